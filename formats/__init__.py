@@ -1,0 +1,21 @@
+"""What a call and a trace are, and the two file forms."""
+
+from .errors import LutraceError, TraceError, TraceWarning
+from .files import read, write
+from .trace import Call, Context, Driver, Framebuffer, Header, Offset, Room, Trace
+
+__all__ = [
+    "Call",
+    "Context",
+    "Driver",
+    "Framebuffer",
+    "Header",
+    "LutraceError",
+    "Offset",
+    "Room",
+    "Trace",
+    "TraceError",
+    "TraceWarning",
+    "read",
+    "write",
+]

@@ -1,0 +1,206 @@
+"""The call table: every GL function that lutrace knows, declared once.
+
+The text form, both recorders, the driver replay and the exported C all derive from these rows.
+`signatures.parse_row` explains the notation. Empty brackets mean that GL state gives the size.
+"""
+
+from .signatures import Function, Role, parse_row
+
+ALL_FUNCTIONS: dict[str, Function] = {}
+
+
+def _declare(role: Role, *, compiled: str = "", immediate: str = "") -> None:
+    for rows, in_lists in ((compiled, True), (immediate, False)):
+        for row in filter(str.strip, rows.split(";")):
+            ALL_FUNCTIONS.update({function.name: function for function in parse_row(row, role, in_lists)})
+
+
+_PIXELS = "enum format, enum type"
+
+_declare(
+    Role.TABLE,
+    compiled=f"""
+    glColorTable|EXT|SGI(enum target, enum internalformat, int width, {_PIXELS}, pixels data[width]);
+    glColorSubTable|EXT(enum target, int start, int count, {_PIXELS}, pixels data[count]);
+    glCopyColorTable|SGI(enum target, enum internalformat, int x, int y, int width);
+    glCopyColorSubTable|EXT(enum target, int start, int x, int y, int width);
+    glColorTableParameter:fv|SGI(enum target, enum pname, float params[pname]);
+    glColorTableParameter:iv|SGI(enum target, enum pname, int params[pname]);
+    """,
+    immediate=f"""
+    glGetColorTable|EXT|SGI(enum target, {_PIXELS}, out pixels room[]);
+    glGetnColorTable|ARB(enum target, {_PIXELS}, int size, out pixels room[]);
+    glGetColorTableParameter:fv|EXT|SGI(enum target, enum pname, out float room[pname]);
+    glGetColorTableParameter:iv|EXT|SGI(enum target, enum pname, out int room[pname]);
+    """,
+)
+_declare(
+    Role.IMAGING,
+    compiled=f"""
+    glConvolutionFilter:1D|EXT(enum target, enum internalformat, int width, {_PIXELS}, pixels data[width]);
+    glConvolutionFilter:2D|EXT(enum target, enum internalformat, int width, int height, {_PIXELS},
+        pixels data[width height]);
+    glSeparableFilter:2D|EXT(enum target, enum internalformat, int width, int height, {_PIXELS},
+        pixels row[width], pixels column[height]);
+    glCopyConvolutionFilter:1D|EXT(enum target, enum internalformat, int x, int y, int width);
+    glCopyConvolutionFilter:2D|EXT(enum target, enum internalformat, int x, int y, int width, int height);
+    glConvolutionParameter:f|EXT(enum target, enum pname, float params);
+    glConvolutionParameter:i|EXT(enum target, enum pname, int params);
+    glConvolutionParameter:fv|EXT(enum target, enum pname, float params[pname]);
+    glConvolutionParameter:iv|EXT(enum target, enum pname, int params[pname]);
+    glHistogram|EXT(enum target, int width, enum internalformat, bool sink);
+    glMinmax|EXT(enum target, enum internalformat, bool sink);
+    glResetHistogram|EXT(enum target);
+    glResetMinmax|EXT(enum target);
+    """,
+    immediate=f"""
+    glGetConvolutionFilter|EXT(enum target, {_PIXELS}, out pixels room[]);
+    glGetSeparableFilter|EXT(enum target, {_PIXELS}, out pixels room[], out pixels column[],
+        out pixels span[]);
+    glGetConvolutionParameter:fv|EXT(enum target, enum pname, out float room[pname]);
+    glGetConvolutionParameter:iv|EXT(enum target, enum pname, out int room[pname]);
+    glGetHistogram|EXT(enum target, bool reset, {_PIXELS}, out pixels room[]);
+    glGetHistogramParameter:fv|EXT(enum target, enum pname, out float room[pname]);
+    glGetHistogramParameter:iv|EXT(enum target, enum pname, out int room[pname]);
+    glGetMinmax|EXT(enum target, bool reset, {_PIXELS}, out pixels room[]);
+    glGetMinmaxParameter:fv|EXT(enum target, enum pname, out float room[pname]);
+    glGetMinmaxParameter:iv|EXT(enum target, enum pname, out int room[pname]);
+    """,
+)
+_declare(
+    Role.PIXEL_MAP,
+    compiled="""
+    glPixelMap:fv(enum map, int size, float values[size]);
+    glPixelMap:uiv(enum map, int size, uint values[size]);
+    glPixelMap:usv(enum map, int size, ushort values[size]);
+    """,
+)
+_declare(
+    Role.SWITCH,
+    compiled="glEnable(enum cap); glDisable(enum cap); glMatrixMode(enum mode)",
+    immediate="""
+    bool glIsEnabled(enum cap);
+    glGet:Booleanv(enum pname, out bool room[pname]);
+    glGet:Integerv(enum pname, out int room[pname]);
+    glGet:Floatv(enum pname, out float room[pname]);
+    glGet:Doublev(enum pname, out double room[pname]);
+    """,
+)
+_declare(
+    Role.TRANSFER,
+    compiled="glPixelTransfer:f(enum pname, float param); glPixelTransfer:i(enum pname, int param)",
+)
+_declare(
+    Role.AMBIENT,
+    compiled="glActiveTexture|ARB(enum texture); glBindTexture|EXT(enum target, uint texture)",
+    immediate="""
+    glPixelStore:f(enum pname, float param);
+    glPixelStore:i(enum pname, int param);
+    glBindBuffer|ARB(enum target, uint buffer);
+    glDeleteBuffers|ARB(int n, uint buffers[n]);
+    glPopClientAttrib();
+    """,
+)
+_BOX = "double left, double right, double bottom, double top, double near, double far"
+_declare(
+    Role.MATRIX,
+    compiled=f"""
+    glLoadIdentity(); glPushMatrix(); glPopMatrix();
+    glLoadMatrix:f(float m[16]); glLoadMatrix:d(double m[16]);
+    glMultMatrix:f(float m[16]); glMultMatrix:d(double m[16]);
+    glLoadTransposeMatrix:f|ARB(float m[16]); glLoadTransposeMatrix:d|ARB(double m[16]);
+    glMultTransposeMatrix:f|ARB(float m[16]); glMultTransposeMatrix:d|ARB(double m[16]);
+    glScale:f(float x, float y, float z); glScale:d(double x, double y, double z);
+    glTranslate:f(float x, float y, float z); glTranslate:d(double x, double y, double z);
+    glRotate:f(float angle, float x, float y, float z); glRotate:d(double angle, double x, double y, double z);
+    glOrtho({_BOX}); glFrustum({_BOX});
+    """,
+)
+_LEVEL = "enum target, int level"
+_declare(
+    Role.IMAGE,
+    compiled=f"""
+    glDrawPixels(int width, int height, {_PIXELS}, pixels data[width height]);
+    glCopyPixels(int x, int y, int width, int height, enum type);
+    glTexImage:1D({_LEVEL}, enum internalformat, int width, int border, {_PIXELS}, pixels data[width]);
+    glTexImage:2D({_LEVEL}, enum internalformat, int width, int height, int border, {_PIXELS},
+        pixels data[width height]);
+    glTexImage:3D|EXT({_LEVEL}, enum internalformat, int width, int height, int depth, int border, {_PIXELS},
+        pixels data[width height depth]);
+    glTexSubImage:1D|EXT({_LEVEL}, int xoffset, int width, {_PIXELS}, pixels data[width]);
+    glTexSubImage:2D|EXT({_LEVEL}, int xoffset, int yoffset, int width, int height, {_PIXELS},
+        pixels data[width height]);
+    glTexSubImage:3D|EXT({_LEVEL}, int xoffset, int yoffset, int zoffset, int width, int height, int depth,
+        {_PIXELS}, pixels data[width height depth]);
+    glCopyTexImage:1D|EXT({_LEVEL}, enum internalformat, int x, int y, int width, int border);
+    glCopyTexImage:2D|EXT({_LEVEL}, enum internalformat, int x, int y, int width, int height, int border);
+    glCopyTexSubImage:1D|EXT({_LEVEL}, int xoffset, int x, int y, int width);
+    glCopyTexSubImage:2D|EXT({_LEVEL}, int xoffset, int yoffset, int x, int y, int width, int height);
+    glCopyTexSubImage:3D|EXT({_LEVEL}, int xoffset, int yoffset, int zoffset, int x, int y, int width,
+        int height);
+    """,
+    immediate=f"glReadPixels(int x, int y, int width, int height, {_PIXELS}, out pixels room[width height])",
+)
+_declare(
+    Role.TEXTURE,
+    immediate=f"""
+    glGetTexImage({_LEVEL}, {_PIXELS}, out pixels room[]);
+    glGetTexLevelParameter:fv({_LEVEL}, enum pname, out float room[pname]);
+    glGetTexLevelParameter:iv({_LEVEL}, enum pname, out int room[pname]);
+    glDeleteTextures|EXT(int n, uint textures[n]);
+    """,
+)
+_declare(Role.ATTRIB, compiled="glPushAttrib(mask mask); glPopAttrib()")
+_declare(Role.LIST, immediate="glNewList(uint name, enum mode); glEndList(); glDeleteLists(uint name, int range)")
+_declare(Role.CALL_LIST, compiled="glCallList(uint name)")
+_declare(Role.BEGIN, compiled="glBegin(primitive mode)")
+_declare(Role.END, compiled="glEnd()")
+_declare(Role.GET_ERROR, immediate="error glGetError()")
+_declare(
+    Role.UNWATCHED,
+    immediate="""
+    glPushClientAttrib(client_mask mask);
+    glBufferData|ARB(enum target, size size, bytes data[size], enum usage);
+    glBufferSubData|ARB(enum target, size offset, size size, bytes data[size]);
+    glGetBufferSubData|ARB(enum target, size offset, size size, out bytes room[size]);
+    address glMapBuffer|ARB(enum target, enum access);
+    bool glUnmapBuffer|ARB(enum target);
+    """,
+)
+
+FUNCTIONS = dict(ALL_FUNCTIONS)
+"""The functions that a trace may name."""
+
+_declare(Role.CALL_LISTS, compiled="glCallLists(int n, enum type, address lists)")
+_ELEMENTS = "int count, enum type, address indices"
+_declare(
+    Role.DRAW,
+    compiled=f"""
+    glDrawArrays|EXT(enum mode, int first, int count);
+    glDrawElements(enum mode, {_ELEMENTS});
+    glDrawRangeElements|EXT(enum mode, uint start, uint end, {_ELEMENTS});
+    glMultiDrawArrays|EXT(enum mode, address first, address count, int draws);
+    glMultiDrawElements|EXT(enum mode, address count, enum type, address indices, int draws);
+    glDrawArraysInstanced|ARB(enum mode, int first, int count, int instances);
+    glDrawElementsInstanced|ARB(enum mode, {_ELEMENTS}, int instances);
+    glDrawElementsBaseVertex(enum mode, {_ELEMENTS}, int base);
+    glRect:f(float x1, float y1, float x2, float y2); glRect:fv(address v1, address v2);
+    glRect:d(double x1, double y1, double x2, double y2); glRect:dv(address v1, address v2);
+    glRect:i(int x1, int y1, int x2, int y2); glRect:iv(address v1, address v2);
+    glRect:s(short x1, short y1, short x2, short y2); glRect:sv(address v1, address v2);
+    glEvalMesh:1(enum mode, int i1, int i2); glEvalMesh:2(enum mode, int i1, int i2, int j1, int j2);
+    glBitmap(int width, int height, float x, float y, float xmove, float ymove, address bitmap);
+    """,
+    immediate="glGenerateMipmap|EXT(enum target)",
+)
+_declare(Role.STRING, immediate="address glGetString(enum name); address glGetStringi(enum name, uint index)")
+_declare(
+    Role.HELPER,
+    immediate="""
+    glGetBufferParameter:iv|ARB(enum target, enum pname, out int room[pname]);
+    bool glIsList(uint name);
+    glBindFramebufferEXT(enum target, uint name); glBindRenderbufferEXT(enum target, uint name);
+    glRenderbufferStorageEXT(enum target, enum internalformat, int width, int height);
+    glFramebufferRenderbufferEXT(enum target, enum attachment, enum kind, uint name);
+    """,
+)

@@ -1,0 +1,70 @@
+"""Calls as people read them."""
+
+from . import enums
+from .text import enum_groups
+from .trace import Argument, Call, Offset, Room
+
+_SHOWN_BYTES = 8
+_SHOWN_VALUES = 16
+
+
+def printable(text: str) -> str:
+    """Text from a trace with everything escaped that a terminal or an XML parser would act on."""
+    return "".join(char if char.isprintable() else char.encode("unicode_escape").decode() for char in text)
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def value(argument: Argument, group: str | None = None) -> str:
+    match argument:
+        case None:
+            return "NULL"
+        case bytes():
+            more = "..." if len(argument) > _SHOWN_BYTES else ""
+            return f"<{counted(len(argument), 'byte')}{': ' * bool(argument)}{argument[:_SHOWN_BYTES].hex()}{more}>"
+        case Offset(offset):
+            return f"<offset {offset}>"
+        case Room(size):
+            return f"<room {size}>"
+        case tuple():
+            shown = [value(number, group) for number in argument[:_SHOWN_VALUES]]
+            return "{" + ", ".join(shown + ["..."] * (len(argument) > _SHOWN_VALUES)) + "}"
+        case int():
+            return enums.name(argument, group) if group else str(argument)
+    return f"{argument:.7g}"
+
+
+def signature(call: Call, pointers: bool = False) -> str:
+    """A call and its arguments; without `pointers`, less its payloads and rooms."""
+    shown = (
+        value(arg, group)
+        for arg, group in zip(call.args, enum_groups(call), strict=True)
+        if pointers or not isinstance(arg, bytes | Room)
+    )
+    return f"{call.name}({', '.join(shown)})"
+
+
+def returned(call: Call, ret: int) -> str:
+    return enums.name(ret, "error") if call.function.returns == "error" else str(ret)
+
+
+def in_full(call: Call) -> str:
+    """A call with its results, on one line."""
+    parts = [signature(call, pointers=True)]
+    if call.source is not None:
+        parts.append(f"from {value(call.source)}")
+    if call.ret is not None:
+        parts.append(f"= {returned(call, call.ret)}")
+    if call.out is not None:
+        parts.append(f"-> {value(call.out)}")
+    if call.error:
+        parts.append(f"raised {enums.name(call.error)}")
+    if call.crash:
+        parts.append(f"crashed: {printable(call.crash)}")
+    if call.pending:
+        parts.append(f"[{enums.name(call.pending)} was pending]")
+    if call.added:
+        parts.append(f"[{printable(call.added)}]")
+    return " ".join(parts)

@@ -1,0 +1,163 @@
+"""The text form: JSON Lines."""
+
+import codecs
+import difflib
+import io
+import json
+import warnings
+from collections.abc import Iterator
+from typing import BinaryIO
+
+from . import enums, limits, records
+from .errors import TraceError, TraceWarning, quoted
+from .signatures import ENUM_KINDS
+from .trace import Call, Context, Header, Item, Run
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_LINE_PIECE = 1 << 20
+
+
+def encoding_of(start: bytes) -> str:
+    """The encoding of a file that begins with these bytes: what its mark or its zero bytes show."""
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding
+    if start[:2].count(0) == 1:
+        return "utf-16-be" if start[0] == 0 else "utf-16-le"
+    return "utf-8-sig"
+
+
+def read(file: BinaryIO, name: str) -> Iterator[Header | Item]:
+    """The header, then the items."""
+    encoding = encoding_of(file.read(4))
+    file.seek(0)
+    lines = io.TextIOWrapper(file, encoding, errors="surrogateescape")
+    decoder: records.Decoder | None = None
+    doubted: set[str] = set()
+    number = 0
+    try:
+        while True:
+            number += 1
+            if not (line := _next_line(lines)):
+                break
+            if line.isspace():
+                continue
+            record = _parse(line, first=decoder is None)
+            if decoder is None:
+                decoder = records.Decoder()
+                yield records.decode_header(record)
+                continue
+            item = decoder.decode(record)
+            if isinstance(item, Call) and item.extra:
+                _doubt_keys(item.extra.keys() - doubted, f"{name}: line {number}")
+                doubted.update(item.extra)
+            yield item
+    except UnicodeError:
+        raise TraceError(f"{name}: line {number}: not valid Unicode text; save the file as UTF-8") from None
+    except ValueError as error:
+        raise TraceError(f"{name}: line {number}: {error}") from None
+    finally:
+        if not file.closed:
+            lines.detach()
+    if decoder is None:
+        raise TraceError(f"{name}: the file is empty")
+
+
+def _next_line(lines: io.TextIOWrapper) -> str:
+    """One line, read in pieces so that a file of another kind is refused before it fills memory."""
+    pieces = [lines.readline(_LINE_PIECE)]
+    while len(pieces[-1]) == _LINE_PIECE and not pieces[-1].endswith("\n"):
+        if "\0" in pieces[-1]:
+            break
+        if len(pieces) * _LINE_PIECE > limits.LINE_CHARACTERS:
+            raise ValueError(f"longer than the limit of {limits.LINE_CHARACTERS:,} characters")
+        pieces.append(lines.readline(_LINE_PIECE))
+    return "".join(pieces)
+
+
+def _parse(line: str, first: bool) -> object:
+    if first and not line.lstrip().startswith("{"):
+        raise ValueError('not a lutrace trace, or a damaged one: it must begin with a header such as {"lutrace":1}')
+    if not line.isascii():
+        line.encode()  # fails on the bytes that decoding had to escape
+    try:
+        return json.loads(line.rstrip(), object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        raise ValueError(f"not JSON at column {error.colno}: {error.msg.removesuffix(' at')}") from None
+    except RecursionError:
+        raise ValueError(f"nested deeper than the limit of {limits.NESTING}") from None
+
+
+def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    record: dict[str, object] = {}
+    for key, value in pairs:
+        if key in record:
+            raise ValueError(f"the key {quoted(key)} stands twice")
+        record[key] = value
+    return record
+
+
+def _doubt_keys(keys: set[str], where: str) -> None:
+    """Unknown keys are ignored, but a misspelt result would then go unchecked in silence."""
+    for key in sorted(keys):
+        if near := difflib.get_close_matches(key[:20].lower(), records.CALL_KEYS, n=1, cutoff=0.75):
+            warnings.warn(f"{where}: ignoring the key {quoted(key)}; did you mean {near[0]}?", TraceWarning, 2)
+
+
+class Writer:
+    def __init__(self, file: BinaryIO, header: Header) -> None:
+        self._file = file
+        self._line(records.encode_header(header))
+
+    def write(self, item: Item) -> None:
+        if isinstance(item, Context):
+            self._line(records.encode_context(item))
+        else:
+            for call in item if isinstance(item, Run) else (item,):
+                self._line(spelled(call))
+
+    def flush(self) -> None:
+        self._file.flush()
+
+    def finish(self) -> None:
+        self.flush()
+
+    def _line(self, record: records.Record) -> None:
+        self._file.write(json.dumps(record, separators=(",", ":"), default=_foreign).encode() + b"\n")
+
+
+def _foreign(value: object) -> str:
+    """Bytes are hex wherever they stand; the rest can only come from unknown msgpack keys."""
+    return value.hex() if isinstance(value, bytes) else str(value)
+
+
+def spelled(call: Call) -> records.Record:
+    """A call as the text form has it, with enums by name."""
+    record = records.encode_call(call)
+    record["args"] = [
+        {"hex": arg.hex()}
+        if isinstance(arg, bytes)
+        else enums.spell(arg, group)
+        if group and isinstance(arg, int)
+        else records.finite_or_named(arg)
+        for arg, group in zip(record["args"], enum_groups(call), strict=True)
+    ]
+    for key in ("error", "pending", "ret")[: 3 if call.function.returns == "error" else 2]:
+        if key in record:
+            record[key] = enums.spell(record[key], "error")
+    if "out" in record:
+        record["out"] = records.finite_or_named(call.out)
+    return record
+
+
+def enum_groups(call: Call) -> list[str | None]:
+    """For each argument, the group that names its value, or None for a plain number."""
+    groups = [param.kind if param.kind in ENUM_KINDS else None for param in call.function.params]
+    if call.function.method == "convolution_parameter":
+        groups[-1] = "enum"  # the border mode
+    return groups

@@ -1,0 +1,196 @@
+"""A trace in memory: a header, then a stream of context switches and calls."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from .calls import FUNCTIONS
+from .signatures import Function
+
+FORMAT_VERSION = 1
+FILL = b"\xa5"  # what an output room holds before the call
+
+
+@dataclass(frozen=True, slots=True)
+class Offset:
+    """A pointer argument that is an offset into the bound pixel buffer."""
+
+    offset: int
+
+
+@dataclass(frozen=True, slots=True)
+class Room:
+    """Room for output: bytes for pixel data, values for typed queries."""
+
+    size: int
+
+
+Numbers = tuple[float, ...]
+Argument = int | float | bytes | Numbers | Offset | Room | None
+Extra = dict[str, Any] | None  # keys that this version does not know, kept for `convert`
+
+
+@dataclass(frozen=True)
+class Driver:
+    """Who gave the results. `extensions` is None where that is not known."""
+
+    vendor: str = ""
+    renderer: str = ""
+    version: str = ""
+    extensions: tuple[str, ...] | None = None
+    emulated: tuple[str, ...] = ()
+    extra: Extra = None
+
+    def __str__(self) -> str:
+        return ", ".join(filter(None, (self.renderer or self.vendor, self.version))) or "an unnamed driver"
+
+    @property
+    def gl_version(self) -> tuple[int, int] | None:
+        match = re.search(r"([0-9]{1,3})\.([0-9]{1,3})", self.version)
+        return (int(match[1]), int(match[2])) if match else None
+
+
+@dataclass(frozen=True)
+class Framebuffer:
+    width: int
+    height: int
+    bits: tuple[int, ...] = (8, 8, 8, 8)
+    extra: Extra = None
+
+
+@dataclass(frozen=True)
+class Header:
+    driver: Driver | None = None
+    framebuffer: Framebuffer | None = None
+    probed: bool = False
+    extra: Extra = None
+
+
+@dataclass(frozen=True)
+class Context:
+    """Makes a context current. `driver` and `framebuffer` stand only where the header's do not hold."""
+
+    number: int
+    label: str | None = None
+    shares: int | None = None
+    driver: Driver | None = None
+    framebuffer: Framebuffer | None = None
+    extra: Extra = None
+
+
+@dataclass(slots=True)
+class Call:
+    """One GL call and what came of it. A result of None was not observed."""
+
+    name: str
+    args: tuple[Argument, ...] = ()
+    context: int = 1
+    error: int | None = None
+    out: bytes | Numbers | None = None
+    ret: int | None = None
+    crash: str | None = None
+    source: bytes | None = None
+    pending: int | None = None  # an error that an unrecorded call raised before this one
+    added: str | None = None  # why lutrace, not the program, made the call: "state" or "probe"
+    extra: Extra = None
+
+    @property
+    def function(self) -> Function:
+        return FUNCTIONS[self.name]
+
+    @property
+    def named(self) -> dict[str, Any]:
+        """The arguments by parameter name."""
+        return dict(zip(FUNCTIONS[self.name].names, self.args, strict=True))
+
+    def answered(
+        self,
+        error: int | None = None,
+        out: bytes | Numbers | None = None,
+        ret: int | None = None,
+        crash: str | None = None,
+    ) -> "Call":
+        """The same call with other results."""
+        return Call(
+            self.name,
+            self.args,
+            self.context,
+            error,
+            out,
+            ret,
+            crash,
+            self.source,
+            self.pending,
+            self.added,
+            self.extra,
+        )
+
+    def with_bytes(self, change: Callable[[bytes], bytes]) -> "Call":
+        """The same call with each payload and output changed."""
+        out = change(self.out) if isinstance(self.out, bytes) else self.out
+        call = self.answered(self.error, out, self.ret, self.crash)
+        call.args = tuple([change(arg) if isinstance(arg, bytes) else arg for arg in self.args])
+        return call
+
+
+@dataclass(slots=True)
+class Run:
+    """A few calls made `times` over, with only their payloads and outputs changing.
+
+    Each payload and output in `calls` holds those of all rounds, end to end. Palette animation
+    makes long runs, and whatever takes them whole spends no Python time per call.
+    """
+
+    calls: tuple[Call, ...]
+    times: int
+
+    def __len__(self) -> int:
+        return len(self.calls) * self.times
+
+    def __iter__(self) -> Iterator[Call]:
+        for number in range(self.times):
+            yield from self.rounds(number, number + 1).calls
+
+    def rounds(self, start: int, stop: int) -> "Run":
+        def cut(data: bytes) -> bytes:
+            size = len(data) // self.times
+            return data[start * size : stop * size]
+
+        return Run(tuple([call.with_bytes(cut) for call in self.calls]), stop - start)
+
+
+Item = Context | Call | Run
+
+
+@dataclass(frozen=True)
+class Stream:
+    """Items that are produced anew each time they are iterated."""
+
+    produce: Callable[[], Iterator[Item]]
+
+    def __iter__(self) -> Iterator[Item]:
+        return self.produce()
+
+
+@dataclass
+class Trace:
+    """A header and its items. Those of a file are streamed from it each time they are iterated."""
+
+    header: Header = field(default_factory=Header)
+    items: Iterable[Item] = ()
+    name: str = "trace"
+
+    def calls(self) -> Iterator[Call]:
+        for item in unrolled(self.items):
+            if isinstance(item, Call):
+                yield item
+
+
+def unrolled(items: Iterable[Item]) -> Iterator[Context | Call]:
+    """The items with each run written out as calls."""
+    for item in items:
+        if isinstance(item, Run):
+            yield from item
+        else:
+            yield item
