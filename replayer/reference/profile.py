@@ -1,0 +1,75 @@
+"""The choices and limits that the specification leaves to an implementation."""
+
+from dataclasses import dataclass, field
+
+from ...formats import targets
+from ...formats.pixels import KNOWN_FORMATS
+from ...formats.trace import Driver, Framebuffer
+
+REFERENCE = Driver("lutrace", "lutrace reference", "2.1", (*targets.TABLE_EXTENSIONS, targets.PIXEL_BUFFERS))
+
+TableKind = tuple[int, int]  # target and internal format
+
+
+@dataclass
+class Answers:
+    """What a driver has revealed of its limits, which must then stay as they are (§3.6.3)."""
+
+    sizes: dict[tuple[TableKind, str], int] = field(default_factory=dict)
+    widest: dict[TableKind, int] = field(default_factory=dict)
+    assumed: set[TableKind] = field(default_factory=set)
+    revised: bool = False  # a size came to light after a result had been judged by another
+
+    def stored_bits(self, kind: TableKind, component: str) -> int:
+        """The size that the driver reports, or else the coarser of the size asked for and 8 bits."""
+        if reported := self.sizes.get((kind, component)):
+            return reported
+        self.assumed.add(kind)
+        return min(KNOWN_FORMATS[kind[1]].bits[component] or 8, 8)
+
+    def learn_size(self, kind: TableKind, component: str, bits: int) -> None:
+        judged_before = kind in self.assumed
+        if (kind, component) not in self.sizes:
+            self.revised |= bits != self.stored_bits(kind, component) and judged_before
+            self.sizes[kind, component] = bits
+        if not judged_before:
+            self.assumed.discard(kind)
+
+    def learn_width(self, kind: TableKind, width: int) -> None:
+        self.widest[kind] = max(width, self.widest.get(kind, 0))
+
+    def sizes_only(self) -> "Answers":
+        return Answers(dict(self.sizes))
+
+
+@dataclass(frozen=True)
+class Profile:
+    """The defaults are the reference's own: the reference pages' readings, at full precision."""
+
+    absent_alpha: int = 0
+    largest_table: int = 1 << 16
+    largest_filter: int = 11
+    largest_texture: int = 1 << 14
+    version: tuple[int, int] | None = (2, 1)
+    framebuffer: Framebuffer | None = None
+    lacking: frozenset[str] = frozenset()
+    follows_driver: bool = False  # where a call may or may not fail, it does as the trace says
+    judging: bool = False  # results carry all that is allowed, not the canonical value alone
+    answers: Answers = field(default_factory=Answers)
+
+    @property
+    def signed_rules(self) -> tuple[bool, ...]:
+        """Whether signed integers convert as from GL 4.2; either, if the version is unknown."""
+        return (self.version >= (4, 2),) if self.version else (False, True)
+
+    @staticmethod
+    def judge(driver: Driver | None, framebuffer: Framebuffer | None, answers: Answers) -> "Profile":
+        emulated = driver is not None and targets.IMAGING in driver.emulated
+        return Profile(
+            version=driver.gl_version if driver and not emulated else None,
+            framebuffer=framebuffer,
+            lacking=targets.lacking(driver),
+            follows_driver=True,
+            judging=True,
+            answers=answers,
+        )

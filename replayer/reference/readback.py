@@ -1,0 +1,48 @@
+"""Storing pixels in an internal format, and reading them back (§6.1.4, §6.1.7)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...formats import gl
+from ...formats.pixels import KNOWN_FORMATS
+from . import colors as arithmetic
+from .base_formats import KEPT, READ_BACK
+from .image import Image
+from .storage import Storage
+
+_SUM_INTO_RED = np.array([[1.0, 0, 0, 0], [1, 1, 0, 0], [1, 0, 1, 0], [0, 0, 0, 1]])
+
+
+class Readback(Storage):
+    def in_internal_format(self, image: Image, target: int, internalformat: int) -> Image:
+        """The last steps of a load: clamp, and keep the components of the base format."""
+        base, requested = KNOWN_FORMATS[internalformat]
+        image = image.clamped()
+        if self.profile.judging:
+            kind = target, internalformat
+            bits = {component: self.profile.answers.stored_bits(kind, component) for component in requested}
+            bits["R"] = bits.get("R") or bits.get("L") or bits.get("I") or 8
+            image = image.stored([bits.get(channel, 8) for channel in "RGBA"])
+        return image.swizzled(KEPT[base])
+
+    def read_back_order(self, base: int) -> str:
+        return READ_BACK[base]
+
+    def luminance_sum(self, image: Image) -> Image:
+        """§4.3.2: L = R + G + B, clamped."""
+        return unclamped_sum(image).clamped()
+
+    def readings(self, stored: Image, base: int, format: int, alpha: int | None = None) -> Iterator[Image]:
+        """Every allowed way to read back. Without `alpha`, an absent one may be 0 or 1."""
+        order = self.read_back_order(base)
+        alphas = (self.profile.absent_alpha, 1 - self.profile.absent_alpha) if alpha is None else (alpha,)
+        for variant in dict.fromkeys(order.replace("?", str(value)) for value in alphas):
+            image = stored.swizzled(variant)
+            yield image
+            if format in (gl.LUMINANCE, gl.LUMINANCE_ALPHA) and variant[1] != "0":
+                yield self.luminance_sum(image)
+
+
+def unclamped_sum(image: Image) -> Image:
+    return Image(arithmetic.weighted(image.colors, _SUM_INTO_RED, np.matmul))
