@@ -1,0 +1,3 @@
+"""Replay on real GL drivers."""
+
+__all__: list[str] = []

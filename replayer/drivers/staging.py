@@ -1,0 +1,107 @@
+"""What a replay does around a call: put its source pixels in place, and look at what it drew."""
+
+from dataclasses import dataclass, field
+
+from ...formats import gl, targets
+from ...formats.pixels import LAYOUTS, PACK_MODES, UNPACK_MODES, Layout, PixelType, place
+from ...formats.signatures import MEMORY_KINDS, Role, extent
+from ...formats.trace import FILL, Call, Framebuffer, Trace
+from ..reference.context import Machine
+from ..reference.outcome import Memory, Outcome, Rectangle
+from ..reference.texels import DIMENSIONS
+from . import steps
+from .steps import Step
+
+LARGEST_SURFACE = 8192
+_WIDEST_PIXEL = Layout("RGBA", PixelType("f", 8))  # for formats and types that only the driver knows
+_WIDEST_TABLE = 1 << 16
+
+
+@dataclass
+class Staging:
+    outcome: Outcome
+    before: list[Step] = field(default_factory=list)
+    after: list[Step] = field(default_factory=list)
+    image_at: int | None = None  # the step in `after` that reads what the call drew
+    pollable: bool = True
+    source_placed: bool = True
+    reach: int = 0  # the most bytes that a driver may touch through one of the call's pointers
+
+
+def surface_for(trace: Trace) -> Framebuffer:
+    """A surface that holds every rectangle that the trace reads or draws."""
+    window = trace.header.framebuffer or Framebuffer(64, 16)
+    width, height = window.width, window.height
+    for call in trace.calls():
+        if call.source is not None or call.function.method in ("draw_pixels", "copy_pixels"):
+            args = call.named
+            width = max(width, max(args.get("x", 0), 0) + args.get("width", 0))
+            height = max(height, max(args.get("y", 0), 0) + args.get("height", 1))
+    return Framebuffer(min(max(width, 1), LARGEST_SURFACE), min(max(height, 1), LARGEST_SURFACE))
+
+
+class Stage:
+    """Follows a trace on the reference, to know what state its steps have to get past."""
+
+    def __init__(self, machine: Machine, surface: Framebuffer) -> None:
+        self.machine = machine
+        self._surface = surface
+        self._foreign: dict[int, set[int]] = {}  # by context: enables such as GL_BLEND, which would spoil a draw
+
+    def stage(self, call: Call, index: int) -> Staging:
+        model, function = self.machine.model(call.context), call.function
+        draws = function.method in ("draw_pixels", "copy_pixels")
+        touches_surface = draws or call.source is not None or function.role is Role.CALL_LIST
+        free = not model.state["inside_begin"] and not model.draft  # else our steps would fail or be compiled
+        settings = steps.settings_of(model) if touches_surface else {}
+        reach = self._reach(call)
+        outcome = self.machine.execute(call, index)
+        staging = Staging(outcome, pollable=not model.state["inside_begin"], reach=reach)
+        if function.method == "enable" and (cap := call.named["cap"]) not in targets.SWITCHES:
+            self._foreign.setdefault(call.context, set()).add(cap)
+        if not touches_surface:
+            return staging
+        reads = [(box, pixels) for box, pixels in outcome.reads if pixels and len(pixels) >= 4 * box[2] * box[3]]
+        staging.source_placed = not reads or (free and all(self._holds(box) for box, _ in reads))
+        painting: list[Step] = []
+        if free and draws and isinstance(outcome.out, Memory):
+            _, height, width = outcome.out.parts[0].placement.shape
+            if self._holds(drawn := (0, 0, width, height)):
+                painting += steps.paint(drawn, FILL * (4 * width * height))
+                staging.after, staging.image_at = steps.neutrally(settings, [steps.read_rgba(drawn)])
+        if staging.source_placed:
+            painting += [step for box, pixels in reads for step in steps.paint(box, pixels)]
+        if painting:
+            plain: list[Step] = [
+                ("glDisable", cap) for cap in (gl.DITHER, *sorted(self._foreign.get(call.context, ())))
+            ]
+            staging.before = plain + steps.neutrally(settings, painting)[0]
+        return staging
+
+    def _holds(self, rectangle: Rectangle) -> bool:
+        x, y, width, height = rectangle
+        return min(x, y) >= 0 and x + width <= self._surface.width and y + height <= self._surface.height
+
+    def _reach(self, call: Call) -> int:
+        function, model, args = call.function, self.machine.model(call.context), call.named
+        if args.get("target") in targets.PROXIES and function.inputs:
+            return 0
+        reach = 0
+        for param in function.params:
+            if param.size is None or (args[param.name] is None and function.method in ("tex_image", "buffer_data")):
+                continue
+            size = [max(length, 0) for length in extent(param, args)]
+            if param.kind != "pixels":
+                reach = max(reach, size[0] * (1 if param.kind in MEMORY_KINDS else 8))
+                continue
+            if not size:
+                level = (
+                    model.level(args["target"], args["level"])
+                    if "level" in args and args["target"] in DIMENSIONS
+                    else None
+                )
+                size = list(level.shape[::-1]) if level else [_WIDEST_TABLE]
+            store = model.storage_modes(function, PACK_MODES if param.out else UNPACK_MODES)
+            layout = LAYOUTS.get((args["format"], args["type"]), _WIDEST_PIXEL)
+            reach = max(reach, place(layout, size, store).end)
+        return reach

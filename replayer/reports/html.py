@@ -1,0 +1,136 @@
+"""The HTML report: one page that needs nothing else. It is built as a tree, so text cannot become markup."""
+
+import base64
+import hashlib
+import json
+from collections.abc import Sequence
+from importlib import resources
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+from ...formats.describe import counted, printable
+from ...formats.pixels import COMPONENT_NAMES
+from ..difference import Difference, Pictures, Report
+from . import pictures as drawing
+from .plain import title
+
+_STATES = ("pass", "fail", "trouble")
+_OPEN_AT_FIRST = 10
+
+
+def _add(parent: Element, tag: str, text: str | None = None, css: str = "", **attributes: str) -> Element:
+    element = SubElement(parent, tag, {name.replace("_", "-"): printable(value) for name, value in attributes.items()})
+    element.text = None if text is None else printable(text)
+    if css:
+        element.set("class", css)
+    return element
+
+
+def render(reports: Sequence[Report]) -> str:
+    style, script = (resources.files(__package__).joinpath(name).read_text() for name in ("report.css", "report.js"))
+    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    page = Element("html", lang="en")
+    head, body = _add(page, "head"), _add(page, "body")
+    _add(head, "meta", charset="utf-8")
+    _add(head, "meta", name="viewport", content="width=device-width, initial-scale=1")
+    policy = f"default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-{digest}'"
+    _add(head, "meta", http_equiv="Content-Security-Policy", content=policy)
+    _add(head, "title", "lutrace report")
+    _add(head, "style").text = style
+    _add(body, "h1", "lutrace report")
+    if len(reports) > 1:
+        _overview(body, reports)
+    for number, report in enumerate(reports):
+        _report(_add(body, "section", id=f"result-{number}"), report)
+    _add(body, "div", id="tip", role="tooltip", hidden="")
+    _add(body, "script").text = script
+    return "<!DOCTYPE html>\n" + tostring(page, encoding="unicode", method="html") + "\n"
+
+
+def _overview(body: Element, reports: Sequence[Report]) -> None:
+    drivers = list(dict.fromkeys(report.driver for report in reports))
+    table = _table(body, "overview", ["trace", *drivers])
+    for trace in dict.fromkeys(report.trace for report in reports):
+        row = _add(table, "tr")
+        _add(row, "td", trace)
+        for number, report in enumerate(reports):
+            if report.trace == trace:
+                _add(_add(row, "td"), "a", report.verdict, _STATES[report.status], href=f"#result-{number}")
+
+
+def _table(parent: Element, css: str, headings: list[str]) -> Element:
+    table = _add(parent, "table", css=css)
+    row = _add(table, "tr")
+    for heading in headings:
+        _add(row, "th", heading)
+    return table
+
+
+def _report(section: Element, report: Report) -> None:
+    _add(section, "h2", title(report))
+    _add(section, "p", report.summary, f"summary {_STATES[report.status]}")
+    for note in (*report.notes, *(f"baseline entry {entry}" for entry in report.stale)):
+        _add(section, "p", note, "note")
+    for number, difference in enumerate(sorted(report.differences, key=lambda each: each.known is not None)):
+        card = _add(section, "details", css="difference" if difference.known is None else "difference known")
+        if number < _OPEN_AT_FIRST and difference.known is None:
+            card.set("open", "")
+        _difference(card, difference)
+
+
+def _difference(card: Element, difference: Difference) -> None:
+    summary = _add(card, "summary")
+    _add(summary, "span", difference.kind if difference.known is None else "known", "kind")
+    _add(
+        summary,
+        "strong",
+        difference.cause or ("cause unknown" if difference.kind not in ("extension", "calls") else difference.detail),
+    )
+    _add(summary, "span", difference.label or f"context {difference.context}", "label")
+    _add(card, "p", difference.message, "message")
+    if difference.known is not None:
+        _add(card, "p", f"Known: {difference.known}", "note")
+    evidence = difference._evidence
+    if evidence.pictures:
+        _pictures(card, evidence.pictures)
+    columns = _add(card, "div", css="columns")
+    if evidence.stream:
+        _add(column := _add(columns, "div"), "h3", "Errors")
+        table = _table(column, "stream", ["#", "call", "expected", "actual"])
+        for each in evidence.stream:
+            row = _add(table, "tr", css="differs" if each.differs else "")
+            for cell in (str(each.index), each.call, each.expected, each.actual):
+                _add(row, "td", cell)
+        _add(column := _add(columns, "div"), "h3", "State at the call")
+        table = _add(column, "table", css="state")
+        for name, value in (evidence.state or {"all": "as in a new context"}).items():
+            _add(row := _add(table, "tr"), "td", name)
+            _add(row, "td", value)
+    if difference.consequence_count:
+        _add(card, "h3", counted(difference.consequence_count, "consequence"))
+        listing = _add(card, "ul", css="consequences")
+        for consequence in difference.consequences:
+            _add(listing, "li", consequence.message)
+
+
+def _pictures(card: Element, pictures: Pictures) -> None:
+    height, width, _ = pictures.wrong.shape
+    values = {
+        "noun": pictures.noun,
+        "corner": pictures.corner,
+        "components": [COMPONENT_NAMES[component] for component in pictures.components],
+        "expected": [f"{value:.10g}" for value in pictures.expected.ravel()],
+        "actual": [f"{value:.10g}" for value in pictures.actual.ravel()],
+        "wrong": pictures.wrong.ravel().astype(int).tolist(),
+    }
+    box = _add(
+        card, "div", css="strips" if height == 1 else "images", data_values=json.dumps(values, separators=(",", ":"))
+    )
+    images = {
+        "expected": drawing.as_colors(pictures, pictures.expected),
+        "actual": drawing.as_colors(pictures, pictures.actual),
+        "difference": drawing.as_difference(pictures),
+    }
+    for caption, rgba in images.items():
+        figure = _add(box, "figure", css=caption)
+        _add(figure, "figcaption", caption)
+        _add(figure, "img", src=drawing.data_url(rgba), alt=f"{caption}, {width} by {height}")

@@ -1,0 +1,49 @@
+"""The pictures of a differing read-back, as PNG images."""
+
+import base64
+import struct
+import zlib
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..difference import Pictures
+
+Rgba = NDArray[np.uint8]
+
+
+def as_colors(pictures: Pictures, values: NDArray[np.float64]) -> Rgba:
+    """Components in their channels. One that stands alone, other than a color, shows as gray."""
+    levels = np.round(np.clip(np.nan_to_num(values) / pictures.full_scale, 0, 1) * 255).astype(np.uint8)
+    rgba = np.zeros((*values.shape[:2], 4), np.uint8)
+    rgba[..., 3] = 255
+    for place, component in enumerate(pictures.components):
+        gray = component in "LX" or pictures.components == "A"
+        rgba[..., slice(0, 3) if gray else slice("RGBA".index(component), "RGBA".index(component) + 1)] = levels[
+            ..., place, np.newaxis
+        ]
+    return rgba
+
+
+def as_difference(pictures: Pictures) -> Rgba:
+    """From amber to red as the largest error of a pixel grows; clear where it is allowed."""
+    error = np.abs(np.nan_to_num(pictures.actual - pictures.expected)) / pictures.full_scale
+    largest = np.clip(np.where(pictures.wrong, error, 0).max(axis=-1), 0, 1)
+    ones = np.ones_like(largest)
+    rgba: Rgba = np.stack(
+        [ones * 225, 170 * (1 - np.sqrt(largest)), ones * 20, 255.0 * pictures.wrong.any(axis=-1)], axis=-1
+    ).astype(np.uint8)
+    return rgba
+
+
+def data_url(rgba: Rgba) -> str:
+    """GL's first row is the bottom one."""
+
+    def chunk(kind: bytes, body: bytes) -> bytes:
+        return struct.pack(">I", len(body)) + kind + body + struct.pack(">I", zlib.crc32(kind + body))
+
+    height, width, _ = rgba.shape
+    rows = b"".join(b"\0" + row.tobytes() for row in rgba[::-1])
+    header = struct.pack(">IIBBBBB", width, height, 8, 6, 0, 0, 0)
+    png = b"\x89PNG\r\n\x1a\n" + chunk(b"IHDR", header) + chunk(b"IDAT", zlib.compress(rows)) + chunk(b"IEND", b"")
+    return "data:image/png;base64," + base64.b64encode(png).decode()
