@@ -1,0 +1,3 @@
+"""Stands in for the table extensions that a driver lacks, with the reference pipeline."""
+
+__all__: list[str] = []

@@ -1,0 +1,133 @@
+"""The reference pipeline in front of a real driver: what leaves the pipeline goes on to the driver."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...formats import gl, targets
+from ...formats.pixels import KNOWN_FORMATS, Shape
+from ...replayer.drivers import steps
+from ...replayer.drivers.steps import Settings, Step
+from ...replayer.reference.context import Model
+from ...replayer.reference.core import Command, Stop
+from ...replayer.reference.image import Image, Lazy
+from ...replayer.reference.outcome import Rectangle
+from ...replayer.reference.texels import DIMENSIONS, PROXY_IMAGES
+from ...replayer.reference.textures import Level
+from ...replayer.reference.transfer import Transferred
+from ..live import LiveContext
+
+_ON_THE_DRIVER = Lazy(lambda: Image.undefined((0, 0, 0), judging=False))  # texels that only the driver needs to keep
+
+
+@dataclass(frozen=True)
+class Segment:
+    """The part of a display list between two emulated commands, compiled by the driver as a list of its own."""
+
+    name: int
+    first: bool
+
+
+@dataclass(frozen=True)
+class Emulated:
+    command: Command
+
+
+class FrontEnd(Model):
+    """While `emulating` is false it only follows what the driver does by itself."""
+
+    live: LiveContext
+    driver_has_imaging: bool
+    segmented: dict[int, list[int]]  # the share group's lists that have segments, with their hidden names
+    call_driver_list: Callable[[int], int]
+    emulating = False
+    sources: list[bytes]  # what the present call has read from the frame buffer
+
+    def driver_settings(self) -> Settings:
+        return self.live.ambient | steps.imaging_settings(self) if self.driver_has_imaging else self.live.ambient
+
+    def _send(self, step: Step) -> None:
+        self._raise(self.live.attempt(self.driver_settings(), step))
+
+    def _raise(self, error: int) -> None:
+        if error:
+            self.flag(error, frozenset({error}))
+            raise Stop
+
+    def source_pixels(self, rectangle: Rectangle) -> bytes | None:
+        if not self.emulating:
+            return super().source_pixels(rectangle)
+        pixels = self.live.read_pixels(self.driver_settings(), rectangle)
+        self._raise(gl.INVALID_OPERATION if pixels is None else gl.NO_ERROR)
+        self.sources.append(pixels or b"")
+        return pixels
+
+    def draw(self, pixels: Transferred) -> None:
+        if self.emulating and not pixels.sunk:
+            self._send(("glDrawPixels", pixels.shape[2], pixels.shape[1], *as_rgba(pixels.image())))
+
+    def define_texels(self, target: int, level: int, image: Level, pixels: Transferred | None) -> None:
+        pixels = None if pixels and pixels.sunk else pixels
+        if self.emulating:
+            self._send(tex_image(target, level, image, pixels.image() if pixels else None))
+        self.set_level(target, level, replace(image, texels=_ON_THE_DRIVER if pixels else None))
+
+    def replace_texels(self, target: int, level: int, corner: Shape, pixels: Transferred) -> None:
+        if (image := self.level(target, level)) and not pixels.sunk:
+            if self.emulating:
+                self._send(tex_sub_image(target, level, image, corner, pixels.image()))
+            self.set_level(target, level, replace(image, texels=_ON_THE_DRIVER))
+
+    def set_level(self, target: int, level: int, image: Level) -> None:
+        if self.emulating and image.indexed and self.command.function.method == "tex_image":
+            # The driver gets an image of that size at once, so that it can refuse it and answer for it.
+            self._send(tex_image(target, level, replace(image, internalformat=gl.RGBA8), None))
+            if target in targets.PROXIES and not self.live.level_parameters(target, level, gl.TEXTURE_WIDTH)[0]:
+                image = Level(0, (0, 0, 0), 0)
+        super().set_level(target, level, image)
+
+    def compile(self, command: object) -> None:
+        super().compile(Emulated(command) if self.emulating and isinstance(command, Command) else command)
+
+    def run_compiled(self, command: object) -> None:
+        outer = self.emulating
+        if isinstance(command, Segment):
+            if outer or not command.first:  # else the driver has run it, inside another list
+                self._note(self.call_driver_list(command.name))
+            return
+        self.emulating = isinstance(command, Emulated)
+        try:
+            super().run_compiled(command.command if isinstance(command, Emulated) else command)
+        finally:
+            self.emulating = outer
+
+    def call_list(self, name: int) -> None:
+        super().call_list(name)
+        if self.emulating and name not in self.segmented:
+            self._note(self.call_driver_list(name))
+
+    def _note(self, error: int) -> None:
+        if error:
+            self.flag(error, frozenset({error}))
+
+
+def as_rgba(image: Image, internalformat: int = gl.RGBA8) -> tuple[int, int, memoryview]:
+    """Format, type and data, as bytes unless the destination may hold more."""
+    if internalformat in KNOWN_FORMATS and max(KNOWN_FORMATS[internalformat].bits.values()) <= 8:
+        return gl.RGBA, gl.UNSIGNED_BYTE, np.ascontiguousarray(image.rgba8()).reshape(-1).data
+    return gl.RGBA, gl.FLOAT, image.clamped().colors[0, 0].astype(np.float32).reshape(-1).view(np.uint8).data
+
+
+def tex_image(target: int, level: int, image: Level, texels: Image | None) -> Step:
+    dimensions = DIMENSIONS[PROXY_IMAGES.get(target, target)]
+    data = as_rgba(texels, image.internalformat) if texels else (gl.RGBA, gl.UNSIGNED_BYTE, None)
+    size = image.shape[::-1][:dimensions]
+    return f"glTexImage{dimensions}D", target, level, image.internalformat, *size, image.border, *data
+
+
+def tex_sub_image(target: int, level: int, image: Level, corner: Shape, texels: Image) -> Step:
+    dimensions = DIMENSIONS[target]
+    offsets = [start - image.border for start in corner[::-1][:dimensions]]
+    size = texels.shape[::-1][:dimensions]
+    return f"glTexSubImage{dimensions}D", target, level, *offsets, *size, *as_rgba(texels, image.internalformat)

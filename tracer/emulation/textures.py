@@ -1,0 +1,222 @@
+"""Keeps the driver's textures equal to what palettes and texture color tables would make of them.
+
+A texture is brought up to date before a draw that may use it, not when its table changes.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ...formats import gl, targets
+from ...formats.pixels import BASE_COMPONENTS, LAYOUTS, PixelStore, place
+from ...formats.trace import Room
+from ...replayer.drivers import steps
+from ...replayer.drivers.steps import Step
+from ...replayer.reference import conversion
+from ...replayer.reference.base_formats import KEPT, REPLACED
+from ...replayer.reference.image import Image, Lazy
+from ...replayer.reference.outcome import Outcome
+from ...replayer.reference.table import EMPTY, Table
+from ...replayer.reference.texels import DIMENSIONS
+from ...replayer.reference.textures import Level, LevelKey, Texture
+from .expansions import Expansions
+from .model import FrontEnd, tex_image, tex_sub_image
+
+Key = tuple[int, int, int]  # target, name, and the context for a default texture
+
+_WHITE = np.full((1, 1, 1, 4), 255, np.uint8)  # a palette that was never loaded
+_IDLE_DRAWS = 32  # after so many that needed nothing, the rest is refreshed so that draws go straight through
+_SIZE_QUERIES = {
+    "R": gl.TEXTURE_RED_SIZE,
+    "A": gl.TEXTURE_ALPHA_SIZE,
+    "L": gl.TEXTURE_LUMINANCE_SIZE,
+    "I": gl.TEXTURE_INTENSITY_SIZE,
+}
+_BASES = {components.replace("GB", ""): base for base, components in BASE_COMPONENTS.items()}
+
+
+@dataclass
+class Original:
+    """An ordinary texture's own images, while the driver has them looked up in a texture color table."""
+
+    levels: dict[LevelKey, tuple[Level, int]]  # with the base format
+    table: Table = EMPTY
+
+
+@dataclass
+class SharedTextures:
+    """What the driver holds for one share group."""
+
+    stale: dict[Key, Texture] = field(default_factory=dict)
+    indexed: dict[Key, Texture] = field(default_factory=dict)
+    uploads: dict[Key, dict[LevelKey, tuple[object, ...]]] = field(
+        default_factory=dict
+    )  # what each image was made from
+    looked_up: set[Key] = field(default_factory=set)  # indexed ones, through a texture color table
+    originals: dict[Key, Original] = field(default_factory=dict)
+    expansions: Expansions = field(default_factory=Expansions)
+    shared_palette: object = None  # that the textures were last made ready for
+
+
+class TextureFeed:
+    def __init__(self, model: FrontEnd, shared: SharedTextures, context: int, emulated: frozenset[str]) -> None:
+        self._model, self._live, self._shared, self._context = model, model.live, shared, context
+        self._palettes, self._texture_tables = targets.PALETTES in emulated, targets.TEXTURE_TABLE in emulated
+        self._idle_draws = 0
+
+    def _key(self, target: int, name: int) -> Key:
+        return target, name, 0 if name else self._context
+
+    def note(self, outcome: Outcome) -> None:
+        """Marks the textures that a call has changed."""
+        for texture in outcome.changed:
+            if (
+                self._palettes
+                and isinstance(texture, Texture)
+                and any(level.indexed for level in texture.levels.values())
+            ):
+                key = self._key(texture.target, texture.name)
+                self._shared.stale[key] = self._shared.indexed[key] = texture
+
+    def redefined(self, target: int, name: int, level: LevelKey) -> None:
+        self._shared.uploads.get(self._key(target, name), {}).pop(level, None)
+
+    def forget(self, names: Iterable[float]) -> None:
+        shared = self._shared
+        for key in [self._key(target, int(name)) for name in names if name for target in targets.TEXTURE_BINDINGS]:
+            shared.looked_up.discard(key)
+            for known in (shared.stale, shared.indexed, shared.uploads, shared.originals):
+                known.pop(key, None)
+
+    @property
+    def wants_draws(self) -> bool:
+        shared, state = self._shared, self._model.state
+        palette = state[gl.SHARED_TEXTURE_PALETTE_EXT] and self._model.table(gl.SHARED_TEXTURE_PALETTE_EXT)
+        if palette is not shared.shared_palette:
+            shared.shared_palette = palette
+            shared.stale.update(shared.indexed)
+        return bool(shared.stale or shared.originals or shared.looked_up or self._unit_tables())
+
+    def _unit_tables(self) -> dict[int, Table]:
+        state, target = self._model.state, gl.TEXTURE_COLOR_TABLE_SGI
+        units = range(state["units_used"] if self._texture_tables else 0)
+        tables = {unit: state.get(("table", target, unit)) for unit in units if state.get((target, unit))}
+        return {unit: table for unit, table in tables.items() if table and table.width}
+
+    def refresh(self, also_bound: Iterable[tuple[int, int]] = (), everything: bool = False) -> None:
+        """Before a draw. `also_bound` are the targets and names that a display list may bind."""
+        if not self.wants_draws:
+            return
+        shared, tables = self._shared, self._unit_tables()
+        wanted: dict[Key, Table] = {}
+        active = self._live.ambient[gl.ACTIVE_TEXTURE] - gl.TEXTURE0
+        for units in ([active], range(self._live.units)):  # mostly the active unit settles it, without a query
+            owing = (shared.stale.keys() | shared.originals.keys() | shared.looked_up) - wanted.keys()
+            if owing or tables:
+                of = [target for target in self._live.textures if tables or any(key[0] == target for key in owing)]
+                for (unit, target), name in self._live.bindings(units, of).items():
+                    if unit in tables or self._key(target, name) not in wanted:
+                        wanted[self._key(target, name)] = tables.get(unit, EMPTY)
+        wanted = {self._key(*bound): tables.get(active, EMPTY) for bound in also_bound} | wanted
+        if everything or self._idle_draws >= _IDLE_DRAWS:
+            ours = [
+                key for key in (*shared.stale, *shared.originals, *shared.looked_up) if key[2] in (0, self._context)
+            ]
+            wanted = dict.fromkeys(shared.stale.keys() & ours if tables else ours, EMPTY) | wanted
+        uploaded = [self._update(key, table) for key, table in wanted.items()]
+        self._idle_draws = 0 if any(uploaded) or self._idle_draws >= _IDLE_DRAWS else self._idle_draws + 1
+
+    def restore(self, target: int, name: int) -> None:
+        """Gives an ordinary texture its own images back, before the program changes or queries it."""
+        if (key := self._key(target, name)) in self._shared.originals:
+            self._update(key, EMPTY)
+
+    def _update(self, key: Key, table: Table) -> bool:
+        if key in self._shared.indexed:
+            uploads = self._indexed_uploads(key, table)
+        else:
+            uploads = self._ordinary_uploads(key, table) if table.width or key in self._shared.originals else []
+        self._with_bound(key, uploads)
+        return bool(uploads)
+
+    def _with_bound(self, key: Key, calls: list[Step]) -> list[steps.Result]:
+        target, name, _ = key
+        before = self._live.ambient[targets.TEXTURE_BINDINGS[target]]
+        if not calls or before == name:
+            return steps.run_neutrally(self._live, self._model.driver_settings(), calls) if calls else []
+        bound = [("glBindTexture", target, name), *calls, ("glBindTexture", target, before)]
+        return steps.run_neutrally(self._live, self._model.driver_settings(), bound)[1:-1]
+
+    def _indexed_uploads(self, key: Key, table: Table) -> list[Step]:
+        shared = self._shared
+        texture = shared.indexed[key]
+        shared.stale.pop(key, None)
+        (shared.looked_up.add if table.width else shared.looked_up.discard)(key)
+        palette = self._model.palette_for(texture)
+        entries, base = (palette.entries(), palette.base) if palette.entries else (Image(None, _WHITE), gl.RGBA)
+        entries, base = self._through(table, entries, base)
+        octets, done, uploads = entries.rgba8(), shared.uploads.setdefault(key, {}), []
+        for (face, number), level in texture.levels.items():
+            made_from = base, level.indices, octets.tobytes()
+            if level.indices and (before := done.get((face, number))) != made_from:
+                done[face, number] = made_from
+                image, texels = replace(level, internalformat=base), shared.expansions.expand(level.indices, octets)
+                same_storage = before and before[0] == base and not level.border
+                uploads.append(
+                    tex_sub_image(face, number, image, (0, 0, 0), texels)
+                    if same_storage
+                    else tex_image(face, number, image, texels)
+                )
+        return uploads
+
+    def _through(self, table: Table, texels: Image, base: int) -> tuple[Image, int]:
+        """Texels after a texture color table, and a base format that has every channel which either gives."""
+        if not table.width:
+            return texels, base
+        channels = set(REPLACED[base] + REPLACED[table.base])
+        merged = gl.ALPHA if channels == {"A"} else gl.RGBA if "A" in channels else gl.RGB
+        return self._model.look_up(table, texels), merged
+
+    def _ordinary_uploads(self, key: Key, table: Table) -> list[Step]:
+        originals = self._shared.originals
+        original = originals.get(key) or originals.setdefault(key, self._read_original(key))
+        if not table.width:
+            del originals[key]
+        if original.table is table:
+            return []
+        original.table = table
+        uploads = []
+        for (face, number), (level, base) in original.levels.items():
+            assert level.texels
+            texels, merged = self._through(table, level.texels(), base)
+            uploads.append(
+                tex_image(face, number, replace(level, internalformat=merged) if table.width else level, texels)
+            )
+        return uploads
+
+    def _read_original(self, key: Key) -> Original:
+        levels = {}
+        for face in targets.CUBE_FACES if key[0] == gl.TEXTURE_CUBE_MAP else key[:1]:
+            for number in range(1 if face == gl.TEXTURE_RECTANGLE else 15):
+                if not (level := self._read_level(key, face, number)):
+                    break
+                levels[face, number] = level
+        return Original(levels)
+
+    def _read_level(self, key: Key, face: int, number: int) -> tuple[Level, int] | None:
+        pnames = [gl.TEXTURE_INTERNAL_FORMAT, gl.TEXTURE_BORDER, *_SIZE_QUERIES.values()]
+        pnames += [gl.TEXTURE_WIDTH, gl.TEXTURE_HEIGHT, gl.TEXTURE_DEPTH][: DIMENSIONS[face]]
+        answers = self._with_bound(
+            key, [("glGetTexLevelParameteriv", face, number, pname, Room(1)) for pname in pnames]
+        )
+        internalformat, border, *rest = (max(int(steps.unpack_numbers(answer.out, "int")[0]), 0) for answer in answers)
+        bits, size = rest[:4], rest[4:]
+        base = _BASES.get("".join(channel for channel in "RLIA" if bits[list(_SIZE_QUERIES).index(channel)]))
+        if base is None or not all(size):
+            return None
+        type = gl.UNSIGNED_BYTE if max(bits) <= 8 else gl.UNSIGNED_SHORT
+        placement = place(LAYOUTS[gl.RGBA, type], size, PixelStore())
+        data = self._with_bound(key, [("glGetTexImage", face, number, gl.RGBA, type, Room(placement.end))])[0].out
+        texels = Lazy(lambda: conversion.unpack(data, placement, (False,), judging=False).swizzled(KEPT[base]))
+        return Level(internalformat, placement.shape, border, texels), base

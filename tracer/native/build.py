@@ -1,0 +1,71 @@
+"""Compiles the interposer. As a setuptools command it runs before lutrace or numpy is installed."""
+
+import importlib
+import os
+import platform
+import shlex
+import subprocess
+import sys
+import tempfile
+import types
+from collections.abc import Sequence
+from pathlib import Path
+
+from setuptools.command.build_ext import build_ext
+
+HERE = Path(__file__).resolve().parent
+VARIANTS: dict[str, list[str]] = {"interposer.so": []}
+if platform.machine() == "x86_64":
+    VARIANTS["interposer32.so"] = ["-m32"]
+_FLAGS = ["-std=gnu11", "-O2", "-Wall", "-Wextra", "-fPIC", "-shared", "-fvisibility=hidden", "-pthread"]
+
+
+def _generator() -> types.ModuleType:
+    """Imports the generator without running the packages' `__init__`, which need the dependencies."""
+    for package in ("", "formats", "tracer", "tracer.native"):
+        module = types.ModuleType(f"_lutrace_source.{package}".rstrip("."))
+        module.__path__ = [str(HERE.parents[1].joinpath(*package.split(".")))]
+        sys.modules.setdefault(module.__name__, module)
+    return importlib.import_module("_lutrace_source.tracer.native.generate")
+
+
+def compile_interposer(output: Path, extra_flags: Sequence[str] = ()) -> str | None:
+    """Gives what the compiler said if it failed. CC and CFLAGS are honored."""
+    with tempfile.TemporaryDirectory() as scratch:
+        sources = [*sorted(HERE.glob("*.c")), _generator().generate(Path(scratch))]
+        compiler = shlex.split(f"{os.environ.get('CC', 'cc')} {os.environ.get('CFLAGS', '')}")
+        command = [*compiler, *_FLAGS, *extra_flags, f"-I{HERE}", f"-I{scratch}", *sources, "-o", output, "-ldl"]
+        try:
+            done = subprocess.run(command, capture_output=True, text=True, check=False)
+        except OSError as error:
+            return str(error)
+    return done.stderr or "the compiler failed" if done.returncode else None
+
+
+class BuildInterposer(build_ext):
+    """A failure is a warning: everything but native recording works without the interposer."""
+
+    def run(self) -> None:
+        self._built: list[Path] = []
+        if sys.platform != "linux":
+            return
+        folder = HERE if self.inplace or self.editable_mode else Path(self.build_lib, "lutrace", "tracer", "native")
+        folder.mkdir(parents=True, exist_ok=True)
+        for name, flags in VARIANTS.items():
+            (folder / name).unlink(missing_ok=True)
+            if failure := compile_interposer(folder / name, flags):
+                self.warn(f"{name} was not built: {failure}")
+            else:
+                self._built.append(folder / name)
+
+    def get_outputs(self) -> list[str]:
+        return [str(path) for path in getattr(self, "_built", [])]
+
+    def get_output_mapping(self) -> dict[str, str]:
+        return {}
+
+
+if __name__ == "__main__":  # in a checkout: rebuilds in place, with warnings as errors
+    for _name, _flags in VARIANTS.items():
+        if _failure := compile_interposer(HERE / _name, ["-Werror", *_flags]):
+            sys.exit(_failure)

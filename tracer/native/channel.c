@@ -1,0 +1,193 @@
+/* Two rings of bytes in a file that this process and the host both map. What is committed there
+ * survives any death of ours. No descriptor stays open, since programs close those they do not know. */
+#include "interposer.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <linux/futex.h>
+#include <pthread.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+#include <sys/syscall.h>
+#include <time.h>
+#include <unistd.h>
+
+/* Positions count bytes since the start and wrap at 2^32. Each has a cache line of its own. */
+struct position {
+    _Alignas(64) uint32_t at;
+};
+
+struct shared {
+    struct position up_written, up_read, down_written, down_read;
+    struct position up_drafted; /* the end of a call that the driver has not returned from */
+    struct position closed;     /* the host has stopped listening */
+    _Alignas(CONTROL) char up[UP_RING];
+    char down[DOWN_RING];
+};
+
+enum { SPINS = 4000, WAKE_EVERY = 1 << 20 };
+
+static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
+static struct shared *shared;
+static bool given_up;
+static uint32_t up_read_seen; /* spares a post the host's cache line */
+static char folder[512];
+
+/* Read at load time, since a program may clear its environment. */
+__attribute__((constructor)) static void read_environment(void) {
+    const char *value = getenv("LUTRACE_CHANNELS");
+    if (value && !*folder) snprintf(folder, sizeof folder, "%s", value);
+}
+
+void lock(void) { pthread_mutex_lock(&mutex); }
+
+void unlock(void) { pthread_mutex_unlock(&mutex); }
+
+static uint32_t load(const struct position *position) { return __atomic_load_n(&position->at, __ATOMIC_ACQUIRE); }
+
+static void store(struct position *position, uint32_t at) { __atomic_store_n(&position->at, at, __ATOMIC_RELEASE); }
+
+static void wake(struct position *position) { syscall(SYS_futex, &position->at, FUTEX_WAKE, 1, NULL, NULL, 0); }
+
+/* Opening the host's pipe fails with ENXIO once nobody reads it, however the host ended. */
+static int open_doorbell(void) {
+    char path[sizeof folder + 16];
+    snprintf(path, sizeof path, "%s/doorbell", folder);
+    return open(path, O_WRONLY | O_NONBLOCK | O_CLOEXEC);
+}
+
+static bool host_is_there(void) {
+    int doorbell = open_doorbell();
+    if (doorbell >= 0) close(doorbell);
+    return !load(&shared->closed) && (doorbell >= 0 || (errno != ENXIO && errno != ENOENT));
+}
+
+static bool wait_for_change(struct position *position, uint32_t seen) {
+    for (int spin = 0; spin < SPINS && load(position) == seen; spin++) {
+#if defined(__x86_64__) || defined(__i386__)
+        __builtin_ia32_pause();
+#endif
+    }
+    while (!given_up && load(position) == seen) {
+        struct timespec patience = {0, 200 * 1000 * 1000};
+        syscall(SYS_futex, &position->at, FUTEX_WAIT, seen, &patience, NULL, 0);
+        if (load(position) == seen && !host_is_there()) {
+            given_up = true;
+            fputs("lutrace: the recorder has gone; the program goes on without it\n", stderr);
+        }
+    }
+    return !given_up;
+}
+
+static struct shared *map_new_file(char *path) {
+    int file = mkostemp(path, O_CLOEXEC);
+    if (file < 0) return NULL;
+    void *memory = MAP_FAILED;
+    /* Reserved now, because a full disk under a mapping is a SIGBUS later. */
+    if (!(errno = posix_fallocate(file, 0, sizeof(struct shared))))
+        memory = mmap(NULL, sizeof(struct shared), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_POPULATE, file, 0);
+    close(file);
+    return memory == MAP_FAILED ? NULL : memory;
+}
+
+bool channel_open(void) {
+    if (shared || given_up) return !given_up;
+    read_environment();
+    int doorbell = *folder ? open_doorbell() : -1;
+    given_up = true;
+    if (doorbell < 0) return false;
+    char path[sizeof folder + 32];
+    snprintf(path, sizeof path, "%s/%d-XXXXXX", folder, (int)getpid());
+    if ((shared = map_new_file(path)))
+        given_up = dprintf(doorbell, "%s\n", strrchr(path, '/') + 1) < 0;
+    else
+        fprintf(stderr, "lutrace: process %d is not recorded: %s: %s\n", (int)getpid(), folder, strerror(errno));
+    close(doorbell);
+    return !given_up;
+}
+
+void channel_forget(void) {
+    mutex = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
+    if (shared) munmap(shared, sizeof *shared);
+    shared = NULL;
+    up_read_seen = 0;
+}
+
+static void put(uint32_t at, const void *data, size_t size) {
+    size_t start = at % UP_RING, first = size < UP_RING - start ? size : UP_RING - start;
+    memcpy(shared->up + start, data, first);
+    if (first < size) memcpy(shared->up, (const char *)data + first, size - first);
+}
+
+static bool wait_for_room(size_t size) {
+    while (UP_RING - (shared->up_written.at - up_read_seen) < size) {
+        if (up_read_seen == load(&shared->up_read)) {
+            channel_wake_host();
+            if (!wait_for_change(&shared->up_read, up_read_seen)) return false;
+        }
+        up_read_seen = load(&shared->up_read);
+    }
+    return !given_up;
+}
+
+static void publish(uint32_t end) {
+    bool crossed = end / WAKE_EVERY != shared->up_written.at / WAKE_EVERY;
+    store(&shared->up_drafted, end);
+    store(&shared->up_written, end);
+    if (crossed) channel_wake_host();
+}
+
+void channel_send(const void *data, size_t size) {
+    for (size_t sent = 0, piece; sent < size; sent += piece) {
+        piece = size - sent < WAKE_EVERY ? size - sent : WAKE_EVERY;
+        if (!wait_for_room(piece)) return;
+        put(shared->up_written.at, (const char *)data + sent, piece);
+        publish(shared->up_written.at + piece);
+    }
+}
+
+void channel_wake_host(void) { wake(&shared->up_written); }
+
+bool channel_receive(void *data, size_t size) {
+    for (size_t got = 0, piece; got < size; got += piece) {
+        uint32_t at = shared->down_read.at;
+        if (!wait_for_change(&shared->down_written, at)) return false;
+        size_t ready = load(&shared->down_written) - at, start = at % DOWN_RING;
+        piece = size - got < ready ? size - got : ready;
+        if (piece > DOWN_RING - start) piece = DOWN_RING - start;
+        memcpy((char *)data + got, shared->down + start, piece);
+        store(&shared->down_read, at + piece);
+        if (ready > DOWN_RING / 2) wake(&shared->down_read);
+    }
+    return true;
+}
+
+/* Puts a call where the host will find it if the driver kills us before channel_commit. */
+bool channel_draft(const struct frame *frame, const void *payload) {
+    if (!wait_for_room(sizeof *frame + frame->size)) return false;
+    uint32_t at = shared->up_written.at;
+    put(at, frame, sizeof *frame);
+    if (payload) put(at + sizeof *frame, payload, frame->size);
+    store(&shared->up_drafted, at + sizeof *frame + frame->size);
+    return true;
+}
+
+void channel_commit(const struct frame *frame, const void *output) {
+    uint32_t at = shared->up_written.at;
+    put(at, frame, sizeof *frame);
+    if (output) put(at + sizeof *frame, output, frame->size);
+    publish(at + sizeof *frame + frame->size);
+}
+
+void note(const char *before, const char *subject, const char *after) {
+    char text[1024];
+    snprintf(text, sizeof text, "%s%s%s", before, subject, after);
+    if (busy) return; /* the driver's own doing, and we hold the lock */
+    lock();
+    if (channel_open()) {
+        channel_send(&(struct frame){FRAME_NOTE, .size = strlen(text)}, sizeof(struct frame));
+        channel_send(text, strlen(text));
+    }
+    unlock();
+}

@@ -1,0 +1,276 @@
+"""Puts watched calls to the host and does as it says: native/calls.c, less the permits.
+
+The host sends the call table and the protocol's numbers first, so nothing here repeats them.
+"""
+
+from __future__ import annotations
+
+import _thread
+import ctypes
+import json
+import os
+import socket
+import struct
+import sys
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+from types import SimpleNamespace
+from typing import Any
+
+from .memory import read_memory
+
+_FRAME = struct.Struct("<5I")
+_PROTOTYPE: Any = getattr(ctypes, "WINFUNCTYPE", ctypes.CFUNCTYPE)
+_FIRST_MARK = 0x00F00000  # display lists from here on mark share groups
+_WRAPPERS: list[Any] = []  # for good: another thread may be inside one when recording ends
+_STRINGS: dict[bytes, Any] = {}  # likewise, since the program may keep their addresses
+
+
+def connect(host: str) -> socket.socket:
+    secret, kind, address = host.split(":", 2)
+    connection = socket.socket(socket.AF_INET if kind == "tcp" else socket.AF_UNIX)
+    connection.connect(("127.0.0.1", int(address)) if kind == "tcp" else address)
+    if kind == "tcp":
+        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    connection.sendall(secret.encode())
+    return connection
+
+
+@dataclass
+class _Context:
+    id: int
+    mark: int = 0
+    watch: int = 0
+    primitive: int = 0
+    latched: int = 0
+    spoke: bool = False
+
+
+class Client:
+    def __init__(self, open_connection: Callable[[], socket.socket], inherited: bool) -> None:
+        self._open_connection = open_connection
+        self._inherited = inherited
+        self._entries: dict[str, Any] = {}
+        self._marks: list[int] = []
+        self._functions: dict[str, Any] = {}
+        self._socket: socket.socket | None = None
+        self._connect()
+
+    def _connect(self) -> None:
+        self._lock = threading.Lock()
+        self._contexts: dict[int, _Context] = {}
+        self._count = 0
+        try:
+            self._socket = self._open_connection()
+            self._owner = self._identity()
+            self._protocol = json.loads(self._receive_frame()[1], object_hook=lambda fields: SimpleNamespace(**fields))
+        except OSError:
+            self._socket = None
+            return
+        self._functions = {function.name: function for function in self._protocol.functions}
+
+    def _identity(self) -> tuple[int, int]:
+        """Changes when the process has forked, or has closed our descriptor."""
+        try:
+            return os.getpid(), os.fstat(self._socket.fileno()).st_ino if self._socket and os.name == "posix" else 0
+        except OSError:
+            return os.getpid(), -1
+
+    def close(self, raising: Callable[[int], tuple[Any, ...]]) -> None:
+        """`raising` gives a call that hands the driver back an error which the program has yet to see."""
+        with self._lock:
+            if self._socket:
+                self._socket.close()
+            self._socket = None
+            current = self._contexts.get(self._handle()) if self._contexts else None
+            if current and current.mark:
+                self._entry("glDeleteLists")(current.mark, 1)
+            if current and current.latched:
+                self._poll()
+                name, *args = raising(current.latched)
+                self._entry(name)(*args)
+
+    def attach(self, library: Any, lookup: Callable[[bytes], Any], current_context: Callable[[], Any]) -> None:
+        self._library, self._lookup, self._current_context = library, lookup, current_context
+
+    def _prototype(self, function: Any) -> Any:
+        return _PROTOTYPE(*(getattr(ctypes, name) if name else None for name in function.types))
+
+    def _entry(self, name: str) -> Any:
+        if name not in self._entries:
+            prototype = self._prototype(self._functions[name])
+            try:
+                self._entries[name] = prototype((name, self._library))
+            except AttributeError:
+                address = self._lookup(name.encode())
+                self._entries[name] = prototype(address) if address else lambda *args: 0
+        return self._entries[name]
+
+    def stand_in(self, name: str) -> int | None:
+        """An address for a function that the driver lacks and the host may emulate."""
+        function = self._functions.get(name)
+        return self._keep(function, lambda *args: 0) if function and function.emulated else None
+
+    def wrapper(self, name: str, address: int) -> int | None:
+        function = self._functions.get(name)
+        if not function or function.watch is None:
+            return None
+        real = self._prototype(function)(address)
+        return self._keep(function, lambda *args: self._intercept(function, real, args) or 0)
+
+    def _keep(self, function: Any, callback: Callable[..., Any]) -> int | None:
+        _WRAPPERS.append(self._prototype(function)(callback))
+        return ctypes.cast(_WRAPPERS[-1], ctypes.c_void_p).value
+
+    def _handle(self) -> int:
+        handle = self._current_context()
+        return (handle if isinstance(handle, int) else ctypes.cast(handle, ctypes.c_void_p).value) or 0
+
+    def _intercept(self, function: Any, real: Any, args: tuple[Any, ...]) -> Any:
+        handle = self._handle() if self._socket else 0
+        if not handle:
+            return real(*args)
+        context = self._contexts.get(handle)
+        watched = (
+            context is None or context.watch & function.watch or (args and args[function.argument] in function.values)
+        )
+        if function.name == "glGetError" and context and not context.spoke and not context.latched:
+            watched = False
+        done, ret = self._guarded(handle, function, real, args) if watched else (False, None)
+        ret = ret if done else real(*args)
+        if (context := self._contexts.get(handle)) and function.name in ("glBegin", "glEnd"):
+            context.primitive = (context.primitive or args[0] + 1) if args and args[0] <= 0xE else 0
+        return ret
+
+    def _guarded(self, handle: int, function: Any, real: Any, args: tuple[Any, ...]) -> tuple[bool, Any]:
+        if self._socket and self._identity() != self._owner:
+            self._socket.detach()
+            self._inherited = True
+            self._connect()
+        with self._lock:
+            try:
+                context = self._context(handle) if self._socket else None
+                if not context or not context.watch:
+                    return False, None
+                if function.name == "glGetError":
+                    return True, self._get_error(context, real)
+                return self._ask(context, function, real, args)
+            except BaseException as error:
+                # Ctrl-C in mid-conversation leaves it in tatters too, and a callback cannot raise.
+                self._socket = None
+                if isinstance(error, KeyboardInterrupt):
+                    threading.Timer(0.01, _thread.interrupt_main).start()
+                else:
+                    print("lutrace: the recorder has gone; the program goes on without it", file=sys.stderr)
+                return False, None
+
+    def _context(self, handle: int) -> _Context:
+        """Window systems reuse handles and do not tell us what is shared. An empty display list answers both."""
+        context, is_list = self._contexts.get(handle), self._entry("glIsList")
+        if context and (context.primitive or not context.mark or is_list(context.mark)):
+            return context
+        self._count += 1
+        context = self._contexts[handle] = _Context(self._count, latched=self._poll())
+        mark = next(filter(is_list, self._marks), 0)
+        self._poll()
+        self._send("HELLO", context.id, mark or _FIRST_MARK + len(self._marks), self._inherited)
+        self._await(context, lambda: None)
+        if context.watch and not mark:
+            mark = _FIRST_MARK + len(self._marks)
+            self._marks.append(mark)
+            self._entry("glNewList")(mark, 0x1300)  # GL_COMPILE
+            self._entry("glEndList")()
+            self._poll()
+        context.mark = mark
+        return context
+
+    def _poll(self) -> int:
+        get_error = self._entry("glGetError")
+        first = error = int(get_error())
+        for _ in range(8):
+            error = error and get_error()
+        return first
+
+    def _get_error(self, context: _Context, real: Any) -> int:
+        fresh = int(real())
+        if context.primitive:
+            return fresh
+        error, context.latched, context.spoke = context.latched or fresh, 0, False
+        self._send("POLL", context.id, fresh, error)
+        return error
+
+    def _ask(self, context: _Context, function: Any, real: Any, args: tuple[Any, ...]) -> tuple[bool, Any]:
+        pending = 0 if context.primitive else self._poll()
+        context.latched, context.spoke = context.latched or pending, True
+        question = struct.pack(self._protocol.question, pending, context.primitive, 0)
+        self._send(
+            "ASK", context.id, function.number, 0, question + struct.pack(function.wire, *(arg or 0 for arg in args))
+        )
+        return self._await(context, lambda: real(*args))
+
+    def _await(self, context: _Context, original: Callable[[], Any]) -> tuple[bool, Any]:
+        frames = self._protocol.frames
+        while True:
+            (kind, count, _, _, _), body = self._receive_frame()
+            if kind == frames.DONE:
+                break
+            if kind == frames.RUN:
+                self._send("REPLY", body=self._run(count, body, original))
+            elif kind == frames.READ:
+                self._send("REPLY", body=read_memory(*struct.unpack("<QQ", body)))
+            elif kind == frames.WRITE:
+                ctypes.memmove(int.from_bytes(body[:8], "little"), bytes(body[8:]), len(body) - 8)
+        ret, action, error, context.watch, others, *_ = struct.unpack_from(self._protocol.answer, body)
+        context.latched = context.latched or error
+        for other in self._contexts.values():
+            other.watch |= others if other.watch else 0
+        if string := bytes(body[struct.calcsize(self._protocol.answer) :]):
+            ret = ctypes.addressof(_STRINGS.setdefault(string, ctypes.create_string_buffer(string)))
+        return action != self._protocol.forward, ret
+
+    def _run(self, count: int, body: bytearray, original: Callable[[], Any]) -> bytes:
+        passes, start = self._protocol.passes, ctypes.addressof((ctypes.c_char * len(body)).from_buffer(body))
+        reply, at = [], 0
+        for _ in range(count):
+            number, at, out = int.from_bytes(body[at : at + 8], "little"), at + 8, b""
+            if number == self._protocol.original:
+                ret = original()
+            else:
+                function, room, size_of_room = self._protocol.functions[number], None, 0
+                args, input_at = [], at + 16 * (len(function.wire) - 1)
+                for code in function.wire[1:]:
+                    value, how, size = struct.unpack_from(f"<{code}II", body, at)
+                    if how == passes.INPUT:
+                        value, input_at = start + input_at, input_at + size + -size % 8
+                    elif how == passes.ROOM:
+                        room, size_of_room = ctypes.create_string_buffer(b"\xa5" * size, size + value), size
+                        value = ctypes.addressof(room)
+                    args.append(value)
+                    at += 16
+                at = input_at
+                ret = self._poll() if function.name == "glGetError" else self._entry(function.name)(*args)
+                if function.gives_string:
+                    out = ctypes.string_at(ret) if ret else b""
+                    ret = len(out)
+                elif room:
+                    out = ctypes.string_at(room, size_of_room)
+            reply += [struct.pack("<Q", ret or 0), out, bytes(-len(out) % 8)]
+        return b"".join(reply)
+
+    def _send(self, kind: str, a: int = 0, b: int = 0, c: int = 0, body: bytes = b"") -> None:
+        assert self._socket
+        self._socket.sendall(_FRAME.pack(getattr(self._protocol.frames, kind), a, b, c, len(body)) + body)
+
+    def _receive_frame(self) -> tuple[tuple[int, ...], bytearray]:
+        header = _FRAME.unpack(self._receive(_FRAME.size))
+        return header, self._receive(header[-1])
+
+    def _receive(self, size: int) -> bytearray:
+        assert self._socket
+        data, got = bytearray(size), 0
+        while got < size:
+            if not (count := self._socket.recv_into(memoryview(data)[got:])):
+                raise ConnectionError
+            got += count
+        return data

@@ -1,0 +1,82 @@
+"""Gets under PyOpenGL, by changing the address inside each of its ctypes functions.
+
+That is below the Python wrappers, which reset state and convert arguments, and it holds however
+and whenever the program has imported a function.
+"""
+
+from __future__ import annotations
+
+import ctypes
+import gc
+import sys
+from collections.abc import Callable
+from types import ModuleType
+from typing import Any
+
+from .client import Client, connect
+
+_FUNCTION = ctypes.CFUNCTYPE(None).__mro__[1]  # the base of all ctypes functions
+
+
+def _address_cell(function: Any) -> ctypes.c_void_p:
+    return ctypes.c_void_p.from_address(ctypes.addressof(function))
+
+
+class Hooks:
+    def __init__(self, base_platform: ModuleType, client: Client) -> None:
+        self._platform_class: Any = base_platform.BasePlatform
+        self._error_checking = self._platform_class.errorChecking
+        self._client = client
+        self._diverted: dict[int, tuple[Any, int]] = {}
+        self._lookup: Callable[[bytes], Any] | None = None
+
+    def install(self) -> None:
+        def error_checking(platform: Any, function: Any, *args: Any, **named: Any) -> Any:
+            self._divert_platform(platform)
+            self.divert(function)
+            return self._error_checking(platform, function, *args, **named)
+
+        # Every function passes through here once it has a name, in PyOpenGL 3 and 4 alike.
+        self._platform_class.errorChecking = error_checking
+
+    def divert_existing(self) -> None:
+        """For a program that has been using PyOpenGL already."""
+        self._divert_platform(sys.modules["OpenGL.platform"].PLATFORM)
+        for each in gc.get_objects():
+            if issubclass(type(each), _FUNCTION):
+                self.divert(each)
+        _forget_extensions()
+
+    def divert(self, function: Any) -> None:
+        name, cell = getattr(function, "__name__", ""), _address_cell(function)
+        if id(function) not in self._diverted and cell.value and (wrapper := self._client.wrapper(name, cell.value)):
+            self._diverted[id(function)] = function, cell.value
+            cell.value = wrapper
+
+    def _divert_platform(self, platform: Any) -> None:
+        if self._lookup:
+            return
+        self._lookup = lookup = platform.getExtensionProcedure
+        self._client.attach(platform.GL, lookup, platform.GetCurrentContext)
+        self.divert(platform.GL.glGetError)  # the error checker has this one straight from the library
+        platform.getExtensionProcedure = lambda name: lookup(name) or self._client.stand_in(name.decode())
+
+    def remove(self) -> None:
+        self._platform_class.errorChecking = self._error_checking
+        sys.modules["OpenGL.platform"].PLATFORM.getExtensionProcedure = self._lookup
+        for function, address in self._diverted.values():
+            _address_cell(function).value = address
+        _forget_extensions()
+
+
+def _forget_extensions() -> None:
+    """PyOpenGL caches the extension string, which emulation changes."""
+    if extensions := sys.modules.get("OpenGL.extensions"):
+        extensions.GLQuerier.extensions = None
+    if contextdata := sys.modules.get("OpenGL.contextdata"):
+        for stored in contextdata.storedPointers.values():
+            stored.pop("extensions", None)
+
+
+def start(base_platform: ModuleType, host: str) -> None:
+    Hooks(base_platform, Client(lambda: connect(host), inherited=False)).install()
