@@ -1,0 +1,9 @@
+"""The command line: one module for each verb.
+
+A verb's module has `add_arguments` and `run`. It imports numpy and the rest inside `run`, so that
+`--help` stays quick.
+"""
+
+from .main import main
+
+__all__ = ["main"]

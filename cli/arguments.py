@@ -1,0 +1,72 @@
+"""Arguments that several verbs take."""
+
+import argparse
+import math
+
+DRIVERS = "reference, glfw, egl, osmesa or osmesa:PATH"
+
+
+def _number(text: str, least: float) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not least <= value < math.inf:
+        raise argparse.ArgumentTypeError(f"expected a number from {least:g}, not {text!r}")
+    return value
+
+
+def positive(text: str) -> int:
+    return int(_number(text, 1))
+
+
+def add_timeout(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--timeout",
+        type=lambda text: _number(text, 0.01),
+        default=30.0,
+        metavar="SECONDS",
+        help="a call that takes longer is a hang (30)",
+    )
+
+
+def add_comparison(parser: argparse.ArgumentParser) -> None:
+    leeway = parser.add_mutually_exclusive_group()
+    leeway.add_argument("--exact", action="store_true", help="allow none of what the specification leaves open")
+    leeway.add_argument(
+        "--tolerance",
+        type=lambda text: _number(text, 0),
+        metavar="STEPS",
+        help="how far a component may be off, in steps of 1/255",
+    )
+    reports = parser.add_argument_group("reports")
+    for form, what in (("json", "for programs"), ("junit", "for CI servers"), ("html", "one page with pictures")):
+        reports.add_argument(f"--{form}", metavar="FILE", help=what)
+
+
+def add_baseline(parser: argparse.ArgumentParser) -> None:
+    known = parser.add_argument_group("known differences")
+    known.add_argument(
+        "--baseline",
+        metavar="FILE",
+        help="fail only on differences that FILE does not list, and on those that have gone",
+    )
+    known.add_argument(
+        "--update-baseline", action="store_true", help="write the differences that occur now into that file"
+    )
+
+
+def add_command(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--emulate",
+        choices=("auto", "on", "off"),
+        default="auto",
+        help="table extensions to emulate; auto: those that the driver lacks",
+    )
+    parser.add_argument(
+        "--recorder",
+        choices=("auto", "native", "python"),
+        default="auto",
+        help="auto: the native one where it is installed",
+    )
+    parser.add_argument("command", nargs=argparse.REMAINDER, metavar="-- COMMAND...")

@@ -1,0 +1,97 @@
+"""Traces as pytest tests, and a fixture that records and checks a block.
+
+pytest loads this in every project that has lutrace installed, so it imports little until it is used.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import itertools
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pytest
+
+if TYPE_CHECKING:
+    from ..replayer import Report
+
+__all__ = ["lutrace_check"]
+
+
+def pytest_addoption(parser: pytest.Parser) -> None:
+    group = parser.getgroup("lutrace")
+    group.addoption("--lutrace", action="store_true", help="collect .lutrace and .jsonl traces as tests")
+    group.addoption(
+        "--lutrace-driver", action="append", metavar="D", help="replay them on this driver; may be repeated"
+    )
+    group.addoption("--lutrace-baseline", metavar="FILE", help="known differences")
+    parser.addini("lutrace_traces", "patterns of the trace files to collect as tests", type="args")
+    parser.addini("lutrace_drivers", "drivers to replay them on; `recorded` judges the recorded results", type="args")
+    parser.addini("lutrace_baseline", "known differences, relative to the root folder")
+
+
+def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Collector | None:
+    config = parent.config
+    patterns = config.getini("lutrace_traces") or ["*.lutrace", "*.jsonl"] * config.getoption("lutrace")
+    return TraceFile.from_parent(parent, path=file_path) if any(map(file_path.match, patterns)) else None
+
+
+class TraceFile(pytest.File):
+    def collect(self) -> Iterator[pytest.Item]:
+        for driver in self.config.getoption("lutrace_driver") or self.config.getini("lutrace_drivers") or ["recorded"]:
+            yield TraceTest.from_parent(self, name=driver)
+
+
+class TraceTest(pytest.Item):
+    """One trace on one driver."""
+
+    def runtest(self) -> None:
+        report = _checked(self.config, self.path, self.name)
+        if report.differences:
+            pytest.xfail("; ".join(dict.fromkeys(each.known or "" for each in report.differences)))
+
+    def reportinfo(self) -> tuple[Path, int, str]:
+        return self.path, 0, f"{self.path.name} on {self.name}"
+
+
+def _checked(config: pytest.Config, path: Path, driver: str) -> Report:
+    """Fails the test unless every difference is a known one."""
+    from ..formats import LutraceError
+    from ..replayer import Report, check
+    from ..replayer.baseline import Baseline
+    from ..replayer.reports import plain
+
+    configured = config.getini("lutrace_baseline")
+    baseline = config.getoption("lutrace_baseline") or (configured and config.rootpath / configured)
+    try:
+        report = check(path, None if driver == "recorded" else driver)
+        if baseline:
+            Baseline(config.invocation_params.dir / baseline).apply([report], whole_run=False)
+    except LutraceError as error:
+        report = Report(str(path), driver, trouble=str(error))
+    if not report.ok:
+        pytest.fail("\n".join([plain.title(report), *plain.body_lines(report, 25), report.summary]), pytrace=False)
+    return report
+
+
+@pytest.fixture
+def lutrace_check(
+    request: pytest.FixtureRequest, tmp_path: Path
+) -> Callable[..., contextlib.AbstractContextManager[Path]]:
+    """`with lutrace_check(drivers=["egl"]) as path:` records the block's PyOpenGL calls and checks them.
+
+    Without `drivers` it judges the recorded results. Other arguments go to `lutrace.tracer.record`.
+    """
+    from ..tracer import record
+
+    @contextlib.contextmanager
+    def block(numbers: Iterator[int], drivers: tuple[str, ...] = ("recorded",), **options: Any) -> Iterator[Path]:
+        path = tmp_path / f"block-{next(numbers)}.lutrace"
+        with record(path, **options):
+            yield path
+        for driver in drivers:
+            _checked(request.config, path, driver)
+
+    return functools.partial(block, itertools.count(1))
