@@ -18,7 +18,7 @@ def run(options: argparse.Namespace) -> int:
     names, totals, contexts = Counter[str](), Counter[str](), set[int]()
     for item in trace.items:
         if not isinstance(item, Context):
-            calls, times = ((item,), 1) if isinstance(item, Call) else (item.calls, item.times)
+            calls, times = ((item,), 1) if isinstance(item, Call) else (item.pattern, item.times)
             for call in calls:
                 names[call.name] += times
                 contexts.add(call.context)

@@ -76,7 +76,7 @@ class TraceWriter:
     def write(self, item: Item) -> None:
         if isinstance(item, Context):
             self._context = item.number
-        elif (context := (item if isinstance(item, Call) else item.calls[0]).context) != self._context:
+        elif (context := (item if isinstance(item, Call) else item.pattern[0]).context) != self._context:
             self.write(Context(context))
         self._writer.write(item)
 

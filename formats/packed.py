@@ -12,6 +12,7 @@ import zstandard
 
 from . import limits, records, runs
 from .errors import TraceError
+from .patches import PatchedRun, Patches
 from .trace import FORMAT_VERSION, Call, Context, Header, Item, Run
 
 MAGIC = b"\xa7lutrace"  # the first key, after the byte that opens the header's map
@@ -104,7 +105,9 @@ class Writer:
         self._packer.pack(record | {"args": [self._shared(arg) for arg in record["args"]]})
 
     def _write_run(self, run: Run) -> None:
-        sizes = [size for call in run.calls for size in _sizes(call)]
+        sizes = [size for call in run.pattern for size in _sizes(call)]
+        if isinstance(run, PatchedRun):
+            sizes = [run.times * sum(sizes)]
         if max(sizes, default=0) >= _SHARED_FROM * run.times:
             for call in run:
                 self.write(call)
@@ -115,7 +118,7 @@ class Writer:
             self._pack_calls()
             self._pack(run)
             self._chunk_calls += len(run)
-            self._chunk_bytes += _CALL_BYTES * len(run.calls) + sum(sizes)
+            self._chunk_bytes += _CALL_BYTES * len(run.pattern) + sum(sizes)
 
     def _shared(self, value: Any) -> Any:
         if not isinstance(value, bytes) or len(value) < _SHARED_FROM:
@@ -133,7 +136,8 @@ class Writer:
 
     def _pack(self, item: Call | Run) -> None:
         if isinstance(item, Run):
-            self._packer.pack({"times": item.times, "run": [records.encode_call(call) for call in item.calls]})
+            record = {"times": item.times, "run": [records.encode_call(call) for call in item.pattern]}
+            self._packer.pack(record | {"patches": item.patches.encode()} if isinstance(item, PatchedRun) else record)
         else:
             self._packer.pack(records.encode_call(item))
 
@@ -173,6 +177,13 @@ def read(file: BinaryIO, name: str) -> Iterator[Header | Item]:
         raise TraceError(f"{name}: at byte {reader.start:,}, after {reader.calls:,} calls: {cause}") from None
 
 
+def _handed_over(items: list[Item]) -> Iterator[Item]:
+    """Lets go of each item as it is given, since a patched run grows when it is looked at."""
+    items.reverse()
+    while items:
+        yield items.pop()
+
+
 class _Reader:
     def __init__(self, file: BinaryIO) -> None:
         self.start = 0  # of the top-level object being read
@@ -193,7 +204,7 @@ class _Reader:
                 if self._window.size > _PAYLOADS_HELD:
                     raise ValueError(f"the payloads of one chunk are over the limit of {_PAYLOADS_HELD:,} bytes")
             elif "chunk" in record:
-                yield from self._chunk(self._decompress(record["chunk"], limits.CHUNK_BYTES))
+                yield from _handed_over(self._chunk(self._decompress(record["chunk"], limits.CHUNK_BYTES)))
                 self._window.evict()
         if record["end"] != self.calls:
             raise ValueError("damaged: the end marker counts other calls than the file holds")
@@ -272,7 +283,13 @@ class _Reader:
         if type(times) is not int or not 0 < times <= limits.CHUNK_CALLS or not isinstance(members, list):
             raise ValueError(f"a run needs a list of calls and from 1 to {limits.CHUNK_CALLS:,} rounds")
         calls = tuple(call for call in map(self._decoder.decode, members) if isinstance(call, Call))
-        uneven = any(size % times for call in calls for size in _sizes(call))
-        if uneven or not 0 < len(calls) == len(members) or any(call.source or call.crash for call in calls):
-            raise ValueError("damaged: a run does not divide into rounds of calls")
+        if not 0 < len(calls) == len(members) or any(call.source is not None or call.crash for call in calls):
+            raise ValueError("damaged: a run holds something other than plain calls")
+        if "patches" in record:
+            payload = calls[0].args[-1] if len(calls) == len(_sizes(calls[0])) == 1 and calls[0].args else None
+            if not isinstance(payload, bytes) or times * len(payload) > limits.CHUNK_BYTES:
+                raise ValueError(f"patches must be for one load, and expand to at most {limits.CHUNK_BYTES:,} bytes")
+            return PatchedRun(calls[0], times, Patches.decode(record["patches"], times, len(payload)))
+        if any(size % times for call in calls for size in _sizes(call)):
+            raise ValueError("damaged: a run does not divide into rounds")
         return Run(calls, times)

@@ -1,5 +1,6 @@
 """A trace in memory: a header, then a stream of context switches and calls."""
 
+import functools
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
@@ -134,30 +135,41 @@ class Call:
         return call
 
 
-@dataclass(slots=True)
 class Run:
     """A few calls made `times` over, with only their payloads and outputs changing.
 
-    Each payload and output in `calls` holds those of all rounds, end to end. Palette animation
-    makes long runs, and whatever takes them whole spends no Python time per call.
+    Palette animation makes long runs, and whatever takes them whole spends no Python time per call.
     """
 
-    calls: tuple[Call, ...]
-    times: int
+    def __init__(self, calls: tuple[Call, ...], times: int) -> None:
+        self.pattern = calls  # one round, for those who do not look at payloads
+        self.times = times
+
+    @functools.cached_property
+    def calls(self) -> tuple[Call, ...]:
+        """One round, in which each payload and output holds those of all rounds, end to end."""
+        return self.pattern
 
     def __len__(self) -> int:
-        return len(self.calls) * self.times
+        return len(self.pattern) * self.times
 
     def __iter__(self) -> Iterator[Call]:
         for number in range(self.times):
-            yield from self.rounds(number, number + 1).calls
+            yield from self._cut(number, number + 1)
 
     def rounds(self, start: int, stop: int) -> "Run":
+        return Run(self._cut(start, stop), stop - start)
+
+    def with_pattern(self, calls: Iterable[Call]) -> "Run":
+        """The same rounds with other results."""
+        return Run(tuple(calls), self.times)
+
+    def _cut(self, start: int, stop: int) -> tuple[Call, ...]:
         def cut(data: bytes) -> bytes:
             size = len(data) // self.times
             return data[start * size : stop * size]
 
-        return Run(tuple([call.with_bytes(cut) for call in self.calls]), stop - start)
+        return tuple([call.with_bytes(cut) for call in self.calls])
 
 
 Item = Context | Call | Run

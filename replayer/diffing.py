@@ -89,7 +89,7 @@ class _Comparison:
         if times < _FEWEST_ROUNDS or self._unequal_rounds > 0 or self._findings.missing:
             return False
         run = self._first.peek_rounds(times)
-        if run != self._second.peek_rounds(times) or self._numbers:
+        if run.calls != self._second.peek_rounds(times).calls or self._numbers:
             self._unequal_rounds = times
             return False
         self._first.pass_rounds(run)
@@ -99,7 +99,7 @@ class _Comparison:
 
     def _count_rounds(self, run: Run) -> None:
         self.report.calls += len(run)
-        for call in run.calls:
+        for call in run.pattern:
             self.report.table_calls += run.times * bears_on_tables(call)
             if observed(call):
                 self._findings.tally(call, True, run.times)

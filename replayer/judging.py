@@ -61,9 +61,9 @@ class _Judge:
 
     def _rounds(self, run: Run, outcomes: list[Outcome]) -> bool | None:
         """Passes the rounds all at once, or leaves them to be judged one by one."""
-        if not self._probes_count and any(call.added == "probe" for call in run.calls):
+        if not self._probes_count and any(call.added == "probe" for call in run.pattern):
             return None
-        pairs = list(zip(run.calls, outcomes, strict=True))
+        pairs = list(zip(run.pattern, outcomes, strict=True))
         for call, outcome in pairs:
             if fault_of(call, outcome, self._leeway) or (outcome.judged and not judged_in_full(call, outcome)):
                 return None

@@ -66,7 +66,7 @@ class Side:
     def next_call(self) -> Played | None:
         while self._refill():
             if not self._singles:
-                self._singles += self.peek_rounds(1).calls
+                self._singles += Run(self._run.calls, self._run.times).rounds(self._rounds_done, self._rounds_done + 1)
                 self._rounds_done += 1
             call = self._singles.popleft()
             played = Played(call, self._position, self.machine.execute(call, self._position))

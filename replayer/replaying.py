@@ -55,7 +55,7 @@ def _on_reference(trace: Trace) -> Iterator[Item]:
             raise over_limit(call, index, error) from None
 
     def at_once(run: Run, outcomes: list[Outcome]) -> Item:
-        return Run(tuple(map(canonical, run.calls, outcomes)), run.times)
+        return run.with_pattern(map(canonical, run.pattern, outcomes))
 
     index = 0
     for item in trace.items:

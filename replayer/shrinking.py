@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from ..formats.errors import LutraceError
 from ..formats.files import TraceLike, opened
 from ..formats.pixels import LAYOUTS
-from ..formats.trace import Call, Context, Item, Room, Trace
+from ..formats.trace import Argument, Call, Context, Item, Room, Trace
 from .causes import name_causes, trial
 from .difference import Difference
 from .drivers.process import DEFAULT_TIMEOUT
@@ -118,7 +118,7 @@ def _halves(call: Call) -> Iterator[Call]:
     half = args[length] // 2
     layout = LAYOUTS.get((args.get("format", 0), args.get("type", 0)))
     for start in (0, half):
-        changed: dict[str, object] = {length: half}
+        changed: dict[str, Argument] = {length: half}
         if layout and isinstance(data := args["data"], bytes):
             surplus = max(len(data) - args[length] * layout.pixel_bytes, 0)  # for what the pixel store skips
             changed["data"] = data[start * layout.pixel_bytes :][: half * layout.pixel_bytes + surplus]

@@ -13,6 +13,7 @@ from pathlib import Path
 from .protocol import Constant
 
 FRAME = struct.Struct("<5I")
+Header = tuple[int, int, int, int, int]
 
 _PATIENCE = 0.1  # seconds between looks at whether the process is still there
 _SPINS = 300
@@ -31,11 +32,11 @@ class ProgramGone(Exception):
 class Channel(ABC):
     def __init__(self) -> None:
         self.stopping = False
-        self._data = b""
-        self._at = 0
+        self._ahead = memoryview(b"")
+        self._in_bulk = False  # posts are streaming in, and are cheaper to take when more have gathered
 
     @abstractmethod
-    def _more(self, expected: bool) -> bytes:
+    def _more(self, expected: bool) -> memoryview:
         """Waits for bytes; `expected` ones are due any moment."""
 
     @abstractmethod
@@ -57,22 +58,22 @@ class Channel(ABC):
         return b""
 
     def receive(self, size: int, expected: bool = True) -> bytes:
-        if len(self._data) - self._at < size:
-            pieces = [self._data[self._at :]]
-            missing = size - len(pieces[0])
-            while missing > 0:
-                pieces.append(self._more(expected))
-                missing -= len(pieces[-1])
-            self._data, self._at = b"".join(filter(None, pieces)), 0
-        self._at += size
-        return self._data[self._at - size : self._at]
+        pieces = []
+        while len(self._ahead) < size:
+            pieces.append(bytes(self._ahead))
+            size -= len(self._ahead)
+            self._ahead = self._more(expected)
+        pieces.append(bytes(self._ahead[:size]))
+        self.skip(size)
+        return b"".join(pieces)
 
     def ahead(self) -> memoryview:
-        """What has arrived and has not been received yet."""
-        return memoryview(self._data)[self._at :]
+        """Some of what has arrived and has not been received yet. It is valid until the next `receive`."""
+        return self._ahead
 
-    def skip(self, size: int) -> None:
-        self._at += size
+    def skip(self, size: int, in_bulk: bool = False) -> None:
+        self._ahead = self._ahead[size:]
+        self._in_bulk |= in_bulk
 
 
 class SocketChannel(Channel):
@@ -80,13 +81,13 @@ class SocketChannel(Channel):
         super().__init__()
         self._socket = connection
 
-    def _more(self, expected: bool) -> bytes:
+    def _more(self, expected: bool) -> memoryview:
         try:
             while not select.select([self._socket], [], [], _PATIENCE)[0]:
                 if self.stopping:
                     raise ProgramGone
             if data := self._socket.recv(1 << 18):
-                return data
+                return memoryview(data)
         except OSError:
             pass
         raise ProgramGone
@@ -111,15 +112,19 @@ class SharedChannel(Channel):
             self._map = mmap.mmap(file.fileno(), 0)
         path.unlink()
         self._words = (ctypes.c_uint32 * (_CLOSED + 1)).from_buffer(self._map)
+        self._taken = 0
         self._last = 0  # how far to read once we are stopping
         self._syscall = ctypes.CDLL(None).syscall
         self._futex_number = _FUTEX.get(platform.machine(), 98)
         self._patience = (ctypes.c_long * 2)(0, int(_PATIENCE * 1e9))
+        self._nap = (ctypes.c_long * 2)(0, 2_000_000)
         self._fence = threading.Lock()  # taking it orders our loads and stores, which Python cannot do directly
 
-    def _futex(self, word: int, wake: bool, value: int) -> None:
+    def _futex(self, word: int, wake: bool, value: int, timeout: object = None) -> None:
         address = ctypes.byref(self._words, 4 * word)
-        self._syscall(self._futex_number, address, int(wake), ctypes.c_uint32(value), self._patience, None, 0)
+        self._syscall(
+            self._futex_number, address, int(wake), ctypes.c_uint32(value), timeout or self._patience, None, 0
+        )
 
     def _wait_for_change(self, word: int, seen: int, spins: int) -> int:
         words = self._words
@@ -134,19 +139,23 @@ class SharedChannel(Channel):
             value: int = words[word]
         return value
 
-    def _more(self, expected: bool) -> bytes:
-        at = self._words[_UP_READ]
+    def _more(self, expected: bool) -> memoryview:
+        """A view into the ring. The part that was given last time is handed back only now."""
+        at, nearly_full = self._taken, (self._words[_UP_WRITTEN] - self._words[_UP_READ]) % _WRAP > _UP_SIZE // 2
+        with self._fence:
+            self._words[_UP_READ] = at
+        if nearly_full:
+            self._futex(_UP_READ, True, 1)
         if self.stopping and not expected and (at - self._last) % _WRAP < _WRAP // 2:
             raise ProgramGone
+        if self._in_bulk and not expected and ((written := self._words[_UP_WRITTEN]) - at) % _WRAP < _UP_SIZE // 16:
+            self._futex(_UP_WRITTEN, False, written, self._nap)
+        self._in_bulk = False
         ready = (self._wait_for_change(_UP_WRITTEN, at, _SPINS) - at) % _WRAP
         start = at % _UP_SIZE
         size = min(ready, _UP_SIZE - start, _UP_SIZE // 4)
-        with self._fence:
-            data = self._map[_UP + start : _UP + start + size]
-        self._words[_UP_READ] = at + size
-        if ready > _UP_SIZE // 2:
-            self._futex(_UP_READ, True, 1)
-        return data
+        self._taken = (at + size) % _WRAP
+        return memoryview(self._map)[_UP + start : _UP + start + size]
 
     def send(self, *pieces: bytes | memoryview) -> None:
         at = self._words[_DOWN_WRITTEN]

@@ -24,6 +24,7 @@ class Frame(enum.IntEnum):
     GONE = 5  # a: context
     NOTE = 6  # a line for the user
     REPLY = 7  # to RUN or READ
+    PATCH = 13  # a POST told as changes to the one just before. a: permit slot, b: block, c: error; the new bytes
     # From the host.
     RUN = 8  # a: how many steps. Each: function, then value, Pass and size per argument, then input bytes
     READ = 9  # address and size, in 64 bits each
@@ -66,6 +67,7 @@ class Constant(enum.IntEnum):
     ORIGINAL = 0xFFFF  # as a step's function: the call that the program made
     PERMIT_SLOTS = 1024
     LARGEST_POST = 1 << 16
+    PATCH_BYTES = 16
     MOST_AMBIENT = 48
     UP_RING = 8 << 20
     DOWN_RING = 2 << 20

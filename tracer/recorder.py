@@ -5,9 +5,9 @@ from typing import Any
 
 from ..formats import gl, targets
 from ..formats.signatures import Role
-from ..formats.trace import FILL, Call, Run
+from ..formats.trace import Call, Run
 from ..replayer.drivers import steps
-from ..replayer.drivers.steps import Step
+from ..replayer.drivers.steps import Settings, Step
 from ..replayer.probes import Prober
 from ..replayer.reference.context import canonical
 from ..replayer.reference.core import Store
@@ -22,7 +22,6 @@ from .emulation.textures import SharedTextures, TextureFeed
 from .journal import PACKING, Journal
 from .lists import ListKeeper, SharedLists
 from .live import LiveContext
-from .permits import Permit
 from .program import ORIGINAL, POLL
 from .relevance import Route
 from .sink import Origin, Sink
@@ -170,23 +169,13 @@ class Recorder:
                 )
             self.journal.record(probe)
 
-    def posted(self, permit: Permit, error: int | None, data: bytes) -> Call:
-        """The call behind a post, or behind several with their bytes end to end."""
-        call = Call(permit.call.name, permit.call.args, error=error)
-        if call.function.outputs:
-            call.out = FILL * len(data) if error else data
-        elif permit.size:
-            call.args = (*call.args[:-1], data)
-        return call
-
-    def record_posted(self, permit: Permit, call: Call) -> None:
-        assert permit.ambient
+    def record_posted(self, call: Call, ambient: Settings) -> None:
         self.journal.flush_pushes()
-        self.journal.catch_up(call, permit.ambient)
+        self.journal.catch_up(call, ambient)
         self.feed.note(self.journal.record(call))
 
     def record_rounds(self, run: Run) -> None:
         """More rounds of what was just recorded. Each overwrites the one before, so the model needs only the last."""
-        for call in run.rounds(run.times - 1, run.times).calls:
+        for call in run.rounds(run.times - 1, run.times):
             self.feed.note(self.model.execute(call, self.journal.written))
         self.journal.write(run)

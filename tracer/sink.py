@@ -43,7 +43,7 @@ class Sink:
         self._unflushed_since: float | None = None
 
     def write(self, origin: Origin, item: Call | Run) -> None:
-        calls, times = (item.calls, item.times) if isinstance(item, Run) else ((item,), 1)
+        calls, times = (item.pattern, item.times) if isinstance(item, Run) else ((item,), 1)
         with self._lock, self._surviving():
             declaration = self._declaration(origin)
             self.calls += len(calls) * times

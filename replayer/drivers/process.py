@@ -151,9 +151,8 @@ def _endings(trace: Trace) -> tuple[tuple[int, tuple[int, ...]], ...]:
                 item.number, group.get(item.shares, item.shares) if item.shares is not None else item.number
             )
         else:
-            calls = item if isinstance(item, Run) else [item]
-            index += len(calls)
-            last[group[next(iter(calls)).context]] = index - 1
+            index += len(item) if isinstance(item, Run) else 1
+            last[group[(item.pattern[0] if isinstance(item, Run) else item).context]] = index - 1
     members: dict[int, list[int]] = {}
     for number, first in group.items():
         members.setdefault(first, []).append(number)

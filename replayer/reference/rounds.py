@@ -35,7 +35,7 @@ def take(
 
     `at_once` gets one outcome for each call of a round, with a layer for each round. It may decline.
     """
-    model, period = machine.model(run.calls[0].context), len(run.calls)
+    model, period = machine.model(run.pattern[0].context), len(run.pattern)
     done = 0
     if run.times > _WARM_UP + 2 and _repeatable(run, model):
         outcomes = []
@@ -47,7 +47,8 @@ def take(
         if _independent(run, outcomes[-period:], range(index, index + (done - 1) * period), model):
             middle = run.rounds(done, run.times - 1)
             start = index + done * period
-            stacked = [model.execute(call, start + place, middle.times) for place, call in enumerate(middle.calls)]
+            layers = middle.times if any(call.function.outputs for call in run.pattern) else 1
+            stacked = [model.execute(call, start + place, layers) for place, call in enumerate(middle.pattern)]
             if (whole := at_once(middle, stacked)) is not None:
                 yield whole
                 done += middle.times
@@ -58,15 +59,15 @@ def take(
 
 def _repeatable(run: Run, model: Model) -> bool:
     return (
-        all(call.function.method in _REPEATABLE for call in run.calls)
-        and not any(isinstance(arg, Offset) for call in run.calls for arg in call.args)
+        all(call.function.method in _REPEATABLE for call in run.pattern)
+        and not any(isinstance(arg, Offset) for call in run.pattern for arg in call.args)
         and not (model.draft or model.state[gl.PIXEL_PACK_BUFFER] or model.state[gl.PIXEL_UNPACK_BUFFER])
     )
 
 
 def _independent(run: Run, outcomes: list[Outcome], earlier_rounds: range, model: Model) -> bool:
-    loaded = {call.args[0] for call in run.calls if call.function.method == "color_table"}
-    enabled = {call.args[0] for call in run.calls if call.function.method == "enable"}
+    loaded = {call.args[0] for call in run.pattern if call.function.method == "color_table"}
+    enabled = {call.args[0] for call in run.pattern if call.function.method == "enable"}
     feeds_a_palette = len(loaded) > 1 and any(model.state.get(target) or target in enabled for target in loaded)
     return not feeds_a_palette and not any(
         outcome.origin in earlier_rounds for outcome in outcomes if outcome.origin is not None

@@ -29,7 +29,23 @@ static struct permit permits[PERMIT_SLOTS];
 static uint32_t epoch;
 static struct string *strings;
 
-void forget_permits(void) { memset(permits, 0, sizeof permits); }
+/* The last post. Its payload is kept only once a permit has been used twice in a row. */
+static struct {
+    const struct permit *permit;
+    uint32_t end;
+    bool kept;
+    char payload[LARGEST_POST];
+} previous;
+
+static struct {
+    struct frame frame;
+    char bytes[PATCH_BYTES];
+} patches[LARGEST_POST / (4 * PATCH_BYTES) + 1];
+
+void forget_permits(void) {
+    memset(permits, 0, sizeof permits);
+    previous.permit = NULL;
+}
 
 static uint64_t mix(uint64_t hash, uint64_t value) {
     hash = (hash ^ value) * 0x9E3779B97F4A7C15u;
@@ -130,17 +146,49 @@ static enum action ask(struct context *context, int id, void *entry, const uint6
     return answer.action;
 }
 
+/* Tells a payload as the blocks that differ from the last one, if they are few. Gives how many. */
+static uint32_t find_patches(const char *payload, uint32_t size) {
+    uint32_t count = 0, most = size / (4 * PATCH_BYTES);
+    for (uint32_t at = 0; at < size && count <= most; at += PATCH_BYTES) {
+        uint64_t now[2], before[2];
+        memcpy(now, payload + at, sizeof now);
+        memcpy(before, previous.payload + at, sizeof before);
+        if ((now[0] ^ before[0]) | (now[1] ^ before[1])) {
+            patches[count].frame = (struct frame){.b = at / PATCH_BYTES};
+            memcpy(patches[count++].bytes, now, sizeof now);
+            memcpy(previous.payload + at, now, sizeof now);
+        }
+    }
+    if (!count) {
+        patches[count].frame = (struct frame){0};
+        memcpy(patches[count++].bytes, payload, PATCH_BYTES);
+    }
+    return count <= most ? count : 0;
+}
+
 static enum action post(struct context *context, int id, void *entry, const uint64_t *args, uint32_t pending,
                         const struct permit *permit) {
     const struct function *function = &functions[id];
     void *pointer = permit->size ? (void *)(uintptr_t)args[function->arguments - 1] : NULL;
+    const void *body = function->writes ? NULL : pointer;
     struct frame frame = {FRAME_POST, permit - permits, pending, 0, permit->size};
-    if (!channel_draft(&frame, function->writes ? NULL : pointer)) return ACTION_FORWARD;
+    bool again = body && previous.permit == permit && previous.end == channel_position() && !(frame.size % PATCH_BYTES);
+    uint32_t count = again && previous.kept && !pending ? find_patches(body, frame.size) : 0;
+    if (count) {
+        frame = (struct frame){FRAME_PATCH, frame.a, patches[0].frame.b, 0, count * sizeof *patches - sizeof frame};
+        body = patches[0].bytes;
+    } else if (again) {
+        body = memcpy(previous.payload, body, frame.size);
+    }
+    if (!channel_draft(&frame, body)) return ACTION_FORWARD;
     if (permit->action == ACTION_FORWARD_AND_POST && entry) {
         function->invoke(entry, args);
         frame.c = latch(context, poll_errors(context));
     }
     channel_commit(&frame, function->writes && !frame.c ? pointer : NULL);
+    previous.permit = permit;
+    previous.end = channel_position();
+    previous.kept = again;
     watch_everywhere(permit->watch);
     return ACTION_NONE;
 }

@@ -147,6 +147,8 @@ void channel_send(const void *data, size_t size) {
     }
 }
 
+uint32_t channel_position(void) { return shared->up_written.at; }
+
 void channel_wake_host(void) { wake(&shared->up_written); }
 
 bool channel_receive(void *data, size_t size) {

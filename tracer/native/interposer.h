@@ -59,6 +59,7 @@ void unlock(void);
 bool channel_open(void);
 void channel_forget(void);
 void channel_send(const void *data, size_t size);
+uint32_t channel_position(void);
 void channel_wake_host(void);
 bool channel_receive(void *data, size_t size);
 bool channel_draft(const struct frame *frame, const void *payload);
