@@ -17,8 +17,8 @@ from .signatures import Function, Param, Role, extent
 from .trace import Call, Context, Header, Item
 
 LIMITATION = (
-    "an apitrace capture holds no read-backs, no error of each call and no pixels that copies read; "
-    "replay it on a driver to get results"
+    "from an apitrace capture come no read-backs, no errors, no pixels that copies read and no writes to mapped "
+    "buffers; replay it on a driver to get results"
 )
 # Which argument names the context: the one to share with, or the one to make current.
 _CREATORS = {
@@ -158,7 +158,9 @@ class _Importer:
         self._decoder = records.Decoder()
 
     def items(self, calls: Iterator[tuple[Any, ...]]) -> Iterator[Item]:
-        for _, thread, name, pairs, ret, *_ in calls:
+        for fields in calls:
+            # Some versions of apitrace (11.1) do not say which thread made a call.
+            thread, name, pairs, ret = (None, *fields[1:4]) if isinstance(fields[1], str) else fields[1:5]
             values = [value for _, value in pairs]
             if name in _CREATORS or (name in _SWITCHERS and values[-1] and values[-1] not in self._by_handle):
                 handle, shares = (ret, values[_CREATORS[name]]) if name in _CREATORS else (values[-1], None)

@@ -84,7 +84,7 @@ class Findings:
             return
         self.missing.append(outcome.missing)
         needing = "it" if len(self.missing) == 1 else "them"
-        detail = f"{prefix}the driver lacks {' and '.join(self.missing)}; no call that needs {needing} is judged"
+        detail = f"{prefix}the driver lacks {', '.join(self.missing)}; no call that needs {needing} is judged"
         if finding := next((each for each in self.report.differences if each.kind == "extension"), None):
             finding.detail = detail
         else:

@@ -148,8 +148,8 @@ def describe(part: ReadBack, expected: Floats, actual: Floats, wrong: Mask) -> M
     name = COMPONENT_NAMES[placement.layout.components[component]]
     count, plural = int(wrong.any(axis=-1).sum()), _PLURALS.get(part.noun, part.noun + "s")
     detail = (
-        f"{part.noun} {_position(placement, x, y, z)} {name} is {_number(actual[at])}, "
-        f"expected {_number(expected[at])}; {count:,} of {placement.count:,} {plural} differ{'s' * (count == 1)}"
+        f"{part.noun} {_position(placement, x, y, z)} {name} is {number_wording(actual[at])}, "
+        f"expected {number_wording(expected[at])}; {count:,} of {placement.count:,} {plural} differ{'s' * (count == 1)}"
     )
     across = _SHOWN_ENTRIES if placement.shape[1] == 1 else _SHOWN
     left, bottom = x // across * across, y // _SHOWN * _SHOWN
@@ -164,5 +164,5 @@ def _position(placement: Placement, x: int, y: int, z: int) -> str:
     return f"({x}, {y}, {z})" if depth > 1 else f"({x}, {y})" if height > 1 else str(x)
 
 
-def _number(value: float) -> str:
+def number_wording(value: float) -> str:
     return str(int(value)) if float(value).is_integer() and abs(value) < 1e10 else f"{value:.7g}"

@@ -295,7 +295,7 @@ class Dispatcher:
             if not self._live.inside_begin:
                 self._feed.refresh(lists.running)
             if step == ORIGINAL:
-                return Answer(Action.FORWARD, permit=None if self._feed.wants_draws else Permit(Action.FORWARD, call))
+                return Answer(Action.FORWARD, permit=Permit(Action.FORWARD, call))
             self._journal.note_error(self.recorder.forward(call, step).error)
             return Answer(error=call.error)
         if not lists.open and not self._live.inside_begin:

@@ -45,11 +45,10 @@ def launch(command: Sequence[str], session: Session, native: bool) -> int:
         environment = (
             os.environ | PYOPENGL_SETTINGS | listeners.environment | {"LUTRACE_EMULATE": session.options.emulate}
         )
-        _extend(environment, "PYTHONPATH", str(Path(__file__).parent / "python"), first=True)
+        _extend(environment, "PYTHONPATH", str(Path(__file__).parent / "python"))
         if native:
-            # We come first, to see calls as the program made them, except that AddressSanitizer insists on it.
-            sanitized = "libasan" in environment.get("LD_PRELOAD", "")
-            _extend(environment, "LD_PRELOAD", preload.preload_entry(Path(name)), first=not sanitized)
+            _extend(environment, "LD_PRELOAD", preload.preload_entry(Path(name)))
+            _extend(environment, "ASAN_OPTIONS", "verify_asan_link_order=0")  # it would refuse to load after us
         if sys.platform == "linux":
             ctypes.CDLL(None).prctl(_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
         try:
@@ -77,9 +76,8 @@ def _shared_memory() -> str | None:
     return None
 
 
-def _extend(environment: dict[str, str], name: str, entry: str, first: bool) -> None:
-    entries = [entry, environment.get(name)]
-    environment[name] = os.pathsep.join(filter(None, entries if first else reversed(entries)))
+def _extend(environment: dict[str, str], name: str, entry: str) -> None:
+    environment[name] = os.pathsep.join(filter(None, [entry, environment.get(name)]))
 
 
 @contextlib.contextmanager

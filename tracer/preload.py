@@ -1,5 +1,6 @@
 """Gets the interposer into a program, and says beforehand where it cannot."""
 
+import os
 import shutil
 import stat
 import struct
@@ -8,7 +9,7 @@ import sysconfig
 from dataclasses import dataclass
 from pathlib import Path
 
-NATIVE = Path(__file__).parent / "native"
+NATIVE = Path(os.environ.get("LUTRACE_INTERPOSERS") or Path(__file__).parent / "native").absolute()
 LIBRARY, LIBRARY_32 = NATIVE / "interposer.so", NATIVE / "interposer32.so"
 _PT_INTERP = 3
 

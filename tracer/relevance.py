@@ -51,7 +51,6 @@ def known_level(call: Call, model: Model, ambient: Settings) -> Level | None:
 
 class Router:
     def __init__(self, model: Model, emulated: frozenset[str]) -> None:
-        self.imaging_used = False
         self._model, self._emulated = model, emulated
 
     def _by(self, extension: str) -> Route:
@@ -61,7 +60,6 @@ class Router:
         """For any call but those of images, textures, lists and attribute stacks."""
         function = call.function
         if extension := targets.extension_of(call):
-            self.imaging_used |= extension == targets.IMAGING
             return self._by(extension) if extension != targets.PIXEL_BUFFERS else Route.PASS
         if color_matrix and (function.role is Role.MATRIX or call.named.get("pname") == gl.MATRIX_MODE):
             return self._by(targets.IMAGING)
@@ -91,7 +89,7 @@ class Router:
             (args["format"], args["type"]) in LAYOUTS if "format" in args else args.get("type", gl.COLOR) == gl.COLOR
         )
         # A compiled rectangle meets the tables of the time when its list is called.
-        later = compiling and self.imaging_used and target is None
+        later = compiling and target is None
         if colors and target not in targets.PROXIES and (later or pipeline_active(self._model)):
             return self._by(targets.IMAGING)
         return Route.SIZE_ONLY if defines and indexed else Route.PASS

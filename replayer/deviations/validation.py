@@ -69,7 +69,8 @@ class FailedLoadChangesTable(Model):
             super().color_table(target, internalformat, width, format, type, data)
         except Stop:
             if target in TABLE_TARGETS and internalformat in KNOWN_FORMATS and 0 <= width <= self.profile.largest_table:
-                self.define(target, internalformat, width, Lazy(lambda: self.unpacked(data)))
+                reached = data if data.access in (None, Access()) else Payload(data.shape)
+                self.define(target, internalformat, width, Lazy(lambda: self.unpacked(reached)))
             raise
 
 

@@ -91,7 +91,7 @@ class Player:
             ret = self._latched.pop(number, ret)
         if played.error and not call.added:
             self._latched.setdefault(number, played.error)
-        if function.returns not in ("void", "address"):
+        if function.returns != "void" and function.role is not Role.UNWATCHED:  # how a mapping went is no result
             played.ret = ret
         if function.outputs and any(isinstance(arg, Room) for arg in call.args):
             kind = function.outputs[0].kind

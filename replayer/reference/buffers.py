@@ -128,10 +128,8 @@ class Buffers(Core):
     def unmap_buffer(self, target: int) -> None:
         bound = self.state.get(target)
         self.error_if(target in _TARGETS and bound and not bound.contents.mapped, gl.INVALID_OPERATION)
-        self.outcome.ret, self.outcome.allowed_rets = 0, frozenset({0})
         buffer = self._bound(target)
         buffer.contents = replace(buffer.contents, mapped=False)
-        self.outcome.ret, self.outcome.allowed_rets = 1, frozenset({0, 1})
 
     def _check_buffer_target(self, target: int) -> None:
         if target not in _TARGETS:  # later versions have many more

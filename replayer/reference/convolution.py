@@ -95,14 +95,21 @@ class Convolution(Readback, Framebuffer):
         parameters: Store = {(pname, target): value for pname, value in FILTER_PARAMETERS.items() for target in FILTERS}
         return super().initial_state() | parameters | {("filter", target): Filter() for target in FILTERS}
 
+    def enabled_filter(self, dimensions: int) -> int | None:
+        """The target that acts on images of so many dimensions. 2D takes precedence over separable."""
+        return next(
+            (target for target in {1: FILTERS[:1], 2: FILTERS[1:]}.get(dimensions, ()) if self.state[target]), None
+        )
+
     def convolver(self, dimensions: int) -> Convolver | None:
-        """The filter that acts on images of so many dimensions. 2D takes precedence over separable."""
-        for target in {1: FILTERS[:1], 2: FILTERS[1:]}.get(dimensions, ()):
-            if self.state[target]:
-                filter: Filter = self.state["filter", target]
-                (mode,), border = (self.state[pname, target] for pname in list(FILTER_PARAMETERS)[:2])
-                return Convolver(filter, mode, border) if filter.width and filter.height else None
-        return None
+        if (target := self.enabled_filter(dimensions)) is None:
+            return None
+        filter: Filter = self.state["filter", target]
+        (mode,), border = (
+            self.state[gl.CONVOLUTION_BORDER_MODE, target],
+            self.state[gl.CONVOLUTION_BORDER_COLOR, target],
+        )
+        return Convolver(filter, mode, border) if filter.width and filter.height else None
 
     def convolution_filter(
         self, target: int, internalformat: int, width: int, format: int, type: int, data: Payload, height: int = 1

@@ -14,7 +14,7 @@ from .outcome import single
 from .storage import Payload, is_power_of_two
 from .table import EMPTY, FAILED_PROXY, NEW_PALETTE, Table
 from .textures import Textures
-from .transfer import Stage, Transfer, scale_and_bias, through
+from .transfer import Stage, Transfer, scale_and_bias, through, undefined
 
 SIZES = dict(zip(range(gl.COLOR_TABLE_RED_SIZE, gl.COLOR_TABLE_INTENSITY_SIZE + 1), "RGBALI", strict=True))
 _SCALE_AND_BIAS = {gl.COLOR_TABLE_SCALE: (1.0,) * 4, gl.COLOR_TABLE_BIAS: (0.0,) * 4}
@@ -132,14 +132,14 @@ class Tables(Transfer, Textures):
         """A table has its own scale and bias and no pixel transfer. A palette has it the other way round."""
         if target in SCALED_TABLES:
             return scale_and_bias(self.state[gl.COLOR_TABLE_SCALE, target], self.state[gl.COLOR_TABLE_BIAS, target])
-        if self.profile.judging and (self.convolver(1) or self.sinks()):  # EXT_paletted_texture predates these
-            return [lambda image: Image.undefined(image.shape, judging=True)]
+        if self.profile.judging and (self.enabled_filter(1) or self.sinks()):  # EXT_paletted_texture predates these
+            return [undefined]
         return self.color_stages() + self.imaging_stages(None)
 
     def _entries(self, target: int, internalformat: int, source: Lazy[Image]) -> Lazy[Image]:
         stages = self.load_stages(target)
         if internalformat in SRGB_FORMATS and self.profile.judging:
-            stages = [lambda image: Image.undefined(image.shape, judging=True)]
+            stages = [undefined]
         return source.then(lambda image: self.in_internal_format(through(stages, image), target, internalformat))
 
     def define(self, target: int, internalformat: int, width: int, source: Lazy[Image]) -> None:

@@ -48,6 +48,10 @@ def scale_and_bias(scale: Numbers, bias: Numbers) -> list[Stage]:
     return [lambda image: image.by_channel(lambda colors: arithmetic.scale_and_bias(colors, scale, bias))]
 
 
+def undefined(image: Image) -> Image:
+    return Image.undefined(image.shape, judging=True)
+
+
 def through(stages: list[Stage], image: Image) -> Image:
     for stage in stages:
         image = stage(image)
@@ -85,6 +89,8 @@ class Transfer(Convolution, Statistics, ColorMatrix):
         """Sends an image through every stage. `mapped` colors come from indices, and skip the first two."""
         convolver = self.convolver(dimensions)
         stages = self.imaging_stages(convolver) if mapped else self.color_stages() + self.imaging_stages(convolver)
+        if self.profile.judging and not convolver and self.enabled_filter(dimensions):
+            stages = [undefined]  # nothing says what an empty filter does
         image = source.then(partial(through, stages))
         if self.gathers(gl.HISTOGRAM) or self.gathers(gl.MINMAX):
             self.gather(image())

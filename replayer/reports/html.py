@@ -10,6 +10,7 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 from ...formats.describe import counted, printable
 from ...formats.pixels import COMPONENT_NAMES
 from ..difference import Difference, Pictures, Report
+from ..pixel_comparison import number_wording
 from . import pictures as drawing
 from .plain import title
 
@@ -116,10 +117,11 @@ def _pictures(card: Element, pictures: Pictures) -> None:
     height, width, _ = pictures.wrong.shape
     values = {
         "noun": pictures.noun,
+        "size": (width, height),
         "corner": pictures.corner,
         "components": [COMPONENT_NAMES[component] for component in pictures.components],
-        "expected": [f"{value:.10g}" for value in pictures.expected.ravel()],
-        "actual": [f"{value:.10g}" for value in pictures.actual.ravel()],
+        "expected": list(map(number_wording, pictures.expected.ravel())),
+        "actual": list(map(number_wording, pictures.actual.ravel())),
         "wrong": pictures.wrong.ravel().astype(int).tolist(),
     }
     box = _add(
@@ -133,4 +135,9 @@ def _pictures(card: Element, pictures: Pictures) -> None:
     for caption, rgba in images.items():
         figure = _add(box, "figure", css=caption)
         _add(figure, "figcaption", caption)
-        _add(figure, "img", src=drawing.data_url(rgba), alt=f"{caption}, {width} by {height}")
+        _add(
+            figure,
+            "img",
+            src=drawing.data_url(drawing.as_strip(rgba) if height == 1 and caption != "difference" else rgba),
+            alt=f"{caption}, {width} by {height}",
+        )

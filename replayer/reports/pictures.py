@@ -25,6 +25,13 @@ def as_colors(pictures: Pictures, values: NDArray[np.float64]) -> Rgba:
     return rgba
 
 
+def as_strip(row: Rgba) -> Rgba:
+    """The colors opaque, so that they show whatever their alpha, over a band that has it."""
+    strip = row.repeat(3, axis=0)
+    strip[1:, :, 3] = 255
+    return strip
+
+
 def as_difference(pictures: Pictures) -> Rgba:
     """From amber to red as the largest error of a pixel grows; clear where it is allowed."""
     error = np.abs(np.nan_to_num(pictures.actual - pictures.expected)) / pictures.full_scale

@@ -5,7 +5,7 @@ const parsed = new WeakMap();
 function describe(values, width, height, x, y) {
   const [left, bottom] = values.corner;
   const where = height > 1 ? `(${left + x}, ${bottom + y})` : `${left + x}`;
-  const row = (...cells) => cells.map((cell) => cell.padEnd(13)).join("").trimEnd();
+  const row = (...cells) => cells.map((cell) => cell.padEnd(15)).join("").trimEnd();
   const rows = values.components.map((name, place) => {
     const at = (y * width + x) * values.components.length + place;
     return row(name, values.expected[at], values.actual[at], values.wrong[at] ? "differs" : "");
@@ -19,7 +19,7 @@ document.addEventListener("pointermove", (event) => {
   tip.hidden = !box;
   if (!box) return;
   if (!parsed.has(box)) parsed.set(box, JSON.parse(box.dataset.values));
-  const { naturalWidth: width, naturalHeight: height } = image;
+  const [width, height] = parsed.get(box).size;
   const area = image.getBoundingClientRect();
   const cell = (fraction, count) => Math.max(0, Math.min(count - 1, Math.floor(fraction * count)));
   const x = cell((event.clientX - area.left) / area.width, width);

@@ -29,12 +29,15 @@ def _generator() -> types.ModuleType:
     return importlib.import_module("_lutrace_source.tracer.native.generate")
 
 
+def _compiler() -> list[str]:
+    return shlex.split(f"{os.environ.get('CC', 'cc')} {os.environ.get('CFLAGS', '')}")
+
+
 def compile_interposer(output: Path, extra_flags: Sequence[str] = ()) -> str | None:
     """Gives what the compiler said if it failed. CC and CFLAGS are honored."""
     with tempfile.TemporaryDirectory() as scratch:
         sources = [*sorted(HERE.glob("*.c")), _generator().generate(Path(scratch))]
-        compiler = shlex.split(f"{os.environ.get('CC', 'cc')} {os.environ.get('CFLAGS', '')}")
-        command = [*compiler, *_FLAGS, *extra_flags, f"-I{HERE}", f"-I{scratch}", *sources, "-o", output, "-ldl"]
+        command = [*_compiler(), *_FLAGS, *extra_flags, f"-I{HERE}", f"-I{scratch}", *sources, "-o", output, "-ldl"]
         try:
             done = subprocess.run(command, capture_output=True, text=True, check=False)
         except OSError as error:
@@ -65,7 +68,12 @@ class BuildInterposer(build_ext):
         return {}
 
 
+def has_multilib() -> bool:
+    command = [*_compiler(), "-m32", "-shared", "-x", "c", "-", "-o", os.devnull]
+    return not subprocess.run(command, input=b"#include <errno.h>\n", capture_output=True, check=False).returncode
+
+
 if __name__ == "__main__":  # in a checkout: rebuilds in place, with warnings as errors
     for _name, _flags in VARIANTS.items():
-        if _failure := compile_interposer(HERE / _name, ["-Werror", *_flags]):
+        if (not _flags or has_multilib()) and (_failure := compile_interposer(HERE / _name, ["-Werror", *_flags])):
             sys.exit(_failure)

@@ -79,7 +79,7 @@ static uint64_t ambient_hash(struct context *context) {
 
 static uint64_t permit_key(struct context *context, int id, const uint64_t *args) {
     const struct function *function = &functions[id];
-    uint64_t key = mix(mix(mix(mix(1, context->id), id), context->watch), context->primitive);
+    uint64_t key = mix(mix(mix(mix(1, context->id), id), context->watch & ~WATCH_DRAWS), context->primitive);
     for (int i = 0; i < function->arguments - function->has_pointer; i++) key = mix(key, args[i]);
     return function->has_pointer ? mix(mix(key, !args[function->arguments - 1]), ambient_hash(context)) : key;
 }
@@ -200,7 +200,8 @@ static enum action handle(struct context *context, int id, void *entry, const ui
     uint64_t key = permit_key(context, id, args);
     const struct permit *permit = &permits[key % PERMIT_SLOTS];
     bool permitted = permit->key == key && (!permit->epoch || permit->epoch == epoch);
-    if (permitted && permit->action == ACTION_FORWARD && !pending) return ACTION_FORWARD;
+    bool may_pass = !pending && !(context->watch & WATCH_DRAWS);
+    if (permitted && permit->action == ACTION_FORWARD && may_pass) return ACTION_FORWARD;
     context->spoke = true;
     if (permitted && permit->action != ACTION_FORWARD) return post(context, id, entry, args, pending, permit);
     return ask(context, id, entry, args, pending, key, ret);

@@ -1,0 +1,78 @@
+import shutil
+
+import pytest
+
+import lutrace
+from lutrace.formats import Driver, Header, LutraceError
+from lutrace.replayer.baseline import Baseline
+from support import ROOT, TRACES, cli, load, read_back, trace_of
+
+ENTRY = '[[known]]\ndriver = "acme"\ncontext = 1\nreason = "filed with the vendor"\n'
+
+
+def recording(*outs):
+    calls = [
+        each
+        for number, out in enumerate(outs, 1)
+        for each in (load("10203040", context=number), read_back(4, context=number, error=0, out=bytes.fromhex(out)))
+    ]
+    return trace_of(*calls, header=Header(Driver(renderer="acme (build 17)")))
+
+
+def test_ci_fails_on_what_is_new_and_on_what_has_gone(tmp_path):
+    def check(*outs, update=False):
+        lutrace.write(tmp_path / "a.lutrace", recording(*outs))
+        return cli("check", "a.lutrace", "--baseline", "known.toml", *["--update-baseline"] * update, cwd=tmp_path)
+
+    assert check("30201040", "10203040").returncode == 2
+    assert check("30201040", "10203040", update=True).returncode == 0
+    baseline = tmp_path / "known.toml"
+    baseline.write_text(baseline.read_text().replace('reason = "the driver swaps red and blue"', 'reason = "ours"'))
+    assert check("30201040", "10203040").returncode == 0
+    assert check("30201040", "77777777").returncode == 1
+    assert check("77777777", "10203040").returncode == 1
+    assert "no longer occurs" in check("10203040", "10203040").stdout
+    assert check("30201040", "77777777", update=True).returncode == 0
+    assert [entry.reason for entry in Baseline(baseline).entries] == ["ours", "not explained yet"]
+
+
+def test_entries_for_other_drivers_neither_apply_nor_go(tmp_path):
+    (tmp_path / "known.toml").write_text(ENTRY.replace("acme", "other"))
+    baseline, report = Baseline(tmp_path / "known.toml"), lutrace.check(recording("30201040"))
+    baseline.apply([report])
+    assert (report.status, report.stale) == (1, [])
+    baseline.update([report])
+    assert [entry.driver for entry in Baseline(tmp_path / "known.toml").entries] == ["other", "acme"]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_baseline_saved_on_windows(tmp_path, encoding):
+    (tmp_path / "known.toml").write_bytes(f"\n{ENTRY}\n".replace("\n", "\r\n").encode(encoding))
+    report = lutrace.check(recording("30201040"))
+    Baseline(tmp_path / "known.toml").apply([report])
+    assert (report.status, report.differences[0].known) == (0, "filed with the vendor")
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong", "message"),
+    [
+        ("context", "contxt", "line 7: unknown key 'contxt'; did you mean context?"),
+        ("= 1", '= "one"', "line 7: context must be a whole number"),
+        ("context = 1", 'kind = "outptu"', "line 7: unknown kind 'outptu'; did you mean output?"),
+        ('reason = "filed with the vendor"', "", "line 5: this entry needs a reason"),
+        ("known", "knwon", "line 5: unknown key 'knwon'; did you mean known?"),
+        ('"acme"', "acme", "line 6"),
+    ],
+)
+def test_a_mistake_names_its_line(tmp_path, right, wrong, message):
+    (tmp_path / "known.toml").write_text(ENTRY + ENTRY.replace(right, wrong))
+    with pytest.raises(LutraceError) as raised:
+        Baseline(tmp_path / "known.toml")
+    assert message in str(raised.value)
+
+
+def test_baseline_version_1_still_applies(tmp_path):
+    shutil.copy(ROOT / "tests" / "fixtures" / "version-1.toml", tmp_path)
+    shutil.copy(TRACES / "mesa-7.0.4" / "sub-table.lutrace", tmp_path)
+    done = cli("check", tmp_path / "sub-table.lutrace", "--baseline", tmp_path / "version-1.toml")
+    assert (done.returncode, "4 known" in done.stdout) == (0, True)

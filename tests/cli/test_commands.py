@@ -1,0 +1,151 @@
+import json
+import os
+import pty
+import subprocess
+import sys
+
+import pytest
+
+import lutrace
+from lutrace.formats import Context, Driver, Header
+from support import LUTRACE, ROOT, TRACES, cli, load, read_back, run, trace_of
+
+GOOD, BAD = TRACES / "sgi-sample" / "sub-table.lutrace", TRACES / "mesa-7.0.4" / "sub-table.lutrace"
+READERS = [["check"], ["diff", GOOD], ["replay", "-o", "out"], ["shrink", "-o", "out"], ["export", "-o", "out"]]
+SALVAGERS = [["dump"], ["info"]]
+
+
+def on_a_terminal(*args):
+    leader, follower = pty.openpty()
+    environment = {key: value for key, value in os.environ.items() if key != "NO_COLOR"} | {"TERM": "xterm-256color"}
+    with subprocess.Popen([*LUTRACE, *map(str, args)], stdout=follower, stderr=follower, env=environment):
+        os.close(follower)
+        output = b""
+        with open(leader, "rb", buffering=0) as terminal, pytest.raises(OSError, match="Input/output"):  # noqa: PT012
+            while True:
+                output += terminal.read(1 << 16)
+    return output.decode()
+
+
+def test_the_main_job(tmp_path):
+    assert cli("replay", BAD, "-o", tmp_path / "reference.jsonl").returncode == 0
+    assert cli("diff", tmp_path / "reference.jsonl", GOOD).returncode == 0
+    done = cli("diff", tmp_path / "reference.jsonl", BAD, "--json", tmp_path / "report.json")
+    assert done.returncode == 1
+    assert "cause: the driver crashes on a negative sub-table start" in done.stdout
+    assert [each["context"] for each in json.loads((tmp_path / "report.json").read_text())["differences"]] == [
+        15,
+        17,
+        18,
+        21,
+    ]
+
+
+def test_help_loads_neither_numpy_nor_gl():
+    done = run(sys.executable, "-X", "importtime", "-m", "lutrace", "--help")
+    assert "conformance" in done.stdout
+    assert not {"numpy", "OpenGL", "rich", "msgpack"} & {
+        line.split("|")[-1].strip() for line in done.stderr.splitlines()
+    }
+
+
+@pytest.mark.parametrize("command", READERS + SALVAGERS, ids=lambda command: command[0])
+@pytest.mark.parametrize("content", [None, b"", b"\x89PNG\r\n"], ids=["missing", "empty", "foreign"])
+def test_an_unreadable_file_is_one_line_and_exit_2(tmp_path, command, content):
+    if content is not None:
+        (tmp_path / "in").write_bytes(content)
+    done = cli(*command, "in", cwd=tmp_path)
+    assert (done.returncode, done.stdout, done.stderr.count("\n")) == (2, "", 1)
+    assert "in" in done.stderr.replace(":", " ").split()
+
+
+@pytest.mark.parametrize("command", READERS + SALVAGERS, ids=lambda command: command[0])
+def test_a_cut_file_is_trouble_or_is_salvaged(tmp_path, command):
+    (tmp_path / "in").write_bytes(GOOD.read_bytes()[:-3])
+    (tmp_path / "out").write_text("older")
+    done = cli(*command, "in", cwd=tmp_path)
+    assert (done.returncode, done.stderr.count("\n")) == (0 if command in SALVAGERS else 2, 1)
+    assert "after 73 calls: the trace is cut short" in done.stderr
+    assert (tmp_path / "out").read_text() == "older"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["chek", GOOD], "did you mean check?"),
+        (["check", GOOD, "--driver", "glwf"], "did you mean glfw?"),
+        (["check", GOOD, "--tolerance", "-1"], "a number from 0"),
+        (["check", GOOD, "--update-baseline"], "needs --baseline"),
+        (["check", ROOT / "docs"], "has no .lutrace"),
+        (["convert", GOOD, "/no/such/folder/out"], "cannot write /no/such/folder/out"),
+        (["record"], "give the command"),
+    ],
+    ids=range(7),
+)
+def test_a_wrong_argument_is_one_line_and_exit_2(arguments, words):
+    done = cli(*arguments)
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1)
+    assert words in done.stderr
+
+
+def test_many_traces_on_many_drivers_end_in_a_table(tmp_path):
+    (tmp_path / "deep").mkdir()
+    lutrace.write(tmp_path / "a.jsonl", trace_of(load("01020304")))
+    (tmp_path / "deep" / "b.lutrace").write_text("damaged")
+    done = cli("check", ".", "--driver", "reference", "--driver", "egl", "-j", "2", cwd=tmp_path)
+    assert done.returncode == 2
+    assert done.stdout.splitlines()[-3:] == [
+        "trace           reference       egl",
+        "a.jsonl         no differences  1 difference",
+        "deep/b.lutrace  trouble         trouble",
+    ]
+
+
+def test_a_terminal_gets_a_progress_bar():
+    assert "checking" in on_a_terminal("check", GOOD, BAD)
+
+
+def test_dump_names_enums_and_shows_swatches_on_a_terminal(tmp_path):
+    lutrace.write(tmp_path / "a", trace_of(load("ff8000ff" * 4, error=0)))
+    line = "0 glColorTable(GL_COLOR_TABLE, GL_RGBA, 4, GL_RGBA, GL_UNSIGNED_BYTE, <16 bytes: ff8000ffff8000ff...>)"
+    assert cli("dump", tmp_path / "a").stdout == f"context 1\n     {line}\n"
+    assert on_a_terminal("dump", tmp_path / "a").count("\x1b[48;2;255;128;0m") == 4
+
+
+@pytest.mark.parametrize("verb", ["dump", "info", "check"])
+def test_text_from_a_trace_cannot_steer_the_terminal(tmp_path, verb):
+    hostile = "\x1b]0;title\x07\r\u202e[bold]"
+    calls = Context(1, hostile), load("01020304", added=hostile), read_back(4, crash=hostile)
+    lutrace.write(
+        tmp_path / "a", trace_of(*calls, header=Header(Driver(hostile, hostile, hostile, emulated=(hostile,))))
+    )
+    output = cli(verb, tmp_path / "a").stdout
+    assert "\\x1b]0;title\\x07\\r\\u202e[bold]" in output
+    assert output.replace("\n", "").isprintable()
+
+
+def test_info_counts():
+    lines = [line.split() for line in cli("info", BAD).stdout.splitlines()]
+    assert all(
+        line in lines for line in (["contexts", "22"], ["calls", "73"], ["crashes", "1"], ["glColorSubTable", "22"])
+    )
+
+
+def test_drivers_says_what_opens_and_why_not():
+    lines = cli("drivers", env={"DISPLAY": None, "WAYLAND_DISPLAY": None}).stdout.splitlines()
+    assert "GL_ARB_imaging" in lines[1]
+    assert lines[2].startswith("glfw       cannot be opened: ")
+    assert ("Mesa" in lines[3], lines[4].strip()) == (True, "no color-table extensions")
+
+
+@pytest.mark.parametrize(("driver", "status", "column"), [("reference", 0, 0), ("egl", 1, 3)])
+def test_conformance_prints_a_scorecard(driver, status, column):
+    done = cli("conformance", "--driver", driver)
+    totals = next(line.split()[1:] for line in done.stdout.splitlines() if line.startswith("all "))
+    assert (done.returncode, totals) == (status, ["371" if place == column else "0" for place in range(4)])
+
+
+def test_conformance_names_the_causes_on_mesa_7(mesa7):
+    done = cli("conformance", "--driver", f"osmesa:{mesa7}")
+    assert "pixel store: the driver ignores GL_UNPACK_SKIP_PIXELS (3 cases)" in done.stdout
+    assert "cause unknown" not in done.stdout

@@ -1,0 +1,76 @@
+import fcntl
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+
+import lutrace
+from lutrace.tracer.native.build import compile_interposer
+from support import LUTRACE, cli
+from support.native import SANITIZERS, Compiler
+
+
+@dataclass
+class Recording:
+    status: int
+    out: str
+    err: str
+    path: Path
+
+    @property
+    def calls(self):
+        return list(lutrace.read(self.path).calls())
+
+    def named(self, name):
+        return [call for call in self.calls if call.name == name]
+
+
+@dataclass
+class Flavor:
+    """A build of the interposer, with a compiler for programs that suit it."""
+
+    compiler: Compiler
+    env: dict
+
+
+@pytest.fixture(scope="session", params=["plain", "sanitized"])
+def flavor(request, compiler, tmp_path_factory):
+    if request.param == "plain":
+        return Flavor(compiler, {})
+    base = tmp_path_factory.getbasetemp()
+    folder = (base.parent if hasattr(request.config, "workerinput") else base) / "sanitized"
+    folder.mkdir(exist_ok=True)
+    with open(folder / "lock", "w") as lock:  # one build for all workers
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not (folder / "interposer.so").exists():
+            assert compile_interposer(folder / "interposer.so", ["-Werror", *SANITIZERS]) is None
+    environment = {"LUTRACE_INTERPOSERS": str(folder), "ASAN_OPTIONS": "detect_leaks=0:handle_abort=0"}
+    return Flavor(Compiler(tmp_path_factory.mktemp("sanitized-programs"), SANITIZERS), environment)
+
+
+@pytest.fixture
+def record(tmp_path, display):
+    def record(*command, options=(), env=None, name="out.lutrace"):
+        done = cli("record", "-o", name, *options, "--", *command, env=env, cwd=tmp_path)
+        assert "Traceback" not in done.stderr
+        assert "Sanitizer" not in done.stderr
+        assert "runtime error" not in done.stderr
+        return Recording(done.returncode, done.stdout, done.stderr, tmp_path / name)
+
+    record.command = [*LUTRACE, "record", "-o", "out.lutrace"]
+    return record
+
+
+@pytest.fixture
+def scenario(record, flavor):
+    """Records one scenario of a test program, which must run to its end."""
+
+    def scenario(source, name, *options, env=None, status=0, output="out.lutrace"):
+        program = flavor.compiler.build(source, "-lGL", "-lX11", "-pthread")
+        recording = record(program, name, options=options, env=flavor.env | (env or {}), name=output)
+        assert recording.status == status, recording.err
+        assert status or recording.out.endswith("ok\n")
+        recording.out = recording.out.removesuffix("ok\n")
+        return recording
+
+    return scenario

@@ -1,0 +1,121 @@
+/* Threads, processes and sudden ends. */
+#include "common.h"
+
+#include <pthread.h>
+#include <signal.h>
+#include <sys/wait.h>
+
+static GLXContext first;
+
+static void loads(void) {
+    for (int i = 0; i < 500; i++) load(i);
+}
+
+static void killed(void) { loads(), raise(SIGKILL); }
+
+static void aborted(void) { loads(), abort(); }
+
+static void exited(void) { loads(), _exit(5); }
+
+static void waiting(void) {
+    loads();
+    puts("ready");
+    fflush(stdout);
+    pause();
+}
+
+static void endless(void) {
+    GLubyte out[4];
+    puts("ready");
+    fflush(stdout);
+    for (int i = 0; getppid() != 1 && access("stop", F_OK); i++) {
+        load(i);
+        glGetColorTable(GL_COLOR_TABLE, GL_RGBA, GL_UNSIGNED_BYTE, out);
+    }
+}
+
+static void noisy(void) {
+    static GLubyte table[1024];
+    for (int i = 0; i < 20000; i++) {
+        for (int at = 0; at < 1024; at++) table[at] = rand();
+        glColorTable(GL_COLOR_TABLE, GL_RGBA, 256, GL_RGBA, GL_UNSIGNED_BYTE, table);
+    }
+}
+
+static void second_life(void) { load(3); }
+
+static void wandering(void) {
+    load(1);
+    CHECK(!chdir("/"));
+    for (int descriptor = 3; descriptor < 1024; descriptor++)
+        if (descriptor != ConnectionNumber(display)) close(descriptor);
+    load(2);
+    pid_t child = fork();
+    if (!child) execl("/proc/self/exe", "processes", "second_life", (char *)NULL);
+    waitpid(child, NULL, 0);
+    execl("/proc/self/exe", "processes", "second_life", (char *)NULL);
+}
+
+static void *own_table(void *value) {
+    GLubyte out[4];
+    open_context(NULL);
+    for (int i = 0; i < 50; i++) {
+        load((intptr_t)value);
+        glGetColorTable(GL_COLOR_TABLE, GL_RGBA, GL_UNSIGNED_BYTE, out);
+        CHECK(out[0] == (intptr_t)value);
+    }
+    return NULL;
+}
+
+static void threads(void) {
+    pthread_t each[2];
+    for (intptr_t i = 0; i < 2; i++) pthread_create(&each[i], NULL, own_table, (void *)(getenv("SWAPPED") ? 2 - i : i + 1));
+    for (int i = 0; i < 2; i++) pthread_join(each[i], NULL);
+}
+
+static GLint width_of(GLenum target) {
+    GLint width = -1;
+    glGetColorTableParameteriv(target, GL_COLOR_TABLE_WIDTH, &width);
+    return width;
+}
+
+static void sharing(void) {
+    glBindTexture(GL_TEXTURE_2D, 5);
+    glColorTable(GL_TEXTURE_2D, GL_RGBA, 2, GL_RGBA, GL_UNSIGNED_BYTE, "abcdefgh");
+    glNewList(1, GL_COMPILE_AND_EXECUTE);
+    load(9);
+    glEndList();
+    for (int shared = 1; shared >= 0; shared--) {
+        open_context(shared ? first : NULL);
+        glBindTexture(GL_TEXTURE_2D, 5);
+        CHECK(width_of(GL_TEXTURE_2D) == 2 * shared && width_of(GL_COLOR_TABLE) == 0);
+        glCallList(1);
+        CHECK(width_of(GL_COLOR_TABLE) == shared);
+    }
+}
+
+static void recreating(void) {
+    for (int i = 0; i < 3; i++) {
+        CHECK(width_of(GL_COLOR_TABLE) == 0);
+        load(i);
+        glXDestroyContext(display, first);
+        glXMakeContextCurrent(display, None, None, NULL);
+        first = open_context(NULL);
+    }
+}
+
+int main(int argc, char **argv) {
+    CHECK(argc == 2 && (first = open_context(NULL)));
+    SCENARIO(killed);
+    SCENARIO(aborted);
+    SCENARIO(exited);
+    SCENARIO(waiting);
+    SCENARIO(endless);
+    SCENARIO(noisy);
+    SCENARIO(second_life);
+    SCENARIO(wandering);
+    SCENARIO(threads);
+    SCENARIO(sharing);
+    SCENARIO(recreating);
+    return 8;
+}

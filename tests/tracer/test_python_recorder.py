@@ -1,0 +1,139 @@
+import sys
+import textwrap
+
+import pytest
+
+import lutrace
+from lutrace.formats import gl
+from support import ROOT, TRACES, run
+from support.native import PROGRAMS
+
+PYOPENGL_3 = ROOT / "build" / "pyopengl3"
+
+
+@pytest.fixture(params=["installed", "3.1"])
+def pyopengl(request):
+    if request.param == "3.1" and not PYOPENGL_3.exists():
+        pytest.skip("`make test` installs PyOpenGL 3.1 for this")
+    return {"PYTHONPATH": str(PYOPENGL_3)} if request.param == "3.1" else {}
+
+
+@pytest.fixture(params=["python", "native"])
+def script(request, record, pyopengl):
+    def script(name, status=0):
+        command = sys.executable, PROGRAMS / "with_pyopengl.py", name
+        recording = record(*command, options=["--recorder", request.param], env=pyopengl)
+        assert recording.status == status, recording.err
+        assert lutrace.check(recording.path).ok
+        return recording
+
+    return script
+
+
+def loads(recording):
+    return [(call.context, call.args[-1][0]) for call in recording.calls if call.function.method == "color_table"]
+
+
+def test_each_call_is_recorded_once_however_it_was_imported(script):
+    assert loads(script("imports")) == [(1, 0), (1, 1), (1, 2)]
+
+
+def test_an_emulated_error_is_raised_and_is_in_both_streams(script):
+    recording = script("errors")
+    assert recording.out == "0x501\n"
+    streams = [call.ret if call.name == "glGetError" else call.error for call in recording.calls if not call.added]
+    assert streams == [gl.INVALID_VALUE, gl.INVALID_VALUE, 0, 0]
+
+
+def test_buffers_pixel_store_and_copies(script):
+    recording = script("buffers_and_copies")
+    assert recording.out == "08090a0bff3300ff\n"
+    assert recording.named("glCopyColorSubTable")[0].source == b"\xff\x33\0\xff"
+
+
+def test_a_paletted_texture_is_drawn(script):
+    assert script("paletted").out == "102030\n405060\n"
+
+
+def test_contexts_and_their_sharing(script):
+    recording = script("contexts")
+    assert loads(recording) == [(1, 1), (2, 2), (3, 3)]
+    assert [item.shares for item in lutrace.read(recording.path).items if hasattr(item, "shares")] == [None, 1, None]
+
+
+def test_nothing_is_lost_to_sigkill(script):
+    assert len(loads(script("killed", status=137))) == 50
+
+
+@pytest.mark.parametrize("headless", [False, True])
+def test_both_recorders_give_the_same_trace_of_the_sample(record, pyopengl, headless):
+    environment = pyopengl | ({"DISPLAY": None} if headless else {})
+    command = sys.executable, TRACES / "programs" / "invert.py"
+    first, second = (
+        record(*command, options=["--recorder", each], env=environment, name=each) for each in ("python", "native")
+    )
+    assert first.out == second.out == "the gradient 0..252 was drawn as 255..3; the table begins with 255\n"
+    assert first.calls == second.calls
+
+
+def test_the_programs_own_sitecustomize_still_runs(record, tmp_path):
+    (tmp_path / "sitecustomize.py").write_text("print('customized')")
+    (tmp_path / "formats.py").write_text("print('own formats')")
+    assert (
+        record(sys.executable, "-c", "import formats", env={"PYTHONPATH": str(tmp_path)}).out
+        == "customized\nown formats\n"
+    )
+
+
+BLOCK_PRELUDE = """
+import glfw, lutrace.tracer
+from OpenGL.GL import *
+glfw.init()
+glfw.window_hint(glfw.VISIBLE, False)
+glfw.make_context_current(glfw.create_window(16, 16, "", None, None))
+"""
+
+
+def in_process(code, tmp_path, env, prelude=BLOCK_PRELUDE):
+    done = run(sys.executable, "-c", prelude + textwrap.dedent(code), cwd=tmp_path, env=env)
+    assert (done.returncode, done.stderr) == (0, "")
+    return done.stdout
+
+
+def test_a_block_records_and_puts_everything_back(display, tmp_path, pyopengl):
+    code = """
+        glPixelStorei(GL_UNPACK_SKIP_PIXELS, 1)
+        glEnable(GL_BLEND)
+        print(bool(glColorTable))
+        for name in ("first.lutrace", "second.jsonl"):
+            with lutrace.tracer.record(name):
+                glColorTable(GL_COLOR_TABLE, GL_RGBA, 1, GL_RGBA, GL_UNSIGNED_BYTE, b"skipabcd")
+                glEnable(GL_COLOR_TABLE)
+                print(bytes(glGetColorTable(GL_COLOR_TABLE, GL_RGBA, GL_UNSIGNED_BYTE)))
+            print(b"GL_ARB_imaging" in glGetString(GL_EXTENSIONS))
+    """
+    assert in_process(code, tmp_path, pyopengl) == "False\n" + "b'abcd'\nFalse\n" * 2
+    report = lutrace.check(tmp_path / "first.lutrace")
+    assert (report.ok, report.read_backs) == (True, 1)
+    assert "tell nothing about a driver" in report.notes[0]
+    assert lutrace.diff(tmp_path / "first.lutrace", tmp_path / "second.jsonl").ok
+
+
+def test_a_block_that_raises_still_leaves_its_trace(display, tmp_path, pyopengl):
+    code = """
+        try:
+            with lutrace.tracer.record("out.lutrace"):
+                glColorTable(GL_COLOR_TABLE, GL_RGBA, 3, GL_RGBA, GL_UNSIGNED_BYTE, bytes(12))
+        except GLError as error:
+            print(hex(error.err))
+    """
+    assert in_process(code, tmp_path, pyopengl) == "0x501\n"
+    assert lutrace.check(tmp_path / "out.lutrace").ok
+
+
+def test_a_block_may_open_its_own_context(display, tmp_path, pyopengl):
+    body = textwrap.indent(
+        BLOCK_PRELUDE + "glColorTable(GL_COLOR_TABLE, GL_RGBA, 1, GL_RGBA, GL_UNSIGNED_BYTE, b'abcd')", " "
+    )
+    in_process(f"with lutrace.record('out.lutrace', probe=True):{body}", tmp_path, pyopengl, prelude="import lutrace\n")
+    assert lutrace.check(tmp_path / "out.lutrace").read_backs == 1
