@@ -160,7 +160,8 @@ class _Importer:
     def items(self, calls: Iterator[tuple[Any, ...]]) -> Iterator[Item]:
         for fields in calls:
             # Some versions of apitrace (11.1) do not say which thread made a call.
-            thread, name, pairs, ret = (None, *fields[1:4]) if isinstance(fields[1], str) else fields[1:5]
+            thread = None if isinstance(fields[1], str) else fields[1]
+            name, pairs, ret = fields[1 + (thread is not None) :][:3]
             values = [value for _, value in pairs]
             if name in _CREATORS or (name in _SWITCHERS and values[-1] and values[-1] not in self._by_handle):
                 handle, shares = (ret, values[_CREATORS[name]]) if name in _CREATORS else (values[-1], None)

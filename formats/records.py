@@ -98,6 +98,9 @@ def _call(record: Record, context: int) -> Call:
     if function is None:
         raise ValueError(f"unknown call {quoted(name)}{suggestion(str(name), FUNCTIONS)}")
     values = record.get("args", ())
+    if function.params and "args" not in record:
+        hint = next(filter(None, (suggestion(str(key), ["args"]) for key in record)), "")
+        raise ValueError(f'{name} needs "args"{hint}')
     if not isinstance(values, list | tuple) or len(values) != len(function.params):
         given = len(values) if isinstance(values, list | tuple) else quoted(values)
         raise ValueError(f"{name} takes {len(function.params)} arguments ({', '.join(function.names)}), not {given}")

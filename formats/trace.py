@@ -103,7 +103,7 @@ class Call:
     @property
     def named(self) -> dict[str, Any]:
         """The arguments by parameter name."""
-        return dict(zip(FUNCTIONS[self.name].names, self.args, strict=True))
+        return dict(zip(FUNCTIONS[self.name].names, self.args))  # noqa: B905 (`strict` would double its cost)
 
     def answered(
         self,

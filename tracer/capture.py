@@ -136,7 +136,7 @@ class Capture:
         for part in outcome.packed:
             start, stop = part.span
             data = bytes(self._model.state[gl.PIXEL_PACK_BUFFER].contents.data[start:stop])
-            self._live.run([("glBufferSubData", gl.PIXEL_PACK_BUFFER, start, stop - start, data)])
+            self._live.do([("glBufferSubData", gl.PIXEL_PACK_BUFFER, start, stop - start, data)])
         if isinstance(outcome.out, Values) and isinstance(out, tuple):
             program.write(self.addresses["room"], steps.pack_numbers(out, function.outputs[0].kind))
         elif isinstance(outcome.out, Memory) and isinstance(out, bytes):

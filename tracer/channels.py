@@ -17,6 +17,7 @@ Header = tuple[int, int, int, int, int]
 
 _PATIENCE = 0.1  # seconds between looks at whether the process is still there
 _SPINS = 300
+_PIECE = 1 << 18  # sent at a time, so that the program copies one out while we copy the next in
 _FUTEX = {"x86_64": 202, "i686": 240, "i386": 240, "armv7l": 240, "ppc64le": 221, "s390x": 238}
 _WRAP = 1 << 32
 # Where `struct shared` keeps its positions, in words.
@@ -164,12 +165,14 @@ class SharedChannel(Channel):
             while rest:
                 read = self._words[_DOWN_READ]
                 start = at % _DOWN_SIZE
-                if not (size := min(len(rest), _DOWN_SIZE - (at - read) % _WRAP, _DOWN_SIZE - start)):
+                if not (size := min(len(rest), _DOWN_SIZE - (at - read) % _WRAP, _DOWN_SIZE - start, _PIECE)):
                     self._publish(at)
                     self._wait_for_change(_DOWN_READ, read, _SPINS)
                     continue
                 self._map[_DOWN + start : _DOWN + start + size] = rest[:size]
                 at, rest = (at + size) % _WRAP, rest[size:]
+                if rest:
+                    self._publish(at)
         self._publish(at)
 
     def _publish(self, at: int) -> None:

@@ -44,19 +44,19 @@ class Dispatcher:
         self._primitive: int | None = None
         self._begin_recorded = False
 
-    def watch(self) -> Watch:
+    def watch(self) -> int:
         group, compiling = self.recorder.group, self._lists.open is not None
-        wanted = {
-            Watch.ALWAYS: True,
-            Watch.PIPELINE: pipeline_active(self._model),
-            Watch.TEXTURES: group.uses_textures,
-            Watch.DRAWS: not compiling and self._feed.wants_draws,
-            Watch.MATRIX: self._color_matrix(),
-            Watch.COMPILING: compiling,
-            Watch.LISTS: group.lists.any_bears,
-            Watch.END: self._begin_recorded,
-        }
-        return Watch(sum([bit.value for bit, on in wanted.items() if on]))
+        wanted = (
+            (Watch.ALWAYS, True),
+            (Watch.PIPELINE, pipeline_active(self._model)),
+            (Watch.TEXTURES, group.uses_textures),
+            (Watch.DRAWS, not compiling and self._feed.wants_draws),
+            (Watch.MATRIX, self._color_matrix()),
+            (Watch.COMPILING, compiling),
+            (Watch.LISTS, group.lists.any_bears),
+            (Watch.END, self._begin_recorded),
+        )
+        return sum([bit for bit, on in wanted if on])
 
     def _color_matrix(self) -> bool:
         listed = self._lists.open

@@ -96,7 +96,7 @@ class ListKeeper:
     def end_segment(self) -> None:
         """Leaves the driver compiling nothing, so that we may use it."""
         assert self.open
-        self._journal.live.run([("glEndList",)])
+        self._journal.live.do([("glEndList",)])
         self._compile_segment()
 
     def _compile_segment(self) -> None:
@@ -111,7 +111,7 @@ class ListKeeper:
             shared.next_hidden += 1
         self.open.hidden.append(shared.next_hidden)
         shared.next_hidden += 1
-        live.run([("glNewList", self.open.hidden[-1], self.open.mode)])
+        live.do([("glNewList", self.open.hidden[-1], self.open.mode)])
 
     def close(self, closing: Call) -> None:
         """After the driver's glEndList."""
@@ -137,4 +137,4 @@ class ListKeeper:
             del self.shared.definitions[name]
 
     def _drop_segments(self, name: int) -> None:
-        self._journal.live.run([("glDeleteLists", hidden, 1) for hidden in self.shared.segmented.pop(name, [])])
+        self._journal.live.do([("glDeleteLists", hidden, 1) for hidden in self.shared.segmented.pop(name, [])])

@@ -58,6 +58,11 @@ class LiveContext:
         """Our own calls. Whatever error they raise is not the program's to see."""
         return self.program.run([*calls, POLL])[:-1] if calls else []
 
+    def do(self, calls: Sequence[Step]) -> None:
+        """As `run`, for calls whose results we do not need."""
+        if calls:
+            self.program.do([*calls, POLL])
+
     def attempt(self, settings: Settings, call: Step) -> int:
         """Makes a call on the program's behalf, with pixels passing unchanged. Gives its error."""
         return steps.run_neutrally(self, settings, [POLL, call, POLL])[-1].ret

@@ -30,9 +30,7 @@ class Program:
     def run(self, steps: Sequence[Step]) -> list[Result]:
         if not steps:
             return []
-        encoded = [
-            _encode(step) if isinstance(step[-1], bytes | memoryview) else _encode_cached(step) for step in steps
-        ]
+        encoded = _encode_all(steps)
         reply = self._request(Frame.RUN, len(steps), [piece for pieces, _ in encoded for piece in pieces])
         results, at = [], 0
         for _, size in encoded:
@@ -41,6 +39,10 @@ class Program:
             results.append(Result(ret, reply[at + 8 : at + 8 + length]))
             at += 8 + length + -length % 8
         return results
+
+    def do(self, steps: Sequence[Step]) -> None:
+        """As `run`, without waiting for the results."""
+        self.send(Frame.DO, len(steps), [piece for pieces, _ in _encode_all(steps) for piece in pieces])
 
     def read(self, address: int, size: int) -> bytes:
         """Pages that cannot be read give zeros."""
@@ -81,6 +83,10 @@ def _encode(step: Step) -> Encoded:
 
 
 _encode_cached = functools.lru_cache(1024)(_encode)
+
+
+def _encode_all(steps: Sequence[Step]) -> list[Encoded]:
+    return [_encode(step) if isinstance(step[-1], bytes | memoryview) else _encode_cached(step) for step in steps]
 
 
 def wire_format(function: Function) -> str:

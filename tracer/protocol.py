@@ -23,14 +23,15 @@ class Frame(enum.IntEnum):
     POLL = 4  # the program's glGetError. a: context, b: pending error, c: what it returned
     GONE = 5  # a: context
     NOTE = 6  # a line for the user
-    REPLY = 7  # to RUN or READ
-    PATCH = 13  # a POST told as changes to the one just before. a: permit slot, b: block, c: error; the new bytes
+    PATCH = 7  # a POST told as changes to the one just before. a: permit slot, b: block, c: error; the new bytes
+    REPLY = 8  # to RUN or READ
     # From the host.
-    RUN = 8  # a: how many steps. Each: function, then value, Pass and size per argument, then input bytes
-    READ = 9  # address and size, in 64 bits each
-    WRITE = 10  # an address in 64 bits, then the bytes
-    AMBIENT = 11  # the names of the state whose values are part of a permit's key
-    DONE = 12  # Answer, then a string to return
+    RUN = 9  # a: how many steps. Each: function, then value, Pass and size per argument, then input bytes
+    DO = 10  # as RUN, with no reply
+    READ = 11  # address and size, in 64 bits each
+    WRITE = 12  # an address in 64 bits, then the bytes
+    AMBIENT = 13  # the names of the state whose values are part of a permit's key
+    DONE = 14  # Answer, then a string to return
 
 
 class Pass(enum.IntEnum):

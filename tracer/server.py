@@ -21,7 +21,7 @@ from .sink import Origin, Sink
 QUESTION = struct.Struct("<IIQ")  # pending error, glBegin's mode plus one, hash of the ambient state
 ANSWER = struct.Struct("<Q10I")  # as `struct answer` in native/calls.c
 
-_SHARED_WATCH = Watch.TEXTURES | Watch.DRAWS | Watch.LISTS
+_SHARED_WATCH = int(Watch.TEXTURES | Watch.DRAWS | Watch.LISTS)
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ class Server:
             self._note(
                 f"a context of {live.driver} has no fixed-function pipeline, so no color tables; it is left alone"
             )
-            self._reply(Answer(), Watch(0))
+            self._reply(Answer(), 0)
             return
         offer = Offer.make(self._options.emulate, live.extensions)
         recorder = Recorder(
@@ -107,7 +107,7 @@ class Server:
             self._permits.end_epoch()
         self._reply(answer, dispatcher.watch())
 
-    def _reply(self, answer: Answer, watch: Watch) -> None:
+    def _reply(self, answer: Answer, watch: int) -> None:
         permit = answer.permit
         terms = (permit.action, permit.size, permit.watch, permit.lasts) if permit else (Action.NONE, 0, 0, False)
         others = watch & _SHARED_WATCH if len(self._contexts) > 1 else 0

@@ -58,7 +58,7 @@ class Sink:
 
     def _declaration(self, origin: Origin) -> Context | None:
         if origin.number:
-            resized = origin.announced != origin.framebuffer
+            resized = origin.announced is not origin.framebuffer and origin.announced != origin.framebuffer
             origin.announced = origin.framebuffer
             return Context(origin.number, framebuffer=origin.framebuffer) if resized else None
         if not self.contexts:

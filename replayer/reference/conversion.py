@@ -45,8 +45,9 @@ def assemble(components: Components, placement: Placement) -> Octets:
         shifts = np.array([shift for shift, _ in fields], np.uint32)
         components = (components.astype(np.uint32) << shifts).sum(axis=-1)
     depth, height, width = placement.shape
-    layers = np.broadcast_to(components, (depth, *components.shape[1:]))  # a table may be the same in all
-    elements = np.ascontiguousarray(layers, _element(placement))
+    if len(components) != depth:  # a table that is the same in all rounds of a run
+        components = components.repeat(depth, axis=0)
+    elements = np.ascontiguousarray(components, _element(placement))
     return elements.view(np.uint8).reshape(depth, height, width * placement.layout.pixel_bytes)
 
 

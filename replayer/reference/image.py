@@ -22,7 +22,7 @@ UNDEFINED_INDEX = -1
 _RAMP = arithmetic.exact(np.arange(256).repeat(4).reshape(1, 1, 256, 4) / 255)
 _CHANNELS = np.arange(4)
 _PAIRS_FROM = 1 << 16  # pixels; below it, building the tables of pairs costs more than they save
-_BLOCK = 1 << 15  # pixels mapped at a time, so that numpy's widened indices stay in the cache
+_BLOCK = 1 << 14  # looked up at a time, so that numpy's widened indices stay in the cache
 _LONGEST_CHAIN = 32
 
 
@@ -87,14 +87,17 @@ class Image:
             None if self.octets is None else _swizzle(self.octets, order, 255),
         )
 
-    def selected(self, indices: Indices, judging: bool) -> "Image":
-        """The image that these indices make from this row of entries."""
+    def selected(self, indices: Indices, judging: bool, bits: int = 0) -> "Image":
+        """The image that these indices, of so many bits, make from this row of entries."""
         if judging and (missing := indices == UNDEFINED_INDEX).any():
             return Image(arithmetic.undefined_where(self.selected(indices, False).colors, missing[..., np.newaxis]))
-        entries = np.maximum(indices, 0) & (self.shape[2] - 1)
+        mask = self.shape[2] - 1  # high bits are dropped
         if self.octets is None:
-            return Image(self.colors[:, :, 0, 0][:, :, entries])
-        return Image(self.values, self.octets[0, 0].take(entries, axis=0))
+            return Image(self.colors[:, :, 0, 0][:, :, indices & mask])
+        words = np.ascontiguousarray(self.octets[0, 0]).view(np.uint32).ravel()
+        # For the usual 8-bit indices and 256 entries there is nothing to drop, and `wrap` takes care of -1.
+        texels = words.take(indices if bits and 1 << bits <= len(words) else indices & mask, mode="wrap")
+        return Image(self.values, texels.view(np.uint8).reshape(*indices.shape, 4))
 
     def cropped(self, width: int) -> "Image":
         if self.octets is None:
@@ -142,13 +145,12 @@ def _mapped(octets: Octets, table: Octets) -> Octets:
     wide = table.astype("<u2").T
     pairs = np.concatenate([(wide[low] | wide[low + 1, :, np.newaxis] << 8).ravel() for low in (0, 2)]).astype("<u2")
     source = np.ascontiguousarray(octets).reshape(-1).view("<u2")
-    result = np.empty_like(source)
-    second_pair = np.tile(np.array([0, 1 << 16], np.intp), _BLOCK)
-    index = np.empty_like(second_pair)
-    for start in range(0, len(source), len(index)):
-        block = source[start : start + len(index)]
-        np.add(block, second_pair[: len(block)], out=index[: len(block)])
-        pairs.take(index[: len(block)], out=result[start : start + len(block)], mode="wrap")
+    result, index = np.empty_like(source), np.empty(_BLOCK, np.intp)
+    second_pair = np.tile(np.array([0, 1 << 16]), _BLOCK // 2)
+    for start in range(0, len(source), _BLOCK):
+        size = min(_BLOCK, len(source) - start)
+        np.add(source[start : start + size], second_pair[:size], out=index[:size])
+        pairs.take(index[:size], out=result[start : start + size], mode="wrap")
     return result.view(np.uint8).reshape(octets.shape)
 
 

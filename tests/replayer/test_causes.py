@@ -109,8 +109,10 @@ def test_it_is_named(name):
 @pytest.mark.parametrize("name", CATALOG)
 def test_it_is_not_named_for_another_wrong_result_of_the_same_call(name):
     header, (*before, last) = case(name)
-    if last.out is None or name == "unchecked-read-back":
-        other = last.answered(error=0x0503 if name != "wrong-error-from-list" else 0)
+    if name == "wrong-error-from-list":  # which covers any error, but only one from a list
+        before, other = [], load(bytes(12), error="STACK_OVERFLOW")
+    elif last.out is None or name == "unchecked-read-back":
+        other = last.answered(error=0x0503)
     elif isinstance(last.out, bytes):
         other = last.answered(last.error, bytes((37 * at + 0xC7) % 256 for at in range(len(last.out))))
     else:

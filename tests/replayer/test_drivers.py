@@ -19,6 +19,7 @@ def test_pixels_pass_through_a_real_driver(display, driver):
         call("glReadPixels", 100, 20, 4, 2, *RGBA8, Room(32), source=source),
         call("glDrawPixels", 2, 1, *RGBA8, source),
         call("glCopyPixels", 1, 0, 4, 2, "COLOR", source=source),
+        call("glPixelTransferf", "RED_SCALE", 1.0),  # Mesa 22.3 copies the wrong rows to a texture otherwise
         call("glCopyTexImage2D", "TEXTURE_2D", 0, "RGBA8", 3, 3, 4, 2, 0, source=source),
         call("glGetTexImage", "TEXTURE_2D", 0, *RGBA8, Room(36)),
         call("glPixelStorei", "PACK_ALIGNMENT", 3),

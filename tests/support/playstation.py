@@ -36,7 +36,7 @@ def commands():
 
 
 def executable():
-    """A loop that feeds the list after it to the GPU, pausing after each word, and starts the frames over at its end."""
+    """A loop that feeds the list after it to the GPU, with pauses, and starts the frames over at its end."""
     setup, frames = commands()
     table = 0x100
     code = [

@@ -85,7 +85,7 @@ def test_the_whole_conformance_suite_passes_under_emulation(record, compiler, tm
 def test_expansions_are_reused_within_their_bound():
     cache, indices = Expansions(capacity=3 * 64 * 64 * 13), Lazy(lambda: np.ones((1, 64, 64), np.int64))
     palettes = [np.full((1, 1, 2, 4), value, np.uint8) for value in range(5)]
-    first = [cache.expand(indices, palette).rgba8() for palette in palettes]
+    first = [cache.expand(indices, 8, palette).rgba8() for palette in palettes]
     assert cache.size <= 3 * 64 * 64 * 13
-    assert cache.expand(indices, palettes[4]).rgba8() is first[4]
-    assert cache.expand(indices, palettes[0]).rgba8() is not first[0]
+    assert cache.expand(indices, 8, palettes[4]).rgba8() is first[4]
+    assert cache.expand(indices, 8, palettes[0]).rgba8() is not first[0]

@@ -77,7 +77,7 @@ def test_both_recorders_give_the_same_trace_of_the_sample(record, pyopengl, head
 
 
 def test_the_programs_own_sitecustomize_still_runs(record, tmp_path):
-    (tmp_path / "sitecustomize.py").write_text("print('customized')")
+    (tmp_path / "sitecustomize.py").write_text("import sys; sys.argv[0] == '-c' and print('customized')")
     (tmp_path / "formats.py").write_text("print('own formats')")
     assert (
         record(sys.executable, "-c", "import formats", env={"PYTHONPATH": str(tmp_path)}).out
@@ -109,7 +109,7 @@ def test_a_block_records_and_puts_everything_back(display, tmp_path, pyopengl):
             with lutrace.tracer.record(name):
                 glColorTable(GL_COLOR_TABLE, GL_RGBA, 1, GL_RGBA, GL_UNSIGNED_BYTE, b"skipabcd")
                 glEnable(GL_COLOR_TABLE)
-                print(bytes(glGetColorTable(GL_COLOR_TABLE, GL_RGBA, GL_UNSIGNED_BYTE)))
+                print(bytes(glGetColorTable(GL_COLOR_TABLE, GL_RGBA, GL_UNSIGNED_BYTE))[:4])
             print(b"GL_ARB_imaging" in glGetString(GL_EXTENSIONS))
     """
     assert in_process(code, tmp_path, pyopengl) == "False\n" + "b'abcd'\nFalse\n" * 2

@@ -16,12 +16,12 @@ class Expansions:
         self._capacity = capacity
         self._cache: OrderedDict[tuple[Lazy[Indices], bytes], Octets] = OrderedDict()
 
-    def expand(self, indices: Lazy[Indices], palette: Octets) -> Image:
+    def expand(self, indices: Lazy[Indices], bits: int, palette: Octets) -> Image:
         key = indices, palette.tobytes()
         if key in self._cache:
             self._cache.move_to_end(key)
             return Image(None, self._cache[key])
-        texels = Image(None, palette).selected(indices(), judging=False).rgba8()
+        texels = Image(None, palette).selected(indices(), judging=False, bits=bits).rgba8()
         self._cache[key] = texels
         self.size += _weight(key[1], texels)
         while self.size > self._capacity:

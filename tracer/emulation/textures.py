@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ...formats import gl, targets
-from ...formats.pixels import BASE_COMPONENTS, LAYOUTS, PixelStore, place
+from ...formats.pixels import BASE_COMPONENTS, INDEX_BITS, LAYOUTS, PixelStore, place
 from ...formats.trace import Room
 from ...replayer.drivers import steps
 from ...replayer.drivers.steps import Step
@@ -137,16 +137,22 @@ class TextureFeed:
             uploads = self._indexed_uploads(key, table)
         else:
             uploads = self._ordinary_uploads(key, table) if table.width or key in self._shared.originals else []
-        self._with_bound(key, uploads)
+        if uploads:
+            self._live.do(self._with_bound(key, uploads)[0])
         return bool(uploads)
 
-    def _with_bound(self, key: Key, calls: list[Step]) -> list[steps.Result]:
+    def _with_bound(self, key: Key, calls: list[Step]) -> tuple[list[Step], int]:
+        """The calls with the texture bound and the pipeline neutral around them, and where they begin."""
         target, name, _ = key
         before = self._live.ambient[targets.TEXTURE_BINDINGS[target]]
-        if not calls or before == name:
-            return steps.run_neutrally(self._live, self._model.driver_settings(), calls) if calls else []
-        bound = [("glBindTexture", target, name), *calls, ("glBindTexture", target, before)]
-        return steps.run_neutrally(self._live, self._model.driver_settings(), bound)[1:-1]
+        if before != name:
+            calls = [("glBindTexture", target, name), *calls, ("glBindTexture", target, before)]
+        wrapped, start = steps.neutrally(self._model.driver_settings(), calls)
+        return wrapped, start + (before != name)
+
+    def _query(self, key: Key, calls: list[Step]) -> list[steps.Result]:
+        wrapped, start = self._with_bound(key, calls)
+        return self._live.run(wrapped)[start : start + len(calls)]
 
     def _indexed_uploads(self, key: Key, table: Table) -> list[Step]:
         shared = self._shared
@@ -161,7 +167,10 @@ class TextureFeed:
             made_from = base, level.indices, octets.tobytes()
             if level.indices and (before := done.get((face, number))) != made_from:
                 done[face, number] = made_from
-                image, texels = replace(level, internalformat=base), shared.expansions.expand(level.indices, octets)
+                image, texels = (
+                    replace(level, internalformat=base),
+                    shared.expansions.expand(level.indices, INDEX_BITS[level.internalformat], octets),
+                )
                 same_storage = before and before[0] == base and not level.border
                 uploads.append(
                     tex_sub_image(face, number, image, (0, 0, 0), texels)
@@ -207,9 +216,7 @@ class TextureFeed:
     def _read_level(self, key: Key, face: int, number: int) -> tuple[Level, int] | None:
         pnames = [gl.TEXTURE_INTERNAL_FORMAT, gl.TEXTURE_BORDER, *_SIZE_QUERIES.values()]
         pnames += [gl.TEXTURE_WIDTH, gl.TEXTURE_HEIGHT, gl.TEXTURE_DEPTH][: DIMENSIONS[face]]
-        answers = self._with_bound(
-            key, [("glGetTexLevelParameteriv", face, number, pname, Room(1)) for pname in pnames]
-        )
+        answers = self._query(key, [("glGetTexLevelParameteriv", face, number, pname, Room(1)) for pname in pnames])
         internalformat, border, *rest = (max(int(steps.unpack_numbers(answer.out, "int")[0]), 0) for answer in answers)
         bits, size = rest[:4], rest[4:]
         base = _BASES.get("".join(channel for channel in "RLIA" if bits[list(_SIZE_QUERIES).index(channel)]))
@@ -217,6 +224,6 @@ class TextureFeed:
             return None
         type = gl.UNSIGNED_BYTE if max(bits) <= 8 else gl.UNSIGNED_SHORT
         placement = place(LAYOUTS[gl.RGBA, type], size, PixelStore())
-        data = self._with_bound(key, [("glGetTexImage", face, number, gl.RGBA, type, Room(placement.end))])[0].out
+        data = self._query(key, [("glGetTexImage", face, number, gl.RGBA, type, Room(placement.end))])[0].out
         texels = Lazy(lambda: conversion.unpack(data, placement, (False,), judging=False).swizzled(KEPT[base]))
         return Level(internalformat, placement.shape, border, texels), base

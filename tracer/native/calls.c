@@ -103,8 +103,8 @@ static const char *receive_string(uint32_t size) {
 /* Does as the host says until it is done. False if it has gone. */
 static bool await(struct context *context, struct answer *answer, int id, void *entry, const uint64_t *args) {
     struct frame request;
-    for (;;) {
-        channel_wake_host();
+    for (bool sent = true;; sent = request.kind == FRAME_RUN || request.kind == FRAME_READ) {
+        if (sent) channel_wake_host();
         if (!channel_receive(&request, sizeof request)) return false;
         if (request.kind == FRAME_DONE) break;
         if (!serve(context, &request, id, entry, args)) return false;

@@ -6,6 +6,7 @@
 #include <fcntl.h>
 #include <linux/futex.h>
 #include <pthread.h>
+#include <sched.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/mman.h>
@@ -26,7 +27,7 @@ struct shared {
     char down[DOWN_RING];
 };
 
-enum { SPINS = 4000, WAKE_EVERY = 1 << 20 };
+enum { SPIN_NANOSECONDS = 1500 * 1000, WAKE_EVERY = 1 << 20 };
 
 static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
 static struct shared *shared;
@@ -63,12 +64,16 @@ static bool host_is_there(void) {
     return !load(&shared->closed) && (doorbell >= 0 || (errno != ENXIO && errno != ENOENT));
 }
 
+static int64_t nanoseconds(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (int64_t)now.tv_sec * 1000000000 + now.tv_nsec;
+}
+
 static bool wait_for_change(struct position *position, uint32_t seen) {
-    for (int spin = 0; spin < SPINS && load(position) == seen; spin++) {
-#if defined(__x86_64__) || defined(__i386__)
-        __builtin_ia32_pause();
-#endif
-    }
+    if (load(position) != seen) return !given_up;
+    for (int64_t until = nanoseconds() + SPIN_NANOSECONDS; load(position) == seen && nanoseconds() < until;)
+        sched_yield(); /* an answer is usually quicker than falling asleep and being woken */
     while (!given_up && load(position) == seen) {
         struct timespec patience = {0, 200 * 1000 * 1000};
         syscall(SYS_futex, &position->at, FUTEX_WAIT, seen, &patience, NULL, 0);

@@ -129,7 +129,10 @@ static __attribute__((noinline)) void *wrapped_dlsym(void *library, const char *
 }
 
 TAIL_CALLING void *dlsym(void *library, const char *name) {
-    lookup_function *lookup = library != RTLD_NEXT && hook_named(name) >= 0 ? wrapped_dlsym : libc_dlsym();
+    /* Sanitizers look libc up before it is safe to call, so most names are ruled out by hand. */
+    const char *gl = name + (*name == 'm' || *name == 'e');
+    bool likely = (gl[0] == 'g' && gl[1] == 'l' && gl[2] < 'a') || (name[0] == 'O' && name[1] == 'S');
+    lookup_function *lookup = library != RTLD_NEXT && likely && hook_named(name) >= 0 ? wrapped_dlsym : libc_dlsym();
     return lookup(library, name);
 }
 

@@ -120,6 +120,7 @@ bool serve(struct context *context, const struct frame *request, int function, v
         read_memory(extend(&reply, words[1], 0), words[0], words[1]);
         break;
     case FRAME_RUN:
+    case FRAME_DO:
         for (uint32_t step = 0; step < request->a; step++) body = run_step(context, body, function, entry, args);
         break;
     }

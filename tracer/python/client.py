@@ -217,6 +217,8 @@ class Client:
                 break
             if kind == frames.RUN:
                 self._send("REPLY", body=self._run(count, body, original))
+            elif kind == frames.DO:
+                self._run(count, body, original)
             elif kind == frames.READ:
                 self._send("REPLY", body=read_memory(*struct.unpack("<QQ", body)))
             elif kind == frames.WRITE:

@@ -75,7 +75,8 @@ def _forget_extensions() -> None:
         extensions.GLQuerier.extensions = None
     if contextdata := sys.modules.get("OpenGL.contextdata"):
         for stored in contextdata.storedPointers.values():
-            stored.pop("extensions", None)
+            for key in ("extensions", ("OpenGL.extensions", "extensions", b"GL_")):
+                stored.pop(key, None)
 
 
 def start(base_platform: ModuleType, host: str) -> None:

@@ -52,7 +52,7 @@ class Layout:
         ]
 
     def to_rgba(self, pixel):
-        rgba = dict(R=0, G=0, B=0, A=1)
+        rgba = {"R": 0, "G": 0, "B": 0, "A": 1}
         for component, number, bits in zip(self.components, self.decode(pixel), self.bits, strict=True):
             value = max(Fraction(2 * number + 1 if self.code.islower() else number, 2**bits - 1), 0)
             rgba |= dict.fromkeys("RGB" if component == "L" else component, value)

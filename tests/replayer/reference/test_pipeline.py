@@ -208,5 +208,5 @@ def test_the_first_error_is_latched_until_it_is_read():
 )
 def test_after_begin_every_other_call_fails_at_end(function):
     maker = RandomCalls(1, 0, lambda each: each is function)
-    _, inside, end = replayed(call("glBegin", "POINTS"), maker.call(), call("glEnd"))
+    *_, inside, end = replayed(call("glPushClientAttrib", 1), call("glBegin", "POINTS"), maker.call(), call("glEnd"))
     assert (inside.error, end.error) == (None, gl.INVALID_OPERATION)

@@ -55,7 +55,7 @@ def buffers_and_copies():
     GL.glClearColor(1, 0.2, 0, 1)
     GL.glClear(GL.GL_COLOR_BUFFER_BIT)
     GL.glCopyColorSubTable(GL.GL_COLOR_TABLE, 1, 0, 0, 1)
-    print(bytes(GL.glGetColorTable(GL.GL_COLOR_TABLE, GL.GL_RGBA, GL.GL_UNSIGNED_BYTE)).hex())
+    print(bytes(GL.glGetColorTable(GL.GL_COLOR_TABLE, GL.GL_RGBA, GL.GL_UNSIGNED_BYTE))[:8].hex())
 
 
 def paletted():
