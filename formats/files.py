@@ -19,7 +19,8 @@ SUFFIXES = (".lutrace", ".jsonl")
 def read(path: PathLike, *, salvage: bool = False) -> Trace:
     """Opens a trace in either form, or an apitrace capture. Its items are read as they are iterated.
 
-    Damage raises TraceError where it is met. With `salvage`, a msgpack trace ends there with a warning.
+    Damage raises TraceError where it is met. With `salvage`, a msgpack trace ends there with a warning,
+    if there is anything before it.
     """
     name, absolute = os.fspath(path), Path(path).absolute()
 
@@ -59,9 +60,14 @@ def _contents(path: Path, name: str, salvage: bool) -> Generator[Header | Item]:
 
 
 def _salvaged(items: Iterator[Header | Item]) -> Iterator[Header | Item]:
+    saved = False
     try:
-        yield from items
+        for item in items:
+            saved = saved or not isinstance(item, Header)
+            yield item
     except TraceError as error:
+        if not saved:
+            raise
         warnings.warn(f"{error}; keeping what stands before it", TraceWarning, 2)
 
 

@@ -10,5 +10,6 @@ ARRAY_VALUES = 1 << 16
 NESTING = 32
 CONTEXTS = 1 << 14
 IMAGE_PIXELS = 1 << 24
+CONVOLUTION_PRODUCTS = 1 << 29  # pixels times weights
 LIST_DEPTH = 64
 LIST_COMMANDS = 1 << 18  # run by one glCallList, nested lists included

@@ -170,18 +170,24 @@ class _Program:
             self.lines.append(f"check_return({polled}, {self._allowed(outcome.allowed_rets)});")
         else:
             self.lines.append(f"{made};")
+        has_output = (
+            outcome.judged and outcome.out is not None and (call.function.outputs or staging.image_at is not None)
+        )
+        # Where a driver may refuse the call, there is an output to look at only if it has not.
+        guarded = has_output and not outcome.error and len(outcome.allowed_errors or ()) > 1
         if outcome.allowed_errors is not None:
-            wording = c_string(errors_wording(outcome.allowed_errors))
-            self.lines.append(f"check_error({wording}, {self._allowed(outcome.allowed_errors)});")
+            check = f"check_error({c_string(errors_wording(outcome.allowed_errors))}, {self._allowed(outcome.allowed_errors)})"
+            self.lines.append(f"if (!{check}) {{" if guarded else f"{check};")
         elif staging.pollable:
             self.lines.append("latch(poll_error());")
+        start = len(self.lines)
         self.lines += [f"{self._expression(step)};" for step in staging.after]
-        if not outcome.judged or (not call.function.outputs and staging.image_at is None):
-            return
-        if isinstance(outcome.out, Memory):
+        if has_output and isinstance(outcome.out, Memory):
             self._check_memory(outcome.out)
-        elif isinstance(outcome.out, Values):
+        elif has_output and isinstance(outcome.out, Values):
             self._check_values(call, outcome.out)
+        if guarded:
+            self.lines[start:] = [*(f"    {line}" for line in self.lines[start:]), "}"]
 
     def _allowed(self, values: frozenset[int]) -> str:
         names = [self._enum(value, "error") if value > 1 else value for value in sorted(values)]

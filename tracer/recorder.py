@@ -42,6 +42,7 @@ class Recorder:
     ) -> None:
         self.live, self.group, self.offer = live, group, offer
         self.in_driver: Call | None = None  # set while the program's own call is with the driver
+        self.last_forwarded: Call | None = None
         self.prober = Prober() if probe else None
         self._inherited = inherited
         # Both real drivers that have tables read an absent alpha as 1, so programs may count on it.
@@ -59,7 +60,7 @@ class Recorder:
         polls = not self.live.inside_begin or call.function.role is Role.END
         self.in_driver = call
         result, *polled = self.live.program.run([step] + [POLL] * polls)
-        self.in_driver = None
+        self.in_driver, self.last_forwarded = None, call
         call.error = polled[0].ret if polls else None
         call.ret = None if call.function.returns == "void" else result.ret
         return call
@@ -103,6 +104,8 @@ class Recorder:
             self.forward(call, step)
             if capture.refused and call.error == gl.NO_ERROR:  # this driver has read them after all
                 capture.take_payloads()
+            if call.function.role is Role.PIXEL_MAP and call.error == gl.INVALID_OPERATION:  # by its buffer
+                self.journal.set_modes([gl.PIXEL_UNPACK_BUFFER_BINDING], self.live.ambient)
             capture.take_outputs()
             outcome = self.journal.record(call)
         if call.function.method == "tex_image" and call.named["target"] in DIMENSIONS:

@@ -74,7 +74,7 @@ class Server:
             )
             self._reply(Answer(), 0)
             return
-        offer = Offer.make(self._options.emulate, live.extensions)
+        offer = Offer.make(self._options.emulate, live.extensions, live.driver.gl_version)
         recorder = Recorder(
             live, self._groups.setdefault(group, ShareGroup()), self._sink, offer, self._options.probe, inherited
         )
@@ -93,14 +93,15 @@ class Server:
         recorder.live.inside_begin = bool(primitive)
         recorder.live.expect_ambient(ambient_hash)
         recorder.journal.note_error(pending)
-        written = recorder.journal.written
+        written, recorder.last_forwarded = recorder.journal.written, None
         try:
             answer = dispatcher.answer(
                 function, decode_arguments(function, body[QUESTION.size :]), primitive - 1 if primitive else None
             )
         except TraceError as error:
             self._note(f"{function.name} was left to the driver and is not recorded: {error}")
-            answer = Answer(Action.FORWARD)
+            made: Call | None = recorder.last_forwarded
+            answer = Answer(error=made.error, ret=made.ret) if made else Answer(Action.FORWARD)
         if answer.permit:
             self._posts.slots[slot] = dispatcher, answer.permit
         if recorder.journal.written != written and (not answer.permit or function.role is Role.ATTRIB):

@@ -91,6 +91,13 @@ def stored(colors: Colors, bits: Sequence[int]) -> Colors:
     return between(colors, np.floor(low * levels + 1e-6) / levels, np.ceil(high * levels - 1e-6) / levels)
 
 
+def widened(colors: Colors, margin: float) -> Colors:
+    """Every size holds 0 and 1 exactly."""
+    value, (low, high) = colors[:, :1], ends(colors)
+    margins = margin * ((value > 0) & (value < 1))
+    return between(colors, np.minimum(low, value - margins), np.maximum(high, value + margins))
+
+
 def nearest_entry(colors: Colors, width: int, nudge: float = 0.0) -> NDArray[np.intp]:
     """§3.6.5: clamp, scale by the width less one, and round."""
     return np.floor(clamp(np.nan_to_num(colors) + nudge) * (width - 1) + 0.5 + 1e-9).astype(np.intp)

@@ -1,11 +1,13 @@
 """Convolution filters: loading (§3.6.3), applying (§3.6.5) and queries (§6.1.8)."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...formats import gl
+from ...formats import gl, limits
+from ...formats.errors import TraceError
 from ...formats.pixels import INTERNAL_FORMATS, Shape
 from ...formats.targets import FILTERS
 from ...formats.trace import Argument, Numbers, Room
@@ -68,6 +70,8 @@ class Convolver:
 
     def __call__(self, image: Image) -> Image:
         shape = self.shape_after(image.shape)
+        if math.prod(shape) * self.filter.width * self.filter.height > limits.CONVOLUTION_PRODUCTS:
+            raise TraceError(f"a convolution is over the limit of {limits.CONVOLUTION_PRODUCTS:,} pixels times weights")
         if not all(shape):
             return Image(np.zeros((1, 1, *shape, 4)))
 
@@ -167,8 +171,8 @@ class Convolution(Readback, Framebuffer):
 
     def get_convolution_parameter(self, target: int, pname: int, room: Room | None) -> None:
         filter: Filter = self.state.get(("filter", target)) or Filter()
-        limits = (gl.MAX_CONVOLUTION_WIDTH, gl.MAX_CONVOLUTION_HEIGHT)
-        fixed = dict.fromkeys(limits, self.profile.largest_filter) | {
+        maxima = (gl.MAX_CONVOLUTION_WIDTH, gl.MAX_CONVOLUTION_HEIGHT)
+        fixed = dict.fromkeys(maxima, self.profile.largest_filter) | {
             gl.CONVOLUTION_FORMAT: filter.internalformat,
             gl.CONVOLUTION_WIDTH: filter.width,
             gl.CONVOLUTION_HEIGHT: filter.height,
@@ -181,7 +185,7 @@ class Convolution(Readback, Framebuffer):
         if pname == gl.CONVOLUTION_BORDER_COLOR and self.command.function.outputs[0].kind == "int":
             values = [((2**32 - 1) * value - 1) / 2 for value in values]
         answer = self.answer(room, *values)
-        if pname in limits or no_height:
+        if pname in maxima or no_height:
             answer.accepts = lambda given: no_height or given[0] >= _LEAST_WIDTH
             answer.wording = f"at least {_LEAST_WIDTH}"
 

@@ -26,6 +26,12 @@ class Readback(Storage):
             image = image.stored([bits.get(channel, 8) for channel in "RGBA"])
         return image.swizzled(KEPT[base])
 
+    def as_held(self, stored: Image, target: int, internalformat: int) -> Iterator[Image]:
+        """The stored image; then, for a driver that has not told its sizes, with room for finer ones."""
+        yield stored
+        if self.profile.judging and (margin := self.profile.answers.doubt((target, internalformat))):
+            yield stored.by_channel(lambda colors: arithmetic.widened(colors, margin))
+
     def read_back_order(self, base: int) -> str:
         return READ_BACK[base]
 

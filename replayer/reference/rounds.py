@@ -7,8 +7,8 @@ the same arithmetic as ever, only with a depth.
 from collections.abc import Callable, Iterator
 from typing import TypeVar
 
-from ...formats import gl
-from ...formats.trace import Call, Offset, Run
+from ...formats import gl, limits
+from ...formats.trace import Call, Offset, Room, Run
 from .context import Machine, Model
 from .outcome import Outcome
 
@@ -58,9 +58,11 @@ def take(
 
 
 def _repeatable(run: Run, model: Model) -> bool:
+    args = [arg for call in run.pattern for arg in call.args]
     return (
         all(call.function.method in _REPEATABLE for call in run.pattern)
-        and not any(isinstance(arg, Offset) for call in run.pattern for arg in call.args)
+        and run.times * sum(arg.size for arg in args if isinstance(arg, Room)) <= limits.CHUNK_BYTES
+        and not any(isinstance(arg, Offset) for arg in args)
         and not (model.draft or model.state[gl.PIXEL_PACK_BUFFER] or model.state[gl.PIXEL_UNPACK_BUFFER])
     )
 

@@ -183,7 +183,8 @@ class Tables(Transfer, Textures):
         if entries := table.entries:
 
             def readings() -> Iterator[Image]:
-                return self.readings(entries(), table.base, format)
+                for held in self.as_held(entries(), target, table.internalformat):
+                    yield from self.readings(held, table.base, format)
 
             self.pack("room", readings, "entry")
         if table.otherwise and self.profile.judging:

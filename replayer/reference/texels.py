@@ -88,7 +88,8 @@ class Texels(Tables):
         assert image
         if image.indices:
             patch = self.texture_indices(data, INDEX_BITS[image.internalformat])
-            indices = image.indices.then(lambda old: _with_patch(old, patch(), corner))
+            whole = data.shape == image.shape
+            indices = patch if whole else image.indices.then(lambda old: _with_patch(old, patch(), corner))
             self.set_level(target, level, replace(image, indices=indices, origin=self.command.index))
         else:
             self.replace_texels(target, level, corner, self.unpacked_colors(data, format, DIMENSIONS[target]))
@@ -112,7 +113,7 @@ class Texels(Tables):
         image = self.level(target, level)
         if image and all(pixels.shape) and not pixels.sunk and (patch := self._stored(image, pixels)):
             before = image.texels or Lazy(lambda: Image.undefined(image.shape, self.profile.judging))
-            texels = before.then(lambda old: old.pasted(patch(), corner))
+            texels = patch if pixels.shape == image.shape else before.then(lambda old: old.pasted(patch(), corner))
             self.set_level(target, level, replace(image, texels=texels, origin=self.command.index))
 
     def _stored(self, image: Level, pixels: Transferred) -> Lazy[Image] | None:
@@ -192,12 +193,16 @@ class Texels(Tables):
 
     def _texel_readings(self, image: Level, palette: Table, format: int) -> Iterator[Image]:
         if image.indices and palette.entries:
-            texels, base = palette.entries().selected(image.indices(), self.profile.judging), palette.base
+            texels, internalformat = (
+                palette.entries().selected(image.indices(), self.profile.judging),
+                palette.internalformat,
+            )
         elif image.texels:
-            texels, base = image.texels(), KNOWN_FORMATS[image.internalformat].base
+            texels, internalformat = image.texels(), image.internalformat
         else:
-            texels, base = Image.undefined(image.shape, self.profile.judging), gl.RGBA
-        return self.readings(texels, base, format, alpha=1)
+            texels, internalformat = Image.undefined(image.shape, self.profile.judging), gl.RGBA
+        for held in self.as_held(texels, 0, internalformat):
+            yield from self.readings(held, KNOWN_FORMATS[internalformat].base, format, alpha=1)
 
     def _index_readings(self, indices: Lazy[Indices], type: int) -> Callable[[], Iterator[Image]]:
         def readings() -> Iterator[Image]:

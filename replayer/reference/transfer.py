@@ -77,6 +77,9 @@ class Transfer(Convolution, Statistics, ColorMatrix):
         self.error_if(map not in PIXEL_MAPS, gl.INVALID_ENUM)
         self.error_if(size < 1 or size > 1 << 16, gl.INVALID_VALUE)
         self.error_if(map <= gl.PIXEL_MAP_I_TO_A and not is_power_of_two(size), gl.INVALID_VALUE)
+        self.error_if(
+            self.state[gl.PIXEL_UNPACK_BUFFER], gl.INVALID_OPERATION
+        )  # as an offset, `values` is far too large
         self.may_fail(size > _LEAST_MAP_SIZE, gl.INVALID_VALUE)
         self.settle()
         entries = np.array(single(self.numbers(values)))

@@ -40,6 +40,12 @@ def test_rounding_may_go_one_unit_either_way(out, expected):
     assert status(load("50505050"), got(out)) == expected
 
 
+def test_a_size_that_was_not_reported_may_be_any_finer_one():
+    in_ten_bits = [load("79000000", "RGB10"), got(struct.pack("<f", 485 / 1023).hex(), "RED", "FLOAT")]
+    assert status(*in_ten_bits) == 0
+    assert status(*in_ten_bits, *(query(f"{name}_SIZE", 8) for name in ("RED", "GREEN", "BLUE"))) == 1
+
+
 def test_exact_and_tolerance_override():
     assert status(load("50505050"), got("51505050"), exact=True) == 1
     assert [status(load("50505050"), got("55505050"), tolerance=steps) for steps in (4, 5)] == [1, 0]

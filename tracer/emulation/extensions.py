@@ -15,7 +15,7 @@ class Offer:
     added: tuple[str, ...]  # to the driver's extension string
 
     @staticmethod
-    def make(mode: str, native: list[str]) -> "Offer":
+    def make(mode: str, native: list[str], version: tuple[int, int] | None) -> "Offer":
         if mode == "off":
             return Offer(frozenset(), ())
         emulated = {name for name in targets.TABLE_EXTENSIONS if mode == "on" or name not in native}
@@ -25,7 +25,9 @@ class Offer:
             emulated.difference_update(_OLDER_NAMES)
         if emulated & {targets.PALETTES, targets.SHARED_PALETTE}:  # one feeds the other's textures
             emulated.update((targets.PALETTES, targets.SHARED_PALETTE))
-        return Offer(frozenset(emulated), tuple(name for name in targets.TABLE_EXTENSIONS if name not in native))
+        blends = (version or (1, 0)) >= (1, 4)  # ARB_imaging also promises blend functions, which are the driver's
+        offered = [name for name in targets.TABLE_EXTENSIONS if blends or name != targets.IMAGING]
+        return Offer(frozenset(emulated), tuple(name for name in offered if name not in native))
 
     def describe(self, driver: Driver) -> Driver:
         """The driver as the trace's header has it."""

@@ -59,7 +59,7 @@ static uint32_t latch(struct context *context, uint32_t error) {
 
 static void watch_everywhere(uint32_t bits) {
     for (struct context *each = contexts; bits && each; each = each->next)
-        __atomic_fetch_or(&each->watch, bits, __ATOMIC_RELAXED);
+        if (each->watch) __atomic_fetch_or(&each->watch, bits, __ATOMIC_RELAXED); /* 0 is for good */
 }
 
 static uint64_t ambient_hash(struct context *context) {
