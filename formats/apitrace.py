@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, Any
 
-from . import gl, records, targets
+from . import decoding, gl, targets
 from .calls import FUNCTIONS
 from .errors import TraceError, TraceWarning
 from .pixels import INDEX_BITS, LAYOUTS, PACK_MODES, PixelStore, place
@@ -155,7 +155,7 @@ class _Importer:
         self._by_handle: dict[object, _Shadow] = {}
         self._by_thread: dict[object, _Shadow] = {}
         self._count = 0
-        self._decoder = records.Decoder()
+        self._decoder = decoding.Decoder()
 
     def items(self, calls: Iterator[tuple[Any, ...]]) -> Iterator[Item]:
         for fields in calls:

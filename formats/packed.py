@@ -10,7 +10,7 @@ from typing import Any, BinaryIO
 import msgpack
 import zstandard
 
-from . import limits, records, runs
+from . import decoding, encoding, limits, runs
 from .errors import TraceError
 from .patches import PatchedRun, Patches
 from .trace import FORMAT_VERSION, Call, Context, Header, Item, Run
@@ -63,14 +63,14 @@ class Writer:
         self._chunk_bytes = self._chunk_calls = self._chunk_payload_bytes = self._total_calls = 0
         self._window = _Window()
         self._numbers: dict[bytes, int] = {}
-        self._seal(records.encode_header(header))
+        self._seal(encoding.encode_header(header))
 
     def write(self, item: Item) -> None:
         if isinstance(item, Call):
             self._write_call(item)
         elif isinstance(item, Context):
             self._pack_calls()
-            self._packer.pack(records.encode_context(item))
+            self._packer.pack(encoding.encode_context(item))
             self._chunk_bytes += _CALL_BYTES + len(item.label or "")
         else:
             self._write_run(item)
@@ -101,7 +101,7 @@ class Writer:
             self._calls.append(call)
             return
         self._pack_calls()
-        record = {key: self._shared(value) for key, value in records.encode_call(call).items()}
+        record = {key: self._shared(value) for key, value in encoding.encode_call(call).items()}
         self._packer.pack(record | {"args": [self._shared(arg) for arg in record["args"]]})
 
     def _write_run(self, run: Run) -> None:
@@ -136,10 +136,10 @@ class Writer:
 
     def _pack(self, item: Call | Run) -> None:
         if isinstance(item, Run):
-            record = {"times": item.times, "run": [records.encode_call(call) for call in item.pattern]}
+            record = {"times": item.times, "run": [encoding.encode_call(call) for call in item.pattern]}
             self._packer.pack(record | {"patches": item.patches.encode()} if isinstance(item, PatchedRun) else record)
         else:
-            self._packer.pack(records.encode_call(item))
+            self._packer.pack(encoding.encode_call(item))
 
     def _end_chunk(self) -> None:
         if not self._chunk_bytes:
@@ -155,7 +155,7 @@ class Writer:
         for payload in self._window.evict():
             del self._numbers[payload]
 
-    def _seal(self, record: records.Record) -> None:
+    def _seal(self, record: decoding.Record) -> None:
         """Writes a top-level object, whose last four bytes are the checksum of all before them."""
         fields = {key: value for key, value in record.items() if key != "crc32"}
         body = msgpack.packb(fields | {"crc32": bytes(_SEAL)}, default=str)[:-_SEAL]
@@ -192,12 +192,12 @@ class _Reader:
         self._unsealed = bytearray()
         self._checksum = 0
         self._window = _Window()
-        self._decoder = records.Decoder()
+        self._decoder = decoding.Decoder()
         self._decompressor = zstandard.ZstdDecompressor()
         self._unpacker = self._new_unpacker(limits.PAYLOAD_BYTES + limits.CHUNK_BYTES)
 
     def items(self) -> Iterator[Header | Item]:
-        yield records.decode_header(self._next_object())
+        yield decoding.decode_header(self._next_object())
         while "end" not in (record := self._next_object()):
             if "payload" in record:
                 self._window.add(self._decompress(record["payload"], limits.PAYLOAD_BYTES))
@@ -219,7 +219,7 @@ class _Reader:
             ext_hook=self._payload,
         )
 
-    def _next_object(self) -> records.Record:
+    def _next_object(self) -> decoding.Record:
         self.start = self._unpacker.tell()
         while True:
             try:

@@ -4,11 +4,12 @@ import codecs
 import difflib
 import io
 import json
+import math
 import warnings
 from collections.abc import Iterator
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
-from . import enums, limits, records
+from . import decoding, encoding, enums, limits
 from .errors import TraceError, TraceWarning, quoted
 from .signatures import ENUM_KINDS
 from .trace import Call, Context, Header, Item, Run
@@ -24,9 +25,9 @@ _LINE_PIECE = 1 << 20
 
 def encoding_of(start: bytes) -> str:
     """The encoding of a file that begins with these bytes: what its mark or its zero bytes show."""
-    for mark, encoding in _MARKS:
+    for mark, codec in _MARKS:
         if start.startswith(mark):
-            return encoding
+            return codec
     if start[:2].count(0) == 1:
         return "utf-16-be" if start[0] == 0 else "utf-16-le"
     return "utf-8-sig"
@@ -34,10 +35,10 @@ def encoding_of(start: bytes) -> str:
 
 def read(file: BinaryIO, name: str) -> Iterator[Header | Item]:
     """The header, then the items."""
-    encoding = encoding_of(file.read(4))
+    codec = encoding_of(file.read(4))
     file.seek(0)
-    lines = io.TextIOWrapper(file, encoding, errors="surrogateescape")
-    decoder: records.Decoder | None = None
+    lines = io.TextIOWrapper(file, codec, errors="surrogateescape")
+    decoder: decoding.Decoder | None = None
     doubted: set[str] = set()
     number = 0
     try:
@@ -49,8 +50,8 @@ def read(file: BinaryIO, name: str) -> Iterator[Header | Item]:
                 continue
             record = _parse(line, first=decoder is None)
             if decoder is None:
-                decoder = records.Decoder()
-                yield records.decode_header(record)
+                decoder = decoding.Decoder()
+                yield decoding.decode_header(record)
                 continue
             item = decoder.decode(record)
             if isinstance(item, Call) and item.extra:
@@ -105,18 +106,18 @@ def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
 def _doubt_keys(keys: set[str], where: str) -> None:
     """Unknown keys are ignored, but a misspelt result would then go unchecked in silence."""
     for key in sorted(keys):
-        if near := difflib.get_close_matches(key[:20].lower(), records.CALL_KEYS, n=1, cutoff=0.75):
+        if near := difflib.get_close_matches(key[:20].lower(), decoding.CALL_KEYS, n=1, cutoff=0.75):
             warnings.warn(f"{where}: ignoring the key {quoted(key)}; did you mean {near[0]}?", TraceWarning, 2)
 
 
 class Writer:
     def __init__(self, file: BinaryIO, header: Header) -> None:
         self._file = file
-        self._line(records.encode_header(header))
+        self._line(encoding.encode_header(header))
 
     def write(self, item: Item) -> None:
         if isinstance(item, Context):
-            self._line(records.encode_context(item))
+            self._line(encoding.encode_context(item))
         else:
             for call in item if isinstance(item, Run) else (item,):
                 self._line(spelled(call))
@@ -127,7 +128,7 @@ class Writer:
     def finish(self) -> None:
         self.flush()
 
-    def _line(self, record: records.Record) -> None:
+    def _line(self, record: decoding.Record) -> None:
         self._file.write(json.dumps(record, separators=(",", ":"), default=_foreign).encode() + b"\n")
 
 
@@ -136,23 +137,30 @@ def _foreign(value: object) -> str:
     return value.hex() if isinstance(value, bytes) else str(value)
 
 
-def spelled(call: Call) -> records.Record:
+def spelled(call: Call) -> decoding.Record:
     """A call as the text form has it, with enums by name."""
-    record = records.encode_call(call)
+    record = encoding.encode_call(call)
     record["args"] = [
         {"hex": arg.hex()}
         if isinstance(arg, bytes)
         else enums.spell(arg, group)
         if group and isinstance(arg, int)
-        else records.finite_or_named(arg)
+        else _finite_or_named(arg)
         for arg, group in zip(record["args"], enum_groups(call), strict=True)
     ]
     for key in ("error", "pending", "ret")[: 3 if call.function.returns == "error" else 2]:
         if key in record:
             record[key] = enums.spell(record[key], "error")
     if "out" in record:
-        record["out"] = records.finite_or_named(call.out)
+        record["out"] = _finite_or_named(call.out)
     return record
+
+
+def _finite_or_named(value: Any) -> Any:
+    """JSON has no word for infinity or NaN, so they become strings that `float` reads."""
+    if isinstance(value, tuple):
+        return [_finite_or_named(number) for number in value]
+    return str(value) if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def enum_groups(call: Call) -> list[str | None]:

@@ -176,7 +176,8 @@ class _Program:
         # Where a driver may refuse the call, there is an output to look at only if it has not.
         guarded = has_output and not outcome.error and len(outcome.allowed_errors or ()) > 1
         if outcome.allowed_errors is not None:
-            check = f"check_error({c_string(errors_wording(outcome.allowed_errors))}, {self._allowed(outcome.allowed_errors)})"
+            wording = c_string(errors_wording(outcome.allowed_errors))
+            check = f"check_error({wording}, {self._allowed(outcome.allowed_errors)})"
             self.lines.append(f"if (!{check}) {{" if guarded else f"{check};")
         elif staging.pollable:
             self.lines.append("latch(poll_error());")

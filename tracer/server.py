@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from ..formats.errors import TraceError
 from ..formats.signatures import Role
 from ..formats.trace import Call
+from .answering import Answer
 from .channels import FRAME, Channel, Header, ProgramGone
-from .dispatch import Answer, Dispatcher
+from .dispatch import Dispatcher
 from .emulation.extensions import Offer
 from .live import LiveContext
 from .permits import Permits

@@ -9,8 +9,8 @@ show() {
     "$@"
 }
 
-echo "A recording of Mesa 7.0.4, held against the reference pipeline. Differences give exit status 1."
-show lutrace check traces/mesa-7.0.4/sub-table.lutrace --html $out/report.html || [ $? = 1 ]
+echo "Two recordings of Mesa 7.0.4, held against the reference pipeline. Differences give exit status 1."
+show lutrace check traces/rainbow.lutrace traces/mesa-7.0.4/sub-table.lutrace --html $out/report.html || [ $? = 1 ]
 
 show lutrace drivers
 if lutrace drivers egl >/dev/null || lutrace drivers glfw >/dev/null; then
@@ -20,4 +20,4 @@ if lutrace drivers egl >/dev/null || lutrace drivers glfw >/dev/null; then
 else
     printf '\nNo GL context can be opened here, so nothing is recorded. On Debian, libegl1 and libgl1-mesa-dri give one.\n'
 fi
-printf '\nThe first result, with pictures: %s\n' $out/report.html
+printf '\nThe differences, with pictures: %s\n' $out/report.html

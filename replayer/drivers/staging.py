@@ -1,6 +1,6 @@
 """What a replay does around a call: put its source pixels in place, and look at what it drew."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from ...formats import gl, targets
 from ...formats.pixels import LAYOUTS, PACK_MODES, UNPACK_MODES, Layout, PixelType, place
@@ -55,14 +55,16 @@ class Stage:
         free = not model.state["inside_begin"] and not model.draft  # else our steps would fail or be compiled
         settings = steps.settings_of(model) if touches_surface else {}
         reach = self._reach(call)
-        outcome = self.machine.execute(call, index)
+        only_compiled = model.draft is not None and model.draft.mode == gl.COMPILE and function.compiled
+        placeable = free or only_compiled or call.source is None
+        outcome = self.machine.execute(call if placeable else replace(call, source=None), index)
         staging = Staging(outcome, pollable=not model.state["inside_begin"], reach=reach)
         if function.method == "enable" and (cap := call.named["cap"]) not in targets.SWITCHES:
             self._foreign.setdefault(call.context, set()).add(cap)
         if not touches_surface:
             return staging
         reads = [(box, pixels) for box, pixels in outcome.reads if pixels and len(pixels) >= 4 * box[2] * box[3]]
-        staging.source_placed = not reads or (free and all(self._holds(box) for box, _ in reads))
+        staging.source_placed = placeable and (not reads or (free and all(self._holds(box) for box, _ in reads)))
         painting: list[Step] = []
         if free and draws and isinstance(outcome.out, Memory):
             _, height, width = outcome.out.parts[0].placement.shape

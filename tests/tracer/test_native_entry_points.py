@@ -1,6 +1,7 @@
 import os
 import stat
 import subprocess
+import sys
 
 import pytest
 
@@ -104,6 +105,28 @@ def test_a_real_driver_answers_for_what_it_has(record, compiler, faulty_driver):
     assert "GL_ARB_imaging" not in lutrace.read(recording.path).header.driver.emulated
     (difference,) = lutrace.check(recording.path).differences
     assert (difference.probe, difference.cause) == (True, "the driver swaps red and blue")
+
+
+@pytest.mark.parametrize(("mode", "read_back"), [("off", "aaaa"), ("on", "part")])
+def test_a_symbol_that_the_library_lacks_is_there_only_under_emulation(
+    record, compiler, faulty_driver, mode, read_back
+):
+    recording = record(compiler.build("osmesa_client.c", faulty_driver), "aaaa", "sub", options=["--emulate", mode])
+    assert (recording.status, recording.out.split()) == (0, ["aaaa", read_back])
+
+
+def test_bare_ctypes_gives_the_same_trace(record):
+    script = """if True:
+        import ctypes
+        gl = ctypes.CDLL("libOSMesa.so.8")
+        pixels, out = ctypes.create_string_buffer(1024), ctypes.create_string_buffer(8)
+        gl.OSMesaCreateContext.restype = ctypes.c_void_p
+        gl.OSMesaMakeCurrent(ctypes.c_void_p(gl.OSMesaCreateContext(0x1908, None)), pixels, 0x1401, 16, 16)
+        gl.glColorTable(0x80D0, 0x1908, 1, 0x1908, 0x1401, b"ok\\n")
+        gl.glGetColorTable(0x80D0, 0x1908, 0x1401, out)
+        print(out.value.decode(), end="")
+    """
+    assert_the_two_calls(record(sys.executable, "-c", script))
 
 
 def test_mesa_7_is_recorded_as_it_is(record, compiler, mesa7):

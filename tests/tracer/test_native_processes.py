@@ -116,6 +116,12 @@ def test_a_context_made_anew_starts_afresh(scenario):
     assert [call.context for call in scenario("processes.c", "recreating").named("glColorTable")] == [1, 2, 3]
 
 
+def test_a_core_profile_context_is_left_alone(scenario):
+    recording = scenario("processes.c", "beside_core_profile")
+    assert len(recording.calls) == 3
+    assert "has no fixed-function pipeline" in recording.err
+
+
 @pytest.mark.parametrize("before", [[], ["aaaa", "bbbb"]], ids=["asked", "posted"])
 @pytest.mark.parametrize("script", [False, True])
 def test_the_call_that_crashes_the_driver_is_the_last(record, compiler, faulty_driver, before, script):

@@ -1,5 +1,7 @@
-/* Loads each argument as a table of one entry, and reads it back. The argument "fork" does that. It needs no headers
- * of GL's, so that it builds for 32 bits too. */
+/* Loads each argument as a table of one entry, and reads it back. "fork" forks, and "sub" looks for
+ * glColorSubTable. It needs no headers of GL's, so that it builds for 32 bits too. */
+#define _GNU_SOURCE
+#include <dlfcn.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/wait.h>
@@ -24,7 +26,11 @@ int main(int argc, char **argv) {
             if (fork()) wait(NULL);
             continue;
         }
-        glColorTable(0x80D0, 0x1908, 1, 0x1908, 0x1401, argv[i]);
+        void (*sub_table)(unsigned, int, int, unsigned, unsigned, const void *) = dlsym(RTLD_DEFAULT, "glColorSubTable");
+        if (strcmp(argv[i], "sub"))
+            glColorTable(0x80D0, 0x1908, 1, 0x1908, 0x1401, argv[i]);
+        else if (sub_table)
+            sub_table(0x80D0, 0, 1, 0x1908, 0x1401, "part");
         glGetColorTable(0x80D0, 0x1908, 0x1401, out);
         puts(out);
     }

@@ -104,6 +104,19 @@ static void recreating(void) {
     }
 }
 
+static void beside_core_profile(void) {
+    int count, core[] = {GLX_CONTEXT_MAJOR_VERSION_ARB, 3, GLX_CONTEXT_MINOR_VERSION_ARB, 3, None};
+    GLXDrawable surface = glXGetCurrentDrawable();
+    GLXContext (*create)(Display *, GLXFBConfig, GLXContext, Bool, const int *) = (void *)glXGetProcAddress((const GLubyte *)"glXCreateContextAttribsARB");
+    GLXContext modern = create(display, *glXChooseFBConfig(display, 0, NULL, &count), NULL, True, core);
+    for (int turn = 0; turn < 3; turn++) {
+        glXMakeContextCurrent(display, surface, surface, first);
+        glColorTable(GL_TEXTURE_2D, GL_RGBA, 1, GL_RGBA, GL_UNSIGNED_BYTE, "abc");
+        CHECK(glXMakeContextCurrent(display, None, None, modern));
+        glDrawArrays(GL_POINTS, 0, 0);
+    }
+}
+
 int main(int argc, char **argv) {
     CHECK(argc == 2 && (first = open_context(NULL)));
     SCENARIO(killed);
@@ -117,5 +130,6 @@ int main(int argc, char **argv) {
     SCENARIO(threads);
     SCENARIO(sharing);
     SCENARIO(recreating);
+    SCENARIO(beside_core_profile);
     return 8;
 }

@@ -4,7 +4,6 @@ Enums may be names or numbers, and bytes may be hex or binary, so one decoder se
 Every function raises ValueError with the cause; the caller adds where in the file it was.
 """
 
-import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -283,61 +282,3 @@ def _check_nesting(value: object, levels: int) -> None:
             raise ValueError(f"nested deeper than the limit of {limits.NESTING}")
         for inner in value.values() if isinstance(value, dict) else value:
             _check_nesting(inner, levels - 1)
-
-
-def encode_header(header: Header) -> Record:
-    record = {"lutrace": FORMAT_VERSION} | _encode_setting(header)
-    return _present(record | {"probed": header.probed or None}, header.extra)
-
-
-def encode_context(context: Context) -> Record:
-    record = {"context": context.number, "label": context.label, "shares": context.shares}
-    return _present(record | _encode_setting(context), context.extra)
-
-
-def _encode_setting(owner: Header | Context) -> Record:
-    record: Record = {}
-    if driver := owner.driver:
-        names = {
-            "vendor": driver.vendor or None,
-            "renderer": driver.renderer or None,
-            "version": driver.version or None,
-        }
-        lists = {"extensions": driver.extensions, "emulated": driver.emulated or None}
-        record["driver"] = _present(names | lists, driver.extra)
-    if surface := owner.framebuffer:
-        size = {"width": surface.width, "height": surface.height, "bits": surface.bits}
-        record["framebuffer"] = _present(size, surface.extra)
-    return record
-
-
-def encode_call(call: Call) -> Record:
-    """A call with numbers for enums and with bytes as they are."""
-    args = [
-        {"offset": arg.offset} if isinstance(arg, Offset) else {"out": arg.size} if isinstance(arg, Room) else arg
-        for arg in call.args
-    ]
-    record = {
-        "call": call.name,
-        "args": args,
-        "added": call.added,
-        "pending": call.pending,
-        "source": call.source,
-        "error": call.error,
-        "out": call.out,
-        "ret": call.ret,
-        "crash": call.crash,
-    }
-    return _present(record, call.extra)
-
-
-def _present(record: Record, extra: Extra) -> Record:
-    present = {key: value for key, value in record.items() if value is not None}
-    return present | extra if extra else present
-
-
-def finite_or_named(value: Any) -> Any:
-    """JSON has no word for infinity or NaN, so they become strings that `float` reads."""
-    if isinstance(value, tuple):
-        return [finite_or_named(number) for number in value]
-    return str(value) if isinstance(value, float) and not math.isfinite(value) else value
