@@ -54,6 +54,15 @@ def _parser() -> _Parser:
     return parser
 
 
+def _load_numpy() -> None:
+    """Without a pool of BLAS threads, which we never use and which spin while a recorded program starts."""
+    unset = "OPENBLAS_NUM_THREADS" not in os.environ
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    importlib.import_module("numpy")
+    if unset:
+        del os.environ["OPENBLAS_NUM_THREADS"]
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Gives the exit status."""
     parser, words = _parser(), list(sys.argv[1:] if arguments is None else arguments)
@@ -65,6 +74,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     ):
         parser.error(f"unknown command {words[0]!r}; did you mean {near[0]}?")
     options = parser.parse_args(words)
+    _load_numpy()
     from ..formats.errors import LutraceError, TraceWarning
     from .terminal import complain
 
