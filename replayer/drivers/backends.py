@@ -3,6 +3,7 @@
 import ctypes
 import importlib
 import os
+import re
 from abc import ABC, abstractmethod
 from types import SimpleNamespace
 from typing import Any
@@ -61,7 +62,10 @@ class Glfw(Backend):
         super().__init__(_pyopengl(None), width, height)
         self._glfw: Any = importlib.import_module("glfw")
         vars(self._glfw)["ERROR_REPORTING"] = "raise"
-        self._glfw.init()
+        try:
+            self._glfw.init()
+        except self._glfw.GLFWError as error:
+            raise LutraceError(re.sub(r"^\(\d+\) b?['\"](.*)['\"]$", r"\1", str(error))) from None
         self._glfw.window_hint(self._glfw.VISIBLE, False)
         self._glfw.window_hint(self._glfw.ALPHA_BITS, 8)
 

@@ -91,10 +91,10 @@ def stored(colors: Colors, bits: Sequence[int]) -> Colors:
     return between(colors, np.floor(low * levels + 1e-6) / levels, np.ceil(high * levels - 1e-6) / levels)
 
 
-def widened(colors: Colors, margin: float) -> Colors:
+def widened(colors: Colors, by_channel: Sequence[float]) -> Colors:
     """Every size holds 0 and 1 exactly."""
     value, (low, high) = colors[:, :1], ends(colors)
-    margins = margin * ((value > 0) & (value < 1))
+    margins = np.array(by_channel) * ((value > 0) & (value < 1))
     return between(colors, np.minimum(low, value - margins), np.maximum(high, value + margins))
 
 

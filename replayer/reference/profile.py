@@ -27,18 +27,14 @@ class Answers:
         self.assumed.add(kind)
         return min(KNOWN_FORMATS[kind[1]].bits[component] or 8, 8)
 
-    def doubt(self, kind: TableKind) -> float:
+    def doubt(self, kind: TableKind, component: str) -> float:
         """How far a size finer than the assumed one could move a value that the assumed one holds exactly."""
-        unreported = [component for component in KNOWN_FORMATS[kind[1]].bits if (kind, component) not in self.sizes]
-        return max((1 / (2 ** (self.stored_bits(kind, component) + 1) - 1) for component in unreported), default=0.0)
+        return 0.0 if (kind, component) in self.sizes else 1 / (2 ** (self.stored_bits(kind, component) + 1) - 1)
 
     def learn_size(self, kind: TableKind, component: str, bits: int) -> None:
-        judged_before = kind in self.assumed
         if (kind, component) not in self.sizes:
-            self.revised |= bits != self.stored_bits(kind, component) and judged_before
+            self.revised |= kind in self.assumed
             self.sizes[kind, component] = bits
-        if not judged_before:
-            self.assumed.discard(kind)
 
     def learn_width(self, kind: TableKind, width: int) -> None:
         self.widest[kind] = max(width, self.widest.get(kind, 0))

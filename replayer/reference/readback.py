@@ -17,20 +17,20 @@ _SUM_INTO_RED = np.array([[1.0, 0, 0, 0], [1, 1, 0, 0], [1, 0, 1, 0], [0, 0, 0, 
 class Readback(Storage):
     def in_internal_format(self, image: Image, target: int, internalformat: int) -> Image:
         """The last steps of a load: clamp, and keep the components of the base format."""
-        base, requested = KNOWN_FORMATS[internalformat]
         image = image.clamped()
         if self.profile.judging:
-            kind = target, internalformat
-            bits = {component: self.profile.answers.stored_bits(kind, component) for component in requested}
-            bits["R"] = bits.get("R") or bits.get("L") or bits.get("I") or 8
-            image = image.stored([bits.get(channel, 8) for channel in "RGBA"])
-        return image.swizzled(KEPT[base])
+            kind, answers = (target, internalformat), self.profile.answers
+            image = image.stored([answers.stored_bits(kind, kept) if kept else 8 for kept in _holders(internalformat)])
+        return image.swizzled(KEPT[KNOWN_FORMATS[internalformat].base])
 
     def as_held(self, stored: Image, target: int, internalformat: int) -> Iterator[Image]:
         """The stored image; then, for a driver that has not told its sizes, with room for finer ones."""
         yield stored
-        if self.profile.judging and (margin := self.profile.answers.doubt((target, internalformat))):
-            yield stored.by_channel(lambda colors: arithmetic.widened(colors, margin))
+        if self.profile.judging:
+            kind, answers = (target, internalformat), self.profile.answers
+            margins = [answers.doubt(kind, kept) if kept else 0.0 for kept in _holders(internalformat)]
+            if any(margins):
+                yield stored.by_channel(lambda colors: arithmetic.widened(colors, margins))
 
     def read_back_order(self, base: int) -> str:
         return READ_BACK[base]
@@ -48,6 +48,12 @@ class Readback(Storage):
             yield image
             if format in (gl.LUMINANCE, gl.LUMINANCE_ALPHA) and variant[1] != "0":
                 yield self.luminance_sum(image)
+
+
+def _holders(internalformat: int) -> list[str | None]:
+    """For each of R, G, B and A, the component of the format that holds it."""
+    components = KNOWN_FORMATS[internalformat].bits
+    return [next((each for each in names if each in components), None) for names in ("RLI", "GLI", "BLI", "AI")]
 
 
 def unclamped_sum(image: Image) -> Image:
