@@ -1,5 +1,6 @@
 """Known differences, so that CI fails only on new ones and on those that have gone."""
 
+import functools
 import os
 import re
 import tomllib
@@ -49,18 +50,19 @@ class Baseline:
     def __init__(self, path: PathLike, missing_ok: bool = False) -> None:
         self.path = Path(path)
         self.entries = [] if missing_ok and not self.path.exists() else _read(self.path)
+        self._trace_name = functools.cache(self._relative_name)  # asked for each entry and difference
 
-    def _trace_name(self, report: Report) -> str:
-        if not Path(report.trace).exists():
-            return report.trace
-        return Path(os.path.relpath(Path(report.trace).resolve(), self.path.resolve().parent)).as_posix()
+    def _relative_name(self, trace: str) -> str:
+        if not Path(trace).exists():
+            return trace
+        return Path(os.path.relpath(Path(trace).resolve(), self.path.resolve().parent)).as_posix()
 
     def _applies(self, entry: Entry, report: Report) -> bool:
         identity = report.identity
         described = f"{identity.vendor} {identity.renderer} {identity.version}" if identity else ""
         same_driver = entry.driver == report.driver or entry.driver in described
         named = None if entry.trace is None else Path(entry.trace.replace("\\", "/")).as_posix()
-        return not report.trouble and same_driver and named in (None, self._trace_name(report))
+        return not report.trouble and same_driver and named in (None, self._trace_name(report.trace))
 
     def apply(self, reports: Iterable[Report], whole_run: bool = True) -> None:
         """Marks the known differences, and the entries for these traces and drivers that none matched.
@@ -100,7 +102,9 @@ class Baseline:
                     and replace(entry, detail=None, consequences=None).covers(difference)
                 )
                 reason = next((entry.reason for entry in earlier), difference.cause or "not explained yet")
-                self.entries.append(Entry(_driver_name(report), reason, self._trace_name(report), **_facts(difference)))
+                self.entries.append(
+                    Entry(_driver_name(report), reason, self._trace_name(report.trace), **_facts(difference))
+                )
         tables = [{key: value for key, value in asdict(entry).items() if value is not None} for entry in self.entries]
         write_text(
             self.path,

@@ -207,11 +207,8 @@ class _Program:
 
     def _check_memory(self, expected: Memory) -> None:
         with np.errstate(all="ignore"):
-            kept = (
-                self._bytes(bytes(pixels.background_mask(expected).astype(np.uint8)))
-                if pixels.background_mask(expected).any()
-                else "NULL"
-            )
+            untouched = pixels.background_mask(expected)
+            kept = self._bytes(bytes(untouched.astype(np.uint8))) if untouched.any() else "NULL"
             background = self._bytes(expected.background.ljust(expected.size, FILL)) if expected.background else "NULL"
             self.lines.append(f"show_bytes({self._bytes(expected.canonical())}, {expected.size});")
             self.lines.append(f"check_untouched({kept}, {background}, {expected.size});")
