@@ -6,7 +6,6 @@ pytest loads this in every project that has lutrace installed, so it imports lit
 from __future__ import annotations
 
 import contextlib
-import functools
 import itertools
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -86,12 +85,14 @@ def lutrace_check(
     """
     from ..tracer import record
 
+    numbers = itertools.count(1)
+
     @contextlib.contextmanager
-    def block(numbers: Iterator[int], drivers: tuple[str, ...] = ("recorded",), **options: Any) -> Iterator[Path]:
+    def block(drivers: tuple[str, ...] = ("recorded",), **options: Any) -> Iterator[Path]:
         path = tmp_path / f"block-{next(numbers)}.lutrace"
         with record(path, **options):
             yield path
         for driver in drivers:
             _checked(request.config, path, driver)
 
-    return functools.partial(block, itertools.count(1))
+    return block

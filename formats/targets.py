@@ -109,3 +109,8 @@ def lacking(driver: Driver | None) -> frozenset[str]:
     if "GL_EXT_pixel_buffer_object" in present or (driver.gl_version or (0, 0)) >= (2, 1):
         present.add(PIXEL_BUFFERS)
     return frozenset({IMAGING, SGI_COLOR_TABLE, PALETTES, SHARED_PALETTE, TEXTURE_TABLE, PIXEL_BUFFERS} - present)
+
+
+def name_suffix(target: int) -> str:
+    """Palettes are reached by the EXT names of the table functions."""
+    return "EXT" if target in PALETTE_TARGETS else ""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..formats import describe, enums
+from ..formats import describe
 from ..formats.trace import Call
 from . import pixel_comparison as pixels
 from .pairing import Played
@@ -11,7 +11,7 @@ from .reference import colors, conversion
 from .reference.context import Model
 from .reference.outcome import Memory, ReadBack, Values
 from .reference.storage import Payload
-from .verdicts import Fault, crash_wording, fault_of, values_agree, values_wording
+from .verdicts import Fault, crash_wording, error_fault, fault_of, values_agree, values_wording
 
 _SPECIFIED = Leeway()
 
@@ -28,10 +28,7 @@ def results_differ(first: Played, second: Played, leeway: Leeway) -> Fault | Non
     allowed = not leeway.exact and not any(fault_of(side.call, side.outcome, _SPECIFIED) for side in (first, second))
     excused = allowed and first.outcome.judged and second.outcome.judged
     if a.error is not None and b.error is not None and a.error != b.error:
-        raised = f"raised {enums.name(b.error)}" if b.error else "raised no error"
-        return (
-            None if excused else Fault("error", f"{raised}, expected {enums.name(a.error) if a.error else 'no error'}")
-        )
+        return None if excused else error_fault(b.error, frozenset({a.error}))
     if a.ret is not None and b.ret is not None and a.ret != b.ret and not excused:
         return Fault("return", f"returned {describe.returned(b, b.ret)}, expected {describe.returned(a, a.ret)}")
     if a.out is None or b.out is None or a.out == b.out or (excused and leeway.tolerance is None):
@@ -75,7 +72,7 @@ def _apart(part: ReadBack, expected: conversion.Floats, actual: conversion.Float
     if leeway.exact or part.whole_numbers:
         slack = 0 * scale
     elif leeway.tolerance is not None:
-        slack = leeway.tolerance / 255 * (scale / 2 if type.kind == "i" else scale) + 1e-7
+        slack = pixels.tolerated(leeway.tolerance, type)
     else:
         slack = colors.ACCURACY * scale + (type.kind != "f")
     apart: Mask = (np.abs(expected - actual) > slack) | (np.isnan(expected) != np.isnan(actual))
@@ -92,10 +89,11 @@ def _at_fault(part: ReadBack, memory: bytes, leeway: Leeway) -> Mask | bool:
 def calls_differ(first: Call, second: Call, model: Model) -> Fault | None:
     """How two calls that should be the same are not. `model` has just run the first."""
     sources_agree = first.source == second.source or first.source is None or second.source is None
-    if first.function.core_name == second.function.core_name and sources_agree and _same(first.args, second.args):
+    same_call = first.function.core_name == second.function.core_name and _same(first.args, second.args)
+    if same_call and sources_agree:
         return None
     opening = "the traces are of different calls from here: the second"
-    if first.function.core_name == second.function.core_name and _same(first.args, second.args):
+    if same_call:
         return Fault("calls", f"{opening} reads other pixels from the frame buffer")
     payloads = first.function.inputs
     if (

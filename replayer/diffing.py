@@ -1,15 +1,15 @@
 """diff: two results of the same calls."""
 
 from ..formats.files import TraceLike, opened
-from ..formats.trace import Call, Run, Trace
+from ..formats.trace import Call, Trace
 from .causes import explain_at, fold_by_cause
 from .contrast import calls_differ, results_differ, same_results
 from .difference import Report
-from .findings import Findings, bears_on_tables
+from .findings import Findings
 from .pairing import Played, Side, renumbering
 from .pixel_comparison import Leeway
 from .reference.profile import Answers
-from .verdicts import Fault, fault_of, judged_in_full, observed
+from .verdicts import Fault, fault_of, judged_in_full
 
 _FEWEST_ROUNDS = 8
 
@@ -94,15 +94,8 @@ class _Comparison:
             return False
         self._first.pass_rounds(run)
         self._second.pass_rounds(run)
-        self._count_rounds(run)
+        self._findings.count_rounds(run, [True] * len(run.pattern))
         return True
-
-    def _count_rounds(self, run: Run) -> None:
-        self.report.calls += len(run)
-        for call in run.pattern:
-            self.report.table_calls += run.times * bears_on_tables(call)
-            if observed(call):
-                self._findings.tally(call, True, run.times)
 
     def _part(self, played: Played, fault: Fault) -> None:
         self.parted = True

@@ -1,16 +1,17 @@
 """Collects differences into a report, with each consequence under its root."""
 
 from collections import deque
+from collections.abc import Iterable
 
 from ..formats import describe, enums
 from ..formats.signatures import Role
 from ..formats.targets import extension_of
-from ..formats.trace import Call, Driver
+from ..formats.trace import Call, Driver, Run
 from .difference import MOST_DIFFERENCES, Difference, Evidence, Report, StreamRow
 from .reference.context import Machine
 from .reference.outcome import Outcome
 from .snapshot import state_of
-from .verdicts import Fault, errors_wording
+from .verdicts import Fault, errors_wording, observed
 
 Link = tuple[int, object]  # a context, and something in it that went wrong
 
@@ -40,6 +41,14 @@ class Findings:
             if len(self._indices) > 1 << 16:
                 self._indices = dict(list(self._indices.items())[1 << 15 :])
         self._recent.append((position - self._uncounted, call, outcome))
+
+    def count_rounds(self, run: Run, judged: Iterable[bool]) -> None:
+        """Takes note of rounds without a fault. `judged` tells of each call in a round."""
+        self.report.calls += len(run)
+        for call, each in zip(run.pattern, judged, strict=True):
+            self.report.table_calls += run.times * bears_on_tables(call)
+            if observed(call):
+                self.tally(call, each, run.times)
 
     def tally(self, call: Call, judged: bool, times: int) -> None:
         if judged:

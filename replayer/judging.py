@@ -3,7 +3,7 @@
 from ..formats.errors import TraceError
 from ..formats.trace import Call, Context, Run, Trace
 from .difference import Report
-from .findings import Findings, bears_on_tables
+from .findings import Findings
 from .pixel_comparison import Leeway
 from .reference import rounds
 from .reference.context import Machine, over_limit
@@ -27,8 +27,7 @@ class _Judge:
         self._trace = trace
         self._leeway = leeway
         self._machine = Machine(trace.header, answers, exact=leeway.exact)
-        self._report = Report(trace.name, "recorded", trace.header.driver)
-        self._findings = Findings(self._report, self._machine, probes_count)
+        self._findings = Findings(Report(trace.name, "recorded", trace.header.driver), self._machine, probes_count)
         self._probes_count = probes_count
 
     def report(self) -> Report:
@@ -63,13 +62,8 @@ class _Judge:
         """Passes the rounds all at once, or leaves them to be judged one by one."""
         if not self._probes_count and any(call.added == "probe" for call in run.pattern):
             return None
-        pairs = list(zip(run.pattern, outcomes, strict=True))
-        for call, outcome in pairs:
+        for call, outcome in zip(run.pattern, outcomes, strict=True):
             if fault_of(call, outcome, self._leeway) or (outcome.judged and not judged_in_full(call, outcome)):
                 return None
-        self._report.calls += len(run)
-        for call, outcome in pairs:
-            self._report.table_calls += run.times * bears_on_tables(call)
-            if observed(call):
-                self._findings.tally(call, outcome.judged, run.times)
+        self._findings.count_rounds(run, [outcome.judged for outcome in outcomes])
         return True

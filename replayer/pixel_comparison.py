@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..formats.describe import counted
-from ..formats.pixels import COMPONENT_NAMES, Placement
+from ..formats.pixels import COMPONENT_NAMES, PixelType, Placement
 from ..formats.trace import FILL
 from .difference import Pictures
 from .reference import colors, conversion
@@ -36,6 +36,12 @@ class Mismatch:
     pictures: Pictures | None = None
 
 
+def tolerated(steps: float, type: PixelType) -> Floats:
+    """So many steps of 1/255, as numbers of the type."""
+    scale = conversion.full_scale(type)
+    return steps / 255 * (scale / 2 if type.kind == "i" else scale) + 1e-7
+
+
 def allowed_ranges(part: ReadBack, image: Image, leeway: Leeway) -> tuple[Floats, Floats]:
     """The least and the greatest allowed number, as (reading, depth, height, width, component).
 
@@ -54,7 +60,7 @@ def allowed_ranges(part: ReadBack, image: Image, leeway: Leeway) -> tuple[Floats
         nearest = nearest.astype(np.float32).astype(np.float64) if type.kind == "f" else nearest
         return (nearest + undefined)[:1], (nearest + undefined)[:1]
     if leeway.tolerance is not None:
-        slack = leeway.tolerance / 255 * (scale / 2 if type.kind == "i" else scale) + 1e-7
+        slack = tolerated(leeway.tolerance, type)
         return nearest + undefined - slack, nearest + undefined + slack
     low, high = numbers.min(axis=1), numbers.max(axis=1)
     if type.kind == "f":

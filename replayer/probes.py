@@ -64,7 +64,7 @@ def _all_texels(model: Model) -> list[Step]:
 
 
 def _table(target: int, width: int) -> list[Step]:
-    suffix = "EXT" if target in targets.PALETTE_TARGETS else ""
+    suffix = targets.name_suffix(target)
     return [
         (f"glGetColorTableParameteriv{suffix}", target, gl.COLOR_TABLE_WIDTH, Room(1)),
         (f"glGetColorTable{suffix}", target, gl.RGBA, gl.UNSIGNED_BYTE, Room(4 * min(width, limits.IMAGE_PIXELS))),

@@ -67,10 +67,9 @@ def shrink(
             raise LutraceError(f"{source.name}: the difference at call {wanted.index} does not occur again on {driver}")
         piece = _minimum(start[0], gate, [_without_calls, _with_smaller_tables])
     used = {call.context for call in piece.calls}
-    contexts = [each for each in piece.contexts if each.number in used] if len(used) > 1 else []
-    contexts = (
-        piece.contexts if contexts else [replace(each, shares=None) for each in piece.contexts if each.number in used]
-    )
+    contexts = piece.contexts
+    if len(used) == 1:  # which then needs none to share with
+        contexts = [replace(each, shares=None) for each in contexts if each.number in used]
     smallest = replace(piece, header=replace(piece.header, probed=False), contexts=contexts)
     return Shrunk(smallest.trace(source.name), sum(1 for _ in source.calls()), len(piece.calls))
 

@@ -30,11 +30,11 @@ def _named(*values: int) -> str:
 
 def _read(layout: tuple[int, int] = _RGBA8, target: int = _TABLE, store: PixelStore = PixelStore()) -> Call:  # noqa: B008
     size = place(LAYOUTS[layout], [_WIDTH], store).end if layout in LAYOUTS else 16 * _WIDTH
-    return _call("glGetColorTable" + "EXT" * (target in targets.PALETTE_TARGETS), target, *layout, Room(size + _SLACK))
+    return _call("glGetColorTable" + targets.name_suffix(target), target, *layout, Room(size + _SLACK))
 
 
 def _query(pname: int, target: int = _TABLE) -> Call:
-    return _call("glGetColorTableParameteriv" + "EXT" * (target in targets.PALETTE_TARGETS), target, pname, Room(1))
+    return _call("glGetColorTableParameteriv" + targets.name_suffix(target), target, pname, Room(1))
 
 
 class _Suite:
@@ -51,7 +51,7 @@ class _Suite:
     def _load(
         self, layout: tuple[int, int] = _RGBA8, internal: int = gl.RGBA, target: int = _TABLE, width: int = _WIDTH
     ) -> Call:
-        name = "glColorTable" + "EXT" * (target in targets.PALETTE_TARGETS)
+        name = "glColorTable" + targets.name_suffix(target)
         return _call(
             name, target, internal, width, *layout, None if target in targets.PROXIES else self._pixels(layout, width)
         )

@@ -41,8 +41,7 @@ def fault_of(call: Call, outcome: Outcome, leeway: Leeway) -> Fault | None:
     if call.crash is not None or outcome.crashes:
         return None if outcome.crashes == (call.crash is not None) else Fault("crash", crash_wording(call.crash))
     if call.error is not None and outcome.allowed_errors is not None and call.error not in outcome.allowed_errors:
-        raised = f"raised {enums.name(call.error)}" if call.error else "raised no error"
-        return Fault("error", f"{raised}, expected {errors_wording(outcome.allowed_errors)}")
+        return error_fault(call.error, outcome.allowed_errors)
     if leeway.exact and call.error is not None and outcome.error not in (None, call.error):
         return Fault(
             "error", f"raised {enums.name(call.error, 'error')}, expected {enums.name(outcome.error or 0, 'error')}"
@@ -88,6 +87,10 @@ def values_wording(call: Call, values: Numbers) -> str:
         return describe.value(values)
     named = call.named.get("pname") in _ENUM_QUERIES and float(values[0]).is_integer()
     return enums.name(int(values[0])) if named else describe.value(values[0])
+
+
+def error_fault(raised: int, allowed: frozenset[int]) -> Fault:
+    return Fault("error", f"raised {errors_wording(frozenset({raised}))}, expected {errors_wording(allowed)}")
 
 
 def errors_wording(errors: frozenset[int]) -> str:

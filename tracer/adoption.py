@@ -10,7 +10,7 @@ from .journal import UNPACKING, Journal
 
 def adopt_table(journal: Journal, target: int) -> None:
     live = journal.live
-    suffix = "EXT" if target in targets.PALETTE_TARGETS else ""
+    suffix = targets.name_suffix(target)
     query = f"glGetColorTableParameteriv{suffix}"
     width, internalformat = steps.integers(
         live, [(query, target, pname, Room(1)) for pname in (gl.COLOR_TABLE_WIDTH, gl.COLOR_TABLE_FORMAT)]

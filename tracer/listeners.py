@@ -10,8 +10,8 @@ import threading
 from collections.abc import Callable
 from pathlib import Path
 
-from ..formats.signatures import C_TYPES, Role
-from ..replayer.drivers.native import CTYPES
+from ..formats.signatures import Role
+from ..replayer.drivers.native import ctypes_of
 from .channels import FRAME, ProgramGone, SharedChannel, SocketChannel
 from .program import wire_format
 from .protocol import TABLE, Action, Constant, Frame, Pass, rule_for
@@ -24,12 +24,11 @@ def serve_python(session: Session, connection: socket.socket) -> None:
     functions = []
     for number, function in enumerate(TABLE):
         rule = rule_for(function)
-        types = [CTYPES[C_TYPES[function.returns]], *(CTYPES[param.c_type] for param in function.params)]
         functions.append(
             {
                 "name": function.name,
                 "number": number,
-                "types": [each and each.__name__ for each in types],
+                "types": [each and each.__name__ for each in ctypes_of(function)],
                 "wire": wire_format(function),
                 # Without permits, ambient state needs no watching; nor does a null `watch` get a wrapper.
                 "watch": rule.watch if rule and (rule.watch or rule.values) else None,

@@ -13,7 +13,7 @@ from ...formats.signatures import C_TYPES, STRUCT_CODES, Function, Param, Role
 from ...formats.trace import FILL, Offset, Room
 from .steps import Result, Step, pack_numbers
 
-CTYPES = {
+_CTYPES = {
     "void": None,
     "uint32_t": ctypes.c_uint32,
     "int32_t": ctypes.c_int32,
@@ -26,6 +26,11 @@ CTYPES = {
     "void *": ctypes.c_void_p,
 }
 _PROTOTYPE: Any = getattr(ctypes, "WINFUNCTYPE", ctypes.CFUNCTYPE)
+
+
+def ctypes_of(function: Function) -> list[Any]:
+    """The return type, then those of the parameters."""
+    return [_CTYPES[C_TYPES[function.returns]], *(_CTYPES[param.c_type] for param in function.params)]
 
 
 class Arena:
@@ -59,8 +64,7 @@ class NativeGl:
         if name not in self._entries:
             function = ALL_FUNCTIONS[name]
             address = self._address_of(name) or self._address_of(function.core_name) or self._address_of(name + "ARB")
-            types = [CTYPES[C_TYPES[function.returns]], *(CTYPES[param.c_type] for param in function.params)]
-            self._entries[name] = _PROTOTYPE(*types)(address) if address else None
+            self._entries[name] = _PROTOTYPE(*ctypes_of(function))(address) if address else None
         return self._entries[name] is not None
 
     def run(self, steps: Sequence[Step]) -> list[Result]:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..difference import Pictures
+from ..reference.conversion import slice_of
 
 Rgba = NDArray[np.uint8]
 
@@ -19,9 +20,7 @@ def as_colors(pictures: Pictures, values: NDArray[np.float64]) -> Rgba:
     rgba[..., 3] = 255
     for place, component in enumerate(pictures.components):
         gray = component in "LX" or pictures.components == "A"
-        rgba[..., slice(0, 3) if gray else slice("RGBA".index(component), "RGBA".index(component) + 1)] = levels[
-            ..., place, np.newaxis
-        ]
+        rgba[..., slice(0, 3) if gray else slice_of(component)] = levels[..., place, np.newaxis]
     return rgba
 
 

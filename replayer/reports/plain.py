@@ -23,9 +23,8 @@ def difference_lines(difference: Difference) -> Iterator[str]:
 
 
 def title(report: Report) -> str:
-    if report.driver != "recorded":
-        return printable(f"{report.trace} on {report.driver}" + (f" ({report.identity})" if report.identity else ""))
-    return printable(report.trace + (f" ({report.identity})" if report.identity else ""))
+    subject = report.trace if report.driver == "recorded" else f"{report.trace} on {report.driver}"
+    return printable(f"{subject} ({report.identity})" if report.identity else subject)
 
 
 def body_lines(report: Report, most: int | None = None) -> Iterator[str]:

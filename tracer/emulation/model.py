@@ -51,8 +51,8 @@ class FrontEnd(Model):
         self._raise(self.live.attempt(self.driver_settings(), step))
 
     def _raise(self, error: int) -> None:
+        self._note(error)
         if error:
-            self.flag(error, frozenset({error}))
             raise Stop
 
     def source_pixels(self, rectangle: Rectangle) -> bytes | None:
