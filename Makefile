@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-NATIVE := $(wildcard tracer/native/*.[ch]) tracer/native/generate.py tracer/protocol.py formats/calls.py
+NATIVE := $(wildcard tracer/native/*.[ch]) tracer/native/generate.py tracer/wire/protocol.py formats/gl/calls.py
 
 .PHONY: demo test lint bench system-packages clean
 
@@ -16,6 +16,7 @@ lint: .venv/installed-dev
 	@# mypy needs the packages under a folder that has their name.
 	mkdir -p build/typing && ln -sfn ../.. build/typing/lutrace
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache --no-logo
 
 bench: build/interposer
 	xvfb-run -a timeout -s KILL 1800 $(BIN)/python tests/benchmarks/run.py $(BENCH_ARGS)

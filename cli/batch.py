@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from ..formats.errors import LutraceError
-from ..formats.files import SUFFIXES
+from ..formats.files.access import SUFFIXES
 from ..replayer.checking import check
-from ..replayer.difference import Report
+from ..replayer.compare.report import Report
 from ..replayer.drivers.process import check_name
 
 Checked = tuple[Report, list[Warning | str]]

@@ -20,10 +20,10 @@ def run(options: argparse.Namespace) -> int:
     from ..formats import write
     from ..formats.describe import counted
     from ..replayer.checking import check
+    from ..replayer.conformance.scorecard import OUTCOMES, scorecard
+    from ..replayer.conformance.suite import suite
     from ..replayer.drivers.process import first_that_opens
     from ..replayer.reports import plain
-    from ..replayer.scorecard import OUTCOMES, scorecard
-    from ..replayer.suite import suite
     from . import reporting, terminal
 
     conclusion, cases = reporting.Conclusion(options), suite()

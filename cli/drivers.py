@@ -10,7 +10,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     from concurrent.futures import ThreadPoolExecutor
 
-    from ..formats.targets import TABLE_EXTENSIONS
+    from ..formats.gl.targets import TABLE_EXTENSIONS
     from ..replayer.drivers.process import BACKENDS, DriverError, identify
     from . import terminal
 

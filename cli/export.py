@@ -9,8 +9,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from ..formats.output import write_text
-    from ..replayer.exporting import export
+    from ..formats.files.output import write_text
+    from ..replayer.explain.exporting import export
 
     write_text(options.output, export(options.trace))
     return 0

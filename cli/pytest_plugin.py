@@ -59,7 +59,7 @@ def _checked(config: pytest.Config, path: Path, driver: str) -> Report:
     """Fails the test unless every difference is a known one."""
     from ..formats import LutraceError
     from ..replayer import Report, check
-    from ..replayer.baseline import Baseline
+    from ..replayer.compare.baseline import Baseline
     from ..replayer.reports import plain
 
     configured = config.getini("lutrace_baseline")

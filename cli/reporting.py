@@ -5,8 +5,8 @@ import importlib
 import os
 
 from ..formats.errors import LutraceError
-from ..formats.output import write_text
-from ..replayer.difference import Report
+from ..formats.files.output import write_text
+from ..replayer.compare.report import Report
 from ..replayer.reports import plain
 from . import terminal
 
@@ -22,7 +22,7 @@ class Conclusion:
         self._update = getattr(options, "update_baseline", False)
         self._baseline = None
         if getattr(options, "baseline", None):
-            from ..replayer.baseline import Baseline
+            from ..replayer.compare.baseline import Baseline
 
             self._baseline = Baseline(options.baseline, missing_ok=self._update)
         elif self._update:

@@ -23,8 +23,8 @@ def run(options: argparse.Namespace) -> int:
     from ..formats import write
     from ..formats.describe import counted
     from ..replayer.checking import check
+    from ..replayer.explain.shrinking import shrink
     from ..replayer.reports import plain
-    from ..replayer.shrinking import shrink
     from . import terminal
 
     shrunk = shrink(options.trace, options.driver, index=options.call, timeout=options.timeout)

@@ -5,10 +5,10 @@ import shutil
 import numpy as np
 
 from ..formats.errors import TraceError
-from ..formats.signatures import Role
+from ..formats.gl.signatures import Role
 from ..formats.trace import Call, Context, Header
-from ..replayer.reference import conversion
-from ..replayer.reference.context import Machine
+from ..replayer.reference import Machine
+from ..replayer.reference.pixels import conversion
 
 
 class Swatches:

@@ -1,7 +1,7 @@
 """What a call and a trace are, and the two file forms."""
 
 from .errors import LutraceError, TraceError, TraceWarning
-from .files import read, write
+from .files.access import read, write
 from .trace import Call, Context, Driver, Framebuffer, Header, Offset, Room, Trace
 
 __all__ = [

@@ -1,7 +1,7 @@
 """Calls as people read them."""
 
-from . import enums
-from .text import enum_groups
+from .gl import enums
+from .gl.signatures import ENUM_KINDS
 from .trace import Argument, Call, Offset, Room
 
 _SHOWN_BYTES = 8
@@ -34,6 +34,14 @@ def value(argument: Argument, group: str | None = None) -> str:
         case int():
             return enums.name(argument, group) if group else str(argument)
     return f"{argument:.7g}"
+
+
+def enum_groups(call: Call) -> list[str | None]:
+    """For each argument, the group that names its value, or None for a plain number."""
+    groups = [param.kind if param.kind in ENUM_KINDS else None for param in call.function.params]
+    if call.function.method == "convolution_parameter":
+        groups[-1] = "enum"  # the border mode
+    return groups
 
 
 def signature(call: Call, pointers: bool = False) -> str:

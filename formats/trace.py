@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from .calls import FUNCTIONS
-from .signatures import Function
+from .gl.calls import FUNCTIONS
+from .gl.signatures import Function
 
 FORMAT_VERSION = 1
 FILL = b"\xa5"  # what an output room holds before the call

@@ -1,7 +1,7 @@
 """Replays traces on the reference pipeline or on real drivers, and compares results."""
 
 from .checking import check
-from .difference import Difference, Report
+from .compare.report import Difference, Report
 from .diffing import diff
 from .drivers.process import DriverError
 from .replaying import replay

@@ -1,11 +1,11 @@
 """check: results against the reference, with their causes."""
 
-from ..formats.files import TraceLike, opened
-from .causes import name_causes
-from .difference import Report
+from ..formats.files.access import TraceLike, opened
+from .compare.pixels import Leeway
+from .compare.report import Report
+from .compare.trace_against_reference import judge
 from .drivers.process import DEFAULT_TIMEOUT
-from .judging import judge
-from .pixel_comparison import Leeway
+from .explain.causes import name_causes
 from .replaying import replay
 
 

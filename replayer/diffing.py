@@ -1,15 +1,15 @@
 """diff: two results of the same calls."""
 
-from ..formats.files import TraceLike, opened
+from ..formats.files.access import TraceLike, opened
 from ..formats.trace import Call, Trace
-from .causes import explain_at, fold_by_cause
-from .contrast import calls_differ, results_differ, same_results
-from .difference import Report
-from .findings import Findings
-from .pairing import Played, Side, renumbering
-from .pixel_comparison import Leeway
-from .reference.profile import Answers
-from .verdicts import Fault, fault_of, judged_in_full
+from .compare.call_against_call import calls_differ, results_differ, same_results
+from .compare.call_against_reference import Fault, fault_of, judged_in_full
+from .compare.pairing import Played, Side, renumbering
+from .compare.pixels import Leeway
+from .compare.report import Report
+from .compare.report_builder import Findings
+from .explain.causes import explain_at, fold_by_cause
+from .reference import Answers
 
 _FEWEST_ROUNDS = 8
 

@@ -8,14 +8,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..formats.errors import TraceError
-from ..formats.files import TraceLike, opened, read
+from ..formats.files.access import TraceLike, opened, read
 from ..formats.trace import Call, Context, Item, Run, Stream, Trace
 from .drivers.process import DEFAULT_TIMEOUT, check_name, replay_into
 from .probes import probed
-from .reference import rounds
-from .reference.context import Machine, canonical, over_limit
-from .reference.outcome import Outcome
-from .reference.profile import REFERENCE
+from .reference import REFERENCE, Machine, Outcome, canonical, over_limit, rounds
 
 
 def replay(

@@ -6,8 +6,8 @@ import zipfile
 import pytest
 
 import lutrace
-from lutrace.formats.calls import FUNCTIONS
-from lutrace.replayer.deviations import CATALOG
+from lutrace.formats.gl.calls import FUNCTIONS
+from lutrace.replayer.reference.deviations import CATALOG
 from support import ROOT, TRACES, run
 
 

@@ -1,5 +1,5 @@
 """Records programs' color-table calls, and emulates the tables where a driver has none."""
 
-from .block import record
+from .launch.block import record
 
 __all__ = ["record"]

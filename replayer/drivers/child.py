@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ...formats.files import read
+from ...formats.files.access import read
 from ...formats.trace import Context, unrolled
 from .backends import open_backend
 from .player import Player

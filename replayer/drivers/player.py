@@ -3,13 +3,15 @@
 from dataclasses import replace
 from typing import Any
 
-from ...formats import gl, limits, targets
-from ...formats.signatures import MEMORY_KINDS, Role
+from ...formats import gl, limits
+from ...formats.extensions import lacking
+from ...formats.gl import targets
+from ...formats.gl.signatures import MEMORY_KINDS, Role
 from ...formats.trace import Call, Context, Framebuffer, Header, Offset, Room
-from ..reference.context import Machine
-from . import steps
+from ..reference import Machine
+from . import own_calls
 from .backends import Backend
-from .native import NativeGl
+from .entry_points import NativeGl
 from .staging import Stage
 
 _LONGEST_REACH = 2 * limits.PAYLOAD_BYTES
@@ -25,12 +27,12 @@ class Player:
         self._unpollable: set[int] = set()
         self._own = backend.create(None)  # kept, since some drivers unload with their last context
         backend.make_current(self._own)
-        driver, extensions = steps.identify(self._gl)
-        self._offscreen = backend.needs_framebuffer_object and "GL_EXT_framebuffer_object" in extensions
+        driver, extensions = own_calls.identify(self._gl)
+        self._offscreen = backend.needs_framebuffer_object and "GL_EXT_framebuffer_object" in (extensions or ())
         self._prepare_surface()
-        surface = Framebuffer(backend.width, backend.height, steps.color_bits(self._gl))
+        surface = Framebuffer(backend.width, backend.height, own_calls.color_bits(self._gl))
         self.header = Header(driver, surface)
-        self._lacking = targets.lacking(driver)
+        self._lacking = lacking(driver)
         self._stage = Stage(Machine(self.header), surface)
 
     def declare(self, context: Context) -> None:
@@ -69,7 +71,7 @@ class Player:
                     ("glFramebufferRenderbufferEXT", gl.FRAMEBUFFER, gl.COLOR_ATTACHMENT0, gl.RENDERBUFFER, 1),
                 ]
             )
-        self._gl.run([steps.read_rgba((0, 0, 1, 1))])  # Mesa 7.0.4 ignores copies until it has used the read buffer
+        self._gl.run([own_calls.read_rgba((0, 0, 1, 1))])  # Mesa 7.0.4 ignores copies until it has used the read buffer
         self._poll()
 
     def play(self, call: Call, index: int) -> Call:
@@ -96,7 +98,7 @@ class Player:
         if function.outputs and any(isinstance(arg, Room) for arg in call.args):
             kind = function.outputs[0].kind
             failed = played.error != gl.NO_ERROR
-            played.out = out if kind in MEMORY_KINDS else None if failed else steps.unpack_numbers(out, kind)
+            played.out = out if kind in MEMORY_KINDS else None if failed else own_calls.unpack_numbers(out, kind)
         if staging.image_at is not None and not played.error:
             played.out = self._gl.run(staging.after)[staging.image_at].out
             self._poll()
@@ -120,7 +122,7 @@ class Player:
     def _has_buffer(self, number: int, binding: int) -> bool:
         if number in self._unpollable or targets.PIXEL_BUFFERS in self._lacking:
             return False
-        bound = steps.integers(self._gl, steps.get(binding))[0] != 0
+        bound = own_calls.integers(self._gl, own_calls.get(binding))[0] != 0
         self._poll()
         return bound
 

@@ -15,9 +15,9 @@ from pathlib import Path
 from typing import Any
 
 from ...formats.errors import LutraceError, quoted, suggestion
-from ...formats.files import read, write
+from ...formats.files.access import read, write
 from ...formats.trace import Call, Context, Driver, Header, Item, Run, Trace, unrolled
-from ..reference.profile import REFERENCE
+from ..reference import REFERENCE
 from .child import Job
 from .staging import surface_for
 

@@ -2,15 +2,15 @@
 
 from dataclasses import dataclass, field, replace
 
-from ...formats import gl, targets
-from ...formats.pixels import LAYOUTS, PACK_MODES, UNPACK_MODES, Layout, PixelType, place
-from ...formats.signatures import MEMORY_KINDS, Role, extent
+from ...formats import gl
+from ...formats.gl import targets
+from ...formats.gl.pixels import LAYOUTS, PACK_MODES, UNPACK_MODES, Layout, PixelType, place
+from ...formats.gl.signatures import MEMORY_KINDS, Role, extent
+from ...formats.gl.targets import DIMENSIONS
 from ...formats.trace import FILL, Call, Framebuffer, Trace
-from ..reference.context import Machine
-from ..reference.outcome import Memory, Outcome, Rectangle
-from ..reference.texels import DIMENSIONS
-from . import steps
-from .steps import Step
+from ..reference import Machine, Memory, Outcome, Rectangle
+from . import own_calls
+from .own_calls import OwnCall
 
 LARGEST_SURFACE = 8192
 _WIDEST_PIXEL = Layout("RGBA", PixelType("f", 8))  # for formats and types that only the driver knows
@@ -20,8 +20,8 @@ _WIDEST_TABLE = 1 << 16
 @dataclass
 class Staging:
     outcome: Outcome
-    before: list[Step] = field(default_factory=list)
-    after: list[Step] = field(default_factory=list)
+    before: list[OwnCall] = field(default_factory=list)
+    after: list[OwnCall] = field(default_factory=list)
     image_at: int | None = None  # the step in `after` that reads what the call drew
     pollable: bool = True
     source_placed: bool = True
@@ -52,32 +52,32 @@ class Stage:
         model, function = self.machine.model(call.context), call.function
         draws = function.method in ("draw_pixels", "copy_pixels")
         touches_surface = draws or call.source is not None or function.role is Role.CALL_LIST
-        free = not model.state["inside_begin"] and not model.draft  # else our steps would fail or be compiled
-        settings = steps.settings_of(model) if touches_surface else {}
+        free = not model.inside_begin and not model.draft  # else our steps would fail or be compiled
+        path = own_calls.pixel_path(model) if touches_surface else own_calls.PixelPath({})
         reach = self._reach(call)
         only_compiled = model.draft is not None and model.draft.mode == gl.COMPILE and function.compiled
         placeable = free or only_compiled or call.source is None
         outcome = self.machine.execute(call if placeable else replace(call, source=None), index)
-        staging = Staging(outcome, pollable=not model.state["inside_begin"], reach=reach)
+        staging = Staging(outcome, pollable=not model.inside_begin, reach=reach)
         if function.method == "enable" and (cap := call.named["cap"]) not in targets.SWITCHES:
             self._foreign.setdefault(call.context, set()).add(cap)
         if not touches_surface:
             return staging
         reads = [(box, pixels) for box, pixels in outcome.reads if pixels and len(pixels) >= 4 * box[2] * box[3]]
         staging.source_placed = placeable and (not reads or (free and all(self._holds(box) for box, _ in reads)))
-        painting: list[Step] = []
+        painting: list[OwnCall] = []
         if free and draws and isinstance(outcome.out, Memory):
             _, height, width = outcome.out.parts[0].placement.shape
             if self._holds(drawn := (0, 0, width, height)):
-                painting += steps.paint(drawn, FILL * (4 * width * height))
-                staging.after, staging.image_at = steps.neutrally(settings, [steps.read_rgba(drawn)])
+                painting += own_calls.paint(drawn, FILL * (4 * width * height))
+                staging.after, staging.image_at = own_calls.neutrally(path, [own_calls.read_rgba(drawn)])
         if staging.source_placed:
-            painting += [step for box, pixels in reads for step in steps.paint(box, pixels)]
+            painting += [step for box, pixels in reads for step in own_calls.paint(box, pixels)]
         if painting:
-            plain: list[Step] = [
+            plain: list[OwnCall] = [
                 ("glDisable", cap) for cap in (gl.DITHER, *sorted(self._foreign.get(call.context, ())))
             ]
-            staging.before = plain + steps.neutrally(settings, painting)[0]
+            staging.before = plain + own_calls.neutrally(path, painting)[0]
         return staging
 
     def _holds(self, rectangle: Rectangle) -> bool:

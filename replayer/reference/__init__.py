@@ -1,6 +1,48 @@
 """The reference pipeline: color tables as the OpenGL 2.1 specification has them, in numpy.
 
+Others use the names below, the pure functions in `pixels`, and the catalog in `deviations`.
 Section and table numbers refer to that specification.
 """
 
-__all__: list[str] = []
+from . import rounds
+from .commands.buffers import Buffer
+from .commands.core import Command, Stop, Store
+from .commands.storage import Payload
+from .commands.texture_objects import Level, LevelKey, Texture
+from .commands.transfer import Transferred
+from .dependencies import Dependencies
+from .machine import Machine, canonical, over_limit
+from .model import Model, Settings
+from .outcome import Memory, Outcome, ReadBack, Rectangle, Span, Values
+from .profile import REFERENCE, Answers, Profile
+from .table import EMPTY, Table
+
+__all__ = [
+    "EMPTY",
+    "REFERENCE",
+    "Answers",
+    "Buffer",
+    "Command",
+    "Dependencies",
+    "Level",
+    "LevelKey",
+    "Machine",
+    "Memory",
+    "Model",
+    "Outcome",
+    "Payload",
+    "Profile",
+    "ReadBack",
+    "Rectangle",
+    "Settings",
+    "Span",
+    "Stop",
+    "Store",
+    "Table",
+    "Texture",
+    "Transferred",
+    "Values",
+    "canonical",
+    "over_limit",
+    "rounds",
+]

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...formats import gl, limits
-from ...formats.pixels import Placement
+from ...formats.gl.pixels import Placement
 from ...formats.trace import FILL, Numbers
-from . import conversion
-from .image import Image, Octets
+from .pixels import conversion
+from .pixels.image import Image, Octets
 
 Span = tuple[int, int]
 Rectangle = tuple[int, int, int, int]  # x, y, width, height

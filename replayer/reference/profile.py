@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass, field
 
-from ...formats import targets
-from ...formats.pixels import KNOWN_FORMATS
+from ...formats.extensions import lacking
+from ...formats.gl import targets
+from ...formats.gl.pixels import KNOWN_FORMATS
 from ...formats.trace import Driver, Framebuffer
 
 REFERENCE = Driver("lutrace", "lutrace reference", "2.1", (*targets.TABLE_EXTENSIONS, targets.PIXEL_BUFFERS))
@@ -69,7 +70,7 @@ class Profile:
         return Profile(
             version=driver.gl_version if driver and not emulated else None,
             framebuffer=framebuffer,
-            lacking=targets.lacking(driver),
+            lacking=lacking(driver),
             follows_driver=True,
             judging=True,
             answers=answers,

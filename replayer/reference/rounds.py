@@ -9,7 +9,8 @@ from typing import TypeVar
 
 from ...formats import gl, limits
 from ...formats.trace import Call, Offset, Room, Run
-from .context import Machine, Model
+from .machine import Machine
+from .model import Model
 from .outcome import Outcome
 
 T = TypeVar("T")

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from ...formats import gl
-from ...formats.pixels import KNOWN_FORMATS
-from .image import Image, Lazy
+from ...formats.gl.pixels import KNOWN_FORMATS
+from .pixels.image import Image, Lazy
 
 
 @dataclass(frozen=True, slots=True)

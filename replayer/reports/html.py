@@ -8,9 +8,9 @@ from importlib import resources
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 from ...formats.describe import counted, printable
-from ...formats.pixels import COMPONENT_NAMES
-from ..difference import Difference, Pictures, Report
-from ..pixel_comparison import number_wording
+from ...formats.gl.pixels import COMPONENT_NAMES
+from ..compare.pixels import number_wording
+from ..compare.report import Difference, Pictures, Report
 from . import pictures as drawing
 from .plain import title
 
@@ -103,7 +103,7 @@ def _difference(card: Element, difference: Difference) -> None:
                 _add(row, "td", cell)
         _add(column := _add(columns, "div"), "h3", "State at the call")
         table = _add(column, "table", css="state")
-        for name, value in (evidence.state or {"all": "as in a new context"}).items():
+        for name, value in (evidence.state_summary or {"all": "as in a new context"}).items():
             _add(row := _add(table, "tr"), "td", name)
             _add(row, "td", value)
     if difference.consequence_count:

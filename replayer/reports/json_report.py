@@ -4,7 +4,7 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
-from ..difference import Difference, Report
+from ..compare.report import Difference, Report
 
 SCHEMA_VERSION = 1
 

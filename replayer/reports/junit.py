@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from ...formats.describe import printable
-from ..difference import Report
+from ..compare.report import Report
 from .plain import difference_lines, title
 
 _COUNTS = {"failures": "failure", "errors": "error", "skipped": "skipped"}

@@ -7,8 +7,8 @@ import zlib
 import numpy as np
 from numpy.typing import NDArray
 
-from ..difference import Pictures
-from ..reference.conversion import slice_of
+from ..compare.report import Pictures
+from ..reference.pixels.conversion import slice_of
 
 Rgba = NDArray[np.uint8]
 

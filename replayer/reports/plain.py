@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ...formats.describe import counted, printable
-from ..difference import Difference, Report
+from ..compare.report import Difference, Report
 
 _SHOWN_CONSEQUENCES = 3
 

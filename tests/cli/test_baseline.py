@@ -4,7 +4,7 @@ import pytest
 
 import lutrace
 from lutrace.formats import Driver, Header, LutraceError
-from lutrace.replayer.baseline import Baseline
+from lutrace.replayer.compare.baseline import Baseline
 from support import ROOT, TRACES, cli, load, read_back, trace_of
 
 ENTRY = '[[known]]\ndriver = "acme"\ncontext = 1\nreason = "filed with the vendor"\n'

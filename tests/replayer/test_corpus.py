@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import lutrace
-from lutrace.formats import enums
-from lutrace.formats.pixels import TYPES
+from lutrace.formats.gl import enums
+from lutrace.formats.gl.pixels import TYPES
 from support import ROOT, TRACES
 
 CORPUS = ROOT / "tests" / "corpus"

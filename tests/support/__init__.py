@@ -6,7 +6,8 @@ import sys
 from pathlib import Path
 
 import lutrace
-from lutrace.formats import Call, Context, Header, Trace, enums
+from lutrace.formats import Call, Context, Header, Trace
+from lutrace.formats.gl import enums
 
 ROOT = Path(__file__).resolve().parents[2]
 TRACES = ROOT / "traces"

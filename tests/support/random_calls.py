@@ -3,12 +3,13 @@
 import random
 import struct
 
-from lutrace.formats import Call, Context, Framebuffer, Header, Offset, Room, Trace, gl, targets
-from lutrace.formats.calls import FUNCTIONS
-from lutrace.formats.pixels import COLOR_FORMATS, INDEX_BITS, INTERNAL_FORMATS, LAYOUTS, PACK_MODES, UNPACK_MODES
-from lutrace.formats.signatures import MEMORY_KINDS, REAL_KINDS, extent
-from lutrace.replayer.reference.convolution import FILTER_PARAMETERS
-from lutrace.replayer.reference.transfer import PIXEL_MAPS, TRANSFER_MODES
+from lutrace.formats import Call, Context, Framebuffer, Header, Offset, Room, Trace, gl
+from lutrace.formats.gl import targets
+from lutrace.formats.gl.calls import FUNCTIONS
+from lutrace.formats.gl.pixels import COLOR_FORMATS, INDEX_BITS, INTERNAL_FORMATS, LAYOUTS, PACK_MODES, UNPACK_MODES
+from lutrace.formats.gl.signatures import MEMORY_KINDS, REAL_KINDS, extent
+from lutrace.formats.gl.targets import PIXEL_MAPS, TRANSFER_MODES
+from lutrace.replayer.reference.commands.convolution import FILTER_PARAMETERS
 
 COLOR_LAYOUTS = [pair for pair in LAYOUTS if pair[0] in COLOR_FORMATS]
 WILD_INTEGERS = (-(1 << 31), -7, -1, 0, 3, 5, 33, 257, 1 << 20, (1 << 31) - 1)

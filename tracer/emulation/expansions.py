@@ -5,7 +5,7 @@ from collections import OrderedDict
 import numpy as np
 
 from ...formats.limits import MIB
-from ...replayer.reference.image import Image, Indices, Lazy, Octets
+from ...replayer.reference.pixels.image import Image, Indices, Lazy, Octets
 
 CACHE_BYTES = 64 * MIB  # for each share group, counting the indices that an entry keeps alive
 

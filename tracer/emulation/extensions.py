@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from ...formats import targets
+from ...formats.gl import targets
 from ...formats.trace import Driver
 
 MODES = ("auto", "on", "off")

@@ -5,18 +5,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...formats import gl, targets
-from ...formats.pixels import KNOWN_FORMATS, Shape
-from ...replayer.drivers import steps
-from ...replayer.drivers.steps import Settings, Step
-from ...replayer.reference.context import Model
-from ...replayer.reference.core import Command, Stop
-from ...replayer.reference.image import Image, Lazy
-from ...replayer.reference.outcome import Rectangle
-from ...replayer.reference.texels import DIMENSIONS, PROXY_IMAGES
-from ...replayer.reference.textures import Level
-from ...replayer.reference.transfer import Transferred
-from ..live import LiveContext
+from ...formats import gl
+from ...formats.gl import targets
+from ...formats.gl.pixels import KNOWN_FORMATS, Shape
+from ...formats.gl.targets import DIMENSIONS, PROXY_IMAGES
+from ...replayer.drivers import own_calls
+from ...replayer.drivers.own_calls import OwnCall, PixelPath
+from ...replayer.reference import Command, Level, Model, Rectangle, Stop, Transferred
+from ...replayer.reference.pixels.image import Image, Lazy
+from ..wire.live_context import LiveContext
 
 _ON_THE_DRIVER = Lazy(lambda: Image.undefined((0, 0, 0), judging=False))  # texels that only the driver needs to keep
 
@@ -44,11 +41,14 @@ class FrontEnd(Model):
     emulating = False
     sources: list[bytes]  # what the present call has read from the frame buffer
 
-    def driver_settings(self) -> Settings:
-        return self.live.ambient | steps.imaging_settings(self) if self.driver_has_imaging else self.live.ambient
+    def driver_path(self) -> PixelPath:
+        """What the driver itself would do to pixels that we send it."""
+        return (
+            own_calls.with_imaging(self.live.ambient, self) if self.driver_has_imaging else PixelPath(self.live.ambient)
+        )
 
-    def _send(self, step: Step) -> None:
-        self._raise(self.live.attempt(self.driver_settings(), step))
+    def _send(self, step: OwnCall) -> None:
+        self._raise(self.live.attempt(self.driver_path(), step))
 
     def _raise(self, error: int) -> None:
         self._note(error)
@@ -58,7 +58,7 @@ class FrontEnd(Model):
     def source_pixels(self, rectangle: Rectangle) -> bytes | None:
         if not self.emulating:
             return super().source_pixels(rectangle)
-        pixels = self.live.read_pixels(self.driver_settings(), rectangle)
+        pixels = self.live.read_pixels(self.driver_path(), rectangle)
         self._raise(gl.INVALID_OPERATION if pixels is None else gl.NO_ERROR)
         self.sources.append(pixels or b"")
         return pixels
@@ -119,14 +119,14 @@ def as_rgba(image: Image, internalformat: int = gl.RGBA8) -> tuple[int, int, mem
     return gl.RGBA, gl.FLOAT, image.clamped().colors[0, 0].astype(np.float32).reshape(-1).view(np.uint8).data
 
 
-def tex_image(target: int, level: int, image: Level, texels: Image | None) -> Step:
+def tex_image(target: int, level: int, image: Level, texels: Image | None) -> OwnCall:
     dimensions = DIMENSIONS[PROXY_IMAGES.get(target, target)]
     data = as_rgba(texels, image.internalformat) if texels else (gl.RGBA, gl.UNSIGNED_BYTE, None)
     size = image.shape[::-1][:dimensions]
     return f"glTexImage{dimensions}D", target, level, image.internalformat, *size, image.border, *data
 
 
-def tex_sub_image(target: int, level: int, image: Level, corner: Shape, texels: Image) -> Step:
+def tex_sub_image(target: int, level: int, image: Level, corner: Shape, texels: Image) -> OwnCall:
     dimensions = DIMENSIONS[target]
     offsets = [start - image.border for start in corner[::-1][:dimensions]]
     size = texels.shape[::-1][:dimensions]

@@ -8,18 +8,17 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ...formats import gl, targets
-from ...formats.pixels import BASE_COMPONENTS, INDEX_BITS, LAYOUTS, PixelStore, place
+from ...formats import gl
+from ...formats.gl import targets
+from ...formats.gl.pixels import BASE_COMPONENTS, INDEX_BITS, LAYOUTS, PixelStore, place
+from ...formats.gl.targets import DIMENSIONS
 from ...formats.trace import Room
-from ...replayer.drivers import steps
-from ...replayer.drivers.steps import Step
-from ...replayer.reference import conversion
-from ...replayer.reference.base_formats import KEPT, REPLACED
-from ...replayer.reference.image import Image, Lazy
-from ...replayer.reference.outcome import Outcome
-from ...replayer.reference.table import EMPTY, Table
-from ...replayer.reference.texels import DIMENSIONS
-from ...replayer.reference.textures import Level, LevelKey, Texture
+from ...replayer.drivers import own_calls
+from ...replayer.drivers.own_calls import OwnCall
+from ...replayer.reference import EMPTY, Level, LevelKey, Outcome, Table, Texture
+from ...replayer.reference.pixels import conversion
+from ...replayer.reference.pixels.base_formats import KEPT, REPLACED
+from ...replayer.reference.pixels.image import Image, Lazy
 from .expansions import Expansions
 from .model import FrontEnd, tex_image, tex_sub_image
 
@@ -91,18 +90,18 @@ class TextureFeed:
 
     @property
     def wants_draws(self) -> bool:
-        shared, state = self._shared, self._model.state
-        palette = state[gl.SHARED_TEXTURE_PALETTE_EXT] and self._model.table(gl.SHARED_TEXTURE_PALETTE_EXT)
+        shared, model = self._shared, self._model
+        palette = model.enabled(gl.SHARED_TEXTURE_PALETTE_EXT) and model.table(gl.SHARED_TEXTURE_PALETTE_EXT)
         if palette is not shared.shared_palette:
             shared.shared_palette = palette
             shared.stale.update(shared.indexed)
         return bool(shared.stale or shared.originals or shared.looked_up or self._unit_tables())
 
     def _unit_tables(self) -> dict[int, Table]:
-        state, target = self._model.state, gl.TEXTURE_COLOR_TABLE_SGI
-        units = range(state["units_used"] if self._texture_tables else 0)
-        tables = {unit: state.get(("table", target, unit)) for unit in units if state.get((target, unit))}
-        return {unit: table for unit, table in tables.items() if table and table.width}
+        model = self._model
+        units = range(model.units_used if self._texture_tables else 0)
+        tables = {unit: model.texture_table(unit) for unit in units if model.enabled(gl.TEXTURE_COLOR_TABLE_SGI, unit)}
+        return {unit: table for unit, table in tables.items() if table.width}
 
     def refresh(self, also_bound: Iterable[tuple[int, int]] = (), everything: bool = False) -> None:
         """Before a draw. `also_bound` are the targets and names that a display list may bind."""
@@ -141,20 +140,20 @@ class TextureFeed:
             self._live.do(self._with_bound(key, uploads)[0])
         return bool(uploads)
 
-    def _with_bound(self, key: Key, calls: list[Step]) -> tuple[list[Step], int]:
+    def _with_bound(self, key: Key, calls: list[OwnCall]) -> tuple[list[OwnCall], int]:
         """The calls with the texture bound and the pipeline neutral around them, and where they begin."""
         target, name, _ = key
         before = self._live.ambient[targets.TEXTURE_BINDINGS[target]]
         if before != name:
             calls = [("glBindTexture", target, name), *calls, ("glBindTexture", target, before)]
-        wrapped, start = steps.neutrally(self._model.driver_settings(), calls)
+        wrapped, start = own_calls.neutrally(self._model.driver_path(), calls)
         return wrapped, start + (before != name)
 
-    def _query(self, key: Key, calls: list[Step]) -> list[steps.Result]:
+    def _query(self, key: Key, calls: list[OwnCall]) -> list[own_calls.Result]:
         wrapped, start = self._with_bound(key, calls)
         return self._live.run(wrapped)[start : start + len(calls)]
 
-    def _indexed_uploads(self, key: Key, table: Table) -> list[Step]:
+    def _indexed_uploads(self, key: Key, table: Table) -> list[OwnCall]:
         shared = self._shared
         texture = shared.indexed[key]
         shared.stale.pop(key, None)
@@ -187,7 +186,7 @@ class TextureFeed:
         merged = gl.ALPHA if channels == {"A"} else gl.RGBA if "A" in channels else gl.RGB
         return self._model.look_up(table, texels), merged
 
-    def _ordinary_uploads(self, key: Key, table: Table) -> list[Step]:
+    def _ordinary_uploads(self, key: Key, table: Table) -> list[OwnCall]:
         originals = self._shared.originals
         original = originals.get(key) or originals.setdefault(key, self._read_original(key))
         if not table.width:
@@ -217,7 +216,9 @@ class TextureFeed:
         pnames = [gl.TEXTURE_INTERNAL_FORMAT, gl.TEXTURE_BORDER, *_SIZE_QUERIES.values()]
         pnames += [gl.TEXTURE_WIDTH, gl.TEXTURE_HEIGHT, gl.TEXTURE_DEPTH][: DIMENSIONS[face]]
         answers = self._query(key, [("glGetTexLevelParameteriv", face, number, pname, Room(1)) for pname in pnames])
-        internalformat, border, *rest = (max(int(steps.unpack_numbers(answer.out, "int")[0]), 0) for answer in answers)
+        internalformat, border, *rest = (
+            max(int(own_calls.unpack_numbers(answer.out, "int")[0]), 0) for answer in answers
+        )
         bits, size = rest[:4], rest[4:]
         base = _BASES.get("".join(channel for channel in "RLIA" if bits[list(_SIZE_QUERIES).index(channel)]))
         if base is None or not all(size):

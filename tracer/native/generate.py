@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from ...formats.signatures import C_TYPES, REAL_KINDS, Function, Param, Role, parse_row
-from .. import protocol
-from ..protocol import Rule
+from ...formats.gl.signatures import C_TYPES, REAL_KINDS, Function, Param, Role, parse_row
+from ..wire import protocol
+from ..wire.protocol import Rule
 
 SLOTS = 6  # the linked name, the mangled one, and four libraries to be looked up in
 

@@ -8,8 +8,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lutrace.formats import enums, gl
-from lutrace.formats.pixels import INTERNAL_FORMATS, PixelStore
+from lutrace.formats import gl
+from lutrace.formats.gl import enums
+from lutrace.formats.gl.pixels import INTERNAL_FORMATS, PixelStore
 from support import call, load, read_back, replayed
 
 FORMATS = {"RED": "R", "GREEN": "G", "BLUE": "B", "ALPHA": "A", "LUMINANCE": "L", "LUMINANCE_ALPHA": "LA"}

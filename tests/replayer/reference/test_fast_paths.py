@@ -10,8 +10,9 @@ from hypothesis import strategies as st
 import lutrace
 from lutrace.formats import Trace, TraceError, runs
 from lutrace.formats.trace import Run
-from lutrace.replayer.reference import conversion, rounds
-from lutrace.replayer.reference.image import Image
+from lutrace.replayer.reference import rounds
+from lutrace.replayer.reference.pixels import conversion
+from lutrace.replayer.reference.pixels.image import Image
 from support import call, load, read_back, replayed, trace_of
 from support.random_calls import RandomCalls
 

@@ -4,8 +4,8 @@ from collections import Counter
 import pytest
 
 from lutrace.formats import Context, Room, gl
-from lutrace.formats.calls import FUNCTIONS
-from lutrace.replayer.reference.context import Model
+from lutrace.formats.gl.calls import FUNCTIONS
+from lutrace.replayer.reference import Model
 from support import call, load, read_back, replayed
 from support.random_calls import CORE, RandomCalls
 

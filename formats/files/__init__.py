@@ -1,0 +1,6 @@
+"""What a trace file is: the msgpack form, the text form and apitrace's captures.
+
+Others use `access` to read and write traces, and `output` to write any file safely.
+"""
+
+__all__: list[str] = []

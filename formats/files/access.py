@@ -1,0 +1,106 @@
+"""Reading and writing trace files, whichever form they are in."""
+
+import contextlib
+import os
+import stat
+import warnings
+from collections.abc import Generator, Iterator
+from pathlib import Path
+
+from ..errors import TraceError, TraceWarning
+from ..trace import Call, Context, Header, Item, Stream, Trace
+from . import apitrace, packed, text
+from .output import Output, PathLike
+
+TraceLike = Trace | PathLike
+SUFFIXES = (".lutrace", ".jsonl")
+
+
+def read(path: PathLike, *, salvage: bool = False) -> Trace:
+    """Opens a trace in either form, or an apitrace capture. Its items are read as they are iterated.
+
+    Damage raises TraceError where it is met. With `salvage`, a msgpack trace ends there with a warning,
+    if there is anything before it.
+    """
+    name, absolute = os.fspath(path), Path(path).absolute()
+
+    def items() -> Iterator[Item]:
+        return (item for item in _contents(absolute, name, salvage) if not isinstance(item, Header))
+
+    with contextlib.closing(_contents(absolute, name, salvage=False)) as contents:
+        header = next(contents)
+    assert isinstance(header, Header)
+    return Trace(header, Stream(items), name)
+
+
+def opened(trace: TraceLike) -> Trace:
+    """A trace that can be iterated more than once."""
+    if not isinstance(trace, Trace):
+        return read(trace)
+    return Trace(trace.header, list(trace.items), trace.name) if isinstance(trace.items, Iterator) else trace
+
+
+def _contents(path: Path, name: str, salvage: bool) -> Generator[Header | Item]:
+    try:
+        if not stat.S_ISREG(path.stat().st_mode):
+            raise TraceError(f"{name}: {'a folder' if path.is_dir() else 'a pipe or device'}, not a trace file")
+        with path.open("rb") as file:
+            start = file.read(16)
+            file.seek(0)
+            if not start:
+                raise TraceError(f"{name}: the file is empty")
+            if apitrace.begins(start, path):
+                yield from apitrace.read(path, name)
+            elif not packed.begins(start):
+                yield from text.read(file, name)
+            else:
+                yield from _salvaged(packed.read(file, name)) if salvage else packed.read(file, name)
+    except OSError as error:
+        raise TraceError(f"cannot read {name}: {error.strerror or error}") from None
+
+
+def _salvaged(items: Iterator[Header | Item]) -> Iterator[Header | Item]:
+    saved = False
+    try:
+        for item in items:
+            saved = saved or not isinstance(item, Header)
+            yield item
+    except TraceError as error:
+        if not saved:
+            raise
+        warnings.warn(f"{error}; keeping what stands before it", TraceWarning, 2)
+
+
+class TraceWriter:
+    """Streams items to an output, as text if its name ends in `.jsonl`."""
+
+    def __init__(self, output: Output, header: Header) -> None:
+        form = text.Writer if output.name.lower().endswith(".jsonl") else packed.Writer
+        self._writer: text.Writer | packed.Writer = form(output.file, header)
+        self._context = 0
+
+    def write(self, item: Item) -> None:
+        if isinstance(item, Context):
+            self._context = item.number
+        elif (context := (item if isinstance(item, Call) else item.pattern[0]).context) != self._context:
+            self.write(Context(context))
+        self._writer.write(item)
+
+    def flush(self) -> None:
+        self._writer.flush()
+
+    def finish(self) -> None:
+        self._writer.finish()
+
+
+def write(path: PathLike, trace: Trace) -> None:
+    """Writes a trace, as text if the name ends in `.jsonl`. On failure an existing file stays whole."""
+    with contextlib.closing(Output(path)) as output, output.reporting():
+        try:
+            writer = TraceWriter(output, trace.header)
+            for item in trace.items:
+                writer.write(item)
+            writer.finish()
+        except UnicodeEncodeError:
+            raise TraceError(f"{trace.name}: an unknown key holds text that is not valid Unicode") from None
+        output.publish()

@@ -1,0 +1,273 @@
+"""Records, the maps that both file forms consist of, checked and turned into trace items.
+
+Enums may be names or numbers, and bytes may be hex or binary, so one decoder serves both forms.
+Every function raises ValueError with the cause; the caller adds where in the file it was.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from .. import limits
+from ..errors import quoted, suggestion
+from ..gl import enums
+from ..gl.calls import FUNCTIONS
+from ..gl.signatures import ENUM_KINDS, MEMORY_KINDS, REAL_KINDS, Function, Param
+from ..trace import FORMAT_VERSION, Argument, Call, Context, Driver, Extra, Framebuffer, Header, Numbers, Offset, Room
+
+Record = dict[str, Any]
+
+CALL_KEYS = frozenset({"call", "args", "source", "pending", "added", "error", "out", "ret", "crash"})
+_RANGES = {
+    "int": range(-(1 << 31), 1 << 31),
+    "size": range(-(1 << 63), 1 << 63),
+    "ushort": range(1 << 16),
+    "bool": range(1 << 8),
+    "address": range(1 << 64),
+}
+_UNSIGNED = range(1 << 32)
+
+
+def decode_header(record: object) -> Header:
+    if not isinstance(record, dict) or "lutrace" not in record:
+        raise ValueError('not a lutrace trace: it must begin with a header such as {"lutrace":1}')
+    version = record["lutrace"]
+    if type(version) is not int or version < 1:
+        raise ValueError(f"the format version must be a whole number from 1, not {quoted(version)}")
+    if version > FORMAT_VERSION:
+        raise ValueError(f"format version {version} is newer than this lutrace reads ({FORMAT_VERSION}); upgrade it")
+    return Header(
+        _optional(record, "driver", _driver),
+        _optional(record, "framebuffer", _framebuffer),
+        bool(record.get("probed")),
+        _extra(record, {"lutrace", "driver", "framebuffer", "probed"}),
+    )
+
+
+class Decoder:
+    """Decodes the records after the header, and follows which context is current."""
+
+    def __init__(self) -> None:
+        self.context = 1
+        self._seen = {1}
+
+    def decode(self, record: object) -> Context | Call:
+        if not isinstance(record, dict):
+            raise ValueError(f"expected an object, not {quoted(record)}")
+        if "call" in record:
+            return _call(record, self.context)
+        if "context" in record:
+            return self._switch(record)
+        if "lutrace" in record:
+            raise ValueError("a second header; were two traces joined?")
+        hint = suggestion(str(next(iter(record), "")), ("call", "context"))
+        raise ValueError(f'this has neither "call" nor "context"{hint}')
+
+    def _switch(self, record: Record) -> Context:
+        context = Context(
+            _count(record["context"], "context", 1 << 31),
+            _optional(record, "label", _text),
+            _optional(record, "shares", lambda value: _count(value, "a context", 1 << 31)),
+            _optional(record, "driver", _driver),
+            _optional(record, "framebuffer", _framebuffer),
+            _extra(record, {"context", "label", "shares", "driver", "framebuffer"}),
+        )
+        if context.shares is not None and context.shares not in self._seen:
+            raise ValueError(f"context {context.number} shares with {context.shares}, which has not appeared")
+        self._seen.add(context.number)
+        if len(self._seen) > limits.CONTEXTS:
+            raise ValueError(f"more than the limit of {limits.CONTEXTS:,} contexts")
+        self.context = context.number
+        return context
+
+
+def _call(record: Record, context: int) -> Call:
+    name = record["call"]
+    function = FUNCTIONS.get(name) if isinstance(name, str) else None
+    if function is None:
+        raise ValueError(f"unknown call {quoted(name)}{suggestion(str(name), FUNCTIONS)}")
+    values = record.get("args", ())
+    if function.params and "args" not in record:
+        hint = next(filter(None, (suggestion(str(key), ["args"]) for key in record)), "")
+        raise ValueError(f'{name} needs "args"{hint}')
+    if not isinstance(values, list | tuple) or len(values) != len(function.params):
+        given = len(values) if isinstance(values, list | tuple) else quoted(values)
+        raise ValueError(f"{name} takes {len(function.params)} arguments ({', '.join(function.names)}), not {given}")
+    args = []
+    for param, value in zip(function.params, values, strict=True):
+        try:
+            args.append(_number(value, param.kind) if param.size is None else _pointer(value, param))
+        except ValueError as error:
+            raise ValueError(f"{name}: {param.name}: {error}") from None
+    call = Call(name, tuple(args), context, _optional(record, "error", _enum))
+    if len(record) > 3 or not {"args", "error"} <= record.keys():
+        call.out = _optional(record, "out", lambda value: _output(value, function))
+        call.ret = _optional(record, "ret", lambda value: int(_number(value, _returned(function))))
+        call.crash = _optional(record, "crash", _text)
+        call.source = _optional(record, "source", _bytes)
+        call.pending = _optional(record, "pending", _enum)
+        call.added = _optional(record, "added", _text)
+        call.extra = _extra(record, CALL_KEYS)
+    return call
+
+
+def _returned(function: Function) -> str:
+    if function.returns == "void":
+        raise ValueError(f"{function.name} returns nothing")
+    return function.returns
+
+
+def _number(value: object, kind: str) -> float:
+    if kind in REAL_KINDS:
+        if isinstance(value, str):
+            try:
+                return float(value)
+            except ValueError:
+                value = enums.parse(value)
+        if isinstance(value, float) or (isinstance(value, int) and abs(value) < 1 << 63):
+            return value
+        raise ValueError(f"expected a number, not {quoted(value)}")
+    if type(value) is not int:
+        if isinstance(value, str):
+            value = {"GL_TRUE": 1, "GL_FALSE": 0}.get(value.upper(), value)
+        if isinstance(value, str):
+            value = enums.parse(value)
+        elif isinstance(value, int) or (isinstance(value, float) and value.is_integer()):
+            value = int(value)
+        else:
+            raise ValueError(f"expected {'an enum' if kind in ENUM_KINDS else 'a whole number'}, not {quoted(value)}")
+    if value not in _RANGES.get(kind, _UNSIGNED):
+        raise ValueError(f"{quoted(value)} does not fit the parameter's type")
+    return value
+
+
+def _enum(value: object) -> int:
+    return int(_number(value, "enum"))
+
+
+def _numbers(value: object, kind: str) -> Numbers:
+    if not isinstance(value, list | tuple):
+        raise ValueError(f"expected a list of numbers, not {quoted(value)}")
+    if len(value) > limits.ARRAY_VALUES:
+        raise ValueError(f"more than the limit of {limits.ARRAY_VALUES:,} values")
+    return tuple(_number(number, kind) for number in value)
+
+
+def _pointer(value: object, param: Param) -> Argument:
+    memory = param.kind in MEMORY_KINDS
+    if value is None or (isinstance(value, bytes) and memory and not param.out):
+        return value
+    if isinstance(value, dict):
+        if "offset" in value and param.kind == "pixels":
+            return Offset(_count(value["offset"], "an offset", (1 << 64) - 1))
+        if "out" in value and param.out:
+            return Room(_count(value["out"], "a room", limits.PAYLOAD_BYTES if memory else limits.ARRAY_VALUES))
+        if "hex" in value and memory and not param.out:
+            return _bytes(value["hex"])
+    if not memory and not param.out:
+        return _numbers(value, param.kind)
+    forms = ['{"out": n}' if param.out else '{"hex": "..."}'] + ['{"offset": n}'] * (param.kind == "pixels")
+    keys = ("out" if param.out else "hex", "offset")
+    hint = suggestion(str(next(iter(value), "")), keys) if isinstance(value, dict) else ""
+    raise ValueError(f"expected {', '.join(forms)} or null, not {quoted(value)}{hint}")
+
+
+def _output(value: object, function: Function) -> bytes | Numbers:
+    if function.outputs and function.outputs[0].kind not in MEMORY_KINDS:
+        return _numbers(value, function.outputs[0].kind)
+    if not function.outputs and function.method not in ("draw_pixels", "copy_pixels"):
+        raise ValueError(f"{function.name} has no output")
+    return _bytes(value)
+
+
+def _bytes(value: object) -> bytes:
+    if isinstance(value, str):
+        try:
+            value = bytes.fromhex(value)
+        except ValueError:
+            value = _loose_hex(str(value))
+    if not isinstance(value, bytes):
+        raise ValueError(f"expected a string of hex digits, not {quoted(value)}")
+    if len(value) > limits.PAYLOAD_BYTES:
+        raise ValueError(f"{len(value):,} bytes are over the limit of {limits.PAYLOAD_BYTES:,}")
+    return value
+
+
+def _loose_hex(text: str) -> bytes:
+    digits = "".join(word.removeprefix("0x") for word in text.lower().split())
+    if stray := digits.lstrip("0123456789abcdef"):
+        raise ValueError(f"{quoted(stray[0])} is not a hex digit")
+    if len(digits) % 2:
+        raise ValueError(f"an odd number of hex digits ({len(digits)})")
+    return bytes.fromhex(digits)
+
+
+def _count(value: object, what: str, limit: int) -> int:
+    if type(value) is not int or value < 0:
+        raise ValueError(f"{what} must be a whole number from 0, not {quoted(value)}")
+    if value > limit:
+        raise ValueError(f"{what} of {quoted(value)} is over the limit of {limit:,}")
+    return value
+
+
+def _text(value: object) -> str:
+    if not isinstance(value, str):
+        raise ValueError(f"expected a string, not {quoted(value)}")
+    value.encode()  # JSON can spell half a surrogate pair, which no output could hold
+    return value
+
+
+def _texts(value: object) -> tuple[str, ...]:
+    if not isinstance(value, list | tuple):
+        raise ValueError(f"expected a list of strings, not {quoted(value)}")
+    return tuple(map(_text, value))
+
+
+def _driver(value: object) -> Driver:
+    if not isinstance(value, dict):
+        raise ValueError(f"expected an object, not {quoted(value)}")
+    return Driver(
+        _optional(value, "vendor", _text) or "",
+        _optional(value, "renderer", _text) or "",
+        _optional(value, "version", _text) or "",
+        _optional(value, "extensions", _texts),
+        _optional(value, "emulated", _texts) or (),
+        _extra(value, {"vendor", "renderer", "version", "extensions", "emulated"}),
+    )
+
+
+def _framebuffer(value: object) -> Framebuffer:
+    if not isinstance(value, dict):
+        raise ValueError(f"expected an object, not {quoted(value)}")
+    bits = value.get("bits", (8, 8, 8, 8))
+    if not isinstance(bits, Sequence) or len(bits) != 4:
+        raise ValueError("bits must list red, green, blue and alpha")
+    return Framebuffer(
+        _count(value.get("width"), "width", 1 << 31),
+        _count(value.get("height"), "height", 1 << 31),
+        tuple(_count(size, "a size in bits", 64) for size in bits),
+        _extra(value, {"width", "height", "bits"}),
+    )
+
+
+def _optional(record: Record, key: str, decode: Callable[[object], Any]) -> Any:
+    value = record.get(key)
+    try:
+        return None if value is None else decode(value)
+    except ValueError as error:
+        raise ValueError(f"{key}: {error}") from None
+
+
+def _extra(record: Record, known: set[str] | frozenset[str]) -> Extra:
+    if record.keys() <= known:
+        return None
+    extra = {key: value for key, value in record.items() if key not in known}
+    _check_nesting(extra, limits.NESTING)
+    return extra
+
+
+def _check_nesting(value: object, levels: int) -> None:
+    if isinstance(value, dict | list | tuple):
+        if not levels:
+            raise ValueError(f"nested deeper than the limit of {limits.NESTING}")
+        for inner in value.values() if isinstance(value, dict) else value:
+            _check_nesting(inner, levels - 1)

@@ -1,0 +1,55 @@
+"""Trace items as records, the maps that both file forms consist of."""
+
+from ..trace import FORMAT_VERSION, Call, Context, Extra, Header, Offset, Room
+from .decoding import Record
+
+
+def encode_header(header: Header) -> Record:
+    record = {"lutrace": FORMAT_VERSION} | _encode_setting(header)
+    return _present(record | {"probed": header.probed or None}, header.extra)
+
+
+def encode_context(context: Context) -> Record:
+    record = {"context": context.number, "label": context.label, "shares": context.shares}
+    return _present(record | _encode_setting(context), context.extra)
+
+
+def _encode_setting(owner: Header | Context) -> Record:
+    record: Record = {}
+    if driver := owner.driver:
+        names = {
+            "vendor": driver.vendor or None,
+            "renderer": driver.renderer or None,
+            "version": driver.version or None,
+        }
+        lists = {"extensions": driver.extensions, "emulated": driver.emulated or None}
+        record["driver"] = _present(names | lists, driver.extra)
+    if surface := owner.framebuffer:
+        size = {"width": surface.width, "height": surface.height, "bits": surface.bits}
+        record["framebuffer"] = _present(size, surface.extra)
+    return record
+
+
+def encode_call(call: Call) -> Record:
+    """A call with numbers for enums and with bytes as they are."""
+    args = [
+        {"offset": arg.offset} if isinstance(arg, Offset) else {"out": arg.size} if isinstance(arg, Room) else arg
+        for arg in call.args
+    ]
+    record = {
+        "call": call.name,
+        "args": args,
+        "added": call.added,
+        "pending": call.pending,
+        "source": call.source,
+        "error": call.error,
+        "out": call.out,
+        "ret": call.ret,
+        "crash": call.crash,
+    }
+    return _present(record, call.extra)
+
+
+def _present(record: Record, extra: Extra) -> Record:
+    present = {key: value for key, value in record.items() if value is not None}
+    return present | extra if extra else present

@@ -1,0 +1,128 @@
+"""What a row of the call table says, and the notation that rows are written in."""
+
+import enum
+import re
+from dataclasses import dataclass, field
+
+from . import constants as gl
+
+C_TYPES = {
+    "void": "void",
+    "enum": "uint32_t",
+    "error": "uint32_t",
+    "primitive": "uint32_t",
+    "mask": "uint32_t",
+    "client_mask": "uint32_t",
+    "uint": "uint32_t",
+    "int": "int32_t",
+    "ushort": "uint16_t",
+    "short": "int16_t",
+    "bool": "uint8_t",
+    "size": "intptr_t",
+    "float": "float",
+    "double": "double",
+    "address": "void *",
+}
+STRUCT_CODES = {"bool": "B", "ushort": "H", "int": "i", "uint": "I", "float": "f", "double": "d"}
+ENUM_KINDS = frozenset({"enum", "error", "primitive", "mask", "client_mask"})
+REAL_KINDS = frozenset({"float", "double"})
+MEMORY_KINDS = frozenset({"pixels", "bytes"})
+
+_VALUES_BY_PNAME = {
+    gl.COLOR_TABLE_SCALE: 4,
+    gl.COLOR_TABLE_BIAS: 4,
+    gl.CONVOLUTION_FILTER_SCALE: 4,
+    gl.CONVOLUTION_FILTER_BIAS: 4,
+    gl.CONVOLUTION_BORDER_COLOR: 4,
+    gl.SCISSOR_BOX: 4,
+    gl.COLOR_MATRIX: 16,
+    gl.TRANSPOSE_COLOR_MATRIX: 16,
+}
+
+
+class Role(enum.Enum):
+    """How a function bears on color tables, which decides when a recorder looks at it."""
+
+    TABLE = enum.auto()  # loads, copies or queries a table
+    IMAGING = enum.auto()  # the other stages of the imaging subset
+    PIXEL_MAP = enum.auto()
+    SWITCH = enum.auto()  # bears on tables for some values of its first argument
+    TRANSFER = enum.auto()  # likewise, and is otherwise AMBIENT
+    AMBIENT = enum.auto()  # sets state that recorders read when a call needs it
+    MATRIX = enum.auto()
+    IMAGE = enum.auto()  # sends pixels through the pipeline
+    TEXTURE = enum.auto()  # queries or deletes textures
+    ATTRIB = enum.auto()
+    LIST = enum.auto()
+    CALL_LIST = enum.auto()
+    BEGIN = enum.auto()
+    END = enum.auto()
+    GET_ERROR = enum.auto()
+    UNWATCHED = enum.auto()  # may stand in a trace; a recorder adds it where needed
+    # No trace may name the rest.
+    CALL_LISTS = enum.auto()
+    DRAW = enum.auto()  # samples textures
+    STRING = enum.auto()
+    HELPER = enum.auto()  # only lutrace itself calls it
+
+
+@dataclass(frozen=True)
+class Param:
+    """A parameter. A pointer has a `size`: the parameters or constants that give its extent."""
+
+    name: str
+    kind: str
+    size: tuple[str, ...] | None = None
+    out: bool = False
+
+    @property
+    def c_type(self) -> str:
+        return "void *" if self.size is not None else C_TYPES[self.kind]
+
+
+@dataclass(frozen=True, eq=False)
+class Function:
+    name: str
+    core_name: str  # without EXT, SGI or ARB
+    method: str  # of the reference pipeline
+    params: tuple[Param, ...]
+    returns: str
+    role: Role
+    compiled: bool  # into display lists
+    names: tuple[str, ...] = field(init=False)
+    inputs: tuple[Param, ...] = field(init=False)  # pixel data
+    outputs: tuple[Param, ...] = field(init=False)
+
+    def __post_init__(self) -> None:
+        pixels_in = tuple(param for param in self.params if param.kind == "pixels" and not param.out)
+        object.__setattr__(self, "names", tuple(param.name for param in self.params))
+        object.__setattr__(self, "inputs", pixels_in)
+        object.__setattr__(self, "outputs", tuple(param for param in self.params if param.out))
+
+
+def extent(param: Param, args: dict[str, object]) -> list[int]:
+    """The dimensions of what a pointer points at: width, height and depth, or a count of values."""
+    sizes = [int(word) if word.isdigit() else args[word] for word in param.size or ()]
+    counts = [size for size in sizes if isinstance(size, int)]
+    return [_VALUES_BY_PNAME.get(counts[0], 1)] if param.size == ("pname",) else counts
+
+
+def parse_row(row: str, role: Role, compiled: bool) -> list[Function]:
+    """The functions of one row, such as `bool glName|EXT(enum target, out pixels data[width])`.
+
+    The method is the name in snake case, less its dimensions and type letters, which `:` sets off.
+    """
+    match = re.fullmatch(r"(?:(\w+) )?gl(\w+)(?::(\w+))?((?:\|\w+)*)\((.*)\)", " ".join(row.split()))
+    if not match:
+        raise ValueError(f"malformed row: {row}")
+    returns, stem, variant, suffixes, declared = match.groups("")
+    params = tuple(
+        Param(name, kind, tuple(size[1:-1].split()) if size else None, bool(out))
+        for out, kind, name, size in re.findall(r"(out )?(\w+) (\w+)(\[.*?\])?(?:,|$)", declared)
+    )
+    core_name = f"gl{stem}{variant}"
+    method = re.sub(r"(?<!^)(?=[A-Z])", "_", stem).lower()
+    return [
+        Function(core_name + suffix, core_name, method, params, returns or "void", role, compiled)
+        for suffix in suffixes.split("|")
+    ]

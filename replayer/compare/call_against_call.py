@@ -1,0 +1,127 @@
+"""What differs between two results of one call, and between two calls."""
+
+import numpy as np
+
+from ...formats import describe
+from ...formats.trace import Call
+from ..reference import Memory, Model, Payload, ReadBack, Values
+from ..reference.pixels import colors, conversion
+from . import pixels as pixels
+from .call_against_reference import Fault, crash_wording, error_fault, fault_of, values_agree, values_wording
+from .pairing import Played
+from .pixels import Leeway, Mask
+
+_SPECIFIED = Leeway()
+
+
+def same_results(first: Call, second: Call) -> bool:
+    return (first.error, first.out, first.ret, first.crash) == (second.error, second.out, second.ret, second.crash)
+
+
+def results_differ(first: Played, second: Played, leeway: Leeway) -> Fault | None:
+    """The second's fault, taking the first as expected. Two results that are both allowed do not differ."""
+    a, b = first.call, second.call
+    if a.crash != b.crash:
+        return Fault("crash", f"{crash_wording(b.crash)}, where in the first trace {crash_wording(a.crash)}")
+    allowed = not leeway.exact and not any(fault_of(side.call, side.outcome, _SPECIFIED) for side in (first, second))
+    excused = allowed and first.outcome.judged and second.outcome.judged
+    if a.error is not None and b.error is not None and a.error != b.error:
+        return None if excused else error_fault(b.error, frozenset({a.error}))
+    if a.ret is not None and b.ret is not None and a.ret != b.ret and not excused:
+        return Fault("return", f"returned {describe.returned(b, b.ret)}, expected {describe.returned(a, a.ret)}")
+    if a.out is None or b.out is None or a.out == b.out or (excused and leeway.tolerance is None):
+        return None
+    if isinstance(a.out, bytes) and isinstance(b.out, bytes):
+        mismatch = _memory_differs(a.out, b.out, first.outcome.out, second.outcome.out, leeway, allowed)
+        return Fault("output", mismatch.detail, mismatch.pictures) if mismatch else None
+    assert isinstance(a.out, tuple)
+    assert isinstance(b.out, tuple)
+    written = len(first.outcome.out.canonical) if isinstance(first.outcome.out, Values) else len(a.out)
+    if excused or values_agree(Values(a.out[:written]), b.out, leeway):
+        return None
+    return Fault("output", f"gave {values_wording(b, b.out)}, expected {values_wording(a, a.out)}")
+
+
+def _memory_differs(
+    a: bytes, b: bytes, of_a: object, of_b: object, leeway: Leeway, allowed: bool
+) -> pixels.Mismatch | None:
+    if len(a) != len(b):
+        return pixels.Mismatch(f"the output has {describe.counted(len(b), 'byte')}, expected {len(a):,}")
+    unequal: Mask = np.frombuffer(a, np.uint8) != np.frombuffer(b, np.uint8)
+    if not isinstance(of_a, Memory) or not isinstance(of_b, Memory) or of_a.size != len(a):
+        return pixels.describe_bytes(a, b, unequal)
+    parts, others = pixels.compared_parts(of_a), pixels.compared_parts(of_b)
+    if [part.placement for part in parts] != [part.placement for part in others]:  # one table was too large, say
+        return None if allowed else pixels.describe_bytes(a, b, unequal)
+    with np.errstate(all="ignore"):
+        for part, other in zip(parts, others, strict=True):
+            expected, actual = pixels.components_in(a, part), pixels.components_in(b, part)
+            wrong = _apart(part, expected, actual, leeway)
+            if not leeway.exact:
+                wrong &= _at_fault(part, a, leeway) | _at_fault(other, b, leeway)
+            if wrong.any():
+                return pixels.describe(part, expected, actual, wrong)
+    return pixels.describe_bytes(a, b, unequal if leeway.exact else unequal & pixels.background_mask(of_a))
+
+
+def _apart(part: ReadBack, expected: conversion.Floats, actual: conversion.Floats, leeway: Leeway) -> Mask:
+    type = part.placement.layout.type
+    scale = conversion.full_scale(type)
+    if leeway.exact or part.whole_numbers:
+        slack = 0 * scale
+    elif leeway.tolerance is not None:
+        slack = pixels.tolerated(leeway.tolerance, type)
+    else:
+        slack = colors.ACCURACY * scale + (type.kind != "f")
+    apart: Mask = (np.abs(expected - actual) > slack) | (np.isnan(expected) != np.isnan(actual))
+    return apart
+
+
+def _at_fault(part: ReadBack, memory: bytes, leeway: Leeway) -> Mask | bool:
+    """Where a side is wrong. A tolerance is between the sides, so half of it goes to each."""
+    halved = Leeway(tolerance=None if leeway.tolerance is None else leeway.tolerance / 2)
+    miss = pixels.wrong_components(part, memory, halved)
+    return miss[1] if miss else False
+
+
+def calls_differ(first: Call, second: Call, model: Model) -> Fault | None:
+    """How two calls that should be the same are not. `model` has just run the first."""
+    sources_agree = first.source == second.source or first.source is None or second.source is None
+    same_call = first.function.core_name == second.function.core_name and _same(first.args, second.args)
+    if same_call and sources_agree:
+        return None
+    opening = "the traces are of different calls from here: the second"
+    if same_call:
+        return Fault("calls", f"{opening} reads other pixels from the frame buffer")
+    payloads = first.function.inputs
+    if (
+        describe.signature(first).partition("(")[2] == describe.signature(second).partition("(")[2]
+        and len(payloads) == 1
+    ):
+        payload, ours, theirs = (
+            model.capture(first.function, first.named)[payloads[0].name],
+            first.args[-1],
+            second.args[-1],
+        )
+        if (
+            isinstance(ours, bytes)
+            and isinstance(theirs, bytes)
+            and (mismatch := _payloads_differ(payload, ours, theirs))
+        ):
+            return Fault("calls", f"{opening} loads other data: {mismatch.detail}", mismatch.pictures)
+    return Fault("calls", f"{opening} has {describe.signature(second, pointers=True)}")
+
+
+def _same(ours: tuple[object, ...], theirs: tuple[object, ...]) -> bool:
+    return ours == theirs or repr(ours) == repr(theirs)  # a NaN equals only its own spelling
+
+
+def _payloads_differ(payload: Payload, ours: bytes, theirs: bytes) -> pixels.Mismatch | None:
+    placement = payload.placement
+    if placement is None or min(len(ours), len(theirs)) < placement.end:
+        return None
+    part = ReadBack(placement, lambda: iter(()), "entry" if placement.shape[:2] == (1, 1) else "pixel", ())
+    with np.errstate(all="ignore"):
+        expected, actual = pixels.components_in(ours, part), pixels.components_in(theirs, part)
+        wrong = _apart(part, expected, actual, Leeway(exact=True))
+    return pixels.describe(part, expected, actual, wrong) if wrong.any() else None

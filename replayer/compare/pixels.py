@@ -1,0 +1,174 @@
+"""Holds the bytes that a call wrote against what the reference allows, component by component."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...formats.describe import counted
+from ...formats.gl.pixels import COMPONENT_NAMES, PixelType, Placement
+from ...formats.trace import FILL
+from ..reference import Memory, ReadBack
+from ..reference.pixels import colors, conversion
+from ..reference.pixels.conversion import Floats
+from ..reference.pixels.image import Image
+from .report import Pictures
+
+Mask = NDArray[np.bool_]
+
+_PLURALS = {"entry": "entries"}
+_SHOWN = 128  # pixels each way that a report keeps of an image
+_SHOWN_ENTRIES = 1024
+
+
+@dataclass(frozen=True)
+class Leeway:
+    """How far results may stray. By default, as far as the specification lets them."""
+
+    exact: bool = False
+    tolerance: float | None = None  # in steps of 1/255, in place of the allowance for rounding and storage
+
+
+@dataclass(frozen=True)
+class Mismatch:
+    detail: str
+    pictures: Pictures | None = None
+
+
+def tolerated(steps: float, type: PixelType) -> Floats:
+    """So many steps of 1/255, as numbers of the type."""
+    scale = conversion.full_scale(type)
+    return steps / 255 * (scale / 2 if type.kind == "i" else scale) + 1e-7
+
+
+def allowed_ranges(part: ReadBack, image: Image, leeway: Leeway) -> tuple[Floats, Floats]:
+    """The least and the greatest allowed number, as (reading, depth, height, width, component).
+
+    Table 4.7 names no rounding, so either neighbour will do. NaN allows anything.
+    """
+    type = part.placement.layout.type
+    planes = image.colors[..., conversion.channels_of(part.placement.layout)]
+    if part.whole_numbers:
+        least, greatest = conversion.type_range(type)
+        planes = planes[:, :1] + 0 * planes if leeway.exact else planes
+        return np.clip(planes.min(axis=1), least, greatest), np.clip(planes.max(axis=1), least, greatest)
+    scale = conversion.full_scale(type)
+    numbers = np.concatenate([conversion.from_float(planes, type, modern) for modern in part.signed_rules])
+    nearest, undefined = conversion.rounded(numbers[:, 0], type), 0 * numbers.sum(axis=1)
+    if leeway.exact:
+        nearest = nearest.astype(np.float32).astype(np.float64) if type.kind == "f" else nearest
+        return (nearest + undefined)[:1], (nearest + undefined)[:1]
+    if leeway.tolerance is not None:
+        slack = tolerated(leeway.tolerance, type)
+        return nearest + undefined - slack, nearest + undefined + slack
+    low, high = numbers.min(axis=1), numbers.max(axis=1)
+    if type.kind == "f":
+        slack = colors.ACCURACY * np.maximum(np.abs(nearest), 1)
+        return low - slack, high + slack
+    slack = np.floor(colors.ACCURACY * scale)
+    return np.minimum(np.floor(low + 1e-6), nearest - 1) - slack, np.maximum(np.ceil(high - 1e-6), nearest + 1) + slack
+
+
+def _outside(part: ReadBack, image: Image, actual: Floats, leeway: Leeway) -> Mask:
+    low, high = allowed_ranges(part, image, leeway)
+    outside = (actual < low) | (actual > high) | (np.isnan(actual) & ~np.isnan(low))
+    return np.asarray(outside.all(axis=0))
+
+
+def candidates(part: ReadBack, leeway: Leeway) -> Iterator[Image]:
+    yield part.image
+    if not leeway.exact:
+        readings = part.readings()
+        next(readings)
+        yield from readings
+
+
+def components_in(memory: bytes, part: ReadBack) -> Floats:
+    return conversion.extract(memory[part.start :], part.placement).astype(np.float64)
+
+
+def wrong_components(part: ReadBack, memory: bytes, leeway: Leeway) -> tuple[Image, Mask] | None:
+    """The nearest reading and where it is missed, or None if one of them is met."""
+    written = conversion.rows(memoryview(memory)[part.start :], part.placement)
+    if any(np.array_equal(written, part.packed(image)) for image in candidates(part, leeway)):
+        return None
+    actual = components_in(memory, part)
+    misses = [(image, _outside(part, image, actual, leeway)) for image in candidates(part, leeway)]
+    nearest = min(misses, key=lambda miss: int(miss[1].sum()))
+    return nearest if nearest[1].any() else None
+
+
+def compared_parts(expected: Memory) -> list[ReadBack]:
+    def in_doubt(part: ReadBack) -> bool:
+        return any(first <= part.span[0] and part.span[1] <= end for first, end in expected.undefined)
+
+    return [part for part in expected.parts if part.span[1] <= expected.size and not in_doubt(part)]
+
+
+def fully_defined(expected: Memory) -> bool:
+    return not expected.undefined and all(part.image.defined for part in expected.parts)
+
+
+def background_mask(expected: Memory) -> Mask:
+    """The bytes that must stay as they were."""
+    touched = bytearray(expected.size)
+    for part in compared_parts(expected):
+        conversion.rows(memoryview(touched)[part.start :], part.placement)[...] = 1
+    mask: Mask = np.frombuffer(touched, np.uint8) == 0
+    for first, end in expected.undefined:
+        mask[first:end] = False
+    return mask
+
+
+def compare_memory(expected: Memory, actual: bytes, leeway: Leeway) -> Mismatch | None:
+    if len(actual) != expected.size:
+        return Mismatch(f"the output has {counted(len(actual), 'byte')}, expected {expected.size:,}")
+    if not expected.undefined and actual == expected.canonical():
+        return None
+    with np.errstate(all="ignore"):
+        for part in compared_parts(expected):
+            if miss := wrong_components(part, actual, leeway):
+                image, wrong = miss
+                numbers = np.broadcast_to(part.components(image), wrong.shape).astype(np.float64)
+                return describe(part, numbers, components_in(actual, part), wrong)
+    background = (expected.background or b"").ljust(expected.size, FILL)
+    stray = (np.frombuffer(actual, np.uint8) != np.frombuffer(background, np.uint8)) & background_mask(expected)
+    return describe_bytes(background, actual, stray, outside=expected.background is None)
+
+
+def describe_bytes(expected: bytes, actual: bytes, wrong: Mask, outside: bool = False) -> Mismatch | None:
+    if not (count := int(wrong.sum())):
+        return None
+    first = int(wrong.argmax())
+    if outside:
+        return Mismatch(f"wrote {counted(count, 'byte')} that it should have left alone, from byte {first}")
+    share = f"{count:,} of {len(actual):,} bytes differ{'s' * (count == 1)}"
+    return Mismatch(f"byte {first} is 0x{actual[first]:02x}, expected 0x{expected[first]:02x}; {share}")
+
+
+def describe(part: ReadBack, expected: Floats, actual: Floats, wrong: Mask) -> Mismatch:
+    placement = part.placement
+    at = np.unravel_index(int(wrong.argmax()), wrong.shape)
+    z, y, x, component = map(int, at)
+    name = COMPONENT_NAMES[placement.layout.components[component]]
+    count, plural = int(wrong.any(axis=-1).sum()), _PLURALS.get(part.noun, part.noun + "s")
+    detail = (
+        f"{part.noun} {_position(placement, x, y, z)} {name} is {number_wording(actual[at])}, "
+        f"expected {number_wording(expected[at])}; {count:,} of {placement.count:,} {plural} differ{'s' * (count == 1)}"
+    )
+    across = _SHOWN_ENTRIES if placement.shape[1] == 1 else _SHOWN
+    left, bottom = x // across * across, y // _SHOWN * _SHOWN
+    window = np.s_[z, bottom : bottom + _SHOWN, left : left + across]
+    scale = conversion.type_range(placement.layout.type)[1] if placement.layout.type.kind != "f" else np.ones(1)
+    sides = expected[window].copy(), actual[window].copy(), wrong[window].copy()
+    return Mismatch(detail, Pictures(placement.layout.components, *sides, scale, (left, bottom), part.noun))
+
+
+def _position(placement: Placement, x: int, y: int, z: int) -> str:
+    depth, height, _ = placement.shape
+    return f"({x}, {y}, {z})" if depth > 1 else f"({x}, {y})" if height > 1 else str(x)
+
+
+def number_wording(value: float) -> str:
+    return str(int(value)) if float(value).is_integer() and abs(value) < 1e10 else f"{value:.7g}"

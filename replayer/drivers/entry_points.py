@@ -1,0 +1,102 @@
+"""Calls a driver at its C signatures, with every pointer into memory of our own."""
+
+import ctypes
+import mmap
+import os
+import struct
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from ...formats.gl.calls import ALL_FUNCTIONS
+from ...formats.gl.signatures import C_TYPES, STRUCT_CODES, Function, Param, Role
+from ...formats.limits import MIB
+from ...formats.trace import FILL, Offset, Room
+from .own_calls import OwnCall, Result, pack_numbers
+
+_CTYPES = {
+    "void": None,
+    "uint32_t": ctypes.c_uint32,
+    "int32_t": ctypes.c_int32,
+    "uint16_t": ctypes.c_uint16,
+    "int16_t": ctypes.c_int16,
+    "uint8_t": ctypes.c_uint8,
+    "intptr_t": ctypes.c_ssize_t,
+    "float": ctypes.c_float,
+    "double": ctypes.c_double,
+    "void *": ctypes.c_void_p,
+}
+_PROTOTYPE: Any = getattr(ctypes, "WINFUNCTYPE", ctypes.CFUNCTYPE)
+
+
+def ctypes_of(function: Function) -> list[Any]:
+    """The return type, then those of the parameters."""
+    return [_CTYPES[C_TYPES[function.returns]], *(_CTYPES[param.c_type] for param in function.params)]
+
+
+class Arena:
+    """Zeroed memory with more than a call can need, between pages that stop a driver which strays further."""
+
+    def __init__(self, size: int) -> None:
+        self.size = (size + 2 * MIB) // MIB * MIB
+        self._map = mmap.mmap(-1, self.size + 2 * MIB)
+        self._used = 0
+        start = ctypes.addressof(ctypes.c_char.from_buffer(self._map))
+        self.address = start + MIB
+        if os.name == "posix":
+            for guard in (start, self.address + self.size):
+                ctypes.CDLL(None).mprotect(ctypes.c_void_p(guard), ctypes.c_size_t(MIB), 0)
+
+    def fill(self, data: bytes) -> None:
+        self._map[MIB : MIB + max(len(data), self._used)] = data.ljust(self._used, b"\0")
+        self._used = len(data)
+
+    def contents(self) -> bytes:
+        return self._map[MIB : MIB + self._used]
+
+
+class NativeGl:
+    def __init__(self, address_of: Callable[[str], int | None]) -> None:
+        self._address_of = address_of
+        self._entries: dict[str, Any] = {}
+        self._arenas: dict[tuple[bool, int], Arena] = {}
+
+    def has(self, name: str) -> bool:
+        if name not in self._entries:
+            function = ALL_FUNCTIONS[name]
+            address = self._address_of(name) or self._address_of(function.core_name) or self._address_of(name + "ARB")
+            self._entries[name] = _PROTOTYPE(*ctypes_of(function))(address) if address else None
+        return self._entries[name] is not None
+
+    def run(self, steps: Sequence[OwnCall]) -> list[Result]:
+        return [self.call(name, args) if self.has(name) else Result(0, b"") for name, *args in steps]
+
+    def call(self, name: str, args: Sequence[Any], reach: int = 0) -> Result:
+        function = ALL_FUNCTIONS[name]
+        raw, rooms = list(args), []
+        for place, param in enumerate(function.params):
+            if param.size is None:
+                continue
+            if isinstance(arg := args[place], Offset) or (arg is None and not reach):
+                raw[place] = arg.offset if arg else None
+                continue
+            data = _contents(arg, param)
+            arena = self._arena(function, param, max(len(data), reach))
+            arena.fill(data)
+            raw[place] = arena.address
+            rooms += [arena] * param.out
+        ret = self._entries[name](*raw) or 0
+        if function.role is Role.STRING:
+            return Result(ret, ctypes.string_at(ret) if ret else b"")
+        return Result(ret, b"".join(arena.contents() for arena in rooms))
+
+    def _arena(self, function: Function, param: Param, size: int) -> Arena:
+        key = param.out, [each for each in function.params if each.size is not None].index(param)
+        if key not in self._arenas or self._arenas[key].size < size + MIB:
+            self._arenas[key] = Arena(size)
+        return self._arenas[key]
+
+
+def _contents(arg: object, param: Param) -> bytes:
+    if isinstance(arg, Room):
+        return FILL * (arg.size * struct.calcsize(STRUCT_CODES.get(param.kind, "B")))
+    return pack_numbers(arg, param.kind) if isinstance(arg, tuple) else arg if isinstance(arg, bytes) else b""

@@ -1,0 +1,238 @@
+"""Writes a trace as a C program that needs nothing but a compiler and a driver."""
+
+import math
+from collections.abc import Iterator, Sequence
+from importlib import resources
+from typing import Any
+
+import numpy as np
+
+from ...formats import describe, gl
+from ...formats.errors import LutraceError
+from ...formats.files.access import TraceLike, opened
+from ...formats.gl import enums, targets
+from ...formats.gl.calls import ALL_FUNCTIONS
+from ...formats.gl.signatures import C_TYPES, ENUM_KINDS, MEMORY_KINDS, Param, Role
+from ...formats.trace import FILL, Call, Context, Header, Offset, Room, unrolled
+from ..compare import pixels as pixels
+from ..compare.call_against_reference import errors_wording, values_wording
+from ..drivers.own_calls import OwnCall
+from ..drivers.staging import Stage, Staging, surface_for
+from ..reference import Answers, Machine, Memory, Values
+
+_MOST_CALLS = 5000
+_MOST_BYTES = 4 << 20
+_LEEWAY = pixels.Leeway()
+
+
+def export(trace: TraceLike) -> str:
+    source = opened(trace)
+    surface = surface_for(source)
+    # The program may run on any driver, so the ranges are those for one that has told us nothing.
+    machine = Machine(Header(framebuffer=surface), Answers())
+    program = _Program(Stage(machine, surface))
+    for item in unrolled(source.items):
+        if isinstance(item, Context):
+            machine.switch(Context(item.number, item.label, item.shares))
+        else:
+            program.add(item)
+            if program.calls > _MOST_CALLS or program.bytes > _MOST_BYTES:
+                raise LutraceError(f"{source.name} is too large for a C program; run `lutrace shrink` on it first")
+    if not program.calls:
+        raise LutraceError(f"{source.name} has no calls to export")
+    parts = {
+        "DECLARATIONS": "\n".join(program.declarations()),
+        "RECORDED_ON": c_string(str(source.header.driver or "no driver")),
+        "SURFACE": f"WIDTH = {surface.width}, HEIGHT = {surface.height}, CONTEXTS = {len(program.contexts)}",
+        "CALLS": "\n".join(f"    {line}" if line else "" for line in program.lines),
+    }
+    first, *rest = resources.files(__package__).joinpath("repro.c.in").read_text().split("@")
+    return first + "".join(parts[word] if place % 2 == 0 else word for place, word in enumerate(rest))
+
+
+def c_string(text: str) -> str:
+    """Everything is escaped that could end the literal, or form a trigraph."""
+    plain = describe.printable(text).encode()
+    return (
+        '"'
+        + "".join(chr(byte) if 32 <= byte < 127 and chr(byte) not in '"\\?' else f"\\{byte:03o}" for byte in plain)
+        + '"'
+    )
+
+
+def _number(value: float) -> str:
+    if math.isfinite(value):
+        return repr(value)
+    return "NAN" if math.isnan(value) else "INFINITY" if value > 0 else "-INFINITY"
+
+
+def _list(values: Sequence[Any], per_line: int = 16) -> str:
+    rows = [", ".join(map(str, values[at : at + per_line])) for at in range(0, len(values), per_line)]
+    return "{" + ",\n        ".join(rows or ["0"]) + "}"
+
+
+class _Program:
+    def __init__(self, stage: Stage) -> None:
+        self.lines: list[str] = []
+        self.contexts: dict[int, int] = {}
+        self.calls = self.bytes = 0
+        self._stage = stage
+        self._functions: dict[str, None] = {}
+        self._enums: dict[str, int] = {}
+        self._current: int | None = None
+        self._arrays = 0
+
+    def declarations(self) -> Iterator[str]:
+        yield from (f"#define {name} {value:#06x}" for name, value in self._enums.items())
+        for name in self._functions:
+            function = ALL_FUNCTIONS[name]
+            params = ", ".join("const void *" if param.size is not None else param.c_type for param in function.params)
+            yield f'#define {name} (({C_TYPES[function.returns]} (*)({params or "void"}))entry("{name}"))'
+
+    def add(self, call: Call) -> None:
+        machine = self._stage.machine
+        bound = {target: machine.model(call.context).bound_buffer(target) for target in targets.BUFFER_BINDINGS}
+        staging = self._stage.stage(call.answered(), self.calls)
+        self._enter(call.context)
+        self.lines += ["", f"begin_call({self.calls}, {c_string(describe.signature(call))});"]
+        self.calls += 1
+        buffer = bound[gl.PIXEL_PACK_BUFFER if call.function.outputs else gl.PIXEL_UNPACK_BUFFER]
+        if (buffer is None and any(isinstance(arg, Offset) for arg in call.args)) or staging.reach > 1 << 28:
+            self.lines.append("/* Left out: it would make the driver use memory that is not ours. */")
+            return
+        self.lines += [f"{self._expression(step)};" for step in staging.before]
+        self.lines += ["poll_error();"] * bool(staging.before)
+        if call.pending:
+            self.lines.append(f"latch({self._enum(call.pending)});")
+        made = self._expression((call.name, *call.args), staging.reach, buffer is not None)
+        self._check(call, staging, made)
+
+    def _enter(self, number: int) -> None:
+        if number not in self.contexts:
+            shares = self._stage.machine.settings[number].shares
+            if shares is not None and shares != number:
+                self._enter(shares)
+            self.contexts[number] = len(self.contexts)
+            label = self._stage.machine.settings[number].label
+            shared = -1 if shares in (None, number) else self.contexts[shares or 0]
+            self.lines.append(f"create_context({self.contexts[number]}, {shared}, {c_string(label or '')});")
+        elif number != self._current:
+            self.lines.append(f"use_context({self.contexts[number]});")
+        self._current = number
+
+    def _enum(self, value: int, group: str = "enum") -> str:
+        name = enums.spell(value, group)
+        if isinstance(name, str):
+            self._enums[name] = value
+        return str(name)
+
+    def _array(self, c_type: str, values: Sequence[Any], per_line: int = 16) -> str:
+        self._arrays += 1
+        self.bytes += len(values)
+        self.lines.append(f"static const {c_type} data{self._arrays}[] = {_list(values, per_line)};")
+        return f"data{self._arrays}"
+
+    def _bytes(self, data: bytes) -> str:
+        return self._array("uint8_t", [f"{byte:#04x}" for byte in data])
+
+    def _expression(self, step: OwnCall, reach: int = 0, buffer_bound: bool = False) -> str:
+        name, *args = step
+        self._functions[name] = None
+        arguments, room_at = [], 0
+        for param, arg in zip(ALL_FUNCTIONS[name].params, args, strict=True):
+            if isinstance(arg, Room):
+                size = f"{arg.size}" if param.kind in MEMORY_KINDS else f"{arg.size} * sizeof({C_TYPES[param.kind]})"
+                arguments.append(f"room({room_at}, {size}, {reach})")
+                room_at += 1
+            elif arg is None and (not reach or (buffer_bound and param.kind == "pixels")):
+                arguments.append("NULL")
+            else:
+                arguments.append(self._argument(param, arg, reach))
+        return f"{name}({', '.join(arguments)})"
+
+    def _argument(self, param: Param, arg: Any, reach: int) -> str:
+        if isinstance(arg, Offset):
+            return f"(void *)(uintptr_t){arg.offset}u"
+        if param.size is None:
+            return self._enum(arg, param.kind) if param.kind in ENUM_KINDS else _number(arg)
+        array = (
+            self._array(C_TYPES[param.kind], list(map(_number, arg)))
+            if isinstance(arg, tuple)
+            else self._bytes(arg or b"")
+        )
+        return f"padded({array}, sizeof {array}, {reach})"
+
+    def _check(self, call: Call, staging: Staging, made: str) -> None:
+        outcome = staging.outcome
+        if outcome.allowed_rets is not None:
+            polled = f"program_polls({made})" if call.function.role is Role.GET_ERROR and staging.pollable else made
+            self.lines.append(f"check_return({polled}, {self._allowed(outcome.allowed_rets)});")
+        else:
+            self.lines.append(f"{made};")
+        has_output = (
+            outcome.judged and outcome.out is not None and (call.function.outputs or staging.image_at is not None)
+        )
+        # Where a driver may refuse the call, there is an output to look at only if it has not.
+        guarded = has_output and not outcome.error and len(outcome.allowed_errors or ()) > 1
+        if outcome.allowed_errors is not None:
+            wording = c_string(errors_wording(outcome.allowed_errors))
+            check = f"check_error({wording}, {self._allowed(outcome.allowed_errors)})"
+            self.lines.append(f"if (!{check}) {{" if guarded else f"{check};")
+        elif staging.pollable:
+            self.lines.append("latch(poll_error());")
+        start = len(self.lines)
+        self.lines += [f"{self._expression(step)};" for step in staging.after]
+        if has_output and isinstance(outcome.out, Memory):
+            self._check_memory(outcome.out)
+        elif has_output and isinstance(outcome.out, Values):
+            self._check_values(call, outcome.out)
+        if guarded:
+            self.lines[start:] = [*(f"    {line}" for line in self.lines[start:]), "}"]
+
+    def _allowed(self, values: frozenset[int]) -> str:
+        names = [self._enum(value, "error") if value > 1 else value for value in sorted(values)]
+        return f"{len(values)}, (const uint32_t[]){_list(names)}"
+
+    def _check_values(self, call: Call, expected: Values) -> None:
+        wording = c_string(expected.wording or values_wording(call, expected.canonical))
+        c_type = C_TYPES[call.function.outputs[0].kind]
+        for place, value in enumerate(expected.canonical):
+            # The model's open choices are all among small numbers, powers of two and formats.
+            tried = {*range(65), *(1 << bits for bits in range(31)), *enums.VALUES.values(), value}
+            allowed = sorted(each for each in tried if expected.accepts((each,))) if expected.accepts else [value]
+            if len(allowed) < 100 and math.isfinite(value):
+                options = f"{len(allowed)}, (const double[]){_list(allowed)}"
+                self.lines.append(f"check_value((({c_type} *)rooms[0].bytes)[{place}], {wording}, {options});")
+
+    def _check_memory(self, expected: Memory) -> None:
+        with np.errstate(all="ignore"):
+            untouched = pixels.background_mask(expected)
+            kept = self._bytes(bytes(untouched.astype(np.uint8))) if untouched.any() else "NULL"
+            background = self._bytes(expected.background.ljust(expected.size, FILL)) if expected.background else "NULL"
+            self.lines.append(f"show_bytes({self._bytes(expected.canonical())}, {expected.size});")
+            self.lines.append(f"check_untouched({kept}, {background}, {expected.size});")
+            for part in pixels.compared_parts(expected):
+                placement, type = part.placement, part.placement.layout.type
+                z, y, x, component = np.indices((*placement.shape, len(placement.layout.components))).reshape(4, -1)
+                offsets = part.start + placement.first + z * placement.image_stride + y * placement.row_stride
+                offsets += x * placement.layout.pixel_bytes + (0 if type.fields else component * type.size)
+                fields = np.array(type.fields or [(0, 8 * type.size)] * len(placement.layout.components))[component]
+                readings = []
+                for image in pixels.candidates(part, _LEEWAY):
+                    low, high = pixels.allowed_ranges(part, image, _LEEWAY)
+                    rows = zip(
+                        offsets.tolist(),
+                        fields.tolist(),
+                        low.min(axis=0).ravel().tolist(),
+                        high.max(axis=0).ravel().tolist(),
+                        strict=True,
+                    )
+                    ranges = [
+                        f"{{{at}, {shift}, {bits}, {_number(least)}, {_number(most)}}}"
+                        for at, (shift, bits), least, most in rows
+                    ]
+                    array = self._array("struct range", ranges, per_line=4)
+                    readings.append(
+                        f"within({array}, {len(ranges)}, '{type.kind}', {type.size}, {int(placement.swap)})"
+                    )
+                self.lines.append(f"verdict({' || '.join(readings)});")

@@ -1,0 +1,157 @@
+"""Buffer objects (§2.9), as far as pixel transfers use them."""
+
+from dataclasses import dataclass, field, replace
+
+from ....formats import gl, limits
+from ....formats.errors import TraceError
+from ....formats.trace import Numbers, Room
+from ..outcome import Memory, ReadBack, Span
+from .core import Core, Store
+
+_TARGETS = (gl.PIXEL_PACK_BUFFER, gl.PIXEL_UNPACK_BUFFER, gl.ARRAY_BUFFER, gl.ELEMENT_ARRAY_BUFFER)
+_USAGES = frozenset(range(gl.STREAM_DRAW, gl.DYNAMIC_COPY + 1)) - {0x88E3, 0x88E7}
+_MOST_PARTS = 64
+
+
+@dataclass(frozen=True)
+class Contents:
+    """A data store. Its bytes do change in place: a buffer may be far larger than what is written to it."""
+
+    data: bytearray = field(default_factory=bytearray)
+    undefined: tuple[Span, ...] = ()
+    packed: tuple[ReadBack, ...] = ()  # parts that a driver may have rounded another way
+    mapped: bool = False
+
+    def overwritten(self, start: int, stop: int) -> "Contents":
+        """These contents with that span no longer in doubt."""
+        kept = tuple(part for part in self.packed[-_MOST_PARTS:] if not overlap(part.span, (start, stop)))
+        lost = [part.span for part in self.packed if not any(part is other for other in kept)]
+        pieces = [
+            piece
+            for first, end in (*self.undefined, *lost)
+            for piece in ((first, min(end, start)), (max(first, stop), end))
+            if piece[0] < piece[1]
+        ]
+        if len(pieces) > _MOST_PARTS:
+            pieces = [(min(pieces)[0], max(end for _, end in pieces))]
+        return replace(self, undefined=tuple(pieces), packed=kept)
+
+    def is_exact(self, span: Span) -> bool:
+        return not any(overlap(span, other) for other in (*self.undefined, *(part.span for part in self.packed)))
+
+
+def overlap(one: Span, other: Span) -> bool:
+    return max(one[0], other[0]) < min(one[1], other[1])
+
+
+@dataclass(eq=False)
+class Buffer:
+    name: int
+    state: Store
+
+    @property
+    def contents(self) -> Contents:
+        contents: Contents = self.state["contents"]
+        return contents
+
+    @contents.setter
+    def contents(self, contents: Contents) -> None:
+        self.state["contents"] = contents
+
+
+class Buffers(Core):
+    def initial_state(self) -> Store:
+        return super().initial_state() | dict.fromkeys(_TARGETS)
+
+    def bind_buffer(self, target: int, buffer: int) -> None:
+        self._check_buffer_target(target)
+        self.settle()
+        if buffer and not self.objects.get(("buffer", buffer)):
+            self.objects["buffer", buffer] = Buffer(buffer, self.new_store())
+            self.objects["buffer", buffer].contents = Contents()
+        self.state[target] = self.objects.get(("buffer", buffer))
+
+    def delete_buffers(self, n: int, buffers: Numbers | None) -> None:
+        self.error_if(n < 0, gl.INVALID_VALUE)
+        self.settle()
+        for name in self.numbers(buffers):
+            if deleted := self.objects.pop(("buffer", name), None):
+                for target in _TARGETS:
+                    if self.state[target] is deleted:
+                        self.state[target] = None
+
+    def buffer_data(self, target: int, size: int, data: bytes | None, usage: int) -> None:
+        self.error_if(size < 0, gl.INVALID_VALUE)
+        self.error_if(usage not in _USAGES, gl.INVALID_ENUM)
+        buffer = self._bound(target)
+        if size > limits.PAYLOAD_BYTES:
+            raise TraceError(f"a buffer of {size:,} bytes is over the limit of {limits.PAYLOAD_BYTES:,}")
+        given = (data or b"")[:size]
+        store = bytearray(size)
+        store[: len(given)] = given
+        buffer.contents = Contents(store, ((len(given), size),) * (len(given) < size))
+
+    def buffer_sub_data(self, target: int, offset: int, size: int, data: bytes | None) -> None:
+        buffer = self._bound_range(target, offset, size)
+        given = (data or b"")[:size]
+        contents = buffer.contents.overwritten(offset, offset + size)
+        contents.data[offset : offset + size] = given.ljust(size, b"\0")
+        missing = ((offset + len(given), offset + size),) * (len(given) < size)
+        buffer.contents = replace(contents, undefined=contents.undefined + missing)
+
+    def get_buffer_sub_data(self, target: int, offset: int, size: int, room: Room | None) -> None:
+        contents = self._bound_range(target, offset, size).contents
+        if room is None:
+            return
+        stop = offset + min(size, room.size)
+        whole = [offset <= part.span[0] and part.span[1] <= stop for part in contents.packed]
+        cut = [part.span for part, inside in zip(contents.packed, whole, strict=True) if not inside]
+        self.outcome.out = Memory(
+            room.size,
+            [_from(offset, part) for part, inside in zip(contents.packed, whole, strict=True) if inside],
+            bytes(contents.data[offset:stop]),
+            [
+                (max(first, offset) - offset, min(end, stop) - offset)
+                for first, end in (*contents.undefined, *cut)
+                if overlap((first, end), (offset, stop))
+            ],
+        )
+
+    def map_buffer(self, target: int, access: int) -> None:
+        self.error_if(access not in (gl.READ_ONLY, gl.WRITE_ONLY, gl.READ_WRITE), gl.INVALID_ENUM)
+        if bound := self.state.get(target):
+            self.error_if(bound.contents.mapped, gl.INVALID_OPERATION)
+            self.may_fail(not bound.contents.data, gl.INVALID_OPERATION, gl.OUT_OF_MEMORY)
+        buffer = self._bound(target)
+        buffer.contents = replace(buffer.contents, mapped=True)
+
+    def unmap_buffer(self, target: int) -> None:
+        bound = self.state.get(target)
+        self.error_if(target in _TARGETS and bound and not bound.contents.mapped, gl.INVALID_OPERATION)
+        buffer = self._bound(target)
+        buffer.contents = replace(buffer.contents, mapped=False)
+
+    def _check_buffer_target(self, target: int) -> None:
+        if target not in _TARGETS:  # later versions have many more
+            self.cannot_judge()
+
+    def _bound(self, target: int) -> Buffer:
+        self._check_buffer_target(target)
+        buffer: Buffer = self.state[target]
+        self.error_if(buffer is None, gl.INVALID_OPERATION)
+        self.settle()
+        return buffer
+
+    def _bound_range(self, target: int, offset: int, size: int) -> Buffer:
+        self._check_buffer_target(target)
+        self.error_if(offset < 0 or size < 0, gl.INVALID_VALUE)
+        if buffer := self.state[target]:
+            self.error_if(offset + size > len(buffer.contents.data), gl.INVALID_VALUE)
+            self.error_if(buffer.contents.mapped, gl.INVALID_OPERATION)
+        return self._bound(target)
+
+
+def _from(offset: int, part: ReadBack) -> ReadBack:
+    """The part as seen from an offset into its buffer, which may lie among the bytes that it skips."""
+    first, end = part.span
+    return replace(part, start=first - offset, placement=replace(part.placement, first=0, end=end - first))

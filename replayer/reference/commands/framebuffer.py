@@ -1,0 +1,40 @@
+"""Pixels read from the frame buffer, which a trace carries as each call's `source`."""
+
+import numpy as np
+
+from ..outcome import Rectangle
+from ..pixels.image import Image, Lazy
+from .lists import Lists
+
+
+class Framebuffer(Lists):
+    def source_pixels(self, rectangle: Rectangle) -> bytes | None:
+        """This command's share of `source`. That of glCallList holds those of all its commands."""
+        size = 4 * rectangle[2] * rectangle[3]
+        if self.call.source is None or not self.list_depth:
+            return self.command.source
+        start = sum(4 * width * height for (_, _, width, height), _ in self.outcome.reads)
+        return self.call.source[start : start + size]
+
+    def read_framebuffer(self, x: int, y: int, width: int, height: int) -> Lazy[Image]:
+        """§4.3.2. Pixels outside the window are undefined."""
+        profile, source = self.profile, self.source_pixels((x, y, width, height))
+        self.outcome.reads.append(((x, y, width, height), source))
+        window = profile.framebuffer
+        outside = min(x, y) < 0 or (window is not None and (x + width > window.width or y + height > window.height))
+
+        def read() -> Image:
+            if source is None or len(source) < 4 * width * height or (outside and profile.judging):
+                return Image.undefined((1, height, width), profile.judging)
+            octets = np.frombuffer(source, np.uint8, 4 * width * height).reshape(1, height, width, 4)
+            return self.in_framebuffer(Image(None, octets))
+
+        return Lazy(read)
+
+    def in_framebuffer(self, image: Image) -> Image:
+        """An image as the frame buffer holds it. Without an alpha channel, alpha reads as 1."""
+        window = self.profile.framebuffer
+        if not self.profile.judging or window is None:
+            return image
+        image = image.stored([bits or 8 for bits in window.bits])
+        return image if window.bits[3] else image.swizzled("RGB1")

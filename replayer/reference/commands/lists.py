@@ -1,0 +1,110 @@
+"""Display lists (§5.4). A command's pixels are read when it is compiled, and the rest when it runs."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from ....formats import gl, limits
+from ....formats.errors import TraceError
+from ....formats.gl.targets import PROXIES
+from .core import Command, Stop, Store
+from .storage import Access, Payload, Storage
+
+_PROXY_METHODS = ("color_table", "tex_image", "histogram")
+
+
+@dataclass(frozen=True, slots=True)
+class Draft:
+    """The list being compiled, as its last command and the draft before that."""
+
+    name: int
+    mode: int
+    last: object = None
+    before: "Draft | None" = None
+
+    def commands(self) -> tuple[object, ...]:
+        commands, draft = [], self
+        while draft.before:
+            commands.append(draft.last)
+            draft = draft.before
+        return tuple(reversed(commands))
+
+
+class Lists(Storage):
+    def initial_state(self) -> Store:
+        self._work = 0
+        return super().initial_state() | {"draft": None}
+
+    @property
+    def draft(self) -> Draft | None:
+        draft: Draft | None = self.state["draft"]
+        return draft
+
+    def is_compiled(self, command: Command) -> bool:
+        proxy = command.function.method in _PROXY_METHODS and command.args["target"] in PROXIES
+        return command.function.compiled and not proxy
+
+    def compile(self, command: object) -> None:
+        assert self.draft
+        self.state["draft"] = replace(self.draft, last=command, before=self.draft)
+
+    def submit(self, command: Command) -> None:
+        self._work = 0
+        draft = self.draft
+        if draft and self.is_compiled(command):
+            if draft.mode == gl.COMPILE and self._refuses_buffer_at_once(command):
+                return
+            self.compile(command)
+            if draft.mode == gl.COMPILE:
+                return
+        self.run(command)
+
+    def _refuses_buffer_at_once(self, command: Command) -> bool:
+        """The specification does not say whether a bad buffer access fails now or when the list runs."""
+        if not any(isinstance(arg, Payload) and arg.access not in (None, Access()) for arg in command.args.values()):
+            return False
+        refused = self.observed_error == gl.INVALID_OPERATION
+        self.flag(gl.INVALID_OPERATION if refused else gl.NO_ERROR, frozenset({gl.NO_ERROR, gl.INVALID_OPERATION}))
+        return refused
+
+    def new_list(self, name: int, mode: int) -> None:
+        self.error_if(name == 0, gl.INVALID_VALUE)
+        self.error_if(mode not in (gl.COMPILE, gl.COMPILE_AND_EXECUTE), gl.INVALID_ENUM)
+        self.error_if(self.draft, gl.INVALID_OPERATION)
+        self.settle()
+        self.state["draft"] = Draft(name, mode)
+
+    def end_list(self) -> None:
+        draft = self.draft
+        self.error_if(draft is None, gl.INVALID_OPERATION)
+        self.settle()
+        assert draft
+        self.objects["list", draft.name], self.state["draft"] = draft.commands(), None
+
+    def delete_lists(self, name: int, range: int) -> None:
+        self.error_if(range < 0, gl.INVALID_VALUE)
+        self.settle()
+        for doomed in [each for each in self.list_names() if name <= each < name + range]:
+            self.objects.pop(("list", doomed))
+
+    def list_names(self) -> Iterator[int]:
+        return (key[1] for key in self.objects if isinstance(key, tuple) and key[0] == "list")
+
+    def call_list(self, name: int) -> None:
+        self.may_fail(name == 0, gl.INVALID_VALUE, by_default=True)
+        self.settle()
+        depth = self.list_depth
+        if depth >= limits.LIST_DEPTH:
+            raise Stop
+        self.list_depth = depth + 1
+        try:
+            for command in self.objects.get(("list", name), ()):
+                self._work += 1
+                if self._work > limits.LIST_COMMANDS:
+                    raise TraceError(f"a display list runs more than the limit of {limits.LIST_COMMANDS:,} commands")
+                self.run_compiled(command)
+        finally:
+            self.list_depth = depth
+
+    def run_compiled(self, command: object) -> None:
+        assert isinstance(command, Command)
+        self.run(command)

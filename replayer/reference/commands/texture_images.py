@@ -1,0 +1,231 @@
+"""Texture images (§3.8.1, §3.8.2, §6.1.4), indexed ones among them (EXT_paletted_texture)."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ....formats import gl
+from ....formats.gl.pixels import COUNTED_FORMATS, INDEX_BITS, INTERNAL_FORMATS, KNOWN_FORMATS, TYPES, Shape
+from ....formats.gl.targets import CUBE_FACES, DIMENSIONS, PROXIES, PROXY_IMAGES
+from ....formats.trace import Argument, Room
+from ..pixels import colors as arithmetic
+from ..pixels.image import UNDEFINED_INDEX, Image, Indices, Lazy, box_at
+from ..table import NEW_PALETTE, Table
+from .storage import Payload, is_power_of_two, shape_of
+from .tables import Tables
+from .texture_objects import Level, Texture
+from .transfer import Transferred
+
+_LEAST_SIZE = 16
+_MOST_LEVELS = 31
+
+
+class TextureImages(Tables):
+    def palette_for(self, texture: Texture) -> Table:
+        shared = gl.SHARED_TEXTURE_PALETTE_EXT
+        palette: Table = self.state.get(("table", shared), NEW_PALETTE) if self.state[shared] else texture.palette
+        return palette
+
+    def level(self, target: int, level: int) -> Level | None:
+        store = self.state if target in PROXIES else self.bound(target).state
+        found: Level | None = store.get((target, level))
+        return found
+
+    def set_level(self, target: int, level: int, image: Level) -> None:
+        if target in PROXIES:
+            self.state[target, level] = image
+            return
+        self.bound(target).set_level((target, level), image)
+        if image.indexed:
+            self.outcome.changed.append(self.bound(target))
+
+    def tex_image(
+        self,
+        target: int,
+        level: int,
+        internalformat: int,
+        border: int,
+        format: int,
+        type: int,
+        data: Payload,
+        **size: int,
+    ) -> None:
+        proxy = target in PROXIES
+        indexed = internalformat in INDEX_BITS or (proxy and internalformat == gl.COLOR_INDEX)
+        self._check_texel_layout(format, type, indexed and not proxy)
+        self.check_access(data.access, needed=not proxy and all(data.shape))
+        shape = self._check_image(target, level, internalformat, border, list(size.values()), indexed)
+        image = Level(gl.COLOR_INDEX8_EXT if internalformat == gl.COLOR_INDEX else internalformat, shape, border)
+        if proxy:
+            self.set_level(target, level, image)
+        elif indexed:
+            indices = self.texture_indices(data, INDEX_BITS[internalformat])
+            self.set_level(target, level, replace(image, indices=indices, origin=self.command.index))
+        else:
+            self.define_texels(
+                target, level, image, self.unpacked_colors(data, format, len(size)) if data.given else None
+            )
+
+    def copy_tex_image(
+        self, target: int, level: int, internalformat: int, x: int, y: int, border: int, **size: int
+    ) -> None:
+        self.error_if(target in PROXIES, gl.INVALID_ENUM)
+        refused = internalformat in INDEX_BITS or internalformat in COUNTED_FORMATS
+        self.error_if(refused, gl.INVALID_VALUE, gl.INVALID_ENUM, gl.INVALID_OPERATION)
+        shape = self._check_image(target, level, internalformat, border, list(size.values()), indexed=False)
+        self.define_texels(target, level, Level(internalformat, shape, border), self._copied(x, y, size))
+
+    def tex_sub_image(self, target: int, level: int, format: int, type: int, data: Payload, **box: int) -> None:
+        image, corner = self._check_box(target, level, box)
+        self._check_texel_layout(format, type, image is not None and image.indexed)
+        self.check_access(data.access, needed=all(data.shape))
+        self.settle()
+        assert image
+        if image.indices:
+            patch = self.texture_indices(data, INDEX_BITS[image.internalformat])
+            whole = data.shape == image.shape
+            indices = patch if whole else image.indices.then(lambda old: _with_patch(old, patch(), corner))
+            self.set_level(target, level, replace(image, indices=indices, origin=self.command.index))
+        else:
+            self.replace_texels(target, level, corner, self.unpacked_colors(data, format, DIMENSIONS[target]))
+
+    def copy_tex_sub_image(self, target: int, level: int, x: int, y: int, **box: int) -> None:
+        image, corner = self._check_box(target, level, box)
+        self.error_if(image and image.indexed, gl.INVALID_OPERATION)
+        self.settle()
+        self.replace_texels(target, level, corner, self._copied(x, y, box))
+
+    def _copied(self, x: int, y: int, size: dict[str, int]) -> Transferred:
+        width, height = size["width"], size.get("height", 1)
+        return self.transferred(self.read_framebuffer(x, y, width, height), (1, height, width), 1 + ("height" in size))
+
+    def define_texels(self, target: int, level: int, image: Level, pixels: Transferred | None) -> None:
+        if pixels and not pixels.sunk and (texels := self._stored(image, pixels)):
+            image = replace(image, texels=texels, origin=self.command.index)
+        self.set_level(target, level, image)
+
+    def replace_texels(self, target: int, level: int, corner: Shape, pixels: Transferred) -> None:
+        image = self.level(target, level)
+        if image and all(pixels.shape) and not pixels.sunk and (patch := self._stored(image, pixels)):
+            before = image.texels or Lazy(lambda: Image.undefined(image.shape, self.profile.judging))
+            texels = patch if pixels.shape == image.shape else before.then(lambda old: old.pasted(patch(), corner))
+            self.set_level(target, level, replace(image, texels=texels, origin=self.command.index))
+
+    def _stored(self, image: Level, pixels: Transferred) -> Lazy[Image] | None:
+        if image.internalformat not in INTERNAL_FORMATS and image.internalformat not in COUNTED_FORMATS:
+            return None
+        return pixels.image.then(lambda texels: self.in_internal_format(texels, 0, image.internalformat))
+
+    def _check_texel_layout(self, format: int, type: int, indexed: bool) -> None:
+        if format in (gl.DEPTH_COMPONENT, gl.STENCIL_INDEX) or type == gl.BITMAP:
+            self.cannot_judge()
+        self.check_layout(format, type, indices=True)
+        not_integers = format != gl.COLOR_INDEX or (type in TYPES and TYPES[type].kind == "f")
+        self.may_fail(indexed and not_integers, gl.INVALID_OPERATION, gl.INVALID_ENUM, by_default=True)
+        self.error_if(indexed and format != gl.COLOR_INDEX, gl.INVALID_OPERATION, gl.INVALID_ENUM, gl.INVALID_VALUE)
+
+    def _check_target(self, target: int, level: int, dimensions: int | None) -> None:
+        if target not in DIMENSIONS:  # later versions have more
+            self.cannot_judge()
+        self.error_if(dimensions not in (None, DIMENSIONS[target]), gl.INVALID_ENUM)
+        self.error_if(not 0 <= level <= _MOST_LEVELS, gl.INVALID_VALUE)
+        self.may_fail(1 << max(min(level, 32), 0) > _LEAST_SIZE, gl.INVALID_VALUE)
+        self.may_fail(target not in (gl.TEXTURE_1D, gl.TEXTURE_2D), gl.INVALID_ENUM)
+
+    def _stored_shape(self, size: list[int], indexed: bool) -> Shape:
+        return shape_of(size) if indexed else self.convolved_shape(shape_of(size), len(size))
+
+    def _check_image(
+        self, target: int, level: int, internalformat: int, border: int, size: list[int], indexed: bool
+    ) -> Shape:
+        """Settles the call, and gives the image's shape after convolution."""
+        self._check_target(PROXY_IMAGES.get(target, target), level, len(size))
+        shape = self._stored_shape(size, indexed)
+        inner = [length - 2 * border for length in shape[::-1][: len(size)]]
+        self.error_if(border not in (0, 1) or min(size + inner) < 0, gl.INVALID_VALUE)
+        self.error_if(target in CUBE_FACES and shape[1] != shape[2], gl.INVALID_VALUE)
+        self.may_fail(border or any(length and not is_power_of_two(length) for length in inner), gl.INVALID_VALUE)
+        too_large = max(inner) > self.profile.largest_texture and target not in PROXIES
+        self.may_fail(max(inner) > _LEAST_SIZE, gl.INVALID_VALUE, gl.OUT_OF_MEMORY, by_default=too_large)
+        self.may_fail(internalformat not in KNOWN_FORMATS, gl.INVALID_VALUE, gl.INVALID_ENUM, gl.INVALID_OPERATION)
+        self.settle()
+        return shape
+
+    def _check_box(self, target: int, level: int, box: dict[str, int]) -> tuple[Level | None, Shape]:
+        """Gives the image, and the box's corner counted from its border."""
+        offsets = [box[name] for name in ("xoffset", "yoffset", "zoffset") if name in box]
+        size = [box[name] for name in ("width", "height", "depth") if name in box]
+        self._check_target(target, level, len(offsets))
+        image = self.level(target, level)
+        self.error_if(min(size) < 0, gl.INVALID_VALUE)
+        self.error_if(image is None, gl.INVALID_OPERATION)
+        if image is None:
+            return None, (0, 0, 0)
+        shape = self._stored_shape(size, image.indexed)
+        x, y, z = (*(offset + image.border for offset in offsets), 0, 0)[:3]
+        spans = zip((z, y, x), shape, image.shape, strict=True)
+        self.error_if(any(start < 0 or start + length > whole for start, length, whole in spans), gl.INVALID_VALUE)
+        return image, (z, y, x)
+
+    def get_tex_image(self, target: int, level: int, format: int, type: int, room: Argument) -> None:
+        self._check_target(target, level, None)
+        self._check_texel_layout(format, type, indexed=False)
+        image = self.level(target, level)
+        self.error_if(format == gl.COLOR_INDEX and not (image and image.indexed), gl.INVALID_ENUM, gl.INVALID_OPERATION)
+        self.destination("room", list(image.shape[::-1])[: DIMENSIONS[target]] if image else [0])
+        self.settle()
+        if image is None:
+            return
+        palette = self.palette_for(self.bound(target))
+        self.outcome.origin = image.origin
+        if image.indices and format == gl.COLOR_INDEX:
+            self.pack("room", self._index_readings(image.indices, type), "texel", whole_numbers=True)
+        else:
+            if image.indices and palette.origin is not None:
+                self.outcome.origin = palette.origin
+            self.pack("room", lambda: self._texel_readings(image, palette, format), "texel")
+        if image.border and self.profile.judging:  # drivers that drop borders return a smaller image
+            self.leave_output_undefined()
+
+    def _texel_readings(self, image: Level, palette: Table, format: int) -> Iterator[Image]:
+        if image.indices and palette.entries:
+            texels, internalformat = (
+                palette.entries().selected(image.indices(), self.profile.judging),
+                palette.internalformat,
+            )
+        elif image.texels:
+            texels, internalformat = image.texels(), image.internalformat
+        else:
+            texels, internalformat = Image.undefined(image.shape, self.profile.judging), gl.RGBA
+        for held in self.as_held(texels, 0, internalformat):
+            yield from self.readings(held, KNOWN_FORMATS[internalformat].base, format, alpha=1)
+
+    def _index_readings(self, indices: Lazy[Indices], type: int) -> Callable[[], Iterator[Image]]:
+        def readings() -> Iterator[Image]:
+            mask = (1 << 8 * TYPES[type].size - (TYPES[type].kind == "i")) - 1  # table 4.6
+            values = (np.maximum(indices(), 0) & mask).astype(np.float64)[..., np.newaxis].repeat(4, axis=-1)
+            missing = self.profile.judging and (indices() == UNDEFINED_INDEX)[..., np.newaxis]
+            yield Image(arithmetic.undefined_where(arithmetic.exact(values), missing))
+
+        return readings
+
+    def get_tex_level_parameter(self, target: int, level: int, pname: int, room: Room | None) -> None:
+        self._check_target(PROXY_IMAGES.get(target, target), level, None)
+        image = self.level(target, level)
+        values = {gl.TEXTURE_INDEX_SIZE_EXT: INDEX_BITS.get(image.internalformat, 0) if image else 0}
+        if image and (image.indexed or target not in PROXIES):
+            values |= dict(zip((gl.TEXTURE_DEPTH, gl.TEXTURE_HEIGHT, gl.TEXTURE_WIDTH), image.shape, strict=True))
+            values |= {gl.TEXTURE_INTERNAL_FORMAT: image.internalformat} if image.indexed else {}
+        if pname not in values or (self.profile.judging and (target in PROXIES or (image and image.border))):
+            self.cannot_judge()
+        self.settle()
+        answer = self.answer(room, values[pname])
+        if pname == gl.TEXTURE_INDEX_SIZE_EXT and values[pname]:
+            answer.accepts, answer.wording = lambda given: given[0] > 0, "a size above 0"
+
+
+def _with_patch(indices: Indices, patch: Indices, corner: Shape) -> Indices:
+    result = indices.copy()
+    result[box_at(corner, patch.shape)] = patch
+    return result

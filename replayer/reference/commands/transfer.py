@@ -1,0 +1,159 @@
+"""Pixel transfer (§3.6.5): its modes, and the stages that an image passes through, in order."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ....formats import gl
+from ....formats.gl import targets
+from ....formats.gl.pixels import Shape
+from ....formats.gl.targets import PIXEL_MAPS, TRANSFER_MODES
+from ....formats.trace import Numbers
+from ..outcome import single
+from ..pixels import colors as arithmetic
+from ..pixels.base_formats import REPLACED
+from ..pixels.convolution import Convolver
+from ..pixels.image import Image, Indices, Lazy
+from ..pixels.stages import Stage, scale_and_bias, through, undefined
+from ..table import EMPTY, Table
+from .core import Store
+from .statistics import Statistics
+from .storage import Payload, is_power_of_two, nearest_integer, undefined_indices
+
+_INDEX_MAPS, _COLOR_MAPS = PIXEL_MAPS[2:6], PIXEL_MAPS[6:]
+_LEAST_MAP_SIZE = 32
+
+
+@dataclass(frozen=True)
+class Transferred:
+    """An image as it leaves the pipeline."""
+
+    image: Lazy[Image]
+    shape: Shape
+    sunk: bool  # histogram or minmax discards it
+    origin: int | None  # the last load of a table that it passed through
+
+
+class Transfer(Statistics):
+    def initial_state(self) -> Store:
+        tables: Store = {("table", target): EMPTY for target in targets.IMAGING_TABLES}
+        modes = TRANSFER_MODES | dict.fromkeys(targets.IMAGING_SWITCHES, False) | dict.fromkeys(PIXEL_MAPS, (0.0,))
+        return super().initial_state() | tables | dict(modes.items())
+
+    def pixel_transfer(self, pname: int, param: float) -> None:
+        self.error_if(pname not in TRANSFER_MODES, gl.INVALID_ENUM)
+        self.settle()
+        if pname in (gl.MAP_COLOR, gl.MAP_STENCIL):
+            self.state[pname] = int(param != 0)
+        else:
+            whole = pname in (gl.INDEX_SHIFT, gl.INDEX_OFFSET)
+            self.state[pname] = nearest_integer(param) if whole else single((param,))[0]
+
+    def pixel_map(self, map: int, size: int, values: Numbers | None) -> None:
+        self.error_if(map not in PIXEL_MAPS, gl.INVALID_ENUM)
+        self.error_if(size < 1 or size > 1 << 16, gl.INVALID_VALUE)
+        self.error_if(map <= gl.PIXEL_MAP_I_TO_A and not is_power_of_two(size), gl.INVALID_VALUE)
+        # As an offset into a buffer, `values` is far too large.
+        self.error_if(self.state[gl.PIXEL_UNPACK_BUFFER], gl.INVALID_OPERATION)
+        self.may_fail(size > _LEAST_MAP_SIZE, gl.INVALID_VALUE)
+        self.settle()
+        entries = np.array(single(self.numbers(values)))
+        if map >= gl.PIXEL_MAP_I_TO_R:
+            scale = {"uint": 2**32 - 1, "ushort": 2**16 - 1}.get(self.command.function.params[-1].kind, 1)
+            entries = np.clip(entries / scale, 0, 1)
+        self.state[map] = tuple(entries.tolist())
+
+    def transferred(self, source: Lazy[Image], shape: Shape, dimensions: int, mapped: bool = False) -> Transferred:
+        """Sends an image through every stage. `mapped` colors come from indices, and skip the first two."""
+        convolver = self.convolver(dimensions)
+        stages = self.imaging_stages(convolver) if mapped else self.color_stages() + self.imaging_stages(convolver)
+        if self.profile.judging and not convolver and self.enabled_filter(dimensions):
+            stages = [undefined]  # nothing says what an empty filter does
+        image = source.then(partial(through, stages))
+        if self.gathers(gl.HISTOGRAM) or self.gathers(gl.MINMAX):
+            self.gather(image())
+        origins = [
+            table.origin for table in map(self.enabled_table, targets.IMAGING_TABLES) if table.origin is not None
+        ]
+        return Transferred(image, self.convolved_shape(shape, dimensions), self.sinks(), max(origins, default=None))
+
+    def unpacked_colors(self, data: Payload, format: int, dimensions: int) -> Transferred:
+        if format != gl.COLOR_INDEX:
+            return self.transferred(Lazy(lambda: self.unpacked(data)), data.shape, dimensions)
+        indices, maps = self.shifted_indices(data), [np.array(self.state[map]) for map in _INDEX_MAPS]
+
+        def to_rgba() -> Image:
+            if data.memory is None:
+                return self.unpacked(data)
+            return Image(arithmetic.exact(np.stack([_select(entries, indices()) for entries in maps], axis=-1)))
+
+        return self.transferred(Lazy(to_rgba), data.shape, dimensions, mapped=True)
+
+    def shifted_indices(self, data: Payload) -> Lazy[Indices]:
+        """Arithmetic on indices. Only their low 32 bits can matter."""
+        shift, offset = min(max(self.state[gl.INDEX_SHIFT], -64), 32), self.state[gl.INDEX_OFFSET]
+
+        def compute() -> Indices:
+            if (indices := self.unpacked_indices(data)) is None:
+                return undefined_indices(data.shape)
+            return np.asarray(np.mod(np.floor(indices * 2.0**shift) + offset, 2.0**32), np.int64)
+
+        return Lazy(compute)
+
+    def texture_indices(self, data: Payload, bits: int) -> Lazy[Indices]:
+        """EXT_paletted_texture: indices are shifted and mapped to indices, and cut to the format's size."""
+        index_map = np.nan_to_num(self.state[gl.PIXEL_MAP_I_TO_I]) if self.state[gl.MAP_COLOR] else None
+
+        def finish(indices: Indices) -> Indices:
+            if index_map is not None:
+                indices = np.mod(np.floor(_select(index_map, indices) + 0.5), 2.0**32).astype(np.int64)
+            return indices & (1 << bits) - 1
+
+        shifted = self.shifted_indices(data)
+        return shifted if data.memory is None else shifted.then(finish)
+
+    def color_stages(self) -> list[Stage]:
+        """Scale and bias, then the RGBA-to-RGBA maps."""
+        stages = self._scale_and_bias(targets.SCALES, targets.BIASES)
+        if self.state[gl.MAP_COLOR]:
+            for channel, map in zip("RGBA", _COLOR_MAPS, strict=True):
+                entries = arithmetic.exact(np.array(self.state[map]).repeat(4).reshape(1, 1, -1, 4))
+                look_up = partial(arithmetic.look_up, entries=entries, replaced=channel, ties=self.profile.judging)
+                stages.append(partial(Image.by_channel, stage=look_up))
+        return stages
+
+    def imaging_stages(self, convolver: Convolver | None) -> list[Stage]:
+        stages = self._lookup_stage(gl.COLOR_TABLE)
+        if convolver:
+            stages += [
+                convolver,
+                *self._scale_and_bias(targets.POST_CONVOLUTION_SCALES, targets.POST_CONVOLUTION_BIASES),
+            ]
+        stages += self._lookup_stage(gl.POST_CONVOLUTION_COLOR_TABLE)
+        if (matrix := self.color_matrix) is not None:
+            stages.append(lambda image: Image(arithmetic.weighted(image.colors, matrix.T, np.matmul)))
+        stages += self._scale_and_bias(targets.POST_MATRIX_SCALES, targets.POST_MATRIX_BIASES)
+        return stages + self._lookup_stage(gl.POST_COLOR_MATRIX_COLOR_TABLE)
+
+    def enabled_table(self, target: int) -> Table:
+        table: Table = self.state["table", target] if self.state[target] else EMPTY
+        return table
+
+    def look_up(self, table: Table, image: Image) -> Image:
+        assert table.entries
+        entries, replaced = table.entries().colors, REPLACED[table.base]
+        return image.by_channel(lambda colors: arithmetic.look_up(colors, entries, replaced, self.profile.judging))
+
+    def _lookup_stage(self, target: int) -> list[Stage]:
+        table = self.enabled_table(target)
+        return [partial(self.look_up, table)] if table.width else []
+
+    def _scale_and_bias(self, scales: tuple[int, ...], biases: tuple[int, ...]) -> list[Stage]:
+        state = self.state
+        return scale_and_bias(tuple([state[mode] for mode in scales]), tuple([state[mode] for mode in biases]))
+
+
+def _select(entries: NDArray[np.float64], indices: Indices) -> NDArray[np.float64]:
+    return entries.take(indices & len(entries) - 1)

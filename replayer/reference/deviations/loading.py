@@ -1,0 +1,104 @@
+"""Deviations in what a load stores, and in what a lookup does with it."""
+
+from ....formats import gl
+from ....formats.gl import enums
+from ....formats.gl.pixels import PACK_MODES, UNPACK_MODES, PixelStore
+from ....formats.gl.signatures import Function, Role
+from ....formats.gl.targets import PALETTE_TARGETS, SCALED_TABLES
+from ..model import Model
+from ..pixels.base_formats import KEPT
+from ..pixels.convolution import Convolver
+from ..pixels.image import Image
+from ..pixels.stages import Stage, scale_and_bias
+from ..table import Table
+from .catalog import deviation
+
+
+def _ignores_mode(pname: int, ignored: tuple[int, ...], mode: str) -> None:
+    @deviation(f"ignores-{enums.name(pname)[3:].lower().replace('_', '-')}", f"ignores {enums.name(pname)}")
+    class IgnoresMode(Model):
+        def storage_modes(self, function: Function, modes: tuple[int, ...]) -> PixelStore:
+            store = super().storage_modes(function, modes)
+            if modes is not ignored or function.role is not Role.TABLE:
+                return store
+            return store._replace(**{mode: 1 if mode == "alignment" else 0})
+
+
+for _mode in ("skip_pixels", "skip_rows", "swap_bytes", "row_length", "alignment"):
+    for _modes in (UNPACK_MODES, PACK_MODES):
+        _ignores_mode(_modes[PixelStore._fields.index(_mode)], _modes, _mode)
+
+
+@deviation("clamps-before-scale", "clamps before scale and bias")
+class ClampsBeforeScale(Model):
+    def load_stages(self, target: int) -> list[Stage]:
+        return [Image.clamped, *super().load_stages(target)]
+
+
+def _ignores_parameter(name: str, wording: str, scale: bool, bias: bool, prefix: str = "") -> None:
+    @deviation(name, wording)
+    class IgnoresParameter(Model):
+        def load_stages(self, target: int) -> list[Stage]:
+            if target not in SCALED_TABLES or not self.command.function.method.startswith(prefix):
+                return super().load_stages(target)
+            return scale_and_bias(
+                (1.0,) * 4 if scale else self.state[gl.COLOR_TABLE_SCALE, target],
+                (0.0,) * 4 if bias else self.state[gl.COLOR_TABLE_BIAS, target],
+            )
+
+
+_ignores_parameter("copy-ignores-bias", "ignores GL_COLOR_TABLE_BIAS when it copies", False, True, "copy")
+_ignores_parameter("ignores-bias", "ignores GL_COLOR_TABLE_BIAS", False, True)
+_ignores_parameter("ignores-scale", "ignores GL_COLOR_TABLE_SCALE", True, False)
+_ignores_parameter("ignores-scale-and-bias", "ignores the table's scale and bias", True, True)
+
+
+@deviation("transfer-on-table-load", "applies pixel transfer when it loads a table")
+class TransferOnTableLoad(Model):
+    def load_stages(self, target: int) -> list[Stage]:
+        return (self.color_stages() if target in SCALED_TABLES else []) + super().load_stages(target)
+
+
+@deviation("no-transfer-on-palette-load", "skips pixel transfer when it loads a palette")
+class NoTransferOnPaletteLoad(Model):
+    def load_stages(self, target: int) -> list[Stage]:
+        return [] if target in PALETTE_TARGETS else super().load_stages(target)
+
+
+@deviation("swaps-red-and-blue", "swaps red and blue")
+class SwapsRedAndBlue(Model):
+    def load_stages(self, target: int) -> list[Stage]:
+        return [lambda image: image.swizzled("BGRA"), *super().load_stages(target)]
+
+
+def _drops_alpha(name: str, wording: str, order: str) -> None:
+    @deviation(name, wording)
+    class DropsAlpha(Model):
+        def load_stages(self, target: int) -> list[Stage]:
+            return [*super().load_stages(target), lambda image: image.swizzled(order)]
+
+
+_drops_alpha("drops-alpha", "drops alpha", "RGB1")
+_drops_alpha("zeroes-alpha", "drops alpha and returns 0 for it", "RGB0")
+
+
+@deviation("looks-up-by-red", "looks up luminance and intensity tables by red alone")
+class LooksUpByRed(Model):
+    def look_up(self, table: Table, image: Image) -> Image:
+        if KEPT[table.base][:3] != "RRR":
+            return super().look_up(table, image)
+        return super().look_up(table, image.swizzled("RRRR" if table.base == gl.INTENSITY else "RRRA"))
+
+
+@deviation("ignores-enabled-table", "does not apply an enabled table")
+class IgnoresEnabledTable(Model):
+    def look_up(self, table: Table, image: Image) -> Image:
+        return image
+
+
+@deviation("convolution-skips-stages", "skips GL_COLOR_TABLE and the filter when it should convolve")
+class ConvolutionSkipsStages(Model):
+    def imaging_stages(self, convolver: Convolver | None) -> list[Stage]:
+        if convolver is None or convolver.mode == gl.REDUCE:
+            return super().imaging_stages(convolver)
+        return super().imaging_stages(None)[bool(self.enabled_table(gl.COLOR_TABLE).width) :]

@@ -1,0 +1,136 @@
+"""Deviations in which calls fail, how, and what a failed call leaves behind."""
+
+from dataclasses import replace
+
+from ....formats import gl
+from ....formats.gl.pixels import COLOR_FORMATS, KNOWN_FORMATS, LAYOUTS, TYPES
+from ....formats.gl.signatures import Role
+from ....formats.gl.targets import PROXIES, SCALED_TABLES, TABLE_SIZES, TABLE_TARGETS
+from ....formats.trace import Argument
+from ..commands.core import ERRORS, Command, Stop
+from ..commands.storage import Access, Payload
+from ..model import Model
+from ..pixels.image import Lazy
+from ..table import Table
+from .catalog import deviation
+
+
+def _legal(format: int, type: int) -> bool:
+    return format in COLOR_FORMATS and (format, type) in LAYOUTS
+
+
+@deviation("bad-layout-is-operation", "raises GL_INVALID_OPERATION for a bad format or type")
+class BadLayoutIsOperation(Model):
+    def check_entry_layout(self, target: int, format: int, type: int) -> None:
+        self.error_if(not _legal(format, type), gl.INVALID_OPERATION)
+
+
+@deviation("accepts-index-and-depth", "accepts index, depth and stencil pixels as table entries")
+class AcceptsIndexAndDepth(Model):
+    def check_entry_layout(self, target: int, format: int, type: int) -> None:
+        if format not in (gl.COLOR_INDEX, gl.DEPTH_COMPONENT, gl.STENCIL_INDEX) or type not in TYPES:
+            super().check_entry_layout(target, format, type)
+
+
+@deviation("unchecked-read-back", "does not check the format and type of glGetColorTable")
+class UncheckedReadBack(Model):
+    def get_color_table(self, target: int, format: int, type: int, room: Argument) -> None:
+        if _legal(format, type) or target not in TABLE_TARGETS:
+            super().get_color_table(target, format, type, room)
+        else:
+            self.settle()
+            self.leave_output_undefined()
+
+
+@deviation("empty-sub-table-is-value", "raises GL_INVALID_VALUE for a sub-table of count 0")
+class EmptySubTableIsValue(Model):
+    def check_range(self, target: int, start: int, count: int) -> None:
+        self.error_if(count == 0, gl.INVALID_VALUE)
+        super().check_range(target, start, count)
+
+
+@deviation("accepts-misaligned-offset", "accepts a misaligned buffer offset")
+class AcceptsMisalignedOffset(Model):
+    def check_access(self, access: Access | None, needed: bool = True) -> None:
+        super().check_access(access and replace(access, misaligned=False), needed)
+
+
+@deviation("accepts-any-width", "accepts a width that is not a power of two")
+class AcceptsAnyWidth(Model):
+    def check_width(self, target: int, internalformat: int, width: int) -> None:
+        super().check_width(target, internalformat, 1 << (width - 1).bit_length() if width > 0 else width)
+
+
+@deviation("failed-load-changes-table", "lets a failed call change the table")
+class FailedLoadChangesTable(Model):
+    def color_table(self, target: int, internalformat: int, width: int, format: int, type: int, data: Payload) -> None:
+        try:
+            super().color_table(target, internalformat, width, format, type, data)
+        except Stop:
+            if target in TABLE_TARGETS and internalformat in KNOWN_FORMATS and 0 <= width <= self.profile.largest_table:
+                reached = data if data.access in (None, Access()) else Payload(data.shape)
+                self.define(target, internalformat, width, Lazy(lambda: self.unpacked(reached)))
+            raise
+
+
+@deviation("failed-proxy-keeps-sizes", "keeps the component sizes after a failed proxy")
+class FailedProxyKeepsSizes(Model):
+    def define_proxy(self, target: int, internalformat: int, width: int) -> None:
+        if (before := self.table(target)).width:
+            self.state["proxy_before", target] = before
+        super().define_proxy(target, internalformat, width)
+
+    def agrees(self, target: int, table: Table, pname: int, value: float) -> bool:
+        kept = pname in TABLE_SIZES and not table.width and self.state.get(("proxy_before", target))
+        return super().agrees(target, kept or table, pname, value)
+
+
+@deviation("compiles-proxies", "compiles proxy loads into display lists")
+class CompilesProxies(Model):
+    def is_compiled(self, command: Command) -> bool:
+        return command.function.compiled
+
+
+@deviation("copies-into-proxy", "accepts a proxy as the target of a copy")
+class CopiesIntoProxy(Model):
+    def copy_color_table(self, target: int, internalformat: int, x: int, y: int, width: int) -> None:
+        if PROXIES.get(target) in SCALED_TABLES:
+            self.color_table(target, internalformat, width, gl.RGBA, gl.UNSIGNED_BYTE, Payload((1, 1, width)))
+        else:
+            super().copy_color_table(target, internalformat, x, y, width)
+
+
+def _runs_after_begin(name: str, wording: str, prefix: str) -> None:
+    @deviation(name, wording)
+    class RunsAfterBegin(Model):
+        """It may raise the error all the same."""
+
+        def check_between_begin_and_end(self, method: str) -> None:
+            if self.command.function.role is Role.TABLE and method.startswith(prefix):
+                self.flag(gl.NO_ERROR, frozenset({gl.NO_ERROR, gl.INVALID_OPERATION}))
+            else:
+                super().check_between_begin_and_end(method)
+
+
+_runs_after_begin("copies-after-begin", "runs glCopyColorTable between glBegin and glEnd", "copy")
+_runs_after_begin("runs-after-begin", "runs table calls between glBegin and glEnd", "")
+
+
+@deviation("wrong-error-from-list", "raises the wrong error for a command in a display list")
+class WrongErrorFromList(Model):
+    def error_if(self, condition: object, *errors: int) -> None:
+        super().error_if(condition, *(sorted(ERRORS - set(errors)) if self.list_depth else errors))
+
+
+@deviation("crashes-on-negative-start", "crashes on a negative sub-table start")
+class CrashesOnNegativeStart(Model):
+    def check_range(self, target: int, start: int, count: int) -> None:
+        self.outcome.crashes |= start < 0
+        super().check_range(target, start, count)
+
+
+@deviation("crashes-on-negative-width", "crashes on a negative copy width")
+class CrashesOnNegativeWidth(Model):
+    def run(self, command: Command) -> None:
+        self.outcome.crashes |= command.function.method.startswith("copy_color") and command.args["width"] < 0
+        super().run(command)

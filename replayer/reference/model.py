@@ -1,0 +1,96 @@
+"""One GL context: its commands, and a typed view of its state."""
+
+from typing import Any
+
+from ...formats import gl
+from ...formats.gl import targets
+from ...formats.gl.pixels import STORE_DEFAULTS
+from ...formats.trace import Numbers
+from .commands.attributes import Attributes
+from .commands.buffers import Buffer
+from .commands.texture_objects import Texture
+from .table import EMPTY, Table
+
+Settings = dict[int, Any]
+"""Pixel storage, pixel transfer, bindings and enables, by the name that glGet knows each by."""
+
+_POST_MATRIX_MODES = (*targets.POST_MATRIX_SCALES, *targets.POST_MATRIX_BIASES)
+
+
+class Model(Attributes):
+    """`execute` runs a call, and `preview` says what it would do.
+
+    Code outside this package learns the state from the methods below, and from `table`, `bound`,
+    `level`, `palette_for`, `all_textures`, `unit`, `color_matrix` and `draft`.
+    """
+
+    @property
+    def inside_begin(self) -> bool:
+        return bool(self.state["inside_begin"])
+
+    @property
+    def error_since_begin(self) -> int:
+        """The first error after glBegin, which will stand on glEnd."""
+        return next((flag.taken for flag in self.state["unpolled"] if flag.taken), gl.NO_ERROR)
+
+    @property
+    def attribute_depth(self) -> int:
+        return len(self.state["attributes"])
+
+    @property
+    def units_used(self) -> int:
+        """One more than the highest texture unit that has been active."""
+        return int(self.state["units_used"])
+
+    @property
+    def pipeline_active(self) -> bool:
+        """Whether a stage of the imaging subset would change or count pixels."""
+        return (
+            any(self.state[cap] for cap in targets.IMAGING_SWITCHES)
+            or any(self.state[mode] != targets.IMAGING_TRANSFER[mode] for mode in _POST_MATRIX_MODES)
+            or self.color_matrix is not None
+        )
+
+    def enabled(self, cap: int, unit: int | None = None) -> bool:
+        return bool(self.state.get(self.switch_key(cap, unit)))
+
+    def setting(self, pname: int) -> float:
+        """A storage or transfer mode, an imaging enable, a buffer's name, the active texture or the matrix mode."""
+        if pname in targets.BUFFER_TARGETS:
+            buffer = self.bound_buffer(targets.BUFFER_TARGETS[pname])
+            return buffer.name if buffer else 0
+        value: float = self.state[pname]
+        return value
+
+    def core_settings(self) -> Settings:
+        """Those settings of a pixel transfer that every GL has."""
+        return {
+            pname: self.setting(pname) for pname in (*STORE_DEFAULTS, *targets.CORE_TRANSFER, *targets.BUFFER_TARGETS)
+        }
+
+    def imaging_settings(self) -> Settings:
+        return {pname: self.setting(pname) for pname in (*targets.IMAGING_TRANSFER, *targets.IMAGING_SWITCHES)}
+
+    def table_parameter(self, target: int, pname: int) -> Numbers:
+        """The scale or the bias."""
+        values: Numbers = self.state[pname, target]
+        return values
+
+    def map_entries(self, map: int) -> Numbers:
+        entries: Numbers = self.state[map]
+        return entries
+
+    def texture_table(self, unit: int) -> Table:
+        table: Table = self.state.get(("table", gl.TEXTURE_COLOR_TABLE_SGI, unit)) or EMPTY
+        return table
+
+    def bound_buffer(self, target: int) -> Buffer | None:
+        buffer: Buffer | None = self.state[target]
+        return buffer
+
+    def texture(self, name: int) -> Texture | None:
+        texture: Texture | None = self.objects.get(("texture", name))
+        return texture
+
+    def has_list(self, name: int) -> bool:
+        return ("list", name) in self.objects

@@ -1,0 +1,132 @@
+"""Between bytes in memory and RGBA: unpacking (§3.6.4) and packing (§4.3.2)."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ....formats.gl.pixels import Layout, PixelType, Placement
+from . import colors as arithmetic
+from .image import Image, Octets, check_size
+
+Components = NDArray[Any]  # (depth, height, width, components in memory order), as numbers of the type
+Floats = NDArray[np.float64]
+
+_OCTET = PixelType("u", 1)
+
+
+def rows(memory: bytes | bytearray | memoryview, placement: Placement) -> Octets:
+    """A view of the bytes that the pixels occupy."""
+    depth, height, width = placement.shape
+    strides = placement.image_stride, placement.row_stride, 1
+    shape = depth, height, width * placement.layout.pixel_bytes
+    if not placement.count:
+        return np.zeros(shape, np.uint8)
+    return np.ndarray(shape, np.uint8, memory, placement.first, strides)
+
+
+def _element(placement: Placement) -> np.dtype[Any]:
+    type = placement.layout.type
+    return np.dtype(f"{'>' if placement.swap else '<'}{type.kind}{type.size}")
+
+
+def extract(memory: bytes, placement: Placement) -> Components:
+    check_size(placement.shape)
+    layout = placement.layout
+    elements = np.ascontiguousarray(rows(memory, placement)).view(_element(placement))
+    if not layout.type.fields:
+        return elements.reshape(*placement.shape, len(layout.components))
+    return np.stack([elements >> shift & (1 << bits) - 1 for shift, bits in layout.type.fields], axis=-1)
+
+
+def assemble(components: Components, placement: Placement) -> Octets:
+    """The rows of bytes that hold these components."""
+    if fields := placement.layout.type.fields:
+        shifts = np.array([shift for shift, _ in fields], np.uint32)
+        components = (components.astype(np.uint32) << shifts).sum(axis=-1)
+    depth, height, width = placement.shape
+    if len(components) != depth:  # a table that is the same in all rounds of a run
+        components = components.repeat(depth, axis=0)
+    elements = np.ascontiguousarray(components, _element(placement))
+    return elements.view(np.uint8).reshape(depth, height, width * placement.layout.pixel_bytes)
+
+
+def full_scale(type: PixelType) -> Floats:
+    """2^b - 1 for each component, or 1 for floats."""
+    return np.array([1.0 if type.kind == "f" else 2.0**bits - 1 for _, bits in type.fields or [(0, 8 * type.size)]])
+
+
+def type_range(type: PixelType) -> tuple[Floats, Floats]:
+    scale = full_scale(type)
+    if type.kind == "f":
+        return scale * float(np.finfo(np.float32).min), scale * float(np.finfo(np.float32).max)
+    return (-(scale + 1) / 2, (scale - 1) / 2) if type.kind == "i" else (0 * scale, scale)
+
+
+def to_float(components: Components, type: PixelType, modern: bool) -> Floats:
+    """Table 2.9. From GL 4.2 (`modern`), a signed zero is exactly zero."""
+    values, scale = components.astype(np.float64), full_scale(type)
+    if type.kind != "i":
+        return values / scale
+    return np.maximum(values / ((scale - 1) / 2), -1.0) if modern else (2 * values + 1) / scale
+
+
+def from_float(values: Floats, type: PixelType, modern: bool) -> Floats:
+    """Table 4.7, before rounding."""
+    scale = full_scale(type)
+    if type.kind != "i":
+        return values * scale
+    return values * ((scale - 1) / 2) if modern else (values * scale - 1) / 2
+
+
+def rounded(values: Floats, type: PixelType) -> Floats:
+    """To the nearest number of the type. A half goes up, also when float64 left it a hair short."""
+    values = np.nan_to_num(values)
+    return np.clip(values if type.kind == "f" else np.floor(values + (0.5 + 1e-9)), *type_range(type))
+
+
+def unpack(memory: bytes, placement: Placement, signed_rules: tuple[bool, ...], judging: bool) -> Image:
+    """§3.6.4, up to and including the final expansion to RGBA."""
+    layout, components = placement.layout, extract(memory, placement)
+    if layout.type == _OCTET:
+        return Image(None, _expanded(components, layout, 255))
+    rules = signed_rules if judging and layout.type.kind == "i" else signed_rules[:1]
+    readings = [_expanded(to_float(components, layout.type, modern), layout, 1) for modern in rules]
+    colors = arithmetic.hull(np.stack(readings)[:, np.newaxis])
+    if judging and layout.type.kind == "i" and not components.all():
+        # Zero is within one unit of what table 2.9 gives for it, and drivers do keep it exact.
+        zeroed = _expanded(np.where(components, to_float(components, layout.type, rules[0]), 0.0), layout, 1)
+        colors = arithmetic.hull(arithmetic.any_of([colors, arithmetic.exact(zeroed)]))
+    if layout.type.kind == "f" and not (finite := np.isfinite(colors)).all():
+        colors = np.nan_to_num(colors, posinf=3e38, neginf=-3e38)
+        colors = arithmetic.undefined_where(colors, ~finite) if judging else colors  # §2.1.1
+    return Image(colors)
+
+
+def _expanded(components: Components, layout: Layout, one: int) -> Components:
+    """Luminance goes to R, G and B. Absent colors become 0, and an absent alpha 1."""
+    if layout.components == "RGBA":
+        return components
+    rgba = np.zeros((*components.shape[:-1], 4), components.dtype)
+    rgba[..., 3] = one
+    for place, component in enumerate(layout.components):
+        rgba[..., slice(0, 3) if component == "L" else slice_of(component)] = components[..., place, np.newaxis]
+    return rgba
+
+
+def slice_of(channel: str) -> slice:
+    return slice("RGBA".index(channel), "RGBA".index(channel) + 1)
+
+
+def channels_of(layout: Layout) -> list[int]:
+    """The RGBA channel that each component is packed from. Luminance and indices travel in R."""
+    return [max("RGBA".find(component), 0) for component in layout.components]
+
+
+def pack(image: Image, layout: Layout, modern: bool, whole_numbers: bool) -> Components:
+    """§4.3.2's final conversion. Counts and indices (`whole_numbers`) are not scaled."""
+    if layout.type == _OCTET and not whole_numbers:
+        octets = image.rgba8()
+        return octets if layout.components == "RGBA" else octets[..., channels_of(layout)]
+    values = image.colors[0, 0][..., channels_of(layout)]
+    return rounded(values if whole_numbers else from_float(values, layout.type, modern), layout.type)

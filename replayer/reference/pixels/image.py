@@ -1,0 +1,177 @@
+"""Images on their way through the pipeline, kept as bytes for as long as that loses nothing."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ....formats import limits
+from ....formats.errors import TraceError
+from ....formats.gl.pixels import Shape
+from . import colors as arithmetic
+from .colors import Colors
+
+Octets = NDArray[np.uint8]
+Indices = NDArray[np.int64]  # color indices, with UNDEFINED_INDEX where there is none
+T = TypeVar("T")
+
+UNDEFINED_INDEX = -1
+_RAMP = arithmetic.exact(np.arange(256).repeat(4).reshape(1, 1, 256, 4) / 255)
+_CHANNELS = np.arange(4)
+_PAIRS_FROM = 1 << 16  # pixels; below it, building the tables of pairs costs more than they save
+_BLOCK = 1 << 14  # looked up at a time, so that numpy's widened indices stay in the cache
+_LONGEST_CHAIN = 32
+
+
+def check_size(shape: Shape) -> None:
+    if math.prod(shape) > limits.IMAGE_PIXELS:
+        size = "x".join(map(str, reversed(shape)))
+        raise TraceError(f"an image of {size} is over the limit of {limits.IMAGE_PIXELS:,} pixels")
+
+
+@dataclass(frozen=True, slots=True)
+class Image:
+    """RGBA pixels: `values` alone, or `octets` that select from `values`.
+
+    A stage that treats each channel by itself can run on the 256 values of a byte instead of on
+    the pixels. With octets, `values` is that ramp after the stages so far, or None before the first.
+    """
+
+    values: Colors | None
+    octets: Octets | None = None
+
+    @staticmethod
+    def undefined(shape: Shape, judging: bool) -> "Image":
+        check_size(shape)
+        zeros = np.broadcast_to(np.uint8(0), (*shape, 4))
+        return Image(arithmetic.undefined_where(_RAMP, True) if judging else None, zeros)
+
+    @property
+    def shape(self) -> Shape:
+        depth, height, width = (self.colors if self.octets is None else self.octets).shape[-4:-1]
+        return depth, height, width
+
+    @property
+    def colors(self) -> Colors:
+        if self.octets is None:
+            assert self.values is not None
+            return self.values
+        if self.values is None:
+            return arithmetic.exact(self.octets / 255)
+        return self.values[:, :, 0, 0][:, :, self.octets, _CHANNELS]
+
+    @property
+    def defined(self) -> bool:
+        return self.values is None or not np.isnan(self.values).any()
+
+    def by_channel(self, stage: Callable[[Colors], Colors]) -> "Image":
+        return Image(stage(_RAMP if self.values is None else self.values), self.octets)
+
+    def clamped(self) -> "Image":
+        return self if self.values is None else self.by_channel(arithmetic.clamp)
+
+    def stored(self, bits: list[int]) -> "Image":
+        if self.values is None and all(size % 8 == 0 for size in bits):
+            return self
+        return self.by_channel(lambda colors: arithmetic.stored(colors, bits))
+
+    def swizzled(self, order: str) -> "Image":
+        """New channels from R, G, B, A, 0 and 1."""
+        if order == "RGBA":
+            return self
+        return Image(
+            None if self.values is None else _swizzle(self.values, order, 1.0),
+            None if self.octets is None else _swizzle(self.octets, order, 255),
+        )
+
+    def selected(self, indices: Indices, judging: bool, bits: int = 0) -> "Image":
+        """The image that these indices, of so many bits, make from this row of entries."""
+        if judging and (missing := indices == UNDEFINED_INDEX).any():
+            return Image(arithmetic.undefined_where(self.selected(indices, False).colors, missing[..., np.newaxis]))
+        mask = self.shape[2] - 1  # high bits are dropped
+        if self.octets is None:
+            return Image(self.colors[:, :, 0, 0][:, :, indices & mask])
+        words = np.ascontiguousarray(self.octets[0, 0]).view(np.uint32).ravel()
+        # For the usual 8-bit indices and 256 entries there is nothing to drop, and `wrap` takes care of -1.
+        texels = words.take(indices if bits and 1 << bits <= len(words) else indices & mask, mode="wrap")
+        return Image(self.values, texels.view(np.uint8).reshape(*indices.shape, 4))
+
+    def cropped(self, width: int) -> "Image":
+        if self.octets is None:
+            return Image(self.colors[..., :width, :])
+        return Image(self.values, self.octets[..., :width, :])
+
+    def pasted(self, patch: "Image", corner: Shape) -> "Image":
+        box = box_at(corner, patch.shape)
+        if self.values is None and patch.values is None and self.octets is not None:
+            octets = self.octets.copy()
+            octets[box] = patch.rgba8()
+            return Image(None, octets)
+        inner = patch.colors
+        colors = arithmetic.with_room_for(self.colors, inner)
+        colors[(slice(None), slice(None), *box)] = arithmetic.with_room_for(inner, colors)
+        return Image(colors)
+
+    def rgba8(self) -> Octets:
+        """The canonical value of each component as an unsigned byte."""
+        if self.values is None:
+            assert self.octets is not None
+            return self.octets
+        values = arithmetic.nearest_entry(self.values[0, 0], 256).astype(np.uint8)
+        return values if self.octets is None else _mapped(self.octets, values[0, 0])
+
+
+def box_at(corner: Shape, shape: tuple[int, ...]) -> tuple[slice, ...]:
+    return tuple(slice(start, start + size) for start, size in zip(corner, shape, strict=True))
+
+
+_Array = TypeVar("_Array", Colors, Octets)
+
+
+def _swizzle(array: _Array, order: str, one: float) -> _Array:
+    result = np.empty(array.shape, array.dtype)
+    for place, channel in enumerate(order):
+        result[..., place] = one * int(channel) if channel in "01" else array[..., "RGBA".index(channel)]
+    return result
+
+
+def _mapped(octets: Octets, table: Octets) -> Octets:
+    if octets.size < 4 * _PAIRS_FROM:
+        return table[octets, _CHANNELS]
+    # Two channels at a time halves the lookups. Red-green pairs come first, then blue-alpha pairs.
+    wide = table.astype("<u2").T
+    pairs = np.concatenate([(wide[low] | wide[low + 1, :, np.newaxis] << 8).ravel() for low in (0, 2)]).astype("<u2")
+    source = np.ascontiguousarray(octets).reshape(-1).view("<u2")
+    result, index = np.empty_like(source), np.empty(_BLOCK, np.intp)
+    second_pair = np.tile(np.array([0, 1 << 16]), _BLOCK // 2)
+    for start in range(0, len(source), _BLOCK):
+        size = min(_BLOCK, len(source) - start)
+        np.add(source[start : start + size], second_pair[:size], out=index[:size])
+        pairs.take(index[:size], out=result[start : start + size], mode="wrap")
+    return result.view(np.uint8).reshape(octets.shape)
+
+
+class Lazy(Generic[T]):
+    """Contents that are converted only if something looks at them."""
+
+    __slots__ = ("_chain", "_compute", "_value")
+
+    def __init__(self, compute: Callable[[], T], chain: int = 0) -> None:
+        self._compute: Callable[[], T] | None = compute
+        self._chain = chain
+
+    def __call__(self) -> T:
+        if self._compute:
+            with np.errstate(all="ignore"):  # a trace may hold any float
+                self._value = self._compute()
+            self._compute, self._chain = None, 0
+        return self._value
+
+    def then(self, change: Callable[[T], T]) -> "Lazy[T]":
+        """These contents after a change. A long chain of changes is applied, to bound its memory."""
+        if self._chain >= _LONGEST_CHAIN:
+            self()
+        return Lazy(lambda: change(self()), self._chain + 1)

@@ -1,0 +1,135 @@
+import json
+import random
+
+import msgpack
+import numpy as np
+import pytest
+import zstandard
+from hypothesis import given
+from hypothesis import strategies as st
+
+import lutrace
+from lutrace.formats import Call, Context, Driver, Framebuffer, Header, LutraceError, Trace
+from lutrace.formats.files import packed
+from lutrace.formats.patches import BLOCK, PatchedRun, Patches
+from lutrace.formats.trace import Run, unrolled
+from support import ROOT, call, load, read_back, trace_of
+from support.random_calls import RandomCalls
+
+FIXTURES = ROOT / "tests" / "fixtures"
+
+
+def contents(trace):
+    return repr((trace.header, list(unrolled(trace.items))))  # by spelling, since NaN is not equal to itself
+
+
+@given(seed=st.integers(0, 1 << 32), label=st.text(), wildness=st.sampled_from([0, 0.3]))
+def test_any_trace_survives_both_forms(tmp_path_factory, seed, label, wildness):
+    folder = tmp_path_factory.mktemp("forms")
+    trace = lutrace.replay(RandomCalls(seed, 0).trace(2, 10))
+    items = [Context(9, label), *RandomCalls(seed, wildness).trace(1, 20).items, *trace.items]
+    original = Trace(
+        Header(Driver(label, "r", "1.2", ("GL_ARB_imaging",), ("x",)), Framebuffer(3, 4, (5, 6, 5, 0)), True), items
+    )
+    lutrace.write(folder / "a.lutrace", original)
+    lutrace.write(folder / "b.jsonl", lutrace.read(folder / "a.lutrace"))
+    lutrace.write(folder / "c.lutrace", lutrace.read(folder / "b.jsonl"))
+    assert contents(lutrace.read(folder / "b.jsonl")) == contents(original)
+    assert (folder / "c.lutrace").read_bytes() == (folder / "a.lutrace").read_bytes()
+
+
+@given(st.lists(st.tuples(st.lists(st.sampled_from("abc"), min_size=1, max_size=3), st.integers(1, 20)), max_size=4))
+def test_runs_give_back_the_calls_that_went_in(tmp_path_factory, stretches):
+    bytes_from, path = random.Random(0).randbytes, tmp_path_factory.mktemp("runs") / "a.lutrace"
+    makers = {
+        "a": lambda: load(bytes_from(8)),
+        "b": lambda: read_back(8, out=bytes_from(8)),
+        "c": lambda: call("glEnd", error=0),
+    }
+    calls = [makers[kind]() for pattern, times in stretches for _ in range(times) for kind in pattern]
+    lutrace.write(path, trace_of(*calls))
+    assert list(lutrace.read(path).calls()) == calls
+
+
+@given(
+    st.lists(st.dictionaries(st.integers(0, 3), st.binary(min_size=16, max_size=16)), min_size=1, max_size=12),
+    st.data(),
+)
+def test_a_patched_run_is_its_payloads(tmp_path_factory, rounds, data):
+    table, payloads = bytearray(range(64)), []
+    for changes in rounds:
+        for block, new in changes.items():
+            table[16 * block : 16 * block + 16] = new
+        payloads.append(bytes(table))
+    flat = [(number, block, new) for number, changes in enumerate(rounds) for block, new in changes.items()]
+    columns = [np.array([row[place] for row in flat], type) for place, type in enumerate((np.int64, np.uint32))]
+    run = PatchedRun(
+        load(bytes(range(64))), len(rounds), Patches(*columns, np.frombuffer(b"".join(row[2] for row in flat), BLOCK))
+    )
+    start = data.draw(st.integers(0, len(rounds) - 1))
+    assert [each.args[-1] for each in run.rounds(start, len(rounds))] == payloads[start:]
+    lutrace.write(path := tmp_path_factory.mktemp("patches") / "a.lutrace", trace_of(run))
+    assert [each.args[-1] for each in lutrace.read(path).calls()] == payloads
+
+
+def test_unknown_keys_are_kept(tmp_path):
+    lines = [{"lutrace": 1, "by": {"a": [1]}}, {"context": 1, "why": None}, {"call": "glEnd", "args": [], "zzz": "é"}]
+    (tmp_path / "a.jsonl").write_text("\n".join(map(json.dumps, lines)))
+    lutrace.write(tmp_path / "b.lutrace", lutrace.read(tmp_path / "a.jsonl"))
+    lutrace.write(tmp_path / "c.jsonl", lutrace.read(tmp_path / "b.lutrace"))
+    assert list(map(json.loads, (tmp_path / "c.jsonl").read_text().splitlines())) == lines
+
+
+def test_the_stock_libraries_read_the_msgpack_form(tmp_path):
+    lutrace.write(tmp_path / "a.lutrace", trace_of(load("01020304")))
+    with open(tmp_path / "a.lutrace", "rb") as file:
+        header, chunk, end = msgpack.Unpacker(file)
+    records = msgpack.Unpacker()
+    records.feed(zstandard.decompress(chunk["chunk"]))
+    assert (header["lutrace"], end["end"]) == (1, 1)
+    assert list(records) == [
+        {"context": 1},
+        {"call": "glColorTable", "args": [0x80D0, 0x1908, 1, 0x1908, 0x1401, b"\1\2\3\4"]},
+    ]
+
+
+def test_reading_goes_by_content(tmp_path):
+    lutrace.write(tmp_path / "a.jsonl", trace_of(load("01020304")))
+    assert list(lutrace.read((tmp_path / "a.jsonl").rename(tmp_path / "a.lutrace")).calls()) == [load("01020304")]
+
+
+def draws(images):
+    return trace_of(*(call("glDrawPixels", 256, 256, "RGBA", "UNSIGNED_BYTE", image) for image in images))
+
+
+def test_a_repeated_payload_is_stored_once(tmp_path):
+    images = [random.Random(seed).randbytes(1 << 18) for seed in range(3)]
+    lutrace.write(tmp_path / "a.lutrace", draws(images * 100))
+    assert (tmp_path / "a.lutrace").stat().st_size < 3.1 * (1 << 18)
+
+
+def test_payloads_that_left_the_window_are_stored_again(tmp_path, monkeypatch):
+    monkeypatch.setattr(packed, "_PAYLOAD_WINDOW", 1 << 19)
+    monkeypatch.setattr(packed, "_PAYLOADS_PER_CHUNK", 1 << 18)
+    images = [random.Random(seed).randbytes(1 << 18) for seed in range(5)] * 3
+    lutrace.write(tmp_path / "a.lutrace", draws(images))
+    assert [each.args[-1] for each in lutrace.read(tmp_path / "a.lutrace").calls()] == images
+
+
+def test_a_failed_write_leaves_the_older_file_whole(tmp_path):
+    def failing():
+        yield Call("glEnd")
+        raise LutraceError("no more")
+
+    (tmp_path / "a.lutrace").write_text("older")
+    with pytest.raises(LutraceError):
+        lutrace.write(tmp_path / "a.lutrace", Trace(Header(), failing()))
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["older"]
+
+
+def test_format_version_1_opens_whole():
+    """These files must never change. They hold every kind of record that version 1 has."""
+    stored = lutrace.read(FIXTURES / "version-1.lutrace")
+    assert contents(stored) == contents(lutrace.read(FIXTURES / "version-1.jsonl"))
+    assert {type(item) for item in stored.items} == {Context, Call, Run, PatchedRun}
+    assert len(list(stored.calls())) == 45

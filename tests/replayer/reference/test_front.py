@@ -1,0 +1,19 @@
+import ast
+
+from support import ROOT
+
+INSIDE = ROOT / "replayer" / "reference"
+STORES = ("state", "objects")
+
+
+def test_nothing_outside_the_reference_touches_its_stores():
+    sources = [path for folder in ("cli", "replayer", "tracer") for path in (ROOT / folder).rglob("*.py")]
+    uses = [
+        f"{path.relative_to(ROOT)}:{node.lineno}"
+        for path in sources
+        if not path.is_relative_to(INSIDE)
+        for node in ast.walk(ast.parse(path.read_text()))
+        if isinstance(node, ast.Attribute) and node.attr in STORES
+    ]
+    assert sources
+    assert uses == []

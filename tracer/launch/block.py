@@ -1,0 +1,77 @@
+"""Recording a block of PyOpenGL code, in this process."""
+
+import contextlib
+import importlib
+import socket
+import sys
+import threading
+from collections.abc import Iterator
+
+from ...formats import gl
+from ...formats.errors import LutraceError
+from ...formats.files.output import PathLike
+from ..python.client import Client
+from ..python.hooks import Hooks
+from ..recording.server import Options
+from ..recording.session import Session
+from .listeners import serve_python
+
+_recording = threading.Lock()
+# For each error, a call that raises it and does nothing else.
+_PROVOCATIONS = {
+    gl.INVALID_ENUM: ("glPixelStorei", 0, 0),
+    gl.INVALID_VALUE: ("glPixelStorei", gl.PACK_ALIGNMENT, 3),
+}
+
+
+@contextlib.contextmanager
+def record(path: PathLike, *, emulate: str = "auto", probe: bool = False) -> Iterator[None]:
+    """Records the color-table calls that PyOpenGL makes inside the block.
+
+    `emulate` is "auto" (what the driver lacks), "on" or "off". Emulated tables last until the block
+    ends. `probe` reads each table back after it changes.
+    """
+    base_platform = importlib.import_module("OpenGL.platform.baseplatform")
+    if not _recording.acquire(blocking=False):
+        raise LutraceError("a recording is already under way in this process")
+    with contextlib.ExitStack() as stack:
+        stack.callback(_recording.release)
+        stack.enter_context(_plain_pyopengl())
+        session = Session(path, Options(emulate, probe))
+        stack.callback(session.finish)
+        ours, theirs = socket.socketpair()
+        threading.Thread(target=serve_python, args=(session, ours), daemon=True).start()
+        connections = [theirs]
+        client = Client(lambda: connections.pop() if connections else _refuse(), inherited=True)
+        stack.callback(client.close, lambda error: _PROVOCATIONS.get(error, ("glEndList",)))
+        hooks = Hooks(base_platform, client)
+        stack.callback(hooks.remove)
+        hooks.install()
+        hooks.divert_existing()
+        yield
+    if session.sink.failure:
+        raise session.sink.failure
+
+
+def _refuse() -> socket.socket:
+    raise ConnectionError("a forked child is not part of its parent's block")
+
+
+@contextlib.contextmanager
+def _plain_pyopengl() -> Iterator[None]:
+    """Makes PyOpenGL 4 poll glGetError, since emulated errors never reach its debug callback."""
+    platform, flags = sys.modules["OpenGL.platform"], importlib.import_module("OpenGL._configflags")
+    if getattr(platform, "_c_dispatch", None):
+        raise LutraceError("PyOpenGL is calling GL from C here, past the recorder; set PYOPENGL_DISPATCH=ctypes")
+    if not hasattr(flags, "ERROR_DEBUG_OUTPUT"):
+        yield
+        return
+    settings = vars(flags)
+    before = settings["ERROR_DEBUG_OUTPUT"]
+    settings.update(ERROR_DEBUG_OUTPUT=False, DISPATCH="ctypes")
+    if platform.PLATFORM.GetCurrentContext():
+        importlib.import_module("OpenGL.dispatch").use_debug_output(False)
+    try:
+        yield
+    finally:
+        settings["ERROR_DEBUG_OUTPUT"] = before

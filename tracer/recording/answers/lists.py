@@ -1,0 +1,115 @@
+"""Answers for display lists and the attribute stack, which matter only by what happens inside them."""
+
+import numpy as np
+
+from ....formats import gl
+from ....formats.gl.calls import FUNCTIONS
+from ....formats.gl.pixels import TYPES
+from ....formats.trace import Call
+from ....replayer.drivers import own_calls
+from ....replayer.drivers.own_calls import OwnCall
+from ...wire.program import ORIGINAL
+from ...wire.protocol import Action
+from ..context.capture import sketch
+from ..context.lists import OpenList
+from ..context.routing import Route
+from .answer import Answer, Answering
+from .permits import Permit
+
+_BYTES_PER_NAME = {0x1407: 2, 0x1408: 3, 0x1409: 4}  # GL_2_BYTES, GL_3_BYTES and GL_4_BYTES
+
+
+class ListAnswers(Answering):
+    def _list_command(self, call: Call) -> Answer:
+        method, args, lists = call.function.method, call.named, self._lists
+        if (
+            method == "new_list"
+            and args["mode"] == gl.COMPILE_AND_EXECUTE
+            and not (lists.open or self._live.inside_begin)
+        ):
+            self._feed.refresh(everything=True)  # once the list is open, uploads would be compiled
+        error = self.recorder.forward(call).error
+        if error or (error is None and not lists.open):
+            self._journal.note_error(error)
+        elif method == "new_list":
+            lists.open = OpenList(call, args["name"], args["mode"], color_matrix=self._color_matrix())
+        elif method == "delete_lists":
+            lists.deleted(call)
+        elif lists.open:
+            lists.close(call)
+            self._live.forget_ambient()
+            self.recorder.probe(call, self._model.preview(call))
+        return Answer(error=error)
+
+    def _call_list(self, call: Call, step: OwnCall) -> Answer:
+        name, lists, emulating = call.named["name"], self._lists, bool(self.recorder.offer.emulated)
+        reached = lists.shared.reach([name])
+        lists.running = {bound for definition in reached.values() for bound in definition.binds}
+        undefined = lists.open is not None and emulating and name not in reached  # it may turn out to bear on tables
+        if not lists.shared.bears([name]) and not undefined:
+            if lists.open:
+                return self._hold(call, step)
+            if not self._live.inside_begin:
+                self._feed.refresh(lists.running)
+            if step == ORIGINAL:
+                return Answer(Action.FORWARD, permit=Permit(Action.FORWARD, call))
+            self._journal.note_error(self.recorder.forward(call, step).error)
+            return Answer(error=call.error)
+        if not lists.open and not self._live.inside_begin:
+            self._journal.flush_pushes()
+            self._journal.catch_up_in_full()
+            lists.write_held([name])
+        emulated = undefined or any(each in lists.shared.segmented for each in reached)
+        if not emulated and not lists.open and not self._live.inside_begin:
+            self._feed.refresh(lists.running)
+        answer = self._record(call, {}, Route.EMULATE if emulated else Route.DRIVER, step)
+        self._live.forget_ambient()
+        return answer
+
+    def _call_lists(self, count: int, type: int, address: int) -> Answer:
+        """Becomes a glCallList for each name, if one of them matters."""
+        size = _BYTES_PER_NAME.get(type) or (TYPES[type].size if type in TYPES and not TYPES[type].fields else 0)
+        if count <= 0 or not size or not address or self._live.inside_begin:
+            return Answer(Action.FORWARD)
+        data = self._live.program.read(address, count * size)
+        if type in _BYTES_PER_NAME:
+            offsets = [int.from_bytes(data[at : at + size], "big") for at in range(0, len(data), size)]
+        else:
+            offsets = np.nan_to_num(np.frombuffer(data, f"{TYPES[type].kind}{size}")).tolist()
+        base = own_calls.integers(self._live, own_calls.get(gl.LIST_BASE))[0]
+        names = [(base + int(offset)) % (1 << 32) for offset in offsets]
+        if not self._lists.shared.bears(names):
+            if not self._lists.open:
+                reached = self._lists.shared.reach(names).values()
+                self._feed.refresh({bound for definition in reached for bound in definition.binds})
+            return Answer(Action.FORWARD)
+        answers = [self._call_list(sketch(FUNCTIONS["glCallList"], (name,)), ("glCallList", name)) for name in names]
+        return Answer(error=next((answer.error for answer in answers if answer.error), None))
+
+    def _attrib(self, call: Call) -> Answer:
+        listed, popping = self._lists.open, call.function.method == "pop_attrib"
+        if self._live.inside_begin:
+            return Answer(Action.FORWARD)
+        if listed:
+            if popping and listed.hidden:  # draws before it must not see the enables that it restores
+                self._lists.end_segment()
+                self._lists.begin_segment()
+            return self._hold(call)
+        self.attrib_made(self.recorder.forward(call))
+        lasts = not popping
+        permitted = lasts or not self._model.attribute_depth
+        return Answer(
+            error=call.error, permit=Permit(Action.FORWARD_AND_POST, call, lasts=lasts) if permitted else None
+        )
+
+    def attrib_made(self, call: Call) -> None:
+        """A push and its pop cancel, unless something was recorded between them."""
+        journal = self._journal
+        if call.error:
+            journal.note_error(call.error)
+        elif call.function.method == "push_attrib":
+            journal.pushes.append(call)
+        elif journal.pushes:
+            journal.pushes.pop()
+        elif self._model.attribute_depth:
+            journal.record(call)

@@ -1,0 +1,185 @@
+"""Follows a call's pointers: reads what goes in, and reads or writes what comes out."""
+
+import struct
+from dataclasses import dataclass
+from typing import Any
+
+from ....formats import gl, limits
+from ....formats.errors import TraceError
+from ....formats.gl import targets
+from ....formats.gl.pixels import Placement
+from ....formats.gl.signatures import STRUCT_CODES, Function, Param, Role, extent
+from ....formats.trace import FILL, Argument, Call, Offset, Room
+from ....replayer.drivers import own_calls
+from ....replayer.reference import Memory, Outcome, Values
+from ....replayer.reference.pixels import conversion
+from .journal import Journal
+
+_PURE_GETTERS = ("get_color_table", "getn_color_table", "get_tex_image", "get_convolution_filter")
+
+
+def sketch(function: Function, raw: tuple[Any, ...]) -> Call:
+    """The call before any pointer is followed."""
+    return Call(
+        function.name,
+        tuple(None if param.size is not None else arg for param, arg in zip(function.params, raw, strict=True)),
+    )
+
+
+@dataclass
+class Capture:
+    """A call on its way into the trace. The journal must have caught up with it."""
+
+    journal: Journal
+    call: Call
+    addresses: dict[str, int]
+    refused: bool = False  # by the reference, so a conforming driver touches none of its memory
+
+    def __post_init__(self) -> None:
+        self._model, self._live = self.journal.model, self.journal.live
+        self.placements: dict[str, Placement] = {}
+
+    def _set(self, name: str, value: Argument) -> None:
+        self.call.args = tuple((self.call.named | {name: value}).values())
+
+    def _buffer_target(self, param: Param) -> int | None:
+        target = gl.PIXEL_PACK_BUFFER if param.out else gl.PIXEL_UNPACK_BUFFER
+        return target if self._model.bound_buffer(target) else None
+
+    def take_inputs(self, pixels_wanted: bool = True) -> None:
+        function = self.call.function
+        pixel_params = [param for param in function.params if param.kind == "pixels"]
+        for param in function.params:
+            if param.size is not None:
+                self._set(param.name, self._placeholder(param) if param.kind == "pixels" else self._numbers(param))
+        outcome = self._model.preview(self.call)
+        self.placements = dict(outcome.writes)
+        for param in function.inputs:
+            if placement := self._model.command.args[param.name].placement:
+                self.placements[param.name] = placement
+        if pixel_params and (target := self._buffer_target(pixel_params[0])) and not self._live.inside_begin:
+            self.journal.catch_up_buffer(target, [self._span(name) for name in self.placements])
+            outcome = self._model.preview(self.call)
+        draft = self._model.draft
+        compiled_only = draft is not None and draft.mode == gl.COMPILE and function.compiled
+        self.refused = bool(outcome.error) and not compiled_only
+        for param in pixel_params:
+            placement = self.placements.get(param.name)
+            if placement and param.out and isinstance(self.call.named[param.name], Room):
+                self._set(param.name, Room(_within_limit(placement.end)))
+        if not pixels_wanted:
+            self._set(function.inputs[0].name, None)
+        elif not self.refused:
+            self.take_payloads()
+
+    def take_payloads(self) -> None:
+        args = self.call.named
+        for param in self.call.function.inputs:
+            placement = self.placements.get(param.name)
+            if placement and args[param.name] == b"" and args.get("target") not in targets.PROXIES:
+                self._set(param.name, self._live.program.read(self.addresses[param.name], _within_limit(placement.end)))
+
+    def _placeholder(self, param: Param) -> Argument:
+        address = self.addresses[param.name]
+        if self._buffer_target(param):
+            return Offset(address)
+        if not address or (self.call.named.get("target") in targets.PROXIES and not param.out):
+            return None
+        return Room(0) if param.out else b""
+
+    def _span(self, name: str) -> tuple[int, int]:
+        """From the offset on, skipped bytes included: a driver may wrongly use those."""
+        return self.addresses[name], self.addresses[name] + self.placements[name].end
+
+    def _numbers(self, param: Param) -> Argument:
+        address = self.addresses[param.name]
+        count = min(max(extent(param, self.call.named)[0], 0), limits.ARRAY_VALUES)
+        size = count * struct.calcsize(STRUCT_CODES[param.kind])
+        if self.call.function.role is Role.PIXEL_MAP and self._live.ambient[gl.PIXEL_UNPACK_BUFFER_BINDING]:
+            return own_calls.unpack_numbers(
+                self._live.buffer_bytes(gl.PIXEL_UNPACK_BUFFER, address, address + size), param.kind
+            )
+        if not address:
+            return None
+        return (
+            Room(count) if param.out else own_calls.unpack_numbers(self._live.program.read(address, size), param.kind)
+        )
+
+    def take_outputs(self) -> None:
+        """After the driver's call. Bytes that it had no business writing are the program's own, and stay out."""
+        call, function = self.call, self.call.function
+        rooms = {name: arg for name, arg in call.named.items() if isinstance(arg, Room)}
+        if not rooms:
+            return
+        first = function.outputs[0]
+        if first.kind != "pixels":
+            if call.error == gl.NO_ERROR:
+                size = rooms[first.name].size * struct.calcsize(STRUCT_CODES[first.kind])
+                call.out = own_calls.unpack_numbers(
+                    self._live.program.read(self.addresses[first.name], size), first.kind
+                )
+            return
+        with_gaps = not all(placement.dense for placement in self.placements.values())
+        if call.error != gl.NO_ERROR:
+            call.out = FILL * sum(room.size for room in rooms.values())
+        elif function.method in _PURE_GETTERS and (with_gaps or self.refused) and self.placements:
+            call.out = self._live.run([(call.name, *call.args)])[0].out  # again, into a room that shows stray writes
+        elif not self.refused:
+            call.out = b"".join(self._written(name, room) for name, room in rooms.items())
+
+    def _written(self, name: str, room: Room) -> bytes:
+        memory = self._live.program.read(self.addresses[name], room.size)
+        if not room.size or (placement := self.placements[name]).dense:
+            return memory
+        masked = bytearray(FILL * room.size)
+        conversion.rows(masked, placement)[...] = conversion.rows(memory, placement)
+        return bytes(masked)
+
+    def give_outputs(self, outcome: Outcome) -> None:
+        """Writes an emulated call's results where the program wants them, and nowhere else."""
+        out, function, program = self.call.out, self.call.function, self._live.program
+        for part in outcome.packed:
+            start, stop = part.span
+            data = bytes(self.journal.buffer(gl.PIXEL_PACK_BUFFER).contents.data[start:stop])
+            self._live.do([("glBufferSubData", gl.PIXEL_PACK_BUFFER, start, stop - start, data)])
+        if isinstance(outcome.out, Values) and isinstance(out, tuple):
+            program.write(self.addresses["room"], own_calls.pack_numbers(out, function.outputs[0].kind))
+        elif isinstance(outcome.out, Memory) and isinstance(out, bytes):
+            for part, param in zip(outcome.out.parts, function.outputs, strict=False):
+                placement, (depth, height, width) = part.placement, part.placement.shape
+                row = placement.end if placement.dense else width * placement.layout.pixel_bytes
+                starts = (
+                    [0]
+                    if placement.dense
+                    else [
+                        placement.first + z * placement.image_stride + y * placement.row_stride
+                        for z in range(depth)
+                        for y in range(height)
+                    ]
+                )
+                for start in starts:
+                    program.write(
+                        self.addresses[param.name] + start, out[part.start + start : part.start + start + row]
+                    )
+
+    def record_packed(self) -> None:
+        """A read-back into a buffer is a result too, so the trace gets those bytes."""
+        outputs = self.call.function.outputs
+        if (
+            outputs
+            and outputs[0].kind == "pixels"
+            and self._buffer_target(outputs[0])
+            and self.call.error == gl.NO_ERROR
+        ):
+            contents = self.journal.buffer(gl.PIXEL_PACK_BUFFER).contents
+            for start, stop in map(self._span, self.placements):
+                if start < stop <= len(contents.data) and not contents.mapped:
+                    args = gl.PIXEL_PACK_BUFFER, start, stop - start, Room(stop - start)
+                    data = self._live.buffer_bytes(gl.PIXEL_PACK_BUFFER, start, stop)
+                    self.journal.record(Call("glGetBufferSubData", args, error=gl.NO_ERROR, out=data, added="state"))
+
+
+def _within_limit(size: int) -> int:
+    if size > limits.PAYLOAD_BYTES:
+        raise TraceError(f"{size:,} bytes of pixels are over the limit of {limits.PAYLOAD_BYTES:,}")
+    return size

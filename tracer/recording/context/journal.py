@@ -1,0 +1,135 @@
+"""What the trace says of one context, and the model of the state that it has set up.
+
+A program's pixel store, bindings and buffers change all the time and seldom matter. They are not
+recorded as they change. Before a call that heeds them, the journal adds the calls that bring the
+trace's state up to the live one.
+"""
+
+from collections.abc import Iterable
+
+from ....formats import gl
+from ....formats.gl import targets
+from ....formats.gl.pixels import PACK_MODES, UNPACK_MODES
+from ....formats.gl.signatures import Role
+from ....formats.trace import Call, Run
+from ....replayer.drivers import own_calls
+from ....replayer.drivers.own_calls import OwnCall
+from ....replayer.reference import Buffer, Model, Outcome, Settings, Span
+from ...wire.live_context import LiveContext
+from ..sink import Origin, Sink
+
+PACKING = (*PACK_MODES, gl.PIXEL_PACK_BUFFER_BINDING)
+UNPACKING = (*UNPACK_MODES, gl.PIXEL_UNPACK_BUFFER_BINDING)
+
+
+class Journal:
+    def __init__(self, live: LiveContext, model: Model, sink: Sink, origin: Origin) -> None:
+        self.live, self.model, self.origin = live, model, origin
+        self.written = 0
+        self.pending = gl.NO_ERROR  # raised by a call that is not in the trace
+        self.pushes: list[Call] = []  # glPushAttrib, held back in case nothing stands before its pop
+        self._sink = sink
+        self._polled_at = 0
+
+    def write(self, item: Call | Run) -> None:
+        self.origin.framebuffer = self.live.framebuffer
+        self._sink.write(self.origin, item)
+        self.written += 1
+
+    def stamp(self, call: Call) -> Call:
+        if self.pending and not call.added:
+            call.pending, self.pending = self.pending, gl.NO_ERROR
+        return call
+
+    def record(self, call: Call) -> Outcome:
+        """Writes a call that the driver has answered."""
+        outcome = self.model.execute(self.stamp(call), self.written)
+        self.write(call)
+        return outcome
+
+    def add(self, *calls: OwnCall) -> None:
+        for name, *args in calls:
+            self.record(Call(name, tuple(args), added="state"))
+
+    def note_error(self, error: int | None) -> None:
+        self.pending = self.pending or error or gl.NO_ERROR
+
+    def program_polled(self, pending: int, returned: int) -> None:
+        """The program's glGetError is worth a record only after calls that are in the trace."""
+        self.note_error(pending)
+        if self.written > self._polled_at:
+            self.record(Call("glGetError", error=gl.NO_ERROR, ret=returned))
+        self.pending, self._polled_at = gl.NO_ERROR, self.written
+
+    def flush_pushes(self) -> None:
+        pushes, self.pushes, pending, self.pending = self.pushes, [], self.pending, gl.NO_ERROR
+        for push in pushes:
+            self.record(push)
+        self.pending = pending
+
+    def catch_up(self, call: Call, ambient: Settings) -> None:
+        """Adds the ambient state that this call heeds."""
+        function, args = call.function, call.named
+        target = targets.texture_target(args.get("target", args.get("cap", args.get("pname", 0))))
+        if function.inputs:
+            self.set_modes(UNPACKING, ambient)
+        if function.outputs and function.outputs[0].kind == "pixels":
+            self.set_modes(PACKING, ambient)
+        if function.role is Role.PIXEL_MAP:  # whose values stand in the trace even if they came from a buffer
+            self.set_modes(UNPACKING[-1:], own_calls.DEFAULTS)
+        if self.model.draft:  # what follows would be compiled; `catch_up_in_full` came before glNewList
+            return
+        palette = function.role is Role.TABLE and target in targets.PALETTE_TARGETS
+        if function.role is Role.IMAGE or (palette and function.inputs):
+            self.set_modes(targets.CORE_TRANSFER, ambient)
+        if target in targets.TEXTURE_BINDINGS:
+            self.bind({(ambient[gl.ACTIVE_TEXTURE] - gl.TEXTURE0, target): ambient[targets.TEXTURE_BINDINGS[target]]})
+        if target in (*targets.TEXTURE_BINDINGS, gl.TEXTURE_COLOR_TABLE_SGI, gl.PROXY_TEXTURE_COLOR_TABLE_SGI):
+            self.activate(ambient[gl.ACTIVE_TEXTURE])
+
+    def catch_up_in_full(self) -> None:
+        """For a display list, which may heed any binding."""
+        ambient = self.live.ambient
+        self.set_modes(targets.CORE_TRANSFER, ambient)
+        self.bind(self.live.bindings(range(self.live.units), self.live.textures))
+        self.activate(ambient[gl.ACTIVE_TEXTURE])
+
+    def set_modes(self, pnames: Iterable[int], wanted: Settings) -> None:
+        for pname in pnames:
+            if self.model.setting(pname) != wanted[pname]:
+                self.add(own_calls.setter(pname, wanted[pname]))
+
+    def activate(self, unit: int) -> None:
+        if self.model.setting(gl.ACTIVE_TEXTURE) != unit:
+            self.add(("glActiveTexture", unit))
+
+    def bind(self, bindings: dict[tuple[int, int], int]) -> None:
+        for (unit, target), name in bindings.items():
+            if self.model.bound(target, unit).name != name:
+                known = self.model.texture(name)
+                if known and known.target != target:  # deleted and made anew behind our back
+                    self.add(("glDeleteTextures", 1, (name,)))
+                self.activate(gl.TEXTURE0 + unit)
+                self.add(("glBindTexture", target, name))
+
+    def buffer(self, target: int) -> Buffer:
+        """For a target that is known to have one bound."""
+        buffer = self.model.bound_buffer(target)
+        assert buffer
+        return buffer
+
+    def catch_up_buffer(self, target: int, spans: list[Span]) -> None:
+        """Adds the bound buffer's size and mapping, and these bytes as they are at this moment."""
+        size, mapped = self.live.buffer_state(target)
+        buffer = self.buffer(target)
+        if buffer.contents.mapped and not mapped:
+            self.add(("glUnmapBuffer", target))
+        if len(buffer.contents.data) != size:
+            self.add(("glBufferData", target, size, None, gl.STREAM_DRAW))
+        for start, stop in spans:
+            if not mapped and start < stop <= size:
+                data = self.live.buffer_bytes(target, start, stop)
+                if not buffer.contents.is_exact((start, stop)) or buffer.contents.data[start:stop] != data:
+                    self.add(("glBufferSubData", target, start, stop - start, data))
+        if mapped and not buffer.contents.mapped:
+            self.add(("glMapBuffer", target, gl.READ_WRITE))

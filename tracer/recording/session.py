@@ -1,0 +1,73 @@
+"""One recording: a thread for each recorded process, and the trace that they share."""
+
+import sys
+import threading
+import traceback
+
+from ...formats.describe import printable
+from ...formats.errors import LutraceError
+from ...formats.files.output import PathLike
+from ..emulation.extensions import MODES
+from ..wire.channels import Channel
+from .server import Options, Server
+from .sink import Sink
+
+_CRASH_SIGNALS = ("SIGSEGV", "SIGBUS", "SIGABRT", "SIGFPE", "SIGILL", "SIGTRAP", "SIGSYS")
+
+
+class Session:
+    def __init__(self, path: PathLike | None, options: Options) -> None:
+        if options.emulate not in MODES:
+            raise LutraceError(f"emulate must be one of {', '.join(MODES)}, not {options.emulate!r}")
+        self.sink = Sink(path, options.probe)
+        self.options = options
+        self._served: list[tuple[Server, threading.Thread]] = []
+        self._noted: set[str] = set()
+        self._over = threading.Event()
+        threading.Thread(target=self._flush_now_and_then, daemon=True).start()
+
+    def _flush_now_and_then(self) -> None:
+        while not self._over.wait(0.1):
+            self.sink.flush_if_due()
+
+    def note(self, text: str) -> None:
+        if text not in self._noted and len(self._noted) < 20:
+            self._noted.add(text)
+            print(f"lutrace: {printable(text)}", file=sys.stderr, flush=True)
+
+    def serve(self, channel: Channel) -> None:
+        server = Server(channel, self.sink, self.options, self.note)
+        thread = threading.Thread(target=self._serve, args=(server,), daemon=True)
+        thread.start()
+        self._served = [pair for pair in self._served if pair[1].is_alive() or pair[0].unfinished] + [(server, thread)]
+
+    def _serve(self, server: Server) -> None:
+        try:
+            server.serve()
+        except Exception as error:  # the program goes on without us, and the user must hear why
+            traceback.print_exc()
+            self.sink.failure = self.sink.failure or LutraceError(f"recording stopped on an internal error: {error!r}")
+
+    @property
+    def busy(self) -> bool:
+        return any(thread.is_alive() and server.channel.alive() for server, thread in self._served)
+
+    def finish(self, signal: str | None = None) -> None:
+        """Takes what the processes have sent and ends the trace. `signal` is what the command died of."""
+        for server, _ in self._served:
+            server.channel.stop()
+        for server, thread in self._served:
+            thread.join()
+            if server.unfinished:
+                origin, call = server.unfinished
+                if signal in _CRASH_SIGNALS:
+                    self.sink.write(origin, call.answered(crash=signal))
+                elif signal is None:
+                    self.sink.write(origin, call.answered())
+                    self.note(f"a process ended inside {call.name}; the command's status does not tell of what")
+        self._over.set()
+        self.sink.finish()
+
+    def abandon(self) -> None:
+        self._over.set()
+        self.sink.abandon()

@@ -1,0 +1,143 @@
+"""One real context of the program, as far as the host may look into it without being noticed."""
+
+import struct
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...formats import gl
+from ...formats.extensions import lacking
+from ...formats.gl import targets
+from ...formats.gl.pixels import STORE_DEFAULTS
+from ...formats.trace import FILL, Framebuffer, Room
+from ...replayer.drivers import own_calls
+from ...replayer.drivers.own_calls import POLL, OwnCall, PixelPath, Result
+from ...replayer.reference import Rectangle, Settings
+from .program import Program
+
+_MAP_PERSISTENT_BIT = 0x40
+_MOST_UNITS = 32
+
+
+class LiveContext:
+    def __init__(self, program: Program) -> None:
+        self.program = program
+        self.driver, extensions = own_calls.identify(self)
+        self.legacy, self.extensions = extensions is not None, extensions or []
+        self.inside_begin = False
+        self._ambient: Settings | None = None
+        self._ambient_hash = 0
+        self.textures = [target for target in targets.TEXTURE_BINDINGS if self._has_texture_target(target)]
+        self.ambient_names = self._ambient_names() if self.legacy else []
+        self.extension_count = own_calls.integers(self, own_calls.get(gl.NUM_EXTENSIONS))[0] if self._has((3, 0)) else 0
+        self.framebuffer, self.units = Framebuffer(0, 0), 1
+        if self.legacy:
+            box = own_calls.unpack_numbers(self.run([("glGetIntegerv", gl.SCISSOR_BOX, Room(4))])[0].out, "int")
+            self.framebuffer = Framebuffer(max(int(box[2]), 0), max(int(box[3]), 0), own_calls.color_bits(self))
+        if gl.ACTIVE_TEXTURE in self.ambient_names:
+            limit = gl.MAX_TEXTURE_IMAGE_UNITS if self._has((2, 0)) else gl.MAX_TEXTURE_UNITS
+            self.units = min(max(own_calls.integers(self, own_calls.get(limit))[0], 1), _MOST_UNITS)
+
+    def _has(self, version: tuple[int, int], *extensions: str) -> bool:
+        return (self.driver.gl_version or (1, 0)) >= version or any(name in self.extensions for name in extensions)
+
+    def _has_texture_target(self, target: int) -> bool:
+        return {
+            gl.TEXTURE_3D: self._has((1, 2)),
+            gl.TEXTURE_CUBE_MAP: self._has((1, 3), "GL_ARB_texture_cube_map"),
+            gl.TEXTURE_RECTANGLE: self._has((3, 1), "GL_ARB_texture_rectangle", "GL_NV_texture_rectangle"),
+        }.get(target, True)
+
+    def _ambient_names(self) -> list[int]:
+        """Only what this driver knows, since a program's debug callback would hear of our errors."""
+        only_3d = (gl.PACK_SKIP_IMAGES, gl.PACK_IMAGE_HEIGHT, gl.UNPACK_SKIP_IMAGES, gl.UNPACK_IMAGE_HEIGHT)
+        names = [name for name in STORE_DEFAULTS if name not in only_3d or self._has((1, 2))]
+        names += [*targets.CORE_TRANSFER, *(targets.TEXTURE_BINDINGS[target] for target in self.textures)]
+        names += [gl.ACTIVE_TEXTURE] * self._has((1, 3), "GL_ARB_multitexture")
+        return names + list(targets.BUFFER_TARGETS) * (targets.PIXEL_BUFFERS not in lacking(self.driver))
+
+    def run(self, calls: Sequence[OwnCall]) -> list[Result]:
+        """Our own calls. Whatever error they raise is not the program's to see."""
+        return self.program.run([*calls, POLL])[:-1] if calls else []
+
+    def do(self, calls: Sequence[OwnCall]) -> None:
+        """As `run`, for calls whose results we do not need."""
+        if calls:
+            self.program.do([*calls, POLL])
+
+    def attempt(self, path: PixelPath, call: OwnCall) -> int:
+        """Makes a call on the program's behalf, with pixels passing unchanged. Gives its error."""
+        return own_calls.run_neutrally(self, path, [POLL, call, POLL])[-1].ret
+
+    def expect_ambient(self, ambient_hash: int) -> None:
+        """The recorder's digest of the ambient state, or 0 if it has none."""
+        if (not ambient_hash or ambient_hash != self._ambient_hash) and not self.inside_begin:
+            self._ambient = None
+        self._ambient_hash = ambient_hash
+
+    def forget_ambient(self) -> None:
+        self._ambient, self._ambient_hash = None, 0
+
+    @property
+    def ambient(self) -> Settings:
+        """Pixel store, pixel transfer and bindings: read when a call needs them, not recorded as they change."""
+        if self._ambient is None:
+            values: Settings = {
+                name: own_calls.DEFAULTS.get(name, 0) for name in (*STORE_DEFAULTS, *targets.CORE_TRANSFER)
+            }
+            values |= dict.fromkeys((*targets.BUFFER_TARGETS, *targets.TEXTURE_BINDINGS.values()), 0)
+            values[gl.ACTIVE_TEXTURE] = gl.TEXTURE0
+            if self.inside_begin:
+                return values
+            results = self.run([("glGetDoublev", name, Room(1)) for name in self.ambient_names])
+            for name, result in zip(self.ambient_names, results, strict=True):
+                if result.out != FILL * 8:
+                    (value,) = struct.unpack("=d", result.out)
+                    values[name] = value if name in targets.CORE_TRANSFER else int(value) % (1 << 32)
+            self._ambient = values
+        return self._ambient
+
+    def bindings(self, units: Sequence[int], of: Sequence[int]) -> dict[tuple[int, int], int]:
+        """The texture bound to each of these targets on each of these units."""
+        active = self.ambient[gl.ACTIVE_TEXTURE]
+        found = {(active - gl.TEXTURE0, target): self.ambient[targets.TEXTURE_BINDINGS[target]] for target in of}
+        others = [unit for unit in units if unit != active - gl.TEXTURE0 and unit < self.units]
+        if others and of:
+            queries = own_calls.get(*(targets.TEXTURE_BINDINGS[target] for target in of))
+            calls = [step for unit in others for step in (("glActiveTexture", gl.TEXTURE0 + unit), *queries)]
+            names = iter(own_calls.integers(self, [*calls, ("glActiveTexture", active)]))
+            for unit in others:
+                next(names)
+                found |= {(unit, target): next(names) % (1 << 32) for target in of}
+        return found
+
+    def level_parameters(self, target: int, level: int, *pnames: int) -> list[int]:
+        return own_calls.integers(
+            self, [("glGetTexLevelParameteriv", target, level, pname, Room(1)) for pname in pnames]
+        )
+
+    def buffer_state(self, target: int) -> tuple[int, bool]:
+        """The bound buffer's size, and whether it is mapped in a way that bars GL from using it."""
+        pnames = [gl.BUFFER_SIZE, gl.BUFFER_MAPPED] + [gl.BUFFER_ACCESS_FLAGS] * self._has(
+            (4, 4), "GL_ARB_buffer_storage"
+        )
+        size, mapped, *flags = own_calls.integers(
+            self, [("glGetBufferParameteriv", target, pname, Room(1)) for pname in pnames]
+        )
+        return size, bool(mapped) and not any(flag & _MAP_PERSISTENT_BIT for flag in flags)
+
+    def buffer_bytes(self, target: int, start: int, stop: int) -> bytes:
+        return self.run([("glGetBufferSubData", target, start, stop - start, Room(stop - start))])[0].out
+
+    def read_pixels(self, path: PixelPath, rectangle: Rectangle) -> bytes | None:
+        """None if the frame buffer cannot be read. Pixels outside the window keep the fill."""
+        pixels, error = own_calls.run_neutrally(self, path, [own_calls.read_rgba(rectangle), POLL])
+        if error.ret:
+            return None
+        x, y, width, height = rectangle
+        # Windows grow. One that gave every pixel asked for is at least this large.
+        if not (np.frombuffer(pixels.out, np.uint32) == int.from_bytes(FILL * 4, "little")).any():
+            known = self.framebuffer
+            self.framebuffer = replace(known, width=max(known.width, x + width), height=max(known.height, y + height))
+        return pixels.out
