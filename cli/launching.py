@@ -14,7 +14,7 @@ from ..tracer.recording.session import Session
 
 
 def launch(options: argparse.Namespace, path: str | None, probe: bool) -> tuple[Session, int]:
-    command = options.command[options.command[:1] == ["--"] :]
+    command = options.command[1:] if options.command[:1] == ["--"] else options.command
     if not command:
         raise LutraceError("give the command to run after --")
     missing = linux.unavailable()

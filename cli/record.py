@@ -33,5 +33,7 @@ def run(options: argparse.Namespace) -> int:
     emulated = sink.first and sink.first.driver.emulated
     if not sink.table_calls:
         line += f"; no color-table calls: {why_no_calls(options, session)}"
-    terminal.complain(line + " (tables emulated)" * bool(sink.table_calls and emulated))
+    elif emulated:
+        line += " (tables emulated)"
+    terminal.complain(line)
     return status

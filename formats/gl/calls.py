@@ -91,7 +91,7 @@ _declare(
     compiled="glPixelTransfer:f(enum pname, float param); glPixelTransfer:i(enum pname, int param)",
 )
 _declare(
-    Role.AMBIENT,
+    Role.SETTING,
     compiled="glActiveTexture|ARB(enum texture); glBindTexture|EXT(enum target, uint texture)",
     immediate="""
     glPixelStore:f(enum pname, float param);

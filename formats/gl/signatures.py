@@ -41,14 +41,14 @@ _VALUES_BY_PNAME = {
 
 
 class Role(enum.Enum):
-    """How a function bears on color tables, which decides when a recorder looks at it."""
+    """What a function has to do with color tables, which decides when a recorder looks at it."""
 
     TABLE = enum.auto()  # loads, copies or queries a table
     IMAGING = enum.auto()  # the other stages of the imaging subset
     PIXEL_MAP = enum.auto()
-    SWITCH = enum.auto()  # bears on tables for some values of its first argument
-    TRANSFER = enum.auto()  # likewise, and is otherwise AMBIENT
-    AMBIENT = enum.auto()  # sets state that recorders read when a call needs it
+    SWITCH = enum.auto()  # concerns tables for some values of its first argument
+    TRANSFER = enum.auto()  # likewise, and is otherwise a SETTING
+    SETTING = enum.auto()  # sets pixel storage or a binding, which recorders read when a call needs it
     MATRIX = enum.auto()
     IMAGE = enum.auto()  # sends pixels through the pipeline
     TEXTURE = enum.auto()  # queries or deletes textures

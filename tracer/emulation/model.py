@@ -9,9 +9,21 @@ from ...formats import gl
 from ...formats.gl import targets
 from ...formats.gl.pixels import KNOWN_FORMATS, Shape
 from ...formats.gl.targets import DIMENSIONS, PROXY_IMAGES
+from ...formats.trace import Call
 from ...replayer.drivers import own_calls
 from ...replayer.drivers.own_calls import OwnCall, PixelPath
-from ...replayer.reference import Command, Level, Model, Rectangle, Stop, Transferred
+from ...replayer.reference import (
+    Command,
+    Level,
+    Model,
+    Outcome,
+    Profile,
+    Rectangle,
+    Stop,
+    Store,
+    Transferred,
+    canonical,
+)
 from ...replayer.reference.pixels.image import Image, Lazy
 from ..wire.live_context import LiveContext
 
@@ -31,24 +43,48 @@ class Emulated:
     command: Command
 
 
-class FrontEnd(Model):
+class EmulatingModel(Model):
     """While `emulating` is false it only follows what the driver does by itself."""
 
-    live: LiveContext
-    driver_has_imaging: bool
-    segmented: dict[int, list[int]]  # the share group's lists that have segments, with their hidden names
-    call_driver_list: Callable[[int], int]
-    emulating = False
-    sources: list[bytes]  # what the present call has read from the frame buffer
+    def __init__(
+        self,
+        live: LiveContext,
+        shared: Store,
+        driver_has_imaging: bool,
+        segmented: dict[int, list[int]],
+        call_driver_list: Callable[[int], int],
+    ) -> None:
+        # Both real drivers that have tables read an absent alpha as 1, so programs may count on it.
+        super().__init__(Profile(absent_alpha=1, follows_driver=True), shared)
+        self.live = live
+        self.driver_has_imaging = driver_has_imaging
+        self.emulating = False
+        self._segmented = segmented  # the share group's lists that have segments, with their hidden names
+        self._call_driver_list = call_driver_list
+        self._sources: list[bytes] = []  # what the present call has read from the frame buffer
+
+    def emulate(self, call: Call, index: int) -> Outcome:
+        """Answers in the driver's place, and fills in the call's results."""
+        self.emulating, self._sources = True, []
+        try:
+            outcome = self.execute(call, index)
+        finally:
+            self.emulating = False
+        answered = canonical(call, outcome)
+        call.error, call.out, call.ret = answered.error, answered.out, answered.ret
+        call.source = b"".join(self._sources) if self._sources else None
+        return outcome
 
     def driver_path(self) -> PixelPath:
         """What the driver itself would do to pixels that we send it."""
         return (
-            own_calls.with_imaging(self.live.ambient, self) if self.driver_has_imaging else PixelPath(self.live.ambient)
+            own_calls.with_imaging(self.live.settings, self)
+            if self.driver_has_imaging
+            else PixelPath(self.live.settings)
         )
 
-    def _send(self, step: OwnCall) -> None:
-        self._raise(self.live.attempt(self.driver_path(), step))
+    def _send(self, call: OwnCall) -> None:
+        self._raise(self.live.attempt(self.driver_path(), call))
 
     def _raise(self, error: int) -> None:
         self._note(error)
@@ -60,7 +96,7 @@ class FrontEnd(Model):
             return super().source_pixels(rectangle)
         pixels = self.live.read_pixels(self.driver_path(), rectangle)
         self._raise(gl.INVALID_OPERATION if pixels is None else gl.NO_ERROR)
-        self.sources.append(pixels or b"")
+        self._sources.append(pixels or b"")
         return pixels
 
     def draw(self, pixels: Transferred) -> None:
@@ -94,7 +130,7 @@ class FrontEnd(Model):
         outer = self.emulating
         if isinstance(command, Segment):
             if outer or not command.first:  # else the driver has run it, inside another list
-                self._note(self.call_driver_list(command.name))
+                self._note(self._call_driver_list(command.name))
             return
         self.emulating = isinstance(command, Emulated)
         try:
@@ -104,8 +140,8 @@ class FrontEnd(Model):
 
     def call_list(self, name: int) -> None:
         super().call_list(name)
-        if self.emulating and name not in self.segmented:
-            self._note(self.call_driver_list(name))
+        if self.emulating and name not in self._segmented:
+            self._note(self._call_driver_list(name))
 
     def _note(self, error: int) -> None:
         if error:

@@ -14,7 +14,6 @@ from ..python.client import Client
 from ..python.hooks import Hooks
 from ..recording.server import Options
 from ..recording.session import Session
-from .listeners import serve_python
 
 _recording = threading.Lock()
 # For each error, a call that raises it and does nothing else.
@@ -40,7 +39,7 @@ def record(path: PathLike, *, emulate: str = "auto", probe: bool = False) -> Ite
         session = Session(path, Options(emulate, probe))
         stack.callback(session.finish)
         ours, theirs = socket.socketpair()
-        threading.Thread(target=serve_python, args=(session, ours), daemon=True).start()
+        threading.Thread(target=session.serve_python, args=(ours,), daemon=True).start()
         connections = [theirs]
         client = Client(lambda: connections.pop() if connections else _refuse(), inherited=True)
         stack.callback(client.close, lambda error: _PROVOCATIONS.get(error, ("glEndList",)))

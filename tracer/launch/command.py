@@ -88,9 +88,8 @@ def _passing_signals(process: "subprocess.Popen[bytes]") -> Iterator[threading.E
     def pass_on(number: int, _frame: object) -> None:
         interrupted.set()
         if number != signal.SIGINT or not _in_foreground():
-            timer = threading.Timer(
-                0.2, process.send_signal, [number]
-            )  # by then a signal to the group has done its work
+            # By then a signal to the group has done its work.
+            timer = threading.Timer(0.2, process.send_signal, [number])
             timer.daemon = True
             timer.start()
 
@@ -122,7 +121,8 @@ def _wait_for_orphans(session: Session, interrupted: threading.Event) -> None:
             session.note("the command has ended, but a GL program that it started has not; Ctrl-C ends the recording")
         if interrupted.wait(0.005) and time.monotonic() > deadline:
             return
-        time.sleep(0.005 * interrupted.is_set())
+        if interrupted.is_set():
+            time.sleep(0.005)
 
 
 def _has_orphans() -> bool:

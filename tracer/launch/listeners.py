@@ -1,7 +1,6 @@
 """Where recorded processes announce themselves."""
 
 import contextlib
-import json
 import os
 import secrets
 import select
@@ -10,46 +9,8 @@ import threading
 from collections.abc import Callable
 from pathlib import Path
 
-from ...formats.gl.signatures import Role
-from ...replayer.drivers.entry_points import ctypes_of
-from ..recording.server import ANSWER, QUESTION
 from ..recording.session import Session
-from ..wire.channels import FRAME, ProgramGone, SharedChannel, SocketChannel
-from ..wire.program import wire_format
-from ..wire.protocol import TABLE, Action, Constant, Frame, Pass, rule_for
-
-
-def serve_python(session: Session, connection: socket.socket) -> None:
-    """Tells a Python recorder what the interposer gets at build time, then serves it."""
-    functions = []
-    for number, function in enumerate(TABLE):
-        rule = rule_for(function)
-        functions.append(
-            {
-                "name": function.name,
-                "number": number,
-                "types": [each and each.__name__ for each in ctypes_of(function)],
-                "wire": wire_format(function),
-                # Without permits, ambient state needs no watching; nor does a null `watch` get a wrapper.
-                "watch": rule.watch if rule and (rule.watch or rule.values) else None,
-                "argument": rule.argument if rule else 0,
-                "values": rule.values if rule else (),
-                "gives_string": function.role is Role.STRING,
-                "emulated": function.role in (Role.TABLE, Role.IMAGING) and session.options.emulate != "off",
-            }
-        )
-    constants = {
-        "question": QUESTION.format,
-        "answer": ANSWER.format,
-        "forward": Action.FORWARD,
-        "original": Constant.ORIGINAL,
-    }
-    names = {"frames": dict(Frame.__members__), "passes": dict(Pass.__members__)}
-    body = json.dumps({"functions": functions} | constants | names).encode()
-    channel = SocketChannel(connection)
-    with contextlib.suppress(ProgramGone):
-        channel.send(FRAME.pack(Frame.HELLO, 0, 0, 0, len(body)), body)
-        session.serve(channel)
+from ..wire.channels import SharedChannel
 
 
 class Listeners:
@@ -92,7 +53,7 @@ class Listeners:
                 connection.settimeout(None)
                 if connection.family == socket.AF_INET:
                     connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-                serve_python(self._session, connection)
+                self._session.serve_python(connection)
                 return
         connection.close()
 

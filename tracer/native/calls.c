@@ -1,21 +1,12 @@
-/* A watched call is put to the host, unless the host has given a permit for calls just like it. */
-#include "interposer.h"
+/* A watched call is put to the host, unless the host has given an approval for calls just like it. */
+#include "calls.h"
 
 #include <errno.h>
 #include <stdlib.h>
 
-struct question {
-    uint32_t pending, primitive;
-    uint64_t ambient_hash;
-};
+#include "requests.h"
 
-struct answer {
-    uint64_t ret;
-    uint32_t action, error, watch, others_watch, epoch;
-    uint32_t permit_action, permit_size, permit_watch, permit_lasts, unused;
-};
-
-struct permit {
+struct approval {
     uint64_t key;
     uint32_t action, size, watch, epoch; /* epoch 0 never ends */
 };
@@ -25,26 +16,26 @@ struct string {
     char text[];
 };
 
-static struct permit permits[PERMIT_SLOTS];
+static struct approval approvals[APPROVAL_SLOTS];
 static uint32_t epoch;
 static struct string *strings;
 
-/* The last post. Its payload is kept only once a permit has been used twice in a row. */
+/* The last post. Its payload is kept only once an approval has been used twice in a row. */
 static struct {
-    const struct permit *permit;
+    const struct approval *approval;
     uint32_t end;
     bool kept;
     char payload[LARGEST_POST];
 } previous;
 
 static struct {
-    struct frame frame;
+    struct from_program message;
     char bytes[PATCH_BYTES];
 } patches[LARGEST_POST / (4 * PATCH_BYTES) + 1];
 
-void forget_permits(void) {
-    memset(permits, 0, sizeof permits);
-    previous.permit = NULL;
+void forget_approvals(void) {
+    memset(approvals, 0, sizeof approvals);
+    previous.approval = NULL;
 }
 
 static uint64_t mix(uint64_t hash, uint64_t value) {
@@ -62,26 +53,26 @@ static void watch_everywhere(uint32_t bits) {
         if (each->watch) __atomic_fetch_or(&each->watch, bits, __ATOMIC_RELAXED); /* 0 is for good */
 }
 
-static uint64_t ambient_hash(struct context *context) {
+static uint64_t settings_hash(struct context *context) {
     void (*get)(uint32_t, double *) = context_entry(context, FN_glGetDoublev);
-    if (context->ambient_changed && !context->primitive && get) {
-        context->ambient_hash = 1;
-        for (uint32_t i = 0; i < context->ambient_count; i++) {
+    if (context->settings_changed && !context->primitive && get) {
+        context->settings_hash = 1;
+        for (uint32_t i = 0; i < context->setting_count; i++) {
             double value = 0;
-            get(context->ambient[i], &value);
-            context->ambient_hash = mix(context->ambient_hash, real_bits(value));
+            get(context->settings[i], &value);
+            context->settings_hash = mix(context->settings_hash, real_bits(value));
         }
         poll_errors(context);
-        context->ambient_changed = false;
+        context->settings_changed = false;
     }
-    return context->ambient_changed ? 0 : context->ambient_hash;
+    return context->settings_changed ? 0 : context->settings_hash;
 }
 
-static uint64_t permit_key(struct context *context, int id, const uint64_t *args) {
+static uint64_t approval_key(struct context *context, int id, const uint64_t *args) {
     const struct function *function = &functions[id];
     uint64_t key = mix(mix(mix(mix(1, context->id), id), context->watch & ~WATCH_DRAWS), context->primitive);
     for (int i = 0; i < function->arguments - function->has_pointer; i++) key = mix(key, args[i]);
-    return function->has_pointer ? mix(mix(key, !args[function->arguments - 1]), ambient_hash(context)) : key;
+    return function->has_pointer ? mix(mix(key, !args[function->arguments - 1]), settings_hash(context)) : key;
 }
 
 /* GL's strings last as long as the context, so ours are never freed. */
@@ -101,49 +92,46 @@ static const char *receive_string(uint32_t size) {
 }
 
 /* Does as the host says until it is done. False if it has gone. */
-static bool await(struct context *context, struct answer *answer, int id, void *entry, const uint64_t *args) {
-    struct frame request;
-    for (bool sent = true;; sent = request.kind == FRAME_RUN || request.kind == FRAME_READ) {
-        if (sent) channel_wake_host();
+static bool await(struct context *context, struct done_message *done, uint64_t *ret, int id, void *entry,
+                  const uint64_t *args) {
+    struct from_host request;
+    channel_wake_host();
+    for (;;) {
         if (!channel_receive(&request, sizeof request)) return false;
-        if (request.kind == FRAME_DONE) break;
+        if (request.kind == MESSAGE_DONE) break;
         if (!serve(context, &request, id, entry, args)) return false;
     }
-    if (!channel_receive(answer, sizeof *answer)) return false;
-    if (request.size > sizeof *answer) answer->ret = (uintptr_t)receive_string(request.size - sizeof *answer);
-    watch_everywhere(answer->others_watch);
-    __atomic_store_n(&context->watch, answer->watch, __ATOMIC_RELAXED);
-    epoch = answer->epoch;
-    latch(context, answer->error);
+    *done = request.done;
+    *ret = request.size ? (uintptr_t)receive_string(request.size) : done->ret;
+    watch_everywhere(done->others_watch);
+    __atomic_store_n(&context->watch, done->watch, __ATOMIC_RELAXED);
+    epoch = done->epoch;
+    latch(context, done->error);
     return true;
 }
 
 void introduce(struct context *context) {
-    struct answer answer;
-    context->introduced = context->ambient_changed = true;
+    struct done_message done;
+    uint64_t ret;
+    context->introduced = context->settings_changed = true;
     context->watch = 0;
     if (!channel_open()) return;
     if (!context->primitive) latch(context, poll_errors(context));
-    struct frame hello = {FRAME_HELLO, context->id, context->group, context->inherited, 0};
-    channel_send(&hello, sizeof hello);
-    await(context, &answer, 0, NULL, NULL);
+    channel_send((struct from_program){MESSAGE_HELLO, .hello = {context->id, context->group, context->inherited}}, NULL);
+    await(context, &done, &ret, 0, NULL, NULL);
 }
 
 static enum action ask(struct context *context, int id, void *entry, const uint64_t *args, uint32_t pending,
                        uint64_t key, uint64_t *ret) {
-    struct question question = {pending, context->primitive, ambient_hash(context)};
-    uint32_t slot = key % PERMIT_SLOTS, size = functions[id].arguments * sizeof *args;
-    struct frame frame = {FRAME_ASK, context->id, id, slot, sizeof question + size};
-    struct answer answer;
-    channel_send(&frame, sizeof frame);
-    channel_send(&question, sizeof question);
-    channel_send(args, size);
-    if (!await(context, &answer, id, entry, args)) return ACTION_FORWARD;
-    if (answer.permit_action)
-        permits[slot] = (struct permit){key, answer.permit_action, answer.permit_size, answer.permit_watch,
-                                        answer.permit_lasts ? 0 : epoch};
-    *ret = answer.ret;
-    return answer.action;
+    uint32_t slot = key % APPROVAL_SLOTS;
+    struct ask_message ask = {context->id, id, pending, context->primitive, settings_hash(context), slot};
+    struct done_message done;
+    channel_send((struct from_program){MESSAGE_ASK, functions[id].arguments * sizeof *args, .ask = ask}, args);
+    if (!await(context, &done, ret, id, entry, args)) return ACTION_FORWARD;
+    if (done.approval_action)
+        approvals[slot] = (struct approval){key, done.approval_action, done.approval_size, done.approval_watch,
+                                            done.approval_lasts ? 0 : epoch};
+    return done.action;
 }
 
 /* Tells a payload as the blocks that differ from the last one, if they are few. Gives how many. */
@@ -154,42 +142,44 @@ static uint32_t find_patches(const char *payload, uint32_t size) {
         memcpy(now, payload + at, sizeof now);
         memcpy(before, previous.payload + at, sizeof before);
         if ((now[0] ^ before[0]) | (now[1] ^ before[1])) {
-            patches[count].frame = (struct frame){.b = at / PATCH_BYTES};
+            patches[count].message = (struct from_program){.patch.block = at / PATCH_BYTES};
             memcpy(patches[count++].bytes, now, sizeof now);
             memcpy(previous.payload + at, now, sizeof now);
         }
     }
     if (!count) {
-        patches[count].frame = (struct frame){0};
+        patches[count].message = (struct from_program){0};
         memcpy(patches[count++].bytes, payload, PATCH_BYTES);
     }
     return count <= most ? count : 0;
 }
 
 static enum action post(struct context *context, int id, void *entry, const uint64_t *args, uint32_t pending,
-                        const struct permit *permit) {
+                        const struct approval *approval) {
     const struct function *function = &functions[id];
-    void *pointer = permit->size ? (void *)(uintptr_t)args[function->arguments - 1] : NULL;
+    void *pointer = approval->size ? (void *)(uintptr_t)args[function->arguments - 1] : NULL;
     const void *body = function->writes ? NULL : pointer;
-    struct frame frame = {FRAME_POST, permit - permits, pending, 0, permit->size};
-    bool again = body && previous.permit == permit && previous.end == channel_position() && !(frame.size % PATCH_BYTES);
-    uint32_t count = again && previous.kept && !pending ? find_patches(body, frame.size) : 0;
+    struct from_program message = {MESSAGE_POST, approval->size, .post = {approval - approvals, pending, 0}};
+    bool again = body && previous.approval == approval && previous.end == channel_position() && !(message.size % PATCH_BYTES);
+    uint32_t count = again && previous.kept && !pending ? find_patches(body, message.size) : 0;
     if (count) {
-        frame = (struct frame){FRAME_PATCH, frame.a, patches[0].frame.b, 0, count * sizeof *patches - sizeof frame};
+        message = (struct from_program){MESSAGE_PATCH, count * sizeof *patches - sizeof message,
+                                        .patch = {message.post.approval, patches[0].message.patch.block, 0}};
         body = patches[0].bytes;
     } else if (again) {
-        body = memcpy(previous.payload, body, frame.size);
+        body = memcpy(previous.payload, body, message.size);
     }
-    if (!channel_draft(&frame, body)) return ACTION_FORWARD;
-    if (permit->action == ACTION_FORWARD_AND_POST && entry) {
+    uint32_t *error = count ? &message.patch.error : &message.post.error;
+    if (!channel_draft(&message, body)) return ACTION_FORWARD;
+    if (approval->action == ACTION_FORWARD_AND_POST && entry) {
         function->invoke(entry, args);
-        frame.c = latch(context, poll_errors(context));
+        *error = latch(context, poll_errors(context));
     }
-    channel_commit(&frame, function->writes && !frame.c ? pointer : NULL);
-    previous.permit = permit;
+    channel_commit(&message, function->writes && !*error ? pointer : NULL);
+    previous.approval = approval;
     previous.end = channel_position();
     previous.kept = again;
-    watch_everywhere(permit->watch);
+    watch_everywhere(approval->watch);
     return ACTION_NONE;
 }
 
@@ -197,13 +187,13 @@ static enum action handle(struct context *context, int id, void *entry, const ui
     if (!context->introduced) introduce(context);
     if (!context->watch || !channel_open()) return ACTION_FORWARD;
     uint32_t pending = context->primitive ? 0 : latch(context, poll_errors(context));
-    uint64_t key = permit_key(context, id, args);
-    const struct permit *permit = &permits[key % PERMIT_SLOTS];
-    bool permitted = permit->key == key && (!permit->epoch || permit->epoch == epoch);
+    uint64_t key = approval_key(context, id, args);
+    const struct approval *approval = &approvals[key % APPROVAL_SLOTS];
+    bool approved = approval->key == key && (!approval->epoch || approval->epoch == epoch);
     bool may_pass = !pending && !(context->watch & WATCH_DRAWS);
-    if (permitted && permit->action == ACTION_FORWARD && may_pass) return ACTION_FORWARD;
+    if (approved && approval->action == ACTION_FORWARD && may_pass) return ACTION_FORWARD;
     context->spoke = true;
-    if (permitted && permit->action != ACTION_FORWARD) return post(context, id, entry, args, pending, permit);
+    if (approved && approval->action != ACTION_FORWARD) return post(context, id, entry, args, pending, approval);
     return ask(context, id, entry, args, pending, key, ret);
 }
 
@@ -216,7 +206,7 @@ static uint32_t get_error(struct context *context, void *entry) {
     if (context->spoke) {
         lock();
         if (context->introduced && channel_open())
-            channel_send(&(struct frame){FRAME_POLL, context->id, fresh, error, 0}, sizeof(struct frame));
+            channel_send((struct from_program){MESSAGE_POLL, .poll = {context->id, fresh, error}}, NULL);
         unlock();
     }
     context->spoke = false;

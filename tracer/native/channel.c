@@ -1,6 +1,6 @@
 /* Two rings of bytes in a file that this process and the host both map. What is committed there
  * survives any death of ours. No descriptor stays open, since programs close those they do not know. */
-#include "interposer.h"
+#include "channel.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -28,6 +28,8 @@ struct shared {
 };
 
 enum { SPIN_NANOSECONDS = 1500 * 1000, WAKE_EVERY = 1 << 20 };
+
+PER_THREAD bool busy;
 
 static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
 static struct shared *shared;
@@ -143,13 +145,18 @@ static void publish(uint32_t end) {
     if (crossed) channel_wake_host();
 }
 
-void channel_send(const void *data, size_t size) {
+static void send_bytes(const void *data, size_t size) {
     for (size_t sent = 0, piece; sent < size; sent += piece) {
         piece = size - sent < WAKE_EVERY ? size - sent : WAKE_EVERY;
         if (!wait_for_room(piece)) return;
         put(shared->up_written.at, (const char *)data + sent, piece);
         publish(shared->up_written.at + piece);
     }
+}
+
+void channel_send(struct from_program message, const void *body) {
+    send_bytes(&message, sizeof message);
+    send_bytes(body, message.size);
 }
 
 uint32_t channel_position(void) { return shared->up_written.at; }
@@ -171,20 +178,20 @@ bool channel_receive(void *data, size_t size) {
 }
 
 /* Puts a call where the host will find it if the driver kills us before channel_commit. */
-bool channel_draft(const struct frame *frame, const void *payload) {
-    if (!wait_for_room(sizeof *frame + frame->size)) return false;
+bool channel_draft(const struct from_program *message, const void *payload) {
+    if (!wait_for_room(sizeof *message + message->size)) return false;
     uint32_t at = shared->up_written.at;
-    put(at, frame, sizeof *frame);
-    if (payload) put(at + sizeof *frame, payload, frame->size);
-    store(&shared->up_drafted, at + sizeof *frame + frame->size);
+    put(at, message, sizeof *message);
+    if (payload) put(at + sizeof *message, payload, message->size);
+    store(&shared->up_drafted, at + sizeof *message + message->size);
     return true;
 }
 
-void channel_commit(const struct frame *frame, const void *output) {
+void channel_commit(const struct from_program *message, const void *output) {
     uint32_t at = shared->up_written.at;
-    put(at, frame, sizeof *frame);
-    if (output) put(at + sizeof *frame, output, frame->size);
-    publish(at + sizeof *frame + frame->size);
+    put(at, message, sizeof *message);
+    if (output) put(at + sizeof *message, output, message->size);
+    publish(at + sizeof *message + message->size);
 }
 
 void note(const char *before, const char *subject, const char *after) {
@@ -192,9 +199,6 @@ void note(const char *before, const char *subject, const char *after) {
     snprintf(text, sizeof text, "%s%s%s", before, subject, after);
     if (busy) return; /* the driver's own doing, and we hold the lock */
     lock();
-    if (channel_open()) {
-        channel_send(&(struct frame){FRAME_NOTE, .size = strlen(text)}, sizeof(struct frame));
-        channel_send(text, strlen(text));
-    }
+    if (channel_open()) channel_send((struct from_program){MESSAGE_NOTE, .size = strlen(text)}, text);
     unlock();
 }

@@ -1,13 +1,14 @@
 """Writes the interposer's wrappers from the call table, and its protocol header."""
 
 import enum
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 from ...formats.gl.signatures import C_TYPES, REAL_KINDS, Function, Param, Role, parse_row
 from ..wire import protocol
-from ..wire.protocol import Rule
+from ..wire.rules import Rule, Watch, rule_for
 
 SLOTS = 6  # the linked name, the mangled one, and four libraries to be looked up in
 
@@ -148,7 +149,7 @@ def _gl_wrappers(function: Function, rule: Rule) -> Iterator[str]:
     after = {
         Role.BEGIN: "if (context->id && mode <= 0xE && !context->primitive) context->primitive = mode + 1;",
         Role.END: "if (context->id) context->primitive = 0;",
-    }.get(function.role, "if (context->id) context->ambient_changed = true;" * rule.changes_ambient)
+    }.get(function.role, "if (context->id) context->settings_changed = true;" * rule.changes_settings)
     return _wrappers(
         function, _GL_BODY, after, "context->id" if function.role is Role.GET_ERROR else " || ".join(tests)
     )
@@ -174,15 +175,15 @@ def _table_entry(function: Function, wrapped: bool, invoked: bool) -> str:
 
 
 def _wrappers_c() -> Iterator[str]:
-    yield '#include "interposer.h"'
+    yield '#include "calls.h"\n#include "lookup.h"\n#include "window_system.h"'
     for function in protocol.TABLE:
         yield _invoker(function)
-        if rule := protocol.rule_for(function):
+        if rule := rule_for(function):
             yield from _gl_wrappers(function, rule)
     for hook in _WINDOW_SYSTEMS:
         yield from _wrappers(hook.function, _WINDOW_SYSTEM_BODY, hook.after)
     yield "const struct function functions[HOOK_COUNT] = {"
-    yield from (_table_entry(function, protocol.rule_for(function) is not None, True) for function in protocol.TABLE)
+    yield from (_table_entry(function, rule_for(function) is not None, True) for function in protocol.TABLE)
     yield from (_table_entry(hook.function, True, False) for hook in _WINDOW_SYSTEMS)
     yield "};"
 
@@ -191,14 +192,27 @@ def _c_enum(kind: type[enum.IntEnum] | type[enum.IntFlag], prefix: str, tag: str
     return f"enum {tag} {{ {', '.join(f'{prefix}{member.name} = {member.value}' for member in kind)} }};"
 
 
+def _messages(direction: protocol.Direction) -> Iterator[str]:
+    """One struct for the header, in which each message's fields are a member of a union."""
+    names = {message: re.sub(r"(?<!^)(?=[A-Z])", "_", message.__name__).lower() for message in direction.kinds}
+    kinds = [f"MESSAGE_{names[message].upper()} = {kind}" for message, kind in direction.kinds.items()]
+    yield f"enum {{ {', '.join(kinds)} }};"
+    for message, name in names.items():
+        if message._fields:
+            yield f"struct {name}_message {{ uint32_t {', '.join(message._fields)}; }};"
+    members = " ".join(f"struct {name}_message {name};" for message, name in names.items() if message._fields)
+    yield f"struct {direction.name} {{ uint32_t kind, size; union {{ {members} }}; }};"
+
+
 def _protocol_h() -> Iterator[str]:
     window_system = [hook.function.name for hook in _WINDOW_SYSTEMS]
     names = [function.name for function in protocol.TABLE] + window_system
-    wrapped = [function.name for function in protocol.TABLE if protocol.rule_for(function)] + window_system
-    yield _c_enum(protocol.Frame, "FRAME_")
+    wrapped = [function.name for function in protocol.TABLE if rule_for(function)] + window_system
+    yield from _messages(protocol.FROM_PROGRAM)
+    yield from _messages(protocol.FROM_HOST)
     yield _c_enum(protocol.Pass, "PASS_")
     yield _c_enum(protocol.Action, "ACTION_", "action")
-    yield _c_enum(protocol.Watch, "WATCH_")
+    yield _c_enum(Watch, "WATCH_")
     yield _c_enum(protocol.Constant, "")
     yield f"enum {{ SLOTS = {SLOTS}, FUNCTION_COUNT = {len(protocol.TABLE)} }};"
     yield f"enum {{ {', '.join(f'FN_{name}' for name in names)}, HOOK_COUNT }};"

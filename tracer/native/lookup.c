@@ -1,10 +1,12 @@
 /* Programs that look functions up at run time get our wrappers too. */
-#include "interposer.h"
+#include "lookup.h"
 
 #include <dlfcn.h>
 #include <link.h>
 #include <stdio.h>
 #include <stdlib.h>
+
+#include "channel.h"
 
 /* dlsym and dlopen act for whoever called them (RTLD_NEXT, RUNPATH), and tell by the return address.
  * So ours must end in a jump, which needs optimization and no frame of a sanitizer's. */

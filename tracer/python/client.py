@@ -1,13 +1,9 @@
-"""Puts watched calls to the host and does as it says: native/calls.c, less the permits.
-
-The host sends the call table and the protocol's numbers first, so nothing here repeats them.
-"""
+"""Puts watched calls to the host and does as it says. It has none of the interposer's fast paths."""
 
 from __future__ import annotations
 
 import _thread
 import ctypes
-import json
 import os
 import socket
 import struct
@@ -15,26 +11,15 @@ import sys
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
-from types import SimpleNamespace
 from typing import Any
 
+from .connection import Connection
 from .memory import read_memory
 
-_FRAME = struct.Struct("<5I")
 _PROTOTYPE: Any = getattr(ctypes, "WINFUNCTYPE", ctypes.CFUNCTYPE)
 _FIRST_MARK = 0x00F00000  # display lists from here on mark share groups
 _WRAPPERS: list[Any] = []  # for good: another thread may be inside one when recording ends
 _STRINGS: dict[bytes, Any] = {}  # likewise, since the program may keep their addresses
-
-
-def connect(host: str) -> socket.socket:
-    secret, kind, address = host.split(":", 2)
-    connection = socket.socket(socket.AF_INET if kind == "tcp" else socket.AF_UNIX)
-    connection.connect(("127.0.0.1", int(address)) if kind == "tcp" else address)
-    if kind == "tcp":
-        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-    connection.sendall(secret.encode())
-    return connection
 
 
 @dataclass
@@ -54,7 +39,7 @@ class Client:
         self._entries: dict[str, Any] = {}
         self._marks: list[int] = []
         self._functions: dict[str, Any] = {}
-        self._socket: socket.socket | None = None
+        self._host: Connection | None = None
         self._connect()
 
     def _connect(self) -> None:
@@ -62,27 +47,27 @@ class Client:
         self._contexts: dict[int, _Context] = {}
         self._count = 0
         try:
-            self._socket = self._open_connection()
+            self._host = Connection(self._open_connection())
             self._owner = self._identity()
-            self._protocol = json.loads(self._receive_frame()[1], object_hook=lambda fields: SimpleNamespace(**fields))
+            self._protocol = self._host.protocol
         except OSError:
-            self._socket = None
+            self._host = None
             return
         self._functions = {function.name: function for function in self._protocol.functions}
 
     def _identity(self) -> tuple[int, int]:
         """Changes when the process has forked, or has closed our descriptor."""
         try:
-            return os.getpid(), os.fstat(self._socket.fileno()).st_ino if self._socket and os.name == "posix" else 0
+            return os.getpid(), os.fstat(self._host.socket.fileno()).st_ino if self._host and os.name == "posix" else 0
         except OSError:
             return os.getpid(), -1
 
     def close(self, raising: Callable[[int], tuple[Any, ...]]) -> None:
         """`raising` gives a call that hands the driver back an error which the program has yet to see."""
         with self._lock:
-            if self._socket:
-                self._socket.close()
-            self._socket = None
+            if self._host:
+                self._host.socket.close()
+            self._host = None
             current = self._contexts.get(self._handle()) if self._contexts else None
             if current and current.mark:
                 self._entry("glDeleteLists")(current.mark, 1)
@@ -128,7 +113,7 @@ class Client:
         return (handle if isinstance(handle, int) else ctypes.cast(handle, ctypes.c_void_p).value) or 0
 
     def _intercept(self, function: Any, real: Any, args: tuple[Any, ...]) -> Any:
-        handle = self._handle() if self._socket else 0
+        handle = self._handle() if self._host else 0
         if not handle:
             return real(*args)
         context = self._contexts.get(handle)
@@ -144,13 +129,13 @@ class Client:
         return ret
 
     def _guarded(self, handle: int, function: Any, real: Any, args: tuple[Any, ...]) -> tuple[bool, Any]:
-        if self._socket and self._identity() != self._owner:
-            self._socket.detach()
+        if self._host and self._identity() != self._owner:
+            self._host.socket.detach()
             self._inherited = True
             self._connect()
         with self._lock:
             try:
-                context = self._context(handle) if self._socket else None
+                context = self._context(handle) if self._host else None
                 if not context or not context.watch:
                     return False, None
                 if function.name == "glGetError":
@@ -158,7 +143,7 @@ class Client:
                 return self._ask(context, function, real, args)
             except BaseException as error:
                 # Ctrl-C in mid-conversation leaves it in tatters too, and a callback cannot raise.
-                self._socket = None
+                self._host = None
                 if isinstance(error, KeyboardInterrupt):
                     threading.Timer(0.01, _thread.interrupt_main).start()
                 else:
@@ -174,7 +159,8 @@ class Client:
         context = self._contexts[handle] = _Context(self._count, latched=self._poll())
         mark = next(filter(is_list, self._marks), 0)
         self._poll()
-        self._send("HELLO", context.id, mark or _FIRST_MARK + len(self._marks), self._inherited)
+        group = mark or _FIRST_MARK + len(self._marks)
+        self._send("Hello", context=context.id, share_group=group, inherited=self._inherited)
         self._await(context, lambda: None)
         if context.watch and not mark:
             mark = _FIRST_MARK + len(self._marks)
@@ -197,39 +183,46 @@ class Client:
         if context.primitive:
             return fresh
         error, context.latched, context.spoke = context.latched or fresh, 0, False
-        self._send("POLL", context.id, fresh, error)
+        self._send("Poll", context=context.id, pending=fresh, returned=error)
         return error
 
     def _ask(self, context: _Context, function: Any, real: Any, args: tuple[Any, ...]) -> tuple[bool, Any]:
         pending = 0 if context.primitive else self._poll()
         context.latched, context.spoke = context.latched or pending, True
-        question = struct.pack(self._protocol.question, pending, context.primitive, 0)
+        body = struct.pack(function.wire, *(arg or 0 for arg in args))
         self._send(
-            "ASK", context.id, function.number, 0, question + struct.pack(function.wire, *(arg or 0 for arg in args))
+            "Ask", body, context=context.id, function=function.number, pending=pending, primitive=context.primitive
         )
         return self._await(context, lambda: real(*args))
 
+    def _send(self, name: str, body: bytes = b"", **fields: int) -> None:
+        assert self._host
+        self._host.send(name, body, **fields)
+
     def _await(self, context: _Context, original: Callable[[], Any]) -> tuple[bool, Any]:
-        frames = self._protocol.frames
+        assert self._host
         while True:
-            (kind, count, _, _, _), body = self._receive_frame()
-            if kind == frames.DONE:
-                break
-            if kind == frames.RUN:
-                self._send("REPLY", body=self._run(count, body, original))
-            elif kind == frames.DO:
-                self._run(count, body, original)
-            elif kind == frames.READ:
-                self._send("REPLY", body=read_memory(*struct.unpack("<QQ", body)))
-            elif kind == frames.WRITE:
+            name, message, body = self._host.receive()
+            if name == "Done":
+                return message.action != self._protocol.forward, self._finish(context, message, bytes(body))
+            if name == "Run":
+                results = self._run(message.calls, body, original)
+                if message.replies:
+                    self._send("Reply", results)
+            elif name == "Read":
+                self._send("Reply", read_memory(*struct.unpack("<QQ", body)))
+            elif name == "Write":
                 ctypes.memmove(int.from_bytes(body[:8], "little"), bytes(body[8:]), len(body) - 8)
-        ret, action, error, context.watch, others, *_ = struct.unpack_from(self._protocol.answer, body)
-        context.latched = context.latched or error
+
+    def _finish(self, context: _Context, done: Any, string: bytes) -> Any:
+        """Gives what the call returns."""
+        context.watch, context.latched = done.watch, context.latched or done.error
         for other in self._contexts.values():
-            other.watch |= others if other.watch else 0
-        if string := bytes(body[struct.calcsize(self._protocol.answer) :]):
-            ret = ctypes.addressof(_STRINGS.setdefault(string, ctypes.create_string_buffer(string)))
-        return action != self._protocol.forward, ret
+            if other.watch:
+                other.watch |= done.others_watch
+        if string:
+            return ctypes.addressof(_STRINGS.setdefault(string, ctypes.create_string_buffer(string)))
+        return done.ret
 
     def _run(self, count: int, body: bytearray, original: Callable[[], Any]) -> bytes:
         passes, start = self._protocol.passes, ctypes.addressof((ctypes.c_char * len(body)).from_buffer(body))
@@ -239,15 +232,15 @@ class Client:
             if number == self._protocol.original:
                 ret = original()
             else:
-                function, room, size_of_room = self._protocol.functions[number], None, 0
+                function, output, output_size = self._protocol.functions[number], None, 0
                 args, input_at = [], at + 16 * (len(function.wire) - 1)
                 for code in function.wire[1:]:
                     value, how, size = struct.unpack_from(f"<{code}II", body, at)
                     if how == passes.INPUT:
                         value, input_at = start + input_at, input_at + size + -size % 8
-                    elif how == passes.ROOM:
-                        room, size_of_room = ctypes.create_string_buffer(b"\xa5" * size, size + value), size
-                        value = ctypes.addressof(room)
+                    elif how == passes.OUTPUT:
+                        output, output_size = ctypes.create_string_buffer(b"\xa5" * size, size + value), size
+                        value = ctypes.addressof(output)
                     args.append(value)
                     at += 16
                 at = input_at
@@ -255,24 +248,7 @@ class Client:
                 if function.gives_string:
                     out = ctypes.string_at(ret) if ret else b""
                     ret = len(out)
-                elif room:
-                    out = ctypes.string_at(room, size_of_room)
+                elif output:
+                    out = ctypes.string_at(output, output_size)
             reply += [struct.pack("<Q", ret or 0), out, bytes(-len(out) % 8)]
         return b"".join(reply)
-
-    def _send(self, kind: str, a: int = 0, b: int = 0, c: int = 0, body: bytes = b"") -> None:
-        assert self._socket
-        self._socket.sendall(_FRAME.pack(getattr(self._protocol.frames, kind), a, b, c, len(body)) + body)
-
-    def _receive_frame(self) -> tuple[tuple[int, ...], bytearray]:
-        header = _FRAME.unpack(self._receive(_FRAME.size))
-        return header, self._receive(header[-1])
-
-    def _receive(self, size: int) -> bytearray:
-        assert self._socket
-        data, got = bytearray(size), 0
-        while got < size:
-            if not (count := self._socket.recv_into(memoryview(data)[got:])):
-                raise ConnectionError
-            got += count
-        return data

@@ -13,7 +13,8 @@ from collections.abc import Callable
 from types import ModuleType
 from typing import Any
 
-from .client import Client, connect
+from .client import Client
+from .connection import connect
 
 _FUNCTION = ctypes.CFUNCTYPE(None).__mro__[1]  # the base of all ctypes functions
 

@@ -8,19 +8,17 @@ from ...formats.errors import TraceError
 from ...formats.gl.signatures import Role
 from ...formats.trace import Call
 from ..emulation.extensions import Offer
-from ..wire.channels import FRAME, Channel, Header, ProgramGone
+from ..wire.channels import Channel, ProgramGone
 from ..wire.live_context import LiveContext
 from ..wire.program import Program, decode_arguments
-from ..wire.protocol import TABLE, Action, Frame, Watch
+from ..wire.protocol import TABLE, Action, Ask, Done, FromProgram, Gone, Hello, Note, Patch, Poll, Post, Welcome
+from ..wire.rules import Watch
 from .answers.answer import Answer
+from .answers.approvals import Approvals
 from .answers.dispatcher import Dispatcher
-from .answers.permits import Permits
 from .context.recorder import Recorder, ShareGroup
 from .posts import Posts
 from .sink import Origin, Sink
-
-QUESTION = struct.Struct("<IIQ")  # pending error, glBegin's mode plus one, hash of the ambient state
-ANSWER = struct.Struct("<Q10I")  # as `struct answer` in native/calls.c
 
 _SHARED_WATCH = int(Watch.TEXTURES | Watch.DRAWS | Watch.LISTS)
 
@@ -39,33 +37,32 @@ class Server:
         self._program = Program(channel)
         self._contexts: dict[int, Dispatcher] = {}
         self._groups: dict[int, ShareGroup] = {}
-        self._permits = Permits()
+        self._approvals = Approvals()
         self._posts = Posts(channel, self._contexts)
 
     def serve(self) -> None:
         try:
             while True:
-                header: Header = FRAME.unpack(self.channel.receive(FRAME.size, expected=False))
-                self._handle(header, self.channel.receive(header[-1]))
+                self._handle(*self.channel.next_message(expected=False))
         except ProgramGone:
             self._find_unfinished()
         finally:
             self.channel.close()
 
-    def _handle(self, header: Header, body: bytes) -> None:
-        kind, a, b, c, _ = header
-        if kind in (Frame.POST, Frame.PATCH, Frame.POLL):
-            self._posts.take(header, body)
+    def _handle(self, message: FromProgram, body: bytes) -> None:
+        if isinstance(message, Post | Patch | Poll):
+            self._posts.take(message, body)
             return
         self._posts.interrupt()
-        if kind == Frame.ASK:
-            self._ask(self._contexts[a], b, c, body)
-        elif kind == Frame.HELLO:
-            self._hello(a, b, bool(c))
-        elif kind == Frame.GONE:
-            self._forget(a)
-        elif kind == Frame.NOTE:
-            self._note(body.decode(errors="replace"))
+        match message:
+            case Ask():
+                self._ask(message, body)
+            case Hello():
+                self._hello(message.context, message.share_group, bool(message.inherited))
+            case Gone():
+                self._forget(message.context)
+            case Note():
+                self._note(body.decode(errors="replace"))
 
     def _hello(self, context: int, group: int, inherited: bool) -> None:
         live = LiveContext(self._program)
@@ -80,41 +77,41 @@ class Server:
             live, self._groups.setdefault(group, ShareGroup()), self._sink, offer, self._options.probe, inherited
         )
         self._sink.first = self._sink.first or recorder.journal.origin
-        self._contexts[context] = Dispatcher(recorder, self._permits)
-        self._program.send(Frame.AMBIENT, 0, [struct.pack(f"<{len(live.ambient_names)}I", *live.ambient_names)])
+        self._contexts[context] = Dispatcher(recorder, self._approvals)
+        self._program.send(Welcome(), struct.pack(f"<{len(live.setting_names)}I", *live.setting_names))
         self._reply(Answer(), self._contexts[context].watch())
 
     def _forget(self, context: int) -> None:
         gone = self._contexts.pop(context, None)
         self._posts.slots = {slot: held for slot, held in self._posts.slots.items() if held[0] is not gone}
 
-    def _ask(self, dispatcher: Dispatcher, number: int, slot: int, body: bytes) -> None:
-        function, recorder = TABLE[number], dispatcher.recorder
-        pending, primitive, ambient_hash = QUESTION.unpack_from(body)
+    def _ask(self, ask: Ask, body: bytes) -> None:
+        function, dispatcher = TABLE[ask.function], self._contexts[ask.context]
+        recorder, primitive = dispatcher.recorder, ask.primitive
         recorder.live.inside_begin = bool(primitive)
-        recorder.live.expect_ambient(ambient_hash)
-        recorder.journal.note_error(pending)
+        recorder.live.expect_settings(ask.settings_hash)
+        recorder.journal.note_error(ask.pending)
         written, recorder.last_forwarded = recorder.journal.written, None
         try:
-            answer = dispatcher.answer(
-                function, decode_arguments(function, body[QUESTION.size :]), primitive - 1 if primitive else None
-            )
+            answer = dispatcher.answer(function, decode_arguments(function, body), primitive - 1 if primitive else None)
         except TraceError as error:
             self._note(f"{function.name} was left to the driver and is not recorded: {error}")
             made: Call | None = recorder.last_forwarded
             answer = Answer(error=made.error, ret=made.ret) if made else Answer(Action.FORWARD)
-        if answer.permit:
-            self._posts.slots[slot] = dispatcher, answer.permit
-        if recorder.journal.written != written and (not answer.permit or function.role is Role.ATTRIB):
-            self._permits.end_epoch()
+        if answer.approval:
+            self._posts.slots[ask.approval] = dispatcher, answer.approval
+        if recorder.journal.written != written and (not answer.approval or function.role is Role.ATTRIB):
+            self._approvals.end_epoch()
         self._reply(answer, dispatcher.watch())
 
     def _reply(self, answer: Answer, watch: int) -> None:
-        permit = answer.permit
-        terms = (permit.action, permit.size, permit.watch, permit.lasts) if permit else (Action.NONE, 0, 0, False)
+        approval = answer.approval
+        terms = (
+            (approval.action, approval.size, approval.watch, approval.lasts) if approval else (Action.NONE, 0, 0, False)
+        )
         others = watch & _SHARED_WATCH if len(self._contexts) > 1 else 0
-        fields = answer.ret or 0, answer.action, answer.error or 0, watch, others, self._permits.epoch, *terms, 0
-        self._program.send(Frame.DONE, 0, [ANSWER.pack(*fields), answer.string])
+        done = Done(answer.action, answer.error or 0, answer.ret or 0, watch, others, self._approvals.epoch, *terms)
+        self._program.send(done, answer.string)
 
     def _find_unfinished(self) -> None:
         for dispatcher in self._contexts.values():

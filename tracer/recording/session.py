@@ -1,5 +1,7 @@
 """One recording: a thread for each recorded process, and the trace that they share."""
 
+import contextlib
+import socket
 import sys
 import threading
 import traceback
@@ -8,7 +10,8 @@ from ...formats.describe import printable
 from ...formats.errors import LutraceError
 from ...formats.files.output import PathLike
 from ..emulation.extensions import MODES
-from ..wire.channels import Channel
+from ..wire.channels import Channel, ProgramGone, SocketChannel
+from ..wire.introduction import introduction
 from .server import Options, Server
 from .sink import Sink
 
@@ -40,6 +43,12 @@ class Session:
         thread = threading.Thread(target=self._serve, args=(server,), daemon=True)
         thread.start()
         self._served = [pair for pair in self._served if pair[1].is_alive() or pair[0].unfinished] + [(server, thread)]
+
+    def serve_python(self, connection: socket.socket) -> None:
+        channel = SocketChannel(connection)
+        with contextlib.suppress(ProgramGone):
+            channel.send(introduction(self.options.emulate != "off"))
+            self.serve(channel)
 
     def _serve(self, server: Server) -> None:
         try:

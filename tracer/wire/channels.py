@@ -5,15 +5,11 @@ import mmap
 import platform
 import select
 import socket
-import struct
 import threading
 from abc import ABC, abstractmethod
 from pathlib import Path
 
-from .protocol import Constant
-
-FRAME = struct.Struct("<5I")
-Header = tuple[int, int, int, int, int]
+from .protocol import FROM_PROGRAM, Constant, FromHost, FromProgram, decode, encode
 
 _PATIENCE = 0.1  # seconds between looks at whether the process is still there
 _SPINS = 300
@@ -55,7 +51,7 @@ class Channel(ABC):
         self.stopping = True
 
     def unfinished(self) -> bytes:
-        """The frame of a call that the driver never returned from."""
+        """The message of a call that the driver never returned from."""
         return b""
 
     def receive(self, size: int, expected: bool = True) -> bytes:
@@ -67,6 +63,15 @@ class Channel(ABC):
         pieces.append(bytes(self._ahead[:size]))
         self.skip(size)
         return b"".join(pieces)
+
+    def next_message(self, expected: bool = True) -> tuple[FromProgram, bytes]:
+        message, size = decode(self.receive(FROM_PROGRAM.header.size, expected))
+        return message, self.receive(size)
+
+    def send_message(self, message: FromHost, *body: bytes | memoryview) -> None:
+        size = sum(map(len, body))
+        pieces = [b"".join(body)] if size < _PIECE else body
+        self.send(encode(message, size), *pieces)
 
     def ahead(self) -> memoryview:
         """Some of what has arrived and has not been received yet. It is valid until the next `receive`."""

@@ -26,16 +26,16 @@ class LiveContext:
         self.driver, extensions = own_calls.identify(self)
         self.legacy, self.extensions = extensions is not None, extensions or []
         self.inside_begin = False
-        self._ambient: Settings | None = None
-        self._ambient_hash = 0
+        self._settings: Settings | None = None
+        self._settings_hash = 0
         self.textures = [target for target in targets.TEXTURE_BINDINGS if self._has_texture_target(target)]
-        self.ambient_names = self._ambient_names() if self.legacy else []
+        self.setting_names = self._setting_names() if self.legacy else []
         self.extension_count = own_calls.integers(self, own_calls.get(gl.NUM_EXTENSIONS))[0] if self._has((3, 0)) else 0
         self.framebuffer, self.units = Framebuffer(0, 0), 1
         if self.legacy:
             box = own_calls.unpack_numbers(self.run([("glGetIntegerv", gl.SCISSOR_BOX, Room(4))])[0].out, "int")
             self.framebuffer = Framebuffer(max(int(box[2]), 0), max(int(box[3]), 0), own_calls.color_bits(self))
-        if gl.ACTIVE_TEXTURE in self.ambient_names:
+        if gl.ACTIVE_TEXTURE in self.setting_names:
             limit = gl.MAX_TEXTURE_IMAGE_UNITS if self._has((2, 0)) else gl.MAX_TEXTURE_UNITS
             self.units = min(max(own_calls.integers(self, own_calls.get(limit))[0], 1), _MOST_UNITS)
 
@@ -49,13 +49,16 @@ class LiveContext:
             gl.TEXTURE_RECTANGLE: self._has((3, 1), "GL_ARB_texture_rectangle", "GL_NV_texture_rectangle"),
         }.get(target, True)
 
-    def _ambient_names(self) -> list[int]:
+    def _setting_names(self) -> list[int]:
         """Only what this driver knows, since a program's debug callback would hear of our errors."""
         only_3d = (gl.PACK_SKIP_IMAGES, gl.PACK_IMAGE_HEIGHT, gl.UNPACK_SKIP_IMAGES, gl.UNPACK_IMAGE_HEIGHT)
         names = [name for name in STORE_DEFAULTS if name not in only_3d or self._has((1, 2))]
         names += [*targets.CORE_TRANSFER, *(targets.TEXTURE_BINDINGS[target] for target in self.textures)]
-        names += [gl.ACTIVE_TEXTURE] * self._has((1, 3), "GL_ARB_multitexture")
-        return names + list(targets.BUFFER_TARGETS) * (targets.PIXEL_BUFFERS not in lacking(self.driver))
+        if self._has((1, 3), "GL_ARB_multitexture"):
+            names.append(gl.ACTIVE_TEXTURE)
+        if targets.PIXEL_BUFFERS not in lacking(self.driver):
+            names += targets.BUFFER_TARGETS
+        return names
 
     def run(self, calls: Sequence[OwnCall]) -> list[Result]:
         """Our own calls. Whatever error they raise is not the program's to see."""
@@ -70,19 +73,19 @@ class LiveContext:
         """Makes a call on the program's behalf, with pixels passing unchanged. Gives its error."""
         return own_calls.run_neutrally(self, path, [POLL, call, POLL])[-1].ret
 
-    def expect_ambient(self, ambient_hash: int) -> None:
-        """The recorder's digest of the ambient state, or 0 if it has none."""
-        if (not ambient_hash or ambient_hash != self._ambient_hash) and not self.inside_begin:
-            self._ambient = None
-        self._ambient_hash = ambient_hash
+    def expect_settings(self, settings_hash: int) -> None:
+        """The recorder's digest of the settings, or 0 if it has none."""
+        if (not settings_hash or settings_hash != self._settings_hash) and not self.inside_begin:
+            self._settings = None
+        self._settings_hash = settings_hash
 
-    def forget_ambient(self) -> None:
-        self._ambient, self._ambient_hash = None, 0
+    def forget_settings(self) -> None:
+        self._settings, self._settings_hash = None, 0
 
     @property
-    def ambient(self) -> Settings:
+    def settings(self) -> Settings:
         """Pixel store, pixel transfer and bindings: read when a call needs them, not recorded as they change."""
-        if self._ambient is None:
+        if self._settings is None:
             values: Settings = {
                 name: own_calls.DEFAULTS.get(name, 0) for name in (*STORE_DEFAULTS, *targets.CORE_TRANSFER)
             }
@@ -90,22 +93,22 @@ class LiveContext:
             values[gl.ACTIVE_TEXTURE] = gl.TEXTURE0
             if self.inside_begin:
                 return values
-            results = self.run([("glGetDoublev", name, Room(1)) for name in self.ambient_names])
-            for name, result in zip(self.ambient_names, results, strict=True):
+            results = self.run([("glGetDoublev", name, Room(1)) for name in self.setting_names])
+            for name, result in zip(self.setting_names, results, strict=True):
                 if result.out != FILL * 8:
                     (value,) = struct.unpack("=d", result.out)
                     values[name] = value if name in targets.CORE_TRANSFER else int(value) % (1 << 32)
-            self._ambient = values
-        return self._ambient
+            self._settings = values
+        return self._settings
 
     def bindings(self, units: Sequence[int], of: Sequence[int]) -> dict[tuple[int, int], int]:
         """The texture bound to each of these targets on each of these units."""
-        active = self.ambient[gl.ACTIVE_TEXTURE]
-        found = {(active - gl.TEXTURE0, target): self.ambient[targets.TEXTURE_BINDINGS[target]] for target in of}
+        active = self.settings[gl.ACTIVE_TEXTURE]
+        found = {(active - gl.TEXTURE0, target): self.settings[targets.TEXTURE_BINDINGS[target]] for target in of}
         others = [unit for unit in units if unit != active - gl.TEXTURE0 and unit < self.units]
         if others and of:
             queries = own_calls.get(*(targets.TEXTURE_BINDINGS[target] for target in of))
-            calls = [step for unit in others for step in (("glActiveTexture", gl.TEXTURE0 + unit), *queries)]
+            calls = [call for unit in others for call in (("glActiveTexture", gl.TEXTURE0 + unit), *queries)]
             names = iter(own_calls.integers(self, [*calls, ("glActiveTexture", active)]))
             for unit in others:
                 next(names)
@@ -119,9 +122,9 @@ class LiveContext:
 
     def buffer_state(self, target: int) -> tuple[int, bool]:
         """The bound buffer's size, and whether it is mapped in a way that bars GL from using it."""
-        pnames = [gl.BUFFER_SIZE, gl.BUFFER_MAPPED] + [gl.BUFFER_ACCESS_FLAGS] * self._has(
-            (4, 4), "GL_ARB_buffer_storage"
-        )
+        pnames = [gl.BUFFER_SIZE, gl.BUFFER_MAPPED]
+        if self._has((4, 4), "GL_ARB_buffer_storage"):
+            pnames.append(gl.BUFFER_ACCESS_FLAGS)
         size, mapped, *flags = own_calls.integers(
             self, [("glGetBufferParameteriv", target, pname, Room(1)) for pname in pnames]
         )

@@ -6,31 +6,31 @@ from collections.abc import Sequence
 from typing import Any
 
 from ...formats.gl.calls import ALL_FUNCTIONS
-from ...formats.gl.signatures import REAL_KINDS, STRUCT_CODES, Function, Role
+from ...formats.gl.signatures import REAL_KINDS, STRUCT_CODES, Function, Param, Role
 from ...formats.trace import Offset, Room
 from ...replayer.drivers.own_calls import OwnCall, Result, pack_numbers
-from .channels import FRAME, Channel
-from .protocol import NUMBERS, Constant, Frame, Pass
+from .channels import Channel
+from .protocol import NUMBERS, Constant, FromHost, Pass, Read, Run, Write
 
 ORIGINAL: OwnCall = ("original",)  # the call that the program is waiting in
 
-_SPARE = 1 << 20  # after a room for pixels, in case the driver's table is wider than we think
+_SPARE = 1 << 20  # after an output for pixels, in case the driver's table is wider than we think
 _ARGUMENT = struct.Struct("<QII")
 _WORD = struct.Struct("<Q")
 _STRING = -1
 
-Encoded = tuple[list[bytes | memoryview], int]  # the pieces, and the size of the room or _STRING
+Encoded = tuple[list[bytes | memoryview], int]  # the pieces, and the size of the output or _STRING
 
 
 class Program:
     def __init__(self, channel: Channel) -> None:
         self._channel = channel
 
-    def run(self, steps: Sequence[OwnCall]) -> list[Result]:
-        if not steps:
+    def run(self, calls: Sequence[OwnCall]) -> list[Result]:
+        if not calls:
             return []
-        encoded = _encode_all(steps)
-        reply = self._request(Frame.RUN, len(steps), [piece for pieces, _ in encoded for piece in pieces])
+        encoded = _encode_all(calls)
+        reply = self.request(Run(len(calls), replies=True), *(piece for pieces, _ in encoded for piece in pieces))
         results, at = [], 0
         for _, size in encoded:
             (ret,) = _WORD.unpack_from(reply, at)
@@ -39,36 +39,35 @@ class Program:
             at += 8 + length + -length % 8
         return results
 
-    def do(self, steps: Sequence[OwnCall]) -> None:
+    def do(self, calls: Sequence[OwnCall]) -> None:
         """As `run`, without waiting for the results."""
-        self.send(Frame.DO, len(steps), [piece for pieces, _ in _encode_all(steps) for piece in pieces])
+        self.send(Run(len(calls), replies=False), *(piece for pieces, _ in _encode_all(calls) for piece in pieces))
 
     def read(self, address: int, size: int) -> bytes:
         """Pages that cannot be read give zeros."""
-        return self._request(Frame.READ, 0, [struct.pack("<QQ", address, size)]) if size else b""
+        return self.request(Read(), struct.pack("<QQ", address, size)) if size else b""
 
     def write(self, address: int, data: bytes) -> None:
-        self.send(Frame.WRITE, 0, [_WORD.pack(address), data])
+        self.send(Write(), _WORD.pack(address), data)
 
-    def send(self, kind: Frame, count: int, pieces: Sequence[bytes | memoryview]) -> None:
-        size = sum(map(len, pieces))
-        self._channel.send(FRAME.pack(kind, count, 0, 0, size), *([b"".join(pieces)] if size < 1 << 16 else pieces))
+    def send(self, message: FromHost, *body: bytes | memoryview) -> None:
+        self._channel.send_message(message, *body)
 
-    def _request(self, kind: Frame, count: int, pieces: Sequence[bytes | memoryview]) -> bytes:
-        self.send(kind, count, pieces)
-        return self._channel.receive(FRAME.unpack(self._channel.receive(FRAME.size))[-1])
+    def request(self, message: FromHost, *body: bytes | memoryview) -> bytes:
+        self.send(message, *body)
+        return self._channel.next_message()[1]
 
 
-def _encode(step: OwnCall) -> Encoded:
-    if step == ORIGINAL:
+def _encode(call: OwnCall) -> Encoded:
+    if call == ORIGINAL:
         return [_WORD.pack(Constant.ORIGINAL)], 0
-    name, *args = step
+    name, *args = call
     function = ALL_FUNCTIONS[name]
-    head, inputs, room = [_WORD.pack(NUMBERS[name])], [], 0
+    head, inputs, output = [_WORD.pack(NUMBERS[name])], [], 0
     for param, arg in zip(function.params, args, strict=True):
         if isinstance(arg, Room):
-            room = arg.size * struct.calcsize(STRUCT_CODES.get(param.kind, "B"))
-            head.append(_ARGUMENT.pack(_SPARE if param.kind == "pixels" else 128, Pass.ROOM, room))
+            output = arg.size * struct.calcsize(STRUCT_CODES.get(param.kind, "B"))
+            head.append(_ARGUMENT.pack(_SPARE if param.kind == "pixels" else 128, Pass.OUTPUT, output))
         elif isinstance(arg, bytes | memoryview | tuple):
             data = pack_numbers(arg, param.kind) if isinstance(arg, tuple) else arg
             head.append(_ARGUMENT.pack(0, Pass.INPUT, len(data)))
@@ -78,20 +77,25 @@ def _encode(step: OwnCall) -> Encoded:
         else:
             value = arg.offset if isinstance(arg, Offset) else arg or 0
             head.append(_ARGUMENT.pack(value % (1 << 64), Pass.VALUE, 0))
-    return [b"".join(head), *inputs], _STRING if function.role is Role.STRING else room
+    return [b"".join(head), *inputs], _STRING if function.role is Role.STRING else output
 
 
 _encode_cached = functools.lru_cache(1024)(_encode)
 
 
-def _encode_all(steps: Sequence[OwnCall]) -> list[Encoded]:
-    return [_encode(step) if isinstance(step[-1], bytes | memoryview) else _encode_cached(step) for step in steps]
+def _encode_all(calls: Sequence[OwnCall]) -> list[Encoded]:
+    return [_encode(call) if isinstance(call[-1], bytes | memoryview) else _encode_cached(call) for call in calls]
 
 
 def wire_format(function: Function) -> str:
     """How a function's arguments travel in a question: 64 bits each, and a pointer as its address."""
-    codes = ("Q" if param.c_type == "void *" else "d" if param.kind in REAL_KINDS else "q" for param in function.params)
-    return "<" + "".join(codes)
+    return "<" + "".join(map(_wire_code, function.params))
+
+
+def _wire_code(param: Param) -> str:
+    if param.c_type == "void *":
+        return "Q"
+    return "d" if param.kind in REAL_KINDS else "q"
 
 
 def decode_arguments(function: Function, data: bytes) -> tuple[Any, ...]:

@@ -13,7 +13,7 @@ from ...wire.program import ORIGINAL
 from ...wire.protocol import Action
 from ..context.recorder import Recorder
 from ..context.routing import Route, Router
-from .permits import Permit, Permits
+from .approvals import Approval, Approvals
 
 
 @dataclass
@@ -22,15 +22,15 @@ class Answer:
     error: int | None = None
     ret: int | None = None
     string: bytes = b""
-    permit: Permit | None = None
+    approval: Approval | None = None
 
 
 class Answering:
-    def __init__(self, recorder: Recorder, permits: Permits) -> None:
+    def __init__(self, recorder: Recorder, approvals: Approvals) -> None:
         self.recorder = recorder
-        self._permits = permits
+        self._approvals = approvals
         self._journal, self._live, self._model = recorder.journal, recorder.live, recorder.model
-        self._lists, self._feed = recorder.lists, recorder.feed
+        self._lists, self._uploader = recorder.lists, recorder.uploader
         self._router = Router(recorder.model, recorder.offer.emulated)
         self._primitive: int | None = None
         self._begin_recorded = False
@@ -44,30 +44,30 @@ class Answering:
         self.recorder.prepare(call, self._primitive if opens else None)
         self._begin_recorded |= opens
 
-    def _record(self, call: Call, addresses: dict[str, Any], route: Route, step: OwnCall = ORIGINAL) -> Answer:
+    def _record(self, call: Call, addresses: dict[str, Any], route: Route, made_as: OwnCall = ORIGINAL) -> Answer:
         self._prepare(call)
         listed = self._lists.open if call.function.compiled and addresses.get("target") not in targets.PROXIES else None
-        # Even a command that is not compiled may need the driver for steps that would be.
+        # Even a command that is not compiled may need the driver for calls of ours that would be.
         needs_driver = listed is not None or (self._lists.open is not None and call.function.role is Role.IMAGE)
         splits = route is Route.EMULATE and needs_driver and not self._live.inside_begin
         if splits:
-            self._lists.make_bearing()
+            self._lists.put_in_trace()
             self._lists.end_segment()
         if listed:
             self._lists.note(call)
-        by_core_name = step == ORIGINAL and route is Route.DRIVER and self._needs_core_name(call)
+        by_core_name = made_as == ORIGINAL and route is Route.DRIVER and self._needs_core_name(call)
         try:
             capture = self.recorder.perform(
-                call, addresses, route, (call.function.core_name, *addresses.values()) if by_core_name else step
+                call, addresses, route, (call.function.core_name, *addresses.values()) if by_core_name else made_as
             )
             if splits and self._lists.open and self._lists.open.mode == gl.COMPILE_AND_EXECUTE:
-                self._feed.refresh(everything=True)
+                self._uploader.refresh(everything=True)
         finally:
             if splits:
                 self._lists.begin_segment()
         plain = not (self._lists.open or self._live.inside_begin or self.recorder.prober or by_core_name)
-        permit = self._permits.for_table_call(capture, self._model, route is Route.EMULATE) if plain else None
-        return Answer(error=call.error, ret=call.ret, permit=permit)
+        approval = self._approvals.for_table_call(capture, self._model, route is Route.EMULATE) if plain else None
+        return Answer(error=call.error, ret=call.ret, approval=approval)
 
     def _needs_core_name(self, call: Call) -> bool:
         """For a function that only we advertise, on a driver that has it under its core name."""
@@ -77,13 +77,13 @@ class Answering:
         )
         return ours and extension_of(call) == targets.IMAGING
 
-    def _hold(self, call: Call, step: OwnCall = ORIGINAL) -> Answer:
-        """A compiled command that matters only if its list comes to bear on tables."""
+    def _hold(self, call: Call, made_as: OwnCall = ORIGINAL) -> Answer:
+        """A compiled command that matters only if its list comes to use tables."""
         listed = self._lists.open
         assert listed
         self._lists.note(call)
-        self.recorder.forward(call, step)
-        if listed.definition.bears:
+        self.recorder.forward(call, made_as)
+        if listed.definition.uses_tables:
             self._journal.record(call)
         else:
             self._journal.note_error(call.error)

@@ -7,7 +7,8 @@ from ....formats import gl
 from ....formats.gl.signatures import STRUCT_CODES, Function, Role
 from ....formats.trace import Call
 from ...wire.program import ORIGINAL
-from ...wire.protocol import Action, Watch
+from ...wire.protocol import Action
+from ...wire.rules import Watch
 from ..context.capture import sketch
 from ..context.routing import Route
 from .answer import Answer
@@ -22,10 +23,10 @@ class Dispatcher(ImageAnswers, ListAnswers):
             (Watch.ALWAYS, True),
             (Watch.PIPELINE, self._model.pipeline_active),
             (Watch.TEXTURES, group.uses_textures),
-            (Watch.DRAWS, not compiling and self._feed.wants_draws),
+            (Watch.DRAWS, not compiling and self._uploader.wants_draws),
             (Watch.MATRIX, self._color_matrix()),
             (Watch.COMPILING, compiling),
-            (Watch.LISTS, group.lists.any_bears),
+            (Watch.LISTS, group.lists.any_uses_tables),
             (Watch.END, self._begin_recorded),
         )
         return sum([bit for bit, on in wanted if on])
@@ -57,12 +58,12 @@ class Dispatcher(ImageAnswers, ListAnswers):
         route = self._router.route(call, self._color_matrix())
         if route is not Route.PASS:
             return self._record(call, args, route)
-        held = self._lists.open and function.compiled and function.role in (Role.AMBIENT, Role.TRANSFER)
+        held = self._lists.open and function.compiled and function.role in (Role.SETTING, Role.TRANSFER)
         return self._hold(call) if held else Answer(Action.FORWARD)
 
     def _draw(self) -> Answer:
         if not self._live.inside_begin and not self._lists.open:
-            self._feed.refresh()
+            self._uploader.refresh()
         return Answer(Action.FORWARD)
 
     def _end(self, call: Call) -> Answer:

@@ -22,8 +22,8 @@ class ImageAnswers(Answering):
         target = args.get("target", 0)
         if target in DIMENSIONS and not self._lists.open:
             bound_at = targets.texture_target(target)
-            self._feed.restore(bound_at, live.ambient[targets.TEXTURE_BINDINGS[bound_at]])
-        level = known_level(call, self._model, live.ambient)
+            self._uploader.restore(bound_at, live.settings[targets.TEXTURE_BINDINGS[bound_at]])
+        level = known_level(call, self._model, live.settings)
         route = self._router.route_image(call, level, compiling)
         if route is Route.PASS:
             if level and level.texels and call.function.role is Role.IMAGE and not self._lists.open:
@@ -62,7 +62,7 @@ class ImageAnswers(Answering):
             return Answer(Action.FORWARD)
         Capture(self._journal, call, args).take_inputs()
         names = call.named["textures"] or ()
-        self._feed.forget(names)
+        self._uploader.forget(names)
         if not any(self._model.texture(name) for name in names):
             return Answer(Action.FORWARD)
         self._journal.flush_pushes()

@@ -14,7 +14,7 @@ from ..context.capture import sketch
 from ..context.lists import OpenList
 from ..context.routing import Route
 from .answer import Answer, Answering
-from .permits import Permit
+from .approvals import Approval
 
 _BYTES_PER_NAME = {0x1407: 2, 0x1408: 3, 0x1409: 4}  # GL_2_BYTES, GL_3_BYTES and GL_4_BYTES
 
@@ -27,7 +27,7 @@ class ListAnswers(Answering):
             and args["mode"] == gl.COMPILE_AND_EXECUTE
             and not (lists.open or self._live.inside_begin)
         ):
-            self._feed.refresh(everything=True)  # once the list is open, uploads would be compiled
+            self._uploader.refresh(everything=True)  # once the list is open, uploads would be compiled
         error = self.recorder.forward(call).error
         if error or (error is None and not lists.open):
             self._journal.note_error(error)
@@ -37,23 +37,23 @@ class ListAnswers(Answering):
             lists.deleted(call)
         elif lists.open:
             lists.close(call)
-            self._live.forget_ambient()
+            self._live.forget_settings()
             self.recorder.probe(call, self._model.preview(call))
         return Answer(error=error)
 
-    def _call_list(self, call: Call, step: OwnCall) -> Answer:
+    def _call_list(self, call: Call, made_as: OwnCall) -> Answer:
         name, lists, emulating = call.named["name"], self._lists, bool(self.recorder.offer.emulated)
         reached = lists.shared.reach([name])
         lists.running = {bound for definition in reached.values() for bound in definition.binds}
-        undefined = lists.open is not None and emulating and name not in reached  # it may turn out to bear on tables
-        if not lists.shared.bears([name]) and not undefined:
+        undefined = lists.open is not None and emulating and name not in reached  # it may turn out to use tables
+        if not lists.shared.use_tables([name]) and not undefined:
             if lists.open:
-                return self._hold(call, step)
+                return self._hold(call, made_as)
             if not self._live.inside_begin:
-                self._feed.refresh(lists.running)
-            if step == ORIGINAL:
-                return Answer(Action.FORWARD, permit=Permit(Action.FORWARD, call))
-            self._journal.note_error(self.recorder.forward(call, step).error)
+                self._uploader.refresh(lists.running)
+            if made_as == ORIGINAL:
+                return Answer(Action.FORWARD, approval=Approval(Action.FORWARD, call))
+            self._journal.note_error(self.recorder.forward(call, made_as).error)
             return Answer(error=call.error)
         if not lists.open and not self._live.inside_begin:
             self._journal.flush_pushes()
@@ -61,9 +61,9 @@ class ListAnswers(Answering):
             lists.write_held([name])
         emulated = undefined or any(each in lists.shared.segmented for each in reached)
         if not emulated and not lists.open and not self._live.inside_begin:
-            self._feed.refresh(lists.running)
-        answer = self._record(call, {}, Route.EMULATE if emulated else Route.DRIVER, step)
-        self._live.forget_ambient()
+            self._uploader.refresh(lists.running)
+        answer = self._record(call, {}, Route.EMULATE if emulated else Route.DRIVER, made_as)
+        self._live.forget_settings()
         return answer
 
     def _call_lists(self, count: int, type: int, address: int) -> Answer:
@@ -78,10 +78,10 @@ class ListAnswers(Answering):
             offsets = np.nan_to_num(np.frombuffer(data, f"{TYPES[type].kind}{size}")).tolist()
         base = own_calls.integers(self._live, own_calls.get(gl.LIST_BASE))[0]
         names = [(base + int(offset)) % (1 << 32) for offset in offsets]
-        if not self._lists.shared.bears(names):
+        if not self._lists.shared.use_tables(names):
             if not self._lists.open:
                 reached = self._lists.shared.reach(names).values()
-                self._feed.refresh({bound for definition in reached for bound in definition.binds})
+                self._uploader.refresh({bound for definition in reached for bound in definition.binds})
             return Answer(Action.FORWARD)
         answers = [self._call_list(sketch(FUNCTIONS["glCallList"], (name,)), ("glCallList", name)) for name in names]
         return Answer(error=next((answer.error for answer in answers if answer.error), None))
@@ -97,9 +97,9 @@ class ListAnswers(Answering):
             return self._hold(call)
         self.attrib_made(self.recorder.forward(call))
         lasts = not popping
-        permitted = lasts or not self._model.attribute_depth
+        approved = lasts or not self._model.attribute_depth
         return Answer(
-            error=call.error, permit=Permit(Action.FORWARD_AND_POST, call, lasts=lasts) if permitted else None
+            error=call.error, approval=Approval(Action.FORWARD_AND_POST, call, lasts=lasts) if approved else None
         )
 
     def attrib_made(self, call: Call) -> None:

@@ -20,7 +20,7 @@ def adopt_table(journal: Journal, target: int) -> None:
     )
     if width > 0 and internalformat in KNOWN_FORMATS:
         read = f"glGetColorTable{suffix}", target, gl.RGBA, gl.FLOAT, Room(16 * width)
-        entries = own_calls.run_neutrally(live, own_calls.PixelPath(live.ambient), [read])[0].out
+        entries = own_calls.run_neutrally(live, own_calls.PixelPath(live.settings), [read])[0].out
         journal.set_modes((*UNPACKING, *targets.CORE_TRANSFER), own_calls.DEFAULTS)
         journal.add((f"glColorTable{suffix}", target, internalformat, width, gl.RGBA, gl.FLOAT, entries))
 

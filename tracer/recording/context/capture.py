@@ -11,7 +11,7 @@ from ....formats.gl.pixels import Placement
 from ....formats.gl.signatures import STRUCT_CODES, Function, Param, Role, extent
 from ....formats.trace import FILL, Argument, Call, Offset, Room
 from ....replayer.drivers import own_calls
-from ....replayer.reference import Memory, Outcome, Values
+from ....replayer.reference import Memory, Outcome, Span, Values
 from ....replayer.reference.pixels import conversion
 from .journal import Journal
 
@@ -95,7 +95,7 @@ class Capture:
         address = self.addresses[param.name]
         count = min(max(extent(param, self.call.named)[0], 0), limits.ARRAY_VALUES)
         size = count * struct.calcsize(STRUCT_CODES[param.kind])
-        if self.call.function.role is Role.PIXEL_MAP and self._live.ambient[gl.PIXEL_UNPACK_BUFFER_BINDING]:
+        if self.call.function.role is Role.PIXEL_MAP and self._live.settings[gl.PIXEL_UNPACK_BUFFER_BINDING]:
             return own_calls.unpack_numbers(
                 self._live.buffer_bytes(gl.PIXEL_UNPACK_BUFFER, address, address + size), param.kind
             )
@@ -123,7 +123,7 @@ class Capture:
         if call.error != gl.NO_ERROR:
             call.out = FILL * sum(room.size for room in rooms.values())
         elif function.method in _PURE_GETTERS and (with_gaps or self.refused) and self.placements:
-            call.out = self._live.run([(call.name, *call.args)])[0].out  # again, into a room that shows stray writes
+            call.out = self._live.run([(call.name, *call.args)])[0].out  # again, into a buffer that shows stray writes
         elif not self.refused:
             call.out = b"".join(self._written(name, room) for name, room in rooms.items())
 
@@ -146,21 +146,8 @@ class Capture:
             program.write(self.addresses["room"], own_calls.pack_numbers(out, function.outputs[0].kind))
         elif isinstance(outcome.out, Memory) and isinstance(out, bytes):
             for part, param in zip(outcome.out.parts, function.outputs, strict=False):
-                placement, (depth, height, width) = part.placement, part.placement.shape
-                row = placement.end if placement.dense else width * placement.layout.pixel_bytes
-                starts = (
-                    [0]
-                    if placement.dense
-                    else [
-                        placement.first + z * placement.image_stride + y * placement.row_stride
-                        for z in range(depth)
-                        for y in range(height)
-                    ]
-                )
-                for start in starts:
-                    program.write(
-                        self.addresses[param.name] + start, out[part.start + start : part.start + start + row]
-                    )
+                for start, stop in _row_spans(part.placement):
+                    program.write(self.addresses[param.name] + start, out[part.start + start : part.start + stop])
 
     def record_packed(self) -> None:
         """A read-back into a buffer is a result too, so the trace gets those bytes."""
@@ -177,6 +164,15 @@ class Capture:
                     args = gl.PIXEL_PACK_BUFFER, start, stop - start, Room(stop - start)
                     data = self._live.buffer_bytes(gl.PIXEL_PACK_BUFFER, start, stop)
                     self.journal.record(Call("glGetBufferSubData", args, error=gl.NO_ERROR, out=data, added="state"))
+
+
+def _row_spans(placement: Placement) -> list[Span]:
+    if placement.dense:
+        return [(0, placement.end)]
+    depth, height, width = placement.shape
+    images = [placement.first + z * placement.image_stride for z in range(depth)]
+    starts = [image + y * placement.row_stride for image in images for y in range(height)]
+    return [(start, start + width * placement.layout.pixel_bytes) for start in starts]
 
 
 def _within_limit(size: int) -> int:

@@ -1,7 +1,7 @@
 """What the trace says of one context, and the model of the state that it has set up.
 
 A program's pixel store, bindings and buffers change all the time and seldom matter. They are not
-recorded as they change. Before a call that heeds them, the journal adds the calls that bring the
+recorded as they change. Before a call that reads them, the journal adds the calls that bring the
 trace's state up to the live one.
 """
 
@@ -67,32 +67,32 @@ class Journal:
             self.record(push)
         self.pending = pending
 
-    def catch_up(self, call: Call, ambient: Settings) -> None:
-        """Adds the ambient state that this call heeds."""
+    def catch_up(self, call: Call, settings: Settings) -> None:
+        """Adds the pixel storage, transfer modes and bindings that this call reads."""
         function, args = call.function, call.named
         target = targets.texture_target(args.get("target", args.get("cap", args.get("pname", 0))))
         if function.inputs:
-            self.set_modes(UNPACKING, ambient)
+            self.set_modes(UNPACKING, settings)
         if function.outputs and function.outputs[0].kind == "pixels":
-            self.set_modes(PACKING, ambient)
+            self.set_modes(PACKING, settings)
         if function.role is Role.PIXEL_MAP:  # whose values stand in the trace even if they came from a buffer
             self.set_modes(UNPACKING[-1:], own_calls.DEFAULTS)
         if self.model.draft:  # what follows would be compiled; `catch_up_in_full` came before glNewList
             return
         palette = function.role is Role.TABLE and target in targets.PALETTE_TARGETS
         if function.role is Role.IMAGE or (palette and function.inputs):
-            self.set_modes(targets.CORE_TRANSFER, ambient)
+            self.set_modes(targets.CORE_TRANSFER, settings)
         if target in targets.TEXTURE_BINDINGS:
-            self.bind({(ambient[gl.ACTIVE_TEXTURE] - gl.TEXTURE0, target): ambient[targets.TEXTURE_BINDINGS[target]]})
+            self.bind({(settings[gl.ACTIVE_TEXTURE] - gl.TEXTURE0, target): settings[targets.TEXTURE_BINDINGS[target]]})
         if target in (*targets.TEXTURE_BINDINGS, gl.TEXTURE_COLOR_TABLE_SGI, gl.PROXY_TEXTURE_COLOR_TABLE_SGI):
-            self.activate(ambient[gl.ACTIVE_TEXTURE])
+            self.activate(settings[gl.ACTIVE_TEXTURE])
 
     def catch_up_in_full(self) -> None:
-        """For a display list, which may heed any binding."""
-        ambient = self.live.ambient
-        self.set_modes(targets.CORE_TRANSFER, ambient)
+        """For a display list, which may use any binding."""
+        settings = self.live.settings
+        self.set_modes(targets.CORE_TRANSFER, settings)
         self.bind(self.live.bindings(range(self.live.units), self.live.textures))
-        self.activate(ambient[gl.ACTIVE_TEXTURE])
+        self.activate(settings[gl.ACTIVE_TEXTURE])
 
     def set_modes(self, pnames: Iterable[int], wanted: Settings) -> None:
         for pname in pnames:

@@ -1,4 +1,4 @@
-"""Display lists. One that only binds textures is held back until a list that bears on tables needs it.
+"""Display lists. One that only binds textures is held back until a list that uses tables needs it.
 
 Under emulation a list is split at each emulated command. The driver compiles the parts between
 them, and the model calls those in turn.
@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 from ....formats import gl
 from ....formats.trace import Call
-from ...emulation.model import FrontEnd, Segment
+from ...emulation.model import EmulatingModel, Segment
 from .journal import Journal
 
 _FIRST_HIDDEN_NAME = 1 << 24  # far above those that programs choose for themselves
@@ -20,14 +20,14 @@ class Definition:
     calls: list[Call] = field(default_factory=list)  # those that are not in the trace yet
     callees: set[int] = field(default_factory=set)
     binds: set[tuple[int, int]] = field(default_factory=set)
-    bears: bool = False
+    uses_tables: bool = False
 
 
 @dataclass
 class SharedLists:
     definitions: dict[int, Definition] = field(default_factory=dict)
     segmented: dict[int, list[int]] = field(default_factory=dict)
-    any_bears: bool = False
+    any_uses_tables: bool = False
     next_hidden: int = _FIRST_HIDDEN_NAME
 
     def reach(self, names: Iterable[int]) -> dict[int, Definition]:
@@ -40,8 +40,8 @@ class SharedLists:
                 pending += found[name].callees
         return found
 
-    def bears(self, names: Iterable[int]) -> bool:
-        return self.any_bears and any(definition.bears for definition in self.reach(names).values())
+    def use_tables(self, names: Iterable[int]) -> bool:
+        return self.any_uses_tables and any(definition.uses_tables for definition in self.reach(names).values())
 
 
 @dataclass
@@ -55,7 +55,7 @@ class OpenList:
 
 
 class ListKeeper:
-    def __init__(self, journal: Journal, model: FrontEnd, shared: SharedLists) -> None:
+    def __init__(self, journal: Journal, model: EmulatingModel, shared: SharedLists) -> None:
         self.shared = shared
         self.open: OpenList | None = None
         self.running: set[tuple[int, int]] = set()  # what the list that is being called may bind
@@ -72,11 +72,11 @@ class ListKeeper:
         elif method == "matrix_mode":
             self.open.color_matrix = args["mode"] == gl.COLOR
 
-    def make_bearing(self) -> None:
+    def put_in_trace(self) -> None:
         """Puts the open list into the trace, as far as it has come."""
         assert self.open
         definition = self.open.definition
-        if definition.bears:
+        if definition.uses_tables:
             return
         if not self._journal.live.inside_begin:
             self._journal.catch_up_in_full()
@@ -84,7 +84,7 @@ class ListKeeper:
             self.write_held(definition.callees)
         for call in (self.open.opening, *definition.calls):
             self._journal.record(call)
-        definition.calls, definition.bears, self.shared.any_bears = [], True, True
+        definition.calls, definition.uses_tables, self.shared.any_uses_tables = [], True, True
 
     def write_held(self, names: Iterable[int]) -> None:
         for name, definition in self.shared.reach(names).items():
@@ -121,7 +121,7 @@ class ListKeeper:
         if self.open.hidden:
             self._compile_segment()
             self.shared.segmented[name] = self.open.hidden
-        if definition.bears:
+        if definition.uses_tables:
             self._journal.record(closing)
         elif self._model.has_list(name):
             self._journal.add(("glDeleteLists", name, 1))

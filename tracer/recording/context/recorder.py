@@ -12,10 +12,10 @@ from ....formats.trace import Call, Run
 from ....replayer.drivers import own_calls
 from ....replayer.drivers.own_calls import POLL, OwnCall
 from ....replayer.probes import Prober
-from ....replayer.reference import Outcome, Profile, Settings, Store, canonical
+from ....replayer.reference import Outcome, Settings, Store
 from ...emulation.extensions import Offer
-from ...emulation.model import FrontEnd
-from ...emulation.textures import SharedTextures, TextureFeed
+from ...emulation.model import EmulatingModel
+from ...emulation.uploader import SharedTextures, Uploader
 from ...wire.live_context import LiveContext
 from ...wire.program import ORIGINAL
 from ..sink import Origin, Sink
@@ -24,6 +24,9 @@ from .capture import Capture
 from .journal import PACKING, Journal
 from .lists import ListKeeper, SharedLists
 from .routing import Route
+
+_TEXTURE_TARGETS = (*DIMENSIONS, gl.TEXTURE_CUBE_MAP, gl.TEXTURE_COLOR_TABLE_SGI)
+_NEVER_COMPILED = ("glPixelStorei", "glBindBuffer")
 
 
 @dataclass
@@ -44,45 +47,43 @@ class Recorder:
         self.last_forwarded: Call | None = None
         self.prober = Prober() if probe else None
         self._inherited = inherited
-        # Both real drivers that have tables read an absent alpha as 1, so programs may count on it.
-        self.model = model = FrontEnd(Profile(absent_alpha=1, follows_driver=True), group.model_store)
-        model.live, model.segmented, model.call_driver_list = live, group.lists.segmented, self._call_driver_list
-        model.driver_has_imaging = targets.IMAGING in live.extensions and targets.IMAGING not in offer.emulated
+        has_imaging = targets.IMAGING in live.extensions and targets.IMAGING not in offer.emulated
+        model = EmulatingModel(live, group.model_store, has_imaging, group.lists.segmented, self._call_driver_list)
+        self.model = model
         self.journal = Journal(live, model, sink, Origin(offer.describe(live.driver), live.framebuffer, group.numbers))
         self.lists = ListKeeper(self.journal, model, group.lists)
-        self.feed = TextureFeed(model, group.textures, id(self), offer.emulated)
+        self.uploader = Uploader(model, group.textures, id(self), offer.emulated)
         if inherited and model.driver_has_imaging:
             adoption.adopt_imaging(self.journal)
 
-    def forward(self, call: Call, step: OwnCall = ORIGINAL) -> Call:
+    def forward(self, call: Call, made_as: OwnCall = ORIGINAL) -> Call:
         """Lets the driver make the call, and fills in its error and return value."""
-        polls = not self.live.inside_begin or call.function.role is Role.END
         self.in_driver = call
-        result, *polled = self.live.program.run([step] + [POLL] * polls)
+        if self.live.inside_begin and call.function.role is not Role.END:
+            (result,), call.error = self.live.program.run([made_as]), None
+        else:
+            result, polled = self.live.program.run([made_as, POLL])
+            call.error = polled.ret
         self.in_driver, self.last_forwarded = None, call
-        call.error = polled[0].ret if polls else None
         call.ret = None if call.function.returns == "void" else result.ret
         return call
 
     def prepare(self, call: Call, primitive: int | None = None) -> None:
-        """Writes what was held back, and the state that the call heeds."""
+        """Records what was held back, and the pixel storage, transfer modes and bindings that this call reads."""
         journal = self.journal
         journal.flush_pushes()
         if self.lists.open and call.function.compiled:
-            self.lists.make_bearing()
+            self.lists.put_in_trace()
         if primitive is not None:
             journal.record(Call("glBegin", (primitive,)))
         elif not self.live.inside_begin:
-            journal.catch_up(call, self.live.ambient)
+            journal.catch_up(call, self.live.settings)
         target = call.named.get("target", 0)
-        self.group.uses_textures |= "level" in call.function.names or target in (
-            *DIMENSIONS,
-            gl.TEXTURE_CUBE_MAP,
-            gl.TEXTURE_COLOR_TABLE_SGI,
-        )
+        if "level" in call.function.names or target in _TEXTURE_TARGETS:
+            self.group.uses_textures = True
         if self._inherited and self._may_have_unseen_palette(call, target):
             adoption.adopt_table(journal, target)
-            journal.catch_up(call, self.live.ambient)
+            journal.catch_up(call, self.live.settings)
 
     def _may_have_unseen_palette(self, call: Call, target: int) -> bool:
         real = targets.PALETTES in self.live.extensions and targets.PALETTES not in self.offer.emulated
@@ -90,7 +91,7 @@ class Recorder:
         unseen = target in targets.PALETTE_TARGETS and self.model.table(target).origin is None
         return real and free and unseen and call.function.method != "color_table"
 
-    def perform(self, call: Call, addresses: dict[str, Any], route: Route, step: OwnCall = ORIGINAL) -> Capture:
+    def perform(self, call: Call, addresses: dict[str, Any], route: Route, made_as: OwnCall = ORIGINAL) -> Capture:
         """Makes a prepared call and records it."""
         capture = Capture(self.journal, call, addresses)
         capture.take_inputs(pixels_wanted=route is not Route.SIZE_ONLY or not call.function.inputs)
@@ -98,86 +99,77 @@ class Recorder:
             outcome = self._emulate(call)
             capture.give_outputs(outcome)
         else:
-            if route is Route.DRIVER and not capture.refused:
-                call.source = self._source(call)
-            self.forward(call, step)
-            if capture.refused and call.error == gl.NO_ERROR:  # this driver has read them after all
-                capture.take_payloads()
-            if call.function.role is Role.PIXEL_MAP and call.error == gl.INVALID_OPERATION:  # by its buffer
-                self.journal.set_modes([gl.PIXEL_UNPACK_BUFFER_BINDING], self.live.ambient)
-            capture.take_outputs()
-            outcome = self.journal.record(call)
-        if call.function.method == "tex_image" and call.named["target"] in DIMENSIONS:
-            texture = self.model.bound(call.named["target"])
-            self.feed.redefined(texture.target, texture.name, (call.named["target"], call.named["level"]))
+            outcome = self._on_driver(capture, route, made_as)
         capture.record_packed()
-        self.feed.note(outcome)
+        self.uploader.note(call, outcome)
         self.probe(call, outcome)
         return capture
 
     def _emulate(self, call: Call) -> Outcome:
-        model = self.model
-        model.emulating, model.sources = True, []
-        try:
-            outcome = model.execute(self.journal.stamp(call), self.journal.written)
-        finally:
-            model.emulating = False
-        answered = canonical(call, outcome)
-        call.error, call.out, call.ret = answered.error, answered.out, answered.ret
-        call.source = b"".join(model.sources) if model.sources else None
+        outcome = self.model.emulate(self.journal.stamp(call), self.journal.written)
         self.journal.write(call)
         return outcome
+
+    def _on_driver(self, capture: Capture, route: Route, made_as: OwnCall) -> Outcome:
+        call = capture.call
+        if route is Route.DRIVER and not capture.refused:
+            call.source = self._source(call)
+        self.forward(call, made_as)
+        if capture.refused and call.error == gl.NO_ERROR:  # this driver has read them after all
+            capture.take_payloads()
+        if call.function.role is Role.PIXEL_MAP and call.error == gl.INVALID_OPERATION:  # by its buffer
+            self.journal.set_modes([gl.PIXEL_UNPACK_BUFFER_BINDING], self.live.settings)
+        capture.take_outputs()
+        return self.journal.record(call)
 
     def _source(self, call: Call) -> bytes | None:
         args = call.named
         if "x" not in args or "width" not in args or (self.lists.open and call.function.compiled):
             return None
         path = self.model.driver_path()
-        if self.lists.open and any(
-            step[0] not in ("glPixelStorei", "glBindBuffer") for step in own_calls.neutrally(path, [])[0]
-        ):
+        if self.lists.open and any(name not in _NEVER_COMPILED for name, *_ in own_calls.neutrally(path, [])[0]):
             return None  # making the pipeline neutral would be compiled into the list
         return self.live.read_pixels(path, (args["x"], args["y"], args["width"], args.get("height", 1)))
 
     def _call_driver_list(self, name: int) -> int:
-        self.feed.note(self.model.outcome)
-        self.feed.refresh(self.lists.running)
-        error = self.live.program.run([("glCallList", name)] + [POLL] * (not self.live.inside_begin))[-1].ret
-        self.live.forget_ambient()
+        self.uploader.note(self.model.call, self.model.outcome)
+        self.uploader.refresh(self.lists.running)
+        calls = [("glCallList", name)] if self.live.inside_begin else [("glCallList", name), POLL]
+        error = self.live.program.run(calls)[-1].ret
+        self.live.forget_settings()
         return error
 
     def probe(self, call: Call, outcome: Outcome) -> None:
         if not self.prober or not self.prober.notes(call, outcome, self.model) or self.lists.open:
             return
-        self.live.forget_ambient()
-        ambient = self.live.ambient
-        self.journal.set_modes(PACKING, ambient)
+        self.live.forget_settings()
+        settings = self.live.settings
+        self.journal.set_modes(PACKING, settings)
         self.journal.bind(self.live.bindings([], self.live.textures))
-        self.journal.activate(ambient[gl.ACTIVE_TEXTURE])
+        self.journal.activate(settings[gl.ACTIVE_TEXTURE])
         for probe in self.prober.probes(call.context, self.model):
             extension = targets.PALETTES if probe.function.role is Role.TEXTURE else extension_of(probe)
             if extension in self.offer.emulated:
                 self._emulate(probe)
-                continue
-            result, polled = self.live.program.run([(probe.name, *probe.args), POLL])
-            probe.error = polled.ret
-            if outputs := probe.function.outputs:
-                probe.out = (
-                    result.out
-                    if outputs[0].kind == "pixels"
-                    else None
-                    if polled.ret
-                    else own_calls.unpack_numbers(result.out, "int")
-                )
-            self.journal.record(probe)
+            else:
+                self._probe_driver(probe)
 
-    def record_posted(self, call: Call, ambient: Settings) -> None:
+    def _probe_driver(self, probe: Call) -> None:
+        result, polled = self.live.program.run([(probe.name, *probe.args), POLL])
+        probe.error, outputs = polled.ret, probe.function.outputs
+        if outputs and outputs[0].kind == "pixels":
+            probe.out = result.out
+        elif outputs and not probe.error:
+            probe.out = own_calls.unpack_numbers(result.out, "int")
+        self.journal.record(probe)
+
+    def record_posted(self, call: Call, settings: Settings) -> None:
         self.journal.flush_pushes()
-        self.journal.catch_up(call, ambient)
-        self.feed.note(self.journal.record(call))
+        self.journal.catch_up(call, settings)
+        self.uploader.note(call, self.journal.record(call))
 
     def record_rounds(self, run: Run) -> None:
         """More rounds of what was just recorded. Each overwrites the one before, so the model needs only the last."""
         for call in run.rounds(run.times - 1, run.times):
-            self.feed.note(self.model.execute(call, self.journal.written))
+            self.uploader.note(call, self.model.execute(call, self.journal.written))
         self.journal.write(run)

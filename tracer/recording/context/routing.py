@@ -1,4 +1,4 @@
-"""Decides of each watched call whether a table bears on it, and whether the driver or the emulation answers."""
+"""Decides of each watched call whether it involves a table, and whether the driver or the emulation answers."""
 
 import enum
 
@@ -19,7 +19,7 @@ class Route(enum.Enum):
     EMULATE = enum.auto()
 
 
-def known_level(call: Call, model: Model, ambient: Settings) -> Level | None:
+def known_level(call: Call, model: Model, settings: Settings) -> Level | None:
     """The image that a texture call names, if the trace has it."""
     args = call.named
     target = args.get("target", 0)
@@ -28,7 +28,7 @@ def known_level(call: Call, model: Model, ambient: Settings) -> Level | None:
     if target not in DIMENSIONS:
         return None
     bound_at = targets.texture_target(target)
-    name = ambient[targets.TEXTURE_BINDINGS[bound_at]]
+    name = settings[targets.TEXTURE_BINDINGS[bound_at]]
     texture = model.texture(name) if name else model.default_textures[bound_at]
     return texture.level((target, args["level"])) if texture else None
 

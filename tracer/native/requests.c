@@ -1,12 +1,14 @@
-/* The host's hands in this process: GL calls on the current context, and reads and writes of memory. */
-#include "interposer.h"
+/* What the host wants done in this process: GL calls on the current context, and reads and writes of memory. */
+#include "requests.h"
 
 #include <errno.h>
 #include <stdlib.h>
 #include <sys/uio.h>
 #include <unistd.h>
 
-enum { FILL = 0xA5, MOST_ARGUMENTS = 12, MOST_FLAGS = 8 };
+#include "channel.h"
+
+enum { FILL = 0xA5, MOST_ARGUMENTS = 12 };
 
 struct argument {
     uint64_t value;
@@ -39,16 +41,8 @@ static void release_if_large(struct buffer *buffer) {
 
 static size_t padded(size_t size) { return (size + 7) & ~(size_t)7; }
 
-/* The first error, leaving no flag set. */
-uint32_t poll_errors(struct context *context) {
-    uint32_t (*get_error)(void) = context_entry(context, FN_glGetError);
-    uint32_t first = get_error ? get_error() : 0;
-    for (int flags = 1; first && flags < MOST_FLAGS && get_error(); flags++) continue;
-    return first;
-}
-
-/* Appends the return value, then the room or the string. A step has at most one room. */
-static const char *run_step(struct context *context, const char *at, int original, void *original_entry,
+/* Appends the return value, then the output or the string. A call has at most one output. */
+static const char *run_call(struct context *context, const char *at, int original, void *original_entry,
                             const uint64_t *original_args) {
     uint64_t id, args[MOST_ARGUMENTS], ret = 0;
     memcpy(&id, at, sizeof id);
@@ -66,7 +60,7 @@ static const char *run_step(struct context *context, const char *at, int origina
             if (argument.pass == PASS_INPUT) {
                 args[i] = (uintptr_t)input;
                 input += padded(argument.size);
-            } else if (argument.pass == PASS_ROOM) {
+            } else if (argument.pass == PASS_OUTPUT) {
                 size_t size = padded(argument.size);
                 args[i] = (uintptr_t)memset(extend(&reply, size, argument.value), FILL, size);
             }
@@ -103,30 +97,29 @@ static void read_memory(char *into, uintptr_t address, size_t size) {
     }
 }
 
-bool serve(struct context *context, const struct frame *request, int function, void *entry, const uint64_t *args) {
+bool serve(struct context *context, const struct from_host *request, int function, void *entry, const uint64_t *args) {
     const char *body = extend(&request_body, request->size, 0);
     uint64_t words[2] = {0};
     if (!channel_receive(request_body.data, request->size)) return false;
     memcpy(words, body, request->size < sizeof words ? request->size : sizeof words);
     switch (request->kind) {
-    case FRAME_AMBIENT:
-        context->ambient_count = request->size / sizeof *context->ambient;
-        memcpy(context->ambient, body, request->size);
+    case MESSAGE_WELCOME:
+        context->setting_count = request->size / sizeof *context->settings;
+        memcpy(context->settings, body, request->size);
         break;
-    case FRAME_WRITE:
+    case MESSAGE_WRITE:
         memcpy((void *)(uintptr_t)words[0], body + sizeof *words, request->size - sizeof *words);
         break;
-    case FRAME_READ:
+    case MESSAGE_READ:
         read_memory(extend(&reply, words[1], 0), words[0], words[1]);
         break;
-    case FRAME_RUN:
-    case FRAME_DO:
-        for (uint32_t step = 0; step < request->a; step++) body = run_step(context, body, function, entry, args);
+    case MESSAGE_RUN:
+        for (uint32_t i = 0; i < request->run.calls; i++) body = run_call(context, body, function, entry, args);
         break;
     }
-    if (request->kind == FRAME_READ || request->kind == FRAME_RUN) {
-        channel_send(&(struct frame){FRAME_REPLY, .size = reply.size}, sizeof(struct frame));
-        channel_send(reply.data, reply.size);
+    if (request->kind == MESSAGE_READ || (request->kind == MESSAGE_RUN && request->run.replies)) {
+        channel_send((struct from_program){MESSAGE_REPLY, .size = reply.size}, reply.data);
+        channel_wake_host();
     }
     release_if_large(&request_body);
     release_if_large(&reply);

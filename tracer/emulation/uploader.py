@@ -12,7 +12,7 @@ from ...formats import gl
 from ...formats.gl import targets
 from ...formats.gl.pixels import BASE_COMPONENTS, INDEX_BITS, LAYOUTS, PixelStore, place
 from ...formats.gl.targets import DIMENSIONS
-from ...formats.trace import Room
+from ...formats.trace import Call, Room
 from ...replayer.drivers import own_calls
 from ...replayer.drivers.own_calls import OwnCall
 from ...replayer.reference import EMPTY, Level, LevelKey, Outcome, Table, Texture
@@ -20,7 +20,7 @@ from ...replayer.reference.pixels import conversion
 from ...replayer.reference.pixels.base_formats import KEPT, REPLACED
 from ...replayer.reference.pixels.image import Image, Lazy
 from .expansions import Expansions
-from .model import FrontEnd, tex_image, tex_sub_image
+from .model import EmulatingModel, tex_image, tex_sub_image
 
 Key = tuple[int, int, int]  # target, name, and the context for a default texture
 
@@ -58,8 +58,8 @@ class SharedTextures:
     shared_palette: object = None  # that the textures were last made ready for
 
 
-class TextureFeed:
-    def __init__(self, model: FrontEnd, shared: SharedTextures, context: int, emulated: frozenset[str]) -> None:
+class Uploader:
+    def __init__(self, model: EmulatingModel, shared: SharedTextures, context: int, emulated: frozenset[str]) -> None:
         self._model, self._live, self._shared, self._context = model, model.live, shared, context
         self._palettes, self._texture_tables = targets.PALETTES in emulated, targets.TEXTURE_TABLE in emulated
         self._idle_draws = 0
@@ -67,8 +67,11 @@ class TextureFeed:
     def _key(self, target: int, name: int) -> Key:
         return target, name, 0 if name else self._context
 
-    def note(self, outcome: Outcome) -> None:
+    def note(self, call: Call, outcome: Outcome) -> None:
         """Marks the textures that a call has changed."""
+        if call.function.method == "tex_image" and (face := call.named["target"]) in DIMENSIONS:
+            bound = self._model.bound(face)
+            self._shared.uploads.get(self._key(bound.target, bound.name), {}).pop((face, call.named["level"]), None)
         for texture in outcome.changed:
             if (
                 self._palettes
@@ -77,9 +80,6 @@ class TextureFeed:
             ):
                 key = self._key(texture.target, texture.name)
                 self._shared.stale[key] = self._shared.indexed[key] = texture
-
-    def redefined(self, target: int, name: int, level: LevelKey) -> None:
-        self._shared.uploads.get(self._key(target, name), {}).pop(level, None)
 
     def forget(self, names: Iterable[float]) -> None:
         shared = self._shared
@@ -109,7 +109,7 @@ class TextureFeed:
             return
         shared, tables = self._shared, self._unit_tables()
         wanted: dict[Key, Table] = {}
-        active = self._live.ambient[gl.ACTIVE_TEXTURE] - gl.TEXTURE0
+        active = self._live.settings[gl.ACTIVE_TEXTURE] - gl.TEXTURE0
         for units in ([active], range(self._live.units)):  # mostly the active unit settles it, without a query
             owing = (shared.stale.keys() | shared.originals.keys() | shared.looked_up) - wanted.keys()
             if owing or tables:
@@ -143,7 +143,7 @@ class TextureFeed:
     def _with_bound(self, key: Key, calls: list[OwnCall]) -> tuple[list[OwnCall], int]:
         """The calls with the texture bound and the pipeline neutral around them, and where they begin."""
         target, name, _ = key
-        before = self._live.ambient[targets.TEXTURE_BINDINGS[target]]
+        before = self._live.settings[targets.TEXTURE_BINDINGS[target]]
         if before != name:
             calls = [("glBindTexture", target, name), *calls, ("glBindTexture", target, before)]
         wrapped, start = own_calls.neutrally(self._model.driver_path(), calls)

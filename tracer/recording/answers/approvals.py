@@ -1,6 +1,6 @@
-"""Permits: leave for the interposer to post calls like this one without waiting for the host.
+"""An approval lets the interposer post calls like this one without waiting for the host.
 
-A permit holds for one function with the same scalar arguments and ambient state. It tells the
+An approval holds for one function with the same scalar arguments and settings. It tells the
 interposer how many bytes to copy, so the interposer needs to know nothing about pixels.
 """
 
@@ -12,33 +12,34 @@ from ....formats import gl
 from ....formats.gl import targets
 from ....formats.trace import Call, Room
 from ....replayer.reference import Model, Settings
-from ...wire.protocol import Action, Constant, Watch
+from ...wire.protocol import Action, Constant
+from ...wire.rules import Watch
 from ..context.capture import Capture
 
 
 @dataclass(frozen=True)
-class Permit:
+class Approval:
     action: Action
     call: Call  # the one that it was given for
     size: int = 0
-    ambient: Settings | None = None
+    settings: Settings | None = None
     watch: Watch = Watch(0)  # noqa: RUF009 (turned on in every context by each post)
     lasts: bool = False  # else it ends with the next call that the host has to record itself
 
 
-class Permits:
+class Approvals:
     """Of one process."""
 
     def __init__(self) -> None:
         self.epoch = 1
-        # A lasting permit can give a table another shape at any time. One that depends on the
-        # shape is safe only while every such permit gives the same.
+        # A lasting approval can give a table another shape at any time. One that depends on the
+        # shape is safe only while every such approval gives the same.
         self._shapes: dict[Hashable, set[tuple[int, int]]] = defaultdict(set)
 
     def end_epoch(self) -> None:
         self.epoch = self.epoch % 0xFFFFFFFF + 1
 
-    def for_table_call(self, capture: Capture, model: Model, emulated: bool) -> Permit | None:
+    def for_table_call(self, capture: Capture, model: Model, emulated: bool) -> Approval | None:
         call, method = capture.call, capture.call.function.method
         if method not in ("color_table", "color_sub_table", "get_color_table") or capture.refused:
             return None
@@ -64,11 +65,11 @@ class Permits:
         elif shapes - {shape}:
             return None
         feeds_textures = emulated and target not in targets.IMAGING_TABLES
-        return Permit(
+        return Approval(
             Action.POST if emulated else Action.FORWARD_AND_POST,
             call,
             placement.end,
-            capture.journal.live.ambient,
+            capture.journal.live.settings,
             Watch.DRAWS if feeds_textures else Watch(0),
             lasts=method == "color_table",
         )
