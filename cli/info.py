@@ -18,11 +18,12 @@ def run(options: argparse.Namespace) -> int:
     names, totals, contexts = Counter[str](), Counter[str](), set[int]()
     for item in trace.items:
         if not isinstance(item, Context):
-            calls, times = ((item,), 1) if isinstance(item, Call) else (item.pattern, item.times)
-            for call in calls:
+            for call, times in [(item, 1)] if isinstance(item, Call) else item.counted():
                 names[call.name] += times
                 contexts.add(call.context)
-                totals.update(added=times * bool(call.added), errors=times * bool(call.error), crashes=bool(call.crash))
+                for total, value in (("added", call.added), ("errors", call.error), ("crashes", call.crash)):
+                    if value:
+                        totals[total] += times
     rows = [["file", f"{trace.name}, {terminal.size(os.path.getsize(options.trace))}"]]
     if driver := trace.header.driver:
         rows += [["driver", str(driver)], ["vendor", driver.vendor]]

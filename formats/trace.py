@@ -2,14 +2,19 @@
 
 import functools
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .gl.calls import FUNCTIONS
 from .gl.signatures import Function
 
-FORMAT_VERSION = 1
+if TYPE_CHECKING:  # the interposer's build imports this module, and has no numpy
+    import numpy as np
+    from numpy.typing import NDArray
+
+FORMAT_VERSION = 1  # of the text form and of baselines; the msgpack form has its own
+NO_PAYLOAD = -1
 FILL = b"\xa5"  # what an output room holds before the call
 
 
@@ -127,6 +132,22 @@ class Call:
             self.extra,
         )
 
+    @property
+    def takes_payload(self) -> bool:
+        """Whether this is the shape of calls that have a payload: see `Batch`."""
+        return self.args[-1:] == (b"",) or self.out == b""
+
+    def with_payload(self, payload: bytes | None) -> "Call":
+        """A call of this shape."""
+        call = self.answered(self.error, self.out, self.ret, self.crash)
+        if payload is None:
+            return call
+        if self.args[-1:] == (b"",):
+            call.args = (*self.args[:-1], payload)
+        else:
+            call.out = payload
+        return call
+
     def with_bytes(self, change: Callable[[bytes], bytes]) -> "Call":
         """The same call with each payload and output changed."""
         out = change(self.out) if isinstance(self.out, bytes) else self.out
@@ -150,6 +171,14 @@ class Run:
         """One round, in which each payload and output holds those of all rounds, end to end."""
         return self.pattern
 
+    @property
+    def context(self) -> int:
+        return self.pattern[0].context
+
+    def counted(self) -> list[tuple[Call, int]]:
+        """Each call of a round, and how often it is made."""
+        return [(call, self.times) for call in self.pattern]
+
     def __len__(self) -> int:
         return len(self.pattern) * self.times
 
@@ -172,7 +201,48 @@ class Run:
         return tuple([call.with_bytes(cut) for call in self.calls])
 
 
-Item = Context | Call | Run
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """Calls of one context that repeat in no pattern, in columns.
+
+    Call i is `shapes[shape_numbers[i]]` with `payloads[payload_numbers[i]]` put in, or as it stands if that number
+    is NO_PAYLOAD. A shape is a whole call. The payload takes the place of its last argument if that is b"", and
+    otherwise that of its `out`, which is then b"". Both lists may hold equal and unused entries.
+    """
+
+    shapes: Sequence[Call]
+    payloads: Sequence[bytes]
+    shape_numbers: "NDArray[np.integer[Any]]"
+    payload_numbers: "NDArray[np.integer[Any]]"
+
+    @property
+    def context(self) -> int:
+        return self.shapes[0].context
+
+    def counted(self) -> list[tuple[Call, int]]:
+        """Each shape that is used, and how many calls have it."""
+        import numpy as np
+
+        counts = np.bincount(self.shape_numbers.astype(np.intp), minlength=len(self.shapes)).tolist()
+        return [(shape, count) for shape, count in zip(self.shapes, counts, strict=True) if count]
+
+    def __len__(self) -> int:
+        return len(self.shape_numbers)
+
+    def __iter__(self) -> Iterator[Call]:
+        for shape, payload in zip(self.shape_numbers.tolist(), self.payload_numbers.tolist(), strict=True):
+            yield self.shapes[shape].with_payload(None if payload == NO_PAYLOAD else self.payloads[payload])
+
+    def call(self, place: int) -> Call:
+        payload = self.payload_numbers.item(place)
+        shape = self.shapes[self.shape_numbers.item(place)]
+        return shape.with_payload(None if payload == NO_PAYLOAD else self.payloads[payload])
+
+    def part(self, start: int, stop: int) -> "Batch":
+        return Batch(self.shapes, self.payloads, self.shape_numbers[start:stop], self.payload_numbers[start:stop])
+
+
+Item = Context | Call | Run | Batch
 
 
 @dataclass(frozen=True)
@@ -200,9 +270,15 @@ class Trace:
 
 
 def unrolled(items: Iterable[Item]) -> Iterator[Context | Call]:
-    """The items with each run written out as calls."""
+    """The items with each run and batch written out as calls."""
     for item in items:
-        if isinstance(item, Run):
+        if isinstance(item, Run | Batch):
             yield from item
         else:
             yield item
+
+
+def call_count(item: Item) -> int:
+    if isinstance(item, Context):
+        return 0
+    return 1 if isinstance(item, Call) else len(item)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ..formats.errors import TraceError
 from ..formats.files.access import TraceLike, opened, read
-from ..formats.trace import Call, Context, Item, Run, Stream, Trace
+from ..formats.trace import Batch, Call, Context, Item, Run, Stream, Trace
 from .drivers.process import DEFAULT_TIMEOUT, check_name, replay_into
 from .probes import probed
 from .reference import REFERENCE, Machine, Outcome, canonical, over_limit, rounds
@@ -62,6 +62,10 @@ def _on_reference(trace: Trace) -> Iterator[Item]:
         elif isinstance(item, Call):
             yield plainly(item, index)[1]
             index += 1
+        elif isinstance(item, Batch):
+            for call in item:
+                yield plainly(call, index)[1]
+                index += 1
         else:
             yield from rounds.take(item, index, machine, plainly, at_once)
             index += len(item)

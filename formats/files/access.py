@@ -82,8 +82,10 @@ class TraceWriter:
     def write(self, item: Item) -> None:
         if isinstance(item, Context):
             self._context = item.number
-        elif (context := (item if isinstance(item, Call) else item.pattern[0]).context) != self._context:
-            self.write(Context(context))
+        elif not isinstance(item, Call) and not len(item):
+            return
+        elif item.context != self._context:
+            self.write(Context(item.context))
         self._writer.write(item)
 
     def flush(self) -> None:

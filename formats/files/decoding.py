@@ -27,14 +27,14 @@ _RANGES = {
 _UNSIGNED = range(1 << 32)
 
 
-def decode_header(record: object) -> Header:
+def decode_header(record: object, newest: int = FORMAT_VERSION) -> Header:
     if not isinstance(record, dict) or "lutrace" not in record:
         raise ValueError('not a lutrace trace: it must begin with a header such as {"lutrace":1}')
     version = record["lutrace"]
     if type(version) is not int or version < 1:
         raise ValueError(f"the format version must be a whole number from 1, not {quoted(version)}")
-    if version > FORMAT_VERSION:
-        raise ValueError(f"format version {version} is newer than this lutrace reads ({FORMAT_VERSION}); upgrade it")
+    if version > newest:
+        raise ValueError(f"format version {version} is newer than this lutrace reads ({newest}); upgrade it")
     return Header(
         _optional(record, "driver", _driver),
         _optional(record, "framebuffer", _framebuffer),

@@ -4,8 +4,8 @@ from ..trace import FORMAT_VERSION, Call, Context, Extra, Header, Offset, Room
 from .decoding import Record
 
 
-def encode_header(header: Header) -> Record:
-    record = {"lutrace": FORMAT_VERSION} | _encode_setting(header)
+def encode_header(header: Header, version: int = FORMAT_VERSION) -> Record:
+    record = {"lutrace": version} | _encode_setting(header)
     return _present(record | {"probed": header.probed or None}, header.extra)
 
 

@@ -10,48 +10,28 @@ from typing import Any, BinaryIO
 import msgpack
 import zstandard
 
-from .. import limits, runs
+from .. import batches, limits
 from ..errors import TraceError
 from ..patches import PatchedRun, Patches
-from ..trace import FORMAT_VERSION, Call, Context, Header, Item, Run
-from . import decoding, encoding
+from ..trace import Batch, Call, Context, Header, Item, Run, call_count
+from . import decoding, encoding, kept_payloads
+from .columns import BatchDecoder, BatchEncoder
 
+VERSION = 2
 MAGIC = b"\xa7lutrace"  # the first key, after the byte that opens the header's map
 _CHUNK_TARGET = 2 * limits.MIB
-_CALL_BYTES = 256  # what a call is reckoned at, besides its payloads
-_SHARED_FROM = 16 << 10  # a payload of this size is stored once, outside the chunks
-_PAYLOAD_WINDOW = 64 * limits.MIB
 _PAYLOADS_PER_CHUNK = 32 * limits.MIB
-_PAYLOADS_HELD = _PAYLOAD_WINDOW + _PAYLOADS_PER_CHUNK + 3 * limits.PAYLOAD_BYTES
+_PAYLOADS_HELD = kept_payloads.LARGE_WINDOW + _PAYLOADS_PER_CHUNK + 3 * limits.PAYLOAD_BYTES
 _PAYLOAD_EXTENSION = 1  # the msgpack extension type of a reference to a payload
 _SEAL = 4
+_RAW_OPENING = b"\x82\xa3raw\xc6"  # a map of two keys, the first key, and the type of a long binary string
+_SEAL_OPENING = b"\xa5crc32\xc4\x04"
+_SAMPLE_BYTES = 1024
 
 
 def begins(start: bytes) -> bool:
     """Whether a file that starts so is in this form. No text file begins with a map's first byte."""
     return 0x80 <= start[0] <= 0x8F or start[0] == 0xDE or MAGIC in start[:12]
-
-
-class _Window:
-    """The payloads that records may still refer to. Writer and reader evict in step."""
-
-    def __init__(self) -> None:
-        self.payloads: dict[int, bytes] = {}
-        self.size = 0
-        self.count = 0
-
-    def add(self, payload: bytes) -> int:
-        self.payloads[self.count] = payload
-        self.size += len(payload)
-        self.count += 1
-        return self.count - 1
-
-    def evict(self) -> list[bytes]:
-        evicted = []
-        while self.size > _PAYLOAD_WINDOW and len(self.payloads) > 1:
-            evicted.append(self.payloads.pop(next(iter(self.payloads))))
-            self.size -= len(evicted[-1])
-        return evicted
 
 
 class Writer:
@@ -60,112 +40,142 @@ class Writer:
         self._checksum = 0
         self._compressor = zstandard.ZstdCompressor(level=1)
         self._packer = msgpack.Packer(autoreset=False, default=str)
-        self._calls: list[Call] = []  # not packed yet, so that runs can be found among them
-        self._chunk_bytes = self._chunk_calls = self._chunk_payload_bytes = self._total_calls = 0
-        self._window = _Window()
-        self._numbers: dict[bytes, int] = {}
-        self._seal(encoding.encode_header(header))
+        self._gatherer = batches.Gatherer()
+        self._batches = BatchEncoder(self._encode_call, self._reference)
+        self._large = kept_payloads.SearchablePayloads()
+        self._chunk_calls = self._chunk_payload_bytes = self._total_calls = 0
+        self._seal(encoding.encode_header(header, VERSION))
 
     def write(self, item: Item) -> None:
         if isinstance(item, Call):
-            self._write_call(item)
-        elif isinstance(item, Context):
-            self._pack_calls()
-            self._packer.pack(encoding.encode_context(item))
-            self._chunk_bytes += _CALL_BYTES + len(item.label or "")
-        else:
+            self._gatherer.add(item)
+            if self._gatherer.full:
+                self._write_gathered()
+            return
+        self._write_gathered()
+        if isinstance(item, Context):
+            self._pack(encoding.encode_context(item), 0)
+        elif isinstance(item, Run):
             self._write_run(item)
-        if (
-            self._chunk_bytes >= _CHUNK_TARGET
-            or self._chunk_calls >= limits.CHUNK_CALLS // 2
-            or self._chunk_payload_bytes >= _PAYLOADS_PER_CHUNK
-        ):
-            self._end_chunk()
+        else:
+            self._write_batch(item)
 
     def flush(self) -> None:
+        self._write_gathered()
         self._end_chunk()
         self._file.flush()
 
     def finish(self) -> None:
+        self._write_gathered()
         self._end_chunk()
         self._seal({"end": self._total_calls})
         self._file.flush()
 
-    def _write_call(self, call: Call) -> None:
-        sizes = _sizes(call)
-        self._chunk_calls += 1
-        self._chunk_bytes += _CALL_BYTES + sum(size for size in sizes if size < _SHARED_FROM)
-        self._chunk_bytes += sum(9 * len(arg) for arg in call.args if isinstance(arg, tuple))
-        if call.extra:
-            self._chunk_bytes += len(repr(call.extra))
-        if max(sizes, default=0) < _SHARED_FROM:
-            self._calls.append(call)
-            return
-        self._pack_calls()
-        record = {key: self._shared(value) for key, value in encoding.encode_call(call).items()}
-        self._packer.pack(record | {"args": [self._shared(arg) for arg in record["args"]]})
+    def _write_gathered(self) -> None:
+        for item in self._gatherer.take():
+            if isinstance(item, Call):
+                self._pack(self._encode_call(item), 1)
+            else:
+                self._write_batch(item)
+
+    def _write_batch(self, batch: Batch) -> None:
+        batch = batches.trimmed(batch)
+        if len(batch) == 1 or _fits_a_chunk(batch):
+            self._pack(self._batches.encode(batch), len(batch))
+        else:
+            self._write_batch(batch.part(0, len(batch) // 2))
+            self._write_batch(batch.part(len(batch) // 2, len(batch)))
 
     def _write_run(self, run: Run) -> None:
         sizes = [size for call in run.pattern for size in _sizes(call)]
         if isinstance(run, PatchedRun):
             sizes = [run.times * sum(sizes)]
-        if max(sizes, default=0) >= _SHARED_FROM * run.times:
+        if max(sizes, default=0) >= limits.LARGE_PAYLOAD_BYTES * run.times:
             for call in run:
                 self.write(call)
         elif run.times > 1 and (sum(sizes) > limits.CHUNK_BYTES // 2 or len(run) > limits.CHUNK_CALLS // 2):
             self.write(run.rounds(0, run.times // 2))
             self.write(run.rounds(run.times // 2, run.times))
         else:
-            self._pack_calls()
-            self._pack(run)
-            self._chunk_calls += len(run)
-            self._chunk_bytes += _CALL_BYTES * len(run.pattern) + sum(sizes)
+            record = {"times": run.times, "run": [encoding.encode_call(call) for call in run.pattern]}
+            if isinstance(run, PatchedRun):
+                record["patches"] = run.patches.encode()
+            self._pack(record, len(run))
 
-    def _shared(self, value: Any) -> Any:
-        if not isinstance(value, bytes) or len(value) < _SHARED_FROM:
+    def _encode_call(self, call: Call) -> decoding.Record:
+        record = encoding.encode_call(call)
+        if max(_sizes(call), default=0) < limits.LARGE_PAYLOAD_BYTES:
+            return record
+        record = {key: self._reference(value) for key, value in record.items()}
+        return record | {"args": [self._reference(arg) for arg in record["args"]]}
+
+    def _reference(self, value: Any) -> Any:
+        """What stands for a large payload, which is written if it is new. Any other value stands for itself."""
+        if not isinstance(value, bytes) or len(value) < limits.LARGE_PAYLOAD_BYTES:
             return value
-        if value not in self._numbers:
-            self._numbers[value] = self._window.add(value)
+        number, new = self._large.number_of(value)
+        if new:
             self._chunk_payload_bytes += len(value)
-            self._seal({"payload": self._compressor.compress(value)})
-        return msgpack.ExtType(_PAYLOAD_EXTENSION, self._numbers[value].to_bytes(8, "big"))
+            if self._worth_compressing(value):
+                self._seal({"payload": self._compressor.compress(value)})
+            else:
+                self._write_sealed(_RAW_OPENING + len(value).to_bytes(4, "big"), value, _SEAL_OPENING)
+        return msgpack.ExtType(_PAYLOAD_EXTENSION, number.to_bytes(8, "big"))
 
-    def _pack_calls(self) -> None:
-        for item in runs.gathered(self._calls):
-            self._pack(item)
-        self._calls = []
+    def _worth_compressing(self, payload: bytes) -> bool:
+        """Video comes faster than it could be compressed, and gains little."""
+        quarter = len(payload) // 4
+        sample = b"".join(payload[at : at + _SAMPLE_BYTES] for at in range(quarter // 2, len(payload), quarter))
+        return len(self._compressor.compress(sample)) < 0.7 * len(sample)
 
-    def _pack(self, item: Call | Run) -> None:
-        if isinstance(item, Run):
-            record = {"times": item.times, "run": [encoding.encode_call(call) for call in item.pattern]}
-            self._packer.pack(record | {"patches": item.patches.encode()} if isinstance(item, PatchedRun) else record)
-        else:
-            self._packer.pack(encoding.encode_call(item))
+    def _pack(self, record: decoding.Record, calls: int) -> None:
+        self._packer.pack(record)
+        self._chunk_calls += calls
+        with memoryview(self._packer.getbuffer()) as body:
+            chunk_bytes = len(body)
+        if (
+            chunk_bytes >= _CHUNK_TARGET
+            or self._chunk_calls >= limits.CHUNK_CALLS // 2
+            or self._chunk_payload_bytes >= _PAYLOADS_PER_CHUNK
+        ):
+            self._end_chunk()
 
     def _end_chunk(self) -> None:
-        if not self._chunk_bytes:
-            return
-        self._pack_calls()
         with memoryview(self._packer.getbuffer()) as body:
+            if not body:
+                return
             if len(body) > limits.CHUNK_BYTES:
                 raise TraceError(f"a label or unknown key is over the limit of {limits.CHUNK_BYTES:,} bytes")
             self._seal({"chunk": self._compressor.compress(body)})
         self._packer.reset()
         self._total_calls += self._chunk_calls
-        self._chunk_bytes = self._chunk_calls = self._chunk_payload_bytes = 0
-        for payload in self._window.evict():
-            del self._numbers[payload]
+        self._chunk_calls = self._chunk_payload_bytes = 0
+        self._large.end_chunk()
+        self._batches.end_chunk()
 
     def _seal(self, record: decoding.Record) -> None:
-        """Writes a top-level object, whose last four bytes are the checksum of all before them."""
         fields = {key: value for key, value in record.items() if key != "crc32"}
-        body = msgpack.packb(fields | {"crc32": bytes(_SEAL)}, default=str)[:-_SEAL]
-        self._checksum = zlib.crc32(body, self._checksum)
-        self._file.write(body + self._checksum.to_bytes(_SEAL, "big"))
+        self._write_sealed(msgpack.packb(fields | {"crc32": bytes(_SEAL)}, default=str)[:-_SEAL])
+
+    def _write_sealed(self, *pieces: bytes) -> None:
+        """Writes a top-level object, whose last four bytes are the checksum of all before them."""
+        for piece in pieces:
+            self._checksum = zlib.crc32(piece, self._checksum)
+            self._file.write(piece)
+        self._file.write(self._checksum.to_bytes(_SEAL, "big"))
 
 
 def _sizes(call: Call) -> list[int]:
-    return [len(value) for value in (*call.args, call.out, call.source) if isinstance(value, bytes)]
+    return [len(value) for value in batches.bytes_in(call)]
+
+
+def _fits_a_chunk(batch: Batch) -> bool:
+    if len(batch) > limits.BATCH_CALLS:
+        return False
+    sizes = [*map(len, batch.payloads), *(size for shape in batch.shapes for size in _sizes(shape))]
+    outside = sum([size for size in sizes if size >= limits.LARGE_PAYLOAD_BYTES])
+    inside = sum(sizes) - outside + sum(map(batches.weight, batch.shapes))
+    return inside <= limits.CHUNK_BYTES // 3 and outside <= _PAYLOADS_PER_CHUNK
 
 
 def read(file: BinaryIO, name: str) -> Iterator[Header | Item]:
@@ -192,25 +202,34 @@ class _Reader:
         self._file = file
         self._unsealed = bytearray()
         self._checksum = 0
-        self._window = _Window()
+        self._large = kept_payloads.LargePayloads()
         self._decoder = decoding.Decoder()
+        self._batches = BatchDecoder(self._decoder.decode)
         self._decompressor = zstandard.ZstdDecompressor()
         self._unpacker = self._new_unpacker(limits.PAYLOAD_BYTES + limits.CHUNK_BYTES)
 
     def items(self) -> Iterator[Header | Item]:
-        yield decoding.decode_header(self._next_object())
+        yield decoding.decode_header(self._next_object(), VERSION)
         while "end" not in (record := self._next_object()):
             if "payload" in record:
-                self._window.add(self._decompress(record["payload"], limits.PAYLOAD_BYTES))
-                if self._window.size > _PAYLOADS_HELD:
-                    raise ValueError(f"the payloads of one chunk are over the limit of {_PAYLOADS_HELD:,} bytes")
+                self._keep(self._decompress(record["payload"], limits.PAYLOAD_BYTES))
+            elif "raw" in record:
+                self._keep(record["raw"])
             elif "chunk" in record:
                 yield from _handed_over(self._chunk(self._decompress(record["chunk"], limits.CHUNK_BYTES)))
-                self._window.evict()
+                self._large.end_chunk()
+                self._batches.end_chunk()
         if record["end"] != self.calls:
             raise ValueError("damaged: the end marker counts other calls than the file holds")
         if self._unsealed or self._file.read(1):
             raise ValueError("damaged: data follows the end marker")
+
+    def _keep(self, payload: object) -> None:
+        if not isinstance(payload, bytes) or len(payload) > limits.PAYLOAD_BYTES:
+            raise ValueError(f"a payload must be bytes, within the limit of {limits.PAYLOAD_BYTES:,}")
+        self._large.add(payload)
+        if self._large.size > _PAYLOADS_HELD:
+            raise ValueError(f"the payloads of one chunk are over the limit of {_PAYLOADS_HELD:,} bytes")
 
     def _new_unpacker(self, size: int) -> msgpack.Unpacker:
         return msgpack.Unpacker(
@@ -242,7 +261,7 @@ class _Reader:
             raise ValueError("damaged: expected a header, a chunk or the end marker")
         seal = record.pop("crc32", None)
         # A later version may seal its objects another way, and is better refused by name.
-        newer = not self.start and isinstance(version := record.get("lutrace"), int) and version > FORMAT_VERSION
+        newer = not self.start and isinstance(version := record.get("lutrace"), int) and version > VERSION
         if seal != self._checksum.to_bytes(_SEAL, "big") and not newer:
             raise ValueError("damaged: the checksum is wrong")
         return record
@@ -255,7 +274,7 @@ class _Reader:
         return self._decompressor.decompress(frame)
 
     def _payload(self, extension: int, number: bytes) -> bytes:
-        payload = self._window.payloads.get(int.from_bytes(number, "big"))
+        payload = self._large.payloads.get(int.from_bytes(number, "big"))
         if extension != _PAYLOAD_EXTENSION or payload is None:
             raise ValueError("damaged: a reference to a payload that is not there")
         return payload
@@ -268,7 +287,7 @@ class _Reader:
         for record in unpacker:
             item = self._item(record)
             items.append(item)
-            calls += len(item) if isinstance(item, Run) else isinstance(item, Call)
+            calls += call_count(item)
             end = unpacker.tell()
             if calls > limits.CHUNK_CALLS:
                 raise ValueError(f"a chunk is over the limit of {limits.CHUNK_CALLS:,} calls")
@@ -278,8 +297,14 @@ class _Reader:
         return items
 
     def _item(self, record: object) -> Item:
-        if not isinstance(record, dict) or "run" not in record or "call" in record or "context" in record:
-            return self._decoder.decode(record)
+        if isinstance(record, dict) and "call" not in record and "context" not in record:
+            if "run" in record:
+                return self._run(record)
+            if "shapes" in record:
+                return self._batches.decode(record)
+        return self._decoder.decode(record)
+
+    def _run(self, record: decoding.Record) -> Run:
         times, members = record.get("times"), record["run"]
         if type(times) is not int or not 0 < times <= limits.CHUNK_CALLS or not isinstance(members, list):
             raise ValueError(f"a run needs a list of calls and from 1 to {limits.CHUNK_CALLS:,} rounds")

@@ -13,7 +13,7 @@ from .. import limits
 from ..describe import enum_groups
 from ..errors import TraceError, TraceWarning, quoted
 from ..gl import enums
-from ..trace import Call, Context, Header, Item, Run
+from ..trace import Call, Context, Header, Item
 from . import decoding, encoding
 
 _MARKS = (
@@ -121,7 +121,7 @@ class Writer:
         if isinstance(item, Context):
             self._line(encoding.encode_context(item))
         else:
-            for call in item if isinstance(item, Run) else (item,):
+            for call in (item,) if isinstance(item, Call) else item:
                 self._line(spelled(call))
 
     def flush(self) -> None:

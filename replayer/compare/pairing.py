@@ -4,7 +4,7 @@ import hashlib
 from collections import defaultdict, deque
 from dataclasses import dataclass
 
-from ...formats.trace import Call, Context, Run, Trace
+from ...formats.trace import Batch, Call, Context, Run, Trace
 from ..reference import Answers, Machine, Outcome, rounds
 
 
@@ -37,6 +37,8 @@ class Side:
                 self.machine.switch(item)
             elif isinstance(item, Call):
                 self._singles.append(item)
+            elif isinstance(item, Batch):
+                self._singles += item
             else:
                 self._run, self._rounds_done = item, 0
         return True

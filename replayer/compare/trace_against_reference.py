@@ -1,7 +1,7 @@
 """Judges the results in a trace against the reference pipeline."""
 
 from ...formats.errors import TraceError
-from ...formats.trace import Call, Context, Run, Trace
+from ...formats.trace import Batch, Call, Context, Run, Trace
 from ..reference import Answers, Machine, Outcome, over_limit, rounds
 from .call_against_reference import fault_of, judged_in_full, observed
 from .pixels import Leeway
@@ -35,6 +35,10 @@ class _Judge:
             elif isinstance(item, Call):
                 self._call(item, position)
                 position += 1
+            elif isinstance(item, Batch):
+                for call in item:
+                    self._call(call, position)
+                    position += 1
             else:
                 for _ in rounds.take(item, position, self._machine, self._call, self._rounds):
                     pass

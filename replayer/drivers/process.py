@@ -16,7 +16,7 @@ from typing import Any
 
 from ...formats.errors import LutraceError, quoted, suggestion
 from ...formats.files.access import read, write
-from ...formats.trace import Call, Context, Driver, Header, Item, Run, Trace, unrolled
+from ...formats.trace import Call, Context, Driver, Header, Item, Trace, call_count, unrolled
 from ..reference import REFERENCE
 from .child import Job
 from .staging import surface_for
@@ -151,8 +151,8 @@ def _endings(trace: Trace) -> tuple[tuple[int, tuple[int, ...]], ...]:
                 item.number, group.get(item.shares, item.shares) if item.shares is not None else item.number
             )
         else:
-            index += len(item) if isinstance(item, Run) else 1
-            last[group[(item.pattern[0] if isinstance(item, Run) else item).context]] = index - 1
+            index += call_count(item)
+            last[group[item.context]] = index - 1
     members: dict[int, list[int]] = {}
     for number, first in group.items():
         members.setdefault(first, []).append(number)

@@ -2,7 +2,6 @@ import codecs
 import contextlib
 import json
 import resource
-import zlib
 
 import msgpack
 import pytest
@@ -15,6 +14,7 @@ from lutrace.formats import TraceError, TraceWarning, limits
 from lutrace.formats.files import packed
 from lutrace.formats.gl.calls import FUNCTIONS
 from support import call, cli, load, read_back, trace_of
+from support.files import sealed
 
 HEADER = '{"lutrace":1}'
 LOAD = '{"call":"glColorTable","args":["GL_COLOR_TABLE","GL_RGB",2,"GL_RGB","GL_UNSIGNED_BYTE",{"hex":"ff000000ff0a"}]}'
@@ -28,7 +28,7 @@ def calls_in(path, **options):
 @pytest.fixture
 def stored(tmp_path, monkeypatch):
     """A small trace in three chunks."""
-    monkeypatch.setattr(packed, "_CHUNK_TARGET", 500)
+    monkeypatch.setattr(packed, "_CHUNK_TARGET", 100)
     calls = [load("01020304", error=0), read_back(4, error=0, out=b"\1\2\3\4")] * 2 + [call("glGetError", ret=0)]
     lutrace.write(tmp_path / "whole.lutrace", trace_of(*calls))
     return (tmp_path / "whole.lutrace").read_bytes(), calls
@@ -47,17 +47,8 @@ def test_no_cut_and_no_flipped_bit_passes(stored, tmp_path):
 def test_salvage_keeps_the_whole_chunks_before_the_damage(stored, tmp_path):
     data, calls = stored
     (tmp_path / "cut").write_bytes(data[:-30])
-    with pytest.warns(TraceWarning, match="after 3 calls"):
-        assert calls_in(tmp_path / "cut", salvage=True) == calls[:3]
-
-
-def sealed(*records):
-    data, checksum = b"", 0
-    for record in records:
-        body = msgpack.packb(record | {"crc32": bytes(4)})[:-4]
-        checksum = zlib.crc32(body, checksum)
-        data += body + checksum.to_bytes(4, "big")
-    return data
+    with pytest.warns(TraceWarning, match="after 4 calls"):
+        assert calls_in(tmp_path / "cut", salvage=True) == calls[:4]
 
 
 def test_a_newer_version_is_refused_by_name(tmp_path):
@@ -197,6 +188,8 @@ record_keys = [
     "run",
     "times",
     "patches",
+    "shapes",
+    "payloads",
 ]
 records = st.fixed_dictionaries(
     {}, optional={"call": st.sampled_from(sorted(FUNCTIONS))} | dict.fromkeys(record_keys, values)

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import lutrace
 from lutrace.formats import Call, Context, Driver, Framebuffer, Header, LutraceError, Trace
-from lutrace.formats.files import packed
+from lutrace.formats.files import kept_payloads, packed
 from lutrace.formats.patches import BLOCK, PatchedRun, Patches
 from lutrace.formats.trace import Run, unrolled
 from support import ROOT, call, load, read_back, trace_of
@@ -86,7 +86,7 @@ def test_the_stock_libraries_read_the_msgpack_form(tmp_path):
         header, chunk, end = msgpack.Unpacker(file)
     records = msgpack.Unpacker()
     records.feed(zstandard.decompress(chunk["chunk"]))
-    assert (header["lutrace"], end["end"]) == (1, 1)
+    assert (header["lutrace"], end["end"]) == (2, 1)
     assert list(records) == [
         {"context": 1},
         {"call": "glColorTable", "args": [0x80D0, 0x1908, 1, 0x1908, 0x1401, b"\1\2\3\4"]},
@@ -109,7 +109,7 @@ def test_a_repeated_payload_is_stored_once(tmp_path):
 
 
 def test_payloads_that_left_the_window_are_stored_again(tmp_path, monkeypatch):
-    monkeypatch.setattr(packed, "_PAYLOAD_WINDOW", 1 << 19)
+    monkeypatch.setattr(kept_payloads, "LARGE_WINDOW", 1 << 19)
     monkeypatch.setattr(packed, "_PAYLOADS_PER_CHUNK", 1 << 18)
     images = [random.Random(seed).randbytes(1 << 18) for seed in range(5)] * 3
     lutrace.write(tmp_path / "a.lutrace", draws(images))

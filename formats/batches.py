@@ -1,0 +1,149 @@
+"""Makes batches of plain calls, and trims batches to what their calls use."""
+
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import limits
+from .gl.calls import FUNCTIONS
+from .gl.signatures import REAL_KINDS
+from .trace import NO_PAYLOAD, Batch, Call, Item
+
+T = TypeVar("T")
+
+FEWEST_CALLS = 64  # fewer are as quick one by one
+SHAPE_BYTES = 256  # what a shape is reckoned at, besides its payloads and arrays
+_FULL_BYTES = 4 * limits.MIB
+_WITH_REALS = frozenset(
+    name for name, function in FUNCTIONS.items() if any(param.kind in REAL_KINDS for param in function.params)
+)
+
+
+def split(call: Call) -> tuple[Call, bytes | None]:
+    """A call's shape, and the payload that `Call.with_payload` puts back."""
+    shape = call.answered(call.error, call.out, call.ret, call.crash)
+    if call.args and isinstance(payload := call.args[-1], bytes):
+        shape.args = (*call.args[:-1], b"")
+        return shape, payload
+    if isinstance(call.out, bytes):
+        shape.out = b""
+        return shape, call.out
+    return shape, None
+
+
+def shape_key(call: Call) -> Hashable:
+    """Equal for calls of one context that have the same shape."""
+    args, out = call.args, call.out
+    if args and isinstance(args[-1], bytes):
+        args = args[:-1] + (b"",)  # noqa: RUF005 (unpacking is slower)
+    elif isinstance(out, bytes):
+        out = b""
+    key = call.name, args, call.error, out, call.ret, call.pending, call.added, call.crash, call.source
+    if call.extra:
+        return key, repr(call.extra)
+    if call.name in _WITH_REALS:  # which go by their spelling, since 0.0 == -0.0 and 1 == 1.0
+        return key, repr((args, out))
+    return key
+
+
+def bytes_in(call: Call) -> list[bytes]:
+    return [value for value in (*call.args, call.out, call.source) if isinstance(value, bytes)]
+
+
+def weight(call: Call) -> int:
+    """No less than the bytes that a call takes in a file, apart from its payloads."""
+    size = SHAPE_BYTES + len(call.added or "") + len(call.crash or "")
+    for value in (*call.args, call.out):
+        if isinstance(value, tuple):
+            size += 9 * len(value)
+    if call.extra:
+        size += len(repr(call.extra))
+    return size
+
+
+class Gatherer:
+    """Collects calls of one context."""
+
+    def __init__(self) -> None:
+        self._start()
+
+    def _start(self) -> None:
+        self.size = 0  # roughly, in bytes
+        self._numbers: dict[Hashable, int] = {}
+        self._shapes: list[Call] = []
+        self._places: dict[bytes | int, int] = {}
+        self._payloads: list[bytes] = []
+        self._shape_numbers: list[int] = []
+        self._payload_numbers: list[int] = []
+
+    @property
+    def full(self) -> bool:
+        return self.size >= _FULL_BYTES or len(self._shape_numbers) >= limits.BATCH_CALLS
+
+    def add(self, call: Call) -> None:
+        payload = call.args[-1] if call.args and isinstance(call.args[-1], bytes) else call.out
+        self.add_to(self.number_of(call), payload if isinstance(payload, bytes) else None)
+
+    def number_of(self, call: Call) -> int:
+        """The number of a call's shape, which holds until the next `take`."""
+        number = self._numbers.setdefault(shape_key(call), len(self._shapes))
+        if number == len(self._shapes):
+            shape = split(call)[0]
+            self._shapes.append(shape)
+            self.size += weight(shape) + sum(map(len, bytes_in(shape)))
+        return number
+
+    def add_to(self, shape_number: int, payload: bytes | None) -> None:
+        self._shape_numbers.append(shape_number)
+        if payload is None:
+            self._payload_numbers.append(NO_PAYLOAD)
+            return
+        # Hashing an image would cost more than it saves.
+        key = payload if len(payload) < limits.LARGE_PAYLOAD_BYTES else id(payload)
+        place = self._places.setdefault(key, len(self._payloads))
+        if place == len(self._payloads):
+            self._payloads.append(payload)
+            self.size += len(payload)
+        self._payload_numbers.append(place)
+
+    def take(self) -> list[Call | Batch]:
+        """All that was added, as one batch if that is worth it."""
+        if not self._shape_numbers:
+            return []
+        batch = Batch(self._shapes, self._payloads, np.array(self._shape_numbers), np.array(self._payload_numbers))
+        self._start()
+        return [batch] if len(batch) >= FEWEST_CALLS else list(batch)
+
+
+def gathered(items: Iterable[Item]) -> Iterator[Item]:
+    """The same items, with each long stretch of plain calls in one context as batches."""
+    gatherer, context = Gatherer(), 0
+    for item in items:
+        if not isinstance(item, Call):
+            yield from gatherer.take()
+            yield item
+            continue
+        if item.context != context or gatherer.full:
+            yield from gatherer.take()
+            context = item.context
+        gatherer.add(item)
+    yield from gatherer.take()
+
+
+def trimmed(batch: Batch) -> Batch:
+    """The same calls, with no shape or payload that none of them uses."""
+    shapes, shape_numbers = _used(batch.shapes, batch.shape_numbers)
+    payloads, payload_numbers = _used(batch.payloads, batch.payload_numbers)
+    return Batch(shapes, payloads, shape_numbers, payload_numbers)
+
+
+def _used(values: Sequence[T], numbers: NDArray[Any]) -> tuple[Sequence[T], NDArray[Any]]:
+    used = np.zeros(len(values) + 1, bool)  # the last stands for NO_PAYLOAD
+    used[numbers] = True
+    if used[:-1].all():
+        return values, numbers
+    renumbered = used.cumsum() - 1
+    renumbered[-1] = NO_PAYLOAD
+    return [values[number] for number in np.flatnonzero(used[:-1]).tolist()], renumbered[numbers]
