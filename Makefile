@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-NATIVE := $(wildcard tracer/native/*.[ch]) tracer/native/generate.py tracer/wire/protocol.py tracer/wire/rules.py formats/gl/calls.py
+NATIVE := $(wildcard tracer/native/*.[ch]) $(wildcard tracer/native/*.py tracer/wire/*.py formats/gl/*.py)
 
 .PHONY: demo test lint bench system-packages clean
 

@@ -193,6 +193,51 @@ _declare(
     """,
     immediate="glGenerateMipmap|EXT(enum target)",
 )
+_PNAME = "enum target, enum pname"
+_declare(
+    Role.TEXTURE_PARAMETER,
+    compiled=f"""
+    glTexParameter:f({_PNAME}, float param); glTexParameter:fv({_PNAME}, address params);
+    glTexParameter:i({_PNAME}, int param); glTexParameter:iv({_PNAME}, address params);
+    glTexParameter:Iiv({_PNAME}, address params); glTexParameter:Iuiv({_PNAME}, address params);
+    """,
+)
+_COMPRESSED = "int size, address data"
+_declare(
+    Role.TEXTURE_CHANGE,
+    compiled=f"""
+    glCompressedTexImage:1D|ARB({_LEVEL}, enum internalformat, int width, int border, {_COMPRESSED});
+    glCompressedTexImage:2D|ARB({_LEVEL}, enum internalformat, int width, int height, int border, {_COMPRESSED});
+    glCompressedTexImage:3D|ARB({_LEVEL}, enum internalformat, int width, int height, int depth, int border,
+        {_COMPRESSED});
+    glTextureParameter:fEXT(uint texture, {_PNAME}, float param);
+    glTextureParameter:iEXT(uint texture, {_PNAME}, int param);
+    glTextureParameter:fvEXT(uint texture, {_PNAME}, address params);
+    glTextureParameter:ivEXT(uint texture, {_PNAME}, address params);
+    glMultiTexParameter:fEXT(enum unit, {_PNAME}, float param);
+    glMultiTexParameter:iEXT(enum unit, {_PNAME}, int param);
+    glMultiTexParameter:fvEXT(enum unit, {_PNAME}, address params);
+    glMultiTexParameter:ivEXT(enum unit, {_PNAME}, address params);
+    glBindMultiTexture:EXT(enum unit, enum target, uint texture);
+    """,
+    immediate="""
+    glTexStorage:1D(enum target, int levels, enum internalformat, int width);
+    glTexStorage:2D(enum target, int levels, enum internalformat, int width, int height);
+    glTexStorage:3D(enum target, int levels, enum internalformat, int width, int height, int depth);
+    glTextureParameter:f(uint texture, enum pname, float param);
+    glTextureParameter:i(uint texture, enum pname, int param);
+    glTextureParameter:fv(uint texture, enum pname, address params);
+    glTextureParameter:iv(uint texture, enum pname, address params);
+    glBindTextures(uint first, int count, address textures); glBindTextureUnit(uint unit, uint texture);
+    """,
+)
+_declare(
+    Role.TEXTURE_QUERY,
+    immediate=f"""
+    glGenTextures|EXT(int n, address textures); bool glIsTexture|EXT(uint texture);
+    glGetTexParameter:fv({_PNAME}, address params); glGetTexParameter:iv({_PNAME}, address params);
+    """,
+)
 _declare(Role.STRING, immediate="address glGetString(enum name); address glGetStringi(enum name, uint index)")
 _declare(
     Role.HELPER,

@@ -28,7 +28,7 @@ ENUM_KINDS = frozenset({"enum", "error", "primitive", "mask", "client_mask"})
 REAL_KINDS = frozenset({"float", "double"})
 MEMORY_KINDS = frozenset({"pixels", "bytes"})
 
-_VALUES_BY_PNAME = {
+VALUES_BY_PNAME = {
     gl.COLOR_TABLE_SCALE: 4,
     gl.COLOR_TABLE_BIAS: 4,
     gl.CONVOLUTION_FILTER_SCALE: 4,
@@ -62,6 +62,9 @@ class Role(enum.Enum):
     # No trace may name the rest.
     CALL_LISTS = enum.auto()
     DRAW = enum.auto()  # samples textures
+    TEXTURE_PARAMETER = enum.auto()  # sets a parameter of the bound texture
+    TEXTURE_CHANGE = enum.auto()  # changes textures or bindings in some other way
+    TEXTURE_QUERY = enum.auto()  # tells of the bound texture, or of names
     STRING = enum.auto()
     HELPER = enum.auto()  # only lutrace itself calls it
 
@@ -104,7 +107,7 @@ def extent(param: Param, args: dict[str, object]) -> list[int]:
     """The dimensions of what a pointer points at: width, height and depth, or a count of values."""
     sizes = [int(word) if word.isdigit() else args[word] for word in param.size or ()]
     counts = [size for size in sizes if isinstance(size, int)]
-    return [_VALUES_BY_PNAME.get(counts[0], 1)] if param.size == ("pname",) else counts
+    return [VALUES_BY_PNAME.get(counts[0], 1)] if param.size == ("pname",) else counts
 
 
 def parse_row(row: str, role: Role, compiled: bool) -> list[Function]:

@@ -12,7 +12,7 @@ from .commands.texture_objects import Level, LevelKey, Texture
 from .commands.transfer import Transferred
 from .dependencies import Dependencies
 from .machine import Machine, canonical, over_limit
-from .model import Model, Settings
+from .model import ImagingState, Model, Settings
 from .outcome import Memory, Outcome, ReadBack, Rectangle, Span, Values
 from .profile import REFERENCE, Answers, Profile
 from .table import EMPTY, Table
@@ -24,6 +24,7 @@ __all__ = [
     "Buffer",
     "Command",
     "Dependencies",
+    "ImagingState",
     "Level",
     "LevelKey",
     "Machine",

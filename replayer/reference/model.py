@@ -1,5 +1,7 @@
 """One GL context: its commands, and a typed view of its state."""
 
+from collections.abc import Hashable
+from dataclasses import dataclass, field
 from typing import Any
 
 from ...formats import gl
@@ -8,6 +10,8 @@ from ...formats.gl.pixels import STORE_DEFAULTS
 from ...formats.trace import Numbers
 from .commands.attributes import Attributes
 from .commands.buffers import Buffer
+from .commands.convolution import FILTER_PARAMETERS
+from .commands.core import Store
 from .commands.texture_objects import Texture
 from .table import EMPTY, Table
 
@@ -15,6 +19,28 @@ Settings = dict[int, Any]
 """Pixel storage, pixel transfer, bindings and enables, by the name that glGet knows each by."""
 
 _POST_MATRIX_MODES = (*targets.POST_MATRIX_SCALES, *targets.POST_MATRIX_BIASES)
+_IMAGING_KEYS: tuple[Hashable, ...] = (
+    *targets.IMAGING_SWITCHES,
+    gl.SHARED_TEXTURE_PALETTE_EXT,
+    *targets.IMAGING_TRANSFER,
+    *targets.PIXEL_MAPS,
+    gl.MATRIX_MODE,
+    *((pname, target) for pname in (gl.COLOR_TABLE_SCALE, gl.COLOR_TABLE_BIAS) for target in targets.SCALED_TABLES),
+    *((pname, target) for pname in (*FILTER_PARAMETERS, "filter") for target in targets.FILTERS),
+)
+_PROXY_KEYS = tuple(("table", proxy) for proxy, target in targets.PROXIES.items() if target in targets.TABLE_TARGETS)
+
+
+@dataclass(frozen=True)
+class ImagingState:
+    """A context's enables, parameters, maps, filters, proxies and color matrices. The tables are no part of it.
+
+    Two that are equal make every call act alike.
+    """
+
+    texture_table_units: frozenset[int]  # those that have one enabled
+    _identity: Hashable
+    _values: Store = field(compare=False)
 
 
 class Model(Attributes):
@@ -94,3 +120,21 @@ class Model(Attributes):
 
     def has_list(self, name: int) -> bool:
         return ("list", name) in self.objects
+
+    def imaging_state(self) -> ImagingState:
+        state = self.state
+        values: Store = {key: state[key] for key in _IMAGING_KEYS}
+        proxies: Store = {key: state.get(key) for key in _PROXY_KEYS}
+        matrices: Store = {key: state[key] for key in (gl.COLOR_MATRIX, "matrices")}
+        identity = (
+            tuple(values.values()),
+            tuple(proxy and (proxy.internalformat, proxy.width) for proxy in proxies.values()),
+            tuple(matrix.tobytes() for matrix in (state[gl.COLOR_MATRIX], *state["matrices"])),
+        )
+        units = frozenset(unit for unit in range(self.units_used) if self.enabled(gl.TEXTURE_COLOR_TABLE_SGI, unit))
+        return ImagingState(units, identity, values | proxies | matrices)
+
+    def restore_imaging_state(self, saved: ImagingState) -> None:
+        self.state.update(saved._values)
+        for unit in range(max([self.units_used, *(unit + 1 for unit in saved.texture_table_units)])):
+            self.state[self.switch_key(gl.TEXTURE_COLOR_TABLE_SGI, unit)] = unit in saved.texture_table_units

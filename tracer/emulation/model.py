@@ -17,15 +17,19 @@ from ...replayer.reference import (
     Level,
     Model,
     Outcome,
+    Payload,
     Profile,
     Rectangle,
     Stop,
     Store,
+    Table,
     Transferred,
     canonical,
 )
-from ...replayer.reference.pixels.image import Image, Lazy
+from ...replayer.reference.pixels.image import Image, Indices, Lazy
 from ..wire.live_context import LiveContext
+
+TextureKey = tuple[int, int]  # target and name
 
 _ON_THE_DRIVER = Lazy(lambda: Image.undefined((0, 0, 0), judging=False))  # texels that only the driver needs to keep
 
@@ -59,6 +63,7 @@ class EmulatingModel(Model):
         self.live = live
         self.driver_has_imaging = driver_has_imaging
         self.emulating = False
+        self.touched: set[TextureKey] = set()  # textures that have changed, for the mirror to take
         self._segmented = segmented  # the share group's lists that have segments, with their hidden names
         self._call_driver_list = call_driver_list
         self._sources: list[bytes] = []  # what the present call has read from the frame buffer
@@ -122,6 +127,30 @@ class EmulatingModel(Model):
             if target in targets.PROXIES and not self.live.level_parameters(target, level, gl.TEXTURE_WIDTH)[0]:
                 image = Level(0, (0, 0, 0), 0)
         super().set_level(target, level, image)
+        if target not in targets.PROXIES:
+            self._touch(target)
+
+    def set_table(self, target: int, table: Table) -> None:
+        super().set_table(target, table)
+        if target in targets.PALETTED_TEXTURES:
+            self._touch(target)
+
+    def bind_texture(self, target: int, texture: int) -> None:
+        super().bind_texture(target, texture)
+        self._touch(target)
+
+    def _touch(self, target: int) -> None:
+        texture = self.bound(target)
+        self.touched.add((texture.target, texture.name))
+
+    def texture_indices(self, data: Payload, bits: int) -> Lazy[Indices]:
+        """An image without data starts as zeros, as it does in the interposer."""
+        indices = super().texture_indices(data, bits)
+        return indices.then(np.zeros_like) if data.memory is None else indices
+
+    def loaded(self, target: int, internalformat: int, pixels: Image) -> Image:
+        """The entries that these pixels would become."""
+        return self._entries(target, internalformat, Lazy(lambda: pixels))()
 
     def compile(self, command: object) -> None:
         super().compile(Emulated(command) if self.emulating and isinstance(command, Command) else command)

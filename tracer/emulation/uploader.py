@@ -1,6 +1,7 @@
 """Keeps the driver's textures equal to what palettes and texture color tables would make of them.
 
-A texture is brought up to date before a draw that may use it, not when its table changes.
+A texture is brought up to date before a draw that may use it, not when its table changes. Indexed
+textures are left to the interposer where it has their indices.
 """
 
 from collections.abc import Iterable
@@ -20,9 +21,11 @@ from ...replayer.reference.pixels import conversion
 from ...replayer.reference.pixels.base_formats import KEPT, REPLACED
 from ...replayer.reference.pixels.image import Image, Lazy
 from .expansions import Expansions
-from .model import EmulatingModel, tex_image, tex_sub_image
+from .mirror import Mirror
+from .model import EmulatingModel, TextureKey, tex_image, tex_sub_image
 
 Key = tuple[int, int, int]  # target, name, and the context for a default texture
+MadeFrom = tuple[int, object, bytes]  # an image's base format, indices and palette
 
 _WHITE = np.full((1, 1, 1, 4), 255, np.uint8)  # a palette that was never loaded
 _IDLE_DRAWS = 32  # after so many that needed nothing, the rest is refreshed so that draws go straight through
@@ -49,19 +52,27 @@ class SharedTextures:
 
     stale: dict[Key, Texture] = field(default_factory=dict)
     indexed: dict[Key, Texture] = field(default_factory=dict)
-    uploads: dict[Key, dict[LevelKey, tuple[object, ...]]] = field(
-        default_factory=dict
-    )  # what each image was made from
+    uploads: dict[Key, dict[LevelKey, MadeFrom]] = field(default_factory=dict)
     looked_up: set[Key] = field(default_factory=set)  # indexed ones, through a texture color table
     originals: dict[Key, Original] = field(default_factory=dict)
     expansions: Expansions = field(default_factory=Expansions)
     shared_palette: object = None  # that the textures were last made ready for
+    changes: int = 0  # counts uploads, and originals that were kept or dropped
 
 
 class Uploader:
-    def __init__(self, model: EmulatingModel, shared: SharedTextures, context: int, emulated: frozenset[str]) -> None:
+    def __init__(
+        self,
+        model: EmulatingModel,
+        shared: SharedTextures,
+        context: int,
+        emulated: frozenset[str],
+        mirror: Mirror | None,
+    ) -> None:
         self._model, self._live, self._shared, self._context = model, model.live, shared, context
         self._palettes, self._texture_tables = targets.PALETTES in emulated, targets.TEXTURE_TABLE in emulated
+        self._mirror = mirror
+        self._left_to_interposer = mirror is not None and mirror.expands
         self._idle_draws = 0
 
     def _key(self, target: int, name: int) -> Key:
@@ -71,28 +82,39 @@ class Uploader:
         """Marks the textures that a call has changed."""
         if call.function.method == "tex_image" and (face := call.named["target"]) in DIMENSIONS:
             bound = self._model.bound(face)
-            self._shared.uploads.get(self._key(bound.target, bound.name), {}).pop((face, call.named["level"]), None)
+            key = self._key(bound.target, bound.name)
+            self._shared.uploads.get(key, {}).pop((face, call.named["level"]), None)
+            if key in self._shared.indexed and not _is_indexed(bound):
+                self._forget(key)
         for texture in outcome.changed:
-            if (
-                self._palettes
-                and isinstance(texture, Texture)
-                and any(level.indexed for level in texture.levels.values())
-            ):
+            if self._palettes and isinstance(texture, Texture) and _is_indexed(texture):
                 key = self._key(texture.target, texture.name)
-                self._shared.stale[key] = self._shared.indexed[key] = texture
+                self._shared.indexed[key] = texture
+                if not self._left_to_interposer:
+                    self._shared.stale[key] = texture
 
     def forget(self, names: Iterable[float]) -> None:
+        for name in filter(None, names):
+            for target in targets.TEXTURE_BINDINGS:
+                self._forget(self._key(target, int(name)))
+
+    def _forget(self, key: Key) -> None:
         shared = self._shared
-        for key in [self._key(target, int(name)) for name in names if name for target in targets.TEXTURE_BINDINGS]:
-            shared.looked_up.discard(key)
-            for known in (shared.stale, shared.indexed, shared.uploads, shared.originals):
-                known.pop(key, None)
+        shared.looked_up.discard(key)
+        if shared.originals.pop(key, None):
+            shared.changes += 1
+        for known in (shared.stale, shared.indexed, shared.uploads):
+            known.pop(key, None)
+
+    def update_mirror(self) -> None:
+        if self._mirror:
+            self._mirror.send_changes({key[:2] for key in self._shared.originals if key[2] in (0, self._context)})
 
     @property
     def wants_draws(self) -> bool:
         shared, model = self._shared, self._model
         palette = model.enabled(gl.SHARED_TEXTURE_PALETTE_EXT) and model.table(gl.SHARED_TEXTURE_PALETTE_EXT)
-        if palette is not shared.shared_palette:
+        if palette is not shared.shared_palette and not self._left_to_interposer:
             shared.shared_palette = palette
             shared.stale.update(shared.indexed)
         return bool(shared.stale or shared.originals or shared.looked_up or self._unit_tables())
@@ -103,28 +125,32 @@ class Uploader:
         tables = {unit: model.texture_table(unit) for unit in units if model.enabled(gl.TEXTURE_COLOR_TABLE_SGI, unit)}
         return {unit: table for unit, table in tables.items() if table.width}
 
-    def refresh(self, also_bound: Iterable[tuple[int, int]] = (), everything: bool = False) -> None:
-        """Before a draw. `also_bound` are the targets and names that a display list may bind."""
+    def refresh(self, also_bound: Iterable[TextureKey] = (), everything: bool = False) -> None:
+        """Before a draw. `also_bound` are those that a display list may bind."""
+        if self._mirror and self._left_to_interposer and self._shared.indexed:
+            self.update_mirror()
+            self._mirror.fill(set(also_bound), everything)
         if not self.wants_draws:
             return
         shared, tables = self._shared, self._unit_tables()
-        wanted: dict[Key, Table] = {}
         active = self._live.settings[gl.ACTIVE_TEXTURE] - gl.TEXTURE0
-        for units in ([active], range(self._live.units)):  # mostly the active unit settles it, without a query
-            owing = (shared.stale.keys() | shared.originals.keys() | shared.looked_up) - wanted.keys()
-            if owing or tables:
-                of = [target for target in self._live.textures if tables or any(key[0] == target for key in owing)]
-                for (unit, target), name in self._live.bindings(units, of).items():
-                    if unit in tables or self._key(target, name) not in wanted:
-                        wanted[self._key(target, name)] = tables.get(unit, EMPTY)
-        wanted = {self._key(*bound): tables.get(active, EMPTY) for bound in also_bound} | wanted
+        wanted = {self._key(*bound): tables.get(active, EMPTY) for bound in also_bound} | self._bound(active, tables)
         if everything or self._idle_draws >= _IDLE_DRAWS:
-            ours = [
-                key for key in (*shared.stale, *shared.originals, *shared.looked_up) if key[2] in (0, self._context)
-            ]
-            wanted = dict.fromkeys(shared.stale.keys() & ours if tables else ours, EMPTY) | wanted
+            rest = [*shared.stale] if tables else [*shared.stale, *shared.originals, *shared.looked_up]
+            wanted = {key: EMPTY for key in rest if key[2] in (0, self._context)} | wanted
         uploaded = [self._update(key, table) for key, table in wanted.items()]
         self._idle_draws = 0 if any(uploaded) or self._idle_draws >= _IDLE_DRAWS else self._idle_draws + 1
+
+    def _bound(self, active: int, tables: dict[int, Table]) -> dict[Key, Table]:
+        """The bound textures that may need an upload, each with its unit's texture color table."""
+        shared, found = self._shared, dict[Key, Table]()
+        for units in ([active], range(self._live.units)):  # mostly the active unit settles it, without a query
+            owing = (shared.stale.keys() | shared.originals.keys() | shared.looked_up) - found.keys()
+            of = [target for target in self._live.textures if tables or any(key[0] == target for key in owing)]
+            for (unit, target), name in self._live.bindings(units, of).items():
+                if unit in tables or self._key(target, name) not in found:
+                    found[self._key(target, name)] = tables.get(unit, EMPTY)
+        return found
 
     def restore(self, target: int, name: int) -> None:
         """Gives an ordinary texture its own images back, before the program changes or queries it."""
@@ -133,10 +159,11 @@ class Uploader:
 
     def _update(self, key: Key, table: Table) -> bool:
         if key in self._shared.indexed:
-            uploads = self._indexed_uploads(key, table)
+            uploads = [] if self._left_to_interposer else self._indexed_uploads(key, table)
         else:
             uploads = self._ordinary_uploads(key, table) if table.width or key in self._shared.originals else []
         if uploads:
+            self._shared.changes += 1
             self._live.do(self._with_bound(key, uploads)[0])
         return bool(uploads)
 
@@ -160,7 +187,7 @@ class Uploader:
         (shared.looked_up.add if table.width else shared.looked_up.discard)(key)
         palette = self._model.palette_for(texture)
         entries, base = (palette.entries(), palette.base) if palette.entries else (Image(None, _WHITE), gl.RGBA)
-        entries, base = self._through(table, entries, base)
+        entries, base = self._through(table, Image(None, entries.rgba8()), base)
         octets, done, uploads = entries.rgba8(), shared.uploads.setdefault(key, {}), []
         for (face, number), level in texture.levels.items():
             made_from = base, level.indices, octets.tobytes()
@@ -188,6 +215,9 @@ class Uploader:
 
     def _ordinary_uploads(self, key: Key, table: Table) -> list[OwnCall]:
         originals = self._shared.originals
+        if key not in originals or not table.width:  # so it starts or stops being replaced
+            self._shared.changes += 1
+            self._model.touched.add(key[:2])
         original = originals.get(key) or originals.setdefault(key, self._read_original(key))
         if not table.width:
             del originals[key]
@@ -228,3 +258,7 @@ class Uploader:
         data = self._query(key, [("glGetTexImage", face, number, gl.RGBA, type, Room(placement.end))])[0].out
         texels = Lazy(lambda: conversion.unpack(data, placement, (False,), judging=False).swizzled(KEPT[base]))
         return Level(internalformat, placement.shape, border, texels), base
+
+
+def _is_indexed(texture: Texture) -> bool:
+    return any(level.indexed for level in texture.levels.values())

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from ..recording.session import Session
-from ..wire.channels import SharedChannel
+from ..wire.shared_memory import SharedChannel
 
 
 class Listeners:

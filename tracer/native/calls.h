@@ -2,6 +2,5 @@
 #include "channel.h"
 #include "contexts.h"
 
-uint64_t intercept(int function, void *entry, const uint64_t *args);
-void introduce(struct context *context);
-void forget_approvals(void);
+/* Takes the lock itself. */
+uint64_t intercept(int function, void *entry, const uint64_t *args, bool by_value);

@@ -1,5 +1,7 @@
-/* Two rings of bytes in a file that this process and the host both map. What is committed there
- * survives any death of ours. No descriptor stays open, since programs close those they do not know. */
+/* Rings of bytes in a file that this process and the host both map. What is committed there survives any
+ * death of ours. No descriptor stays open, since programs close those they do not know.
+ *
+ * Our headers and bodies have a ring each, so that the host can take the headers as one array. */
 #include "channel.h"
 
 #include <errno.h>
@@ -20,21 +22,31 @@ struct position {
 };
 
 struct shared {
-    struct position up_written, up_read, down_written, down_read;
-    struct position up_drafted; /* the end of a call that the driver has not returned from */
-    struct position closed;     /* the host has stopped listening */
-    _Alignas(CONTROL) char up[UP_RING];
+    struct position headers_written, headers_read, bodies_written, bodies_read, down_written, down_read;
+    struct position drafted; /* past `headers_written` while there is a draft */
+    struct position bell;    /* the host sleeps on it */
+    struct position closed;  /* the host has stopped listening */
+    _Alignas(CONTROL) char headers[HEADER_RING];
+    char bodies[BODY_RING];
     char down[DOWN_RING];
 };
 
-enum { SPIN_NANOSECONDS = 1500 * 1000, WAKE_EVERY = 1 << 20 };
+/* Our end of a ring to the host. */
+struct ring {
+    char *bytes;
+    uint32_t size;
+    struct position *written, *read;
+    uint32_t read_seen; /* spares a post the host's cache line */
+};
+
+enum { SPIN_NANOSECONDS = 1500 * 1000, WAKES_PER_TURN = 4 };
 
 PER_THREAD bool busy;
 
 static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
 static struct shared *shared;
 static bool given_up;
-static uint32_t up_read_seen; /* spares a post the host's cache line */
+static struct ring headers, bodies;
 static char folder[512];
 
 /* Read at load time, since a program may clear its environment. */
@@ -106,10 +118,13 @@ bool channel_open(void) {
     if (doorbell < 0) return false;
     char path[sizeof folder + 32];
     snprintf(path, sizeof path, "%s/%d-XXXXXX", folder, (int)getpid());
-    if ((shared = map_new_file(path)))
+    if ((shared = map_new_file(path))) {
+        headers = (struct ring){shared->headers, HEADER_RING, &shared->headers_written, &shared->headers_read, 0};
+        bodies = (struct ring){shared->bodies, BODY_RING, &shared->bodies_written, &shared->bodies_read, 0};
         given_up = dprintf(doorbell, "%s\n", strrchr(path, '/') + 1) < 0;
-    else
+    } else {
         fprintf(stderr, "lutrace: process %d is not recorded: %s: %s\n", (int)getpid(), folder, strerror(errno));
+    }
     close(doorbell);
     return !given_up;
 }
@@ -118,50 +133,70 @@ void channel_forget(void) {
     mutex = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
     if (shared) munmap(shared, sizeof *shared);
     shared = NULL;
-    up_read_seen = 0;
 }
 
-static void put(uint32_t at, const void *data, size_t size) {
-    size_t start = at % UP_RING, first = size < UP_RING - start ? size : UP_RING - start;
-    memcpy(shared->up + start, data, first);
-    if (first < size) memcpy(shared->up, (const char *)data + first, size - first);
+void channel_wake_host(void) {
+    __atomic_fetch_add(&shared->bell.at, 1, __ATOMIC_SEQ_CST);
+    wake(&shared->bell);
 }
 
-static bool wait_for_room(size_t size) {
-    while (UP_RING - (shared->up_written.at - up_read_seen) < size) {
-        if (up_read_seen == load(&shared->up_read)) {
+static bool wait_for_space(struct ring *ring, size_t size) {
+    while (ring->size - (ring->written->at - ring->read_seen) < size) {
+        if (ring->read_seen == load(ring->read)) {
             channel_wake_host();
-            if (!wait_for_change(&shared->up_read, up_read_seen)) return false;
+            if (!wait_for_change(ring->read, ring->read_seen)) return false;
         }
-        up_read_seen = load(&shared->up_read);
+        ring->read_seen = load(ring->read);
     }
     return !given_up;
 }
 
-static void publish(uint32_t end) {
-    bool crossed = end / WAKE_EVERY != shared->up_written.at / WAKE_EVERY;
-    store(&shared->up_drafted, end);
-    store(&shared->up_written, end);
-    if (crossed) channel_wake_host();
+static void put(struct ring *ring, const void *data, size_t size) {
+    size_t start = ring->written->at & (ring->size - 1), first = size < ring->size - start ? size : ring->size - start;
+    memcpy(ring->bytes + start, data, first);
+    if (first < size) memcpy(ring->bytes, (const char *)data + first, size - first);
 }
 
-static void send_bytes(const void *data, size_t size) {
+/* The host is woken a few times in each turn of a ring, and otherwise looks in by itself. */
+static void publish(struct ring *ring, size_t size) {
+    uint32_t before = ring->written->at, after = before + size;
+    store(ring->written, after);
+    if ((before ^ after) >= ring->size / WAKES_PER_TURN) channel_wake_host();
+}
+
+static void send_body(const char *body, size_t size) {
     for (size_t sent = 0, piece; sent < size; sent += piece) {
-        piece = size - sent < WAKE_EVERY ? size - sent : WAKE_EVERY;
-        if (!wait_for_room(piece)) return;
-        put(shared->up_written.at, (const char *)data + sent, piece);
-        publish(shared->up_written.at + piece);
+        piece = size - sent < LARGE_BODY ? size - sent : LARGE_BODY;
+        if (!wait_for_space(&bodies, piece)) return;
+        put(&bodies, body + sent, piece);
+        publish(&bodies, piece);
     }
 }
 
-void channel_send(struct from_program message, const void *body) {
-    send_bytes(&message, sizeof message);
-    send_bytes(body, message.size);
+void channel_draft(const struct from_program *message, const void *body) {
+    store(&shared->drafted, headers.written->at);
+    send_body(body, body ? message->size : 0);
+    if (!wait_for_space(&headers, sizeof *message)) return;
+    put(&headers, message, sizeof *message);
+    store(&shared->drafted, headers.written->at + sizeof *message);
 }
 
-uint32_t channel_position(void) { return shared->up_written.at; }
+void channel_commit(const struct from_program *message) {
+    if (!wait_for_space(&headers, sizeof *message)) return;
+    put(&headers, message, sizeof *message);
+    publish(&headers, sizeof *message);
+}
 
-void channel_wake_host(void) { wake(&shared->up_written); }
+/* A large body follows its header, since the host must make space for it. Any other is there before. */
+void channel_send(struct from_program message, const void *body) {
+    bool large = message.size > LARGE_BODY;
+    store(&shared->drafted, headers.written->at);
+    if (!large) send_body(body, message.size);
+    channel_commit(&message);
+    if (large) send_body(body, message.size);
+}
+
+uint32_t channel_position(void) { return headers.written->at; }
 
 bool channel_receive(void *data, size_t size) {
     for (size_t got = 0, piece; got < size; got += piece) {
@@ -172,26 +207,9 @@ bool channel_receive(void *data, size_t size) {
         if (piece > DOWN_RING - start) piece = DOWN_RING - start;
         memcpy((char *)data + got, shared->down + start, piece);
         store(&shared->down_read, at + piece);
-        if (ready > DOWN_RING / 2) wake(&shared->down_read);
+        if (ready > DOWN_RING / 2) channel_wake_host();
     }
     return true;
-}
-
-/* Puts a call where the host will find it if the driver kills us before channel_commit. */
-bool channel_draft(const struct from_program *message, const void *payload) {
-    if (!wait_for_room(sizeof *message + message->size)) return false;
-    uint32_t at = shared->up_written.at;
-    put(at, message, sizeof *message);
-    if (payload) put(at + sizeof *message, payload, message->size);
-    store(&shared->up_drafted, at + sizeof *message + message->size);
-    return true;
-}
-
-void channel_commit(const struct from_program *message, const void *output) {
-    uint32_t at = shared->up_written.at;
-    put(at, message, sizeof *message);
-    if (output) put(at + sizeof *message, output, message->size);
-    publish(at + sizeof *message + message->size);
 }
 
 void note(const char *before, const char *subject, const char *after) {

@@ -5,14 +5,16 @@ extern PER_THREAD bool busy; /* calls that the driver makes under ours pass stra
 
 void lock(void);
 void unlock(void);
-void note(const char *before, const char *subject, const char *after);
+void note(const char *before, const char *subject, const char *after); /* takes the lock itself */
 
-/* The rest need the lock held. */
 bool channel_open(void);
 void channel_forget(void);
 void channel_send(struct from_program message, const void *body);
-uint32_t channel_position(void);
+uint32_t channel_position(void); /* changes with each message */
 void channel_wake_host(void);
 bool channel_receive(void *data, size_t size);
-bool channel_draft(const struct from_program *message, const void *payload);
-void channel_commit(const struct from_program *message, const void *output);
+
+/* A draft is a small message that the host finds only if we die before the next one. Committing sends it as
+ * it is by then. Any other message takes its place, which only a draft without a body may let happen. */
+void channel_draft(const struct from_program *message, const void *body);
+void channel_commit(const struct from_program *message);

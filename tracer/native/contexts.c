@@ -5,7 +5,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "lookup.h"
+#include "memory.h"
+#include "symbols.h"
 
 enum { MOST_FLAGS = 8 };
 
@@ -21,10 +22,11 @@ struct context *find_context(void *handle) {
 }
 
 struct context *add_context(void *handle, const struct context *shares) {
-    struct context *context = calloc(1, sizeof *context);
-    if (!context) abort();
+    struct context *context = allocate(sizeof *context);
     context->id = ++last_id;
-    context->group = shares ? shares->group : context->id;
+    context->group = shares ? shares->group : allocate(sizeof *context->group);
+    if (!shares) context->group->id = context->id;
+    context->group->members++;
     context->handle = handle;
     context->next = contexts;
     return contexts = context;
@@ -34,6 +36,7 @@ void remove_context(struct context *context) {
     struct context **link = &contexts;
     while (*link != context) link = &(*link)->next;
     *link = context->next;
+    if (!--context->group->members) free(context->group);
     free(context);
 }
 
@@ -55,9 +58,9 @@ void locate_functions(struct context *context, void *make_current, const char *l
     if (!context->get_proc_address) context->get_proc_address = find_entry(RTLD_NEXT, lookup_name);
 }
 
-void *context_entry(struct context *context, int function) {
+void *find_context_entry(struct context *context, int function) {
     void **entry = &context->entries[function];
-    if (!*entry) *entry = find_entry(context->library, functions[function].name);
+    *entry = find_entry(context->library, functions[function].name);
     if (!*entry && context->get_proc_address) *entry = context->get_proc_address(functions[function].name);
     return *entry;
 }
@@ -68,4 +71,21 @@ uint32_t poll_errors(struct context *context) {
     uint32_t first = get_error ? get_error() : 0;
     for (int flags = 1; first && flags < MOST_FLAGS && get_error(); flags++) continue;
     return first;
+}
+
+/* GL keeps the first error and drops later ones, so one that we hold wins over the driver's. */
+uint32_t latch(struct context *context, uint32_t error) {
+    if (!context->latched) context->latched = error;
+    return error;
+}
+
+void set_errors_aside(struct context *context) {
+    uint32_t error = latch(context, poll_errors(context));
+    if (!context->pending) context->pending = error;
+}
+
+uint32_t take_pending(struct context *context) {
+    uint32_t error = context->pending;
+    context->pending = 0;
+    return error;
 }

@@ -1,14 +1,14 @@
-"""Writes the interposer's wrappers from the call table, and its protocol header."""
+"""Writes the interposer's wrappers from the call table."""
 
-import enum
-import re
+import struct
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from ...formats.gl.signatures import C_TYPES, REAL_KINDS, Function, Param, Role, parse_row
-from ..wire import protocol
-from ..wire.rules import Rule, Watch, rule_for
+from ...formats.gl.signatures import C_TYPES, REAL_KINDS, STRUCT_CODES, Function, Param, Role, parse_row
+from ..wire.protocol import NUMBERS, TABLE
+from ..wire.rules import Rule, rule_for, stales
+from .header import protocol_h
 
 SLOTS = 6  # the linked name, the mangled one, and four libraries to be looked up in
 
@@ -76,18 +76,26 @@ _WINDOW_SYSTEMS = [
 _GL_BODY = """\
     struct context *context = current;
     {declare}
-    if ({watched} || !entry)
-        {assign_cast}intercept(FN_{name}, entry, (uint64_t[]){{{packed}}});
-    else
-        {assign}(({pointer})entry)({names});
+    bool by_value = {by_value};
+    if (by_value || {watched} || !entry) {{
+        {assign_cast}intercept(FN_{name}, entry, (uint64_t[]){{{packed}}}, by_value);
+    }} else {{
+        {assign}(({name}_function *)entry)({names});
+        {mark_stale}
+    }}
     {after}
     return {ret};"""
+
+_AFTER = {
+    Role.BEGIN: "if (context->id && mode <= 0xE && !context->primitive) context->primitive = mode + 1;",
+    Role.END: "if (context->id) context->primitive = 0;",
+}
 
 _WINDOW_SYSTEM_BODY = """\
     bool nested = busy;
     {declare}
     busy = true;
-    if (entry) {assign}(({pointer})entry)({names});
+    if (entry) {assign}(({name}_function *)entry)({names});
     if (!nested) {{ {after} }}
     busy = nested;
     return {ret};"""
@@ -105,122 +113,100 @@ def _unpacked(param: Param, place: int) -> str:
     return f"(void *)(uintptr_t)args[{place}]" if param.c_type == "void *" else f"args[{place}]"
 
 
-def _pointer_type(function: Function) -> str:
-    return f"{C_TYPES[function.returns]} (*)({', '.join(param.c_type for param in function.params) or 'void'})"
-
-
 def _invoker(function: Function) -> str:
     arguments = ", ".join(_unpacked(param, place) for place, param in enumerate(function.params))
-    call = f"(({_pointer_type(function)})entry)({arguments})"
+    call = f"(({function.name}_function *)entry)({arguments})"
     result = f"{call}, 0" if function.returns == "void" else f"(uintptr_t){call}"
     return (
         f"static uint64_t invoke_{function.name}(void *entry, const uint64_t *args) {{ (void)args; return {result}; }}"
     )
 
 
-def _wrappers(function: Function, body: str, after: str, watched: str = "") -> Iterator[str]:
-    name, returns, gives = function.name, C_TYPES[function.returns], function.returns != "void"
+def _wrappers(function: Function, body: str, **parts: str) -> Iterator[str]:
+    name, returns = function.name, C_TYPES[function.returns]
+    if function.returns == "void":
+        parts |= {"declare": "", "assign": "", "assign_cast": "", "ret": ""}
+    else:
+        parts |= {"declare": f"{returns} ret = 0;", "assign": "ret = ", "ret": "ret"}
+        parts["assign_cast"] = f"ret = ({returns})(uintptr_t)"
+    packed = ", ".join(map(_packed, function.params)) or "0"
     declared = [f"{param.c_type} {param.name}" for param in function.params]
     yield f"static {returns} on_{name}({', '.join(['void *entry', *declared])}) {{"
-    yield body.format(
-        name=name,
-        watched=watched,
-        after=after,
-        pointer=_pointer_type(function),
-        names=", ".join(function.names),
-        packed=", ".join(map(_packed, function.params)) or "0",
-        declare=f"{returns} ret = 0;" * gives,
-        assign="ret = " * gives,
-        assign_cast=f"ret = ({returns})(uintptr_t)" * gives,
-        ret="ret" * gives,
-    )
+    yield body.format(name=name, names=", ".join(function.names), packed=packed, **parts)
     yield "}"
     for slot in range(SLOTS):
         call = f"on_{name}({', '.join([f'real_entry(FN_{name}, {slot})', *function.names])})"
-        signature = ", ".join(declared) or "void"
-        yield f"static {returns} {name}_{slot}({signature}) {{ {'return ' * gives}{call}; }}"
+        statement = call if function.returns == "void" else f"return {call}"
+        yield f"static {returns} {name}_{slot}({', '.join(declared) or 'void'}) {{ {statement}; }}"
     for slot, symbol in enumerate([name, f"m{name}"]):
         yield f'EXPORT __typeof__({name}_{slot}) {symbol} __attribute__((alias("{name}_{slot}")));'
 
 
 def _gl_wrappers(function: Function, rule: Rule) -> Iterator[str]:
-    tests = [f"(__atomic_load_n(&context->watch, __ATOMIC_RELAXED) & {rule.watch.value})"]
-    tests += [f"{function.names[rule.argument]} == {value:#x}" for value in rule.values]
-    after = {
-        Role.BEGIN: "if (context->id && mode <= 0xE && !context->primitive) context->primitive = mode + 1;",
-        Role.END: "if (context->id) context->primitive = 0;",
-    }.get(function.role, "if (context->id) context->settings_changed = true;" * rule.changes_settings)
+    by_value = " || ".join(f"{function.names[rule.argument]} == {value:#x}" for value in rule.values)
+    watched = f"watching(context, {int(rule.watch | rule.local)})"
     return _wrappers(
-        function, _GL_BODY, after, "context->id" if function.role is Role.GET_ERROR else " || ".join(tests)
+        function,
+        _GL_BODY,
+        by_value=by_value or "false",
+        watched="context->id" if function.role is Role.GET_ERROR else watched,
+        mark_stale=f"if (context->id) context->stale |= {int(stales(function))};" if stales(function) else "",
+        after=_AFTER.get(function.role, ""),
     )
 
 
-def _table_entry(function: Function, wrapped: bool, invoked: bool) -> str:
-    name, last = function.name, function.params[-1] if function.params else None
-    flags = (
-        last is not None and last.size is not None,
-        last is not None and last.out,
-        function.role is Role.STRING,
-        function.role in (Role.TABLE, Role.IMAGING),
-    )
-    wrappers = ", ".join(f"{name}_{slot}" for slot in range(SLOTS)) if wrapped else "0"
-    fields = [
-        f'"{name}"',
-        f"invoke_{name}" if invoked else "0",
-        f"{{{wrappers}}}",
-        len(function.params),
-        *map(int, flags),
-    ]
-    return f"    {{{', '.join(map(str, fields))}}},"
+def _last_argument(function: Function) -> dict[str, int]:
+    if not function.params or (last := function.params[-1]).size is None:
+        return {}
+    fields = {"has_pointer": 1, "has_pixels": int(last.kind == "pixels"), "writes": int(last.out)}
+    if last.kind in STRUCT_CODES and last.size in (("pname",), ("16",)):
+        fields |= {"value_bytes": struct.calcsize(STRUCT_CODES[last.kind]), "values": 16 if last.size == ("16",) else 0}
+    return fields
+
+
+def _box(function: Function) -> dict[str, int]:
+    names = function.names
+    offsets = [place for place, name in enumerate(names) if name in ("start", "xoffset")]
+    sizes = [names.index(name) for name in function.inputs[0].size or ()] if len(function.inputs) == 1 else []
+    return {
+        "offset_at": offsets[0] if offsets and sizes else -1,
+        "size_at": sizes[0] if sizes else -1,
+        "dimensions": len(sizes),
+        "has_level": int(names[:2] == ("target", "level") and function.role in (Role.IMAGE, Role.TEXTURE)),
+    }
+
+
+def _table_entry(function: Function, wrapped: bool) -> str:
+    name = function.name
+    fields: dict[str, object] = {"name": f'"{name}"', "role": f"ROLE_{function.role.name}"}
+    if wrapped:
+        fields["wrappers"] = "{" + ", ".join(f"{name}_{slot}" for slot in range(SLOTS)) + "}"
+    if name in NUMBERS:
+        rule = rule_for(function)
+        fields |= {"invoke": f"invoke_{name}", "method": f"METHOD_{function.method.upper()}"}
+        fields |= {"watch": int(rule.watch) if rule else 0, "stales": int(stales(function))}
+        fields |= {"compiled": int(function.compiled), "arguments": len(function.params)}
+        fields |= _last_argument(function) | _box(function)
+    return "    {" + ", ".join(f".{field} = {value}" for field, value in fields.items()) + "},"
 
 
 def _wrappers_c() -> Iterator[str]:
-    yield '#include "calls.h"\n#include "lookup.h"\n#include "window_system.h"'
-    for function in protocol.TABLE:
+    yield from (f'#include "{name}.h"' for name in ("calls", "symbols", "window_system"))
+    for function in TABLE:
         yield _invoker(function)
         if rule := rule_for(function):
             yield from _gl_wrappers(function, rule)
     for hook in _WINDOW_SYSTEMS:
-        yield from _wrappers(hook.function, _WINDOW_SYSTEM_BODY, hook.after)
+        yield from _wrappers(hook.function, _WINDOW_SYSTEM_BODY, after=hook.after)
     yield "const struct function functions[HOOK_COUNT] = {"
-    yield from (_table_entry(function, rule_for(function) is not None, True) for function in protocol.TABLE)
-    yield from (_table_entry(hook.function, True, False) for hook in _WINDOW_SYSTEMS)
+    yield from (_table_entry(function, rule_for(function) is not None) for function in TABLE)
+    yield from (_table_entry(hook.function, True) for hook in _WINDOW_SYSTEMS)
     yield "};"
-
-
-def _c_enum(kind: type[enum.IntEnum] | type[enum.IntFlag], prefix: str, tag: str = "") -> str:
-    return f"enum {tag} {{ {', '.join(f'{prefix}{member.name} = {member.value}' for member in kind)} }};"
-
-
-def _messages(direction: protocol.Direction) -> Iterator[str]:
-    """One struct for the header, in which each message's fields are a member of a union."""
-    names = {message: re.sub(r"(?<!^)(?=[A-Z])", "_", message.__name__).lower() for message in direction.kinds}
-    kinds = [f"MESSAGE_{names[message].upper()} = {kind}" for message, kind in direction.kinds.items()]
-    yield f"enum {{ {', '.join(kinds)} }};"
-    for message, name in names.items():
-        if message._fields:
-            yield f"struct {name}_message {{ uint32_t {', '.join(message._fields)}; }};"
-    members = " ".join(f"struct {name}_message {name};" for message, name in names.items() if message._fields)
-    yield f"struct {direction.name} {{ uint32_t kind, size; union {{ {members} }}; }};"
-
-
-def _protocol_h() -> Iterator[str]:
-    window_system = [hook.function.name for hook in _WINDOW_SYSTEMS]
-    names = [function.name for function in protocol.TABLE] + window_system
-    wrapped = [function.name for function in protocol.TABLE if rule_for(function)] + window_system
-    yield from _messages(protocol.FROM_PROGRAM)
-    yield from _messages(protocol.FROM_HOST)
-    yield _c_enum(protocol.Pass, "PASS_")
-    yield _c_enum(protocol.Action, "ACTION_", "action")
-    yield _c_enum(Watch, "WATCH_")
-    yield _c_enum(protocol.Constant, "")
-    yield f"enum {{ SLOTS = {SLOTS}, FUNCTION_COUNT = {len(protocol.TABLE)} }};"
-    yield f"enum {{ {', '.join(f'FN_{name}' for name in names)}, HOOK_COUNT }};"
-    yield f"static const uint16_t hooks_by_name[] = {{ {', '.join(f'FN_{name}' for name in sorted(wrapped))} }};"
 
 
 def generate(folder: Path) -> Path:
     """Writes protocol.h and wrappers.c, and gives the latter."""
-    (folder / "protocol.h").write_text("\n".join(_protocol_h()) + "\n")
+    header = protocol_h([hook.function for hook in _WINDOW_SYSTEMS], SLOTS)
+    (folder / "protocol.h").write_text("\n".join(header) + "\n")
     (folder / "wrappers.c").write_text("\n".join(_wrappers_c()) + "\n")
     return folder / "wrappers.c"

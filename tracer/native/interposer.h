@@ -4,11 +4,25 @@
  *
  *   wrappers       one for each GL and window-system function
  *   window_system  contexts being made, bound and destroyed
- *   calls          what happens to a watched call
- *   requests       what the host wants done while a call waits
+ *   calls          which way a call goes: to the driver, under an approval, or to the host
+ *   asking         a call that waits for the host
+ *   requests       what the host wants done meanwhile
+ *   approved       a call that the host has approved beforehand
+ *   approvals      those approvals, by the shape of call
+ *   lists          display lists that the host need not hear of
+ *   attributes     the attribute stack, likewise
+ *   posts          tells the host of calls without waiting
+ *   expansions     which driver texture a draw samples
+ *   uploads        indices through a palette, into a driver texture
+ *   textures       our copy of indices and palettes, and the bindings
+ *   modes          pixel storage and transfer modes
+ *   tables         our copy of a color table
  *   contexts       the program's contexts, and their driver's functions
- *   lookup         where functions are, and dlsym
+ *   symbols        where functions are, and dlsym
  *   channel        the shared memory to the host, and the lock
+ *   lookups, map, memory
+ *
+ * Everything from `calls` down runs with the lock held, unless it says otherwise.
  */
 #pragma once
 #define _GNU_SOURCE
@@ -21,20 +35,32 @@
 
 #define EXPORT __attribute__((visibility("default")))
 #define PER_THREAD __thread __attribute__((tls_model("initial-exec")))
+#define COUNT(array) (sizeof(array) / sizeof *(array))
 
 /* A function has one wrapper for each place that it may come from, so that a call always goes where
  * it would have gone without us. */
 enum { SLOT_LINKED, SLOT_MANGLED, SLOT_FIRST_LOOKUP };
+enum { MOST_ARGUMENTS = 12, NOWHERE = -1 };
 
 struct function {
     const char *name;
     uint64_t (*invoke)(void *entry, const uint64_t *args); /* floats travel as the bits of a double */
     void *wrappers[SLOTS];                                 /* null for a function that we leave alone */
+    enum role role;
+    enum method method;
+    uint32_t watch;  /* the host wants to hear of it while one of these bits is watched */
+    uint32_t stales; /* what it may change of the settings that we keep */
+    bool compiled;   /* into display lists */
     uint8_t arguments;
-    bool has_pointer; /* as its last argument */
-    bool writes;      /* through that pointer */
-    bool gives_string;
-    bool emulated; /* the host may answer for it where the driver has none */
+
+    /* Its last argument. */
+    bool has_pointer, has_pixels, writes;
+    uint8_t value_bytes, values; /* of an array; with no `values`, the argument before it names how many */
+
+    /* Where among its arguments the first offset and the first size of an image or a sub-table stand. */
+    int8_t offset_at, size_at;
+    uint8_t dimensions;
+    bool has_level; /* it names a texture image, by its first two arguments */
 };
 
 extern const struct function functions[HOOK_COUNT];
@@ -49,4 +75,15 @@ static inline double real_value(uint64_t bits) {
     double value;
     memcpy(&value, &bits, sizeof value);
     return value;
+}
+
+static inline void *as_pointer(uint64_t argument) { return (void *)(uintptr_t)argument; }
+
+/* Where a value stands in an array, or NOWHERE. */
+#define PLACE_IN(array, value) place_in(array, COUNT(array), value)
+
+static inline int place_in(const uint32_t *values, size_t count, uint32_t value) {
+    for (size_t place = 0; place < count; place++)
+        if (values[place] == value) return place;
+    return NOWHERE;
 }

@@ -1,55 +1,31 @@
-/* What the host wants done in this process: GL calls on the current context, and reads and writes of memory. */
+/* What the host wants done in this process: GL calls, reads and writes of memory, and changes to our copies. */
 #include "requests.h"
 
-#include <errno.h>
-#include <stdlib.h>
-#include <sys/uio.h>
-#include <unistd.h>
-
+#include "bindings.h"
 #include "channel.h"
+#include "expansions.h"
+#include "memory.h"
+#include "tables.h"
 
-enum { FILL = 0xA5, MOST_ARGUMENTS = 12 };
+enum { FILL = 0xA5 };
 
 struct argument {
     uint64_t value;
     uint32_t pass, size;
 };
 
-struct buffer {
-    char *data;
-    size_t size, capacity;
-};
-
-/* Kept between requests, under the lock: a texture each frame should not fault in new pages. */
 static struct buffer request_body, reply;
-
-static char *extend(struct buffer *buffer, size_t size, size_t spare) {
-    if (!buffer->data || buffer->size + size + spare > buffer->capacity) {
-        buffer->capacity = buffer->size + size + spare + 4096;
-        if (!(buffer->data = realloc(buffer->data, buffer->capacity))) abort();
-    }
-    buffer->size += size;
-    return buffer->data + buffer->size - size;
-}
-
-static void release_if_large(struct buffer *buffer) {
-    buffer->size = 0;
-    if (buffer->capacity < 16 << 20) return;
-    free(buffer->data);
-    *buffer = (struct buffer){0};
-}
 
 static size_t padded(size_t size) { return (size + 7) & ~(size_t)7; }
 
 /* Appends the return value, then the output or the string. A call has at most one output. */
-static const char *run_call(struct context *context, const char *at, int original, void *original_entry,
-                            const uint64_t *original_args) {
+static const char *run_call(const struct call *waiting, const char *at) {
     uint64_t id, args[MOST_ARGUMENTS], ret = 0;
     memcpy(&id, at, sizeof id);
     at += sizeof id;
     size_t ret_at = extend(&reply, sizeof ret, 0) - reply.data;
     if (id == ORIGINAL) {
-        if (original_entry) ret = functions[original].invoke(original_entry, original_args);
+        ret = forward(waiting, waiting->args);
     } else {
         const struct function *function = &functions[id];
         const char *input = at + function->arguments * sizeof(struct argument);
@@ -66,10 +42,10 @@ static const char *run_call(struct context *context, const char *at, int origina
             }
         }
         at = input;
-        void *entry = context_entry(context, id);
-        if (entry) ret = id == FN_glGetError ? poll_errors(context) : function->invoke(entry, args);
-        if (function->gives_string && ret) {
-            const char *text = (const char *)(uintptr_t)ret;
+        void *entry = context_entry(waiting->context, id);
+        if (entry) ret = id == FN_glGetError ? poll_errors(waiting->context) : function->invoke(entry, args);
+        if (function->role == ROLE_STRING && ret) {
+            const char *text = as_pointer(ret);
             ret = strlen(text);
             memcpy(extend(&reply, padded(ret), 0), text, ret);
         }
@@ -78,50 +54,94 @@ static const char *run_call(struct context *context, const char *at, int origina
     return at;
 }
 
-/* Through the kernel, so that a page which the driver would not have touched gives zeros, not a fault. */
-static void read_memory(char *into, uintptr_t address, size_t size) {
-    size_t page = sysconf(_SC_PAGESIZE);
-    for (size_t done = 0; done < size;) {
-        struct iovec local = {into + done, size - done}, remote = {(void *)(address + done), size - done};
-        ssize_t count = process_vm_readv(getpid(), &local, 1, &remote, 1, 0);
-        if (count < 0 && errno != EFAULT) { /* a sandbox forbids it */
-            memcpy(local.iov_base, remote.iov_base, local.iov_len);
-            return;
-        }
-        if (count <= 0) {
-            size_t rest_of_page = page - (address + done) % page;
-            count = rest_of_page < size - done ? rest_of_page : size - done;
-            memset(into + done, 0, count);
-        }
-        done += count;
-    }
+static struct texture *host_texture(struct context *context, uint32_t target, uint32_t name) {
+    return texture_named(context, target_of(target), name);
 }
 
-bool serve(struct context *context, const struct from_host *request, int function, void *entry, const uint64_t *args) {
-    const char *body = extend(&request_body, request->size, 0);
+static void set_table(struct context *context, const struct set_table_message *message, const char *body, size_t size) {
+    struct table *table;
+    int own = PLACE_IN(context_tables, message->target);
+    if (own != NOWHERE) {
+        table = &context->tables[own];
+        context->tables_changed++;
+    } else if (message->target == GL_TEXTURE_COLOR_TABLE_SGI) {
+        table = &context->units[message->owner].table;
+    } else {
+        table = &host_texture(context, message->target, message->owner)->palette;
+    }
+    free_table(table);
+    *table = (struct table){message->internalformat, message->width, message->base, .channels = message->channels};
+    if (size) memcpy(entries_to_change(table), body, size);
+}
+
+static void set_level(struct context *context, const struct set_level_message *message, const char *body) {
+    struct texture *texture = host_texture(context, message->face, message->texture);
+    struct level *level = find_level(texture, message->face, message->number);
+    if (!message->internalformat) {
+        if (level) remove_level(texture, level);
+        context->group->parameter_epoch++;
+        return;
+    }
+    struct box box = {{0, 0, 0}, {message->width, message->height, message->depth}};
+    struct level shape = {message->face, message->number, message->internalformat, message->border, .mask = message->mask};
+    memcpy(shape.size, box.size, sizeof shape.size);
+    level = define_level(context, texture, &shape);
+    size_t row_stride = index_bytes(level) * box.size[0];
+    struct placement dense = {.row_stride = row_stride, .image_stride = row_stride * box.size[1]};
+    if (level->indices) write_indices(texture, level, &box, (const uint8_t *)body, index_bytes(level), &dense);
+}
+
+static void get_level(struct context *context, const struct get_level_message *message) {
+    struct level *level = find_level(host_texture(context, message->face, message->texture), message->face, message->number);
+    if (level && level->indices) memcpy(extend(&reply, level_bytes(level), 0), level->indices, level_bytes(level));
+}
+
+static void fill(struct context *context, bool everything, const uint32_t (*bindings)[2], size_t count) {
+    context->stale |= STALE_SETTINGS; /* the host may have called lists */
+    context->group->parameter_epoch++;
+    if (everything) fill_all(context, true);
+    for (size_t i = 0; i < count; i++) fill_named(context, target_of(bindings[i][0]), bindings[i][1], true);
+    fill_bound(context, true);
+}
+
+bool serve(struct call *call, const struct from_host *request, struct approval **given) {
+    struct context *context = call->context;
+    const char *body = refill(&request_body, request->size);
     uint64_t words[2] = {0};
+    bool replies = false;
     if (!channel_receive(request_body.data, request->size)) return false;
     memcpy(words, body, request->size < sizeof words ? request->size : sizeof words);
     switch (request->kind) {
-    case MESSAGE_WELCOME:
-        context->setting_count = request->size / sizeof *context->settings;
-        memcpy(context->settings, body, request->size);
-        break;
-    case MESSAGE_WRITE:
-        memcpy((void *)(uintptr_t)words[0], body + sizeof *words, request->size - sizeof *words);
+    case MESSAGE_RUN:
+        for (uint32_t i = 0; i < request->run.calls; i++) body = run_call(call, body);
+        replies = request->run.replies;
         break;
     case MESSAGE_READ:
         read_memory(extend(&reply, words[1], 0), words[0], words[1]);
+        replies = true;
         break;
-    case MESSAGE_RUN:
-        for (uint32_t i = 0; i < request->run.calls; i++) body = run_call(context, body, function, entry, args);
+    case MESSAGE_WRITE: memcpy(as_pointer(words[0]), body + sizeof *words, request->size - sizeof *words); break;
+    case MESSAGE_WELCOME: context->terms = request->welcome; break;
+    case MESSAGE_APPROVE: *given = add_approval(call, &request->approve, body, request->size); break;
+    case MESSAGE_SET_TABLE: set_table(context, &request->set_table, body, request->size); break;
+    case MESSAGE_SET_LEVEL: set_level(context, &request->set_level, body); break;
+    case MESSAGE_GET_LEVEL:
+        get_level(context, &request->get_level);
+        replies = true;
+        break;
+    case MESSAGE_SET_TEXTURE: {
+        struct texture *texture = host_texture(context, request->set_texture.target, request->set_texture.name);
+        texture->known = true;
+        texture->watched = request->set_texture.watched;
         break;
     }
-    if (request->kind == MESSAGE_READ || (request->kind == MESSAGE_RUN && request->run.replies)) {
+    case MESSAGE_FILL: fill(context, request->fill.everything, (const void *)body, request->size / 8); break;
+    }
+    if (replies) {
         channel_send((struct from_program){MESSAGE_REPLY, .size = reply.size}, reply.data);
         channel_wake_host();
     }
-    release_if_large(&request_body);
-    release_if_large(&reply);
+    empty(&request_body);
+    empty(&reply);
     return true;
 }

@@ -1,4 +1,5 @@
 #pragma once
-#include "contexts.h"
+#include "approvals.h"
 
-bool serve(struct context *context, const struct from_host *request, int function, void *entry, const uint64_t *args);
+/* Does what the host wants while a call waits. False if the host has gone. An approval is left in `*given`. */
+bool serve(struct call *call, const struct from_host *request, struct approval **given);

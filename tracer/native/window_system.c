@@ -4,16 +4,18 @@
 #include <errno.h>
 #include <pthread.h>
 
-#include "calls.h"
+#include "asking.h"
+#include "channel.h"
+#include "lists.h"
 
 /* A forked child is a new process to the host, with contexts that already have a past. */
 static void after_fork(void) {
     channel_forget();
-    forget_approvals();
+    has_forked = true;
     for (struct context *each = contexts; each; each = each->next) {
         each->inherited |= each->introduced;
         each->introduced = false;
-        each->watch = WATCH_ALWAYS;
+        each->watch = WATCH_ALWAYS | WATCH_OBJECTS;
     }
 }
 
@@ -24,6 +26,8 @@ static void free_if_over(struct context *context) {
     if (!context || !context->destroyed || context->bound) return;
     if (context->introduced && channel_open())
         channel_send((struct from_program){MESSAGE_GONE, .gone.context = context->id}, NULL);
+    free_copies(context, context->group->members == 1);
+    free_lists(context, context->group->members == 1);
     remove_context(context);
 }
 

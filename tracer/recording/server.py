@@ -4,23 +4,25 @@ import struct
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from ...formats import fast_paths, gl
 from ...formats.errors import TraceError
-from ...formats.gl.signatures import Role
 from ...formats.trace import Call
 from ..emulation.extensions import Offer
 from ..wire.channels import Channel, ProgramGone
 from ..wire.live_context import LiveContext
 from ..wire.program import Program, decode_arguments
-from ..wire.protocol import TABLE, Action, Ask, Done, FromProgram, Gone, Hello, Note, Patch, Poll, Post, Welcome
+from ..wire.protocol import TABLE, Action, Ask, Done, FromProgram, Gone, Hello, Listed, Note, Poll
 from ..wire.rules import Watch
 from .answers.answer import Answer
-from .answers.approvals import Approvals
 from .answers.dispatcher import Dispatcher
 from .context.recorder import Recorder, ShareGroup
-from .posts import Posts
+from .fast_paths.approvals import Approvals, Asked
+from .fast_paths.posts import Posts
+from .fast_paths.welcome import welcome
 from .sink import Origin, Sink
 
-_SHARED_WATCH = int(Watch.TEXTURES | Watch.DRAWS | Watch.LISTS)
+_SHARED_WATCH = int(Watch.TEXTURES | Watch.OBJECTS | Watch.DRAWS | Watch.LISTS)
+_LISTED_COMMAND = struct.Struct("<Q16s")  # a function and its arguments
 
 
 @dataclass(frozen=True)
@@ -37,80 +39,103 @@ class Server:
         self._program = Program(channel)
         self._contexts: dict[int, Dispatcher] = {}
         self._groups: dict[int, ShareGroup] = {}
-        self._approvals = Approvals()
-        self._posts = Posts(channel, self._contexts)
+        recording = sink.output is not None
+        self._approvals = Approvals(recording)
+        self._posts = Posts(self._approvals, lambda context: self._contexts[context].recorder, recording)
 
     def serve(self) -> None:
         try:
             while True:
-                self._handle(*self.channel.next_message(expected=False))
+                if posted := self.channel.next_posts():
+                    self._posts.take(*posted)
+                else:
+                    self._handle(*self.channel.next_message())
         except ProgramGone:
             self._find_unfinished()
         finally:
             self.channel.close()
 
     def _handle(self, message: FromProgram, body: bytes) -> None:
-        if isinstance(message, Post | Patch | Poll):
-            self._posts.take(message, body)
-            return
-        self._posts.interrupt()
+        self._posts.settle()
         match message:
             case Ask():
                 self._ask(message, body)
+            case Poll():
+                self._contexts[message.context].recorder.journal.program_polled(message.pending, message.returned)
+            case Listed():
+                self._take_list(message, body)
             case Hello():
-                self._hello(message.context, message.share_group, bool(message.inherited))
+                self._hello(message)
             case Gone():
                 self._forget(message.context)
             case Note():
                 self._note(body.decode(errors="replace"))
 
-    def _hello(self, context: int, group: int, inherited: bool) -> None:
+    def _hello(self, hello: Hello) -> None:
         live = LiveContext(self._program)
         if not live.legacy:
             self._note(
                 f"a context of {live.driver} has no fixed-function pipeline, so no color tables; it is left alone"
             )
-            self._reply(Answer(), 0)
+            self._program.send(Done(Action.NONE, epoch=self._approvals.epoch))
             return
         offer = Offer.make(self._options.emulate, live.extensions, live.driver.gl_version)
-        recorder = Recorder(
-            live, self._groups.setdefault(group, ShareGroup()), self._sink, offer, self._options.probe, inherited
-        )
+        group = self._groups.setdefault(hello.share_group, ShareGroup())
+        fast = bool(hello.has_fast_paths) and fast_paths.enabled()
+        recorder = Recorder(live, group, self._sink, offer, self._options.probe, bool(hello.inherited), fast)
         self._sink.first = self._sink.first or recorder.journal.origin
-        self._contexts[context] = Dispatcher(recorder, self._approvals)
-        self._program.send(Welcome(), struct.pack(f"<{len(live.setting_names)}I", *live.setting_names))
-        self._reply(Answer(), self._contexts[context].watch())
+        self._contexts[hello.context] = Dispatcher(recorder)
+        if fast:
+            self._approvals.add_context(recorder)
+            self._program.send(welcome(recorder))
+            recorder.uploader.update_mirror()
+        self._reply(self._contexts[hello.context], Answer())
 
     def _forget(self, context: int) -> None:
-        gone = self._contexts.pop(context, None)
-        self._posts.slots = {slot: held for slot, held in self._posts.slots.items() if held[0] is not gone}
+        if (gone := self._contexts.pop(context, None)) and gone.recorder.mirror:
+            self._approvals.remove_context(gone.recorder)
+            self._posts.forget(gone.recorder)
+
+    def _take_list(self, listed: Listed, body: bytes) -> None:
+        commands = ((TABLE[number], args) for number, args in _LISTED_COMMAND.iter_unpack(body))
+        calls = [Call(function.name, decode_arguments(function, args)) for function, args in commands]
+        self._contexts[listed.context].recorder.lists.take_over(listed, calls)
 
     def _ask(self, ask: Ask, body: bytes) -> None:
         function, dispatcher = TABLE[ask.function], self._contexts[ask.context]
-        recorder, primitive = dispatcher.recorder, ask.primitive
-        recorder.live.inside_begin = bool(primitive)
-        recorder.live.expect_settings(ask.settings_hash)
+        recorder, args, key = dispatcher.recorder, decode_arguments(function, body), ask.key
+        recorder.live.inside_begin = bool(ask.primitive)
+        if not ask.settings_kept and not ask.primitive:
+            recorder.live.forget_settings()
         recorder.journal.note_error(ask.pending)
-        written, recorder.last_forwarded = recorder.journal.written, None
+        written, uploads, recorder.last_forwarded = recorder.journal.written, recorder.group.textures.changes, None
+        answer = None
         try:
-            answer = dispatcher.answer(function, decode_arguments(function, body), primitive - 1 if primitive else None)
+            answer = dispatcher.answer(function, args, ask.primitive - 1 if ask.primitive else None)
+            recorder.uploader.update_mirror()
         except TraceError as error:
             self._note(f"{function.name} was left to the driver and is not recorded: {error}")
-            made: Call | None = recorder.last_forwarded
-            answer = Answer(error=made.error, ret=made.ret) if made else Answer(Action.FORWARD)
-        if answer.approval:
-            self._posts.slots[ask.approval] = dispatcher, answer.approval
-        if recorder.journal.written != written and (not answer.approval or function.role is Role.ATTRIB):
-            self._approvals.end_epoch()
-        self._reply(answer, dispatcher.watch())
+            answer, key = answer or _left_to_driver(recorder.last_forwarded), 0
+        if recorder.mirror:
+            recorded, uploaded = recorder.journal.written != written, recorder.group.textures.changes != uploads
+            self._approvals.follow(Asked(recorder, function, args, key, answer, recorded, uploaded))
+        self._reply(dispatcher, answer)
 
-    def _reply(self, answer: Answer, watch: int) -> None:
-        approval = answer.approval
-        terms = (
-            (approval.action, approval.size, approval.watch, approval.lasts) if approval else (Action.NONE, 0, 0, False)
+    def _reply(self, dispatcher: Dispatcher, answer: Answer) -> None:
+        recorder, watch = dispatcher.recorder, dispatcher.watch()
+        state = self._approvals.states.get(recorder)
+        done = Done(
+            answer.action,
+            answer.error or gl.NO_ERROR,
+            answer.ret or 0,
+            watch,
+            others_watch=watch & _SHARED_WATCH if len(self._contexts) > 1 else 0,
+            epoch=self._approvals.epoch,
+            state=state.number if state else 0,
+            shared_palette=state.shared_palette if state else False,
+            attribute_depth=recorder.model.attribute_depth + len(recorder.journal.pushes),
+            list_uses_tables=answer.list_uses_tables,
         )
-        others = watch & _SHARED_WATCH if len(self._contexts) > 1 else 0
-        done = Done(answer.action, answer.error or 0, answer.ret or 0, watch, others, self._approvals.epoch, *terms)
         self._program.send(done, answer.string)
 
     def _find_unfinished(self) -> None:
@@ -118,5 +143,11 @@ class Server:
             if call := dispatcher.recorder.in_driver:
                 journal = dispatcher.recorder.journal
                 self.unfinished = journal.origin, journal.stamp(call)
-        if posted := self._posts.unfinished():
-            self.unfinished = posted[0].recorder.journal.origin, posted[1]
+        if draft := self.channel.unfinished():
+            self._posts.settle()
+            if posted := self._posts.unfinished(*draft):
+                self.unfinished = posted[0].journal.origin, posted[1]
+
+
+def _left_to_driver(made: Call | None) -> Answer:
+    return Answer(error=made.error, ret=made.ret) if made else Answer(Action.FORWARD)

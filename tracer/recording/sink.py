@@ -12,7 +12,7 @@ from ...formats.errors import LutraceError
 from ...formats.extensions import is_table_call
 from ...formats.files.access import TraceWriter
 from ...formats.files.output import Output, PathLike
-from ...formats.trace import Call, Context, Driver, Framebuffer, Header, Run
+from ...formats.trace import Batch, Call, Context, Driver, Framebuffer, Header, Run
 
 _FLUSH_EVERY = 0.5  # seconds; what is older survives even the recorder's own death
 
@@ -42,14 +42,15 @@ class Sink:
         self._lock = threading.Lock()
         self._unflushed_since: float | None = None
 
-    def write(self, origin: Origin, item: Call | Run) -> None:
-        calls, times = (item.pattern, item.times) if isinstance(item, Run) else ((item,), 1)
+    def write(self, origin: Origin, item: Call | Run | Batch) -> None:
+        counted = _counted(item)
         with self._lock, self._surviving():
             declaration = self._declaration(origin)
-            self.calls += len(calls) * times
-            for call in calls:
+            for call, times in counted:
                 call.context = origin.number
-                self.table_calls += times * is_table_call(call)
+                self.calls += times
+                if is_table_call(call):
+                    self.table_calls += times
             if writer := self._started(origin):
                 if declaration:
                     writer.write(declaration)
@@ -112,3 +113,9 @@ class Sink:
             self.failure = self.failure or LutraceError(f"cannot write {name}: {reason}" if reason else str(error))
             if self.output:
                 self.output.keep_if_new()
+
+
+def _counted(item: Call | Run | Batch) -> list[tuple[Call, int]]:
+    if isinstance(item, Batch):
+        return item.counted()
+    return [(call, item.times) for call in item.pattern] if isinstance(item, Run) else [(item, 1)]

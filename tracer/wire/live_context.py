@@ -15,9 +15,9 @@ from ...replayer.drivers import own_calls
 from ...replayer.drivers.own_calls import POLL, OwnCall, PixelPath, Result
 from ...replayer.reference import Rectangle, Settings
 from .program import Program
+from .protocol import Constant
 
 _MAP_PERSISTENT_BIT = 0x40
-_MOST_UNITS = 32
 
 
 class LiveContext:
@@ -27,34 +27,33 @@ class LiveContext:
         self.legacy, self.extensions = extensions is not None, extensions or []
         self.inside_begin = False
         self._settings: Settings | None = None
-        self._settings_hash = 0
         self.textures = [target for target in targets.TEXTURE_BINDINGS if self._has_texture_target(target)]
         self.setting_names = self._setting_names() if self.legacy else []
-        self.extension_count = own_calls.integers(self, own_calls.get(gl.NUM_EXTENSIONS))[0] if self._has((3, 0)) else 0
+        self.extension_count = own_calls.integers(self, own_calls.get(gl.NUM_EXTENSIONS))[0] if self.has((3, 0)) else 0
         self.framebuffer, self.units = Framebuffer(0, 0), 1
         if self.legacy:
             box = own_calls.unpack_numbers(self.run([("glGetIntegerv", gl.SCISSOR_BOX, Room(4))])[0].out, "int")
             self.framebuffer = Framebuffer(max(int(box[2]), 0), max(int(box[3]), 0), own_calls.color_bits(self))
         if gl.ACTIVE_TEXTURE in self.setting_names:
-            limit = gl.MAX_TEXTURE_IMAGE_UNITS if self._has((2, 0)) else gl.MAX_TEXTURE_UNITS
-            self.units = min(max(own_calls.integers(self, own_calls.get(limit))[0], 1), _MOST_UNITS)
+            limit = gl.MAX_TEXTURE_IMAGE_UNITS if self.has((2, 0)) else gl.MAX_TEXTURE_UNITS
+            self.units = min(max(own_calls.integers(self, own_calls.get(limit))[0], 1), Constant.MOST_UNITS)
 
-    def _has(self, version: tuple[int, int], *extensions: str) -> bool:
+    def has(self, version: tuple[int, int], *extensions: str) -> bool:
         return (self.driver.gl_version or (1, 0)) >= version or any(name in self.extensions for name in extensions)
 
     def _has_texture_target(self, target: int) -> bool:
         return {
-            gl.TEXTURE_3D: self._has((1, 2)),
-            gl.TEXTURE_CUBE_MAP: self._has((1, 3), "GL_ARB_texture_cube_map"),
-            gl.TEXTURE_RECTANGLE: self._has((3, 1), "GL_ARB_texture_rectangle", "GL_NV_texture_rectangle"),
+            gl.TEXTURE_3D: self.has((1, 2)),
+            gl.TEXTURE_CUBE_MAP: self.has((1, 3), "GL_ARB_texture_cube_map"),
+            gl.TEXTURE_RECTANGLE: self.has((3, 1), "GL_ARB_texture_rectangle", "GL_NV_texture_rectangle"),
         }.get(target, True)
 
     def _setting_names(self) -> list[int]:
         """Only what this driver knows, since a program's debug callback would hear of our errors."""
         only_3d = (gl.PACK_SKIP_IMAGES, gl.PACK_IMAGE_HEIGHT, gl.UNPACK_SKIP_IMAGES, gl.UNPACK_IMAGE_HEIGHT)
-        names = [name for name in STORE_DEFAULTS if name not in only_3d or self._has((1, 2))]
+        names = [name for name in STORE_DEFAULTS if name not in only_3d or self.has((1, 2))]
         names += [*targets.CORE_TRANSFER, *(targets.TEXTURE_BINDINGS[target] for target in self.textures)]
-        if self._has((1, 3), "GL_ARB_multitexture"):
+        if self.has((1, 3), "GL_ARB_multitexture"):
             names.append(gl.ACTIVE_TEXTURE)
         if targets.PIXEL_BUFFERS not in lacking(self.driver):
             names += targets.BUFFER_TARGETS
@@ -73,14 +72,8 @@ class LiveContext:
         """Makes a call on the program's behalf, with pixels passing unchanged. Gives its error."""
         return own_calls.run_neutrally(self, path, [POLL, call, POLL])[-1].ret
 
-    def expect_settings(self, settings_hash: int) -> None:
-        """The recorder's digest of the settings, or 0 if it has none."""
-        if (not settings_hash or settings_hash != self._settings_hash) and not self.inside_begin:
-            self._settings = None
-        self._settings_hash = settings_hash
-
     def forget_settings(self) -> None:
-        self._settings, self._settings_hash = None, 0
+        self._settings = None
 
     @property
     def settings(self) -> Settings:
@@ -123,7 +116,7 @@ class LiveContext:
     def buffer_state(self, target: int) -> tuple[int, bool]:
         """The bound buffer's size, and whether it is mapped in a way that bars GL from using it."""
         pnames = [gl.BUFFER_SIZE, gl.BUFFER_MAPPED]
-        if self._has((4, 4), "GL_ARB_buffer_storage"):
+        if self.has((4, 4), "GL_ARB_buffer_storage"):
             pnames.append(gl.BUFFER_ACCESS_FLAGS)
         size, mapped, *flags = own_calls.integers(
             self, [("glGetBufferParameteriv", target, pname, Room(1)) for pname in pnames]

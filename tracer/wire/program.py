@@ -98,8 +98,8 @@ def _wire_code(param: Param) -> str:
     return "d" if param.kind in REAL_KINDS else "q"
 
 
-def decode_arguments(function: Function, data: bytes) -> tuple[Any, ...]:
-    return _decoder(function).unpack(data)
+def decode_arguments(function: Function, data: bytes | memoryview) -> tuple[Any, ...]:
+    return _decoder(function).unpack_from(data)
 
 
 @functools.cache

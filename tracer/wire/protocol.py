@@ -6,6 +6,7 @@ the size of the body, and the fields that its class declares, padded to one leng
 
 import enum
 import struct
+from collections.abc import Sequence
 from typing import NamedTuple, get_args
 
 from ...formats.gl.calls import ALL_FUNCTIONS
@@ -20,6 +21,7 @@ class Hello(NamedTuple):
     context: int
     share_group: int
     inherited: int  # it was in use before we saw it
+    has_fast_paths: int
 
 
 class Ask(NamedTuple):
@@ -29,32 +31,18 @@ class Ask(NamedTuple):
     function: int
     pending: int  # an error that was raised before it
     primitive: int  # the mode of glBegin plus one, or 0 outside it
-    settings_hash: int  # 0 if the settings may have changed
-    approval: int  # the number that an approval for it would get
+    settings_kept: int  # no setting has changed since the last `Ask`
+    key: int  # the same for calls that one approval would cover; 0 if none could
 
 
-class Post(NamedTuple):
-    """A call that was made under an approval. The body is its payload or its output."""
-
-    approval: int
-    pending: int
-    error: int
-
-
-class Patch(NamedTuple):
-    """A `Post` told as changes to the one just before. Further blocks follow under headers of kind 0."""
-
-    approval: int
-    block: int
-    error: int
-
-
-class Poll(NamedTuple):
-    """The program has called glGetError."""
+class Listed(NamedTuple):
+    """A display list that the host is about to need. The body has three 64-bit words for each command in it."""
 
     context: int
-    pending: int
-    returned: int
+    name: int
+    mode: int
+    open: int  # it is still being compiled
+    calls_any: int  # it has a glCallLists
 
 
 class Gone(NamedTuple):
@@ -66,7 +54,55 @@ class Note(NamedTuple):
 
 
 class Reply(NamedTuple):
-    """To `Run` or `Read`."""
+    """To `Run`, `Read` or `GetLevel`."""
+
+
+class Shape(NamedTuple):
+    """All of a call but its payload. The body has the three unpack skips and each argument, in 64 bits."""
+
+    number: int
+    replaces: int  # one that no later post will name
+    approval: int
+    unit: int
+    texture: int  # that is bound where the call looks
+
+
+class Payload(NamedTuple):
+    """The body is the bytes. They are numbered in order."""
+
+    number: int
+    oldest: int  # that a later post may name
+
+
+class Post(NamedTuple):
+    """A call that was made under an approval."""
+
+    shape: int
+    error: int
+    pending: int
+    payload: int  # if its approval says that it has one
+
+
+class Patch(NamedTuple):
+    """A `Post` like the one just before. The body has the number and the bytes of each block that differs."""
+
+    shape: int
+    error: int
+
+
+class Poll(NamedTuple):
+    """The program has called glGetError."""
+
+    context: int
+    returned: int
+    pending: int
+
+
+class Pushed(NamedTuple):
+    """A glPushAttrib that was not popped before the next message."""
+
+    context: int
+    mask: int
 
 
 class Run(NamedTuple):
@@ -85,26 +121,109 @@ class Write(NamedTuple):
 
 
 class Welcome(NamedTuple):
-    """The body is what a recorder needs to know: the names of the settings, or for Python the whole protocol."""
+    """What the interposer must know of a context. Each mask has a bit for each of those that it tracks."""
+
+    modes: int
+    parameters: int
+    targets: int
+    units: int
+    emulates: int
+    driver_has_imaging: int
+
+
+class Approve(NamedTuple):
+    """How to make later calls like the waiting one. The body is the effect's lookup, or its display lists."""
+
+    action: int
+    effect: int = 0
+    number: int = 0
+    forget_others: int = 0
+    lasts: int = 1  # or else it ends with the epoch
+    needs_same_tables: int = 0  # it ends when an imaging table is loaded
+    posted: int = 0
+    has_payload: int = 0
+    # After the call, as in `Done`.
+    state: int = 0
+    watch: int = 0
+    shared_palette: int = 0
+    # For the effect.
+    error: int = 0  # of an answer
+    size: int = 0  # of an output, in bytes
+    pixel_bytes: int = 0
+    element: int = 0
+    offsets: int = 0  # a byte for each channel
+    gray: int = 0  # the lookup gives luminance
+    table: int = 0  # that it selects from, by its place among the context's tables
+    base: int = 0  # that table's base format
+    channels: int = 0  # and which ones it replaces
+    mask: int = 0  # the bits of an index that count
+
+
+class SetTable(NamedTuple):
+    """The body is the entries as RGBA8, unless the driver has them."""
+
+    target: int
+    owner: int  # a texture's name, or a unit
+    internalformat: int
+    width: int
+    base: int
+    channels: int
+
+
+class SetTexture(NamedTuple):
+    """A texture that the trace has, or whose images the host has replaced."""
+
+    target: int
+    name: int
+    watched: int  # the host wants to hear of all calls on its images
+
+
+class SetLevel(NamedTuple):
+    """An indexed image, or with no format, one that no longer is. With a mask, the body is its indices."""
+
+    face: int
+    texture: int
+    number: int
+    internalformat: int = 0
+    border: int = 0
+    width: int = 0
+    height: int = 0
+    depth: int = 0
+    mask: int = 0
+
+
+class GetLevel(NamedTuple):
+    """Asks for the indices of an image."""
+
+    face: int
+    texture: int
+    number: int
+
+
+class Fill(NamedTuple):
+    """Brings the bound textures up to date, and those whose targets and names are in the body."""
+
+    everything: int
 
 
 class Done(NamedTuple):
     """Ends an `Ask` or a `Hello`. The body, if there is one, is a string to return."""
 
     action: int
-    error: int
-    ret: int
-    watch: int
-    others_watch: int  # turned on in the process's other contexts
-    epoch: int
-    approval_action: int
-    approval_size: int
-    approval_watch: int
-    approval_lasts: int
+    error: int = 0
+    ret: int = 0
+    watch: int = 0
+    others_watch: int = 0  # turned on in the process's other contexts
+    epoch: int = 0
+    state: int = 0  # a number for the context's enables and other imaging state
+    shared_palette: int = 0  # whether that has it enabled
+    attribute_depth: int = 0
+    list_uses_tables: int = 0  # after glEndList
 
 
-FromProgram = Hello | Ask | Post | Patch | Poll | Gone | Note | Reply
-FromHost = Run | Read | Write | Welcome | Done
+Posted = Shape | Payload | Post | Patch | Poll | Pushed  # nobody waits for these, so they are taken in bulk
+FromProgram = Hello | Ask | Listed | Gone | Note | Reply | Posted
+FromHost = Run | Read | Write | Welcome | Approve | SetTable | SetTexture | SetLevel | GetLevel | Fill | Done
 
 
 class Direction:
@@ -119,6 +238,7 @@ class Direction:
 
 FROM_PROGRAM = Direction("from_program", get_args(FromProgram))
 FROM_HOST = Direction("from_host", get_args(FromHost))
+FIRST_POSTED_KIND = FROM_PROGRAM.kinds[get_args(Posted)[0]]
 _BY_KIND: tuple[type[FromProgram], ...] = get_args(FromProgram)
 
 
@@ -129,9 +249,13 @@ def encode(message: FromHost, size: int) -> bytes:
 
 def decode(header: bytes) -> tuple[FromProgram, int]:
     """The message, and the size of its body."""
-    kind, size, *fields = FROM_PROGRAM.header.unpack(header)
-    message = _BY_KIND[kind - 1]
-    return message._make(fields[: len(message._fields)]), size
+    words = FROM_PROGRAM.header.unpack(header)
+    return message_from(words), words[1]
+
+
+def message_from(words: Sequence[int]) -> FromProgram:
+    message = _BY_KIND[words[0] - 1]
+    return message._make(words[2 : 2 + len(message._fields)])
 
 
 class Pass(enum.IntEnum):
@@ -143,20 +267,51 @@ class Pass(enum.IntEnum):
 
 
 class Action(enum.IntEnum):
-    """What the recorder does with a call when the host is done, or has approved calls like it."""
+    """What a recorder does with a call when the host is done, or has approved calls like it."""
 
     NONE = 0
-    FORWARD = 1  # and think no more of it
-    FORWARD_AND_POST = 2
-    POST = 3  # an emulated call that the host can catch up with later
+    FORWARD = 1  # to the driver, and think no more of it
+    DRIVER = 2  # to the driver, noting its error
+    EMULATE = 3
+
+
+class Effect(enum.IntEnum):
+    """What else an approved call does in the interposer."""
+
+    NONE = 0
+    LOAD_TABLE = 1
+    READ_TABLE = 2
+    DEFINE_LEVEL = 3
+    EDIT_LEVEL = 4
+    LOOK_UP = 5  # its pixels go to the driver through a lookup
+    ANSWER = 6  # it gives what it gave when it was approved
+    CALL_LISTS = 7  # the driver calls these lists in its place
+
+
+class Element(enum.IntEnum):
+    """What selects an entry of a lookup. The last three do so by thresholds."""
+
+    RGBA8 = 0  # nothing: the pixels are right as they are
+    BYTE = 1
+    SHORT = 2
+    FLOAT = 3
+    INT = 4
+    UNSIGNED_INT = 5
+
+
+class Channels(enum.IntFlag):
+    COLOR = 1
+    ALPHA = 2
 
 
 class Constant(enum.IntEnum):
     ORIGINAL = 0xFFFF  # as the function of one of our own calls: the call that the program made
-    APPROVAL_SLOTS = 1024
-    LARGEST_POST = 1 << 16
+    MOST_UNITS = 32
+    LARGEST_POST = 64 << 20
     PATCH_BYTES = 16
-    MOST_SETTINGS = 48
-    UP_RING = 8 << 20
-    DOWN_RING = 2 << 20
+    EXPANSION_BYTES = 128 << 20  # kept on the driver for each share group
     CONTROL = 4096  # bytes of shared memory before the rings
+    HEADER_RING = 2 << 20
+    BODY_RING = 8 << 20
+    DOWN_RING = 1 << 20
+    LARGE_BODY = 1 << 20  # a larger one follows its header, and any other is there before it

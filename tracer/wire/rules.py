@@ -7,6 +7,7 @@ from ...formats import gl
 from ...formats.gl import targets
 from ...formats.gl.pixels import INDEX_BITS
 from ...formats.gl.signatures import Function, Role
+from .tracked import Stale
 
 
 class Watch(enum.IntFlag):
@@ -20,6 +21,12 @@ class Watch(enum.IntFlag):
     COMPILING = 32
     LISTS = 64  # some display list uses tables
     END = 128  # the trace has a glBegin
+    # These two are for the interposer, which then looks at more calls by itself.
+    FAST = 256  # its fast paths are on
+    OBJECTS = 512  # and some texture matters
+
+
+_NEVER = Watch(0)
 
 
 @dataclass(frozen=True)
@@ -29,10 +36,11 @@ class Rule:
     watch: Watch
     argument: int = 0
     values: tuple[int, ...] = ()
-    changes_settings: bool = False
+    local: Watch = _NEVER  # while one of these is on, the interposer looks at it even if the host does not
 
 
-_NEVER = Watch(0)
+RECTANGLES = ("draw_pixels", "copy_pixels")
+_FOLLOWED = {"active_texture": Watch.FAST, "bind_texture": Watch.OBJECTS}
 _CALLS = Watch.LISTS | Watch.COMPILING | Watch.DRAWS
 
 
@@ -40,38 +48,61 @@ def rule_for(function: Function) -> Rule | None:
     """None for a function that recorders leave alone."""
     compiling = Watch.COMPILING if function.compiled else _NEVER
     match function.role:
-        case Role.TABLE | Role.IMAGING | Role.PIXEL_MAP | Role.LIST | Role.GET_ERROR:
+        case Role.TABLE | Role.IMAGING | Role.PIXEL_MAP | Role.LIST | Role.GET_ERROR | Role.ATTRIB:
             return Rule(Watch.ALWAYS)
-        case Role.ATTRIB:
-            return Rule(Watch.ALWAYS, changes_settings=function.method == "pop_attrib")
         case Role.SWITCH:
-            watch = Watch.MATRIX if function.method in ("matrix_mode", "get") else _NEVER
-            return Rule(watch, 0, (*targets.SWITCH_EXTENSIONS, gl.NUM_EXTENSIONS))
+            return _switch_rule(function)
         case Role.TRANSFER:
-            return Rule(compiling, 0, tuple(targets.IMAGING_TRANSFER), changes_settings=True)
+            return Rule(compiling, 0, tuple(targets.IMAGING_TRANSFER))
         case Role.SETTING:
-            return Rule(compiling, changes_settings=True)
+            return Rule(compiling, local=_FOLLOWED.get(function.method, _NEVER))
         case Role.IMAGE | Role.TEXTURE:
             return _image_rule(function, compiling)
         case Role.CALL_LIST | Role.CALL_LISTS:
-            return Rule(_CALLS, changes_settings=True)
+            return Rule(_CALLS, local=Watch.OBJECTS)
         case Role.MATRIX:
             return Rule(Watch.MATRIX)
         case Role.BEGIN | Role.DRAW:
-            return Rule(Watch.DRAWS)
+            return Rule(Watch.DRAWS, local=Watch.OBJECTS)
         case Role.END:
             return Rule(Watch.END)
         case Role.STRING:
             return Rule(_NEVER, 0, (gl.EXTENSIONS,))
+        case Role.TEXTURE_PARAMETER | Role.TEXTURE_CHANGE | Role.TEXTURE_QUERY:
+            return Rule(_NEVER, local=Watch.FAST if _binds(function) else Watch.OBJECTS | compiling)
     return None
+
+
+def stales(function: Function) -> Stale:
+    """Which settings a call may change."""
+    if function.role in (Role.CALL_LIST, Role.CALL_LISTS) or function.method == "pop_attrib":
+        return Stale.TRANSFER | Stale.BINDINGS | Stale.HOST
+    if function.method in ("active_texture", "delete_textures") or _binds(function):
+        return Stale.BINDINGS | Stale.HOST
+    if function.role is Role.SETTING:
+        return Stale.UNPACK | Stale.PACK | Stale.HOST
+    return Stale.TRANSFER | Stale.HOST if function.role is Role.TRANSFER else Stale(0)
+
+
+def _binds(function: Function) -> bool:
+    return function.method in ("bind_texture", "bind_textures", "bind_texture_unit", "bind_multi_texture")
+
+
+def _switch_rule(function: Function) -> Rule:
+    values = (*targets.SWITCH_EXTENSIONS, gl.NUM_EXTENSIONS)
+    if function.method == "get":
+        return Rule(Watch.MATRIX, 0, values, local=Watch.OBJECTS)
+    return Rule(Watch.MATRIX if function.method == "matrix_mode" else _NEVER, 0, values)
 
 
 def _image_rule(function: Function, compiling: Watch) -> Rule:
     watch = Watch.PIPELINE | compiling if function.role is Role.IMAGE else _NEVER
+    if function.method in RECTANGLES:  # whose fragments are textured too
+        return Rule(watch | Watch.DRAWS, local=Watch.OBJECTS)
     if "target" in function.names or function.role is Role.TEXTURE:
         watch |= Watch.TEXTURES
     if "internalformat" in function.names:
         return Rule(watch, function.names.index("internalformat"), (*INDEX_BITS, gl.COLOR_INDEX))
     if "pname" in function.names:
         return Rule(watch, function.names.index("pname"), (gl.TEXTURE_INDEX_SIZE_EXT,))
-    return Rule(watch, changes_settings=function.method == "delete_textures")
+    return Rule(watch)

@@ -11,9 +11,10 @@ from ....formats.trace import Call
 from ....replayer.drivers.own_calls import OwnCall
 from ...wire.program import ORIGINAL
 from ...wire.protocol import Action
+from ...wire.rules import RECTANGLES
+from ..context.capture import Capture
 from ..context.recorder import Recorder
 from ..context.routing import Route, Router
-from .approvals import Approval, Approvals
 
 
 @dataclass
@@ -22,13 +23,17 @@ class Answer:
     error: int | None = None
     ret: int | None = None
     string: bytes = b""
-    approval: Approval | None = None
+    list_uses_tables: bool = False
+    # What a later call like this one could do without asking.
+    capture: Capture | None = None  # the call as it was recorded
+    route: Route = Route.PASS
+    constant: bool = False  # give the same result
+    driver_lists: list[int] | None = None  # call these
 
 
 class Answering:
-    def __init__(self, recorder: Recorder, approvals: Approvals) -> None:
+    def __init__(self, recorder: Recorder) -> None:
         self.recorder = recorder
-        self._approvals = approvals
         self._journal, self._live, self._model = recorder.journal, recorder.live, recorder.model
         self._lists, self._uploader = recorder.lists, recorder.uploader
         self._router = Router(recorder.model, recorder.offer.emulated)
@@ -55,6 +60,10 @@ class Answering:
             self._lists.end_segment()
         if listed:
             self._lists.note(call)
+            driver_could_run_it = call.function.method in (*RECTANGLES, "call_list") and (
+                splits or route is Route.DRIVER
+            )
+            listed.definition.needs_model |= not driver_could_run_it
         by_core_name = made_as == ORIGINAL and route is Route.DRIVER and self._needs_core_name(call)
         try:
             capture = self.recorder.perform(
@@ -64,10 +73,9 @@ class Answering:
                 self._uploader.refresh(everything=True)
         finally:
             if splits:
+                self._lists.add_part(call)
                 self._lists.begin_segment()
-        plain = not (self._lists.open or self._live.inside_begin or self.recorder.prober or by_core_name)
-        approval = self._approvals.for_table_call(capture, self._model, route is Route.EMULATE) if plain else None
-        return Answer(error=call.error, ret=call.ret, approval=approval)
+        return Answer(error=call.error, ret=call.ret, capture=None if by_core_name else capture, route=route)
 
     def _needs_core_name(self, call: Call) -> bool:
         """For a function that only we advertise, on a driver that has it under its core name."""

@@ -19,6 +19,7 @@ from .lists import ListAnswers
 class Dispatcher(ImageAnswers, ListAnswers):
     def watch(self) -> int:
         group, compiling = self.recorder.group, self._lists.open is not None
+        fast = self.recorder.mirror is not None
         wanted = (
             (Watch.ALWAYS, True),
             (Watch.PIPELINE, self._model.pipeline_active),
@@ -28,6 +29,8 @@ class Dispatcher(ImageAnswers, ListAnswers):
             (Watch.COMPILING, compiling),
             (Watch.LISTS, group.lists.any_uses_tables),
             (Watch.END, self._begin_recorded),
+            (Watch.FAST, fast),
+            (Watch.OBJECTS, fast and group.uses_textures),
         )
         return sum([bit for bit, on in wanted if on])
 
@@ -83,9 +86,11 @@ class Dispatcher(ImageAnswers, ListAnswers):
         if self._live.inside_begin or not added:
             return Answer(Action.FORWARD)
         if index is None:
-            return Answer(string=" ".join((*native, *added, "")).encode())
+            return Answer(string=" ".join((*native, *added, "")).encode(), constant=True)
         beyond = index - self._live.extension_count
-        return Answer(string=added[beyond].encode()) if 0 <= beyond < len(added) else Answer(Action.FORWARD)
+        return (
+            Answer(string=added[beyond].encode(), constant=True) if 0 <= beyond < len(added) else Answer(Action.FORWARD)
+        )
 
     def _extension_count(self, function: Function, address: int) -> Answer:
         if (
@@ -97,4 +102,4 @@ class Dispatcher(ImageAnswers, ListAnswers):
             return Answer(Action.FORWARD)
         count = self._live.extension_count + len(self.recorder.offer.added)
         self._live.program.write(address, struct.pack(STRUCT_CODES[function.outputs[0].kind], count))
-        return Answer()
+        return Answer(constant=True)

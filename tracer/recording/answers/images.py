@@ -9,6 +9,7 @@ from ....formats.gl.targets import DIMENSIONS
 from ....formats.trace import Call
 from ....replayer.drivers import own_calls
 from ...wire.protocol import Action
+from ...wire.rules import RECTANGLES
 from ..context.capture import Capture
 from ..context.routing import Route, known_level
 from .answer import Answer, Answering
@@ -23,6 +24,8 @@ class ImageAnswers(Answering):
         if target in DIMENSIONS and not self._lists.open:
             bound_at = targets.texture_target(target)
             self._uploader.restore(bound_at, live.settings[targets.TEXTURE_BINDINGS[bound_at]])
+        if call.function.method in RECTANGLES and not self._lists.open:
+            self._uploader.refresh()
         level = known_level(call, self._model, live.settings)
         route = self._router.route_image(call, level, compiling)
         if route is Route.PASS:
@@ -60,11 +63,12 @@ class ImageAnswers(Answering):
     def _delete_textures(self, call: Call, args: dict[str, Any]) -> Answer:
         if self._live.inside_begin:
             return Answer(Action.FORWARD)
-        Capture(self._journal, call, args).take_inputs()
+        capture = Capture(self._journal, call, args)
+        capture.take_inputs()
         names = call.named["textures"] or ()
         self._uploader.forget(names)
         if not any(self._model.texture(name) for name in names):
             return Answer(Action.FORWARD)
         self._journal.flush_pushes()
-        self._journal.record(self.recorder.forward(call))
-        return Answer(error=call.error)
+        capture.outcome = self._journal.record(self.recorder.forward(call))
+        return Answer(error=call.error, capture=capture, route=Route.DRIVER)

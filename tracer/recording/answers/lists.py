@@ -7,14 +7,13 @@ from ....formats.gl.calls import FUNCTIONS
 from ....formats.gl.pixels import TYPES
 from ....formats.trace import Call
 from ....replayer.drivers import own_calls
-from ....replayer.drivers.own_calls import OwnCall
+from ....replayer.drivers.own_calls import POLL, OwnCall
 from ...wire.program import ORIGINAL
 from ...wire.protocol import Action
-from ..context.capture import sketch
+from ..context.capture import Capture, sketch
 from ..context.lists import OpenList
 from ..context.routing import Route
 from .answer import Answer, Answering
-from .approvals import Approval
 
 _BYTES_PER_NAME = {0x1407: 2, 0x1408: 3, 0x1409: 4}  # GL_2_BYTES, GL_3_BYTES and GL_4_BYTES
 
@@ -36,35 +35,45 @@ class ListAnswers(Answering):
         elif method == "delete_lists":
             lists.deleted(call)
         elif lists.open:
+            uses_tables = lists.open.definition.uses_tables
             lists.close(call)
             self._live.forget_settings()
             self.recorder.probe(call, self._model.preview(call))
+            return Answer(error=error, list_uses_tables=uses_tables)
         return Answer(error=error)
 
     def _call_list(self, call: Call, made_as: OwnCall) -> Answer:
-        name, lists, emulating = call.named["name"], self._lists, bool(self.recorder.offer.emulated)
+        name, lists = call.named["name"], self._lists
         reached = lists.shared.reach([name])
-        lists.running = {bound for definition in reached.values() for bound in definition.binds}
-        undefined = lists.open is not None and emulating and name not in reached  # it may turn out to use tables
+        lists.running = lists.shared.bindings([name])
+        # One that is not defined yet may turn out to use tables.
+        undefined = bool(lists.open and self.recorder.offer.emulated) and name not in reached
         if not lists.shared.use_tables([name]) and not undefined:
-            if lists.open:
-                return self._hold(call, made_as)
-            if not self._live.inside_begin:
-                self._uploader.refresh(lists.running)
-            if made_as == ORIGINAL:
-                return Answer(Action.FORWARD, approval=Approval(Action.FORWARD, call))
-            self._journal.note_error(self.recorder.forward(call, made_as).error)
-            return Answer(error=call.error)
-        if not lists.open and not self._live.inside_begin:
+            return self._hold(call, made_as) if lists.open else self._leave_to_driver([name], made_as)
+        free = not lists.open and not self._live.inside_begin
+        if free and not self._model.pipeline_active and (driver_lists := lists.shared.driver_lists(name)):
+            return self._leave_to_driver(driver_lists, made_as)
+        if free:
             self._journal.flush_pushes()
             self._journal.catch_up_in_full()
             lists.write_held([name])
         emulated = undefined or any(each in lists.shared.segmented for each in reached)
-        if not emulated and not lists.open and not self._live.inside_begin:
-            self._uploader.refresh(lists.running)
+        if free and not emulated:
+            self._uploader.refresh(*lists.running)
         answer = self._record(call, {}, Route.EMULATE if emulated else Route.DRIVER, made_as)
         self._live.forget_settings()
         return answer
+
+    def _leave_to_driver(self, names: list[int], made_as: OwnCall) -> Answer:
+        """A call that involves no table, as these lists of the driver's."""
+        if not self._live.inside_begin:
+            self._uploader.refresh(*self._lists.running)
+        if made_as == ORIGINAL and len(names) == 1:
+            return Answer(Action.FORWARD)
+        error = self._live.program.run([*(("glCallList", name) for name in names), POLL])[-1].ret
+        self._journal.note_error(error)
+        self._live.forget_settings()
+        return Answer(error=error, driver_lists=names)
 
     def _call_lists(self, count: int, type: int, address: int) -> Answer:
         """Becomes a glCallList for each name, if one of them matters."""
@@ -79,9 +88,10 @@ class ListAnswers(Answering):
         base = own_calls.integers(self._live, own_calls.get(gl.LIST_BASE))[0]
         names = [(base + int(offset)) % (1 << 32) for offset in offsets]
         if not self._lists.shared.use_tables(names):
-            if not self._lists.open:
-                reached = self._lists.shared.reach(names).values()
-                self._uploader.refresh({bound for definition in reached for bound in definition.binds})
+            if self._lists.open:
+                self._lists.open.definition.calls_any = True
+            else:
+                self._uploader.refresh(*self._lists.shared.bindings(names))
             return Answer(Action.FORWARD)
         answers = [self._call_list(sketch(FUNCTIONS["glCallList"], (name,)), ("glCallList", name)) for name in names]
         return Answer(error=next((answer.error for answer in answers if answer.error), None))
@@ -95,16 +105,11 @@ class ListAnswers(Answering):
                 self._lists.end_segment()
                 self._lists.begin_segment()
             return self._hold(call)
-        self.attrib_made(self.recorder.forward(call))
-        lasts = not popping
-        approved = lasts or not self._model.attribute_depth
-        return Answer(
-            error=call.error, approval=Approval(Action.FORWARD_AND_POST, call, lasts=lasts) if approved else None
-        )
+        return self._push_or_pop(self.recorder.forward(call))
 
-    def attrib_made(self, call: Call) -> None:
+    def _push_or_pop(self, call: Call) -> Answer:
         """A push and its pop cancel, unless something was recorded between them."""
-        journal = self._journal
+        journal, capture = self._journal, Capture(self._journal, call, {})
         if call.error:
             journal.note_error(call.error)
         elif call.function.method == "push_attrib":
@@ -113,3 +118,4 @@ class ListAnswers(Answering):
             journal.pushes.pop()
         elif self._model.attribute_depth:
             journal.record(call)
+        return Answer(error=call.error, capture=capture, route=Route.DRIVER)

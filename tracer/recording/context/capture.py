@@ -38,6 +38,7 @@ class Capture:
     def __post_init__(self) -> None:
         self._model, self._live = self.journal.model, self.journal.live
         self.placements: dict[str, Placement] = {}
+        self.outcome = Outcome()  # the reference's, once the call has been made
 
     def _set(self, name: str, value: Argument) -> None:
         self.call.args = tuple((self.call.named | {name: value}).values())

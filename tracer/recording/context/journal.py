@@ -11,7 +11,7 @@ from ....formats import gl
 from ....formats.gl import targets
 from ....formats.gl.pixels import PACK_MODES, UNPACK_MODES
 from ....formats.gl.signatures import Role
-from ....formats.trace import Call, Run
+from ....formats.trace import Batch, Call, Run
 from ....replayer.drivers import own_calls
 from ....replayer.drivers.own_calls import OwnCall
 from ....replayer.reference import Buffer, Model, Outcome, Settings, Span
@@ -22,19 +22,47 @@ PACKING = (*PACK_MODES, gl.PIXEL_PACK_BUFFER_BINDING)
 UNPACKING = (*UNPACK_MODES, gl.PIXEL_UNPACK_BUFFER_BINDING)
 
 
+def _target(call: Call) -> int:
+    args = call.named
+    return targets.texture_target(args.get("target", args.get("cap", args.get("pname", 0))))
+
+
+def storage_read_by(call: Call) -> tuple[int, ...]:
+    function = call.function
+    if function.inputs:
+        return UNPACKING
+    return PACKING if function.outputs and function.outputs[0].kind == "pixels" else ()
+
+
+def transfer_read_by(call: Call) -> tuple[int, ...]:
+    function = call.function
+    loads_palette = function.role is Role.TABLE and function.inputs and _target(call) in targets.PALETTE_TARGETS
+    return tuple(targets.CORE_TRANSFER) if function.role is Role.IMAGE or loads_palette else ()
+
+
+def binding_read_by(call: Call) -> int | None:
+    """Its target."""
+    return target if (target := _target(call)) in targets.TEXTURE_BINDINGS else None
+
+
+def reads_active_texture(call: Call) -> bool:
+    return _target(call) in (*targets.TEXTURE_BINDINGS, gl.TEXTURE_COLOR_TABLE_SGI, gl.PROXY_TEXTURE_COLOR_TABLE_SGI)
+
+
 class Journal:
     def __init__(self, live: LiveContext, model: Model, sink: Sink, origin: Origin) -> None:
         self.live, self.model, self.origin = live, model, origin
         self.written = 0
         self.pending = gl.NO_ERROR  # raised by a call that is not in the trace
         self.pushes: list[Call] = []  # glPushAttrib, held back in case nothing stands before its pop
+        self.written_since_poll = False
         self._sink = sink
-        self._polled_at = 0
 
-    def write(self, item: Call | Run) -> None:
+    def write(self, item: Call | Run | Batch) -> None:
         self.origin.framebuffer = self.live.framebuffer
         self._sink.write(self.origin, item)
         self.written += 1
+        self.written_since_poll = True
 
     def stamp(self, call: Call) -> Call:
         if self.pending and not call.added:
@@ -57,9 +85,9 @@ class Journal:
     def program_polled(self, pending: int, returned: int) -> None:
         """The program's glGetError is worth a record only after calls that are in the trace."""
         self.note_error(pending)
-        if self.written > self._polled_at:
+        if self.written_since_poll:
             self.record(Call("glGetError", error=gl.NO_ERROR, ret=returned))
-        self.pending, self._polled_at = gl.NO_ERROR, self.written
+        self.pending, self.written_since_poll = gl.NO_ERROR, False
 
     def flush_pushes(self) -> None:
         pushes, self.pushes, pending, self.pending = self.pushes, [], self.pending, gl.NO_ERROR
@@ -69,22 +97,16 @@ class Journal:
 
     def catch_up(self, call: Call, settings: Settings) -> None:
         """Adds the pixel storage, transfer modes and bindings that this call reads."""
-        function, args = call.function, call.named
-        target = targets.texture_target(args.get("target", args.get("cap", args.get("pname", 0))))
-        if function.inputs:
-            self.set_modes(UNPACKING, settings)
-        if function.outputs and function.outputs[0].kind == "pixels":
-            self.set_modes(PACKING, settings)
-        if function.role is Role.PIXEL_MAP:  # whose values stand in the trace even if they came from a buffer
-            self.set_modes(UNPACKING[-1:], own_calls.DEFAULTS)
+        self.set_modes(storage_read_by(call), settings)
+        if call.function.role is Role.PIXEL_MAP:  # whose values stand in the trace even if they came from a buffer
+            self.set_modes([gl.PIXEL_UNPACK_BUFFER_BINDING], own_calls.DEFAULTS)
         if self.model.draft:  # what follows would be compiled; `catch_up_in_full` came before glNewList
             return
-        palette = function.role is Role.TABLE and target in targets.PALETTE_TARGETS
-        if function.role is Role.IMAGE or (palette and function.inputs):
-            self.set_modes(targets.CORE_TRANSFER, settings)
-        if target in targets.TEXTURE_BINDINGS:
-            self.bind({(settings[gl.ACTIVE_TEXTURE] - gl.TEXTURE0, target): settings[targets.TEXTURE_BINDINGS[target]]})
-        if target in (*targets.TEXTURE_BINDINGS, gl.TEXTURE_COLOR_TABLE_SGI, gl.PROXY_TEXTURE_COLOR_TABLE_SGI):
+        self.set_modes(transfer_read_by(call), settings)
+        if target := binding_read_by(call):
+            unit = settings[gl.ACTIVE_TEXTURE] - gl.TEXTURE0
+            self.bind({(unit, target): settings[targets.TEXTURE_BINDINGS[target]]})
+        if reads_active_texture(call):
             self.activate(settings[gl.ACTIVE_TEXTURE])
 
     def catch_up_in_full(self) -> None:

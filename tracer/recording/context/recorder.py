@@ -8,12 +8,13 @@ from ....formats.extensions import extension_of
 from ....formats.gl import targets
 from ....formats.gl.signatures import Role
 from ....formats.gl.targets import DIMENSIONS
-from ....formats.trace import Call, Run
+from ....formats.trace import Call
 from ....replayer.drivers import own_calls
 from ....replayer.drivers.own_calls import POLL, OwnCall
 from ....replayer.probes import Prober
-from ....replayer.reference import Outcome, Settings, Store
+from ....replayer.reference import Outcome, Store
 from ...emulation.extensions import Offer
+from ...emulation.mirror import Copies, Mirror
 from ...emulation.model import EmulatingModel
 from ...emulation.uploader import SharedTextures, Uploader
 from ...wire.live_context import LiveContext
@@ -34,25 +35,28 @@ class ShareGroup:
     model_store: Store = field(default_factory=dict)
     lists: SharedLists = field(default_factory=SharedLists)
     textures: SharedTextures = field(default_factory=SharedTextures)
+    copies: Copies = field(default_factory=Copies)
     numbers: list[int] = field(default_factory=list)
     uses_textures: bool = False
 
 
 class Recorder:
     def __init__(
-        self, live: LiveContext, group: ShareGroup, sink: Sink, offer: Offer, probe: bool, inherited: bool
+        self, live: LiveContext, group: ShareGroup, sink: Sink, offer: Offer, probe: bool, inherited: bool, fast: bool
     ) -> None:
         self.live, self.group, self.offer = live, group, offer
         self.in_driver: Call | None = None  # set while the program's own call is with the driver
         self.last_forwarded: Call | None = None
         self.prober = Prober() if probe else None
-        self._inherited = inherited
+        self.inherited = inherited
         has_imaging = targets.IMAGING in live.extensions and targets.IMAGING not in offer.emulated
         model = EmulatingModel(live, group.model_store, has_imaging, group.lists.segmented, self._call_driver_list)
         self.model = model
         self.journal = Journal(live, model, sink, Origin(offer.describe(live.driver), live.framebuffer, group.numbers))
         self.lists = ListKeeper(self.journal, model, group.lists)
-        self.uploader = Uploader(model, group.textures, id(self), offer.emulated)
+        # Probes follow every change, so with them all table calls come to the host, and it does the uploads.
+        self.mirror = Mirror(model, offer.emulated, None if probe else group.copies) if fast else None
+        self.uploader = Uploader(model, group.textures, id(self), offer.emulated, self.mirror)
         if inherited and model.driver_has_imaging:
             adoption.adopt_imaging(self.journal)
 
@@ -81,7 +85,7 @@ class Recorder:
         target = call.named.get("target", 0)
         if "level" in call.function.names or target in _TEXTURE_TARGETS:
             self.group.uses_textures = True
-        if self._inherited and self._may_have_unseen_palette(call, target):
+        if self.inherited and self._may_have_unseen_palette(call, target):
             adoption.adopt_table(journal, target)
             journal.catch_up(call, self.live.settings)
 
@@ -100,6 +104,7 @@ class Recorder:
             capture.give_outputs(outcome)
         else:
             outcome = self._on_driver(capture, route, made_as)
+        capture.outcome = outcome
         capture.record_packed()
         self.uploader.note(call, outcome)
         self.probe(call, outcome)
@@ -133,7 +138,7 @@ class Recorder:
 
     def _call_driver_list(self, name: int) -> int:
         self.uploader.note(self.model.call, self.model.outcome)
-        self.uploader.refresh(self.lists.running)
+        self.uploader.refresh(*self.lists.running)
         calls = [("glCallList", name)] if self.live.inside_begin else [("glCallList", name), POLL]
         error = self.live.program.run(calls)[-1].ret
         self.live.forget_settings()
@@ -162,14 +167,3 @@ class Recorder:
         elif outputs and not probe.error:
             probe.out = own_calls.unpack_numbers(result.out, "int")
         self.journal.record(probe)
-
-    def record_posted(self, call: Call, settings: Settings) -> None:
-        self.journal.flush_pushes()
-        self.journal.catch_up(call, settings)
-        self.uploader.note(call, self.journal.record(call))
-
-    def record_rounds(self, run: Run) -> None:
-        """More rounds of what was just recorded. Each overwrites the one before, so the model needs only the last."""
-        for call in run.rounds(run.times - 1, run.times):
-            self.uploader.note(call, self.model.execute(call, self.journal.written))
-        self.journal.write(run)

@@ -1,5 +1,5 @@
 /* Programs that look functions up at run time get our wrappers too. */
-#include "lookup.h"
+#include "symbols.h"
 
 #include <dlfcn.h>
 #include <link.h>
@@ -98,16 +98,17 @@ void *linked_target(int function, int slot) {
     return address;
 }
 
-static bool emulating(void) {
+/* The host may answer for these where the driver has no such function. */
+static bool may_stand_in(int id) {
     const char *mode = getenv("LUTRACE_EMULATE");
-    return mode && strcmp(mode, "off");
+    return (functions[id].role == ROLE_TABLE || functions[id].role == ROLE_IMAGING) && mode && strcmp(mode, "off");
 }
 
 /* What a GL library should give for a name, when by itself it gives this address. */
 void *wrapper_for(const char *name, void *address) {
     int id = name ? hook_named(name) : -1;
     if (id < 0 || busy || (address && is_ours(address))) return address;
-    if (!address) return functions[id].emulated && emulating() ? functions[id].wrappers[SLOT_LINKED] : NULL;
+    if (!address) return may_stand_in(id) ? functions[id].wrappers[SLOT_LINKED] : NULL;
     for (int slot = SLOT_FIRST_LOOKUP; slot < SLOTS; slot++) {
         void *taken = NULL;
         if (__atomic_compare_exchange_n(&targets[id][slot], &taken, address, false, __ATOMIC_ACQ_REL, __ATOMIC_ACQUIRE))

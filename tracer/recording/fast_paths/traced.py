@@ -1,0 +1,67 @@
+"""A context's settings as the trace has them, while its model lags behind."""
+
+from typing import Any
+
+from ....formats import gl
+from ....formats.gl import targets
+from ....formats.trace import Call
+from ....replayer.drivers import own_calls
+from ..context.recorder import Recorder
+from .shapes import Binding
+from .states import State
+
+Key = int | Binding  # a name that glGet knows, or a texture binding
+Values = dict[Key, Any]
+
+
+def setter(key: Key, value: Any) -> Call:
+    """A binding's unit must be the active one."""
+    if isinstance(key, tuple):
+        return Call("glBindTexture", (key[1], value), added="state")
+    if key == gl.ACTIVE_TEXTURE:
+        return Call("glActiveTexture", (value,), added="state")
+    name, *args = own_calls.setter(key, value)
+    return Call(name, tuple(args), added="state")
+
+
+class Traced(Values):
+    """A setting that no post has needed yet is as the model has it."""
+
+    def __init__(self, recorder: Recorder) -> None:
+        self._model, self._journal = recorder.model, recorder.journal
+        self.initial: Values = {gl.ACTIVE_TEXTURE: self._in_model(gl.ACTIVE_TEXTURE)}
+        super().__init__(self.initial)
+
+    def __missing__(self, key: Key) -> Any:
+        value = self[key] = self.initial[key] = self._in_model(key)
+        return value
+
+    def _in_model(self, key: Key) -> Any:
+        return self._model.bound(key[1], key[0]).name if isinstance(key, tuple) else self._model.setting(key)
+
+    def pop_to(self, mask: int, pushed: Values) -> bool:
+        """As glPopAttrib does. Tells whether that changed a setting."""
+        if pushed == self:
+            return False
+        for key in self:
+            is_texture_state = isinstance(key, tuple) or key == gl.ACTIVE_TEXTURE
+            if (is_texture_state and mask & gl.TEXTURE_BIT) or (
+                key in targets.CORE_TRANSFER and mask & gl.PIXEL_MODE_BIT
+            ):
+                self[key] = pushed.get(key, self.initial[key])
+        return True
+
+    def impose(self, values: Values, state: State) -> None:
+        """Gives the model these settings and that state, without a word in the trace."""
+        self._model.restore_imaging_state(state.imaging)
+        for key, value in values.items():
+            if isinstance(key, tuple) and self._in_model(key) != value:
+                self._set(gl.ACTIVE_TEXTURE, gl.TEXTURE0 + key[0])
+                self._set(key, value)
+        for key, value in values.items():
+            if not isinstance(key, tuple):
+                self._set(key, value)
+
+    def _set(self, key: Key, value: Any) -> None:
+        if self._in_model(key) != value:
+            self._model.execute(setter(key, value), self._journal.written)

@@ -1,0 +1,176 @@
+"""The host's end of native/channel.c: rings in a file that both processes map."""
+
+import ctypes
+import mmap
+import platform
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from .channels import PATIENCE, Body, Channel, Headers, ProgramGone
+from .protocol import FIRST_POSTED_KIND, FROM_PROGRAM, Constant, FromProgram, decode
+
+_SPINS = 200
+_PIECE = 1 << 18  # sent at a time, so that the program copies one out while we copy the next in
+_FUTEX = {"x86_64": 202, "i686": 240, "i386": 240, "armv7l": 240, "ppc64le": 221, "s390x": 238}
+_WRAP = 1 << 32
+_HEADER_BYTES = FROM_PROGRAM.header.size
+# Where `struct shared` keeps these, in words. The rings' positions come before them.
+_DRAFTED, _BELL, _CLOSED = 96, 112, 128
+
+
+@dataclass(slots=True)
+class _Ring:
+    bytes: memoryview
+    written: int  # where its two positions are kept
+    read: int
+    taken: int = 0  # how far we have come; what lies before is handed back when we take more
+
+
+class SharedChannel(Channel):
+    def __init__(self, path: Path) -> None:
+        super().__init__()
+        self._pid = int(path.name.partition("-")[0])
+        with path.open("r+b") as file:
+            self._map = mmap.mmap(file.fileno(), 0)
+        path.unlink()
+        self._words = (ctypes.c_uint32 * (_CLOSED + 1)).from_buffer(self._map)
+        bodies = Constant.CONTROL + Constant.HEADER_RING
+        down = bodies + Constant.BODY_RING
+        self._headers = _Ring(memoryview(self._map)[Constant.CONTROL : bodies], 0, 16)
+        self._bodies = _Ring(memoryview(self._map)[bodies:down], 32, 48)
+        self._down = _Ring(memoryview(self._map)[down:], 64, 80)
+        self._last = 0  # how far to read headers once we are stopping
+        self._caught_up_at: int | None = None  # the bell, when we last took all the posts that there were
+        self._syscall = ctypes.CDLL(None).syscall
+        self._futex_number = _FUTEX.get(platform.machine(), 98)
+        self._patience = (ctypes.c_long * 2)(0, int(PATIENCE * 1e9))
+        self._fence = threading.Lock()  # taking it orders our loads and stores, which Python cannot do directly
+
+    def _futex(self, word: int, wake: bool, value: int) -> None:
+        address = ctypes.byref(self._words, 4 * word)
+        self._syscall(self._futex_number, address, int(wake), ctypes.c_uint32(value), self._patience, None, 0)
+
+    def _wait_until(self, ready: Callable[[], object]) -> None:
+        for _ in range(_SPINS):
+            if ready():
+                return
+        while True:
+            bell = self._words[_BELL]
+            if ready():
+                return
+            self._futex(_BELL, False, bell)
+            if not ready() and (self.stopping or not self.alive()) and not ready():
+                raise ProgramGone
+
+    def _arrived(self, ring: _Ring) -> int:
+        written: int = self._words[ring.written]
+        return (written - ring.taken) % _WRAP
+
+    def _hand_back(self, ring: _Ring) -> None:
+        crowded = (self._words[ring.written] - self._words[ring.read]) % _WRAP > len(ring.bytes) // 2
+        with self._fence:
+            self._words[ring.read] = ring.taken
+        if crowded:
+            self._futex(ring.read, True, 1)
+
+    def _peek(self, ring: _Ring) -> memoryview:
+        """Waits for bytes, and gives those that lie in one piece."""
+        self._hand_back(ring)
+        self._wait_until(lambda: self._arrived(ring))
+        with self._fence:
+            start = ring.taken % len(ring.bytes)
+            return ring.bytes[start : start + self._arrived(ring)]
+
+    def _take(self, ring: _Ring, size: int) -> Body:
+        pieces: list[bytes] = []
+        while size:
+            piece = self._peek(ring)[:size]
+            ring.taken, size = (ring.taken + len(piece)) % _WRAP, size - len(piece)
+            if not size and not pieces:
+                return piece
+            pieces.append(bytes(piece))
+        return b"".join(pieces)
+
+    def next_message(self) -> tuple[FromProgram, bytes]:
+        message, size = decode(bytes(self._take(self._headers, _HEADER_BYTES)))
+        return message, bytes(self._take(self._bodies, size))
+
+    def next_posts(self) -> tuple[Headers, Body] | None:
+        self._let_posts_gather()
+        bell, arrived = self._words[_BELL], self._peek(self._headers)
+        if FROM_PROGRAM.header.unpack_from(arrived)[0] < FIRST_POSTED_KIND:
+            return None
+        headers = np.frombuffer(arrived, "<u4").reshape(-1, _HEADER_BYTES // 4)
+        kinds, sizes = headers[:, 0], headers[:, 1]
+        # A large body may never arrive whole, and must not take earlier calls with it.
+        fitting = (kinds >= FIRST_POSTED_KIND) & (sizes <= Constant.LARGE_BODY)
+        fitting &= sizes.cumsum(dtype=np.int64) <= Constant.BODY_RING // 2
+        count = len(headers) if fitting.all() else max(int(fitting.argmin()), 1)
+        headers = headers[:count].copy()
+        self._headers.taken = (self._headers.taken + count * _HEADER_BYTES) % _WRAP
+        if count == len(fitting) and self._headers.taken % len(self._headers.bytes):  # not cut by the ring's end
+            self._caught_up_at = bell
+        self._hand_back(self._headers)
+        return headers, self._take(self._bodies, int(headers[:, 1].sum(dtype=np.int64)))
+
+    def _let_posts_gather(self) -> None:
+        """Posts are cheaper by the thousand. The program rings if it waits for us, or if a ring fills up."""
+        self._hand_back(self._bodies)
+        if self._caught_up_at is not None and not self.stopping:
+            self._futex(_BELL, False, self._caught_up_at)
+        self._caught_up_at = None
+        if self.stopping and (self._headers.taken - self._last) % _WRAP < _WRAP // 2:
+            raise ProgramGone
+
+    def send(self, *pieces: Body) -> None:
+        ring = self._down
+        for piece in pieces:
+            rest = memoryview(piece)
+            while rest:
+                start = ring.taken % len(ring.bytes)
+                if not (size := min(len(rest), self._space(), len(ring.bytes) - start, _PIECE)):
+                    self._publish()
+                    self._wait_until(self._space)
+                    continue
+                ring.bytes[start : start + size] = rest[:size]
+                ring.taken, rest = (ring.taken + size) % _WRAP, rest[size:]
+                if rest:
+                    self._publish()
+        self._publish()
+
+    def _space(self) -> int:
+        read: int = self._words[self._down.read]
+        return len(self._down.bytes) - (self._down.taken - read) % _WRAP
+
+    def _publish(self) -> None:
+        with self._fence:
+            self._words[self._down.written] = self._down.taken
+        self._futex(self._down.written, True, 1)
+
+    def stop(self) -> None:
+        self._last = self._words[self._headers.written]
+        super().stop()
+        self._words[_BELL] += 1
+        self._futex(_BELL, True, 1)
+
+    def alive(self) -> bool:
+        try:
+            stat = Path(f"/proc/{self._pid}/stat").read_bytes().rpartition(b")")[2].split()
+        except OSError:
+            return False
+        return stat[0] not in b"ZX" or int(stat[17]) > 1  # the first thread may end before the others
+
+    def unfinished(self) -> tuple[FromProgram, bytes] | None:
+        at = self._headers.taken
+        if self._arrived(self._headers) or (self._words[_DRAFTED] - at) % _WRAP != _HEADER_BYTES:
+            return None
+        start = at % len(self._headers.bytes)
+        message, size = decode(bytes(self._headers.bytes[start : start + _HEADER_BYTES]))
+        return message, bytes(self._take(self._bodies, size))
+
+    def close(self) -> None:
+        self._words[_CLOSED] = 1

@@ -1,0 +1,69 @@
+"""The GL state that the interposer keeps track of. The build turns this into C, so it imports no numpy."""
+
+import enum
+from typing import NamedTuple
+
+from ...formats import gl
+from ...formats.gl import targets
+from ...formats.gl.pixels import PACK_MODES, STORE_DEFAULTS, UNPACK_MODES
+
+
+class ModeGroup(enum.IntEnum):
+    """Modes that are read from the driver together."""
+
+    UNPACK = 0
+    PACK = 1
+    TRANSFER = 2
+
+
+class Stale(enum.IntFlag):
+    """What a call may have changed."""
+
+    UNPACK = 1 << ModeGroup.UNPACK
+    PACK = 1 << ModeGroup.PACK
+    TRANSFER = 1 << ModeGroup.TRANSFER
+    BINDINGS = 8
+    SETTINGS = UNPACK | PACK | TRANSFER | BINDINGS
+    HOST = 16  # the host's own copy of those
+
+
+class Parameter(NamedTuple):
+    """A texture parameter, and the version or the extensions that bring it."""
+
+    pname: int
+    since: tuple[int, int]
+    extensions: tuple[str, ...] = ()
+
+
+MODE_GROUPS = {
+    **dict.fromkeys((*UNPACK_MODES, gl.PIXEL_UNPACK_BUFFER_BINDING), ModeGroup.UNPACK),
+    **dict.fromkeys((*PACK_MODES, gl.PIXEL_PACK_BUFFER_BINDING), ModeGroup.PACK),
+    **dict.fromkeys(targets.CORE_TRANSFER, ModeGroup.TRANSFER),
+}
+MODE_DEFAULTS = {**STORE_DEFAULTS, **dict.fromkeys(targets.BUFFER_TARGETS, 0), **targets.CORE_TRANSFER}
+UNPACK_SKIPS = (gl.UNPACK_SKIP_PIXELS, gl.UNPACK_SKIP_ROWS, gl.UNPACK_SKIP_IMAGES)
+CONTEXT_TABLES = (*targets.IMAGING_TABLES, gl.SHARED_TEXTURE_PALETTE_EXT)
+
+PARAMETERS = {
+    "TEXTURE_MIN_FILTER": Parameter(0x2801, (1, 0)),
+    "TEXTURE_MAG_FILTER": Parameter(0x2800, (1, 0)),
+    "TEXTURE_WRAP_S": Parameter(0x2802, (1, 0)),
+    "TEXTURE_WRAP_T": Parameter(0x2803, (1, 0)),
+    "TEXTURE_BORDER_COLOR": Parameter(0x1004, (1, 0)),
+    "TEXTURE_WRAP_R": Parameter(0x8072, (1, 2)),
+    "TEXTURE_MIN_LOD": Parameter(0x813A, (1, 2)),
+    "TEXTURE_MAX_LOD": Parameter(0x813B, (1, 2)),
+    "TEXTURE_BASE_LEVEL": Parameter(0x813C, (1, 2)),
+    "TEXTURE_MAX_LEVEL": Parameter(0x813D, (1, 2)),
+    "TEXTURE_LOD_BIAS": Parameter(0x8501, (1, 4)),
+    "GENERATE_MIPMAP": Parameter(0x8191, (1, 4), ("GL_SGIS_generate_mipmap",)),
+    "TEXTURE_MAX_ANISOTROPY": Parameter(0x84FE, (4, 6), ("GL_EXT_texture_filter_anisotropic",)),
+    **{
+        f"TEXTURE_SWIZZLE_{channel}": Parameter(pname, (3, 3), ("GL_EXT_texture_swizzle", "GL_ARB_texture_swizzle"))
+        for pname, channel in enumerate("RGBA", 0x8E42)
+    },
+}
+"""Those that an expansion takes over from the program's own texture."""
+
+OTHER_CONSTANTS = {"NEAREST": 0x2600, "LINEAR": 0x2601, "2_BYTES": 0x1407, "4_BYTES": 0x1409}
+"""What the interposer needs beyond those that a trace can hold."""
