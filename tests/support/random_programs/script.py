@@ -1,0 +1,62 @@
+"""A script is a list of steps. A step is a line of words such as `glEnable TEXTURE_2D`."""
+
+import functools
+import re
+import subprocess
+
+
+def step(name, *arguments):
+    return " ".join(map(str, (name, *arguments)))
+
+
+@functools.cache
+def constants():
+    """From the headers, so that the test does not rest on lutrace's own list."""
+    macros = subprocess.check_output(["cc", "-dM", "-E", "-"], input="#include <GL/gl.h>", text=True)
+    return {name: int(value, 0) for name, value in re.findall(r"#define GL_(\w+) (0x[0-9A-Fa-f]+|\d+)\n", macros)}
+
+
+def encode(script):
+    """As the interpreter reads it, with numbers for enums and masks."""
+
+    def number(match):
+        return str(sum(constants()[name] for name in set(match[0].split("|"))))
+
+    return "".join(re.sub(r"(?<= )[A-Z][\w|]*", number, line) + "\n" for line in ["program", *script])
+
+
+def listing(script):
+    """Numbered as the interpreter's output is."""
+    return "\n".join(f"{line:<100} # {number}" for number, line in enumerate(script, 1))
+
+
+def parse(text):
+    lines = (line.partition("#")[0].strip() for line in text.splitlines())
+    return [line for line in lines if line]
+
+
+def shrink(script, first_failing):
+    """Removes stretches of steps, down to single ones, for as long as the script still fails.
+
+    `first_failing` takes many candidates at once, because starting lutrace costs more than running one.
+    It gives the index of the first that fails, or None.
+    """
+    while True:
+        before, size = len(script), len(script)
+        while size := size // 2:
+            script = _without_stretches(script, size, first_failing)
+        if len(script) == before:
+            return script
+
+
+def _without_stretches(script, size, first_failing, batch=12):
+    end = len(script)  # from the back, where steps depend on earlier ones and nothing depends on them
+    while end > 0:
+        ends = range(end, 0, -size)[:batch]
+        candidates = [script[: max(stop - size, 0)] + script[stop:] for stop in ends]
+        found = first_failing(candidates)
+        if found is None:
+            end = ends[-1] - size
+        else:
+            script, end = candidates[found], ends[found] - size
+    return script
