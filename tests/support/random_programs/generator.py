@@ -14,7 +14,7 @@ from .script import step
 TRAITS = {
     *("1d", "3d", "cube", "index4", "index16", "mipmaps", "null_data", "odd_sizes", "texture_zero"),
     *("generated_names", "float_tables", "table_formats", "out_of_range", "compile_and_execute"),
-    *("tables_in_lists", "images_in_lists", "nested_lists", "unbalanced_state"),
+    *("tables_in_lists", "images_in_lists", "nested_lists", "unbalanced_state", "image_into_buffer"),
 }
 ACTIONS = {}  # by name: how often it is chosen
 BASIC_ACTIONS = {"sprite", "draw", "bind", "load_palette", "get_error"}
@@ -329,10 +329,11 @@ class Program:
 
     @action(1)
     def copy_to_texture(self):
+        """One row only: Mesa 22.3 reads outside its own memory in some taller copies."""
         if self.chance(0.3):
-            self.emit("glCopyTexImage2D", "TEXTURE_2D", 0, "RGBA8", 4, 4, 16, 16, 0)
+            self.emit("glCopyTexImage2D", "TEXTURE_2D", 0, "RGBA8", 4, 4, 16, 1, 0)
         else:
-            self.emit("glCopyTexSubImage2D", "TEXTURE_2D", 0, 1, 0, 14, 14, 3, 4)
+            self.emit("glCopyTexSubImage2D", "TEXTURE_2D", 0, 1, 0, 14, 14, 3, 1)
         self.draw()
 
     @action(1)
@@ -683,6 +684,8 @@ class Program:
 
     @action(2)
     def get_image(self):
+        if self.has("buffers") and not self.has("image_into_buffer"):
+            self.emit("glBindBuffer", "PIXEL_PACK_BUFFER", 0)
         layout = self.texel_layout(self.texture) if self.chance(0.5) else self.pick(*self.layouts)
         self.emit("glGetTexImage", self.pick(*self.texture.images), self.pick(0, 0, 1), *layout, "out")
 
