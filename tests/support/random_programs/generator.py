@@ -55,7 +55,6 @@ PIXEL_STORE = {  # the default comes first
     "ROW_LENGTH": (0, 64, 67),
     "SKIP_PIXELS": (0, 1, 3),
     "SKIP_ROWS": (0, 1, 2),
-    "SWAP_BYTES": (0, 1),
     "IMAGE_HEIGHT": (0, 9),
     "SKIP_IMAGES": (0, 1),
 }
@@ -482,6 +481,16 @@ class Program:
         self.nested(likely)
         for name in names:
             self.restore("glPixelStorei", f"{side}_{name}", PIXEL_STORE[name][0])
+
+    @action(2)
+    def swap_bytes(self):
+        """With no other unpack mode: Mesa 22.3 overruns its own memory when it swaps and skips."""
+        for name, (default, *_) in PIXEL_STORE.items():
+            self.emit("glPixelStorei", f"UNPACK_{name}", default)
+        side, likely = self.pick(("UNPACK", UPLOADS), ("UNPACK", UPLOADS), ("PACK", READS))
+        self.emit("glPixelStorei", f"{side}_SWAP_BYTES", 1)
+        self.nested(likely, barring=set(ACTIONS) - {*UPLOADS, *READS, "draw_pixels", "draw"})
+        self.emit("glPixelStorei", f"{side}_SWAP_BYTES", 0)
 
     @action(3)
     def pixel_transfer(self):
