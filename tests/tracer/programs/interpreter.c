@@ -7,6 +7,7 @@
  */
 #define GL_GLEXT_PROTOTYPES
 #include <GL/osmesa.h>
+#include <malloc.h>
 #include <stdbool.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -113,8 +114,8 @@ static void use_context(int number) {
 static void end_program(void) {
     if (!current) return;
     OSMesaMakeCurrent(NULL, NULL, 0, 0, 0);
-    for (int i = 1; i >= 0; i--)
-        if (contexts[i].handle) OSMesaDestroyContext(contexts[i].handle);
+    /* Only one of two: destroying the last of a share group, Mesa 22.3 may use the memory of one that has gone. */
+    OSMesaDestroyContext(contexts[1].handle ? contexts[1].handle : contexts[0].handle);
     memset(contexts, 0, sizeof contexts);
     puts("end");
 }
@@ -299,6 +300,8 @@ int main(int argc, char **argv) {
     char line[256];
     FILE *file = argc == 2 ? fopen(argv[1], "r") : NULL;
     if (!file) return 2;
+    /* Fresh memory differs between the two runs, so that a result which rests on it shows at once. */
+    mallopt(M_PERTURB, getenv("LUTRACE_FAST_PATHS") ? 0x55 : 0xAA);
     setvbuf(stdout, NULL, _IOLBF, 0); /* a crash must not lose what came before it */
     while (fgets(line, sizeof line, file)) {
         parse(line);
