@@ -85,14 +85,14 @@ class Server:
         recorder = Recorder(live, group, self._sink, offer, self._options.probe, bool(hello.inherited), fast)
         self._sink.first = self._sink.first or recorder.journal.origin
         self._contexts[hello.context] = Dispatcher(recorder)
+        self._approvals.add_context(recorder)
         if fast:
-            self._approvals.add_context(recorder)
             self._program.send(welcome(recorder))
             recorder.uploader.update_mirror()
         self._reply(self._contexts[hello.context], Answer())
 
     def _forget(self, context: int) -> None:
-        if (gone := self._contexts.pop(context, None)) and gone.recorder.mirror:
+        if gone := self._contexts.pop(context, None):
             self._approvals.remove_context(gone.recorder)
             self._posts.forget(gone.recorder)
 
@@ -123,7 +123,7 @@ class Server:
 
     def _reply(self, dispatcher: Dispatcher, answer: Answer) -> None:
         recorder, watch = dispatcher.recorder, dispatcher.watch()
-        state = self._approvals.states.get(recorder)
+        state = self._approvals.states[recorder]
         done = Done(
             answer.action,
             answer.error or gl.NO_ERROR,
@@ -131,8 +131,8 @@ class Server:
             watch,
             others_watch=watch & _SHARED_WATCH if len(self._contexts) > 1 else 0,
             epoch=self._approvals.epoch,
-            state=state.number if state else 0,
-            shared_palette=state.shared_palette if state else False,
+            state=state.number,
+            shared_palette=state.shared_palette,
             attribute_depth=recorder.model.attribute_depth + len(recorder.journal.pushes),
             list_uses_tables=answer.list_uses_tables,
         )
