@@ -15,6 +15,7 @@ TRAITS = {
     *("1d", "3d", "cube", "index4", "index16", "mipmaps", "null_data", "odd_sizes", "texture_zero"),
     *("generated_names", "float_tables", "table_formats", "out_of_range", "compile_and_execute"),
     *("tables_in_lists", "images_in_lists", "nested_lists", "unbalanced_state", "image_into_buffer"),
+    "textured_rectangles",
 }
 ACTIONS = {}  # by name: how often it is chosen
 BASIC_ACTIONS = {"sprite", "draw", "bind", "load_palette", "get_error"}
@@ -444,12 +445,20 @@ class Program:
         for table in tables:
             self.restore("glDisable", table)
 
+    def prepare_rectangle(self):
+        if self.sometimes("textured_rectangles", 0.3):
+            return
+        if self.has("second_unit"):
+            self.emit("glActiveTexture", "TEXTURE1")
+            self.enable_only(None)
+            self.emit("glActiveTexture", "TEXTURE0")
+        self.enable_only(None)
+
     @action(2)
     def draw_pixels(self):
         if "draw_pixels" in self.barred:
             return
-        if self.chance(0.8):  # otherwise the rectangle is textured
-            self.enable_only(None)
+        self.prepare_rectangle()
         format, type = self.pick(*self.layouts)
         self.emit("glWindowPos2i", self.pick(0, 9), self.pick(0, 16))
         self.emit("glDrawPixels", self.pick(16, 16, 23, 3), self.pick(16, 5), format, type, self.noise(type))
@@ -457,6 +466,7 @@ class Program:
 
     @action(1)
     def copy_pixels(self):
+        self.prepare_rectangle()
         self.emit("glWindowPos2i", 16, 16)
         self.emit("glCopyPixels", 0, 0, 12, 12, "COLOR")
         self.emit("look")

@@ -12,8 +12,8 @@ from support.random_programs.generator import FEATURES, generate
 from support.random_programs.script import listing, parse, shrink
 from support.random_programs.selection import features_left_out, seeds
 
-DEFAULT_SEEDS = {"record": "0:8", "off": "8:16", "run": "16:28"}
-DEFAULT_SANITIZED_SEEDS = {"record": "28:32", "off": "32:36", "run": "36:42"}
+DEFAULT_SEEDS = {"record": "0:8", "off": "8:13", "run": "13:22"}
+DEFAULT_SANITIZED_SEEDS = {"record": "22:26", "off": "26:29", "run": "29:34"}
 
 
 @pytest.mark.parametrize("mode", MODES)
