@@ -147,7 +147,7 @@ class Uploader:
         for units in ([active], range(self._live.units)):  # mostly the active unit settles it, without a query
             owing = (shared.stale.keys() | shared.originals.keys() | shared.looked_up) - found.keys()
             of = [target for target in self._live.textures if tables or any(key[0] == target for key in owing)]
-            for (unit, target), name in self._live.bindings(units, of).items():
+            for (unit, target), name in sorted(self._live.bindings(units, of).items()):
                 if unit in tables or self._key(target, name) not in found:
                     found[self._key(target, name)] = tables.get(unit, EMPTY)
         return found

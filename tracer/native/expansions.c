@@ -124,7 +124,6 @@ static struct expansion *admit(struct context *context, const struct texture *te
     struct cache *cache = context->group->cache;
     __typeof__(*cache->sightings) *sighting = &cache->sightings[key % SIGHTINGS];
     uint64_t seen = sighting->key == key ? sighting->drawn : 0;
-    if (texture->home_drawn == draws) seen = draws; /* another unit needs the home with other colors */
     sighting->key = key;
     sighting->drawn = draws;
     size_t bytes = bytes_on_driver(texture);
@@ -161,7 +160,6 @@ static void bind_or_upload(struct context *context, struct binding *binding, str
     if (!expansion) {
         substitute(context, binding, texture->target, 0, 0);
         upload(context, texture, colors, &texture->home);
-        texture->home_drawn = draws;
         return;
     }
     unlink_expansion(expansion);
@@ -178,7 +176,7 @@ static bool prepare_binding(struct context *context, uint32_t unit, int target) 
     bool home_will_do = true;
     if (is_expanded_by_us(texture)) {
         colors = colors_for(context, texture, unit);
-        if ((home_will_do = is_current(&texture->home, texture, &colors))) texture->home_drawn = draws;
+        home_will_do = is_current(&texture->home, texture, &colors);
     }
     if (home_will_do && !binding->substitute) return true;
     if (!home_will_do && !may_upload(context)) return false;

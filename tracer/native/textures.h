@@ -46,7 +46,6 @@ struct texture {
     struct edit *edits; /* the last EDITS_KEPT */
 
     struct version home; /* the program's own texture */
-    uint64_t home_drawn;
     struct parameters *parameters;
 };
 

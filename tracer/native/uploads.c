@@ -1,6 +1,7 @@
 /* Fills a texture on the driver with indices looked up in a palette. */
 #include "uploads.h"
 
+#include "bindings.h"
 #include "lookups.h"
 #include "memory.h"
 #include "tables.h"
@@ -16,12 +17,22 @@ struct ready {
 
 static struct buffer texels, looked_up_entries;
 
+/* A texture is often bound to idle units as well, so any unit with a table wins over those without. */
+static struct table *unit_table_for(struct context *context, const struct texture *texture) {
+    for (uint32_t unit = context->units_used; unit--;) {
+        struct table *table = &context->units[unit].table;
+        if (table->entries && binding_at(context, unit, texture->target)->name == texture->name) return table;
+    }
+    return NULL;
+}
+
 struct colors colors_for(struct context *context, struct texture *texture, uint32_t unit) {
     static uint32_t white = 0xFFFFFFFF;
     static struct table never_loaded = {GL_RGBA, 1, GL_RGBA, CHANNELS_COLOR | CHANNELS_ALPHA, &white, 0};
     struct table *shared = &context->tables[PLACE_IN(context_tables, GL_SHARED_TEXTURE_PALETTE_EXT)];
     struct table *palette = context->shared_palette ? shared : &texture->palette;
-    struct table *unit_table = &context->units[unit].table;
+    struct table *unit_table = unit_table_for(context, texture);
+    if (!unit_table) unit_table = &context->units[unit].table;
     if (!palette->entries) palette = &never_loaded;
     return (struct colors){palette, unit_table, mix(table_hash(palette), table_hash(unit_table))};
 }

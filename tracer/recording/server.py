@@ -116,9 +116,8 @@ class Server:
         except TraceError as error:
             self._note(f"{function.name} was left to the driver and is not recorded: {error}")
             answer, key = answer or _left_to_driver(recorder.last_forwarded), 0
-        if recorder.mirror:
-            recorded, uploaded = recorder.journal.written != written, recorder.group.textures.changes != uploads
-            self._approvals.follow(Asked(recorder, function, args, key, answer, recorded, uploaded))
+        recorded, uploaded = recorder.journal.written != written, recorder.group.textures.changes != uploads
+        self._approvals.follow(Asked(recorder, function, args, key, answer, recorded, uploaded))
         self._reply(dispatcher, answer)
 
     def _reply(self, dispatcher: Dispatcher, answer: Answer) -> None:

@@ -95,6 +95,9 @@ class Comparison:
             found = enumerate(self.mismatches(candidates))
             return next((index for index, each in found if each and each.kind == kind), None)
 
+        found = next(self.mismatches([script]))
+        if last_step := re.search(r"fast: (\d+) ", found.detail) if kind == "printed" else None:
+            script = script[: int(last_step[1])]
         return shrink(script, first_failing)
 
     def behaviors(self, scripts, fast):

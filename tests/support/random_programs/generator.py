@@ -119,6 +119,8 @@ class Program:
         self.dice = random.Random(seed)
         share = self.dice.choice((0.2, 0.4, 0.7))
         self.features = {name for name in sorted(FEATURES) if self.chance(share)} - set(without) | BASIC_ACTIONS
+        if "second_context" in self.features:  # Mesa lets contexts share texture 0, which GL does not
+            self.features.discard("texture_zero")
         self.steps = []
         self.depth = 0
         self.barred = set()  # actions that may not stand where we are

@@ -5,7 +5,6 @@ import os
 # Features that meet a fault of lutrace's, with the fast paths on or off. Remove each when its fault is mended.
 KNOWN_FAULTS = {
     "image_into_buffer": "glGetTexImage of an indexed texture into a pixel buffer ends the host",
-    "textured_rectangles": "glDrawPixels samples an indexed texture that has not been expanded",
 }
 
 

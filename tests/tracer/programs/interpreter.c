@@ -101,11 +101,17 @@ static void edit(int stretch, int place, int value) {
     float_noise[stretch * STRIDE / 4 + place] = value / 255.f;
 }
 
+/* Fresh memory differs between the two runs, so that a result which rests on it shows at once. It is left alone
+ * while a context is made or destroyed, which would take ten times as long. */
+static void perturb_memory(bool on) { mallopt(M_PERTURB, !on ? 0 : getenv("LUTRACE_FAST_PATHS") ? 0x55 : 0xAA); }
+
 static void use_context(int number) {
+    perturb_memory(false);
     current = &contexts[number];
     bool fresh = !current->handle;
     if (fresh) current->handle = OSMesaCreateContextExt(OSMESA_RGBA, 0, 0, 0, contexts[0].handle);
     if (!OSMesaMakeCurrent(current->handle, current->picture, GL_UNSIGNED_BYTE, SIDE, SIDE)) exit(3);
+    perturb_memory(true);
     if (!fresh) return;
     glOrtho(0, SIDE, 0, SIDE, -1, 1);
     glClear(GL_COLOR_BUFFER_BIT);
@@ -113,6 +119,7 @@ static void use_context(int number) {
 
 static void end_program(void) {
     if (!current) return;
+    perturb_memory(false);
     OSMesaMakeCurrent(NULL, NULL, 0, 0, 0);
     /* Only one of two: destroying the last of a share group, Mesa 22.3 may use the memory of one that has gone. */
     OSMesaDestroyContext(contexts[1].handle ? contexts[1].handle : contexts[0].handle);
@@ -300,8 +307,6 @@ int main(int argc, char **argv) {
     char line[256];
     FILE *file = argc == 2 ? fopen(argv[1], "r") : NULL;
     if (!file) return 2;
-    /* Fresh memory differs between the two runs, so that a result which rests on it shows at once. */
-    mallopt(M_PERTURB, getenv("LUTRACE_FAST_PATHS") ? 0x55 : 0xAA);
     setvbuf(stdout, NULL, _IOLBF, 0); /* a crash must not lose what came before it */
     while (fgets(line, sizeof line, file)) {
         parse(line);
