@@ -59,9 +59,22 @@ def add_baseline(parser: argparse.ArgumentParser) -> None:
 def add_command(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--emulate",
-        choices=("auto", "on", "off"),
         default="auto",
-        help="table extensions to emulate; auto: those that the driver lacks",
+        metavar="auto|on|off|NAMES",
+        help="table extensions to emulate: those that the driver lacks, all, none, or these, with commas (auto)",
+    )
+    parser.add_argument(
+        "--hide",
+        action="append",
+        default=[],
+        metavar="NAMES",
+        help="extensions to keep from the program, as names or globs with commas",
+    )
+    parser.add_argument(
+        "--max-extension-bytes",
+        type=positive,
+        metavar="N",
+        help="end the extension string early, for programs that copy it into a buffer of N bytes",
     )
     parser.add_argument(
         "--recorder",

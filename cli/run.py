@@ -13,6 +13,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from .launching import launch
+    from . import terminal
+    from .launching import launch, why_no_context
 
-    return launch(options, None, probe=False)[1]
+    session, status = launch(options, None, probe=False)
+    if session.sink.first is None:
+        terminal.complain(f"nothing was emulated: {why_no_context(options, session)}")
+    return status

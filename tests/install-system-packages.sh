@@ -5,7 +5,7 @@ set -eu
 needed="gcc libc6-dev time xvfb xauth libgl1-mesa-dri libgl-dev libegl-dev libegl-mesa0 libglx-mesa0 libopengl-dev
 libglu1-mesa-dev libosmesa6-dev libx11-dev libglew-dev libepoxy-dev libsdl2-dev"
 # Not every release or architecture has these, and their tests skip without them.
-optional="gcc-multilib apitrace pcsxr chromium"
+optional="gcc-multilib bubblewrap khronos-api apitrace pcsxr chromium"
 
 if ! command -v apt-get >/dev/null; then
     echo "Please install your system's equivalents of:" $needed $optional

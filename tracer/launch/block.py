@@ -5,11 +5,12 @@ import importlib
 import socket
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from ...formats import gl
 from ...formats.errors import LutraceError
 from ...formats.files.output import PathLike
+from ..emulation.extensions import Wishes
 from ..python.client import Client
 from ..python.hooks import Hooks
 from ..recording.server import Options
@@ -24,19 +25,28 @@ _PROVOCATIONS = {
 
 
 @contextlib.contextmanager
-def record(path: PathLike, *, emulate: str = "auto", probe: bool = False) -> Iterator[None]:
+def record(
+    path: PathLike,
+    *,
+    emulate: str = "auto",
+    probe: bool = False,
+    hide: Sequence[str] = (),
+    max_extension_bytes: int | None = None,
+) -> Iterator[None]:
     """Records the color-table calls that PyOpenGL makes inside the block.
 
-    `emulate` is "auto" (what the driver lacks), "on" or "off". Emulated tables last until the block
-    ends. `probe` reads each table back after it changes.
+    `emulate` is "auto" (what the driver lacks), "on", "off", or names of extensions with commas between
+    them. Emulated tables last until the block ends. `probe` reads each table back after it changes.
+    `hide` takes extensions out of the extension string, and `max_extension_bytes` shortens it.
     """
+    wishes = Wishes(emulate, [hide] if isinstance(hide, str) else hide, max_extension_bytes)
     base_platform = importlib.import_module("OpenGL.platform.baseplatform")
     if not _recording.acquire(blocking=False):
         raise LutraceError("a recording is already under way in this process")
     with contextlib.ExitStack() as stack:
         stack.callback(_recording.release)
         stack.enter_context(_plain_pyopengl())
-        session = Session(path, Options(emulate, probe))
+        session = Session(path, Options(wishes, probe))
         stack.callback(session.finish)
         ours, theirs = socket.socketpair()
         threading.Thread(target=session.serve_python, args=(ours,), daemon=True).start()

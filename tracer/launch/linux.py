@@ -9,6 +9,9 @@ import sysconfig
 from dataclasses import dataclass
 from pathlib import Path
 
+from ...formats.errors import LutraceError
+from . import copies
+
 NATIVE = Path(os.environ.get("LUTRACE_INTERPOSERS") or Path(__file__).parents[1] / "native").absolute()
 LIBRARY, LIBRARY_32 = NATIVE / "interposer.so", NATIVE / "interposer32.so"
 _PT_INTERP = 3
@@ -56,24 +59,32 @@ def obstacle(command: str) -> str | None:
         return f"{command} is linked statically, so nothing can get between it and GL"
     if Path(path).stat().st_mode & (stat.S_ISUID | stat.S_ISGID):
         return f"{command} is setuid or setgid, so the loader may ignore the interposer; record a copy without that bit"
+    missing = missing_interposer(elf)
+    return missing and f"{command} {missing}"
+
+
+def missing_interposer(elf: Elf) -> str | None:
     if elf.bits == 32 and sys.maxsize > 1 << 32 and not LIBRARY_32.exists():
-        return f"{command} is a 32-bit program; install a multilib compiler (Debian: gcc-multilib), then lutrace again"
+        return "is a 32-bit program; install a multilib compiler (Debian: gcc-multilib), then lutrace again"
     return None
 
 
-def preload_entry(folder: Path) -> str:
-    """An entry for LD_PRELOAD that gives each process the interposer of its own word size.
+def preload_entry(command: str) -> str:
+    """An entry for LD_PRELOAD that gives each process the interposer of its own word size."""
+    if folder := copies.copy_of([each for each in (LIBRARY, LIBRARY_32) if each.exists()], _links_by_word_size()):
+        return f"{folder}/$LIB/interposer.so"
+    elf = inspect(shutil.which(command) or command)
+    library = LIBRARY_32 if elf and elf.bits == 32 and LIBRARY_32.exists() else LIBRARY
+    if not copies.fits_a_search_path(library):
+        raise LutraceError(f"{library} cannot stand in LD_PRELOAD; {copies.ADVICE}")
+    return str(library)
 
-    The loader expands $LIB in a way that differs by distribution, so each spelling gets a link.
-    """
+
+def _links_by_word_size() -> dict[str, str]:
+    """The loader expands $LIB in a way that differs by distribution, so each spelling gets a link."""
     libc = inspect("/usr/lib/libc.so.6")
     plain_lib_is_32 = libc is not None and libc.bits == 32 and sys.maxsize > 1 << 32
     spellings = dict.fromkeys(("lib64", f"lib/{sysconfig.get_config_var('MULTIARCH') or ''}"), LIBRARY)
     spellings |= dict.fromkeys(("lib32", "lib/i386-linux-gnu"), LIBRARY_32 if sys.maxsize > 1 << 32 else LIBRARY)
     spellings["lib"] = LIBRARY_32 if plain_lib_is_32 else LIBRARY
-    for spelling, library in spellings.items():
-        link = folder / spelling / "liblutrace.so"
-        link.parent.mkdir(parents=True, exist_ok=True)
-        link.unlink(missing_ok=True)
-        link.symlink_to(library)
-    return f"{folder}/$LIB/liblutrace.so"
+    return {os.path.join(spelling, "interposer.so"): library.name for spelling, library in spellings.items()}

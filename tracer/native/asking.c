@@ -95,7 +95,7 @@ void introduce(struct context *context) {
     struct hello_message hello = {context->id, context->group->id, context->inherited, true};
     restore_bindings(context);
     if (has_forked) forget_parents_host();
-    context->introduced = true;
+    context->introduced = context->group->introduced = true;
     context->watch = 0;
     context->stale = STALE_SETTINGS | STALE_HOST;
     if (!context->units_used) context->units_used = 1;

@@ -1,20 +1,19 @@
 /* Rings of bytes in a file that this process and the host both map. What is committed there survives any
- * death of ours. No descriptor stays open, since programs close those they do not know.
+ * death of ours.
  *
  * Our headers and bodies have a ring each, so that the host can take the headers as one array. */
 #include "channel.h"
 
-#include <errno.h>
-#include <fcntl.h>
 #include <linux/futex.h>
 #include <pthread.h>
 #include <sched.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <sys/mman.h>
 #include <sys/syscall.h>
 #include <time.h>
 #include <unistd.h>
+
+#include "host.h"
 
 /* Positions count bytes since the start and wrap at 2^32. Each has a cache line of its own. */
 struct position {
@@ -47,13 +46,6 @@ static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
 static struct shared *shared;
 static bool given_up;
 static struct ring headers, bodies;
-static char folder[512];
-
-/* Read at load time, since a program may clear its environment. */
-__attribute__((constructor)) static void read_environment(void) {
-    const char *value = getenv("LUTRACE_CHANNELS");
-    if (value && !*folder) snprintf(folder, sizeof folder, "%s", value);
-}
 
 void lock(void) { pthread_mutex_lock(&mutex); }
 
@@ -64,19 +56,6 @@ static uint32_t load(const struct position *position) { return __atomic_load_n(&
 static void store(struct position *position, uint32_t at) { __atomic_store_n(&position->at, at, __ATOMIC_RELEASE); }
 
 static void wake(struct position *position) { syscall(SYS_futex, &position->at, FUTEX_WAKE, 1, NULL, NULL, 0); }
-
-/* Opening the host's pipe fails with ENXIO once nobody reads it, however the host ended. */
-static int open_doorbell(void) {
-    char path[sizeof folder + 16];
-    snprintf(path, sizeof path, "%s/doorbell", folder);
-    return open(path, O_WRONLY | O_NONBLOCK | O_CLOEXEC);
-}
-
-static bool host_is_there(void) {
-    int doorbell = open_doorbell();
-    if (doorbell >= 0) close(doorbell);
-    return !load(&shared->closed) && (doorbell >= 0 || (errno != ENXIO && errno != ENOENT));
-}
 
 static int64_t nanoseconds(void) {
     struct timespec now;
@@ -91,7 +70,7 @@ static bool wait_for_change(struct position *position, uint32_t seen) {
     while (!given_up && load(position) == seen) {
         struct timespec patience = {0, 200 * 1000 * 1000};
         syscall(SYS_futex, &position->at, FUTEX_WAIT, seen, &patience, NULL, 0);
-        if (load(position) == seen && !host_is_there()) {
+        if (load(position) == seen && (load(&shared->closed) || !host_listens())) {
             given_up = true;
             fputs("lutrace: the recorder has gone; the program goes on without it\n", stderr);
         }
@@ -99,34 +78,13 @@ static bool wait_for_change(struct position *position, uint32_t seen) {
     return !given_up;
 }
 
-static struct shared *map_new_file(char *path) {
-    int file = mkostemp(path, O_CLOEXEC);
-    if (file < 0) return NULL;
-    void *memory = MAP_FAILED;
-    /* Reserved now, because a full disk under a mapping is a SIGBUS later. */
-    if (!(errno = posix_fallocate(file, 0, sizeof(struct shared))))
-        memory = mmap(NULL, sizeof(struct shared), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_POPULATE, file, 0);
-    close(file);
-    return memory == MAP_FAILED ? NULL : memory;
-}
-
 bool channel_open(void) {
     if (shared || given_up) return !given_up;
-    read_environment();
-    int doorbell = *folder ? open_doorbell() : -1;
-    given_up = true;
-    if (doorbell < 0) return false;
-    char path[sizeof folder + 32];
-    snprintf(path, sizeof path, "%s/%d-XXXXXX", folder, (int)getpid());
-    if ((shared = map_new_file(path))) {
-        headers = (struct ring){shared->headers, HEADER_RING, &shared->headers_written, &shared->headers_read, 0};
-        bodies = (struct ring){shared->bodies, BODY_RING, &shared->bodies_written, &shared->bodies_read, 0};
-        given_up = dprintf(doorbell, "%s\n", strrchr(path, '/') + 1) < 0;
-    } else {
-        fprintf(stderr, "lutrace: process %d is not recorded: %s: %s\n", (int)getpid(), folder, strerror(errno));
-    }
-    close(doorbell);
-    return !given_up;
+    given_up = !(shared = share_with_host(sizeof *shared));
+    if (given_up) return false;
+    headers = (struct ring){shared->headers, HEADER_RING, &shared->headers_written, &shared->headers_read, 0};
+    bodies = (struct ring){shared->bodies, BODY_RING, &shared->bodies_written, &shared->bodies_read, 0};
+    return true;
 }
 
 void channel_forget(void) {

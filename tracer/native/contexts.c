@@ -7,6 +7,7 @@
 
 #include "memory.h"
 #include "symbols.h"
+#include "variables.h"
 
 enum { MOST_FLAGS = 8 };
 
@@ -44,7 +45,7 @@ static void *find_entry(void *library, const char *name) {
     char mangled[128];
     snprintf(mangled, sizeof mangled, "m%s", name);
     void *entry = real_dlsym(library, name);
-    if (!entry) entry = real_dlsym(library, mangled);
+    if (!entry || is_variable(entry)) entry = real_dlsym(library, mangled);
     dlerror();
     return entry;
 }

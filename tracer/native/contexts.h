@@ -32,6 +32,7 @@ struct group {
     struct map textures, lists;
     uint32_t indexed_targets;  /* a bit for each target that has had an indexed image */
     uint32_t parameter_epoch;  /* changes when any texture's parameters may have */
+    bool introduced;           /* any of them has been */
     bool lists_use_tables, lists_touch_textures;
     struct cache *cache;
 };

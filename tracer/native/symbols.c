@@ -5,8 +5,10 @@
 #include <link.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "channel.h"
+#include "variables.h"
 
 /* dlsym and dlopen act for whoever called them (RTLD_NEXT, RUNPATH), and tell by the return address.
  * So ours must end in a jump, which needs optimization and no frame of a sanitizer's. */
@@ -73,17 +75,36 @@ static int nth_library(struct dl_phdr_info *info, size_t size, void *data) {
 }
 
 /* A plugin's own libGL is not in the global scope, so RTLD_NEXT cannot see it. */
-static void *search_loaded(const char *name) {
+static void *search_loaded(const char *name, bool variable) {
     void *address = NULL;
     struct loaded loaded;
     for (int n = 1; !address && (loaded.skip = n, dl_iterate_phdr(nth_library, &loaded)); n++) {
         void *library = libc_dlopen()(loaded.name, RTLD_LAZY | RTLD_NOLOAD);
         if (!library) continue;
         address = real_dlsym(library, name);
-        if (address && is_ours(address)) address = NULL;
+        if (address && (is_ours(address) || is_variable(address) != variable)) address = NULL;
         dlclose(library);
     }
     return address;
+}
+
+static void *find_variable(const char *name) {
+    void *address = search_loaded(name, true);
+    dlerror();
+    return address;
+}
+
+/* We get no turn when dlopen returns, so this runs whenever the program next loads or looks up something. Sanitizers
+ * call dlsym before libc is ready, and so before there is an environment. */
+static bool constructed;
+
+static __attribute__((noinline, no_sanitize("address", "undefined"))) void look_at_new_libraries(void) {
+    if (constructed || environ) give_variables_back(find_variable);
+}
+
+__attribute__((constructor)) static void look_at_linked_libraries(void) {
+    constructed = true;
+    look_at_new_libraries();
 }
 
 void *linked_target(int function, int slot) {
@@ -91,7 +112,7 @@ void *linked_target(int function, int slot) {
     if (slot >= SLOT_FIRST_LOOKUP) return NULL;
     snprintf(name, sizeof name, "%s%s", slot == SLOT_MANGLED ? "m" : "", functions[function].name);
     void *address = real_dlsym(RTLD_NEXT, name);
-    if (!address) address = search_loaded(name);
+    if (!address || is_variable(address)) address = search_loaded(name, false);
     if (address) library_of(address);
     dlerror();
     __atomic_store_n(&targets[function][slot], address, __ATOMIC_RELEASE);
@@ -107,6 +128,7 @@ static bool may_stand_in(int id) {
 /* What a GL library should give for a name, when by itself it gives this address. */
 void *wrapper_for(const char *name, void *address) {
     int id = name ? hook_named(name) : -1;
+    look_at_new_libraries();
     if (id < 0 || busy || (address && is_ours(address))) return address;
     if (!address) return may_stand_in(id) ? functions[id].wrappers[SLOT_LINKED] : NULL;
     for (int slot = SLOT_FIRST_LOOKUP; slot < SLOTS; slot++) {
@@ -122,7 +144,7 @@ void *wrapper_for(const char *name, void *address) {
 static __attribute__((noinline)) void *wrapped_dlsym(void *library, const char *name) {
     int id = hook_named(name);
     void *address = real_dlsym(library, name);
-    if (address && !is_ours(address)) return wrapper_for(name, address);
+    if (address && !is_ours(address)) return is_variable(address) ? address : wrapper_for(name, address);
     if (address && real_entry(id, *name == 'm' ? SLOT_MANGLED : SLOT_LINKED)) return address;
     bool in_gl_library = address ? real_entry(FN_glGetString, SLOT_LINKED) : real_dlsym(library, "glGetString");
     void *stand_in = in_gl_library ? wrapper_for(name, NULL) : NULL;
@@ -135,11 +157,13 @@ TAIL_CALLING void *dlsym(void *library, const char *name) {
     /* Sanitizers look libc up before it is safe to call, so most names are ruled out by hand. */
     const char *gl = name + (*name == 'm' || *name == 'e');
     bool likely = (gl[0] == 'g' && gl[1] == 'l' && gl[2] < 'a') || (name[0] == 'O' && name[1] == 'S');
+    look_at_new_libraries();
     lookup_function *lookup = library != RTLD_NEXT && likely && hook_named(name) >= 0 ? wrapped_dlsym : libc_dlsym();
     return lookup(library, name);
 }
 
 TAIL_CALLING void *dlopen(const char *path, int flags) {
+    look_at_new_libraries();
     if (path && flags & RTLD_DEEPBIND)
         note("", path, " is loaded with RTLD_DEEPBIND, so GL calls that it makes itself bypass the recorder");
     return libc_dlopen()(path, flags);

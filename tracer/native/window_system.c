@@ -14,7 +14,7 @@ static void after_fork(void) {
     has_forked = true;
     for (struct context *each = contexts; each; each = each->next) {
         each->inherited |= each->introduced;
-        each->introduced = false;
+        each->introduced = each->group->introduced = false;
         each->watch = WATCH_ALWAYS | WATCH_OBJECTS;
     }
 }
@@ -24,10 +24,11 @@ __attribute__((constructor)) static void watch_forks(void) { pthread_atfork(NULL
 /* A context that is destroyed while current lives on until it is released. */
 static void free_if_over(struct context *context) {
     if (!context || !context->destroyed || context->bound) return;
-    if (context->introduced && channel_open())
-        channel_send((struct from_program){MESSAGE_GONE, .gone.context = context->id}, NULL);
-    free_copies(context, context->group->members == 1);
-    free_lists(context, context->group->members == 1);
+    bool last = context->group->members == 1;
+    struct gone_message gone = {context->id, last ? context->group->id : 0};
+    if (context->group->introduced && channel_open()) channel_send((struct from_program){MESSAGE_GONE, .gone = gone}, NULL);
+    free_copies(context, last);
+    free_lists(context, last);
     remove_context(context);
 }
 

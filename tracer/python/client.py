@@ -15,6 +15,7 @@ from typing import Any
 
 from .connection import Connection
 from .memory import read_memory
+from .window_systems import CurrentContext
 
 _PROTOTYPE: Any = getattr(ctypes, "WINFUNCTYPE", ctypes.CFUNCTYPE)
 _FIRST_MARK = 0x00F00000  # display lists from here on mark share groups
@@ -77,7 +78,7 @@ class Client:
                 self._entry(name)(*args)
 
     def attach(self, library: Any, lookup: Callable[[bytes], Any], current_context: Callable[[], Any]) -> None:
-        self._library, self._lookup, self._current_context = library, lookup, current_context
+        self._library, self._lookup, self._handle = library, lookup, CurrentContext(current_context)
 
     def _prototype(self, function: Any) -> Any:
         return _PROTOTYPE(*(getattr(ctypes, name) if name else None for name in function.types))
@@ -107,10 +108,6 @@ class Client:
     def _keep(self, function: Any, callback: Callable[..., Any]) -> int | None:
         _WRAPPERS.append(self._prototype(function)(callback))
         return ctypes.cast(_WRAPPERS[-1], ctypes.c_void_p).value
-
-    def _handle(self) -> int:
-        handle = self._current_context()
-        return (handle if isinstance(handle, int) else ctypes.cast(handle, ctypes.c_void_p).value) or 0
 
     def _intercept(self, function: Any, real: Any, args: tuple[Any, ...]) -> Any:
         handle = self._handle() if self._host else 0
@@ -155,6 +152,8 @@ class Client:
         context, is_list = self._contexts.get(handle), self._entry("glIsList")
         if context and (context.primitive or not context.mark or is_list(context.mark)):
             return context
+        if context:
+            self._send("Gone", context=context.id)
         self._count += 1
         context = self._contexts[handle] = _Context(self._count, latched=self._poll())
         mark = next(filter(is_list, self._marks), 0)

@@ -5,16 +5,35 @@ from __future__ import annotations
 import json
 import socket
 import struct
+import sys
 from types import SimpleNamespace
 
 
 def connect(host: str) -> socket.socket:
-    secret, kind, address = host.split(":", 2)
-    connection = socket.socket(socket.AF_INET if kind == "tcp" else socket.AF_UNIX)
-    connection.connect(("127.0.0.1", int(address)) if kind == "tcp" else address)
-    if kind == "tcp":
-        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    """To whoever knows the proof, at the first address that can be reached."""
+    secret, proof, name, address = host.split(":", 3)
+    try:
+        connection = _open(("127.0.0.1", int(address)) if address.isdigit() else address)
+    except OSError:
+        if sys.platform != "linux":
+            raise
+        connection = _open(f"\0{name}")
     connection.sendall(secret.encode())
+    if connection.recv(len(proof), socket.MSG_WAITALL) != proof.encode():
+        connection.close()
+        raise ConnectionError("a stranger is listening at the host's address")
+    return connection
+
+
+def _open(address: str | tuple[str, int]) -> socket.socket:
+    connection = socket.socket(socket.AF_UNIX if isinstance(address, str) else socket.AF_INET)
+    try:
+        connection.connect(address)
+    except OSError:
+        connection.close()
+        raise
+    if connection.family == socket.AF_INET:
+        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return connection
 
 

@@ -15,6 +15,7 @@ from typing import Any
 
 from .client import Client
 from .connection import connect
+from .window_systems import look_everywhere
 
 _FUNCTION = ctypes.CFUNCTYPE(None).__mro__[1]  # the base of all ctypes functions
 
@@ -57,6 +58,7 @@ class Hooks:
     def _divert_platform(self, platform: Any) -> None:
         if self._lookup:
             return
+        look_everywhere(platform)
         self._lookup = lookup = platform.getExtensionProcedure
         self._client.attach(platform.GL, lookup, platform.GetCurrentContext)
         self.divert(platform.GL.glGetError)  # the error checker has this one straight from the library

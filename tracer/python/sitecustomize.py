@@ -18,11 +18,12 @@ _HERE = os.path.dirname(os.path.abspath(__file__))
 def _start(base_platform: ModuleType) -> None:
     import ctypes
 
-    if os.name == "posix" and hasattr(ctypes.CDLL(None), "lutrace_interposer"):
-        return  # which sees the same calls, and those of C libraries too
     package = ModuleType("_lutrace_recorder")
     package.__path__ = [_HERE]
     sys.modules[package.__name__] = package
+    importlib.import_module("_lutrace_recorder.window_systems").look_everywhere_from_the_start(base_platform)
+    if os.name == "posix" and hasattr(ctypes.CDLL(None), "lutrace_interposer"):
+        return  # which sees the same calls, and those of C libraries too
     importlib.import_module("_lutrace_recorder.hooks").start(base_platform, os.environ["LUTRACE_HOST"])
 
 

@@ -1,5 +1,6 @@
 """Serves one recorded process until it ends."""
 
+import gc
 import struct
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,7 +8,7 @@ from dataclasses import dataclass
 from ...formats import fast_paths, gl
 from ...formats.errors import TraceError
 from ...formats.trace import Call
-from ..emulation.extensions import Offer
+from ..emulation.extensions import Offer, Wishes
 from ..wire.channels import Channel, ProgramGone
 from ..wire.live_context import LiveContext
 from ..wire.program import Program, decode_arguments
@@ -27,7 +28,7 @@ _LISTED_COMMAND = struct.Struct("<Q16s")  # a function and its arguments
 
 @dataclass(frozen=True)
 class Options:
-    emulate: str = "auto"
+    wishes: Wishes
     probe: bool = False
 
 
@@ -68,6 +69,7 @@ class Server:
                 self._hello(message)
             case Gone():
                 self._forget(message.context)
+                self._forget_group(message.share_group)
             case Note():
                 self._note(body.decode(errors="replace"))
 
@@ -79,7 +81,7 @@ class Server:
             )
             self._program.send(Done(Action.NONE, epoch=self._approvals.epoch))
             return
-        offer = Offer.make(self._options.emulate, live.extensions, live.driver.gl_version)
+        offer = Offer.make(self._options.wishes, live)
         group = self._groups.setdefault(hello.share_group, ShareGroup())
         fast = bool(hello.has_fast_paths) and fast_paths.enabled()
         recorder = Recorder(live, group, self._sink, offer, self._options.probe, bool(hello.inherited), fast)
@@ -90,6 +92,10 @@ class Server:
             self._program.send(welcome(recorder))
             recorder.uploader.update_mirror()
         self._reply(self._contexts[hello.context], Answer())
+
+    def _forget_group(self, number: int) -> None:
+        if number in self._groups and self._groups.pop(number).uses_textures:
+            gc.collect()  # a model refers to itself, and Python counts objects, not megabytes
 
     def _forget(self, context: int) -> None:
         if gone := self._contexts.pop(context, None):
@@ -135,7 +141,7 @@ class Server:
             attribute_depth=recorder.model.attribute_depth + len(recorder.journal.pushes),
             list_uses_tables=answer.list_uses_tables,
         )
-        self._program.send(done, answer.string)
+        self._program.send(done, b"" if answer.string is None else answer.string + b"\0")
 
     def _find_unfinished(self) -> None:
         for dispatcher in self._contexts.values():

@@ -9,7 +9,6 @@ import traceback
 from ...formats.describe import printable
 from ...formats.errors import LutraceError
 from ...formats.files.output import PathLike
-from ..emulation.extensions import MODES
 from ..wire.channels import Channel, ProgramGone, SocketChannel
 from ..wire.introduction import introduction
 from .server import Options, Server
@@ -20,10 +19,9 @@ _CRASH_SIGNALS = ("SIGSEGV", "SIGBUS", "SIGABRT", "SIGFPE", "SIGILL", "SIGTRAP",
 
 class Session:
     def __init__(self, path: PathLike | None, options: Options) -> None:
-        if options.emulate not in MODES:
-            raise LutraceError(f"emulate must be one of {', '.join(MODES)}, not {options.emulate!r}")
         self.sink = Sink(path, options.probe)
         self.options = options
+        self.unreached = False  # the user has been told of a program that we could not get into
         self._served: list[tuple[Server, threading.Thread]] = []
         self._noted: set[str] = set()
         self._over = threading.Event()
@@ -38,6 +36,10 @@ class Session:
             self._noted.add(text)
             print(f"lutrace: {printable(text)}", file=sys.stderr, flush=True)
 
+    def note_unreached(self, reason: str) -> None:
+        self.unreached = True
+        self.note(reason)
+
     def serve(self, channel: Channel) -> None:
         server = Server(channel, self.sink, self.options, self.note)
         thread = threading.Thread(target=self._serve, args=(server,), daemon=True)
@@ -47,7 +49,7 @@ class Session:
     def serve_python(self, connection: socket.socket) -> None:
         channel = SocketChannel(connection)
         with contextlib.suppress(ProgramGone):
-            channel.send(introduction(self.options.emulate != "off"))
+            channel.send(introduction(self.options.wishes.emulate != "off"))
             self.serve(channel)
 
     def _serve(self, server: Server) -> None:

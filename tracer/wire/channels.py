@@ -1,6 +1,6 @@
 """The way to one recorded process, and the socket that a Python recorder uses."""
 
-import select
+import selectors
 import socket
 from abc import ABC, abstractmethod
 
@@ -65,6 +65,8 @@ class SocketChannel(Channel):
         super().__init__()
         self._socket = connection
         self._arrived = bytearray()
+        self._selector = selectors.DefaultSelector()
+        self._selector.register(connection, selectors.EVENT_READ)
 
     def next_message(self) -> tuple[FromProgram, bytes]:
         message, size = decode(self._receive(FROM_PROGRAM.header.size))
@@ -79,7 +81,7 @@ class SocketChannel(Channel):
 
     def _more(self) -> bytes:
         try:
-            while not select.select([self._socket], [], [], PATIENCE)[0]:
+            while not self._selector.select(PATIENCE):
                 if self.stopping:
                     raise ProgramGone
             if data := self._socket.recv(1 << 18):
@@ -95,4 +97,5 @@ class SocketChannel(Channel):
             raise ProgramGone from None
 
     def close(self) -> None:
+        self._selector.close()
         self._socket.close()

@@ -46,7 +46,10 @@ class Listed(NamedTuple):
 
 
 class Gone(NamedTuple):
+    """A context has been destroyed."""
+
     context: int
+    share_group: int  # if that has gone with it
 
 
 class Note(NamedTuple):

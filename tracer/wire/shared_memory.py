@@ -2,11 +2,12 @@
 
 import ctypes
 import mmap
+import os
 import platform
 import threading
+import weakref
 from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
@@ -31,12 +32,12 @@ class _Ring:
 
 
 class SharedChannel(Channel):
-    def __init__(self, path: Path) -> None:
+    def __init__(self, descriptor: int) -> None:
         super().__init__()
-        self._pid = int(path.name.partition("-")[0])
-        with path.open("r+b") as file:
-            self._map = mmap.mmap(file.fileno(), 0)
-        path.unlink()
+        # The program's lock belongs to its own opening of the file, so we must not keep that one.
+        self._file = os.open(f"/proc/self/fd/{descriptor}", os.O_RDWR)
+        weakref.finalize(self, os.close, self._file)
+        self._map = mmap.mmap(self._file, 0)
         self._words = (ctypes.c_uint32 * (_CLOSED + 1)).from_buffer(self._map)
         bodies = Constant.CONTROL + Constant.HEADER_RING
         down = bodies + Constant.BODY_RING
@@ -158,11 +159,14 @@ class SharedChannel(Channel):
         self._futex(_BELL, True, 1)
 
     def alive(self) -> bool:
+        """The program holds a lock for as long as it has the file mapped, whichever namespace it is in."""
+        import fcntl  # which Windows lacks
+
         try:
-            stat = Path(f"/proc/{self._pid}/stat").read_bytes().rpartition(b")")[2].split()
-        except OSError:
-            return False
-        return stat[0] not in b"ZX" or int(stat[17]) > 1  # the first thread may end before the others
+            fcntl.flock(self._file, fcntl.LOCK_SH | fcntl.LOCK_NB)
+        except BlockingIOError:
+            return True
+        return False
 
     def unfinished(self) -> tuple[FromProgram, bytes] | None:
         at = self._headers.taken
@@ -174,3 +178,8 @@ class SharedChannel(Channel):
 
     def close(self) -> None:
         self._words[_CLOSED] = 1
+
+    @staticmethod
+    def refuse(descriptor: int) -> None:
+        """Tells a program whose memory we could not map that it need not wait."""
+        os.pwrite(descriptor, b"\1", 4 * _CLOSED)

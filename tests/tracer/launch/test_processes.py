@@ -2,13 +2,14 @@ import os
 import resource
 import signal
 import subprocess
+import sys
 import time
 from collections import Counter
 
 import pytest
 
 import lutrace
-from support import cli
+from support import LUTRACE, cli
 from support.native import GLX
 
 
@@ -23,6 +24,12 @@ def test_every_finished_call_survives_the_program(scenario, name, status):
     assert not any(call.crash for call in recording.calls)
 
 
+def default_signals():
+    """A shell starts a background job with these ignored, and the tests may be one."""
+    for number in (signal.SIGINT, signal.SIGQUIT, signal.SIGHUP):
+        signal.signal(number, signal.SIG_DFL)
+
+
 @pytest.fixture
 def start(record, compiler, tmp_path):
     """Starts a recording in a process group of its own, and waits until the program is under way."""
@@ -30,9 +37,8 @@ def start(record, compiler, tmp_path):
 
     def start(name):
         command = [*record.command, "--", compiler.build("processes.c", *GLX), name]
-        started.append(
-            subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, text=True, start_new_session=True)
-        )
+        options = {"stdout": subprocess.PIPE, "text": True, "start_new_session": True, "preexec_fn": default_signals}
+        started.append(subprocess.Popen(command, cwd=tmp_path, **options))
         assert started[0].stdout.readline() == "ready\n"
         return started[0]
 
@@ -51,6 +57,31 @@ def test_a_signal_ends_the_program_and_leaves_a_whole_trace(start, tmp_path, sen
     send(recorder.pid, number)
     assert recorder.wait(30) == 128 + number
     assert len(list(lutrace.read(tmp_path / "out.lutrace").calls())) == 500
+
+
+COUNTING = """if True:
+    import os, signal, sys
+    if sys.argv[1] == "apart":
+        os.setpgid(0, 0)
+    caught = signal.SIGINT, signal.SIGTERM, signal.SIGQUIT
+    signal.pthread_sigmask(signal.SIG_BLOCK, caught)
+    for _ in caught:
+        print("ready", flush=True)
+        first = signal.sigwait(caught)
+        print(first.name, signal.sigtimedwait(caught, 0.6), flush=True)
+"""
+
+
+@pytest.mark.parametrize(("send", "group"), [(os.killpg, "shared"), (os.kill, "shared"), (os.killpg, "apart")])
+def test_each_signal_reaches_the_program_once(tmp_path, send, group):
+    command = [*LUTRACE, "run", "--", sys.executable, "-c", COUNTING, group]
+    options = {"stdout": subprocess.PIPE, "text": True, "start_new_session": True, "preexec_fn": default_signals}
+    with subprocess.Popen(command, cwd=tmp_path, **options) as recorder:
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGQUIT):
+            assert recorder.stdout.readline() == "ready\n"
+            send(recorder.pid, number)
+            assert recorder.stdout.readline() == f"{number.name} None\n"
+    assert (recorder.returncode, list(tmp_path.iterdir())) == (0, [])
 
 
 def test_the_program_outlives_a_killed_recorder(start, tmp_path):

@@ -22,7 +22,7 @@ class Answer:
     action: Action = Action.NONE
     error: int | None = None
     ret: int | None = None
-    string: bytes = b""
+    string: bytes | None = None
     list_uses_tables: bool = False
     # What a later call like this one could do without asking.
     capture: Capture | None = None  # the call as it was recorded

@@ -82,24 +82,20 @@ class Dispatcher(ImageAnswers, ListAnswers):
         return Answer(error=raised or call.error)
 
     def _extension_string(self, index: int | None) -> Answer:
-        added, native = self.recorder.offer.added, self._live.extensions
-        if self._live.inside_begin or not added:
+        offer = self.recorder.offer
+        if self._live.inside_begin or offer.names is None:
             return Answer(Action.FORWARD)
         if index is None:
-            return Answer(string=" ".join((*native, *added, "")).encode(), constant=True)
-        beyond = index - self._live.extension_count
-        return (
-            Answer(string=added[beyond].encode(), constant=True) if 0 <= beyond < len(added) else Answer(Action.FORWARD)
-        )
+            return Answer(string=offer.string, constant=True)
+        if not self._live.extension_count:  # so the driver has no glGetStringi
+            return Answer(Action.FORWARD)
+        if index < len(offer.names):
+            return Answer(string=offer.names[index].encode(), constant=True)
+        return Answer(error=gl.INVALID_VALUE)
 
     def _extension_count(self, function: Function, address: int) -> Answer:
-        if (
-            self._live.inside_begin
-            or not self._live.extension_count
-            or function.outputs[0].kind == "bool"
-            or not address
-        ):
+        names, kind = self.recorder.offer.names, function.outputs[0].kind
+        if self._live.inside_begin or names is None or not self._live.extension_count or kind == "bool" or not address:
             return Answer(Action.FORWARD)
-        count = self._live.extension_count + len(self.recorder.offer.added)
-        self._live.program.write(address, struct.pack(STRUCT_CODES[function.outputs[0].kind], count))
+        self._live.program.write(address, struct.pack(STRUCT_CODES[kind], len(names)))
         return Answer(constant=True)

@@ -1,0 +1,86 @@
+/* Finds the host and gives it our shared memory. The other end is launch/listener.py. No descriptor stays open,
+ * since programs close those they do not know. */
+#include "host.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/file.h>
+#include <sys/mman.h>
+#include <sys/socket.h>
+#include <sys/syscall.h>
+#include <sys/un.h>
+#include <unistd.h>
+
+enum { TOKEN = 32, MEMFD_CLOSE_ON_EXEC = 1 };
+
+static char secret[TOKEN + 1];
+static struct sockaddr_un by_path = {AF_UNIX, ""}, by_name = {AF_UNIX, ""};
+
+/* Read at load time, since a program may clear its environment. */
+__attribute__((constructor)) static void read_environment(void) {
+    const char *value = getenv("LUTRACE_HOST");
+    if (value && !*secret) sscanf(value, "%32[^:]:%*[^:]:%32[^:]:%107[^\n]", secret, by_name.sun_path + 1, by_path.sun_path);
+}
+
+/* Once the host has ended, another user could listen in its place. */
+static int connect_to(const struct sockaddr_un *address, socklen_t length) {
+    int connection = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0), failed;
+    if (connection < 0) return -1;
+    struct ucred peer;
+    do failed = connect(connection, (const void *)address, length);
+    while (failed && errno == EINTR);
+    if (!failed && !getsockopt(connection, SOL_SOCKET, SO_PEERCRED, &peer, &(socklen_t){sizeof peer}) &&
+        (peer.uid == geteuid() || !peer.uid))
+        return connection;
+    close(connection);
+    errno = ECONNREFUSED;
+    return -1;
+}
+
+static int connect_to_host(void) {
+    int connection = connect_to(&by_name, offsetof(struct sockaddr_un, sun_path) + 1 + TOKEN);
+    return connection < 0 && *by_path.sun_path == '/' ? connect_to(&by_path, sizeof by_path) : connection;
+}
+
+bool host_listens(void) {
+    int connection = connect_to_host();
+    if (connection < 0) return errno != ECONNREFUSED;
+    close(connection);
+    return true;
+}
+
+static bool send_file(int connection, int file) {
+    _Alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof file)] = {0};
+    struct msghdr message = {.msg_iov = &(struct iovec){secret, TOKEN}, 1, control, sizeof control, 0};
+    struct cmsghdr *rights = CMSG_FIRSTHDR(&message);
+    *rights = (struct cmsghdr){.cmsg_len = CMSG_LEN(sizeof file), .cmsg_level = SOL_SOCKET, .cmsg_type = SCM_RIGHTS};
+    memcpy(CMSG_DATA(rights), &file, sizeof file);
+    return sendmsg(connection, &message, MSG_NOSIGNAL) == TOKEN;
+}
+
+/* The mapping keeps the lock, so the host can tell by it whether we are still there. */
+static void *map_and_send(int connection, size_t size) {
+    int file = syscall(SYS_memfd_create, "lutrace", MEMFD_CLOSE_ON_EXEC);
+    if (file < 0) return NULL;
+    void *memory = MAP_FAILED;
+    if (!ftruncate(file, size) && !flock(file, LOCK_EX))
+        memory = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_POPULATE, file, 0);
+    bool sent = memory != MAP_FAILED && send_file(connection, file);
+    if (!sent && memory != MAP_FAILED) munmap(memory, size);
+    close(file);
+    return sent ? memory : NULL;
+}
+
+void *share_with_host(size_t size) {
+    read_environment();
+    int connection = *secret ? connect_to_host() : -1;
+    void *memory = connection < 0 ? NULL : map_and_send(connection, size);
+    if (!memory) {
+        const char *reason = connection < 0 ? "the recorder has ended, or a sandbox hides it" : strerror(errno);
+        if (!*secret) reason = "LUTRACE_HOST has been removed from its environment";
+        fprintf(stderr, "lutrace: %s uses OpenGL without lutrace: %s\n", program_invocation_short_name, reason);
+    }
+    if (connection >= 0) close(connection);
+    return memory;
+}

@@ -1,0 +1,111 @@
+/* Plugins often keep GL functions in pointers that have the functions' own names. The loader binds such a name to our
+ * wrapper, which comes first, and the plugin would crash on assigning it. So we bind those names again. */
+#include "variables.h"
+
+#include <dlfcn.h>
+#include <link.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#if __ELF_NATIVE_CLASS == 64
+#define SYMBOL_NUMBER ELF64_R_SYM
+#else
+#define SYMBOL_NUMBER ELF32_R_SYM
+#endif
+
+enum { MOST_AT_ONCE = 64 };
+
+/* A place where a library keeps the address of a variable. */
+struct reference {
+    void **slot, *own_definition;
+    const char *name;
+    bool read_only;
+};
+
+struct search {
+    struct reference found[MOST_AT_ONCE];
+    size_t count;
+};
+
+/* Where the linker has put our own code. */
+extern __attribute__((visibility("hidden"))) const char __ehdr_start[], __etext[];
+
+bool is_variable(void *address) {
+    Dl_info info;
+    const ElfW(Sym) *symbol = NULL;
+    return dladdr1(address, &info, (void **)&symbol, RTLD_DL_SYMENT) && symbol && ELF32_ST_TYPE(symbol->st_info) == STT_OBJECT;
+}
+
+static const ElfW(Phdr) *segment_of(const struct dl_phdr_info *library, uint32_t type) {
+    for (int i = 0; i < library->dlpi_phnum; i++)
+        if (library->dlpi_phdr[i].p_type == type) return &library->dlpi_phdr[i];
+    return NULL;
+}
+
+static uintptr_t dynamic_value(const struct dl_phdr_info *library, intptr_t tag) {
+    const ElfW(Phdr) *segment = segment_of(library, PT_DYNAMIC);
+    for (const ElfW(Dyn) *entry = segment ? as_pointer(library->dlpi_addr + segment->p_vaddr) : NULL; entry && entry->d_tag; entry++)
+        if (entry->d_tag == tag) return entry->d_un.d_val;
+    return 0;
+}
+
+/* The loader has relocated these in place, unless the section is read-only. */
+static const char *dynamic_address(const struct dl_phdr_info *library, intptr_t tag) {
+    uintptr_t value = dynamic_value(library, tag);
+    return as_pointer(value && value < library->dlpi_addr ? library->dlpi_addr + value : value);
+}
+
+static bool is_read_only(const struct dl_phdr_info *library, uintptr_t offset) {
+    const ElfW(Phdr) *relro = segment_of(library, PT_GNU_RELRO);
+    uintptr_t whole_pages = ~(uintptr_t)(sysconf(_SC_PAGESIZE) - 1);
+    return relro && offset >= relro->p_vaddr && offset < ((relro->p_vaddr + relro->p_memsz) & whole_pages);
+}
+
+__attribute__((no_sanitize("address", "undefined"))) static int search_library(struct dl_phdr_info *library, size_t size, void *data) {
+    struct search *search = data;
+    bool addends = dynamic_value(library, DT_RELA);
+    const char *start = dynamic_address(library, addends ? DT_RELA : DT_REL), *names = dynamic_address(library, DT_STRTAB);
+    const ElfW(Sym) *symbols = (const void *)dynamic_address(library, DT_SYMTAB);
+    size_t stride = addends ? sizeof(ElfW(Rela)) : sizeof(ElfW(Rel));
+    size_t end = start ? dynamic_value(library, addends ? DT_RELASZ : DT_RELSZ) : 0;
+    size_t first_named = dynamic_value(library, addends ? DT_RELACOUNT : DT_RELCOUNT);
+    for (size_t at = first_named * stride; at < end && search->count < MOST_AT_ONCE; at += stride) {
+        const ElfW(Rel) *relocation = (const void *)(start + at);
+        const ElfW(Sym) *symbol = &symbols[SYMBOL_NUMBER(relocation->r_info)];
+        if (ELF32_ST_TYPE(symbol->st_info) != STT_OBJECT) continue;
+        void **slot = as_pointer(library->dlpi_addr + relocation->r_offset);
+        if ((const char *)*slot < __ehdr_start || (const char *)*slot >= __etext) continue;
+        void *own = symbol->st_shndx == SHN_UNDEF ? NULL : as_pointer(library->dlpi_addr + symbol->st_value);
+        search->found[search->count++] = (struct reference){slot, own, names + symbol->st_name, is_read_only(library, relocation->r_offset)};
+    }
+    (void)size;
+    return 0;
+}
+
+static bool bind_again(const struct reference *reference, void *address) {
+    size_t page_size = sysconf(_SC_PAGESIZE);
+    void *page = as_pointer((uintptr_t)reference->slot & ~(page_size - 1));
+    if (!address || mprotect(page, page_size, PROT_READ | PROT_WRITE)) return false;
+    *reference->slot = address;
+    if (reference->read_only) mprotect(page, page_size, PROT_READ);
+    return true;
+}
+
+static int count_loads(struct dl_phdr_info *library, size_t size, void *loads) {
+    (void)size;
+    *(unsigned long long *)loads = library->dlpi_adds;
+    return 1;
+}
+
+void give_variables_back(void *(*find)(const char *name)) {
+    static PER_THREAD unsigned long long loads_seen;
+    unsigned long long before = loads_seen;
+    dl_iterate_phdr(count_loads, &loads_seen);
+    for (bool more = loads_seen != before; more;) {
+        struct search search = {.count = 0};
+        dl_iterate_phdr(search_library, &search);
+        more = false;
+        for (const struct reference *each = search.found; each < search.found + search.count; each++)
+            more |= bind_again(each, each->own_definition ? each->own_definition : find(each->name));
+    }
+}
