@@ -11,7 +11,8 @@ def run(options: argparse.Namespace) -> int:
     from concurrent.futures import ThreadPoolExecutor
 
     from ..formats.gl.targets import TABLE_EXTENSIONS
-    from ..replayer.drivers.process import BACKENDS, DriverError, identify
+    from ..replayer.drivers.backends import BACKENDS
+    from ..replayer.drivers.process import DriverError, identify
     from . import terminal
 
     names = options.names or ["reference", *BACKENDS]

@@ -33,13 +33,14 @@ def run(options: argparse.Namespace) -> int:
                 "not known" if driver.extensions is None else " ".join(driver.extensions) or "none for tables",
             ]
         ]
-        rows += [["emulated", " ".join(driver.emulated)]] * bool(driver.emulated)
+        if driver.emulated:
+            rows.append(["emulated", " ".join(driver.emulated)])
     if window := trace.header.framebuffer:
         rows += [["frame buffer", f"{window.width}x{window.height}, bits {' '.join(map(str, window.bits))}"]]
-    rows += [
-        ["contexts", f"{len(contexts):,}"],
-        ["calls", f"{names.total():,}" + f", {totals['added']:,} added by lutrace" * bool(totals["added"])],
-    ]
+    calls = f"{names.total():,}"
+    if totals["added"]:
+        calls += f", {totals['added']:,} added by lutrace"
+    rows += [["contexts", f"{len(contexts):,}"], ["calls", calls]]
     rows += [[name, f"{totals[name]:,}"] for name in ("errors", "crashes")]
     terminal.table(rows + [[f"  {name}", f"{count:,}"] for name, count in names.most_common()], heading=False)
     return 0

@@ -33,7 +33,9 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 
 def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Collector | None:
     config = parent.config
-    patterns = config.getini("lutrace_traces") or ["*.lutrace", "*.jsonl"] * config.getoption("lutrace")
+    patterns = config.getini("lutrace_traces")
+    if not patterns and config.getoption("lutrace"):
+        patterns = ["*.lutrace", "*.jsonl"]
     return TraceFile.from_parent(parent, path=file_path) if any(map(file_path.match, patterns)) else None
 
 

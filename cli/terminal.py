@@ -14,13 +14,14 @@ def colorful() -> bool:
     return (wanted or bool(os.environ.get("FORCE_COLOR"))) and not os.environ.get("NO_COLOR")
 
 
+def escaped(text: str) -> str:
+    encoding = sys.stdout.encoding or "utf-8"
+    return printable(text).encode(encoding, "backslashreplace").decode(encoding)
+
+
 def say(text: str = "", style: str = "") -> None:
     """One line. `style` is an SGR code."""
-    line = (
-        printable(text)
-        .encode(sys.stdout.encoding or "utf-8", "backslashreplace")
-        .decode(sys.stdout.encoding or "utf-8")
-    )
+    line = escaped(text)
     print(f"\x1b[{style}m{line}\x1b[0m" if style and colorful() else line)
 
 

@@ -10,6 +10,8 @@ _SHOWN_VALUES = 16
 
 def printable(text: str) -> str:
     """Text from a trace with everything escaped that a terminal or an XML parser would act on."""
+    if text.isprintable():
+        return text
     return "".join(char if char.isprintable() else char.encode("unicode_escape").decode() for char in text)
 
 
@@ -22,18 +24,26 @@ def value(argument: Argument, group: str | None = None) -> str:
         case None:
             return "NULL"
         case bytes():
-            more = "..." if len(argument) > _SHOWN_BYTES else ""
-            return f"<{counted(len(argument), 'byte')}{': ' * bool(argument)}{argument[:_SHOWN_BYTES].hex()}{more}>"
+            return _payload(argument)
         case Offset(offset):
             return f"<offset {offset}>"
         case Room(size):
-            return f"<room {size}>"
+            return f"<out {size}>"
         case tuple():
             shown = [value(number, group) for number in argument[:_SHOWN_VALUES]]
-            return "{" + ", ".join(shown + ["..."] * (len(argument) > _SHOWN_VALUES)) + "}"
+            if len(argument) > _SHOWN_VALUES:
+                shown.append("...")
+            return "{" + ", ".join(shown) + "}"
         case int():
             return enums.name(argument, group) if group else str(argument)
     return f"{argument:.7g}"
+
+
+def _payload(data: bytes) -> str:
+    if not data:
+        return "<0 bytes>"
+    more = "..." if len(data) > _SHOWN_BYTES else ""
+    return f"<{counted(len(data), 'byte')}: {data[:_SHOWN_BYTES].hex()}{more}>"
 
 
 def enum_groups(call: Call) -> list[str | None]:
@@ -45,7 +55,7 @@ def enum_groups(call: Call) -> list[str | None]:
 
 
 def signature(call: Call, pointers: bool = False) -> str:
-    """A call and its arguments; without `pointers`, less its payloads and rooms."""
+    """A call and its arguments; without `pointers`, less its payloads and output buffers."""
     shown = (
         value(arg, group)
         for arg, group in zip(call.args, enum_groups(call), strict=True)

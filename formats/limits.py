@@ -2,7 +2,7 @@
 
 MIB = 1 << 20
 
-PAYLOAD_BYTES = 256 * MIB  # also an output room or a buffer object
+PAYLOAD_BYTES = 256 * MIB  # also an output buffer or a buffer object
 CHUNK_BYTES = 16 * MIB  # decompressed
 CHUNK_CALLS = 1 << 20
 BATCH_CALLS = 1 << 15  # in a file

@@ -29,7 +29,7 @@ class Patches:
         return blocks.tobytes()
 
     def encode(self) -> dict[str, bytes]:
-        """With rounds as steps, which compress far better."""
+        """With the gaps between rounds in place of their numbers, since those compress far better."""
         steps = np.diff(self.rounds, prepend=0).astype("<u4")
         return {
             "steps": steps.tobytes(),

@@ -15,7 +15,7 @@ if TYPE_CHECKING:  # the interposer's build imports this module, and has no nump
 
 FORMAT_VERSION = 1  # of the text form and of baselines; the msgpack form has its own
 NO_PAYLOAD = -1
-FILL = b"\xa5"  # what an output room holds before the call
+FILL = b"\xa5"  # what an output buffer holds before the call
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,7 +27,7 @@ class Offset:
 
 @dataclass(frozen=True, slots=True)
 class Room:
-    """Room for output: bytes for pixel data, values for typed queries."""
+    """An output buffer, by its size: bytes for pixel data, values for typed queries."""
 
     size: int
 

@@ -30,8 +30,8 @@ def check(
     name_causes(report, results, answers, leeway)
     report.driver = driver or "recorded"
     if report.ok and not report.read_backs:
-        advice = "only errors and queries were compared" + "; `--driver` adds probes that read tables back" * (
-            driver is None
-        )
+        advice = "only errors and queries were compared"
+        if driver is None:
+            advice += "; `--driver` adds probes that read tables back"
         report.notes.append(advice)
     return report

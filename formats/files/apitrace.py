@@ -85,7 +85,7 @@ def _unpickled(stream: IO[bytes]) -> Iterator[tuple[Any, ...]]:
 
 
 class _Shadow:
-    """As much of a context as it takes to size rooms and to leave out what no table bears on."""
+    """As much of a context as it takes to size output buffers and to leave out calls that involve no table."""
 
     def __init__(self, number: int, shares: int | None) -> None:
         self.context = Context(number, shares=shares)
@@ -111,7 +111,9 @@ class _Shadow:
             return indexed or reads_indexed or (role is Role.IMAGE and bool(self.enabled))
         if "buffer" in function.method and "target" in args:
             return first in targets.BUFFER_BINDINGS
-        return self.color_matrix if role is Role.MATRIX else self.after_table_call if role is Role.GET_ERROR else True
+        if role is Role.MATRIX:
+            return self.color_matrix
+        return role is not Role.GET_ERROR or self.after_table_call
 
     def follow(self, function: Function, args: dict[str, Any]) -> None:
         method = function.method

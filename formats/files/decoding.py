@@ -160,12 +160,16 @@ def _pointer(value: object, param: Param) -> Argument:
         if "offset" in value and param.kind == "pixels":
             return Offset(_count(value["offset"], "an offset", (1 << 64) - 1))
         if "out" in value and param.out:
-            return Room(_count(value["out"], "a room", limits.PAYLOAD_BYTES if memory else limits.ARRAY_VALUES))
+            return Room(
+                _count(value["out"], "an output buffer", limits.PAYLOAD_BYTES if memory else limits.ARRAY_VALUES)
+            )
         if "hex" in value and memory and not param.out:
             return _bytes(value["hex"])
     if not memory and not param.out:
         return _numbers(value, param.kind)
-    forms = ['{"out": n}' if param.out else '{"hex": "..."}'] + ['{"offset": n}'] * (param.kind == "pixels")
+    forms = ['{"out": n}' if param.out else '{"hex": "..."}']
+    if param.kind == "pixels":
+        forms.append('{"offset": n}')
     keys = ("out" if param.out else "hex", "offset")
     hint = suggestion(str(next(iter(value), "")), keys) if isinstance(value, dict) else ""
     raise ValueError(f"expected {', '.join(forms)} or null, not {quoted(value)}{hint}")

@@ -1,6 +1,6 @@
 """Trace items as records, the maps that both file forms consist of."""
 
-from ..trace import FORMAT_VERSION, Call, Context, Extra, Header, Offset, Room
+from ..trace import FORMAT_VERSION, Argument, Call, Context, Extra, Header, Offset, Room
 from .decoding import Record
 
 
@@ -32,13 +32,9 @@ def _encode_setting(owner: Header | Context) -> Record:
 
 def encode_call(call: Call) -> Record:
     """A call with numbers for enums and with bytes as they are."""
-    args = [
-        {"offset": arg.offset} if isinstance(arg, Offset) else {"out": arg.size} if isinstance(arg, Room) else arg
-        for arg in call.args
-    ]
     record = {
         "call": call.name,
-        "args": args,
+        "args": [_encode_argument(arg) for arg in call.args],
         "added": call.added,
         "pending": call.pending,
         "source": call.source,
@@ -48,6 +44,14 @@ def encode_call(call: Call) -> Record:
         "crash": call.crash,
     }
     return _present(record, call.extra)
+
+
+def _encode_argument(arg: Argument) -> object:
+    if isinstance(arg, Offset):
+        return {"offset": arg.offset}
+    if isinstance(arg, Room):
+        return {"out": arg.size}
+    return arg
 
 
 def _present(record: Record, extra: Extra) -> Record:

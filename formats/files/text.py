@@ -142,20 +142,24 @@ def _foreign(value: object) -> str:
 def spelled(call: Call) -> decoding.Record:
     """A call as the text form has it, with enums by name."""
     record = encoding.encode_call(call)
-    record["args"] = [
-        {"hex": arg.hex()}
-        if isinstance(arg, bytes)
-        else enums.spell(arg, group)
-        if group and isinstance(arg, int)
-        else _finite_or_named(arg)
-        for arg, group in zip(record["args"], enum_groups(call), strict=True)
-    ]
-    for key in ("error", "pending", "ret")[: 3 if call.function.returns == "error" else 2]:
+    record["args"] = list(map(_spelled_argument, record["args"], enum_groups(call)))
+    errors = ["error", "pending"]
+    if call.function.returns == "error":
+        errors.append("ret")
+    for key in errors:
         if key in record:
             record[key] = enums.spell(record[key], "error")
     if "out" in record:
         record["out"] = _finite_or_named(call.out)
     return record
+
+
+def _spelled_argument(arg: object, group: str | None) -> object:
+    if isinstance(arg, bytes):
+        return {"hex": arg.hex()}
+    if group and isinstance(arg, int):
+        return enums.spell(arg, group)
+    return _finite_or_named(arg)
 
 
 def _finite_or_named(value: Any) -> Any:

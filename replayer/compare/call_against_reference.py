@@ -69,7 +69,7 @@ def fault_of(call: Call, outcome: Outcome, leeway: Leeway) -> Fault | None:
 
 
 def values_agree(expected: Values, given: Numbers, leeway: Leeway) -> bool:
-    """Values in the room beyond those that the query writes are not compared."""
+    """Values in the output buffer beyond those that the query writes are not compared."""
     given = given[: len(expected.canonical)]
     if len(given) < len(expected.canonical):
         return False

@@ -137,13 +137,47 @@ def compare_memory(expected: Memory, actual: bytes, leeway: Leeway) -> Mismatch 
     return describe_bytes(background, actual, stray, outside=expected.background is None)
 
 
+def allowed_layers(expected: Memory, actual: bytes, layers: int, leeway: Leeway) -> Mask:
+    """For read-backs that lie end to end, which of them `compare_memory` would pass. None, if any is undefined."""
+    if not fully_defined(expected):
+        return np.zeros(layers, bool)
+    canonical = expected.canonical()
+    if actual == canonical:
+        return np.ones(layers, bool)
+    unequal = np.frombuffer(actual, np.uint8) != np.frombuffer(canonical, np.uint8)
+    allowed = ~_in_layer(unequal & background_mask(expected), layers)
+    with np.errstate(all="ignore"):
+        for part in expected.parts:
+            allowed &= _layers_that_meet_a_reading(part, actual, layers, leeway)
+    return allowed
+
+
+def _layers_that_meet_a_reading(part: ReadBack, memory: bytes, layers: int, leeway: Leeway) -> Mask:
+    written = conversion.rows(memoryview(memory)[part.start :], part.placement)
+    met = np.zeros(layers, bool)
+    for image in candidates(part, leeway):
+        met |= ~_in_layer(written != part.packed(image), layers)
+        if met.all():
+            return met
+    actual = components_in(memory, part)
+    for image in candidates(part, leeway):
+        met |= ~_in_layer(_outside(part, image, actual, leeway), layers)
+        if met.all():
+            break
+    return met
+
+
+def _in_layer(mask: Mask, layers: int) -> Mask:
+    return np.asarray(mask.reshape(layers, -1).any(axis=1))
+
+
 def describe_bytes(expected: bytes, actual: bytes, wrong: Mask, outside: bool = False) -> Mismatch | None:
     if not (count := int(wrong.sum())):
         return None
     first = int(wrong.argmax())
     if outside:
         return Mismatch(f"wrote {counted(count, 'byte')} that it should have left alone, from byte {first}")
-    share = f"{count:,} of {len(actual):,} bytes differ{'s' * (count == 1)}"
+    share = f"{count:,} of {len(actual):,} bytes {_differ(count)}"
     return Mismatch(f"byte {first} is 0x{actual[first]:02x}, expected 0x{expected[first]:02x}; {share}")
 
 
@@ -155,7 +189,7 @@ def describe(part: ReadBack, expected: Floats, actual: Floats, wrong: Mask) -> M
     count, plural = int(wrong.any(axis=-1).sum()), _PLURALS.get(part.noun, part.noun + "s")
     detail = (
         f"{part.noun} {_position(placement, x, y, z)} {name} is {number_wording(actual[at])}, "
-        f"expected {number_wording(expected[at])}; {count:,} of {placement.count:,} {plural} differ{'s' * (count == 1)}"
+        f"expected {number_wording(expected[at])}; {count:,} of {placement.count:,} {plural} {_differ(count)}"
     )
     across = _SHOWN_ENTRIES if placement.shape[1] == 1 else _SHOWN
     left, bottom = x // across * across, y // _SHOWN * _SHOWN
@@ -167,7 +201,13 @@ def describe(part: ReadBack, expected: Floats, actual: Floats, wrong: Mask) -> M
 
 def _position(placement: Placement, x: int, y: int, z: int) -> str:
     depth, height, _ = placement.shape
-    return f"({x}, {y}, {z})" if depth > 1 else f"({x}, {y})" if height > 1 else str(x)
+    if depth > 1:
+        return f"({x}, {y}, {z})"
+    return f"({x}, {y})" if height > 1 else str(x)
+
+
+def _differ(count: int) -> str:
+    return "differs" if count == 1 else "differ"
 
 
 def number_wording(value: float) -> str:

@@ -117,9 +117,12 @@ class Report:
         if self.trouble:
             return "trouble"
         new, known = len(self.new_differences) + self.unlisted, len(self.differences) - len(self.new_differences)
-        parts = [counted(new, "difference") if new else "no new differences" if known else "no differences"]
-        parts += [f"{known:,} known"] * bool(known)
-        parts += [counted(len(self.stale), "stale baseline entry", "stale baseline entries")] * bool(self.stale)
+        nothing = "no new differences" if known else "no differences"
+        parts = [counted(new, "difference") if new else nothing]
+        if known:
+            parts.append(f"{known:,} known")
+        if self.stale:
+            parts.append(counted(len(self.stale), "stale baseline entry", "stale baseline entries"))
         return ", ".join(parts)
 
     @property
@@ -127,4 +130,6 @@ class Report:
         if self.trouble:
             return printable(self.trouble)
         counts = f"{counted(self.compared, 'call')} compared, {counted(self.read_backs, 'read-back')} among them"
-        return f"{self.verdict}; {counts}" + f"; {self.not_judged:,} not judged" * bool(self.not_judged)
+        if self.not_judged:
+            counts += f"; {self.not_judged:,} not judged"
+        return f"{self.verdict}; {counts}"

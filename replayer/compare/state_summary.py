@@ -29,7 +29,8 @@ def state_of(model: Model) -> dict[str, str]:
     for target, binding in targets.BUFFER_BINDINGS.items():
         if buffer := model.bound_buffer(target):
             size = describe.counted(len(buffer.contents.data), "byte")
-            shown[enums.name(binding)] = f"{buffer.name}, {size}" + ", mapped" * buffer.contents.mapped
+            mapped = ", mapped" if buffer.contents.mapped else ""
+            shown[enums.name(binding)] = f"{buffer.name}, {size}{mapped}"
     for target, binding in targets.TEXTURE_BINDINGS.items():
         if name := model.bound(target).name:
             shown[enums.name(binding)] = f"{name}, on unit {model.unit}"

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from ...formats.extensions import extension_of, lacking
 from ...formats.gl import targets
 from ...formats.trace import Call, Context, Trace
-from ..compare.report import Report
+from ..compare.report import Difference, Report
 
 OUTCOMES = ("passed", "differed", "crashed", "unsupported")
 
@@ -27,15 +27,14 @@ def scorecard(suite: Trace, report: Report) -> dict[str, Score]:
     scores: dict[str, Score] = defaultdict(Score)
     for context in (item for item in suite.items if isinstance(item, Context)):
         score, found = scores[(context.label or "").partition(":")[0]], by_context[context.number]
-        crashed = any(difference.kind == "crash" for difference in found)
-        score.outcomes[
-            "crashed"
-            if crashed
-            else "differed"
-            if found
-            else "unsupported"
-            if context.number in unsupported
-            else "passed"
-        ] += 1
+        score.outcomes[_outcome(found, context.number in unsupported)] += 1
         score.causes.update({difference.cause or "cause unknown" for difference in found})
     return dict(scores)
+
+
+def _outcome(found: list[Difference], unsupported: bool) -> str:
+    if any(difference.kind == "crash" for difference in found):
+        return "crashed"
+    if found:
+        return "differed"
+    return "unsupported" if unsupported else "passed"

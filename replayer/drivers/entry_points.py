@@ -67,12 +67,12 @@ class NativeGl:
             self._entries[name] = _PROTOTYPE(*ctypes_of(function))(address) if address else None
         return self._entries[name] is not None
 
-    def run(self, steps: Sequence[OwnCall]) -> list[Result]:
-        return [self.call(name, args) if self.has(name) else Result(0, b"") for name, *args in steps]
+    def run(self, calls: Sequence[OwnCall]) -> list[Result]:
+        return [self.call(name, args) if self.has(name) else Result(0, b"") for name, *args in calls]
 
     def call(self, name: str, args: Sequence[Any], reach: int = 0) -> Result:
         function = ALL_FUNCTIONS[name]
-        raw, rooms = list(args), []
+        raw, outputs = list(args), []
         for place, param in enumerate(function.params):
             if param.size is None:
                 continue
@@ -83,11 +83,12 @@ class NativeGl:
             arena = self._arena(function, param, max(len(data), reach))
             arena.fill(data)
             raw[place] = arena.address
-            rooms += [arena] * param.out
+            if param.out:
+                outputs.append(arena)
         ret = self._entries[name](*raw) or 0
         if function.role is Role.STRING:
             return Result(ret, ctypes.string_at(ret) if ret else b"")
-        return Result(ret, b"".join(arena.contents() for arena in rooms))
+        return Result(ret, b"".join(arena.contents() for arena in outputs))
 
     def _arena(self, function: Function, param: Param, size: int) -> Arena:
         key = param.out, [each for each in function.params if each.size is not None].index(param)
@@ -99,4 +100,6 @@ class NativeGl:
 def _contents(arg: object, param: Param) -> bytes:
     if isinstance(arg, Room):
         return FILL * (arg.size * struct.calcsize(STRUCT_CODES.get(param.kind, "B")))
-    return pack_numbers(arg, param.kind) if isinstance(arg, tuple) else arg if isinstance(arg, bytes) else b""
+    if isinstance(arg, tuple):
+        return pack_numbers(arg, param.kind)
+    return arg if isinstance(arg, bytes) else b""

@@ -18,10 +18,10 @@ from ...formats.errors import LutraceError, quoted, suggestion
 from ...formats.files.access import read, write
 from ...formats.trace import Call, Context, Driver, Header, Item, Trace, call_count, unrolled
 from ..reference import REFERENCE
+from .backends import BACKENDS
 from .child import Job
 from .staging import surface_for
 
-BACKENDS = ("glfw", "egl", "osmesa")
 DEFAULT_TIMEOUT = 30.0
 _LEAST_STARTUP = 60.0  # seconds that opening a context may always take
 _START = f"from {__package__}.child import main; main()"
@@ -82,13 +82,18 @@ class _Child:
         try:
             message: tuple[str, Any] = pickle.load(self._process.stdout)
         except (EOFError, pickle.UnpicklingError):
-            status = self._process.wait()
-            return "died", "hang" if self._hung else signal_name(-status) if status < 0 else f"exit status {status}"
+            return "died", self._cause_of_death()
         finally:
             self._deadline = None
         if message[0] == "failed":
             raise DriverError(f"driver {self._name}: {message[1]}")
         return message
+
+    def _cause_of_death(self) -> str:
+        status = self._process.wait()
+        if self._hung:
+            return "hang"
+        return signal_name(-status) if status < 0 else f"exit status {status}"
 
     def opened(self) -> Header:
         kind, value = self.receive(starting=True)

@@ -22,7 +22,7 @@ class Staging:
     outcome: Outcome
     before: list[OwnCall] = field(default_factory=list)
     after: list[OwnCall] = field(default_factory=list)
-    image_at: int | None = None  # the step in `after` that reads what the call drew
+    image_at: int | None = None  # the call in `after` that reads what the call drew
     pollable: bool = True
     source_placed: bool = True
     reach: int = 0  # the most bytes that a driver may touch through one of the call's pointers
@@ -41,7 +41,7 @@ def surface_for(trace: Trace) -> Framebuffer:
 
 
 class Stage:
-    """Follows a trace on the reference, to know what state its steps have to get past."""
+    """Follows a trace on the reference, to know what state the replay's own calls have to get past."""
 
     def __init__(self, machine: Machine, surface: Framebuffer) -> None:
         self.machine = machine
@@ -52,7 +52,7 @@ class Stage:
         model, function = self.machine.model(call.context), call.function
         draws = function.method in ("draw_pixels", "copy_pixels")
         touches_surface = draws or call.source is not None or function.role is Role.CALL_LIST
-        free = not model.inside_begin and not model.draft  # else our steps would fail or be compiled
+        free = not model.inside_begin and not model.draft  # else our own calls would fail or be compiled
         path = own_calls.pixel_path(model) if touches_surface else own_calls.PixelPath({})
         reach = self._reach(call)
         only_compiled = model.draft is not None and model.draft.mode == gl.COMPILE and function.compiled
@@ -72,7 +72,7 @@ class Stage:
                 painting += own_calls.paint(drawn, FILL * (4 * width * height))
                 staging.after, staging.image_at = own_calls.neutrally(path, [own_calls.read_rgba(drawn)])
         if staging.source_placed:
-            painting += [step for box, pixels in reads for step in own_calls.paint(box, pixels)]
+            painting += [own for box, pixels in reads for own in own_calls.paint(box, pixels)]
         if painting:
             plain: list[OwnCall] = [
                 ("glDisable", cap) for cap in (gl.DITHER, *sorted(self._foreign.get(call.context, ())))

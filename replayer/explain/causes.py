@@ -104,7 +104,8 @@ def explain_at(roots: dict[int, Difference], trace: Trace, answers: Answers, lee
             continue
         if names := explain(piece, answers, leeway, None if number < _MOST_SEARCHES else found):
             roots[position].deviations, roots[position].cause = names, prefix + wording(names)
-            found += [names] * (names not in found)
+            if names not in found:
+                found.append(names)
 
 
 def fold_by_cause(report: Report) -> None:

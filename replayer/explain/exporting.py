@@ -63,7 +63,9 @@ def c_string(text: str) -> str:
 def _number(value: float) -> str:
     if math.isfinite(value):
         return repr(value)
-    return "NAN" if math.isnan(value) else "INFINITY" if value > 0 else "-INFINITY"
+    if math.isnan(value):
+        return "NAN"
+    return "INFINITY" if value > 0 else "-INFINITY"
 
 
 def _list(values: Sequence[Any], per_line: int = 16) -> str:
@@ -100,8 +102,9 @@ class _Program:
         if (buffer is None and any(isinstance(arg, Offset) for arg in call.args)) or staging.reach > 1 << 28:
             self.lines.append("/* Left out: it would make the driver use memory that is not ours. */")
             return
-        self.lines += [f"{self._expression(step)};" for step in staging.before]
-        self.lines += ["poll_error();"] * bool(staging.before)
+        self.lines += [f"{self._expression(own)};" for own in staging.before]
+        if staging.before:
+            self.lines.append("poll_error();")
         if call.pending:
             self.lines.append(f"latch({self._enum(call.pending)});")
         made = self._expression((call.name, *call.args), staging.reach, buffer is not None)
@@ -181,7 +184,7 @@ class _Program:
         elif staging.pollable:
             self.lines.append("latch(poll_error());")
         start = len(self.lines)
-        self.lines += [f"{self._expression(step)};" for step in staging.after]
+        self.lines += [f"{self._expression(own)};" for own in staging.after]
         if has_output and isinstance(outcome.out, Memory):
             self._check_memory(outcome.out)
         elif has_output and isinstance(outcome.out, Values):

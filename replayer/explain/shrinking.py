@@ -33,9 +33,7 @@ class Shrunk:
 def size(piece: Slice) -> tuple[int, int]:
     """What "smaller" means: fewer calls, then fewer bytes."""
     values = [value for call in piece.calls for value in (*call.args, call.source)]
-    return len(piece.calls), sum(
-        len(each) if isinstance(each, bytes) else each.size if isinstance(each, Room) else 0 for each in values
-    )
+    return len(piece.calls), sum(_bytes_of(each) for each in values)
 
 
 def shrink(
@@ -182,3 +180,9 @@ def _replayed(pieces: Sequence[Slice], driver: str, timeout: float) -> Iterator[
     for piece in pieces:
         calls = [replace(next(played), context=call.context) for call in piece.calls]
         yield replace(piece, header=result.header, calls=calls)
+
+
+def _bytes_of(value: object) -> int:
+    if isinstance(value, Room):
+        return value.size
+    return len(value) if isinstance(value, bytes) else 0

@@ -47,7 +47,7 @@ class Slice:
 def slices(trace: Trace, answers: Answers, positions: Iterable[int]) -> Iterator[Slice | None]:
     """For each position, in order, its slice, or None if that is too large to hold.
 
-    A deviating driver may heed state that the reference does not, so a slice also has the
+    A deviating driver may read state that the reference does not, so a slice also has the
     writers of all the context's state, and its last few calls.
     """
     wanted = deque(sorted(positions))

@@ -76,7 +76,8 @@ def over_limit(call: Call, index: int, error: TraceError) -> TraceError:
 def canonical(call: Call, outcome: Outcome) -> Call:
     """The call with the reference's own results."""
     out = outcome.out
-    if isinstance(out, Memory) and not outcome.judged:
-        out = None
-    values = out.canonical() if isinstance(out, Memory) else out.canonical if isinstance(out, Values) else None
-    return call.answered(outcome.error, values, outcome.ret)
+    if isinstance(out, Values):
+        return call.answered(outcome.error, out.canonical, outcome.ret)
+    if isinstance(out, Memory) and outcome.judged:
+        return call.answered(outcome.error, out.canonical(), outcome.ret)
+    return call.answered(outcome.error, None, outcome.ret)

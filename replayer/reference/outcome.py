@@ -18,7 +18,7 @@ NO_ERROR = frozenset({gl.NO_ERROR})
 
 @dataclass(slots=True)
 class ReadBack:
-    """Pixels that a call packs, `start` bytes into a room or a buffer.
+    """Pixels that a call packs, `start` bytes into an output buffer or a pack buffer.
 
     `readings` yields the canonical image, then others that would be right as a whole.
     """
@@ -53,7 +53,7 @@ class ReadBack:
 
 @dataclass(slots=True)
 class Memory:
-    """A room after the call: read-backs, on a background that must stay as it was."""
+    """An output buffer after the call: read-backs, on a background that must stay as it was."""
 
     size: int
     parts: list[ReadBack] = field(default_factory=list)
@@ -83,7 +83,7 @@ class Values:
 
 @dataclass(slots=True)
 class Outcome:
-    error: int | None = gl.NO_ERROR  # None if it cannot be polled, or cannot be told
+    error: int | None = gl.NO_ERROR  # None if glGetError may not be called here, or its answer cannot be told
     allowed_errors: frozenset[int] | None = NO_ERROR
     out: Memory | Values | None = None
     ret: int | None = None

@@ -1,3 +1,3 @@
-"""Reports as files. Each module has one function, `render`, from reports to text."""
+"""Reports as files. Others use `render`, from reports to text, which each module for a kind of file has."""
 
 __all__: list[str] = []

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from ...formats.describe import printable
-from ..compare.report import Report
+from ..compare.report import Difference, Report
 from .plain import difference_lines, title
 
 _COUNTS = {"failures": "failure", "errors": "error", "skipped": "skipped"}
@@ -30,7 +30,7 @@ def _suite(report: Report) -> Element:
             SubElement(element, tag, message=printable(message)).text = text or None
 
     for each in report.differences:
-        tag = "skipped" if each.known is not None else "error" if each.kind == "crash" else "failure"
+        tag = _tag(each)
         case(
             f"context {each.context}, call {each.index} {each.call}",
             tag,
@@ -45,3 +45,9 @@ def _suite(report: Report) -> Element:
         case("all calls", "error" if report.trouble else None, report.summary)
     SubElement(suite, "system-out").text = "\n".join([report.summary, *report.notes])
     return suite
+
+
+def _tag(difference: Difference) -> str:
+    if difference.known is not None:
+        return "skipped"
+    return "error" if difference.kind == "crash" else "failure"

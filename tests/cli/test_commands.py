@@ -8,7 +8,8 @@ import pytest
 
 import lutrace
 from lutrace.formats import Context, Driver, Header
-from support import LUTRACE, ROOT, TRACES, cli, load, read_back, run, trace_of
+from support import LUTRACE, ROOT, TRACES, call, cli, load, read_back, run, trace_of
+from support.random_calls import RandomCalls
 
 GOOD, BAD = TRACES / "sgi-sample" / "sub-table.lutrace", TRACES / "mesa-7.0.4" / "sub-table.lutrace"
 READERS = [["check"], ["diff", GOOD], ["replay", "-o", "out"], ["shrink", "-o", "out"], ["export", "-o", "out"]]
@@ -149,3 +150,11 @@ def test_conformance_names_the_causes_on_mesa_7(mesa7):
     done = cli("conformance", "--driver", f"osmesa:{mesa7}")
     assert "pixel store: the driver ignores GL_UNPACK_SKIP_PIXELS (3 cases)" in done.stdout
     assert "cause unknown" not in done.stdout
+
+
+def test_dump_prints_a_batch_like_its_calls(tmp_path):
+    odd = call("glDrawPixels", 1, 1, "RGBA", "UNSIGNED_BYTE", b"", out=b"", added="\x1b<")
+    lutrace.write(tmp_path / "a.lutrace", trace_of(*lutrace.replay(RandomCalls(1, 0).trace(1, 200)).calls(), odd))
+    quick, plain = (cli("dump", tmp_path / "a.lutrace", env={"LUTRACE_FAST_PATHS": on}).stdout for on in "10")
+    assert quick == plain
+    assert quick.count("\n") == 202

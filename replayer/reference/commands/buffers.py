@@ -89,14 +89,14 @@ class Buffers(Core):
         given = (data or b"")[:size]
         store = bytearray(size)
         store[: len(given)] = given
-        buffer.contents = Contents(store, ((len(given), size),) * (len(given) < size))
+        buffer.contents = Contents(store, ((len(given), size),) if len(given) < size else ())
 
     def buffer_sub_data(self, target: int, offset: int, size: int, data: bytes | None) -> None:
         buffer = self._bound_range(target, offset, size)
         given = (data or b"")[:size]
         contents = buffer.contents.overwritten(offset, offset + size)
         contents.data[offset : offset + size] = given.ljust(size, b"\0")
-        missing = ((offset + len(given), offset + size),) * (len(given) < size)
+        missing = ((offset + len(given), offset + size),) if len(given) < size else ()
         buffer.contents = replace(contents, undefined=contents.undefined + missing)
 
     def get_buffer_sub_data(self, target: int, offset: int, size: int, room: Room | None) -> None:

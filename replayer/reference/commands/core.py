@@ -67,7 +67,7 @@ class Core:
         return {"inside_begin": False, "unpolled": (), "flags": ()}
 
     def execute(self, call: Call, index: int, layers: int = 1) -> Outcome:
-        """With `layers`, the call stands for that many rounds of a run."""
+        """With `layers`, the call stands for that many calls, whose payloads it has end to end."""
         self._start(call, index, layers)
         if call.pending:
             self._latch(Flag(call.pending, frozenset({call.pending})))
@@ -240,7 +240,7 @@ class Core:
 
 
 def _first_of(flags: tuple[Flag, ...]) -> Flag:
-    """What polling after all of these returns."""
+    """What glGetError after all of these returns."""
     allowed = frozenset().union(*(flag.allowed for flag in flags))
     certain = any(gl.NO_ERROR not in flag.allowed for flag in flags)
     return Flag(

@@ -24,7 +24,7 @@ class InternalFormats(Framebuffer):
         return image.swizzled(KEPT[KNOWN_FORMATS[internalformat].base])
 
     def as_held(self, stored: Image, target: int, internalformat: int) -> Iterator[Image]:
-        """The stored image; then, for a driver that has not told its sizes, with room for finer ones."""
+        """The stored image; then, for a driver that has not told its sizes, with a margin for finer ones."""
         yield stored
         if self.profile.judging:
             kind, answers = (target, internalformat), self.profile.answers

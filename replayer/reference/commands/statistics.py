@@ -151,7 +151,7 @@ class Statistics(Convolution):
             gl.HISTOGRAM_FORMAT: tally.internalformat,
             gl.HISTOGRAM_SINK: tally.sink,
         }
-        values |= {size: 32 * (component in kept) for size, component in _SIZES.items()}
+        values |= {size: 32 if component in kept else 0 for size, component in _SIZES.items()}
         self.error_if(target not in (gl.HISTOGRAM, gl.PROXY_HISTOGRAM) or pname not in values, gl.INVALID_ENUM)
         self.settle()
         answer = self.answer(room, values[pname])

@@ -174,7 +174,7 @@ class Storage(Buffers):
         contents = contents.overwritten(*part.span)
         part.write_into(contents.data)
         self.outcome.packed.append(part)
-        undefined = contents.undefined + (part.span,) * gaps_in_doubt
+        undefined = (*contents.undefined, part.span) if gaps_in_doubt else contents.undefined
         buffer.contents = replace(contents, undefined=undefined, packed=(*contents.packed, part))
 
 
