@@ -1,131 +1,317 @@
-"""What the two recorders and the host agree on. The build turns this into C, so it imports no numpy.
+"""The messages between a recorder and the host. The build turns them into C, so this imports no numpy.
 
-Each message is a frame: five little-endian 32-bit words (kind, a, b, c, size), then `size` bytes.
+A message is a header of little-endian 32-bit words, then a body. The header holds the message's kind,
+the size of the body, and the fields that its class declares, padded to one length for each direction.
 """
 
 import enum
-from dataclasses import dataclass
+import struct
+from collections.abc import Sequence
+from typing import NamedTuple, get_args
 
-from ...formats import gl
-from ...formats.gl import targets
 from ...formats.gl.calls import ALL_FUNCTIONS
-from ...formats.gl.pixels import INDEX_BITS
-from ...formats.gl.signatures import Function, Role
 
 TABLE = tuple(ALL_FUNCTIONS.values())  # a function's place here is its number on the wire
 NUMBERS = {function.name: number for number, function in enumerate(TABLE)}
 
 
-class Frame(enum.IntEnum):
-    # From the program.
-    HELLO = 1  # a: context, b: share group, c: whether the context was in use before we saw it
-    ASK = 2  # a: context, b: function, c: permit slot; Question, then each argument in 64 bits
-    POST = 3  # a: permit slot, b: pending error, c: error; the payload or the output
-    POLL = 4  # the program's glGetError. a: context, b: pending error, c: what it returned
-    GONE = 5  # a: context
-    NOTE = 6  # a line for the user
-    PATCH = 7  # a POST told as changes to the one just before. a: permit slot, b: block, c: error; the new bytes
-    REPLY = 8  # to RUN or READ
-    # From the host.
-    RUN = 9  # a: how many steps. Each: function, then value, Pass and size per argument, then input bytes
-    DO = 10  # as RUN, with no reply
-    READ = 11  # address and size, in 64 bits each
-    WRITE = 12  # an address in 64 bits, then the bytes
-    AMBIENT = 13  # the names of the state whose values are part of a permit's key
-    DONE = 14  # Answer, then a string to return
+class Hello(NamedTuple):
+    """A context is current for the first time."""
+
+    context: int
+    share_group: int
+    inherited: int  # it was in use before we saw it
+    has_fast_paths: int
+
+
+class Ask(NamedTuple):
+    """A call that waits until the host is `Done`. The body has each argument in 64 bits."""
+
+    context: int
+    function: int
+    pending: int  # an error that was raised before it
+    primitive: int  # the mode of glBegin plus one, or 0 outside it
+    settings_kept: int  # no setting has changed since the last `Ask`
+    key: int  # the same for calls that one approval would cover; 0 if none could
+
+
+class Listed(NamedTuple):
+    """A display list that the host is about to need. The body has three 64-bit words for each command in it."""
+
+    context: int
+    name: int
+    mode: int
+    open: int  # it is still being compiled
+    calls_any: int  # it has a glCallLists
+
+
+class Gone(NamedTuple):
+    context: int
+
+
+class Note(NamedTuple):
+    """The body is a line for the user."""
+
+
+class Reply(NamedTuple):
+    """To `Run`, `Read` or `GetLevel`."""
+
+
+class Shape(NamedTuple):
+    """All of a call but its payload. The body has the three unpack skips and each argument, in 64 bits."""
+
+    number: int
+    replaces: int  # one that no later post will name
+    approval: int
+    unit: int
+    texture: int  # that is bound where the call looks
+
+
+class Payload(NamedTuple):
+    """The body is the bytes. They are numbered in order."""
+
+    number: int
+    oldest: int  # that a later post may name
+
+
+class Post(NamedTuple):
+    """A call that was made under an approval."""
+
+    shape: int
+    error: int
+    pending: int
+    payload: int  # if its approval says that it has one
+
+
+class Patch(NamedTuple):
+    """A `Post` like the one just before. The body has the number and the bytes of each block that differs."""
+
+    shape: int
+    error: int
+
+
+class Poll(NamedTuple):
+    """The program has called glGetError."""
+
+    context: int
+    returned: int
+    pending: int
+
+
+class Pushed(NamedTuple):
+    """A glPushAttrib that was not popped before the next message."""
+
+    context: int
+    mask: int
+
+
+class Run(NamedTuple):
+    """Our own GL calls. Each has its function, a value, `Pass` and size for each argument, and its input bytes."""
+
+    calls: int
+    replies: int  # whether the host waits for their results
+
+
+class Read(NamedTuple):
+    """The body has an address and a size, in 64 bits each."""
+
+
+class Write(NamedTuple):
+    """The body has an address in 64 bits, then the bytes."""
+
+
+class Welcome(NamedTuple):
+    """What the interposer must know of a context. Each mask has a bit for each of those that it tracks."""
+
+    modes: int
+    parameters: int
+    targets: int
+    units: int
+    emulates: int
+    driver_has_imaging: int
+
+
+class Approve(NamedTuple):
+    """How to make later calls like the waiting one. The body is the effect's lookup, or its display lists."""
+
+    action: int
+    effect: int = 0
+    number: int = 0
+    forget_others: int = 0
+    lasts: int = 1  # or else it ends with the epoch
+    needs_same_tables: int = 0  # it ends when an imaging table is loaded
+    posted: int = 0
+    has_payload: int = 0
+    # After the call, as in `Done`.
+    state: int = 0
+    watch: int = 0
+    shared_palette: int = 0
+    # For the effect.
+    error: int = 0  # of an answer
+    size: int = 0  # of an output, in bytes
+    pixel_bytes: int = 0
+    element: int = 0
+    offsets: int = 0  # a byte for each channel
+    gray: int = 0  # the lookup gives luminance
+    table: int = 0  # that it selects from, by its place among the context's tables
+    base: int = 0  # that table's base format
+    channels: int = 0  # and which ones it replaces
+    mask: int = 0  # the bits of an index that count
+
+
+class SetTable(NamedTuple):
+    """The body is the entries as RGBA8, unless the driver has them."""
+
+    target: int
+    owner: int  # a texture's name, or a unit
+    internalformat: int
+    width: int
+    base: int
+    channels: int
+
+
+class SetTexture(NamedTuple):
+    """A texture that the trace has, or whose images the host has replaced."""
+
+    target: int
+    name: int
+    watched: int  # the host wants to hear of all calls on its images
+
+
+class SetLevel(NamedTuple):
+    """An indexed image, or with no format, one that no longer is. With a mask, the body is its indices."""
+
+    face: int
+    texture: int
+    number: int
+    internalformat: int = 0
+    border: int = 0
+    width: int = 0
+    height: int = 0
+    depth: int = 0
+    mask: int = 0
+
+
+class GetLevel(NamedTuple):
+    """Asks for the indices of an image."""
+
+    face: int
+    texture: int
+    number: int
+
+
+class Fill(NamedTuple):
+    """Brings the bound textures up to date, and those whose targets and names are in the body."""
+
+    everything: int
+
+
+class Done(NamedTuple):
+    """Ends an `Ask` or a `Hello`. The body, if there is one, is a string to return."""
+
+    action: int
+    error: int = 0
+    ret: int = 0
+    watch: int = 0
+    others_watch: int = 0  # turned on in the process's other contexts
+    epoch: int = 0
+    state: int = 0  # a number for the context's enables and other imaging state
+    shared_palette: int = 0  # whether that has it enabled
+    attribute_depth: int = 0
+    list_uses_tables: int = 0  # after glEndList
+
+
+Posted = Shape | Payload | Post | Patch | Poll | Pushed  # nobody waits for these, so they are taken in bulk
+FromProgram = Hello | Ask | Listed | Gone | Note | Reply | Posted
+FromHost = Run | Read | Write | Welcome | Approve | SetTable | SetTexture | SetLevel | GetLevel | Fill | Done
+
+
+class Direction:
+    """The messages that travel one way, and their header."""
+
+    def __init__(self, name: str, messages: tuple[type[NamedTuple], ...]) -> None:
+        self.name = name
+        self.kinds = {message: kind for kind, message in enumerate(messages, 1)}
+        self.fields = max(len(message._fields) for message in messages)
+        self.header = struct.Struct(f"<{2 + self.fields}I")
+
+
+FROM_PROGRAM = Direction("from_program", get_args(FromProgram))
+FROM_HOST = Direction("from_host", get_args(FromHost))
+FIRST_POSTED_KIND = FROM_PROGRAM.kinds[get_args(Posted)[0]]
+_BY_KIND: tuple[type[FromProgram], ...] = get_args(FromProgram)
+
+
+def encode(message: FromHost, size: int) -> bytes:
+    padding = [0] * (FROM_HOST.fields - len(message))
+    return FROM_HOST.header.pack(FROM_HOST.kinds[type(message)], size, *message, *padding)
+
+
+def decode(header: bytes) -> tuple[FromProgram, int]:
+    """The message, and the size of its body."""
+    words = FROM_PROGRAM.header.unpack(header)
+    return message_from(words), words[1]
+
+
+def message_from(words: Sequence[int]) -> FromProgram:
+    message = _BY_KIND[words[0] - 1]
+    return message._make(words[2 : 2 + len(message._fields)])
 
 
 class Pass(enum.IntEnum):
-    """How an argument of a step is passed."""
+    """How an argument of one of our own calls is passed."""
 
     VALUE = 0
     INPUT = 1
-    ROOM = 2  # the value is how many spare bytes must follow it
+    OUTPUT = 2  # the value is how many spare bytes must follow it
 
 
 class Action(enum.IntEnum):
-    """What the recorder does with a call when the host is done, or has given it a permit."""
+    """What a recorder does with a call when the host is done, or has approved calls like it."""
 
     NONE = 0
-    FORWARD = 1  # and think no more of it
-    FORWARD_AND_POST = 2
-    POST = 3  # an emulated call that the host can catch up with later
+    FORWARD = 1  # to the driver, and think no more of it
+    DRIVER = 2  # to the driver, noting its error
+    EMULATE = 3
 
 
-class Watch(enum.IntFlag):
-    """Kinds of calls that the host wants to hear of, for now."""
+class Effect(enum.IntEnum):
+    """What else an approved call does in the interposer."""
 
-    ALWAYS = 1
-    PIPELINE = 2  # an imaging stage is active
-    TEXTURES = 4  # some texture has a palette, or texels that a table shaped
-    DRAWS = 8  # some texture on the driver is out of date
-    MATRIX = 16  # the color matrix is the current one
-    COMPILING = 32
-    LISTS = 64  # some display list bears on tables
-    END = 128  # the trace has a glBegin
+    NONE = 0
+    LOAD_TABLE = 1
+    READ_TABLE = 2
+    DEFINE_LEVEL = 3
+    EDIT_LEVEL = 4
+    LOOK_UP = 5  # its pixels go to the driver through a lookup
+    ANSWER = 6  # it gives what it gave when it was approved
+    CALL_LISTS = 7  # the driver calls these lists in its place
+
+
+class Element(enum.IntEnum):
+    """What selects an entry of a lookup. The last three do so by thresholds."""
+
+    RGBA8 = 0  # nothing: the pixels are right as they are
+    BYTE = 1
+    SHORT = 2
+    FLOAT = 3
+    INT = 4
+    UNSIGNED_INT = 5
+
+
+class Channels(enum.IntFlag):
+    COLOR = 1
+    ALPHA = 2
 
 
 class Constant(enum.IntEnum):
-    ORIGINAL = 0xFFFF  # as a step's function: the call that the program made
-    PERMIT_SLOTS = 1024
-    LARGEST_POST = 1 << 16
+    ORIGINAL = 0xFFFF  # as the function of one of our own calls: the call that the program made
+    MOST_UNITS = 32
+    LARGEST_POST = 64 << 20
     PATCH_BYTES = 16
-    MOST_AMBIENT = 48
-    UP_RING = 8 << 20
-    DOWN_RING = 2 << 20
+    EXPANSION_BYTES = 128 << 20  # kept on the driver for each share group
     CONTROL = 4096  # bytes of shared memory before the rings
-
-
-@dataclass(frozen=True)
-class Rule:
-    """A call goes to the host if any of these bits is watched, or if one argument has one of these values."""
-
-    watch: Watch
-    argument: int = 0
-    values: tuple[int, ...] = ()
-    changes_ambient: bool = False
-
-
-_NEVER = Watch(0)
-_CALLS = Watch.LISTS | Watch.COMPILING | Watch.DRAWS
-
-
-def rule_for(function: Function) -> Rule | None:
-    """None for a function that recorders leave alone."""
-    compiling = Watch.COMPILING if function.compiled else _NEVER
-    match function.role:
-        case Role.TABLE | Role.IMAGING | Role.PIXEL_MAP | Role.LIST | Role.GET_ERROR:
-            return Rule(Watch.ALWAYS)
-        case Role.ATTRIB:
-            return Rule(Watch.ALWAYS, changes_ambient=function.method == "pop_attrib")
-        case Role.SWITCH:
-            watch = Watch.MATRIX if function.method in ("matrix_mode", "get") else _NEVER
-            return Rule(watch, 0, (*targets.SWITCH_EXTENSIONS, gl.NUM_EXTENSIONS))
-        case Role.TRANSFER:
-            return Rule(compiling, 0, tuple(targets.IMAGING_TRANSFER), changes_ambient=True)
-        case Role.AMBIENT:
-            return Rule(compiling, changes_ambient=True)
-        case Role.IMAGE | Role.TEXTURE:
-            return _image_rule(function, compiling)
-        case Role.CALL_LIST | Role.CALL_LISTS:
-            return Rule(_CALLS, changes_ambient=True)
-        case Role.MATRIX:
-            return Rule(Watch.MATRIX)
-        case Role.BEGIN | Role.DRAW:
-            return Rule(Watch.DRAWS)
-        case Role.END:
-            return Rule(Watch.END)
-        case Role.STRING:
-            return Rule(_NEVER, 0, (gl.EXTENSIONS,))
-    return None
-
-
-def _image_rule(function: Function, compiling: Watch) -> Rule:
-    watch = (Watch.PIPELINE | compiling if function.role is Role.IMAGE else _NEVER) | (
-        _NEVER if function.method.endswith("_pixels") else Watch.TEXTURES
-    )
-    if "internalformat" in function.names:
-        return Rule(watch, function.names.index("internalformat"), (*INDEX_BITS, gl.COLOR_INDEX))
-    if "pname" in function.names:
-        return Rule(watch, function.names.index("pname"), (gl.TEXTURE_INDEX_SIZE_EXT,))
-    return Rule(watch, changes_ambient=function.method == "delete_textures")
+    HEADER_RING = 2 << 20
+    BODY_RING = 8 << 20
+    DOWN_RING = 1 << 20
+    LARGE_BODY = 1 << 20  # a larger one follows its header, and any other is there before it

@@ -7,7 +7,8 @@ from ....formats import gl
 from ....formats.gl.signatures import STRUCT_CODES, Function, Role
 from ....formats.trace import Call
 from ...wire.program import ORIGINAL
-from ...wire.protocol import Action, Watch
+from ...wire.protocol import Action
+from ...wire.rules import Watch
 from ..context.capture import sketch
 from ..context.routing import Route
 from .answer import Answer
@@ -18,15 +19,18 @@ from .lists import ListAnswers
 class Dispatcher(ImageAnswers, ListAnswers):
     def watch(self) -> int:
         group, compiling = self.recorder.group, self._lists.open is not None
+        fast = self.recorder.mirror is not None
         wanted = (
             (Watch.ALWAYS, True),
             (Watch.PIPELINE, self._model.pipeline_active),
             (Watch.TEXTURES, group.uses_textures),
-            (Watch.DRAWS, not compiling and self._feed.wants_draws),
+            (Watch.DRAWS, not compiling and self._uploader.wants_draws),
             (Watch.MATRIX, self._color_matrix()),
             (Watch.COMPILING, compiling),
-            (Watch.LISTS, group.lists.any_bears),
+            (Watch.LISTS, group.lists.any_uses_tables),
             (Watch.END, self._begin_recorded),
+            (Watch.FAST, fast),
+            (Watch.OBJECTS, fast and group.uses_textures),
         )
         return sum([bit for bit, on in wanted if on])
 
@@ -57,12 +61,12 @@ class Dispatcher(ImageAnswers, ListAnswers):
         route = self._router.route(call, self._color_matrix())
         if route is not Route.PASS:
             return self._record(call, args, route)
-        held = self._lists.open and function.compiled and function.role in (Role.AMBIENT, Role.TRANSFER)
+        held = self._lists.open and function.compiled and function.role in (Role.SETTING, Role.TRANSFER)
         return self._hold(call) if held else Answer(Action.FORWARD)
 
     def _draw(self) -> Answer:
         if not self._live.inside_begin and not self._lists.open:
-            self._feed.refresh()
+            self._uploader.refresh()
         return Answer(Action.FORWARD)
 
     def _end(self, call: Call) -> Answer:
@@ -82,9 +86,11 @@ class Dispatcher(ImageAnswers, ListAnswers):
         if self._live.inside_begin or not added:
             return Answer(Action.FORWARD)
         if index is None:
-            return Answer(string=" ".join((*native, *added, "")).encode())
+            return Answer(string=" ".join((*native, *added, "")).encode(), constant=True)
         beyond = index - self._live.extension_count
-        return Answer(string=added[beyond].encode()) if 0 <= beyond < len(added) else Answer(Action.FORWARD)
+        return (
+            Answer(string=added[beyond].encode(), constant=True) if 0 <= beyond < len(added) else Answer(Action.FORWARD)
+        )
 
     def _extension_count(self, function: Function, address: int) -> Answer:
         if (
@@ -96,4 +102,4 @@ class Dispatcher(ImageAnswers, ListAnswers):
             return Answer(Action.FORWARD)
         count = self._live.extension_count + len(self.recorder.offer.added)
         self._live.program.write(address, struct.pack(STRUCT_CODES[function.outputs[0].kind], count))
-        return Answer()
+        return Answer(constant=True)
