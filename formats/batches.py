@@ -6,10 +6,10 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from . import limits
+from . import fast_paths, limits
 from .gl.calls import FUNCTIONS
 from .gl.signatures import REAL_KINDS
-from .trace import NO_PAYLOAD, Batch, Call, Item
+from .trace import NO_PAYLOAD, Batch, Call, Context, Item, Run, unrolled
 
 T = TypeVar("T")
 
@@ -123,7 +123,8 @@ def gathered(items: Iterable[Item]) -> Iterator[Item]:
     for item in items:
         if not isinstance(item, Call):
             yield from gatherer.take()
-            yield item
+            if isinstance(item, Context) or len(item):
+                yield item
             continue
         if item.context != context or gatherer.full:
             yield from gatherer.take()
@@ -147,3 +148,63 @@ def _used(values: Sequence[T], numbers: NDArray[Any]) -> tuple[Sequence[T], NDAr
     renumbered = used.cumsum() - 1
     renumbered[-1] = NO_PAYLOAD
     return [values[number] for number in np.flatnonzero(used[:-1]).tolist()], renumbered[numbers]
+
+
+def of_run(run: Run) -> Iterator[Batch | Call]:
+    """The calls of a run, in batches of a bounded size."""
+    if any(len(bytes_in(call)) > 1 for call in run.pattern):
+        yield from run
+        return
+    rounds = max(_FULL_BYTES // max(_round_bytes(run), 1), 1)
+    rounds = min(rounds, max(limits.BATCH_CALLS // len(run.pattern), 1))
+    for first in range(0, run.times, rounds):
+        yield _as_batch(run.rounds(first, min(first + rounds, run.times)))
+
+
+def _round_bytes(run: Run) -> int:
+    return sum(len(data) for call in run.rounds(0, 1).calls for data in bytes_in(call))
+
+
+def _as_batch(run: Run) -> Batch:
+    shapes, payloads = [], list[bytes]()
+    payload_numbers = np.full((run.times, len(run.pattern)), NO_PAYLOAD)
+    for place, call in enumerate(run.calls):
+        shape, joined = split(call)
+        if joined is None:
+            shape = run.rounds(0, 1).calls[place]
+        else:
+            payload_numbers[:, place] = np.arange(run.times) + len(payloads)
+            payloads += cut(joined, run.times)
+        shapes.append(shape)
+    return Batch(shapes, payloads, np.tile(np.arange(len(shapes)), run.times), payload_numbers.ravel())
+
+
+def cut(joined: bytes, count: int) -> list[bytes]:
+    """So many pieces of equal size."""
+    if not joined:
+        return [b""] * count
+    pieces: list[bytes] = np.frombuffer(joined, f"V{len(joined) // count}").tolist()
+    return pieces
+
+
+def for_replay(items: Iterable[Item]) -> Iterator[Item]:
+    """The items in the form that is quickest to replay, or call by call if the fast paths are off."""
+    return gathered(items) if fast_paths.enabled() else unrolled(items)
+
+
+def payload_column(batch: Batch) -> list[bytes | None]:
+    """The payload of each call."""
+    payloads = np.empty(len(batch.payloads) + 1, object)  # the last stands for NO_PAYLOAD
+    payloads[:-1] = batch.payloads
+    column: list[bytes | None] = payloads[batch.payload_numbers].tolist()
+    return column
+
+
+def numbered(values: NDArray[Any]) -> tuple[list[int], NDArray[Any]]:
+    """The distinct values, which are not negative, and for each of the given ones its place among them."""
+    if (largest := int(values.max(initial=0))) > 4 * len(values):
+        distinct, numbers = np.unique(values, return_inverse=True)
+        return distinct.tolist(), numbers
+    present = np.zeros(largest + 1, bool)  # which is quicker than sorting
+    present[values] = True
+    return np.flatnonzero(present).tolist(), (present.cumsum() - 1)[values]

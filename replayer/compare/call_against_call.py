@@ -84,14 +84,17 @@ def _at_fault(part: ReadBack, memory: bytes, leeway: Leeway) -> Mask | bool:
     return miss[1] if miss else False
 
 
+def same_call(first: Call, second: Call) -> bool:
+    sources_agree = first.source == second.source or first.source is None or second.source is None
+    return sources_agree and _same_arguments(first, second)
+
+
 def calls_differ(first: Call, second: Call, model: Model) -> Fault | None:
     """How two calls that should be the same are not. `model` has just run the first."""
-    sources_agree = first.source == second.source or first.source is None or second.source is None
-    same_call = first.function.core_name == second.function.core_name and _same(first.args, second.args)
-    if same_call and sources_agree:
+    if same_call(first, second):
         return None
     opening = "the traces are of different calls from here: the second"
-    if same_call:
+    if _same_arguments(first, second):
         return Fault("calls", f"{opening} reads other pixels from the frame buffer")
     payloads = first.function.inputs
     if (
@@ -112,8 +115,10 @@ def calls_differ(first: Call, second: Call, model: Model) -> Fault | None:
     return Fault("calls", f"{opening} has {describe.signature(second, pointers=True)}")
 
 
-def _same(ours: tuple[object, ...], theirs: tuple[object, ...]) -> bool:
-    return ours == theirs or repr(ours) == repr(theirs)  # a NaN equals only its own spelling
+def _same_arguments(first: Call, second: Call) -> bool:
+    if first.function.core_name != second.function.core_name:
+        return False
+    return first.args == second.args or repr(first.args) == repr(second.args)  # a NaN equals only its own spelling
 
 
 def _payloads_differ(payload: Payload, ours: bytes, theirs: bytes) -> pixels.Mismatch | None:

@@ -5,10 +5,9 @@ from collections.abc import Iterable
 
 from ...formats import describe
 from ...formats.extensions import is_table_call
-from ...formats.gl import enums
 from ...formats.gl.signatures import Role
 from ...formats.trace import Call, Driver, Run
-from ..reference import Machine, Outcome
+from ..reference import Machine, Outcome, Stretch
 from .call_against_reference import Fault, errors_wording, observed
 from .report import MOST_DIFFERENCES, Difference, Evidence, Report, StreamRow
 from .state_summary import state_of
@@ -34,26 +33,45 @@ class Findings:
         """Takes note of a call, before any fault of it is added."""
         self.report.calls += 1
         self.report.table_calls += is_table_call(call)
-        if not self._probes_count and call.added == "probe":
-            self._uncounted += 1
-        elif self._uncounted:
-            self._indices[position] = position - self._uncounted
-            if len(self._indices) > 1 << 16:
-                self._indices = dict(list(self._indices.items())[1 << 15 :])
+        if not self._probes_count:
+            self._note_indices(position, [call.added == "probe"])
         self._recent.append((position - self._uncounted, call, outcome))
+
+    def count_stretch(self, stretch: Stretch, position: int) -> None:
+        """Takes note of calls without a fault. The first is at `position`."""
+        self.report.calls += len(stretch)
+        self.report.table_calls += sum(times for effect, times in stretch.counts.items() if is_table_call(effect.shape))
+        earlier, latest = stretch.effects[:-_STREAM_ROWS], stretch.effects[-_STREAM_ROWS:]
+        if not self._probes_count:
+            self._note_indices(position, [effect.shape.added == "probe" for effect in earlier])
+        for at, effect in enumerate(latest, position + len(earlier)):
+            if not self._probes_count:
+                self._note_indices(at, [effect.shape.added == "probe"])
+            self._recent.append((at - self._uncounted, effect.shape, effect.outcome))
+
+    def _note_indices(self, first: int, are_probes: list[bool]) -> None:
+        for position, is_probe in enumerate(are_probes, first):
+            if is_probe:
+                self._uncounted += 1
+            elif self._uncounted:
+                self._indices[position] = position - self._uncounted
+                if len(self._indices) > 1 << 16:
+                    self._indices = dict(list(self._indices.items())[1 << 15 :])
 
     def count_rounds(self, run: Run, judged: Iterable[bool]) -> None:
         """Takes note of rounds without a fault. `judged` tells of each call in a round."""
         self.report.calls += len(run)
         for call, each in zip(run.pattern, judged, strict=True):
-            self.report.table_calls += run.times * is_table_call(call)
+            if is_table_call(call):
+                self.report.table_calls += run.times
             if observed(call):
                 self.tally(call, each, run.times)
 
     def tally(self, call: Call, judged: bool, times: int) -> None:
         if judged:
             self.report.compared += times
-            self.report.read_backs += times * (isinstance(call.out, bytes) and not call.error)
+            if isinstance(call.out, bytes) and not call.error:
+                self.report.read_backs += times
         else:
             self.report.not_judged += times
 
@@ -116,12 +134,15 @@ class Findings:
             # A load that should have failed leaves the reference with the table of an earlier one.
             target = call.named.get("target", 0)
             kept = self._machine.model(context).table(target).origin if call.function.role is Role.TABLE else None
-            loads = not call.function.outputs
-            tables = [(context, position)] + [(context, ("table", target, kept))] * loads
-            return [again], [again, (context, "error"), *tables]
+            bequeaths: list[Link] = [again, (context, "error"), (context, position)]
+            if not call.function.outputs:
+                bequeaths.append((context, ("table", target, kept)))
+            return [again], bequeaths
         table = (context, ("table", call.named.get("target"), outcome.origin))
-        same_load: list[Link] = [(context, outcome.origin)] * (outcome.origin is not None and fault.kind == "output")
-        return [table, *same_load], same_load
+        if outcome.origin is None or fault.kind != "output":
+            return [table], []
+        same_load = (context, outcome.origin)
+        return [table, same_load], [same_load]
 
     def _stream(self, context: int) -> list[StreamRow]:
         return [_row(index, call, outcome) for index, call, outcome in self._recent if call.context == context]
@@ -140,9 +161,9 @@ class Findings:
 
 
 def _row(index: int, call: Call, outcome: Outcome) -> StreamRow:
-    program_polls = call.function.role is Role.GET_ERROR
-    allowed, seen = (outcome.allowed_rets, call.ret) if program_polls else (outcome.allowed_errors, call.error)
+    returns_error = call.function.role is Role.GET_ERROR
+    allowed, seen = (outcome.allowed_rets, call.ret) if returns_error else (outcome.allowed_errors, call.error)
     expected = errors_wording(allowed) if allowed is not None else "not judged"
-    actual = call.crash or ("not observed" if seen is None else enums.name(seen) if seen else "no error")
+    actual = "not observed" if seen is None else errors_wording(frozenset({seen}))
     differs = bool(call.crash) or (allowed is not None and seen is not None and seen not in allowed)
-    return StreamRow(index, describe.signature(call), expected, describe.printable(actual), differs)
+    return StreamRow(index, describe.signature(call), expected, describe.printable(call.crash or actual), differs)

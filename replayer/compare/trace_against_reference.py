@@ -1,12 +1,14 @@
 """Judges the results in a trace against the reference pipeline."""
 
+from ...formats import batches
 from ...formats.errors import TraceError
-from ...formats.trace import Batch, Call, Context, Run, Trace
-from ..reference import Answers, Machine, Outcome, over_limit, rounds
+from ...formats.trace import Call, Context, Run, Trace, call_count
+from ..reference import Answers, Machine, Outcome, Stretch, Walker, over_limit, rounds
 from .call_against_reference import fault_of, judged_in_full, observed
 from .pixels import Leeway
 from .report import Report
 from .report_builder import Findings
+from .stretch_against_reference import doubtful_read_backs, is_sound
 
 
 def judge(trace: Trace, leeway: Leeway, probes_count: bool = True) -> tuple[Report, Answers]:
@@ -28,24 +30,17 @@ class _Judge:
         self._probes_count = probes_count
 
     def report(self) -> Report:
-        position = 0
-        for item in self._trace.items:
+        walker, position = Walker(self._machine), 0
+        for item in batches.for_replay(self._trace.items):
             if isinstance(item, Context):
                 self._machine.switch(item)
-            elif isinstance(item, Call):
-                self._call(item, position)
-                position += 1
-            elif isinstance(item, Batch):
-                for call in item:
-                    self._call(call, position)
-                    position += 1
-            else:
-                for _ in rounds.take(item, position, self._machine, self._call, self._rounds):
-                    pass
-                position += len(item)
+                continue
+            for _ in rounds.take_item(item, position, walker, self):
+                pass
+            position += call_count(item)
         return self._findings.conclude(self._trace.header.driver)
 
-    def _call(self, call: Call, position: int) -> tuple[Outcome, bool]:
+    def plainly(self, call: Call, position: int) -> tuple[Outcome, bool]:
         outcome = self._machine.execute(call, position)
         self._findings.count(call, position, outcome)
         self._findings.add_missing(call, position, outcome)
@@ -59,9 +54,21 @@ class _Judge:
                 self._findings.add(call, position, outcome, fault)
         return outcome, True
 
-    def _rounds(self, run: Run, outcomes: list[Outcome]) -> bool | None:
+    def doubts(self, stretch: Stretch) -> list[int]:
+        unsound = {effect for effect in stretch.counts if not is_sound(effect, self._leeway)}
+        places = stretch.places_of(unsound) if unsound else []
+        return [*places, *doubtful_read_backs(stretch, self._leeway)]
+
+    def at_once(self, stretch: Stretch, position: int) -> bool:
+        self._findings.count_stretch(stretch, position)
+        for effect, times in stretch.counts.items():
+            if observed(effect.shape):
+                self._findings.tally(effect.shape, judged_in_full(effect.shape, effect.outcome), times)
+        return True
+
+    def rounds_at_once(self, run: Run, outcomes: list[Outcome]) -> bool | None:
         """Passes the rounds all at once, or leaves them to be judged one by one."""
-        if not self._probes_count and any(call.added == "probe" for call in run.pattern):
+        if not self._probes_count:  # the index of each call has to be noted
             return None
         for call, outcome in zip(run.pattern, outcomes, strict=True):
             if fault_of(call, outcome, self._leeway) or (outcome.judged and not judged_in_full(call, outcome)):

@@ -5,6 +5,9 @@ Section and table numbers refer to that specification.
 """
 
 from . import rounds
+from .batching.effects import Effect
+from .batching.stretches import Stretch
+from .batching.walking import Walk, Walker
 from .commands.buffers import Buffer
 from .commands.core import Command, Stop, Store
 from .commands.storage import Payload
@@ -24,6 +27,7 @@ __all__ = [
     "Buffer",
     "Command",
     "Dependencies",
+    "Effect",
     "ImagingState",
     "Level",
     "LevelKey",
@@ -39,10 +43,13 @@ __all__ = [
     "Span",
     "Stop",
     "Store",
+    "Stretch",
     "Table",
     "Texture",
     "Transferred",
     "Values",
+    "Walk",
+    "Walker",
     "canonical",
     "over_limit",
     "rounds",

@@ -20,6 +20,7 @@ class Answers:
     widest: dict[TableKind, int] = field(default_factory=dict)
     assumed: set[TableKind] = field(default_factory=set)
     revised: bool = False  # a size came to light after a result had been judged by another
+    learnt: int = 0  # counts the changes to `sizes` and `widest`
 
     def stored_bits(self, kind: TableKind, component: str) -> int:
         """The size that the driver reports, or else the coarser of the size asked for and 8 bits."""
@@ -36,9 +37,12 @@ class Answers:
         if (kind, component) not in self.sizes:
             self.revised |= kind in self.assumed
             self.sizes[kind, component] = bits
+            self.learnt += 1
 
     def learn_width(self, kind: TableKind, width: int) -> None:
-        self.widest[kind] = max(width, self.widest.get(kind, 0))
+        if width > self.widest.get(kind, 0):
+            self.widest[kind] = width
+            self.learnt += 1
 
     def sizes_only(self) -> "Answers":
         return Answers(dict(self.sizes))

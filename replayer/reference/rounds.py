@@ -1,19 +1,20 @@
-"""Takes the middle rounds of a run in one step, as the layers of one three-dimensional image.
+"""Takes the middle rounds of a run at once, as the layers of one three-dimensional image.
 
 That is sound when no round depends on the one before. The pixels go through the same commands and
 the same arithmetic as ever, only with a depth.
 """
 
-from collections.abc import Callable, Iterator
-from typing import TypeVar
+from collections.abc import Iterator
+from typing import Protocol, TypeVar
 
-from ...formats import gl, limits
-from ...formats.trace import Call, Offset, Room, Run
-from .machine import Machine
+from ...formats import batches, gl, limits
+from ...formats.trace import Batch, Call, Offset, Room, Run, call_count
+from .batching.walking import Taker, Walker
 from .model import Model
 from .outcome import Outcome
 
 T = TypeVar("T")
+T_co = TypeVar("T_co", covariant=True)
 
 _WARM_UP = 2  # rounds after which these commands leave the same state each time
 _REPEATABLE = frozenset(
@@ -25,23 +26,19 @@ _REPEATABLE = frozenset(
 )
 
 
-def take(
-    run: Run,
-    index: int,
-    machine: Machine,
-    plainly: Callable[[Call, int], tuple[Outcome, T]],
-    at_once: Callable[[Run, list[Outcome]], T | None],
-) -> Iterator[T]:
-    """Gives each call to `plainly`, but offers `at_once` the middle rounds where they allow it.
+class RoundTaker(Taker[T_co], Protocol):
+    def rounds_at_once(self, run: Run, outcomes: list[Outcome]) -> T_co | None:
+        """Gets one outcome for each call of a round, with a layer for each round. It may decline."""
 
-    `at_once` gets one outcome for each call of a round, with a layer for each round. It may decline.
-    """
-    model, period = machine.model(run.pattern[0].context), len(run.pattern)
+
+def take(run: Run, index: int, walker: Walker, taker: RoundTaker[T]) -> Iterator[T]:
+    """Offers the middle rounds at once where they allow it, and takes the others as batches."""
+    model, period = walker.machine.model(run.context), len(run.pattern)
     done = 0
     if run.times > _WARM_UP + 2 and _repeatable(run, model):
         outcomes = []
         for place, call in enumerate(run.rounds(0, _WARM_UP)):
-            outcome, result = plainly(call, index + place)
+            outcome, result = taker.plainly(call, index + place)
             outcomes.append(outcome)
             yield result
         done = _WARM_UP
@@ -50,12 +47,28 @@ def take(
             start = index + done * period
             layers = middle.times if any(call.function.outputs for call in run.pattern) else 1
             stacked = [model.execute(call, start + place, layers) for place, call in enumerate(middle.pattern)]
-            if (whole := at_once(middle, stacked)) is not None:
+            if (whole := taker.rounds_at_once(middle, stacked)) is not None:
                 yield whole
                 done += middle.times
-    # At least one plain round follows, which takes the layers off the tables again.
-    for place, call in enumerate(run.rounds(done, run.times)):
-        yield plainly(call, index + done * period + place)[1]
+    # One plain round takes the layers off the tables again.
+    index += done * period
+    for call in run.rounds(done, done + 1):
+        yield taker.plainly(call, index)[1]
+        index += 1
+    if done + 1 < run.times:
+        for item in batches.of_run(run.rounds(done + 1, run.times)):
+            yield from take_item(item, index, walker, taker)
+            index += call_count(item)
+
+
+def take_item(item: Call | Run | Batch, index: int, walker: Walker, taker: RoundTaker[T]) -> Iterator[T]:
+    """Gives `taker` the calls of an item in the largest pieces that it can take."""
+    if isinstance(item, Call):
+        yield taker.plainly(item, index)[1]
+    elif isinstance(item, Run):
+        yield from take(item, index, walker, taker)
+    else:
+        yield from walker.take(item, index, taker)
 
 
 def _repeatable(run: Run, model: Model) -> bool:
@@ -71,7 +84,7 @@ def _repeatable(run: Run, model: Model) -> bool:
 def _independent(run: Run, outcomes: list[Outcome], earlier_rounds: range, model: Model) -> bool:
     loaded = {call.args[0] for call in run.pattern if call.function.method == "color_table"}
     enabled = {call.args[0] for call in run.pattern if call.function.method == "enable"}
-    feeds_a_palette = len(loaded) > 1 and any(model.state.get(target) or target in enabled for target in loaded)
-    return not feeds_a_palette and not any(
+    palette_is_looked_up = len(loaded) > 1 and any(model.state.get(target) or target in enabled for target in loaded)
+    return not palette_is_looked_up and not any(
         outcome.origin in earlier_rounds for outcome in outcomes if outcome.origin is not None
     )

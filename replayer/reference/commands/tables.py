@@ -160,7 +160,8 @@ class Tables(TextureObjects):
         if table.entries is None or (kept := min(count, table.width - start)) <= 0:
             return
         patch = self._entries(target, table.internalformat, source)
-        entries = table.entries.then(lambda old: old.pasted(patch().cropped(kept), (0, 0, start)))
+        layers = self.layers
+        entries = table.entries.then(lambda old: old.layered(layers).pasted(patch().cropped(kept), (0, 0, start)))
         self.set_table(target, replace(table, entries=entries, origin=self.command.index))
 
     def failed_proxy(self, target: int, internalformat: int) -> Table:

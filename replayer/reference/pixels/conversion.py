@@ -45,7 +45,7 @@ def assemble(components: Components, placement: Placement) -> Octets:
         shifts = np.array([shift for shift, _ in fields], np.uint32)
         components = (components.astype(np.uint32) << shifts).sum(axis=-1)
     depth, height, width = placement.shape
-    if len(components) != depth:  # a table that is the same in all rounds of a run
+    if len(components) != depth:  # a table that is the same in all layers
         components = components.repeat(depth, axis=0)
     elements = np.ascontiguousarray(components, _element(placement))
     return elements.view(np.uint8).reshape(depth, height, width * placement.layout.pixel_bytes)

@@ -104,6 +104,14 @@ class Image:
             return Image(self.colors[..., :width, :])
         return Image(self.values, self.octets[..., :width, :])
 
+    def layered(self, layers: int) -> "Image":
+        """This row so many times, unless it has those layers already."""
+        if self.shape[0] == layers:
+            return self
+        if self.octets is None:
+            return Image(self.colors.repeat(layers, axis=2))
+        return Image(self.values, self.octets.repeat(layers, axis=0))
+
     def pasted(self, patch: "Image", corner: Shape) -> "Image":
         box = box_at(corner, patch.shape)
         if self.values is None and patch.values is None and self.octets is not None:

@@ -1,0 +1,66 @@
+"""A trace's calls with the reference's own results."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ..formats import batches
+from ..formats.errors import TraceError
+from ..formats.trace import NO_PAYLOAD, Batch, Call, Context, Item, Run, Trace, call_count
+from .reference import Effect, Machine, Memory, Outcome, Stretch, Walker, canonical, over_limit, rounds
+
+
+def reference_results(trace: Trace) -> Iterator[Item]:
+    machine = Machine(trace.header)
+    walker, answerer, index = Walker(machine), _Answerer(machine), 0
+    for item in batches.for_replay(trace.items):
+        if isinstance(item, Context):
+            machine.switch(item)
+            yield replace(item, driver=None)
+            continue
+        for result in rounds.take_item(item, index, walker, answerer):
+            if isinstance(result, Batch) and len(result) < batches.FEWEST_CALLS:
+                yield from result
+            else:
+                yield result
+        index += call_count(item)
+
+
+class _Answerer:
+    def __init__(self, machine: Machine) -> None:
+        self._machine = machine
+
+    def plainly(self, call: Call, index: int) -> tuple[Outcome, Item]:
+        outcome = self._machine.execute(call, index)
+        try:
+            return outcome, canonical(call, outcome)
+        except TraceError as error:
+            raise over_limit(call, index, error) from None
+
+    def rounds_at_once(self, run: Run, outcomes: list[Outcome]) -> Item:
+        return run.with_pattern(map(canonical, run.pattern, outcomes))
+
+    def doubts(self, stretch: Stretch) -> Iterable[int]:
+        return ()
+
+    def at_once(self, stretch: Stretch, index: int) -> Item:
+        numbers = {effect: number for number, effect in enumerate(stretch.counts)}
+        shape_numbers = np.fromiter(map(numbers.__getitem__, stretch.effects), np.intp, len(stretch))
+        shapes = list(map(_answered_shape, numbers))
+        calls = stretch.batch.part(stretch.start, stretch.stop)
+        has_input = np.array([shape.args[-1:] == (b"",) for shape in shapes])[shape_numbers]
+        payload_numbers = np.where(has_input, calls.payload_numbers.astype(np.intp), NO_PAYLOAD)
+        inputs = batches.trimmed(Batch(shapes, calls.payloads, shape_numbers, payload_numbers))
+        payloads, payload_numbers = list(inputs.payloads), inputs.payload_numbers
+        for stack in stretch.stacks():
+            assert isinstance(stack.outcome.out, Memory)
+            payload_numbers[np.array(stack.places) - stretch.start] = np.arange(len(stack.places)) + len(payloads)
+            payloads += batches.cut(stack.outcome.out.canonical(), len(stack.places))
+        return Batch(shapes, payloads, shape_numbers, payload_numbers)
+
+
+def _answered_shape(effect: Effect) -> Call:
+    if effect.reads_back:
+        return effect.shape.answered(effect.outcome.error, b"", effect.outcome.ret)
+    return canonical(effect.shape, effect.outcome)

@@ -1,0 +1,16 @@
+"""Takes the calls of a batch without running each one on the model.
+
+The first call of each shape runs on the model as ever, and what it did is noted as an `Effect`. A later call of that
+shape, under the same `Modes`, has the same effect and needs no validation. A `Stretch` of such calls is followed by
+noting only which call last loaded each table. Its read-backs are then computed by the model, many at a time, as the
+layers of one image (a `Stack`), and the tables that outlast it are loaded into the model.
+
+No rule of GL is repeated here. What is known here is which state a command may read and write.
+
+    modes      the state that validation and conversion depend on
+    effects    what a shape of call does
+    stretches  following known calls, and converting their tables
+    walking    going through a batch, by stretches where that is possible and by calls elsewhere
+"""
+
+__all__: list[str] = []

@@ -1,0 +1,179 @@
+"""What a shape of call does, as learnt by running one such call on the model."""
+
+import enum
+from collections import defaultdict
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field, replace
+from typing import TypeVar
+
+from ....formats import batches, gl
+from ....formats.gl import targets
+from ....formats.trace import Call
+from ..model import Model
+from ..outcome import Memory, Outcome
+from ..table import Table
+from .modes import ModeReader, Modes
+
+T = TypeVar("T")
+Form = tuple[int, int]  # a table's internal format and width: all that validation asks of it
+
+_MODES_ONLY = (
+    *("enable", "disable", "is_enabled", "get", "get_error", "active_texture", "matrix_mode"),
+    *("pixel_store", "pixel_transfer", "color_table_parameter"),
+)
+_NEED_A_FORM = ("color_sub_table", "get_color_table", "getn_color_table", "get_color_table_parameter")
+_METHODS = frozenset({*_MODES_ONLY, *_NEED_A_FORM, "color_table", "bind_texture"})
+_BINDING_QUERIES = frozenset(targets.TEXTURE_BINDINGS.values())
+_LARGEST_OUTPUT = 1 << 20
+_MOST_EFFECTS = 8192
+_MOST_MODES = 256
+
+
+class Action(enum.Enum):
+    """What a call does besides setting modes."""
+
+    NOTHING = enum.auto()
+    BIND = enum.auto()
+    LOAD = enum.auto()  # replaces a table
+    PATCH = enum.auto()  # replaces some of its entries
+    READ = enum.auto()  # writes its entries to an output buffer
+
+
+@dataclass(eq=False, slots=True)
+class Effect:
+    """What holds for all calls of one shape and payload size under the same modes."""
+
+    shape: Call
+    payload_size: int | None
+    outcome: Outcome  # without the pixels of a read-back
+    before: Modes
+    after: Modes
+    action: Action = Action.NOTHING
+    address: Hashable = None  # the key, in the model's state, of the table or the binding that the call uses
+    form: Form | None = None  # of the table that it loads
+    output_size: int = 0  # of a read-back
+
+    @property
+    def reads_back(self) -> bool:
+        return self.action is Action.READ
+
+    @property
+    def target(self) -> int:
+        target = self.shape.args[0]
+        assert isinstance(target, int)
+        return target
+
+
+@dataclass(slots=True)
+class ByForm:
+    """The effects of a shape whose validity depends on the table at `address`."""
+
+    address: Hashable
+    effects: dict[Form | None, Effect] = field(default_factory=dict)
+    action: None = None
+
+
+def may_be_known(shape: Call) -> bool:
+    method = shape.function.method
+    return method in _METHODS and not (method == "get" and shape.args[0] in _BINDING_QUERIES)
+
+
+def form_of(table: Table) -> Form | None:
+    """None for a table that may be in one of several states."""
+    return None if table.otherwise else (table.internalformat, table.width)
+
+
+class Effects:
+    """Those that are known for one context. They are forgotten when they grow many, or may no longer hold."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self._kinds: dict[Hashable, int] = {}
+        self._forget()
+
+    def _forget(self) -> None:
+        self.by_modes: dict[Modes, dict[int, Effect | ByForm]] = defaultdict(dict)
+        self._reader = ModeReader(self.model)
+        self._count = 0
+        self._profile, self._learnt = self.model.profile, self.model.profile.answers.learnt
+
+    def begin_batch(self) -> None:
+        if len(self._kinds) > _MOST_EFFECTS:
+            self._kinds = {}
+            self._forget()
+
+    def kind_of(self, shape: Call, payload_size: int) -> int:
+        """One number for a shape and a payload size, which holds at least until the next batch."""
+        return self._kinds.setdefault((batches.shape_key(shape), payload_size), len(self._kinds))
+
+    def modes(self) -> Modes | None:
+        profile = self.model.profile
+        if profile is not self._profile or profile.answers.learnt != self._learnt:
+            self._forget()
+        return self._reader.current()
+
+    def learn(self, kind: int, call: Call, run: Callable[[], tuple[Outcome, T]]) -> T:
+        """Notes what `run` does, which must execute the call on the model."""
+        if self._count > _MOST_EFFECTS or len(self._reader) > _MOST_MODES:
+            self._forget()
+        before, reader = self.modes(), self._reader
+        in_doubt = self._uses_a_table_in_doubt(call)
+        outcome, result = run()
+        after = self.modes()
+        if before and after and reader is self._reader and (outcome.missing or not in_doubt):
+            self._note(kind, _bare_effect(call, outcome, before, after), outcome)
+        return result
+
+    def _uses_a_table_in_doubt(self, call: Call) -> bool:
+        if call.function.method not in _NEED_A_FORM or call.args[0] not in targets.TABLE_TARGETS:
+            return False
+        return form_of(self.model.table(call.named["target"])) is None
+
+    def _note(self, kind: int, effect: Effect, outcome: Outcome) -> None:
+        method, known = effect.shape.function.method, self.by_modes[effect.before]
+        self._count += 1
+        if outcome.missing or method in _MODES_ONLY:
+            known[kind] = effect
+        elif method == "bind_texture":
+            if outcome.error == gl.NO_ERROR:  # a failure depends on which textures there are
+                effect.action, effect.address = Action.BIND, self._binding(effect.target)
+                known[kind] = effect
+        elif effect.target in targets.TABLE_TARGETS:
+            self._note_table_call(known, kind, effect, outcome)
+
+    def _note_table_call(self, known: dict[int, Effect | ByForm], kind: int, effect: Effect, outcome: Outcome) -> None:
+        target, method = effect.target, effect.shape.function.method
+        effect.address = self._binding(target) if target in targets.PALETTED_TEXTURES else self.model.slot(target)[1]
+        form = form_of(self.model.table(target))
+        if outcome.changed and self._passes_through_tables(target):
+            return
+        if method not in _NEED_A_FORM:
+            if outcome.changed:
+                effect.action, effect.form = Action.LOAD, form
+            known[kind] = effect
+            return
+        if outcome.changed:
+            effect.action = Action.PATCH
+        elif isinstance(outcome.out, Memory):
+            if outcome.out.undefined or outcome.out.size > _LARGEST_OUTPUT:
+                return
+            effect.action, effect.output_size = Action.READ, outcome.out.size
+        by_form = known.setdefault(kind, ByForm(effect.address))
+        assert isinstance(by_form, ByForm)
+        by_form.effects[form] = effect
+
+    def _binding(self, target: int) -> Hashable:
+        return "binding", self.model.unit, targets.texture_target(target)
+
+    def _passes_through_tables(self, target: int) -> bool:
+        """Such a load depends on the contents of other tables."""
+        lookups = (gl.MAP_COLOR, *targets.IMAGING_TABLES)
+        return target in targets.PALETTE_TARGETS and any(self.model.state[lookup] for lookup in lookups)
+
+
+def _bare_effect(call: Call, outcome: Outcome, before: Modes, after: Modes) -> Effect:
+    shape, payload = batches.split(call)
+    out = Memory(outcome.out.size) if isinstance(outcome.out, Memory) else outcome.out
+    return Effect(
+        shape, None if payload is None else len(payload), replace(outcome, out=out, changed=[]), before, after
+    )

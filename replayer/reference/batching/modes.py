@@ -1,0 +1,82 @@
+"""A context's modes: all its state but tables, texture bindings, proxies and the attribute stacks."""
+
+import functools
+import operator
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any
+
+from ....formats import gl
+from ....formats.gl import targets
+from ..commands.core import Flag
+from ..model import Model
+from ..profile import Profile
+
+_STACKS = ("attributes", "client_attributes")
+
+
+@dataclass(eq=False)
+class Modes:
+    """One setting of all modes. Equal settings of a context are one object."""
+
+    profile: Profile
+    keys: tuple[Hashable, ...]
+    values: tuple[Any, ...]
+    tokens: tuple[Hashable, ...]  # equal where the values are interchangeable
+
+    def put_into(self, model: Model) -> None:
+        model.state.update(zip(self.keys, self.values, strict=True))
+
+    @functools.cached_property
+    def model(self) -> Model:
+        """A spare context with these modes, on which tables are converted."""
+        model = Model(self.profile)
+        self.put_into(model)
+        return model
+
+
+class ModeReader:
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._state_size = 0
+        self._keys: tuple[Hashable, ...] = ()
+        self._seen: dict[tuple[Hashable, ...], Modes] = {}
+        self._last: Modes | None = None
+
+    def current(self) -> Modes | None:
+        """None where calls depend on more than modes: in a display list, after glBegin, or with a pixel buffer."""
+        model, state = self._model, self._model.state
+        if model.draft or model.inside_begin or state[gl.PIXEL_PACK_BUFFER] or state[gl.PIXEL_UNPACK_BUFFER]:
+            return None
+        if len(state) != self._state_size:  # keys are added, and never removed
+            self._state_size, self._keys = len(state), tuple(filter(_is_mode, state))
+            self._values_in = operator.itemgetter(*self._keys)
+        values = self._values_in(state)
+        if self._last is None or len(values) != len(self._last.values):
+            tokens = tuple(map(_token, values))
+        elif all(map(operator.is_, values, self._last.values)):
+            return self._last
+        else:
+            before = zip(values, self._last.values, self._last.tokens, strict=True)
+            tokens = tuple([token if value is old else _token(value) for value, old, token in before])
+        self._last = self._seen.setdefault(tokens, Modes(model.profile, self._keys, values, tokens))
+        return self._last
+
+    def __len__(self) -> int:
+        return len(self._seen)
+
+
+def _is_mode(key: Hashable) -> bool:
+    if isinstance(key, tuple):
+        return key[0] not in ("table", "binding") and key[0] not in targets.PROXIES
+    return key not in _STACKS
+
+
+def _token(value: object) -> Hashable:
+    """Numbers go by their spelling, since 0.0 == -0.0, and whatever is not a plain value by its identity."""
+    members = value if isinstance(value, tuple) else (value,)
+    if all(isinstance(member, int | float) for member in members):
+        return repr(value)
+    if all(isinstance(member, Flag) for member in members):
+        return members
+    return id(value)

@@ -1,0 +1,149 @@
+"""Goes through a batch: by stretches where the effects of its calls are known, and call by call elsewhere."""
+
+import bisect
+from collections.abc import Callable, Iterable, Iterator
+from typing import Protocol, TypeVar
+
+import numpy as np
+
+from ....formats import batches
+from ....formats.trace import NO_PAYLOAD, Batch, Call
+from ..machine import Machine
+from ..outcome import Outcome
+from .effects import Effects, may_be_known
+from .stretches import Stretch
+
+T = TypeVar("T")
+T_co = TypeVar("T_co", covariant=True)
+Plainly = Callable[[Call, int], tuple[Outcome, T]]
+
+SHORTEST_STRETCH = 12  # a shorter one costs more than it saves
+_MOST_CONTEXTS = 16
+
+
+class Taker(Protocol[T_co]):
+    """What is done with the calls of a batch."""
+
+    def plainly(self, call: Call, index: int) -> tuple[Outcome, T_co]:
+        """Executes one call on the machine."""
+
+    def doubts(self, stretch: Stretch) -> Iterable[int]:
+        """The places of those calls that `plainly` must see for all that."""
+
+    def at_once(self, stretch: Stretch, index: int) -> T_co:
+        """Takes calls that raised no doubt. `index` is that of the first."""
+
+
+class Walk:
+    """A place in one batch. `index` is the index in the trace of the batch's first call."""
+
+    def __init__(self, known: Effects, batch: Batch, index: int) -> None:
+        self.batch = batch
+        self.place = 0
+        self._known = known
+        self._index = index
+        self._starts, self._stops = _spans(batch)
+        if self._starts:
+            known.begin_batch()
+            self._kinds = _kinds(batch, known)
+            self._payloads = batches.payload_column(batch)
+
+    @property
+    def index(self) -> int:
+        return self._index + self.place
+
+    @property
+    def left(self) -> int:
+        return len(self.batch) - self.place
+
+    def _span_stop(self) -> int:
+        """Where the calls end that a stretch from here could have."""
+        span = bisect.bisect_right(self._starts, self.place) - 1
+        return max(self._stops[span], self.place) if span >= 0 else self.place
+
+    def ahead(self, most: int) -> Stretch | None:
+        """The known calls that come next, if there are any. Nothing changes."""
+        stop = min(self._span_stop(), self.place + most)
+        if stop <= self.place:
+            return None
+        return Stretch(self._known, self.batch, self._payloads, self._kinds, self.place, stop) or None
+
+    def skip(self, stretch: Stretch) -> None:
+        stretch.finish(self._index)
+        self.place = stretch.stop
+
+    def step(self, plainly: Plainly[T]) -> T:
+        """Gives the next call to `plainly`, and learns its effect."""
+        call, index, learns = self.batch.call(self.place), self.index, self._span_stop() > self.place
+        self.place += 1
+        if learns:
+            return self._known.learn(self._kinds[self.place - 1], call, lambda: plainly(call, index))
+        return plainly(call, index)[1]
+
+
+class Walker:
+    """Keeps what has been learnt of a machine's contexts from one batch to the next."""
+
+    def __init__(self, machine: Machine) -> None:
+        self.machine = machine
+        self._known: dict[int, Effects] = {}
+
+    def walk(self, batch: Batch, index: int) -> Walk:
+        model = self.machine.model(batch.context)
+        if batch.context not in self._known:
+            if len(self._known) == _MOST_CONTEXTS:
+                del self._known[next(iter(self._known))]
+            self._known[batch.context] = Effects(model)
+        return Walk(self._known[batch.context], batch, index)
+
+    def take(self, batch: Batch, index: int, taker: Taker[T]) -> Iterator[T]:
+        walk = self.walk(batch, index)
+        while walk.left:
+            stretch = walk.ahead(walk.left)
+            if stretch is None:
+                yield walk.step(taker.plainly)
+            elif doubts := sorted(set(taker.doubts(stretch))):
+                for doubt in doubts:
+                    yield from _take_until(doubt, walk, taker)
+                    yield walk.step(taker.plainly)
+                yield from _take_until(stretch.stop, walk, taker)
+            else:
+                yield taker.at_once(stretch, walk.index)
+                walk.skip(stretch)
+
+
+def _take_until(stop: int, walk: Walk, taker: Taker[T]) -> Iterator[T]:
+    """Takes calls that are known to raise no doubt."""
+    while walk.place < stop:
+        if stretch := walk.ahead(stop - walk.place):
+            yield taker.at_once(stretch, walk.index)
+            walk.skip(stretch)
+        else:
+            yield walk.step(taker.plainly)
+
+
+def _spans(batch: Batch) -> tuple[list[int], list[int]]:
+    """Where the long sequences of calls start and stop whose effects can be learnt."""
+    learnable = np.array([may_be_known(shape) and _is_bare(shape) for shape in batch.shapes])[batch.shape_numbers]
+    edges = np.flatnonzero(np.diff(learnable, prepend=False, append=False))
+    starts, stops = edges[::2], edges[1::2]
+    long = stops - starts >= SHORTEST_STRETCH
+    return starts[long].tolist(), stops[long].tolist()
+
+
+def _is_bare(shape: Call) -> bool:
+    """Whether all the bytes of its calls are in their payloads."""
+    return not any(batches.bytes_in(shape))
+
+
+def _kinds(batch: Batch, known: Effects) -> list[int]:
+    sizes = np.array([*map(len, batch.payloads), NO_PAYLOAD])
+    distinct_sizes, size_numbers = np.unique(sizes, return_inverse=True)
+    pairs = batch.shape_numbers.astype(np.intp) * len(distinct_sizes) + size_numbers[batch.payload_numbers]
+    distinct, numbers = batches.numbered(pairs)
+    kinds = [
+        known.kind_of(batch.shapes[shape], distinct_sizes.item(size))
+        for shape, size in (divmod(pair, len(distinct_sizes)) for pair in distinct)
+    ]
+    column: list[int] = np.array(kinds)[numbers].tolist()
+    return column

@@ -1,0 +1,125 @@
+"""Batches give the results, findings and counts that their calls give one by one."""
+
+import random
+from dataclasses import replace
+
+import pytest
+
+import lutrace
+from lutrace.formats import Context, Driver, Header, Trace, fast_paths, gl
+from lutrace.formats.trace import Run
+from lutrace.replayer.compare.pixels import Leeway
+from lutrace.replayer.compare.trace_against_reference import judge
+from lutrace.replayer.compare.trace_against_trace import Comparison
+from lutrace.replayer.reference import Answers, Machine
+from support import call, load, read_back, replayed, trace_of
+from support.irregular import irregular_calls, palette_calls
+
+SEEDS = pytest.mark.parametrize("seed", range(16))
+LEEWAYS = (Leeway(), Leeway(), Leeway(exact=True), Leeway(tolerance=1))
+DRIVERS = (None, Driver(version="2.0"), None, None, Driver(version="1.2", extensions=("GL_ARB_imaging",)))
+
+
+def either_way(work):
+    """What `work` gives with the fast paths, which must be what it gives without."""
+    quick = work()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv(fast_paths.VARIABLE, "0")
+        assert quick == work()
+    return quick
+
+
+def findings(report):
+    def told(each):
+        return each.message, each.consequence_count, each._evidence.stream, each._evidence.state_summary
+
+    everything = [told(each) for root in report.differences for each in (root, *root.consequences)]
+    return everything, report.calls, report.table_calls, report.compared, report.read_backs, report.not_judged
+
+
+def spoilt(calls, seed):
+    """Some read-backs are rounded otherwise, which may be allowed, and a few results are plainly wrong."""
+    dice = random.Random(seed)
+
+    def spoil(each):
+        chance = dice.random()
+        if chance < 0.004:
+            return replace(each, error=gl.INVALID_OPERATION)
+        if chance < 0.008:
+            return replace(each, out=None, error=None)
+        if isinstance(each.out, bytes) and each.out and chance < 0.3:
+            out = bytearray(each.out)
+            out[dice.randrange(len(out)) if chance < 0.05 else 0] ^= 0x40 if chance < 0.03 else 1
+            return replace(each, out=bytes(out))
+        if each.name == "glGetColorTableParameteriv" and each.out == (32,):
+            return replace(each, out=(8,))
+        return each
+
+    return list(map(spoil, calls))
+
+
+def compared(first, second, leeway):
+    return findings(Comparison((first, second), (Answers(), Answers()), leeway, {}).report)
+
+
+@SEEDS
+def test_replay(seed):
+    calls = irregular_calls(seed)
+    assert either_way(lambda: list(map(repr, replayed(*calls))))
+
+
+@SEEDS
+def test_check(seed):
+    results = spoilt(replayed(*irregular_calls(seed)), seed)
+    trace = trace_of(*results, header=Header(DRIVERS[seed % 5]))
+    assert either_way(lambda: findings(judge(trace, LEEWAYS[seed % 4])[0]))[1] == len(results)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_check_where_probes_do_not_count(seed):
+    trace = trace_of(*spoilt(replayed(*irregular_calls(seed, 300), probe=True), seed))
+    assert either_way(lambda: findings(judge(trace, Leeway(), probes_count=False)[0]))[0]
+
+
+@SEEDS
+def test_diff(seed):
+    results = replayed(*irregular_calls(seed))
+    others = spoilt(results, seed)
+    if seed % 3 == 0:
+        place = max(place for place, each in enumerate(others) if each.name == "glColorTable")
+        others[place] = others[place].with_bytes(lambda data: data[::-1])
+    first, second = trace_of(*results), trace_of(*others, header=Header(DRIVERS[seed % 5]))
+    assert either_way(lambda: compared(first, second, LEEWAYS[seed % 4]))[0]
+
+
+def test_contexts_that_share_textures():
+    items = [Context(1), Context(2, shares=1)]
+    for number, each in enumerate(irregular_calls(2, 1200)):
+        items.append(replace(each, context=1 + number // 100 % 2))
+    assert either_way(lambda: list(map(repr, lutrace.replay(Trace(items=items)).calls())))
+
+
+def test_a_run_against_a_batch():
+    tables = random.Random(0).randbytes(8 * 200)
+    run = Run((load(tables, width=2, error=0), read_back(8, error=0, out=tables)), 200)
+    calls = list(run)
+    calls[301] = replace(calls[301], out=bytes(8))
+    for traces in ((trace_of(run), trace_of(*calls)), (trace_of(*calls), trace_of(run))):
+        ((message, *_),), *_ = either_way(lambda traces=traces: compared(*traces, Leeway()))
+        assert "call 301 " in message
+
+
+def test_a_width_that_the_driver_has_accepted_may_not_fail_later():
+    refused, accepted = load(bytes(256), error="TABLE_TOO_LARGE"), load(bytes(256), error=0)
+    trace = trace_of(*[refused] * 40, accepted, *[call("glEnable", "COLOR_TABLE")] * 30, refused)
+    ((message, *_),), *_ = either_way(lambda: findings(judge(trace, Leeway())[0]))
+    assert "call 71 " in message
+
+
+@pytest.mark.parametrize(("switch", "fewest", "most"), [("1", 1, 60), ("0", 3000, 3000)])
+def test_few_calls_run_on_the_model_unless_the_switch_is_off(monkeypatch, switch, fewest, most):
+    executed, execute = [], Machine.execute
+    monkeypatch.setattr(Machine, "execute", lambda *args: executed.append(args) or execute(*args))
+    monkeypatch.setenv(fast_paths.VARIABLE, switch)
+    replayed(*palette_calls(3000))
+    assert fewest <= len(executed) <= most

@@ -1,0 +1,88 @@
+"""Seeded programs that make a few shapes of call again and again, in no pattern and with changing payloads."""
+
+import random
+import struct
+
+from lutrace.formats import Room, gl
+from lutrace.formats.gl.pixels import INTERNAL_FORMATS, LAYOUTS
+
+from . import call
+from .random_calls import COLOR_LAYOUTS, RandomCalls
+
+TARGETS = ("TEXTURE_2D", "TEXTURE_2D", "COLOR_TABLE", "SHARED_TEXTURE_PALETTE_EXT", "TEXTURE_COLOR_TABLE_SGI")
+RGBA8 = gl.RGBA, gl.UNSIGNED_BYTE
+
+
+def table_shapes(dice, target):
+    def layout():
+        format, type = dice.choice([RGBA8, dice.choice(COLOR_LAYOUTS)])
+        return format, type, LAYOUTS[format, type].pixel_bytes
+
+    shapes = []
+    for _ in range(2):
+        internal = dice.choice([gl.RGBA8, dice.choice(list(INTERNAL_FORMATS))])
+        format, type, size = layout()
+        width = dice.choice([4, 4, 8, 8, 8, 3, 0])
+        shapes += [call("glColorTable", target, internal, width, format, type, bytes(size * (width + 4)))] * 2
+        format, type, size = layout()
+        shapes.append(call("glColorSubTable", target, dice.randrange(4), 2, format, type, bytes(size * 4)))
+        format, type, size = layout()
+        shapes.append(call("glGetColorTable", target, format, type, Room(size * dice.choice([12, 12, 12, 8, 4]))))
+    pname = dice.choice(["COLOR_TABLE_WIDTH", "COLOR_TABLE_RED_SIZE"])
+    return [*shapes, call("glGetColorTableParameteriv", target, pname, Room(1))]
+
+
+def mode_shapes(dice):
+    def both(name, *args, values):
+        return [call(name, *args, value) for value in values]
+
+    cap = dice.choice(["COLOR_TABLE", "SHARED_TEXTURE_PALETTE_EXT", "TEXTURE_COLOR_TABLE_SGI"])
+    choices = [
+        [call("glEnable", cap), call("glDisable", cap), call("glIsEnabled", cap)],
+        both("glActiveTexture", values=[gl.TEXTURE0, gl.TEXTURE0 + 1]),
+        both(
+            "glPixelStorei", dice.choice(["PACK_SKIP_PIXELS", "UNPACK_SKIP_PIXELS", "PACK_SWAP_BYTES"]), values=[0, 1]
+        ),
+        both("glPixelTransferf", dice.choice(["RED_SCALE", "GREEN_BIAS", "MAP_COLOR"]), values=[0.0, 0.5]),
+        both("glColorTableParameterfv", "COLOR_TABLE", "COLOR_TABLE_SCALE", values=[(1.0,) * 4, (0.5,) * 4]),
+        [call("glGetError"), call("glGetError", pending="INVALID_ENUM"), call("glBindTexture", "TEXTURE_1D", 1)],
+    ]
+    return [shape for shapes in dice.sample(choices, dice.randint(0, 2)) for shape in shapes]
+
+
+def rare_shapes(seed):
+    maker = RandomCalls(seed, 0, lambda function: function.method not in ("begin", "new_list", "bind_buffer"))
+    return [
+        *(maker.call() for _ in range(4)),
+        call("glDeleteTextures", 1, (1,)),
+        call("glPushAttrib", gl.ALL_ATTRIB_BITS),
+        call("glPopAttrib"),
+        call("glGetIntegerv", "TEXTURE_BINDING_2D", Room(1)),
+        call("glTexImage2D", "TEXTURE_2D", 0, "COLOR_INDEX8_EXT", 2, 1, 0, "COLOR_INDEX", "UNSIGNED_BYTE", bytes(2)),
+        call("glGetTexImage", "TEXTURE_2D", 0, *RGBA8, Room(8)),
+    ]
+
+
+def irregular_calls(seed, length=500):
+    dice = random.Random(seed)
+    common = [shape for target in dice.sample(TARGETS, 2) for shape in table_shapes(dice, target)]
+    common += [call("glBindTexture", "TEXTURE_2D", name) for name in range(3)] + mode_shapes(dice)
+    rare = rare_shapes(seed)
+
+    def filled(shape):
+        if gl.FLOAT in shape.args and dice.random() < 0.98:
+            return shape.with_bytes(lambda data: b"".join(struct.pack("<f", dice.random()) for _ in data[::4]))
+        return shape.with_bytes(lambda data: dice.randbytes(len(data)))
+
+    return [filled(dice.choice(rare if dice.random() < 0.015 else common)) for _ in range(length)]
+
+
+def palette_calls(length, target="TEXTURE_2D"):
+    """Binds, loads of two widths and read-backs, with nothing else between them."""
+    dice = random.Random(0)
+    shapes = [
+        *(call("glBindTexture", "TEXTURE_2D", name) for name in (1, 2, 3)),
+        *(call("glColorTable", target, "RGBA8", width, *RGBA8, bytes(4 * width)) for width in (2, 4)),
+        call("glGetColorTable", target, *RGBA8, Room(16)),
+    ]
+    return [dice.choice(shapes).with_bytes(lambda data: dice.randbytes(len(data))) for _ in range(length)]
