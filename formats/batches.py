@@ -1,7 +1,7 @@
 """Makes batches of plain calls, and trims batches to what their calls use."""
 
 from collections.abc import Hashable, Iterable, Iterator, Sequence
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 from . import fast_paths, limits
 from .gl.calls import FUNCTIONS
 from .gl.signatures import REAL_KINDS
-from .trace import NO_PAYLOAD, Batch, Call, Context, Item, Run, unrolled
+from .trace import NO_PAYLOAD, Batch, Call, Context, Item, Numbers, Run, unrolled
 
 T = TypeVar("T")
+Results = tuple[int | None, bytes | Numbers | None, int | None]  # a call's `error`, `out` and `ret`
 
 FEWEST_CALLS = 64  # fewer are as quick one by one
 SHAPE_BYTES = 256  # what a shape is reckoned at, besides its payloads and arrays
@@ -114,7 +115,12 @@ class Gatherer:
             return []
         batch = Batch(self._shapes, self._payloads, np.array(self._shape_numbers), np.array(self._payload_numbers))
         self._start()
-        return [batch] if len(batch) >= FEWEST_CALLS else list(batch)
+        return if_worth_it(batch)
+
+
+def if_worth_it(batch: Batch) -> list[Call | Batch]:
+    """The batch, or its calls if they are few."""
+    return [batch] if len(batch) >= FEWEST_CALLS else list(batch)
 
 
 def gathered(items: Iterable[Item]) -> Iterator[Item]:
@@ -192,12 +198,33 @@ def for_replay(items: Iterable[Item]) -> Iterator[Item]:
     return gathered(items) if fast_paths.enabled() else unrolled(items)
 
 
-def payload_column(batch: Batch) -> list[bytes | None]:
-    """The payload of each call."""
-    payloads = np.empty(len(batch.payloads) + 1, object)  # the last stands for NO_PAYLOAD
-    payloads[:-1] = batch.payloads
-    column: list[bytes | None] = payloads[batch.payload_numbers].tolist()
+def payload_column(batch: Batch) -> list[bytes]:
+    """The payload of each call, which is empty if it has none."""
+    payloads = np.empty(len(batch.payloads) + 1, object)
+    payloads[:] = [*batch.payloads, b""]  # the last stands for NO_PAYLOAD
+    column: list[bytes] = payloads[batch.payload_numbers].tolist()
     return column
+
+
+class ResultColumns(NamedTuple):
+    """Call i gave `distinct[numbers[i]]`. Wherever an `out` there is b"", the next of `outputs` takes its place."""
+
+    distinct: Sequence[Results]
+    numbers: NDArray[Any]
+    outputs: Sequence[bytes]
+
+
+def answered(batch: Batch, results: ResultColumns) -> Batch:
+    """The same calls with other results. A call with an input payload must have no output."""
+    kinds = len(results.distinct)
+    pairs, shape_numbers = numbered(batch.shape_numbers.astype(np.intp) * kinds + results.numbers)
+    shapes = [batch.shapes[pair // kinds].answered(*results.distinct[pair % kinds]) for pair in pairs]
+    has_input = np.array([shape.args[-1:] == (b"",) for shape in shapes])[shape_numbers]
+    has_output = np.array([shape.out == b"" for shape in shapes])[shape_numbers]
+    inputs, payload_numbers = _used(batch.payloads, np.where(has_input, batch.payload_numbers, NO_PAYLOAD))
+    payload_numbers = payload_numbers.astype(np.intp)
+    payload_numbers[has_output] = np.arange(len(results.outputs)) + len(inputs)
+    return Batch(shapes, [*inputs, *results.outputs], shape_numbers, payload_numbers)
 
 
 def numbered(values: NDArray[Any]) -> tuple[list[int], NDArray[Any]]:

@@ -20,10 +20,7 @@ def reference_results(trace: Trace) -> Iterator[Item]:
             yield replace(item, driver=None)
             continue
         for result in rounds.take_item(item, index, walker, answerer):
-            if isinstance(result, Batch) and len(result) < batches.FEWEST_CALLS:
-                yield from result
-            else:
-                yield result
+            yield from batches.if_worth_it(result) if isinstance(result, Batch) else [result]
         index += call_count(item)
 
 

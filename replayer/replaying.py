@@ -9,7 +9,8 @@ from pathlib import Path
 from ..formats.files.access import TraceLike, opened, read
 from ..formats.trace import Context, Stream, Trace
 from .canonical import reference_results
-from .drivers.process import DEFAULT_TIMEOUT, check_name, replay_into
+from .drivers.process import DEFAULT_TIMEOUT, check_name
+from .drivers.session import replay_into
 from .probes import probed
 from .reference import REFERENCE
 

@@ -56,8 +56,7 @@ class _Judge:
 
     def doubts(self, stretch: Stretch) -> list[int]:
         unsound = {effect for effect in stretch.counts if not is_sound(effect, self._leeway)}
-        places = stretch.places_of(unsound) if unsound else []
-        return [*places, *doubtful_read_backs(stretch, self._leeway)]
+        return [*stretch.places_of(unsound), *doubtful_read_backs(stretch, self._leeway)]
 
     def at_once(self, stretch: Stretch, position: int) -> bool:
         self._findings.count_stretch(stretch, position)

@@ -1,11 +1,12 @@
 """Calls a driver at its C signatures, with every pointer into memory of our own."""
 
 import ctypes
+import functools
 import mmap
 import os
 import struct
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...formats.gl.calls import ALL_FUNCTIONS
 from ...formats.gl.signatures import C_TYPES, STRUCT_CODES, Function, Param, Role
@@ -47,11 +48,22 @@ class Arena:
                 ctypes.CDLL(None).mprotect(ctypes.c_void_p(guard), ctypes.c_size_t(MIB), 0)
 
     def fill(self, data: bytes) -> None:
-        self._map[MIB : MIB + max(len(data), self._used)] = data.ljust(self._used, b"\0")
-        self._used = len(data)
+        size = len(data)
+        self._map[MIB : MIB + size] = data
+        if size < self._used:
+            self._map[MIB + size : MIB + self._used] = bytes(self._used - size)
+        self._used = size
 
     def contents(self) -> bytes:
         return self._map[MIB : MIB + self._used]
+
+
+class BoundCall(NamedTuple):
+    """A call whose arguments are converted once. Its one pointer, if it has any, is to `arena`."""
+
+    invoke: Callable[[], Any]
+    arena: Arena | None
+    contents: bytes  # for the arena, unless each call brings a payload
 
 
 class NativeGl:
@@ -89,6 +101,24 @@ class NativeGl:
         if function.role is Role.STRING:
             return Result(ret, ctypes.string_at(ret) if ret else b"")
         return Result(ret, b"".join(arena.contents() for arena in outputs))
+
+    def bind(self, name: str, args: Sequence[Any], reach: int = 0) -> BoundCall:
+        """For a function that the driver has. The pointer must be the last argument, and not null or an offset."""
+        function, raw = ALL_FUNCTIONS[name], list(args)
+        arena, contents = None, b""
+        if function.params and (param := function.params[-1]).size is not None:
+            contents = _contents(args[-1], param)
+            arena = self._arena(function, param, max(len(contents), reach))
+            raw[-1] = arena.address
+        converted = [ctype.from_param(value) for ctype, value in zip(ctypes_of(function)[1:], raw, strict=True)]
+        return BoundCall(functools.partial(self._without_argtypes(name), *converted), arena, contents)
+
+    def _without_argtypes(self, name: str) -> Any:
+        """ctypes then passes converted arguments as they are. A stdcall function has to keep its argtypes."""
+        entry = self._entries[name]
+        if _PROTOTYPE is not ctypes.CFUNCTYPE:
+            return entry
+        return ctypes.cast(entry, ctypes.CFUNCTYPE(entry.restype))
 
     def _arena(self, function: Function, param: Param, size: int) -> Arena:
         key = param.out, [each for each in function.params if each.size is not None].index(param)

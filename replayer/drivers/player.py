@@ -1,20 +1,39 @@
 """Plays calls on a real driver, in the process that has loaded it."""
 
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from typing import Any
+from itertools import count
+from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
 
 from ...formats import gl, limits
+from ...formats.batches import ResultColumns, Results
 from ...formats.extensions import lacking
 from ...formats.gl import targets
 from ...formats.gl.signatures import MEMORY_KINDS, Role
 from ...formats.trace import Call, Context, Framebuffer, Header, Offset, Room
-from ..reference import Machine
+from ..reference import Effect, Machine, Outcome, Stretch
 from . import own_calls
 from .backends import Backend
-from .entry_points import NativeGl
-from .staging import Stage
+from .entry_points import Arena, NativeGl
+from .job import Answer
+from .staging import Stage, reach_of
 
 _LONGEST_REACH = 2 * limits.PAYLOAD_BYTES
+_OUTPUT_BYTES = 4 * limits.MIB  # that are held before they are sent
+_MOST_FLAGS = 8
+
+
+class _Repeat(NamedTuple):
+    """How to make a call whose shape has been played before."""
+
+    invoke: Callable[[], Any]
+    arena: Arena | None
+    contents: bytes | None  # for the arena; None for the call's own payload
+    error_only: bool  # it has no other result
+    shape: Call
 
 
 class Player:
@@ -27,23 +46,28 @@ class Player:
         self._unpollable: set[int] = set()
         self._own = backend.create(None)  # kept, since some drivers unload with their last context
         backend.make_current(self._own)
+        self._get_error = self._gl.bind("glGetError", ()).invoke if self._gl.has("glGetError") else lambda: 0
+        self._repeats = WeakKeyDictionary[Effect, _Repeat | None]()
         driver, extensions = own_calls.identify(self._gl)
         self._offscreen = backend.needs_framebuffer_object and "GL_EXT_framebuffer_object" in (extensions or ())
         self._prepare_surface()
         surface = Framebuffer(backend.width, backend.height, own_calls.color_bits(self._gl))
         self.header = Header(driver, surface)
         self._lacking = lacking(driver)
-        self._stage = Stage(Machine(self.header), surface)
+        self.machine = Machine(self.header)
+        self._stage = Stage(self.machine, surface)
 
     def declare(self, context: Context) -> None:
-        model = self._stage.machine.switch(context)
-        model.profile = replace(model.profile, lacking=self._lacking & {targets.IMAGING, targets.PIXEL_BUFFERS})
+        model = self.machine.switch(context)
+        absent = self._lacking & {targets.IMAGING, targets.PIXEL_BUFFERS}
+        if model.profile.lacking != absent:
+            model.profile = replace(model.profile, lacking=absent)
 
     def enter(self, number: int) -> None:
         if number not in self._handles:
-            if number not in self._stage.machine.settings:
+            if number not in self.machine.settings:
                 self.declare(Context(number))
-            shares = self._stage.machine.settings[number].shares
+            shares = self.machine.settings[number].shares
             if shares not in (None, number):
                 self.enter(shares or 0)
             self._handles[number] = self._backend.create(self._handles.get(shares) if shares is not None else None)
@@ -57,7 +81,7 @@ class Player:
         self._backend.make_current(self._own)
         self._current = None
         for number in numbers:
-            self._stage.machine.models.pop(number, None)
+            self.machine.models.pop(number, None)
             if number in self._handles:
                 self._backend.destroy(self._handles.pop(number))
 
@@ -74,37 +98,106 @@ class Player:
         self._gl.run([own_calls.read_rgba((0, 0, 1, 1))])  # Mesa 7.0.4 ignores copies until it has used the read buffer
         self._poll()
 
-    def play(self, call: Call, index: int) -> Call:
-        """The call with the driver's results; with none, if it cannot be made safely."""
-        number, function = call.context, call.function
+    def play(self, call: Call, index: int) -> tuple[Outcome, Answer]:
+        """The reference's outcome, and the driver's results. It has none if the call cannot be made safely."""
+        number = call.context
         staging = self._stage.stage(call, index)
-        if call.pending:
-            self._latched.setdefault(number, call.pending)
         args = self._safe_pointers(call)
-        if args is None or staging.reach > _LONGEST_REACH or not self._gl.has(call.name):
-            return call.answered()
+        if args is None or not self._can_make(call, staging.reach):
+            self._latch(number, call.pending)
+            return staging.outcome, Answer((None, None, None))
         if staging.before:
             self._gl.run(staging.before)
             self._poll()
-        ret, out = self._gl.call(call.name, args, staging.reach)
-        (self._unpollable.discard if staging.pollable else self._unpollable.add)(number)
-        played = call.answered(self._poll() if staging.pollable else None)
-        if function.role is Role.GET_ERROR and staging.pollable:
-            ret = self._latched.pop(number, ret)
-        if played.error and not call.added:
-            self._latched.setdefault(number, played.error)
-        if function.returns != "void" and function.role is not Role.UNWATCHED:  # how a mapping went is no result
-            played.ret = ret
-        if function.outputs and any(isinstance(arg, Room) for arg in call.args):
-            kind = function.outputs[0].kind
-            failed = played.error != gl.NO_ERROR
-            played.out = out if kind in MEMORY_KINDS else None if failed else own_calls.unpack_numbers(out, kind)
-        if staging.image_at is not None and not played.error:
-            played.out = self._gl.run(staging.after)[staging.image_at].out
+        returned, written = self._gl.call(call.name, args, staging.reach)
+        if staging.pollable:
+            self._unpollable.discard(number)
+        else:
+            self._unpollable.add(number)
+        error, out, ret = self._results(call, returned, written, staging.pollable)
+        if staging.image_at is not None and not error:
+            out = self._gl.run(staging.after)[staging.image_at].out
             self._poll()
-        if not staging.source_placed:
-            played.source = None
-        return played
+        return staging.outcome, Answer((error, out, ret), staging.source_placed)
+
+    def _can_make(self, call: Call, reach: int) -> bool:
+        return reach <= _LONGEST_REACH and self._gl.has(call.name)
+
+    def _results(self, call: Call, returned: int, written: bytes, pollable: bool) -> Results:
+        """Of the call that has just been made."""
+        number, function = call.context, call.function
+        self._latch(number, call.pending)
+        error = self._poll() if pollable else None
+        if function.role is Role.GET_ERROR and pollable:
+            returned = self._latched.pop(number, returned)
+        if not call.added:
+            self._latch(number, error)
+        # How a mapping went is no result.
+        ret = returned if function.returns != "void" and function.role is not Role.UNWATCHED else None
+        if not function.outputs or not any(isinstance(arg, Room) for arg in call.args):
+            return error, None, ret
+        kind = function.outputs[0].kind
+        if kind in MEMORY_KINDS:
+            return error, written, ret
+        return error, own_calls.unpack_numbers(written, kind) if error == gl.NO_ERROR else None, ret
+
+    def _latch(self, number: int, error: int | None) -> None:
+        if error:
+            self._latched.setdefault(number, error)
+
+    def can_repeat(self, effect: Effect) -> bool:
+        """Whether `play_stretch` can make the calls of this effect."""
+        return self._repeat_of(effect) is not None
+
+    def _repeat_of(self, effect: Effect) -> _Repeat | None:
+        if effect not in self._repeats:
+            self._repeats[effect] = self._new_repeat(effect)
+        return self._repeats[effect]
+
+    def _new_repeat(self, effect: Effect) -> _Repeat | None:
+        shape, function = effect.shape, effect.shape.function
+        reach = reach_of(shape, effect.before.model)
+        if any(isinstance(arg, Offset | None) for arg in shape.args) or not self._can_make(shape, reach):
+            return None
+        takes_payload = shape.args[-1:] == (b"",)
+        invoke, arena, contents = self._gl.bind(shape.name, shape.args, max(reach, effect.payload_size or 0))
+        error_only = function.returns == "void" and not (function.outputs or shape.pending)
+        return _Repeat(invoke, arena, None if takes_payload else contents, error_only, shape)
+
+    def play_stretch(self, stretch: Stretch, index: int, progress: memoryview) -> Iterator[ResultColumns]:
+        """Makes calls that need no staging, a bounded amount of output at a time. The first is at `index`."""
+        repeats = {effect: repeat for effect in stretch.counts if (repeat := self._repeat_of(effect))}
+        largest = max(len(repeat.contents or b"") for repeat in repeats.values())
+        step = max(_OUTPUT_BYTES // (largest + 1), 1)
+        for first in range(0, len(stretch), step):
+            part = slice(first, first + step)
+            calls = zip(count(index + first), map(repeats.__getitem__, stretch.effects[part]), stretch.payloads[part])
+            yield self._play_repeats(calls, progress)
+
+    def _play_repeats(self, calls: Iterable[tuple[int, _Repeat, bytes]], progress: memoryview) -> ResultColumns:
+        """The loop that nearly every call goes through, which is why it does little else than call the driver."""
+        get_error, latched = self._get_error, self._latched
+        results: list[int | Results] = []  # an error stands for a call's results if there are no others
+        outputs: list[bytes] = []
+        for index, (invoke, arena, contents, error_only, shape), payload in calls:
+            progress[0] = index
+            if arena:
+                arena.fill(payload if contents is None else contents)
+            returned = invoke()
+            if error_only:
+                results.append(error := get_error())
+                if error:
+                    if get_error():
+                        self._poll()
+                    if not shape.added and shape.context not in latched:
+                        latched[shape.context] = error
+                continue
+            polled, out, ret = self._results(shape, returned or 0, arena.contents() if arena else b"", pollable=True)
+            if isinstance(out, bytes):
+                outputs.append(out)
+                out = b""
+            results.append((polled, out, ret))
+        return _in_columns(results, outputs)
 
     def _safe_pointers(self, call: Call) -> list[Any] | None:
         """An offset is an address unless the driver itself has a buffer bound. Then so is a null pointer."""
@@ -128,7 +221,15 @@ class Player:
 
     def _poll(self) -> int:
         """The first error, leaving no flag set."""
-        first = error = self._gl.run([("glGetError",)])[0].ret
-        for _ in range(8):
-            error = error and self._gl.run([("glGetError",)])[0].ret
+        first: int = self._get_error()
+        if first:
+            for _ in range(_MOST_FLAGS):
+                if not self._get_error():
+                    break
         return first
+
+
+def _in_columns(results: list[int | Results], outputs: list[bytes]) -> ResultColumns:
+    numbers = {each: number for number, each in enumerate(dict.fromkeys(results))}
+    distinct = [(each, None, None) if isinstance(each, int) else each for each in numbers]
+    return ResultColumns(distinct, np.fromiter(map(numbers.__getitem__, results), np.int32, len(results)), outputs)

@@ -1,4 +1,4 @@
-"""Runs a replay in a child process, so that a driver's crash or hang is a result."""
+"""Starts a driver in a child process, so that its crash or hang is a result."""
 
 import contextlib
 import os
@@ -9,18 +9,14 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Iterator
-from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from ...formats.errors import LutraceError, quoted, suggestion
-from ...formats.files.access import read, write
-from ...formats.trace import Call, Context, Driver, Header, Item, Trace, call_count, unrolled
+from ...formats.trace import Driver, Header
 from ..reference import REFERENCE
 from .backends import BACKENDS
-from .child import Job
-from .staging import surface_for
+from .job import Job
+from .progress import NOT_STARTED, Progress
 
 DEFAULT_TIMEOUT = 30.0
 _LEAST_STARTUP = 60.0  # seconds that opening a context may always take
@@ -47,16 +43,18 @@ def signal_name(number: int) -> str:
         return f"signal {number}"
 
 
-class _Child:
-    """One life of the driver. A watchdog ends it when it has kept us waiting too long."""
+class Child:
+    """One life of the driver. A watchdog ends it when one call has kept us waiting too long."""
 
-    def __init__(self, job: Job, timeout: float) -> None:
-        self._name, self._timeout = job.driver, timeout
+    def __init__(self, timeout: float) -> None:
+        self._name, self._timeout = "", timeout
         self._log = tempfile.TemporaryFile()  # noqa: SIM115 (closed by `close`)
-        self._deadline: float | None = None
+        self._progress: Progress | None = None
+        self._wait: tuple[float, float] | None = None  # since when we have waited for a message, and how long we will
         self._hung = False
         self._closed = threading.Event()
-        environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+        # numpy's pool of BLAS threads, which nothing uses, would spin while the driver opens.
+        environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-c", _START],
             stdin=subprocess.PIPE,
@@ -64,27 +62,33 @@ class _Child:
             stderr=self._log,
             env=environment,
         )
-        threading.Thread(target=self._watch, daemon=True).start()
-        assert self._process.stdin
-        with contextlib.suppress(BrokenPipeError), self._process.stdin:
-            pickle.dump(job, self._process.stdin)
+        self._watchdog = threading.Thread(target=self._watch, daemon=True)
+        self._watchdog.start()
+
+    @property
+    def reached(self) -> int:
+        """The index of the last call that the child began."""
+        return self._progress.index[0] if self._progress else NOT_STARTED
 
     def _watch(self) -> None:
+        reached, moved_at = NOT_STARTED, 0.0
         while not self._closed.wait(0.05):
-            if (deadline := self._deadline) and time.monotonic() > deadline:
+            if self.reached != reached:
+                reached, moved_at = self.reached, time.monotonic()
+            if (wait := self._wait) and time.monotonic() > max(wait[0], moved_at) + wait[1]:
                 self._hung = True
                 self._process.kill()
 
     def receive(self, starting: bool = False) -> tuple[str, Any]:
         """The next message, or ("died", how)."""
         assert self._process.stdout
-        self._deadline = time.monotonic() + max(self._timeout, _LEAST_STARTUP * starting)
+        self._wait = time.monotonic(), max(self._timeout, _LEAST_STARTUP) if starting else self._timeout
         try:
             message: tuple[str, Any] = pickle.load(self._process.stdout)
         except (EOFError, pickle.UnpicklingError):
             return "died", self._cause_of_death()
         finally:
-            self._deadline = None
+            self._wait = None
         if message[0] == "failed":
             raise DriverError(f"driver {self._name}: {message[1]}")
         return message
@@ -95,7 +99,12 @@ class _Child:
             return "hang"
         return signal_name(-status) if status < 0 else f"exit status {status}"
 
-    def opened(self) -> Header:
+    def open(self, job: Job, progress: Progress | None = None) -> Header:
+        """Gives the child its job, and waits until it has opened the driver."""
+        self._name, self._progress = job.driver, progress
+        assert self._process.stdin
+        with contextlib.suppress(BrokenPipeError), self._process.stdin:
+            pickle.dump(job, self._process.stdin)
         kind, value = self.receive(starting=True)
         if kind == "died":
             raise DriverError(f"driver {self._name}: opening a context ended in {value}{self._last_words()}")
@@ -112,6 +121,10 @@ class _Child:
         with self._process:
             self._process.kill()
         self._log.close()
+        self._watchdog.join()
+        if self._progress:
+            self._progress.close()
+            self._progress = None
 
 
 def identify(name: str) -> Driver:
@@ -119,8 +132,8 @@ def identify(name: str) -> Driver:
     check_name(name)
     if name == "reference":
         return REFERENCE
-    with contextlib.closing(_Child(Job(name, 64, 16), DEFAULT_TIMEOUT)) as child:
-        driver = child.opened().driver
+    with contextlib.closing(Child(DEFAULT_TIMEOUT)) as child:
+        driver = child.open(Job(name, 64, 16)).driver
     assert driver
     return driver
 
@@ -131,82 +144,3 @@ def first_that_opens() -> str:
             identify(name)
             return name
     raise DriverError("no driver can be opened; `lutrace drivers` says why")
-
-
-def replay_into(path: Path, trace: Trace, driver: str, timeout: float) -> None:
-    """Writes the driver's results for a trace. The folder of `path` takes a scratch file."""
-    calls = path.with_name("calls.lutrace")
-    write(calls, trace)  # which also meets any damage before a driver is involved
-    staged = read(calls)
-    surface = surface_for(staged)
-    session = _Session(Job(driver, surface.width, surface.height, str(calls), endings=_endings(staged)), timeout)
-    with contextlib.closing(session):
-        header = replace(session.child.opened(), probed=trace.header.probed, extra=trace.header.extra)
-        write(path, Trace(header, session.results(staged)))
-    calls.unlink()
-
-
-def _endings(trace: Trace) -> tuple[tuple[int, tuple[int, ...]], ...]:
-    group: dict[int, int] = {}
-    last: dict[int, int] = {}
-    index = 0
-    for item in trace.items:
-        if isinstance(item, Context):
-            group.setdefault(
-                item.number, group.get(item.shares, item.shares) if item.shares is not None else item.number
-            )
-        else:
-            index += call_count(item)
-            last[group[item.context]] = index - 1
-    members: dict[int, list[int]] = {}
-    for number, first in group.items():
-        members.setdefault(first, []).append(number)
-    return tuple((end, tuple(members[first])) for first, end in last.items())
-
-
-class _Session:
-    """Pairs the child's results with the calls, and starts a new child after each crash."""
-
-    def __init__(self, job: Job, timeout: float) -> None:
-        self._job, self._timeout = job, timeout
-        self.child = _Child(job, timeout)
-        self._entered: int | None = None
-        self._alive = True
-
-    def close(self) -> None:
-        self.child.close()
-
-    def results(self, trace: Trace) -> Iterator[Item]:
-        crashed: set[int] = set()
-        index = 0
-        for item in unrolled(trace.items):
-            if isinstance(item, Context):
-                yield item
-                continue
-            played = item.answered() if item.context in crashed else self._result(item, index)
-            if played.crash:
-                crashed.add(item.context)
-            yield played
-            index += 1
-
-    def _result(self, call: Call, index: int) -> Call:
-        restarted = False
-        while True:
-            if not self._alive:
-                self.child.close()
-                self.child = _Child(replace(self._job, resume_at=index), self._timeout)
-                self._alive, self._entered, restarted = True, None, True
-                self.child.opened()
-            kind, value = self.child.receive(starting=self._entered != call.context)
-            if kind == "entered":
-                self._entered = value
-            elif kind == "played":
-                played = call.answered(*value[:3])
-                played.source = None if value[3] else call.source
-                return played
-            elif kind == "died":
-                self._alive = False
-                # A death between two contexts is the earlier one's doing, unless a fresh start repeats it.
-                if self._entered == call.context or restarted:
-                    self._job = replace(self._job, crashes=(*self._job.crashes, (call.context, index)))
-                    return call.answered(crash=value)

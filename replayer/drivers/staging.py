@@ -1,5 +1,6 @@
 """What a replay does around a call: put its source pixels in place, and look at what it drew."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 from ...formats import gl
@@ -7,8 +8,8 @@ from ...formats.gl import targets
 from ...formats.gl.pixels import LAYOUTS, PACK_MODES, UNPACK_MODES, Layout, PixelType, place
 from ...formats.gl.signatures import MEMORY_KINDS, Role, extent
 from ...formats.gl.targets import DIMENSIONS
-from ...formats.trace import FILL, Call, Framebuffer, Trace
-from ..reference import Machine, Memory, Outcome, Rectangle
+from ...formats.trace import FILL, Call, Context, Framebuffer, Trace
+from ..reference import Machine, Memory, Model, Outcome, Rectangle
 from . import own_calls
 from .own_calls import OwnCall
 
@@ -25,19 +26,27 @@ class Staging:
     image_at: int | None = None  # the call in `after` that reads what the call drew
     pollable: bool = True
     source_placed: bool = True
-    reach: int = 0  # the most bytes that a driver may touch through one of the call's pointers
+    reach: int = 0  # see `reach_of`
 
 
 def surface_for(trace: Trace) -> Framebuffer:
     """A surface that holds every rectangle that the trace reads or draws."""
     window = trace.header.framebuffer or Framebuffer(64, 16)
     width, height = window.width, window.height
-    for call in trace.calls():
+    for call in _shapes(trace):
         if call.source is not None or call.function.method in ("draw_pixels", "copy_pixels"):
             args = call.named
             width = max(width, max(args.get("x", 0), 0) + args.get("width", 0))
             height = max(height, max(args.get("y", 0), 0) + args.get("height", 1))
     return Framebuffer(min(max(width, 1), LARGEST_SURFACE), min(max(height, 1), LARGEST_SURFACE))
+
+
+def _shapes(trace: Trace) -> Iterator[Call]:
+    for item in trace.items:
+        if isinstance(item, Call):
+            yield item
+        elif not isinstance(item, Context):
+            yield from (shape for shape, _ in item.counted())
 
 
 class Stage:
@@ -54,7 +63,7 @@ class Stage:
         touches_surface = draws or call.source is not None or function.role is Role.CALL_LIST
         free = not model.inside_begin and not model.draft  # else our own calls would fail or be compiled
         path = own_calls.pixel_path(model) if touches_surface else own_calls.PixelPath({})
-        reach = self._reach(call)
+        reach = reach_of(call, model)
         only_compiled = model.draft is not None and model.draft.mode == gl.COMPILE and function.compiled
         placeable = free or only_compiled or call.source is None
         outcome = self.machine.execute(call if placeable else replace(call, source=None), index)
@@ -84,26 +93,26 @@ class Stage:
         x, y, width, height = rectangle
         return min(x, y) >= 0 and x + width <= self._surface.width and y + height <= self._surface.height
 
-    def _reach(self, call: Call) -> int:
-        function, model, args = call.function, self.machine.model(call.context), call.named
-        if args.get("target") in targets.PROXIES and function.inputs:
-            return 0
-        reach = 0
-        for param in function.params:
-            if param.size is None or (args[param.name] is None and function.method in ("tex_image", "buffer_data")):
-                continue
-            size = [max(length, 0) for length in extent(param, args)]
-            if param.kind != "pixels":
-                reach = max(reach, size[0] * (1 if param.kind in MEMORY_KINDS else 8))
-                continue
-            if not size:
-                level = (
-                    model.level(args["target"], args["level"])
-                    if "level" in args and args["target"] in DIMENSIONS
-                    else None
-                )
-                size = list(level.shape[::-1]) if level else [_WIDEST_TABLE]
-            store = model.storage_modes(function, PACK_MODES if param.out else UNPACK_MODES)
-            layout = LAYOUTS.get((args["format"], args["type"]), _WIDEST_PIXEL)
-            reach = max(reach, place(layout, size, store).end)
-        return reach
+
+def reach_of(call: Call, model: Model) -> int:
+    """The most bytes that a driver may touch through one of the call's pointers."""
+    function, args = call.function, call.named
+    if args.get("target") in targets.PROXIES and function.inputs:
+        return 0
+    reach = 0
+    for param in function.params:
+        if param.size is None or (args[param.name] is None and function.method in ("tex_image", "buffer_data")):
+            continue
+        size = [max(length, 0) for length in extent(param, args)]
+        if param.kind != "pixels":
+            reach = max(reach, size[0] * (1 if param.kind in MEMORY_KINDS else 8))
+            continue
+        if not size:
+            level = (
+                model.level(args["target"], args["level"]) if "level" in args and args["target"] in DIMENSIONS else None
+            )
+            size = list(level.shape[::-1]) if level else [_WIDEST_TABLE]
+        store = model.storage_modes(function, PACK_MODES if param.out else UNPACK_MODES)
+        layout = LAYOUTS.get((args["format"], args["type"]), _WIDEST_PIXEL)
+        reach = max(reach, place(layout, size, store).end)
+    return reach

@@ -3,7 +3,9 @@
 import random
 import struct
 
-from lutrace.formats import Room, gl
+import pytest
+
+from lutrace.formats import Room, fast_paths, gl
 from lutrace.formats.gl.pixels import INTERNAL_FORMATS, LAYOUTS
 
 from . import call
@@ -11,6 +13,15 @@ from .random_calls import COLOR_LAYOUTS, RandomCalls
 
 TARGETS = ("TEXTURE_2D", "TEXTURE_2D", "COLOR_TABLE", "SHARED_TEXTURE_PALETTE_EXT", "TEXTURE_COLOR_TABLE_SGI")
 RGBA8 = gl.RGBA, gl.UNSIGNED_BYTE
+
+
+def either_way(work):
+    """What `work` gives with the fast paths, which must be what it gives without."""
+    quick = work()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv(fast_paths.VARIABLE, "0")
+        assert quick == work()
+    return quick
 
 
 def table_shapes(dice, target):

@@ -39,7 +39,7 @@ class Action(enum.Enum):
     READ = enum.auto()  # writes its entries to an output buffer
 
 
-@dataclass(eq=False, slots=True)
+@dataclass(eq=False, slots=True, weakref_slot=True)
 class Effect:
     """What holds for all calls of one shape and payload size under the same modes."""
 

@@ -90,7 +90,7 @@ class Stretch:
     """
 
     def __init__(
-        self, known: Effects, batch: Batch, payloads: Sequence[Any], kinds: Sequence[int], start: int, stop: int
+        self, known: Effects, batch: Batch, payloads: Sequence[bytes], kinds: Sequence[int], start: int, stop: int
     ) -> None:
         self.batch = batch
         self.start = start
@@ -112,11 +112,13 @@ class Stretch:
         return Counter(self.effects)
 
     @cached_property
-    def payloads(self) -> Sequence[bytes | None]:
+    def payloads(self) -> Sequence[bytes]:
         """One for each call."""
         return self._payloads[self.start : self.stop]
 
     def places_of(self, effects: Container[Effect]) -> list[int]:
+        if not effects:
+            return []
         return [place for place, effect in enumerate(self.effects, self.start) if effect in effects]
 
     def _follow(self, known: Effects, modes: Modes, kinds: Sequence[int], stop: int) -> Modes:

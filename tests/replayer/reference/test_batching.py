@@ -13,20 +13,11 @@ from lutrace.replayer.compare.trace_against_reference import judge
 from lutrace.replayer.compare.trace_against_trace import Comparison
 from lutrace.replayer.reference import Answers, Machine
 from support import call, load, read_back, replayed, trace_of
-from support.irregular import irregular_calls, palette_calls
+from support.irregular import either_way, irregular_calls, palette_calls
 
 SEEDS = pytest.mark.parametrize("seed", range(16))
 LEEWAYS = (Leeway(), Leeway(), Leeway(exact=True), Leeway(tolerance=1))
 DRIVERS = (None, Driver(version="2.0"), None, None, Driver(version="1.2", extensions=("GL_ARB_imaging",)))
-
-
-def either_way(work):
-    """What `work` gives with the fast paths, which must be what it gives without."""
-    quick = work()
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv(fast_paths.VARIABLE, "0")
-        assert quick == work()
-    return quick
 
 
 def findings(report):

@@ -1,0 +1,125 @@
+"""A whole replay on a driver, over as many lives of the child process as its crashes take."""
+
+import contextlib
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from ...formats import batches
+from ...formats.files.access import read, write
+from ...formats.trace import Batch, Call, Context, Header, Item, Trace, call_count
+from .job import Answer, Job
+from .process import Child
+from .progress import Progress
+from .staging import surface_for
+
+
+def replay_into(path: Path, trace: Trace, driver: str, timeout: float) -> None:
+    """Writes the driver's results for a trace. The folder of `path` takes scratch files."""
+    calls = path.with_name("calls.lutrace")
+    with contextlib.closing(_Session(timeout)) as session:  # first, so that the child starts up meanwhile
+        write(calls, trace)  # which also meets any damage before a driver is involved
+        staged = read(calls)
+        surface = surface_for(staged)
+        header = session.open(Job(driver, surface.width, surface.height, str(calls), endings=_endings(staged)))
+        header = replace(header, probed=trace.header.probed, extra=trace.header.extra)
+        write(path, Trace(header, session.results()))
+    calls.unlink()
+
+
+def _endings(trace: Trace) -> tuple[tuple[int, tuple[int, ...]], ...]:
+    group: dict[int, int] = {}
+    last: dict[int, int] = {}
+    index = 0
+    for item in trace.items:
+        if isinstance(item, Context):
+            group.setdefault(
+                item.number, group.get(item.shares, item.shares) if item.shares is not None else item.number
+            )
+        else:
+            index += call_count(item)
+            last[group[item.context]] = index - 1
+    members: dict[int, list[int]] = {}
+    for number, first in group.items():
+        members.setdefault(first, []).append(number)
+    return tuple((end, tuple(members[first])) for first, end in last.items())
+
+
+class _Session:
+    """Pairs the child's answers with the calls, and starts a new child after each crash."""
+
+    def __init__(self, timeout: float) -> None:
+        self._timeout = timeout
+        self._child = Child(timeout)
+        self._job: Job
+        self._crashes: dict[int, tuple[int, str]] = {}  # by context: the call's index, and how the driver ended
+        self._entered: int | None = None
+        self._alive = True
+
+    def close(self) -> None:
+        self._child.close()
+
+    def open(self, job: Job) -> Header:
+        self._job = job
+        return self._child.open(job, Progress.create(job.progress_path))
+
+    def results(self) -> Iterator[Item]:
+        index = 0
+        for item in self._job.items():
+            if isinstance(item, Context):
+                yield item
+            elif isinstance(item, Call):
+                yield self._answered_call(item, index)
+            else:
+                yield from self._answered_batch(item, index)
+            index += call_count(item)
+
+    def _answered_call(self, call: Call, index: int) -> Call:
+        answer = self._next_answer(call.context, index, index + 1)
+        if isinstance(answer, Answer):
+            return answer.given_to(call)
+        crashed_at, how = self._crashes[call.context]
+        return call.answered(crash=how if index == crashed_at else None)
+
+    def _answered_batch(self, batch: Batch, index: int) -> Iterator[Item]:
+        place = 0
+        while place < len(batch):
+            answer = self._next_answer(batch.context, index + place, index + len(batch))
+            if answer is None:
+                yield self._answered_call(batch.call(place), index + place)
+                yield from (call.answered() for call in batch.part(place + 1, len(batch)))
+                return
+            if isinstance(answer, Answer):
+                yield answer.given_to(batch.call(place))
+                place += 1
+            else:
+                yield from batches.if_worth_it(batches.answered(batch.part(place, place + len(answer.numbers)), answer))
+                place += len(answer.numbers)
+
+    def _next_answer(self, context: int, index: int, stop: int) -> Answer | batches.ResultColumns | None:
+        """For the calls from `index` on, in an item that ends before `stop`. None once the context has crashed."""
+        restarted = False
+        while context not in self._crashes or index < self._crashes[context][0]:
+            if not self._alive:
+                self._restart(index)
+                restarted = True
+            kind, value = self._child.receive(starting=self._entered != context)
+            if kind == "played":
+                answer: Answer | batches.ResultColumns = value
+                return answer
+            if kind == "entered":
+                self._entered = value
+                continue
+            self._alive = False
+            # A death between two contexts is the earlier one's doing, unless a fresh start repeats it.
+            if self._entered == context or restarted:
+                # The answers that died with the child come from the next one, which stops short of this call.
+                self._crashes[context] = min(max(self._child.reached, index), stop - 1), value
+        return None
+
+    def _restart(self, index: int) -> None:
+        self._child.close()
+        self._child = Child(self._timeout)
+        self._alive, self._entered = True, None
+        crashes = tuple((context, crashed_at) for context, (crashed_at, _) in self._crashes.items())
+        self.open(replace(self._job, resume_at=index, crashes=crashes))
