@@ -140,8 +140,11 @@ def gathered(items: Iterable[Item]) -> Iterator[Item]:
 
 
 def trimmed(batch: Batch) -> Batch:
-    """The same calls, with no shape or payload that none of them uses."""
-    shapes, shape_numbers = _used(batch.shapes, batch.shape_numbers)
+    """The same calls, with no shape twice, and no shape or payload that none of them uses."""
+    firsts: dict[Hashable, int] = {}
+    keys = [(shape_key(shape), *bytes_in(shape)) for shape in batch.shapes]
+    first_equal = np.array([firsts.setdefault(key, number) for number, key in enumerate(keys)], np.intp)
+    shapes, shape_numbers = _used(batch.shapes, first_equal[batch.shape_numbers])
     payloads, payload_numbers = _used(batch.payloads, batch.payload_numbers)
     return Batch(shapes, payloads, shape_numbers, payload_numbers)
 

@@ -10,12 +10,13 @@ from typing import Any, BinaryIO
 import msgpack
 import zstandard
 
-from .. import batches, limits
+from .. import batches, fast_paths, limits
 from ..errors import TraceError
 from ..patches import PatchedRun, Patches
 from ..trace import Batch, Call, Context, Header, Item, Run, call_count
 from . import decoding, encoding, kept_payloads
 from .columns import BatchDecoder, BatchEncoder
+from .known_shapes import CallRecords
 
 VERSION = 2
 MAGIC = b"\xa7lutrace"  # the first key, after the byte that opens the header's map
@@ -205,6 +206,7 @@ class _Reader:
         self._large = kept_payloads.LargePayloads()
         self._decoder = decoding.Decoder()
         self._batches = BatchDecoder(self._decoder.decode)
+        self._call_records = CallRecords(self._decoder)
         self._decompressor = zstandard.ZstdDecompressor()
         self._unpacker = self._new_unpacker(limits.PAYLOAD_BYTES + limits.CHUNK_BYTES)
 
@@ -280,17 +282,23 @@ class _Reader:
         return payload
 
     def _chunk(self, body: bytes) -> list[Item]:
-        items = []
+        items: list[Item] = []
         calls = end = 0
         unpacker = self._new_unpacker(len(body) + 1)
         unpacker.feed(body)
+        gathering = fast_paths.enabled()
         for record in unpacker:
-            item = self._item(record)
-            items.append(item)
-            calls += call_count(item)
+            if gathering and type(record) is dict and "call" in record:
+                self._call_records.add(record)
+                calls += 1
+            else:
+                items += self._call_records.take()
+                items.append(self._item(record))
+                calls += call_count(items[-1])
             end = unpacker.tell()
             if calls > limits.CHUNK_CALLS:
                 raise ValueError(f"a chunk is over the limit of {limits.CHUNK_CALLS:,} calls")
+        items += self._call_records.take()
         if end != len(body):
             raise ValueError("damaged: a chunk ends inside a record")
         self.calls += calls

@@ -6,15 +6,16 @@ import io
 import json
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, BinaryIO
 
-from .. import limits
+from .. import fast_paths, limits
 from ..describe import enum_groups
 from ..errors import TraceError, TraceWarning, quoted
 from ..gl import enums
 from ..trace import Call, Context, Header, Item
 from . import decoding, encoding
+from .known_shapes import CallLines
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -40,7 +41,8 @@ def read(file: BinaryIO, name: str) -> Iterator[Header | Item]:
     codec = encoding_of(file.read(4))
     file.seek(0)
     lines = io.TextIOWrapper(file, codec, errors="surrogateescape")
-    decoder: decoding.Decoder | None = None
+    decode = _line_decoder()
+    begun = False
     doubted: set[str] = set()
     number = 0
     try:
@@ -50,12 +52,11 @@ def read(file: BinaryIO, name: str) -> Iterator[Header | Item]:
                 break
             if line.isspace():
                 continue
-            record = _parse(line, first=decoder is None)
-            if decoder is None:
-                decoder = decoding.Decoder()
-                yield decoding.decode_header(record)
+            if not begun:
+                begun = True
+                yield decoding.decode_header(_parse(line, first=True))
                 continue
-            item = decoder.decode(record)
+            item = decode(line)
             if isinstance(item, Call) and item.extra:
                 _doubt_keys(item.extra.keys() - doubted, f"{name}: line {number}")
                 doubted.update(item.extra)
@@ -67,13 +68,24 @@ def read(file: BinaryIO, name: str) -> Iterator[Header | Item]:
     finally:
         if not file.closed:
             lines.detach()
-    if decoder is None:
+    if not begun:
         raise TraceError(f"{name}: the file is empty")
+
+
+def _line_decoder() -> Callable[[str], Call | Context]:
+    decoder = decoding.Decoder()
+
+    def decode(line: str) -> Call | Context:
+        return decoder.decode(_parse(line, first=False))
+
+    return CallLines(decoder, decode).decode if fast_paths.enabled() else decode
 
 
 def _next_line(lines: io.TextIOWrapper) -> str:
     """One line, read in pieces so that a file of another kind is refused before it fills memory."""
-    pieces = [lines.readline(_LINE_PIECE)]
+    if len(line := lines.readline(_LINE_PIECE)) < _LINE_PIECE:
+        return line
+    pieces = [line]
     while len(pieces[-1]) == _LINE_PIECE and not pieces[-1].endswith("\n"):
         if "\0" in pieces[-1]:
             break

@@ -167,8 +167,10 @@ class Player:
     def play_stretch(self, stretch: Stretch, index: int, progress: memoryview) -> Iterator[ResultColumns]:
         """Makes calls that need no staging, a bounded amount of output at a time. The first is at `index`."""
         repeats = {effect: repeat for effect in stretch.counts if (repeat := self._repeat_of(effect))}
-        largest = max(len(repeat.contents or b"") for repeat in repeats.values())
-        step = max(_OUTPUT_BYTES // (largest + 1), 1)
+        sizes = {effect: len(repeat.contents or b"") for effect, repeat in repeats.items()}
+        step = len(stretch)
+        if sum(sizes[effect] * times for effect, times in stretch.counts.items()) > _OUTPUT_BYTES:
+            step = max(_OUTPUT_BYTES // max(sizes.values()), 1)
         for first in range(0, len(stretch), step):
             part = slice(first, first + step)
             calls = zip(count(index + first), map(repeats.__getitem__, stretch.effects[part]), stretch.payloads[part])
