@@ -1,7 +1,8 @@
 """Read-backs that lutrace adds after each change to a table, for programs that make none."""
 
 import math
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Hashable, Iterator
 from dataclasses import replace
 
 from ..formats import gl, limits
@@ -11,6 +12,7 @@ from ..formats.gl.signatures import Role
 from ..formats.trace import Call, Context, Item, Room, Stream, Trace, unrolled
 from .drivers import own_calls
 from .drivers.own_calls import OwnCall
+from .probe_history import History
 from .reference import Machine, Model, Outcome, Texture
 
 
@@ -18,46 +20,71 @@ class Prober:
     """Notes what one context's calls change, and probes it as soon as GL allows."""
 
     def __init__(self) -> None:
-        self._changed: dict[object, None] = {}
+        self._changed: dict[object, Hashable] = {}  # with the way in which each was changed
+        self._history = History()
 
     def notes(self, call: Call, outcome: Outcome, model: Model) -> bool:
-        """Whether probes are due after this call."""
-        self._changed.update(dict.fromkeys(outcome.changed))
+        """Whether probes may be due after this call."""
+        changed = list(outcome.changed)
         target = call.args[0] if call.function.role is Role.TABLE and not call.function.outputs else None
         if outcome.error and isinstance(target, int) and target in targets.TABLE_TARGETS:  # which must be as it was
-            self._changed[model.bound(target) if target in targets.PALETTED_TEXTURES else (target, model.unit)] = None
+            changed.append(model.bound(target) if target in targets.PALETTED_TEXTURES else (target, model.unit))
+        if changed:
+            self._changed.update(dict.fromkeys(changed, _way_of_loading(call, model)))
         return bool(self._changed) and not model.draft and not model.inside_begin
 
     def probes(self, context: int, model: Model) -> list[Call]:
-        reads = [step for changed in self._changed for step in _reads(changed, model)]
+        reads = [read for changed, how in self._changed.items() for read in self._reads(changed, how, model)]
         self._changed.clear()
+        if not reads:
+            return []
         packing = {pname: model.setting(pname) for pname in (*PACK_MODES, gl.PIXEL_PACK_BUFFER_BINDING)}
-        wrapped = own_calls.neutrally(own_calls.PixelPath(packing), reads)[0] if reads else []
+        wrapped = own_calls.neutrally(own_calls.PixelPath(packing), reads)[0]
         return [Call(name, tuple(args), context, added="probe") for name, *args in wrapped]
 
+    def _reads(self, changed: object, how: Hashable, model: Model) -> list[OwnCall]:
+        if isinstance(changed, Texture):
+            return self._texture_reads(changed, how, model)
+        if not isinstance(changed, tuple):  # the shared palette was switched on or off
+            return self._all_texels(how, model)
+        target, unit = changed
+        table = model.texture_table(unit) if target == gl.TEXTURE_COLOR_TABLE_SGI else model.table(target)
+        reads = _table(target, table.width) if self._history.table_is_new(changed, table, how) else []
+        if target == gl.SHARED_TEXTURE_PALETTE_EXT:
+            texels = self._all_texels(how, model) if model.enabled(target) else []
+            return reads + texels if table.width else texels
+        if reads and target == gl.TEXTURE_COLOR_TABLE_SGI and unit != model.unit:
+            return [("glActiveTexture", gl.TEXTURE0 + unit), *reads, ("glActiveTexture", gl.TEXTURE0 + model.unit)]
+        return reads
 
-def _reads(changed: object, model: Model) -> list[OwnCall]:
-    if isinstance(changed, Texture):
-        deleted = changed.name and model.texture(changed.name) is not changed
-        palette = _table(changed.target, changed.palette.width) if changed.palette.width else []
-        return [] if deleted else _with_bound(changed, model, palette + _texels(changed, model))
-    if not isinstance(changed, tuple):  # the shared palette was switched on or off
-        return _all_texels(model)
-    target, unit = changed
-    if target == gl.TEXTURE_COLOR_TABLE_SGI and unit != model.unit:
+    def _texture_reads(self, texture: Texture, how: Hashable, model: Model) -> list[OwnCall]:
+        if texture.name and model.texture(texture.name) is not texture:  # it has been deleted
+            return []
+        reads = []
+        if texture.palette.width and self._history.table_is_new(texture, texture.palette, how):
+            reads = _table(texture.target, texture.palette.width)
+        return _with_bound(texture, model, reads + self._texels(texture, how, model))
+
+    def _all_texels(self, how: Hashable, model: Model) -> list[OwnCall]:
+        textures = model.all_textures()
+        return [read for texture in textures for read in _with_bound(texture, model, self._texels(texture, how, model))]
+
+    def _texels(self, texture: Texture, how: Hashable, model: Model) -> list[OwnCall]:
+        palette = model.palette_for(texture)
+        if not palette.width:
+            return []
         return [
-            ("glActiveTexture", gl.TEXTURE0 + unit),
-            *_table(target, model.texture_table(unit).width),
-            ("glActiveTexture", gl.TEXTURE0 + model.unit),
+            ("glGetTexImage", *key, gl.RGBA, gl.UNSIGNED_BYTE, Room(4 * math.prod(level.shape)))
+            for key, level in texture.levels.items()
+            if level.indexed
+            and 0 < math.prod(level.shape) <= limits.IMAGE_PIXELS
+            and self._history.image_is_new(texture, key, level, palette, how)
         ]
-    if target != gl.SHARED_TEXTURE_PALETTE_EXT:
-        return _table(target, model.table(target).width)
-    reads = _table(target, model.table(target).width) if model.table(target).width else []
-    return reads + (_all_texels(model) if model.enabled(target) else [])
 
 
-def _all_texels(model: Model) -> list[OwnCall]:
-    return [step for texture in model.all_textures() for step in _with_bound(texture, model, _texels(texture, model))]
+def _way_of_loading(call: Call, model: Model) -> Hashable:
+    """A call's arguments but for its pixels, and the modes that a driver might apply to them."""
+    return call.name, tuple([arg for arg in call.args if not isinstance(arg, bytes)]), model.pixel_modes()
 
 
 def _table(target: int, width: int) -> list[OwnCall]:
@@ -68,17 +95,11 @@ def _table(target: int, width: int) -> list[OwnCall]:
     ]
 
 
-def _texels(texture: Texture, model: Model) -> list[OwnCall]:
-    return [
-        ("glGetTexImage", face, number, gl.RGBA, gl.UNSIGNED_BYTE, Room(4 * math.prod(level.shape)))
-        for (face, number), level in texture.levels.items()
-        if level.indexed and model.palette_for(texture).width and 0 < math.prod(level.shape) <= limits.IMAGE_PIXELS
-    ]
-
-
 def _with_bound(texture: Texture, model: Model, reads: list[OwnCall]) -> list[OwnCall]:
+    if not reads:
+        return []
     bound = model.bound(texture.target)
-    if bound is texture or not reads:
+    if bound is texture:
         return reads
     return [("glBindTexture", texture.target, texture.name), *reads, ("glBindTexture", texture.target, bound.name)]
 
@@ -87,7 +108,7 @@ def probed(trace: Trace) -> Trace:
     """The trace with probes, unless it has them already."""
 
     def items() -> Iterator[Item]:
-        machine, probers = Machine(trace.header), dict[int, Prober]()
+        machine, probers = Machine(trace.header), defaultdict[int, Prober](Prober)
         index = 0
         for item in unrolled(trace.items):
             yield item
@@ -95,7 +116,7 @@ def probed(trace: Trace) -> Trace:
                 machine.switch(item)
             else:
                 outcome = machine.execute(item, index)
-                prober, model = probers.setdefault(item.context, Prober()), machine.model(item.context)
+                prober, model = probers[item.context], machine.model(item.context)
                 if prober.notes(item, outcome, model):
                     yield from prober.probes(item.context, model)
                 index += 1

@@ -1,5 +1,6 @@
 """One GL context: its commands, and a typed view of its state."""
 
+import operator
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import Any
@@ -27,6 +28,11 @@ _IMAGING_KEYS: tuple[Hashable, ...] = (
     gl.MATRIX_MODE,
     *((pname, target) for pname in (gl.COLOR_TABLE_SCALE, gl.COLOR_TABLE_BIAS) for target in targets.SCALED_TABLES),
     *((pname, target) for pname in (*FILTER_PARAMETERS, "filter") for target in targets.FILTERS),
+)
+_pixel_modes_in = operator.itemgetter(
+    *STORE_DEFAULTS,
+    *targets.CORE_TRANSFER,
+    *(key for key in _IMAGING_KEYS if key not in (gl.SHARED_TEXTURE_PALETTE_EXT, gl.MATRIX_MODE)),
 )
 _PROXY_KEYS = tuple(("table", proxy) for proxy, target in targets.PROXIES.items() if target in targets.TABLE_TARGETS)
 
@@ -96,6 +102,11 @@ class Model(Attributes):
 
     def imaging_settings(self) -> Settings:
         return {pname: self.setting(pname) for pname in (*targets.IMAGING_TRANSFER, *targets.IMAGING_SWITCHES)}
+
+    def pixel_modes(self) -> Hashable:
+        """Equal as long as pixel storage, pixel transfer and the imaging stages' parameters stay as they are."""
+        modes: Hashable = _pixel_modes_in(self.state)
+        return modes
 
     def table_parameter(self, target: int, pname: int) -> Numbers:
         """The scale or the bias."""

@@ -1,0 +1,72 @@
+"""Probes read back what has changed in content, and nothing twice."""
+
+import random
+from collections import Counter
+
+import pytest
+
+import lutrace
+from lutrace.formats import fast_paths
+from support import call, load, replayed, trace_of
+from support.irregular import either_way, irregular_calls
+
+SHARED = "SHARED_TEXTURE_PALETTE_EXT"
+READS = ("glGetColorTable", "glGetColorTableEXT", "glGetColorTableSGI", "glGetTexImage")
+
+
+def texture(name, indices=b"\0\1\1\0"):
+    image = "TEXTURE_2D", 0, "COLOR_INDEX8_EXT", 4, 1, 0, "COLOR_INDEX", "UNSIGNED_BYTE", indices
+    return [call("glBindTexture", "TEXTURE_2D", name), call("glTexImage2D", *image)]
+
+
+def probes(*calls):
+    return [each for each in replayed(*calls, probe=True) if each.added == "probe" and each.name in READS]
+
+
+def test_loading_the_same_entries_again_is_not_probed():
+    calls = [load(entry) for entry in (b"aaaa", b"aaaa", b"bbbb", b"bbbb", b"aaaa")]
+    assert [each.out for each in probes(*calls)] == [b"aaaa", b"bbbb", b"aaaa"]
+
+
+@pytest.mark.parametrize(
+    "again",
+    [
+        [load(b"abcd"[::-1], format="ABGR_EXT")],
+        [call("glPixelTransferf", "RED_SCALE", 0.5), load(b"abcd")],
+        [load(b"abcd" * 3)],
+    ],
+)
+def test_the_same_entries_are_probed_again_after_another_way_of_loading_or_a_failure(again):
+    assert [each.out for each in probes(load(b"abcd"), *again)] == [b"abcd"] * 2
+
+
+@pytest.mark.parametrize(("switch", "images"), [("1", 5 * 2), ("0", 5 * 41)])
+def test_each_image_is_read_once_through_each_palette(monkeypatch, switch, images):
+    monkeypatch.setenv(fast_paths.VARIABLE, switch)
+    calls = [each for name in range(1, 6) for each in texture(name)]
+    calls += [load(b"abcdefgh", target=SHARED), call("glEnable", SHARED)]
+    for palette in (b"ABCDEFGH", b"abcdefgh") * 10:
+        calls += [load(palette, target=SHARED), call("glDisable", SHARED), call("glEnable", SHARED)]
+    assert Counter(each.name for each in probes(*calls))["glGetTexImage"] == images
+
+
+def test_only_new_indices_are_read_again():
+    calls = [*texture(1), load(b"abcdefgh", target="TEXTURE_2D"), *texture(1, bytes(4)), *texture(1, bytes(4))]
+    assert [each.out for each in probes(*calls) if each.name == "glGetTexImage"] == [b"abcdefghefghabcd", b"abcd" * 4]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_probes_see_every_result_that_probing_after_each_change_sees(seed):
+    calls = [each.with_bytes(lambda data: data[:1] * len(data)) for each in irregular_calls(seed, 200)]
+    assert either_way(lambda: {(each.name, each.args, each.out) for each in probes(*calls, *calls)})
+
+
+def test_a_faulty_driver_is_found_out_at_the_same_call(faulty_driver):
+    dice = random.Random(0)
+    trace = trace_of(*(load(dice.choice([b"abad", b"efeh"])) for _ in range(100)), load(b"abcd"), load(b"abcd"))
+
+    def first_difference():
+        difference = lutrace.check(trace, f"osmesa:{faulty_driver}").differences[0]
+        return difference.message, difference.cause
+
+    assert "probe after call 100 " in either_way(first_difference)[0]
