@@ -161,7 +161,7 @@ class Tables(TextureObjects):
             return
         patch = self._entries(target, table.internalformat, source)
         layers = self.layers
-        entries = table.entries.then(lambda old: old.layered(layers).pasted(patch().cropped(kept), (0, 0, start)))
+        entries = table.entries.then(lambda old: old.layered(layers).pasted([(patch().cropped(kept), (0, 0, start))]))
         self.set_table(target, replace(table, entries=entries, origin=self.command.index))
 
     def failed_proxy(self, target: int, internalformat: int) -> Table:

@@ -1,5 +1,6 @@
 """Texture images (§3.8.1, §3.8.2, §6.1.4), indexed ones among them (EXT_paletted_texture)."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
@@ -10,7 +11,8 @@ from ....formats.gl.pixels import COUNTED_FORMATS, INDEX_BITS, INTERNAL_FORMATS,
 from ....formats.gl.targets import CUBE_FACES, DIMENSIONS, PROXIES, PROXY_IMAGES
 from ....formats.trace import Argument, Room
 from ..pixels import colors as arithmetic
-from ..pixels.image import UNDEFINED_INDEX, Image, Indices, Lazy, box_at
+from ..pixels.image import UNDEFINED_INDEX, Image, Indices, Lazy, pasted
+from ..pixels.patches import Patch, patched
 from ..table import NEW_PALETTE, Table
 from .storage import Payload, is_power_of_two, shape_of
 from .tables import Tables
@@ -83,9 +85,9 @@ class TextureImages(Tables):
         self.settle()
         assert image
         if image.indices:
-            patch = self.texture_indices(data, INDEX_BITS[image.internalformat])
-            whole = data.shape == image.shape
-            indices = patch if whole else image.indices.then(lambda old: _with_patch(old, patch(), corner))
+            indices = self.texture_indices(data, INDEX_BITS[image.internalformat])
+            if data.shape != image.shape:
+                indices = patched(image.indices, image.shape, Patch(indices, corner, self._bytes_held()), pasted)
             self.set_level(target, level, replace(image, indices=indices, origin=self.command.index))
         else:
             self.replace_texels(target, level, corner, self.unpacked_colors(data, format, DIMENSIONS[target]))
@@ -107,10 +109,18 @@ class TextureImages(Tables):
 
     def replace_texels(self, target: int, level: int, corner: Shape, pixels: Transferred) -> None:
         image = self.level(target, level)
-        if image and all(pixels.shape) and not pixels.sunk and (patch := self._stored(image, pixels)):
-            before = image.texels or Lazy(lambda: Image.undefined(image.shape, self.profile.judging))
-            texels = patch if pixels.shape == image.shape else before.then(lambda old: old.pasted(patch(), corner))
+        if image and all(pixels.shape) and not pixels.sunk and (texels := self._stored(image, pixels)):
+            if pixels.shape != image.shape:
+                before = image.texels or Lazy(lambda: Image.undefined(image.shape, self.profile.judging))
+                texels = patched(before, image.shape, Patch(texels, corner, self._bytes_held()), Image.pasted)
             self.set_level(target, level, replace(image, texels=texels, origin=self.command.index))
+
+    def _bytes_held(self) -> int:
+        """By pixels of the present command that are not yet converted."""
+        data: Payload | None = self.command.args.get("data")
+        if data is None:
+            return len(self.command.source or b"")
+        return max(len(data.memory or b""), math.prod(data.shape))
 
     def _stored(self, image: Level, pixels: Transferred) -> Lazy[Image] | None:
         if image.internalformat not in INTERNAL_FORMATS and image.internalformat not in COUNTED_FORMATS:
@@ -223,9 +233,3 @@ class TextureImages(Tables):
         answer = self.answer(room, values[pname])
         if pname == gl.TEXTURE_INDEX_SIZE_EXT and values[pname]:
             answer.accepts, answer.wording = lambda given: given[0] > 0, "a size above 0"
-
-
-def _with_patch(indices: Indices, patch: Indices, corner: Shape) -> Indices:
-    result = indices.copy()
-    result[box_at(corner, patch.shape)] = patch
-    return result

@@ -5,14 +5,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ....formats import fast_paths
 from ....formats.gl.pixels import Layout, PixelType, Placement
 from . import colors as arithmetic
-from .image import Image, Octets, check_size
+from .image import Image, IndexedImage, Indices, Octets, check_size
 
 Components = NDArray[Any]  # (depth, height, width, components in memory order), as numbers of the type
 Floats = NDArray[np.float64]
 
 _OCTET = PixelType("u", 1)
+_INDEXED_FROM = 1 << 14  # pixels
 
 
 def rows(memory: bytes | bytearray | memoryview, placement: Placement) -> Octets:
@@ -90,6 +92,29 @@ def unpack(memory: bytes, placement: Placement, signed_rules: tuple[bool, ...], 
     layout, components = placement.layout, extract(memory, placement)
     if layout.type == _OCTET:
         return Image(None, _expanded(components, layout, 255))
+    if _has_few_values(placement) and fast_paths.enabled():
+        distinct, indices = _distinct(components[..., 0])
+        return IndexedImage(_converted(distinct.reshape(1, 1, -1, 1), layout, signed_rules, judging), indices=indices)
+    return Image(_converted(components, layout, signed_rules, judging))
+
+
+def _has_few_values(placement: Placement) -> bool:
+    layout = placement.layout
+    return layout.pixel_bytes == 2 and len(layout.components) == 1 and placement.count >= _INDEXED_FROM
+
+
+def _distinct(values: Components) -> tuple[Components, Indices]:
+    """The 16-bit values that occur, and the place of each given one among them."""
+    patterns = values.view(np.uint16).astype(np.intp)
+    present = np.zeros(1 << 16, bool)
+    present[patterns] = True
+    distinct = np.flatnonzero(present).astype(np.uint16).view(values.dtype)
+    return distinct, (present.cumsum() - 1).take(patterns, mode="wrap")
+
+
+def _converted(
+    components: Components, layout: Layout, signed_rules: tuple[bool, ...], judging: bool
+) -> arithmetic.Colors:
     rules = signed_rules if judging and layout.type.kind == "i" else signed_rules[:1]
     readings = [_expanded(to_float(components, layout.type, modern), layout, 1) for modern in rules]
     colors = arithmetic.hull(np.stack(readings)[:, np.newaxis])
@@ -100,7 +125,7 @@ def unpack(memory: bytes, placement: Placement, signed_rules: tuple[bool, ...], 
     if layout.type.kind == "f" and not (finite := np.isfinite(colors)).all():
         colors = np.nan_to_num(colors, posinf=3e38, neginf=-3e38)
         colors = arithmetic.undefined_where(colors, ~finite) if judging else colors  # §2.1.1
-    return Image(colors)
+    return colors
 
 
 def _expanded(components: Components, layout: Layout, one: int) -> Components:

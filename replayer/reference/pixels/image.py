@@ -1,7 +1,7 @@
 """Images on their way through the pipeline, kept as bytes for as long as that loses nothing."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
@@ -112,15 +112,16 @@ class Image:
             return Image(self.colors.repeat(layers, axis=2))
         return Image(self.values, self.octets.repeat(layers, axis=0))
 
-    def pasted(self, patch: "Image", corner: Shape) -> "Image":
-        box = box_at(corner, patch.shape)
-        if self.values is None and patch.values is None and self.octets is not None:
-            octets = self.octets.copy()
-            octets[box] = patch.rgba8()
-            return Image(None, octets)
-        inner = patch.colors
-        colors = arithmetic.with_room_for(self.colors, inner)
-        colors[(slice(None), slice(None), *box)] = arithmetic.with_room_for(inner, colors)
+    def pasted(self, patches: Sequence[tuple["Image", Shape]]) -> "Image":
+        """A copy with each patch at its corner."""
+        if self.octets is not None and self.values is None and all(patch.values is None for patch, _ in patches):
+            return Image(None, pasted(self.octets, [(patch.rgba8(), corner) for patch, corner in patches]))
+        colors = self.colors.copy()
+        for patch, corner in patches:
+            inner = patch.colors
+            if len(inner) > len(colors) or inner.shape[1] > colors.shape[1]:
+                colors = arithmetic.with_room_for(colors, inner)
+            colors[(slice(None), slice(None), *box_at(corner, patch.shape))] = arithmetic.with_room_for(inner, colors)
         return Image(colors)
 
     def rgba8(self) -> Octets:
@@ -132,11 +133,49 @@ class Image:
         return values if self.octets is None else _mapped(self.octets, values[0, 0])
 
 
+@dataclass(frozen=True, slots=True, kw_only=True)
+class IndexedImage(Image):
+    """Pixels that each select one whole color from the row `values`.
+
+    A large image of one 16-bit component has far fewer distinct values than pixels, and stages run on those.
+    """
+
+    indices: Indices
+
+    @property
+    def shape(self) -> Shape:
+        depth, height, width = self.indices.shape
+        return depth, height, width
+
+    @property
+    def colors(self) -> Colors:
+        return Image(self.values).colors[:, :, 0, 0].take(self.indices, axis=2)
+
+    def by_channel(self, stage: Callable[[Colors], Colors]) -> "Image":
+        return IndexedImage(Image(self.values).by_channel(stage).values, indices=self.indices)
+
+    def swizzled(self, order: str) -> "Image":
+        return IndexedImage(Image(self.values).swizzled(order).values, indices=self.indices)
+
+    def rgba8(self) -> Octets:
+        words = np.ascontiguousarray(Image(self.values).rgba8()).view(np.uint32).ravel()
+        return words.take(self.indices, mode="wrap").view(np.uint8).reshape(*self.shape, 4)
+
+
 def box_at(corner: Shape, shape: tuple[int, ...]) -> tuple[slice, ...]:
     return tuple(slice(start, start + size) for start, size in zip(corner, shape, strict=True))
 
 
 _Array = TypeVar("_Array", Colors, Octets)
+_Pixels = TypeVar("_Pixels", Indices, Octets)
+
+
+def pasted(pixels: _Pixels, patches: Sequence[tuple[_Pixels, Shape]]) -> _Pixels:
+    """A copy with each patch at its corner."""
+    result = pixels.copy()
+    for patch, corner in patches:
+        result[box_at(corner, patch.shape[:3])] = patch
+    return result
 
 
 def _swizzle(array: _Array, order: str, one: float) -> _Array:
