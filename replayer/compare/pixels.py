@@ -12,7 +12,7 @@ from ...formats.trace import FILL
 from ..reference import Memory, ReadBack
 from ..reference.pixels import colors, conversion
 from ..reference.pixels.conversion import Floats
-from ..reference.pixels.image import Image
+from ..reference.pixels.image import Image, IndexedImage
 from .report import Pictures
 
 Mask = NDArray[np.bool_]
@@ -47,6 +47,9 @@ def allowed_ranges(part: ReadBack, image: Image, leeway: Leeway) -> tuple[Floats
 
     Table 4.7 names no rounding, so either neighbour will do. NaN allows anything.
     """
+    if isinstance(image, IndexedImage):
+        low, high = allowed_ranges(part, Image(image.values), leeway)
+        return low[:, 0, 0].take(image.indices, axis=1), high[:, 0, 0].take(image.indices, axis=1)
     type = part.placement.layout.type
     planes = image.colors[..., conversion.channels_of(part.placement.layout)]
     if part.whole_numbers:
