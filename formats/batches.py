@@ -201,6 +201,15 @@ def for_replay(items: Iterable[Item]) -> Iterator[Item]:
     return gathered(items) if fast_paths.enabled() else unrolled(items)
 
 
+def without_runs(items: Iterable[Item]) -> Iterator[Context | Call | Batch]:
+    """As `for_replay`, with runs as batches too."""
+    for item in for_replay(items):
+        if isinstance(item, Run):
+            yield from of_run(item)
+        else:
+            yield item
+
+
 def payload_column(batch: Batch) -> list[bytes]:
     """The payload of each call, which is empty if it has none."""
     payloads = np.empty(len(batch.payloads) + 1, object)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ...formats import batches
 from ...formats.files.access import read
-from ...formats.trace import Batch, Call, Context, Run
+from ...formats.trace import Batch, Call, Context
 
 
 @dataclass(frozen=True)
@@ -25,11 +25,7 @@ class Job:
 
     def items(self) -> Iterator[Context | Call | Batch]:
         """The calls, grouped alike for both processes. No answer spans two items."""
-        for item in batches.for_replay(read(self.path).items if self.path else ()):
-            if isinstance(item, Run):
-                yield from batches.of_run(item)
-            else:
-                yield item
+        return batches.without_runs(read(self.path).items if self.path else ())
 
 
 class Answer(NamedTuple):

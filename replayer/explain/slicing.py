@@ -7,9 +7,11 @@ it reads, so the graph holds no more than the present state can still reach.
 from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from itertools import takewhile
 
-from ...formats.trace import Call, Context, Header, Item, Trace, unrolled
-from ..reference import Answers, Dependencies, Machine
+from ...formats import batches
+from ...formats.trace import Call, Context, Header, Item, Trace, call_count
+from ..reference import Answers, Dependencies, Machine, Outcome, Stretch, Walker
 
 _RECENT_CALLS = 24
 _LONGEST_CHAIN = 20_000
@@ -50,29 +52,64 @@ def slices(trace: Trace, answers: Answers, positions: Iterable[int]) -> Iterator
     A deviating driver may read state that the reference does not, so a slice also has the
     writers of all the context's state, and its last few calls.
     """
-    wanted = deque(sorted(positions))
-    dependencies = Dependencies[_Node]()
-    machine = Machine(trace.header, answers.sizes_only(), new_store=dependencies.new_store)
-    recent: dict[int, deque[_Node]] = defaultdict(lambda: deque(maxlen=_RECENT_CALLS))
-    position = 0
-    items = unrolled(trace.items)
-    while wanted:
-        item = next(items)
-        if isinstance(item, Context):
-            machine.switch(item)
-            continue
-        model = machine.model(item.context)
-        node = _Node(position, item)
-        dependencies.begin(node)
-        machine.execute(item, position)
-        node.parents = dependencies.end()
+    return _Slicer(trace.header, answers, positions).slices(trace.items)
+
+
+class _Slicer:
+    def __init__(self, header: Header, answers: Answers, positions: Iterable[int]) -> None:
+        self._wanted = deque(sorted(positions))
+        self._dependencies = Dependencies[_Node]()
+        self._machine = Machine(header, answers.sizes_only(), new_store=self._dependencies.new_store)
+        self._recent: dict[int, deque[_Node]] = defaultdict(lambda: deque(maxlen=_RECENT_CALLS))
+        self._batch_position = 0
+
+    def slices(self, items: Iterable[Item]) -> Iterator[Slice | None]:
+        walker, position = Walker(self._machine), 0
+        pieces = batches.without_runs(items)
+        while self._wanted:
+            item = next(pieces)
+            if isinstance(item, Context):
+                self._machine.switch(item)
+            elif isinstance(item, Call):
+                yield from self.plainly(item, position)[1]
+            else:
+                self._batch_position = position
+                for found in walker.take(item.part(0, self._wanted[-1] + 1 - position), position, self):
+                    yield from found
+            position += call_count(item)
+
+    def plainly(self, call: Call, position: int) -> tuple[Outcome, list[Slice | None]]:
+        model, node = self._machine.model(call.context), _Node(position, call)
+        self._dependencies.begin(node)
+        outcome = self._machine.execute(call, position)
+        node.parents = self._dependencies.end()
         _bound_chain(node)
-        recent[item.context].append(node)
-        while wanted and wanted[0] == position:
-            wanted.popleft()
-            nearby = [each for each in (*recent[item.context], *dependencies.writers_in(model)) if each.whole]
-            yield _slice(machine, [node, *nearby]) if node.whole else None
-        position += 1
+        self._recent[call.context].append(node)
+        found = []
+        while self._wanted and self._wanted[0] == position:
+            self._wanted.popleft()
+            nearby = [
+                each for each in (*self._recent[call.context], *self._dependencies.writers_in(model)) if each.whole
+            ]
+            found.append(_slice(self._machine, [node, *nearby]) if node.whole else None)
+        return outcome, found
+
+    def doubts(self, stretch: Stretch) -> list[int]:
+        """Whatever may be among the last few calls of a slice has to run, and so has a call that fails on a table."""
+        failing = {effect for effect in stretch.counts if effect.needs_table and effect.changes_modes}
+        places = stretch.places_of(failing)
+        wanted = takewhile(
+            lambda position: position - self._batch_position < stretch.stop + _RECENT_CALLS, self._wanted
+        )
+        for last in (*(position - self._batch_position for position in wanted), len(stretch.batch) - 1):
+            places += range(max(last + 1 - _RECENT_CALLS, stretch.start), min(last + 1, stretch.stop))
+        return places
+
+    def at_once(self, stretch: Stretch, position: int) -> list[Slice | None]:
+        """No later call can depend on one whose writes do not last."""
+        for place in stretch.lasting_places():
+            self.plainly(stretch.batch.call(place), self._batch_position + place)
+        return []
 
 
 def _bound_chain(node: _Node) -> None:

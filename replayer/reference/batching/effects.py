@@ -58,6 +58,15 @@ class Effect:
         return self.action is Action.READ
 
     @property
+    def changes_modes(self) -> bool:
+        return self.after is not self.before
+
+    @property
+    def needs_table(self) -> bool:
+        """Whether the call's outcome depends on the table that it finds."""
+        return self.shape.function.method in _NEED_A_FORM
+
+    @property
     def target(self) -> int:
         target = self.shape.args[0]
         assert isinstance(target, int)

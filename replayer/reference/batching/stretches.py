@@ -76,6 +76,10 @@ class _Slots(dict[Hashable, _Slot]):
         slot = self.by_name[target, name] = self._palette(texture)
         return slot
 
+    def loaded(self) -> list[_Slot]:
+        """Those that calls of the stretch have changed."""
+        return [slot for slot in {*self.values(), *self.palettes.values()} if slot.places != (-1,)]
+
     def _palette(self, texture: Texture) -> _Slot:
         if texture not in self.palettes:
             held = _Held(texture.palette, form_of(texture.palette))
@@ -99,6 +103,7 @@ class Stretch:
         self._model = known.model
         self._slots = _Slots(known.model)
         self._reads: dict[tuple[Effect, Recipe], list[int]] = defaultdict(list)  # a read's place, then its slot's
+        self._covered: dict[int, int] = {}  # by a patch's place, that of the earlier one that it took from its recipe
         self._first_modes = self._modes = known.modes()
         if self._modes:
             self._modes = self._follow(known, self._modes, kinds, stop)
@@ -150,13 +155,25 @@ class Stretch:
                     if output_left < 0:
                         break
                     reads[effect, slot.recipe] += (place, *slot.places)
-                elif effect.action is patch and not _patch(slot, effect, place):
+                elif effect.action is patch and not self._patch(slot, effect, place):
                     break
             note(effect)
             if effect.after is not modes:
                 modes = effect.after
                 effects = known.by_modes[modes]
         return modes
+
+    def _patch(self, slot: _Slot, effect: Effect, place: int) -> bool:
+        """Whether the slot could take one more. An earlier patch of the same entries is dropped."""
+        recipe, places = slot.recipe, slot.places
+        if effect in recipe:
+            at = recipe.index(effect)
+            self._covered[place] = places[at]
+            recipe, places = recipe[:at] + recipe[at + 1 :], places[:at] + places[at + 1 :]
+        elif len(recipe) > _MOST_PATCHES:
+            return False
+        slot.recipe, slot.places = (*recipe, effect), (*places, place)
+        return True
 
     def stacks(self, only: Container[int] | None = None) -> Iterator[Stack]:
         """The read-backs, or `only` those at some places."""
@@ -170,6 +187,26 @@ class Stretch:
                 places, *loads = (column[first : first + height] for column in columns)
                 model = _holding(effect, self._table(recipe, loads))
                 yield Stack(effect, places, model.execute(effect.shape, 0, len(places)))
+
+    def lasting_places(self) -> list[int]:
+        """The calls whose writes outlast the stretch, with the binds and modes that they were made under.
+
+        Run by themselves they leave the same state, unless an effect both `needs_table` and `changes_modes`.
+        """
+        anchors = set(self.places_of({effect for effect in self.counts if effect.changes_modes}))
+        for slot in self._slots.loaded():
+            for place in slot.places:
+                while place >= 0:
+                    anchors.add(place)
+                    place = self._covered.get(place, -1)
+        setters = {effect for effect in self.counts if effect.action is not Action.LOAD and not effect.needs_table}
+        places, first = [], self.start
+        for anchor in (*sorted(anchors), self.stop):
+            between = self.effects[first - self.start : anchor - self.start]
+            last_places = dict(zip(between, range(first, anchor), strict=True))
+            places += [*sorted(place for effect, place in last_places.items() if effect in setters), anchor]
+            first = anchor + 1
+        return places[:-1]
 
     def joined(self, places: Sequence[int]) -> bytes:
         """The payloads of the calls at these places, end to end."""
@@ -196,21 +233,8 @@ class Stretch:
         for address, slot in self._slots.items():
             if slot.texture:
                 state[address] = slot.texture if slot.texture.name else None
-        for slot in {*self._slots.values(), *self._slots.palettes.values()}:
-            if slot.places != (-1,):
-                slot.store[slot.key] = self._table(slot.recipe, [[place] for place in slot.places], index_of_batch)
-
-
-def _patch(slot: _Slot, effect: Effect, place: int) -> bool:
-    """Whether the slot could take one more. An earlier patch of the same entries is dropped."""
-    recipe, places = slot.recipe, slot.places
-    if effect in recipe:
-        at = recipe.index(effect)
-        recipe, places = recipe[:at] + recipe[at + 1 :], places[:at] + places[at + 1 :]
-    elif len(recipe) > _MOST_PATCHES:
-        return False
-    slot.recipe, slot.places = (*recipe, effect), (*places, place)
-    return True
+        for slot in self._slots.loaded():
+            slot.store[slot.key] = self._table(slot.recipe, [[place] for place in slot.places], index_of_batch)
 
 
 def _holding(effect: Effect, table: Table) -> Model:
