@@ -1,6 +1,6 @@
 """Replays traces on the reference pipeline or on real drivers, and compares results.
 
-Users of the library take the names below. The recorder also uses `probes`, and what `reference` and `drivers` name.
+Users of the library take the names below. The recorder also uses what `probes`, `reference` and `drivers` name.
 Each folder says what the command line may use of it.
 """
 

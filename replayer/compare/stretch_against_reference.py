@@ -27,5 +27,5 @@ def doubtful_read_backs(stretch: Stretch, leeway: Leeway, only: Container[int] |
         expected = stack.outcome.out
         assert isinstance(expected, Memory)
         if stack.effect.payload_size == stack.effect.output_size:
-            allowed = allowed_layers(expected, stretch.joined(stack.places), len(stack.places), leeway)
+            allowed = allowed_layers(expected, stretch.converter.joined(stack.places), len(stack.places), leeway)
             yield from (stack.places[layer] for layer in np.flatnonzero(~allowed).tolist())

@@ -6,43 +6,52 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...formats import batches
-from ...formats.files.access import read, write
+from ...formats.files.access import write
 from ...formats.trace import Batch, Call, Context, Header, Item, Trace, call_count
 from .job import Answer, Job
 from .process import Child
 from .progress import Progress
-from .staging import surface_for
+from .staging import Surface
 
 
 def replay_into(path: Path, trace: Trace, driver: str, timeout: float) -> None:
     """Writes the driver's results for a trace. The folder of `path` takes scratch files."""
     calls = path.with_name("calls.lutrace")
+    survey = _Survey(trace.header)
     with contextlib.closing(_Session(timeout)) as session:  # first, so that the child starts up meanwhile
-        write(calls, trace)  # which also meets any damage before a driver is involved
-        staged = read(calls)
-        surface = surface_for(staged)
-        header = session.open(Job(driver, surface.width, surface.height, str(calls), endings=_endings(staged)))
+        # Any damage is met here, before a driver is involved.
+        write(calls, replace(trace, items=map(survey.noted, trace.items)))
+        surface = survey.surface.framebuffer
+        header = session.open(Job(driver, surface.width, surface.height, str(calls), endings=survey.endings()))
         header = replace(header, probed=trace.header.probed, extra=trace.header.extra)
         write(path, Trace(header, session.results()))
     calls.unlink()
 
 
-def _endings(trace: Trace) -> tuple[tuple[int, tuple[int, ...]], ...]:
-    group: dict[int, int] = {}
-    last: dict[int, int] = {}
-    index = 0
-    for item in trace.items:
+class _Survey:
+    """What the child must know of a trace beforehand: the surface that it needs, and where its share groups end."""
+
+    def __init__(self, header: Header) -> None:
+        self.surface = Surface(header)
+        self._groups: dict[int, int] = {}  # by context, the first context of its group
+        self._last: dict[int, int] = {}  # by group, the index of its last call
+        self._count = 0
+
+    def noted(self, item: Item) -> Item:
+        self.surface.note(item)
         if isinstance(item, Context):
-            group.setdefault(
-                item.number, group.get(item.shares, item.shares) if item.shares is not None else item.number
-            )
-        else:
-            index += call_count(item)
-            last[group[item.context]] = index - 1
-    members: dict[int, list[int]] = {}
-    for number, first in group.items():
-        members.setdefault(first, []).append(number)
-    return tuple((end, tuple(members[first])) for first, end in last.items())
+            group = item.number if item.shares is None else self._groups.get(item.shares, item.shares)
+            self._groups.setdefault(item.number, group)
+        elif calls := call_count(item):
+            self._count += calls
+            self._last[self._groups.setdefault(item.context, item.context)] = self._count - 1
+        return item
+
+    def endings(self) -> tuple[tuple[int, tuple[int, ...]], ...]:
+        members: dict[int, list[int]] = {}
+        for number, group in self._groups.items():
+            members.setdefault(group, []).append(number)
+        return tuple((last, tuple(members[group])) for group, last in self._last.items())
 
 
 class _Session:

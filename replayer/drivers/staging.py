@@ -1,6 +1,5 @@
 """What a replay does around a call: put its source pixels in place, and look at what it drew."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 from ...formats import gl
@@ -8,7 +7,7 @@ from ...formats.gl import targets
 from ...formats.gl.pixels import LAYOUTS, PACK_MODES, UNPACK_MODES, Layout, PixelType, place
 from ...formats.gl.signatures import MEMORY_KINDS, Role, extent
 from ...formats.gl.targets import DIMENSIONS
-from ...formats.trace import FILL, Call, Context, Framebuffer, Trace
+from ...formats.trace import FILL, Call, Context, Framebuffer, Header, Item, Trace
 from ..reference import Machine, Memory, Model, Outcome, Rectangle
 from . import own_calls
 from .own_calls import OwnCall
@@ -29,24 +28,32 @@ class Staging:
     reach: int = 0  # see `reach_of`
 
 
+class Surface:
+    """Grows to hold every rectangle that the calls which it is shown read or draw."""
+
+    def __init__(self, header: Header) -> None:
+        window = header.framebuffer or Framebuffer(64, 16)
+        self._width, self._height = max(window.width, 1), max(window.height, 1)
+
+    @property
+    def framebuffer(self) -> Framebuffer:
+        return Framebuffer(min(self._width, LARGEST_SURFACE), min(self._height, LARGEST_SURFACE))
+
+    def note(self, item: Item) -> None:
+        if isinstance(item, Context):
+            return
+        for call, _ in [(item, 1)] if isinstance(item, Call) else item.counted():
+            if call.source is not None or call.function.method in ("draw_pixels", "copy_pixels"):
+                args = call.named
+                self._width = max(self._width, max(args.get("x", 0), 0) + args.get("width", 0))
+                self._height = max(self._height, max(args.get("y", 0), 0) + args.get("height", 1))
+
+
 def surface_for(trace: Trace) -> Framebuffer:
-    """A surface that holds every rectangle that the trace reads or draws."""
-    window = trace.header.framebuffer or Framebuffer(64, 16)
-    width, height = window.width, window.height
-    for call in _shapes(trace):
-        if call.source is not None or call.function.method in ("draw_pixels", "copy_pixels"):
-            args = call.named
-            width = max(width, max(args.get("x", 0), 0) + args.get("width", 0))
-            height = max(height, max(args.get("y", 0), 0) + args.get("height", 1))
-    return Framebuffer(min(max(width, 1), LARGEST_SURFACE), min(max(height, 1), LARGEST_SURFACE))
-
-
-def _shapes(trace: Trace) -> Iterator[Call]:
+    surface = Surface(trace.header)
     for item in trace.items:
-        if isinstance(item, Call):
-            yield item
-        elif not isinstance(item, Context):
-            yield from (shape for shape, _ in item.counted())
+        surface.note(item)
+    return surface.framebuffer
 
 
 class Stage:

@@ -5,6 +5,7 @@ Section and table numbers refer to that specification.
 """
 
 from . import rounds
+from .batching.changes import changes_in
 from .batching.effects import Effect
 from .batching.stretches import Stretch
 from .batching.walking import Walk, Walker
@@ -51,6 +52,7 @@ __all__ = [
     "Walk",
     "Walker",
     "canonical",
+    "changes_in",
     "over_limit",
     "rounds",
 ]

@@ -7,10 +7,15 @@ layers of one image (a `Stack`), and the tables that outlast it are loaded into 
 
 No rule of GL is repeated here. What is known here is which state a command may read and write.
 
-    modes      the state that validation and conversion depend on
-    effects    what a shape of call does
-    stretches  following known calls, and converting their tables
-    walking    going through a batch, by stretches where that is possible and by calls elsewhere
+    modes       the state that validation and conversion depend on
+    effects     what a shape of call does
+    slots       which calls made each table
+    converting  making those tables
+    stretches   following known calls
+    changes     the table after each load of a stretch
+    walking     going through a batch, by stretches where that is possible and by calls elsewhere
+
+The rest of `reference` uses `walking`, and others use what `reference` names.
 """
 
 __all__: list[str] = []

@@ -18,6 +18,7 @@ T_co = TypeVar("T_co", covariant=True)
 Plainly = Callable[[Call, int], tuple[Outcome, T]]
 
 SHORTEST_STRETCH = 12  # a shorter one costs more than it saves
+_SHORTEST_BETWEEN_DOUBTS = 4
 _MOST_CONTEXTS = 16
 
 
@@ -28,7 +29,7 @@ class Taker(Protocol[T_co]):
         """Executes one call on the machine."""
 
     def doubts(self, stretch: Stretch) -> Iterable[int]:
-        """The places of those calls that `plainly` must see for all that."""
+        """The places of the calls that `plainly` must get although their effects are known."""
 
     def at_once(self, stretch: Stretch, index: int) -> T_co:
         """Takes calls that raised no doubt. `index` is that of the first."""
@@ -115,7 +116,7 @@ class Walker:
 def _take_until(stop: int, walk: Walk, taker: Taker[T]) -> Iterator[T]:
     """Takes calls that are known to raise no doubt."""
     while walk.place < stop:
-        if stretch := walk.ahead(stop - walk.place):
+        if stop - walk.place >= _SHORTEST_BETWEEN_DOUBTS and (stretch := walk.ahead(stop - walk.place)):
             yield taker.at_once(stretch, walk.index)
             walk.skip(stretch)
         else:

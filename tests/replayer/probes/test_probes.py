@@ -6,7 +6,8 @@ from collections import Counter
 import pytest
 
 import lutrace
-from lutrace.formats import fast_paths
+from lutrace.formats import batches, fast_paths
+from lutrace.replayer.probes import probed
 from support import call, load, replayed, trace_of
 from support.irregular import either_way, irregular_calls
 
@@ -59,6 +60,15 @@ def test_only_new_indices_are_read_again():
 def test_probes_see_every_result_that_probing_after_each_change_sees(seed):
     calls = [each.with_bytes(lambda data: data[:1] * len(data)) for each in irregular_calls(seed, 200)]
     assert either_way(lambda: {(each.name, each.args, each.out) for each in probes(*calls, *calls)})
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_batches_get_the_probes_that_single_calls_get(monkeypatch, seed):
+    calls = [each for name in range(3) for each in texture(name)]
+    calls += [each.with_bytes(lambda data: bytes([sum(data) % 3]) * len(data)) for each in irregular_calls(seed)]
+    in_batches = list(map(repr, probed(trace_of(*calls)).calls()))
+    monkeypatch.setattr(batches, "FEWEST_CALLS", len(calls) + 1)
+    assert in_batches == list(map(repr, probed(trace_of(*calls)).calls()))
 
 
 def test_a_faulty_driver_is_found_out_at_the_same_call(faulty_driver):

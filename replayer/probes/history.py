@@ -3,19 +3,28 @@
 import hashlib
 from collections.abc import Hashable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
-from ..formats import fast_paths
-from .reference import Level, LevelKey, Table, Texture
+from ...formats import fast_paths
+from ..reference import EMPTY, Level, LevelKey, Table, Texture
 
 _MOST_PALETTES = 256  # that an image is remembered to have been read through
+
+
+class Contents(NamedTuple):
+    """Of a table."""
+
+    internalformat: int
+    width: int
+    digest: bytes
 
 
 @dataclass
 class _ProbedImage:
     level: Level
     indices: Hashable
-    palettes: set[Hashable] = field(default_factory=set)
+    palettes: set[Contents] = field(default_factory=set)
 
 
 @dataclass
@@ -35,12 +44,12 @@ class History:
         self._forgets = not fast_paths.enabled()
         self._tables: dict[Hashable, Hashable] = {}
         self._textures = WeakKeyDictionary[Texture, _ProbedTexture]()
-        self._last: tuple[Table | None, Hashable] = None, None
+        self._last = EMPTY, contents_of(EMPTY.internalformat, b"")
 
-    def table_is_new(self, owner: Texture | tuple[int, int], table: Table, how: Hashable) -> bool:
+    def table_is_new(self, owner: Texture | tuple[int, int], table: Contents, how: Hashable) -> bool:
         if self._forgets:
             return True
-        now = self._contents(table), how
+        now = table, how
         if isinstance(owner, Texture):
             probed = self._texture(owner)
             before, probed.palette = probed.palette, now
@@ -48,7 +57,7 @@ class History:
             before, self._tables[owner] = self._tables.get(owner), now
         return now != before
 
-    def image_is_new(self, texture: Texture, key: LevelKey, level: Level, palette: Table, how: Hashable) -> bool:
+    def image_is_new(self, texture: Texture, key: LevelKey, level: Level, palette: Contents, how: Hashable) -> bool:
         if self._forgets:
             return True
         images = self._texture(texture).images
@@ -57,23 +66,27 @@ class History:
             if key not in images or images[key].indices != indices:
                 images[key] = _ProbedImage(level, indices)
             images[key].level = level
-        palettes, contents = images[key].palettes, self._contents(palette)
-        if contents in palettes:
+        palettes = images[key].palettes
+        if palette in palettes:
             return False
         if len(palettes) == _MOST_PALETTES:
             palettes.clear()
-        palettes.add(contents)
+        palettes.add(palette)
         return True
 
     def _texture(self, texture: Texture) -> _ProbedTexture:
         return self._textures.get(texture) or self._textures.setdefault(texture, _ProbedTexture())
 
-    def _contents(self, table: Table) -> Hashable:
-        """Probes read unsigned bytes, so they cannot tell tables apart that agree in those."""
+    def contents(self, table: Table) -> Contents:
         if table is not self._last[0]:
-            entries = table.entries and _digest(table.entries().rgba8().tobytes())
-            self._last = table, (table.internalformat, table.width, entries)
+            entries = table.entries().rgba8().tobytes() if table.entries else b""
+            self._last = table, contents_of(table.internalformat, entries)
         return self._last[1]
+
+
+def contents_of(internalformat: int, entries: bytes) -> Contents:
+    """Probes read unsigned bytes, so tables that agree as RGBA8 are the same to them."""
+    return Contents(internalformat, len(entries) // 4, _digest(entries))
 
 
 def _digest(data: bytes) -> bytes:

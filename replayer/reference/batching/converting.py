@@ -1,0 +1,63 @@
+"""Has the model make the tables of a recipe, many at a time, as the layers of one image."""
+
+from collections.abc import Container, Iterator, Sequence
+
+from ....formats import limits
+from ..model import Model
+from ..table import EMPTY, Table
+from .effects import Effect
+from .slots import Held, Recipe
+
+_STACK_BYTES = limits.MIB // 2  # so that the arrays stay small, even as floats
+
+
+class Converter:
+    def __init__(self, payloads: Sequence[bytes]) -> None:
+        self._payloads = payloads  # of a batch, by place
+
+    def joined(self, places: Sequence[int]) -> bytes:
+        """The payloads of the calls at these places, end to end."""
+        return b"".join(map(self._payloads.__getitem__, places))
+
+    def table(self, recipe: Recipe, places: Sequence[Sequence[int]], index_of_batch: int = 0) -> Table:
+        """Runs the loads and patches of a recipe, each with a layer for each of its places."""
+        table = EMPTY
+        for part, layers in zip(recipe, places, strict=True):
+            if isinstance(part, Held):
+                table = part.table
+                continue
+            call = part.shape if part.payload_size is None else part.shape.with_payload(self.joined(layers))
+            model = holding(part, table)
+            model.execute(call, index_of_batch + layers[0], len(layers))
+            table = model.table(part.target)
+        return table
+
+    def tables(
+        self, recipe: Recipe, rows: list[int], output_size: int = 0, only: Container[int] | None = None
+    ) -> Iterator[tuple[list[int], Table]]:
+        """Some places at a time, and a table with a layer for each.
+
+        `rows` lie end to end. Each has a place at which the table is wanted, then one for each part of the recipe.
+        """
+        columns = [rows[column :: len(recipe) + 1] for column in range(len(recipe) + 1)]
+        if only is not None:
+            wanted = [row for row, place in enumerate(columns[0]) if place in only]
+            columns = [[column[row] for row in wanted] for column in columns]
+        payload_size = sum(part.payload_size or 0 for part in recipe if isinstance(part, Effect))
+        height = max(_STACK_BYTES // max(payload_size, rgba8_size(recipe), output_size, 1), 1)
+        for first in range(0, len(columns[0]), height):
+            places, *loads = (column[first : first + height] for column in columns)
+            yield places, self.table(recipe, loads)
+
+
+def holding(effect: Effect, table: Table) -> Model:
+    """A spare model in which a call of this effect finds that table."""
+    model = effect.before.model
+    store, key = model.slot(effect.target)
+    store[key] = table
+    return model
+
+
+def rgba8_size(recipe: Recipe) -> int:
+    width: int = recipe[0].form[1]
+    return 4 * width

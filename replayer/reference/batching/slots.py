@@ -1,0 +1,85 @@
+"""What each table holds while a stretch is followed: not its entries, but which calls would make them."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any
+
+from ..commands.core import Store
+from ..commands.texture_objects import Texture
+from ..model import Model
+from ..table import EMPTY, Table
+from .effects import Effect, Form, form_of
+
+NO_CALL = -1
+_MOST_PATCHES = 16
+
+
+@dataclass(eq=False, slots=True)
+class Held:
+    """A table as the model holds it."""
+
+    table: Table
+    form: Form | None
+
+
+Recipe = tuple[Any, ...]  # a Held or the Effect of a load, then the Effects of patches
+
+
+@dataclass(eq=False, slots=True)
+class Slot:
+    """Where a table is kept, and how to make what it now holds. `places` has the call for each part of `recipe`."""
+
+    store: Store
+    key: Hashable
+    texture: Texture | None
+    recipe: Recipe
+    places: tuple[int, ...] = (NO_CALL,)
+
+
+class Slots(dict[Hashable, Slot]):
+    """By address. A texture binding leads to the bound texture's palette."""
+
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._palettes: dict[Texture, Slot] = {}
+        self.by_name: dict[tuple[object, ...], Slot] = {}  # those that `named` has found
+        self.covered: dict[int, int] = {}  # by the place of a patch, that of the one which it dropped
+
+    def __missing__(self, address: Any) -> Slot:
+        if address[0] == "binding":
+            self[address] = self._palette(self._model.bound(address[2], address[1]))
+        else:
+            table = self._model.table(address[1]) if len(address) == 2 else self._model.state.get(address) or EMPTY
+            self[address] = Slot(self._model.state, address, None, (Held(table, form_of(table)),))
+        return self[address]
+
+    def named(self, bind: Effect) -> Slot | None:
+        """That of the texture which this effect binds. None unless there is such a texture already."""
+        target, name = bind.target, bind.shape.named["texture"]
+        texture = self._model.texture(name) if name else self._model.default_textures[target]
+        if texture is None or texture.target != target:
+            return None
+        slot = self.by_name[target, name] = self._palette(texture)
+        return slot
+
+    def _palette(self, texture: Texture) -> Slot:
+        if texture not in self._palettes:
+            held = Held(texture.palette, form_of(texture.palette))
+            self._palettes[texture] = Slot(texture.state, "palette", texture, (held,))
+        return self._palettes[texture]
+
+    def patch(self, slot: Slot, effect: Effect, place: int) -> bool:
+        """Whether the slot could take one more. An earlier patch of the same entries is dropped."""
+        recipe, places = slot.recipe, slot.places
+        if effect in recipe:
+            at = recipe.index(effect)
+            self.covered[place] = places[at]
+            recipe, places = recipe[:at] + recipe[at + 1 :], places[:at] + places[at + 1 :]
+        elif len(recipe) > _MOST_PATCHES:
+            return False
+        slot.recipe, slot.places = (*recipe, effect), (*places, place)
+        return True
+
+    def loaded(self) -> list[Slot]:
+        """Those that calls have changed."""
+        return [slot for slot in {*self.values(), *self._palettes.values()} if slot.places != (NO_CALL,)]
