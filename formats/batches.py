@@ -130,13 +130,27 @@ def gathered(items: Iterable[Item]) -> Iterator[Item]:
         if not isinstance(item, Call):
             yield from gatherer.take()
             if isinstance(item, Context) or len(item):
-                yield item
+                yield _with_bare_shapes(item) if isinstance(item, Batch) else item
             continue
         if item.context != context or gatherer.full:
             yield from gatherer.take()
             context = item.context
         gatherer.add(item)
     yield from gatherer.take()
+
+
+def _with_bare_shapes(batch: Batch) -> Batch:
+    """The same calls, with the payloads that stand in shapes moved to the list of payloads."""
+    shapes, payloads = list(batch.shapes), list(batch.payloads)
+    moved = np.full(len(shapes), NO_PAYLOAD)
+    for number, whole in enumerate(batch.shapes):
+        shape, payload = split(whole)
+        if payload and not whole.takes_payload:
+            shapes[number], moved[number] = shape, len(payloads)
+            payloads.append(payload)
+    if len(payloads) == len(batch.payloads):
+        return batch
+    return Batch(shapes, payloads, batch.shape_numbers, np.maximum(batch.payload_numbers, moved[batch.shape_numbers]))
 
 
 def trimmed(batch: Batch) -> Batch:

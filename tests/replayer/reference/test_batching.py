@@ -3,11 +3,12 @@
 import random
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import lutrace
 from lutrace.formats import Context, Driver, Header, Trace, fast_paths, gl
-from lutrace.formats.trace import Run
+from lutrace.formats.trace import NO_PAYLOAD, Batch, Run
 from lutrace.replayer.compare.pixels import Leeway
 from lutrace.replayer.compare.trace_against_reference import judge
 from lutrace.replayer.compare.trace_against_trace import Comparison
@@ -98,6 +99,16 @@ def test_a_run_against_a_batch():
     for traces in ((trace_of(run), trace_of(*calls)), (trace_of(*calls), trace_of(run))):
         ((message, *_),), *_ = either_way(lambda traces=traces: compared(*traces, Leeway()))
         assert "call 301 " in message
+
+
+def test_a_shape_may_hold_its_payload_itself(monkeypatch):
+    shapes = [load(b"abcd"), load(b"efgh"), read_back(4, error=0, out=b"efgh")]
+    batch = Batch(shapes, [], np.tile([0, 2, 1, 2], 100), np.full(400, NO_PAYLOAD))
+    assert [each.out for each in either_way(lambda: replayed(batch))[1::2]] == [b"abcd", b"efgh"] * 100
+    executed, execute = [], Machine.execute
+    monkeypatch.setattr(Machine, "execute", lambda *args: executed.append(args) or execute(*args))
+    replayed(batch)
+    assert len(executed) < 10
 
 
 def test_a_width_that_the_driver_has_accepted_may_not_fail_later():
