@@ -245,12 +245,19 @@ def answered(batch: Batch, results: ResultColumns) -> Batch:
     kinds = len(results.distinct)
     pairs, shape_numbers = numbered(batch.shape_numbers.astype(np.intp) * kinds + results.numbers)
     shapes = [batch.shapes[pair // kinds].answered(*results.distinct[pair % kinds]) for pair in pairs]
-    has_input = np.array([shape.args[-1:] == (b"",) for shape in shapes])[shape_numbers]
     has_output = np.array([shape.out == b"" for shape in shapes])[shape_numbers]
-    inputs, payload_numbers = _used(batch.payloads, np.where(has_input, batch.payload_numbers, NO_PAYLOAD))
-    payload_numbers = payload_numbers.astype(np.intp)
-    payload_numbers[has_output] = np.arange(len(results.outputs)) + len(inputs)
-    return Batch(shapes, [*inputs, *results.outputs], shape_numbers, payload_numbers)
+    output_numbers = np.where(has_output, has_output.cumsum() - 1, NO_PAYLOAD)
+    return with_outputs(
+        Batch(shapes, batch.payloads, shape_numbers, batch.payload_numbers), results.outputs, output_numbers
+    )
+
+
+def with_outputs(batch: Batch, outputs: Sequence[bytes], numbers: NDArray[Any]) -> Batch:
+    """Keeps the input payloads, and gives each other call the output of its number, unless that is NO_PAYLOAD."""
+    has_input = np.array([shape.args[-1:] == (b"",) for shape in batch.shapes])[batch.shape_numbers]
+    inputs, input_numbers = _used(batch.payloads, np.where(has_input, batch.payload_numbers, NO_PAYLOAD))
+    payload_numbers = np.where(numbers == NO_PAYLOAD, input_numbers, numbers + len(inputs))
+    return Batch(batch.shapes, [*inputs, *outputs], batch.shape_numbers, payload_numbers)
 
 
 def numbered(values: NDArray[Any]) -> tuple[list[int], NDArray[Any]]:

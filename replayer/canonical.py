@@ -7,8 +7,8 @@ import numpy as np
 
 from ..formats import batches
 from ..formats.errors import TraceError
-from ..formats.trace import NO_PAYLOAD, Batch, Call, Context, Item, Run, Trace, call_count
-from .reference import Effect, Machine, Memory, Outcome, Stretch, Walker, canonical, over_limit, rounds
+from ..formats.trace import Batch, Call, Context, Item, Run, Trace, call_count
+from .reference import Effect, Machine, Outcome, Stretch, Walker, canonical, over_limit, rounds
 
 
 def reference_results(trace: Trace) -> Iterator[Item]:
@@ -46,15 +46,9 @@ class _Answerer:
         shape_numbers = np.fromiter(map(numbers.__getitem__, stretch.effects), np.intp, len(stretch))
         shapes = list(map(_answered_shape, numbers))
         calls = stretch.batch.part(stretch.start, stretch.stop)
-        has_input = np.array([shape.args[-1:] == (b"",) for shape in shapes])[shape_numbers]
-        payload_numbers = np.where(has_input, calls.payload_numbers.astype(np.intp), NO_PAYLOAD)
-        inputs = batches.trimmed(Batch(shapes, calls.payloads, shape_numbers, payload_numbers))
-        payloads, payload_numbers = list(inputs.payloads), inputs.payload_numbers
-        for stack in stretch.stacks():
-            assert isinstance(stack.outcome.out, Memory)
-            payload_numbers[np.array(stack.places) - stretch.start] = np.arange(len(stack.places)) + len(payloads)
-            payloads += batches.cut(stack.outcome.out.canonical(), len(stack.places))
-        return Batch(shapes, payloads, shape_numbers, payload_numbers)
+        return batches.with_outputs(
+            Batch(shapes, calls.payloads, shape_numbers, calls.payload_numbers), *stretch.outputs()
+        )
 
 
 def _answered_shape(effect: Effect) -> Call:

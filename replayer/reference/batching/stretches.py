@@ -6,9 +6,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from ....formats import limits
-from ....formats.trace import Batch
-from ..outcome import Outcome
+import numpy as np
+from numpy.typing import NDArray
+
+from ....formats import batches, limits
+from ....formats.trace import NO_PAYLOAD, Batch
+from ..outcome import Memory, Outcome
 from .converting import Converter, holding
 from .effects import Action, Effect, Effects
 from .modes import Modes
@@ -105,8 +108,26 @@ class Stretch:
     def stacks(self, only: Container[int] | None = None) -> Iterator[Stack]:
         """The read-backs, or `only` those at some places."""
         for (effect, recipe), rows in self._reads.items():
-            for places, table in self.converter.tables(recipe, rows, effect.output_size, only):
-                yield Stack(effect, places, holding(effect, table).execute(effect.shape, 0, len(places)))
+            yield from self._stacks(effect, recipe, rows, only)
+
+    def outputs(self) -> tuple[list[bytes], NDArray[np.intp]]:
+        """What the read-backs write, and which of that each call does. Reads of the same payloads share an output."""
+        outputs: list[bytes] = []
+        numbers = np.full(len(self), NO_PAYLOAD, np.intp)
+        for (effect, recipe), flat in self._reads.items():
+            rows = np.array(flat).reshape(-1, len(recipe) + 1)
+            distinct, row_numbers = _distinct_rows(self.batch.payload_numbers[rows[:, 1:]])
+            numbers[rows[:, 0] - self.start] = row_numbers + len(outputs)
+            for stack in self._stacks(effect, recipe, rows[distinct].ravel().tolist()):
+                assert isinstance(stack.outcome.out, Memory)
+                outputs += batches.cut(stack.outcome.out.canonical(), len(stack.places))
+        return outputs, numbers
+
+    def _stacks(
+        self, effect: Effect, recipe: Recipe, rows: list[int], only: Container[int] | None = None
+    ) -> Iterator[Stack]:
+        for places, table in self.converter.tables(recipe, rows, effect.output_size, only):
+            yield Stack(effect, places, holding(effect, table).execute(effect.shape, 0, len(places)))
 
     def lasting_places(self) -> list[int]:
         """The calls whose writes outlast the stretch, with the binds and modes that they were made under.
@@ -138,3 +159,11 @@ class Stretch:
                 state[address] = slot.texture if slot.texture.name else None
         for slot in self._slots.loaded():
             slot.store[slot.key] = self.converter.table(slot.recipe, [[place] for place in slot.places], index_of_batch)
+
+
+def _distinct_rows(payload_numbers: NDArray[Any]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """One row of each kind, and the kind of each row."""
+    kinds = np.zeros(len(payload_numbers), np.intp)
+    for column in payload_numbers.T.astype(np.intp) - NO_PAYLOAD:
+        _, distinct, kinds = np.unique(kinds * (column.max() + 1) + column, return_index=True, return_inverse=True)
+    return distinct, kinds
