@@ -30,12 +30,16 @@ def _shape(call: Call) -> Hashable:
     """Equal for calls that differ in the contents of their payloads and outputs alone."""
     if call.extra or call.source is not None or call.crash:
         return id(call)
-    # Floats go by their spelling, since 0.0 == -0.0 and 1 == 1.0.
-    values = [
-        (len(value),) if isinstance(value, bytes) else repr(value) if isinstance(value, float | tuple) else value
-        for value in (*call.args, call.out)
-    ]
+    values = map(_comparable, (*call.args, call.out))
     return call.name, call.context, call.error, call.ret, call.pending, call.added, *values
+
+
+def _comparable(value: object) -> Hashable:
+    if isinstance(value, bytes):
+        return (len(value),)
+    if isinstance(value, float | tuple):  # by their spelling, since 0.0 == -0.0 and 1 == 1.0
+        return repr(value)
+    return value
 
 
 def _repeats(shapes: list[int], start: int) -> tuple[int, int]:

@@ -172,7 +172,8 @@ def place(layout: Layout, size: list[int], store: PixelStore) -> Placement:
     """§3.6.4 and §3.8.1, for a width and perhaps a height and a depth, none of them negative."""
     width, height, depth = (*size, 1, 1)[:3]
     pixel = layout.pixel_bytes
-    row_stride = -(-pixel * (store.row_length or width) // store.alignment) * store.alignment
+    row_bytes = pixel * (store.row_length or width)
+    row_stride = (row_bytes + store.alignment - 1) // store.alignment * store.alignment
     first = store.skip_rows * row_stride + store.skip_pixels * pixel
     image_stride = row_stride * height
     if len(size) == 3:

@@ -146,7 +146,8 @@ def _read(path: Path) -> list[Entry]:
         raise fail(f"unknown key {quoted(key)}{suggestion(key, ('known', 'lutrace'))}", key)
     if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
         raise fail("each entry begins with [[known]], in double brackets", "known")
-    starts = [number for number, line in enumerate(lines) if re.match(r"\s*\[\[", line)] + [0] * len(tables)
+    starts = [number for number, line in enumerate(lines) if re.match(r"\s*\[\[", line)]
+    starts += [0] * len(tables)  # an entry written inline has no such line
     entries = []
     for table, start in zip(tables, starts, strict=False):
         for key in (*table, *_REQUIRED):

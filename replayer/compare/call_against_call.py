@@ -6,7 +6,7 @@ from ...formats import describe
 from ...formats.trace import Call
 from ..reference import Memory, Model, Payload, ReadBack, Values
 from ..reference.pixels import colors, conversion
-from . import pixels as pixels
+from . import pixels
 from .call_against_reference import Fault, crash_wording, error_fault, fault_of, values_agree, values_wording
 from .pairing import Played
 from .pixels import Leeway, Mask
@@ -97,22 +97,16 @@ def calls_differ(first: Call, second: Call, model: Model) -> Fault | None:
     if _same_arguments(first, second):
         return Fault("calls", f"{opening} reads other pixels from the frame buffer")
     payloads = first.function.inputs
-    if (
-        describe.signature(first).partition("(")[2] == describe.signature(second).partition("(")[2]
-        and len(payloads) == 1
-    ):
-        payload, ours, theirs = (
-            model.capture(first.function, first.named)[payloads[0].name],
-            first.args[-1],
-            second.args[-1],
-        )
-        if (
-            isinstance(ours, bytes)
-            and isinstance(theirs, bytes)
-            and (mismatch := _payloads_differ(payload, ours, theirs))
-        ):
+    if len(payloads) == 1 and _argument_text(first) == _argument_text(second):
+        payload = model.capture(first.function, first.named)[payloads[0].name]
+        if mismatch := _payloads_differ(payload, first.args[-1], second.args[-1]):
             return Fault("calls", f"{opening} loads other data: {mismatch.detail}", mismatch.pictures)
     return Fault("calls", f"{opening} has {describe.signature(second, pointers=True)}")
+
+
+def _argument_text(call: Call) -> str:
+    """All but the pointers."""
+    return describe.signature(call).partition("(")[2]
 
 
 def _same_arguments(first: Call, second: Call) -> bool:
@@ -121,7 +115,9 @@ def _same_arguments(first: Call, second: Call) -> bool:
     return first.args == second.args or repr(first.args) == repr(second.args)  # a NaN equals only its own spelling
 
 
-def _payloads_differ(payload: Payload, ours: bytes, theirs: bytes) -> pixels.Mismatch | None:
+def _payloads_differ(payload: Payload, ours: object, theirs: object) -> pixels.Mismatch | None:
+    if not isinstance(ours, bytes) or not isinstance(theirs, bytes):
+        return None
     placement = payload.placement
     if placement is None or min(len(ours), len(theirs)) < placement.end:
         return None

@@ -1,3 +1,7 @@
-"""Reports as files. Others use `render`, from reports to text, which each module for a kind of file has."""
+"""Reports as files and as lines for the terminal.
+
+Others use `plain` for the lines, and the `render` function of `json_report`, `junit` and `html`, which turns reports
+into a file's text. A new kind of file is one more such module.
+"""
 
 __all__: list[str] = []

@@ -235,7 +235,8 @@ class Core:
         count = min(max(extent(param, self.command.args)[0], 0), 1 << 16)
         given = values if isinstance(values, tuple) else ()
         if len(given) < count:
-            return (*given, *[0 if param.kind in ENUM_KINDS | {"uint"} else float("nan")] * (count - len(given)))
+            filler = 0 if param.kind in ENUM_KINDS | {"uint"} else float("nan")
+            return given + (filler,) * (count - len(given))
         return given[:count]
 
 
