@@ -8,12 +8,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lutrace
-from lutrace.formats import Trace, TraceError, runs
+from lutrace.formats import Trace, TraceError
 from lutrace.formats.trace import Run
 from lutrace.replayer.reference import rounds
 from lutrace.replayer.reference.pixels import conversion
 from lutrace.replayer.reference.pixels.image import Image
-from support import call, load, read_back, replayed, trace_of
+from support import call, load, read_back, replayed, runs, trace_of
 from support.random_calls import RandomCalls
 
 seeds = st.integers(0, 1 << 32)

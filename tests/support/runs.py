@@ -1,8 +1,8 @@
-"""Finds runs in a stream of calls."""
+"""Finds runs in a stream of calls, as version 1 files have them."""
 
 from collections.abc import Hashable, Iterator, Sequence
 
-from .trace import Call, Run
+from lutrace.formats.trace import Call, Run
 
 LONGEST_ROUND = 8
 FEWEST_ROUNDS = 8
