@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import lutrace
 from lutrace.formats import Trace, TraceError
 from lutrace.formats.trace import Run
+from lutrace.replayer.explain import causes
 from lutrace.replayer.reference import rounds
 from lutrace.replayer.reference.pixels import conversion
 from lutrace.replayer.reference.pixels.image import Image
@@ -68,6 +69,15 @@ def findings(report):
     return [each.message for each in everything], report.calls, report.compared, report.read_backs, report.not_judged
 
 
+@pytest.fixture(scope="module")
+def without_causes():
+    """Random bytes have no cause, and the search for one would take nearly all the time."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(causes, "explain", lambda *_: None)
+        yield
+
+
+@pytest.mark.usefixtures("without_causes")
 @given(seeds)
 def test_runs_replay_and_are_judged_like_their_calls(seed):
     calls = repeating(seed)
