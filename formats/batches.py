@@ -1,17 +1,18 @@
 """Makes batches of plain calls, and trims batches to what their calls use."""
 
 from collections.abc import Hashable, Iterable, Iterator, Sequence
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from . import limits
+from . import fast_paths, limits
 from .gl.calls import FUNCTIONS
 from .gl.signatures import REAL_KINDS
-from .trace import NO_PAYLOAD, Batch, Call, Item
+from .trace import NO_PAYLOAD, Batch, Call, Context, Item, Numbers, Run, unrolled
 
 T = TypeVar("T")
+Results = tuple[int | None, bytes | Numbers | None, int | None]  # a call's `error`, `out` and `ret`
 
 FEWEST_CALLS = 64  # fewer are as quick one by one
 SHAPE_BYTES = 256  # what a shape is reckoned at, besides its payloads and arrays
@@ -114,7 +115,12 @@ class Gatherer:
             return []
         batch = Batch(self._shapes, self._payloads, np.array(self._shape_numbers), np.array(self._payload_numbers))
         self._start()
-        return [batch] if len(batch) >= FEWEST_CALLS else list(batch)
+        return if_worth_it(batch)
+
+
+def if_worth_it(batch: Batch) -> list[Call | Batch]:
+    """The batch, or its calls if they are few."""
+    return [batch] if len(batch) >= FEWEST_CALLS else list(batch)
 
 
 def gathered(items: Iterable[Item]) -> Iterator[Item]:
@@ -123,7 +129,8 @@ def gathered(items: Iterable[Item]) -> Iterator[Item]:
     for item in items:
         if not isinstance(item, Call):
             yield from gatherer.take()
-            yield item
+            if isinstance(item, Context) or len(item):
+                yield _with_bare_shapes(item) if isinstance(item, Batch) else item
             continue
         if item.context != context or gatherer.full:
             yield from gatherer.take()
@@ -132,9 +139,26 @@ def gathered(items: Iterable[Item]) -> Iterator[Item]:
     yield from gatherer.take()
 
 
+def _with_bare_shapes(batch: Batch) -> Batch:
+    """The same calls, with the payloads that stand in shapes moved to the list of payloads."""
+    shapes, payloads = list(batch.shapes), list(batch.payloads)
+    moved = np.full(len(shapes), NO_PAYLOAD)
+    for number, whole in enumerate(batch.shapes):
+        shape, payload = split(whole)
+        if payload and not whole.takes_payload:
+            shapes[number], moved[number] = shape, len(payloads)
+            payloads.append(payload)
+    if len(payloads) == len(batch.payloads):
+        return batch
+    return Batch(shapes, payloads, batch.shape_numbers, np.maximum(batch.payload_numbers, moved[batch.shape_numbers]))
+
+
 def trimmed(batch: Batch) -> Batch:
-    """The same calls, with no shape or payload that none of them uses."""
-    shapes, shape_numbers = _used(batch.shapes, batch.shape_numbers)
+    """The same calls, with no shape twice, and no shape or payload that none of them uses."""
+    firsts: dict[Hashable, int] = {}
+    keys = [(shape_key(shape), *bytes_in(shape)) for shape in batch.shapes]
+    first_equal = np.array([firsts.setdefault(key, number) for number, key in enumerate(keys)], np.intp)
+    shapes, shape_numbers = _used(batch.shapes, first_equal[batch.shape_numbers])
     payloads, payload_numbers = _used(batch.payloads, batch.payload_numbers)
     return Batch(shapes, payloads, shape_numbers, payload_numbers)
 
@@ -147,3 +171,100 @@ def _used(values: Sequence[T], numbers: NDArray[Any]) -> tuple[Sequence[T], NDAr
     renumbered = used.cumsum() - 1
     renumbered[-1] = NO_PAYLOAD
     return [values[number] for number in np.flatnonzero(used[:-1]).tolist()], renumbered[numbers]
+
+
+def of_run(run: Run) -> Iterator[Batch | Call]:
+    """The calls of a run, in batches of a bounded size."""
+    if any(len(bytes_in(call)) > 1 for call in run.pattern):
+        yield from run
+        return
+    rounds = max(_FULL_BYTES // max(_round_bytes(run), 1), 1)
+    rounds = min(rounds, max(limits.BATCH_CALLS // len(run.pattern), 1))
+    for first in range(0, run.times, rounds):
+        yield _as_batch(run.rounds(first, min(first + rounds, run.times)))
+
+
+def _round_bytes(run: Run) -> int:
+    return sum(len(data) for call in run.rounds(0, 1).calls for data in bytes_in(call))
+
+
+def _as_batch(run: Run) -> Batch:
+    shapes, payloads = [], list[bytes]()
+    payload_numbers = np.full((run.times, len(run.pattern)), NO_PAYLOAD)
+    for place, call in enumerate(run.calls):
+        shape, joined = split(call)
+        if joined is None:
+            shape = run.rounds(0, 1).calls[place]
+        else:
+            payload_numbers[:, place] = np.arange(run.times) + len(payloads)
+            payloads += cut(joined, run.times)
+        shapes.append(shape)
+    return Batch(shapes, payloads, np.tile(np.arange(len(shapes)), run.times), payload_numbers.ravel())
+
+
+def cut(joined: bytes, count: int) -> list[bytes]:
+    """So many pieces of equal size."""
+    if not joined:
+        return [b""] * count
+    pieces: list[bytes] = np.frombuffer(joined, f"V{len(joined) // count}").tolist()
+    return pieces
+
+
+def for_replay(items: Iterable[Item]) -> Iterator[Item]:
+    """The items in the form that is quickest to replay, or call by call if the fast paths are off."""
+    return gathered(items) if fast_paths.enabled() else unrolled(items)
+
+
+def without_runs(items: Iterable[Item]) -> Iterator[Context | Call | Batch]:
+    """As `for_replay`, with runs as batches too."""
+    for item in for_replay(items):
+        if isinstance(item, Run):
+            yield from of_run(item)
+        else:
+            yield item
+
+
+def payload_column(batch: Batch) -> list[bytes]:
+    """The payload of each call, which is empty if it has none."""
+    payloads = np.empty(len(batch.payloads) + 1, object)
+    payloads[:] = [*batch.payloads, b""]  # the last stands for NO_PAYLOAD
+    column: list[bytes] = payloads[batch.payload_numbers].tolist()
+    return column
+
+
+class ResultColumns(NamedTuple):
+    """Call i gave `distinct[numbers[i]]`. Wherever an `out` there is b"", the next of `outputs` takes its place."""
+
+    distinct: Sequence[Results]
+    numbers: NDArray[Any]
+    outputs: Sequence[bytes]
+
+
+def answered(batch: Batch, results: ResultColumns) -> Batch:
+    """The same calls with other results. A call with an input payload must have no output."""
+    kinds = len(results.distinct)
+    pairs, shape_numbers = numbered(batch.shape_numbers.astype(np.intp) * kinds + results.numbers)
+    shapes = [batch.shapes[pair // kinds].answered(*results.distinct[pair % kinds]) for pair in pairs]
+    has_output = np.array([shape.out == b"" for shape in shapes])[shape_numbers]
+    output_numbers = np.where(has_output, has_output.cumsum() - 1, NO_PAYLOAD)
+    return with_outputs(
+        Batch(shapes, batch.payloads, shape_numbers, batch.payload_numbers), results.outputs, output_numbers
+    )
+
+
+def with_outputs(batch: Batch, outputs: Sequence[bytes], numbers: NDArray[Any]) -> Batch:
+    """Keeps the input payloads, and gives each other call the output of its number, unless that is NO_PAYLOAD."""
+    has_input = np.array([shape.args[-1:] == (b"",) for shape in batch.shapes])[batch.shape_numbers]
+    inputs, input_numbers = _used(batch.payloads, np.where(has_input, batch.payload_numbers, NO_PAYLOAD))
+    payload_numbers = np.where(numbers == NO_PAYLOAD, input_numbers, numbers + len(inputs))
+    return Batch(batch.shapes, [*inputs, *outputs], batch.shape_numbers, payload_numbers)
+
+
+def numbered(values: NDArray[Any]) -> tuple[list[int], NDArray[Any]]:
+    """The distinct values, which are not negative, and for each of the given ones its place among them."""
+    if (largest := int(values.max(initial=0))) > 4 * len(values):
+        distinct, numbers = np.unique(values, return_inverse=True)
+        return distinct.tolist(), numbers
+    present = np.zeros(largest + 1, bool)  # which is quicker than sorting
+    present[values] = True
+    return np.flatnonzero(present).tolist(), (present.cumsum() - 1)[values]

@@ -6,15 +6,16 @@ import io
 import json
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, BinaryIO
 
-from .. import limits
+from .. import fast_paths, limits
 from ..describe import enum_groups
 from ..errors import TraceError, TraceWarning, quoted
 from ..gl import enums
 from ..trace import Call, Context, Header, Item
 from . import decoding, encoding
+from .known_shapes import CallLines
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -40,7 +41,8 @@ def read(file: BinaryIO, name: str) -> Iterator[Header | Item]:
     codec = encoding_of(file.read(4))
     file.seek(0)
     lines = io.TextIOWrapper(file, codec, errors="surrogateescape")
-    decoder: decoding.Decoder | None = None
+    decode = _line_decoder()
+    begun = False
     doubted: set[str] = set()
     number = 0
     try:
@@ -50,12 +52,11 @@ def read(file: BinaryIO, name: str) -> Iterator[Header | Item]:
                 break
             if line.isspace():
                 continue
-            record = _parse(line, first=decoder is None)
-            if decoder is None:
-                decoder = decoding.Decoder()
-                yield decoding.decode_header(record)
+            if not begun:
+                begun = True
+                yield decoding.decode_header(_parse(line, first=True))
                 continue
-            item = decoder.decode(record)
+            item = decode(line)
             if isinstance(item, Call) and item.extra:
                 _doubt_keys(item.extra.keys() - doubted, f"{name}: line {number}")
                 doubted.update(item.extra)
@@ -67,13 +68,24 @@ def read(file: BinaryIO, name: str) -> Iterator[Header | Item]:
     finally:
         if not file.closed:
             lines.detach()
-    if decoder is None:
+    if not begun:
         raise TraceError(f"{name}: the file is empty")
+
+
+def _line_decoder() -> Callable[[str], Call | Context]:
+    decoder = decoding.Decoder()
+
+    def decode(line: str) -> Call | Context:
+        return decoder.decode(_parse(line, first=False))
+
+    return CallLines(decoder, decode).decode if fast_paths.enabled() else decode
 
 
 def _next_line(lines: io.TextIOWrapper) -> str:
     """One line, read in pieces so that a file of another kind is refused before it fills memory."""
-    pieces = [lines.readline(_LINE_PIECE)]
+    if len(line := lines.readline(_LINE_PIECE)) < _LINE_PIECE:
+        return line
+    pieces = [line]
     while len(pieces[-1]) == _LINE_PIECE and not pieces[-1].endswith("\n"):
         if "\0" in pieces[-1]:
             break
@@ -142,20 +154,24 @@ def _foreign(value: object) -> str:
 def spelled(call: Call) -> decoding.Record:
     """A call as the text form has it, with enums by name."""
     record = encoding.encode_call(call)
-    record["args"] = [
-        {"hex": arg.hex()}
-        if isinstance(arg, bytes)
-        else enums.spell(arg, group)
-        if group and isinstance(arg, int)
-        else _finite_or_named(arg)
-        for arg, group in zip(record["args"], enum_groups(call), strict=True)
-    ]
-    for key in ("error", "pending", "ret")[: 3 if call.function.returns == "error" else 2]:
+    record["args"] = list(map(_spelled_argument, record["args"], enum_groups(call)))
+    errors = ["error", "pending"]
+    if call.function.returns == "error":
+        errors.append("ret")
+    for key in errors:
         if key in record:
             record[key] = enums.spell(record[key], "error")
     if "out" in record:
         record["out"] = _finite_or_named(call.out)
     return record
+
+
+def _spelled_argument(arg: object, group: str | None) -> object:
+    if isinstance(arg, bytes):
+        return {"hex": arg.hex()}
+    if group and isinstance(arg, int):
+        return enums.spell(arg, group)
+    return _finite_or_named(arg)
 
 
 def _finite_or_named(value: Any) -> Any:

@@ -7,8 +7,8 @@ from ...formats.gl import targets
 from ...formats.gl.pixels import LAYOUTS, PACK_MODES, UNPACK_MODES, Layout, PixelType, place
 from ...formats.gl.signatures import MEMORY_KINDS, Role, extent
 from ...formats.gl.targets import DIMENSIONS
-from ...formats.trace import FILL, Call, Framebuffer, Trace
-from ..reference import Machine, Memory, Outcome, Rectangle
+from ...formats.trace import FILL, Call, Context, Framebuffer, Header, Item, Trace
+from ..reference import Machine, Memory, Model, Outcome, Rectangle
 from . import own_calls
 from .own_calls import OwnCall
 
@@ -22,26 +22,42 @@ class Staging:
     outcome: Outcome
     before: list[OwnCall] = field(default_factory=list)
     after: list[OwnCall] = field(default_factory=list)
-    image_at: int | None = None  # the step in `after` that reads what the call drew
+    image_at: int | None = None  # the call in `after` that reads what the call drew
     pollable: bool = True
     source_placed: bool = True
-    reach: int = 0  # the most bytes that a driver may touch through one of the call's pointers
+    reach: int = 0  # see `reach_of`
+
+
+class Surface:
+    """Grows to hold every rectangle that the calls which it is shown read or draw."""
+
+    def __init__(self, header: Header) -> None:
+        window = header.framebuffer or Framebuffer(64, 16)
+        self._width, self._height = max(window.width, 1), max(window.height, 1)
+
+    @property
+    def framebuffer(self) -> Framebuffer:
+        return Framebuffer(min(self._width, LARGEST_SURFACE), min(self._height, LARGEST_SURFACE))
+
+    def note(self, item: Item) -> None:
+        if isinstance(item, Context):
+            return
+        for call, _ in [(item, 1)] if isinstance(item, Call) else item.counted():
+            if call.source is not None or call.function.method in ("draw_pixels", "copy_pixels"):
+                args = call.named
+                self._width = max(self._width, max(args.get("x", 0), 0) + args.get("width", 0))
+                self._height = max(self._height, max(args.get("y", 0), 0) + args.get("height", 1))
 
 
 def surface_for(trace: Trace) -> Framebuffer:
-    """A surface that holds every rectangle that the trace reads or draws."""
-    window = trace.header.framebuffer or Framebuffer(64, 16)
-    width, height = window.width, window.height
-    for call in trace.calls():
-        if call.source is not None or call.function.method in ("draw_pixels", "copy_pixels"):
-            args = call.named
-            width = max(width, max(args.get("x", 0), 0) + args.get("width", 0))
-            height = max(height, max(args.get("y", 0), 0) + args.get("height", 1))
-    return Framebuffer(min(max(width, 1), LARGEST_SURFACE), min(max(height, 1), LARGEST_SURFACE))
+    surface = Surface(trace.header)
+    for item in trace.items:
+        surface.note(item)
+    return surface.framebuffer
 
 
 class Stage:
-    """Follows a trace on the reference, to know what state its steps have to get past."""
+    """Follows a trace on the reference, to know what state the replay's own calls have to get past."""
 
     def __init__(self, machine: Machine, surface: Framebuffer) -> None:
         self.machine = machine
@@ -52,9 +68,9 @@ class Stage:
         model, function = self.machine.model(call.context), call.function
         draws = function.method in ("draw_pixels", "copy_pixels")
         touches_surface = draws or call.source is not None or function.role is Role.CALL_LIST
-        free = not model.inside_begin and not model.draft  # else our steps would fail or be compiled
+        free = not model.inside_begin and not model.draft  # else our own calls would fail or be compiled
         path = own_calls.pixel_path(model) if touches_surface else own_calls.PixelPath({})
-        reach = self._reach(call)
+        reach = reach_of(call, model)
         only_compiled = model.draft is not None and model.draft.mode == gl.COMPILE and function.compiled
         placeable = free or only_compiled or call.source is None
         outcome = self.machine.execute(call if placeable else replace(call, source=None), index)
@@ -72,7 +88,7 @@ class Stage:
                 painting += own_calls.paint(drawn, FILL * (4 * width * height))
                 staging.after, staging.image_at = own_calls.neutrally(path, [own_calls.read_rgba(drawn)])
         if staging.source_placed:
-            painting += [step for box, pixels in reads for step in own_calls.paint(box, pixels)]
+            painting += [own for box, pixels in reads for own in own_calls.paint(box, pixels)]
         if painting:
             plain: list[OwnCall] = [
                 ("glDisable", cap) for cap in (gl.DITHER, *sorted(self._foreign.get(call.context, ())))
@@ -84,26 +100,26 @@ class Stage:
         x, y, width, height = rectangle
         return min(x, y) >= 0 and x + width <= self._surface.width and y + height <= self._surface.height
 
-    def _reach(self, call: Call) -> int:
-        function, model, args = call.function, self.machine.model(call.context), call.named
-        if args.get("target") in targets.PROXIES and function.inputs:
-            return 0
-        reach = 0
-        for param in function.params:
-            if param.size is None or (args[param.name] is None and function.method in ("tex_image", "buffer_data")):
-                continue
-            size = [max(length, 0) for length in extent(param, args)]
-            if param.kind != "pixels":
-                reach = max(reach, size[0] * (1 if param.kind in MEMORY_KINDS else 8))
-                continue
-            if not size:
-                level = (
-                    model.level(args["target"], args["level"])
-                    if "level" in args and args["target"] in DIMENSIONS
-                    else None
-                )
-                size = list(level.shape[::-1]) if level else [_WIDEST_TABLE]
-            store = model.storage_modes(function, PACK_MODES if param.out else UNPACK_MODES)
-            layout = LAYOUTS.get((args["format"], args["type"]), _WIDEST_PIXEL)
-            reach = max(reach, place(layout, size, store).end)
-        return reach
+
+def reach_of(call: Call, model: Model) -> int:
+    """The most bytes that a driver may touch through one of the call's pointers."""
+    function, args = call.function, call.named
+    if args.get("target") in targets.PROXIES and function.inputs:
+        return 0
+    reach = 0
+    for param in function.params:
+        if param.size is None or (args[param.name] is None and function.method in ("tex_image", "buffer_data")):
+            continue
+        size = [max(length, 0) for length in extent(param, args)]
+        if param.kind != "pixels":
+            reach = max(reach, size[0] * (1 if param.kind in MEMORY_KINDS else 8))
+            continue
+        if not size:
+            level = (
+                model.level(args["target"], args["level"]) if "level" in args and args["target"] in DIMENSIONS else None
+            )
+            size = list(level.shape[::-1]) if level else [_WIDEST_TABLE]
+        store = model.storage_modes(function, PACK_MODES if param.out else UNPACK_MODES)
+        layout = LAYOUTS.get((args["format"], args["type"]), _WIDEST_PIXEL)
+        reach = max(reach, place(layout, size, store).end)
+    return reach

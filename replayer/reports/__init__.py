@@ -1,3 +1,7 @@
-"""Reports as files. Each module has one function, `render`, from reports to text."""
+"""Reports as files and as lines for the terminal.
+
+Others use `plain` for the lines, and the `render` function of `json_report`, `junit` and `html`, which turns reports
+into a file's text. A new kind of file is one more such module.
+"""
 
 __all__: list[str] = []

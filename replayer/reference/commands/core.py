@@ -67,7 +67,7 @@ class Core:
         return {"inside_begin": False, "unpolled": (), "flags": ()}
 
     def execute(self, call: Call, index: int, layers: int = 1) -> Outcome:
-        """With `layers`, the call stands for that many rounds of a run."""
+        """With `layers`, the call stands for that many calls, whose payloads it has end to end."""
         self._start(call, index, layers)
         if call.pending:
             self._latch(Flag(call.pending, frozenset({call.pending})))
@@ -235,12 +235,13 @@ class Core:
         count = min(max(extent(param, self.command.args)[0], 0), 1 << 16)
         given = values if isinstance(values, tuple) else ()
         if len(given) < count:
-            return (*given, *[0 if param.kind in ENUM_KINDS | {"uint"} else float("nan")] * (count - len(given)))
+            filler = 0 if param.kind in ENUM_KINDS | {"uint"} else float("nan")
+            return given + (filler,) * (count - len(given))
         return given[:count]
 
 
 def _first_of(flags: tuple[Flag, ...]) -> Flag:
-    """What polling after all of these returns."""
+    """What glGetError after all of these returns."""
     allowed = frozenset().union(*(flag.allowed for flag in flags))
     certain = any(gl.NO_ERROR not in flag.allowed for flag in flags)
     return Flag(

@@ -1,0 +1,93 @@
+"""What probes have read back already, so that they read only what has changed in content."""
+
+import hashlib
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+from ...formats import fast_paths
+from ..reference import EMPTY, Level, LevelKey, Table, Texture
+
+_MOST_PALETTES = 256  # that an image is remembered to have been read through
+
+
+class Contents(NamedTuple):
+    """Of a table."""
+
+    internalformat: int
+    width: int
+    digest: bytes
+
+
+@dataclass
+class _ProbedImage:
+    level: Level
+    indices: Hashable
+    palettes: set[Contents] = field(default_factory=set)
+
+
+@dataclass
+class _ProbedTexture:
+    palette: Hashable = None
+    images: dict[LevelKey, _ProbedImage] = field(default_factory=dict)
+
+
+class History:
+    """One context's. Asking whether something is new also notes it as read back.
+
+    Equal contents count as new if they were loaded in another way (`how`), since a driver may get just that way
+    wrong.
+    """
+
+    def __init__(self) -> None:
+        self._forgets = not fast_paths.enabled()
+        self._tables: dict[Hashable, Hashable] = {}
+        self._textures = WeakKeyDictionary[Texture, _ProbedTexture]()
+        self._last = EMPTY, contents_of(EMPTY.internalformat, b"")
+
+    def table_is_new(self, owner: Texture | tuple[int, int], table: Contents, how: Hashable) -> bool:
+        if self._forgets:
+            return True
+        now = table, how
+        if isinstance(owner, Texture):
+            probed = self._texture(owner)
+            before, probed.palette = probed.palette, now
+        else:
+            before, self._tables[owner] = self._tables.get(owner), now
+        return now != before
+
+    def image_is_new(self, texture: Texture, key: LevelKey, level: Level, palette: Contents, how: Hashable) -> bool:
+        if self._forgets:
+            return True
+        images = self._texture(texture).images
+        if key not in images or images[key].level is not level:
+            indices = level.internalformat, level.shape, level.indices and _digest(level.indices().tobytes()), how
+            if key not in images or images[key].indices != indices:
+                images[key] = _ProbedImage(level, indices)
+            images[key].level = level
+        palettes = images[key].palettes
+        if palette in palettes:
+            return False
+        if len(palettes) == _MOST_PALETTES:
+            palettes.clear()
+        palettes.add(palette)
+        return True
+
+    def _texture(self, texture: Texture) -> _ProbedTexture:
+        return self._textures.get(texture) or self._textures.setdefault(texture, _ProbedTexture())
+
+    def contents(self, table: Table) -> Contents:
+        if table is not self._last[0]:
+            entries = table.entries().rgba8().tobytes() if table.entries else b""
+            self._last = table, contents_of(table.internalformat, entries)
+        return self._last[1]
+
+
+def contents_of(internalformat: int, entries: bytes) -> Contents:
+    """Probes read unsigned bytes, so tables that agree as RGBA8 are the same to them."""
+    return Contents(internalformat, len(entries) // 4, _digest(entries))
+
+
+def _digest(data: bytes) -> bytes:
+    return hashlib.sha256(data).digest()

@@ -1,0 +1,169 @@
+"""Follows calls whose effects are known, without running them on the model."""
+
+from collections import Counter, defaultdict
+from collections.abc import Container, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ....formats import batches, limits
+from ....formats.trace import NO_PAYLOAD, Batch
+from ..outcome import Memory, Outcome
+from .converting import Converter, holding
+from .effects import Action, Effect, Effects
+from .modes import Modes
+from .slots import NO_CALL, Recipe, Slots
+
+_OUTPUT_BYTES = 4 * limits.MIB  # of a stretch
+
+
+@dataclass(frozen=True)
+class Stack:
+    """Read-backs of one effect. `outcome` has a layer for each of the calls at `places`."""
+
+    effect: Effect
+    places: Sequence[int]
+    outcome: Outcome
+
+
+class Stretch:
+    """The calls of a batch from `start` for as long as their effects are known, but not past `stop`.
+
+    The model stays as it was before the first until `finish`. `effects` has one for each call.
+    """
+
+    def __init__(
+        self, known: Effects, batch: Batch, payloads: Sequence[bytes], kinds: Sequence[int], start: int, stop: int
+    ) -> None:
+        self.batch = batch
+        self.start = start
+        self.effects: list[Effect] = []
+        self.converter = Converter(payloads)
+        self._payloads = payloads
+        self.model = known.model
+        self._slots = Slots(known.model)
+        self._reads: dict[tuple[Effect, Recipe], list[int]] = defaultdict(list)  # a read's place, then its slot's
+        self._first_modes = self._modes = known.modes()
+        if self._modes:
+            self._modes = self._follow(known, self._modes, kinds, stop)
+        self.stop = start + len(self.effects)
+
+    def __len__(self) -> int:
+        return len(self.effects)
+
+    @cached_property
+    def counts(self) -> Counter[Effect]:
+        return Counter(self.effects)
+
+    @cached_property
+    def payloads(self) -> Sequence[bytes]:
+        """One for each call."""
+        return self._payloads[self.start : self.stop]
+
+    def places_of(self, effects: Container[Effect]) -> list[int]:
+        if not effects:
+            return []
+        return [place for place, effect in enumerate(self.effects, self.start) if effect in effects]
+
+    def _follow(self, known: Effects, modes: Modes, kinds: Sequence[int], stop: int) -> Modes:
+        """The loop that every call goes through, which is why it is one function."""
+        load, bind, read, patch = Action.LOAD, Action.BIND, Action.READ, Action.PATCH
+        slots, by_name, reads, note = self._slots, self._slots.by_name, self._reads, self.effects.append
+        effects, output_left = known.by_modes[modes], _OUTPUT_BYTES
+        for place in range(self.start, stop):
+            effect: Any = effects.get(kinds[place])
+            if effect is None:
+                break
+            action = effect.action
+            if action is load:
+                slot = slots[effect.address]
+                slot.recipe = (effect,)
+                slot.places = (place,)
+            elif action is bind:
+                bound = by_name.get(effect.shape.args) or slots.named(effect)
+                if bound is None:
+                    break
+                slots[effect.address] = bound
+            elif action is None:
+                slot = slots[effect.address]
+                effect = effect.effects.get(slot.recipe[0].form)
+                if effect is None:
+                    break
+                if effect.action is read:
+                    output_left -= effect.output_size
+                    if output_left < 0:
+                        break
+                    reads[effect, slot.recipe] += (place, *slot.places)
+                elif effect.action is patch and not slots.patch(slot, effect, place):
+                    break
+            note(effect)
+            if effect.after is not modes:
+                modes = effect.after
+                effects = known.by_modes[modes]
+        return modes
+
+    def stacks(self, only: Container[int] | None = None) -> Iterator[Stack]:
+        """The read-backs, or `only` those at some places."""
+        for (effect, recipe), rows in self._reads.items():
+            yield from self._stacks(effect, recipe, rows, only)
+
+    def outputs(self) -> tuple[list[bytes], NDArray[np.intp]]:
+        """What the read-backs write, and which of that each call does. Reads of the same payloads share an output."""
+        outputs: list[bytes] = []
+        numbers = np.full(len(self), NO_PAYLOAD, np.intp)
+        for (effect, recipe), flat in self._reads.items():
+            rows = np.array(flat).reshape(-1, len(recipe) + 1)
+            distinct, row_numbers = _distinct_rows(self.batch.payload_numbers[rows[:, 1:]])
+            numbers[rows[:, 0] - self.start] = row_numbers + len(outputs)
+            for stack in self._stacks(effect, recipe, rows[distinct].ravel().tolist()):
+                assert isinstance(stack.outcome.out, Memory)
+                outputs += batches.cut(stack.outcome.out.canonical(), len(stack.places))
+        return outputs, numbers
+
+    def _stacks(
+        self, effect: Effect, recipe: Recipe, rows: list[int], only: Container[int] | None = None
+    ) -> Iterator[Stack]:
+        for places, table in self.converter.tables(recipe, rows, effect.output_size, only):
+            yield Stack(effect, places, holding(effect, table).execute(effect.shape, 0, len(places)))
+
+    def lasting_places(self) -> list[int]:
+        """The calls whose writes outlast the stretch, with the binds and modes that they were made under.
+
+        Run by themselves they leave the same state, unless an effect both `needs_table` and `changes_modes`.
+        """
+        anchors = set(self.places_of({effect for effect in self.counts if effect.changes_modes}))
+        for slot in self._slots.loaded():
+            for place in slot.places:
+                while place != NO_CALL:
+                    anchors.add(place)
+                    place = self._slots.covered.get(place, NO_CALL)
+        setters = {effect for effect in self.counts if effect.action is not Action.LOAD and not effect.needs_table}
+        places, first = [], self.start
+        for anchor in (*sorted(anchors), self.stop):
+            between = self.effects[first - self.start : anchor - self.start]
+            last_places = dict(zip(between, range(first, anchor), strict=True))
+            places += [*sorted(place for effect, place in last_places.items() if effect in setters), anchor]
+            first = anchor + 1
+        return places[:-1]
+
+    def finish(self, index_of_batch: int) -> None:
+        """Leaves the model as running the calls would have."""
+        state = self.model.state
+        if self._modes and self._modes is not self._first_modes:
+            self._modes.put_into(self.model)
+        for address, slot in self._slots.items():
+            if slot.texture:
+                state[address] = slot.texture if slot.texture.name else None
+        for slot in self._slots.loaded():
+            slot.store[slot.key] = self.converter.table(slot.recipe, [[place] for place in slot.places], index_of_batch)
+
+
+def _distinct_rows(payload_numbers: NDArray[Any]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """One row of each kind, and the kind of each row."""
+    kinds = np.zeros(len(payload_numbers), np.intp)
+    for column in payload_numbers.T.astype(np.intp) - NO_PAYLOAD:
+        _, distinct, kinds = np.unique(kinds * (column.max() + 1) + column, return_index=True, return_inverse=True)
+    return distinct, kinds
