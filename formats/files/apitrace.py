@@ -13,7 +13,8 @@ from .. import gl
 from ..errors import TraceError, TraceWarning
 from ..gl import targets
 from ..gl.calls import FUNCTIONS
-from ..gl.pixels import INDEX_BITS, LAYOUTS, PACK_MODES, PixelStore, place
+from ..gl.lists import BYTES_PER_OFFSET, list_offsets
+from ..gl.pixels import IMAGE_LAYOUTS, INDEX_BITS, PACK_MODES, PixelStore, place
 from ..gl.signatures import Function, Param, Role, extent
 from ..trace import Call, Context, Header, Item
 from . import decoding
@@ -150,8 +151,17 @@ class _Shadow:
             size = (
                 self.indexed_size if function.role is Role.TEXTURE else [self.widths.get(args["target"], _WIDEST_TABLE)]
             )
-        layout = LAYOUTS.get((args["format"], args["type"]))
+        layout = IMAGE_LAYOUTS.get((args["format"], args["type"]))
         return {"out": place(layout, size, PixelStore(*self.pack.values())).end if layout and min(size) >= 0 else 0}
+
+
+def _with_offsets(args: dict[str, Any]) -> dict[str, Any]:
+    """A glCallLists as traces have it."""
+    count, type, data = args.values()
+    if type not in BYTES_PER_OFFSET or count < 0 or not isinstance(data, bytes):
+        return args | {"lists": None}
+    count = min(count, len(data) // BYTES_PER_OFFSET[type])
+    return {"n": count, "type": gl.UNSIGNED_INT, "lists": list(list_offsets(data, type, count))}
 
 
 class _Importer:
@@ -184,6 +194,8 @@ class _Importer:
         args = dict(zip(function.names, values, strict=True))
         if not shadow.keeps(function, args):
             return
+        if function.method == "call_lists":
+            args = _with_offsets(args)
         record = {"call": function.name, "args": [shadow.argument(function, param, args) for param in function.params]}
         call = self._decoder.decode(record)
         assert isinstance(call, Call)

@@ -5,6 +5,7 @@ The text form, both recorders, the driver replay and the exported C all derive f
 """
 
 from .signatures import Function, Role, parse_row
+from .variants import variants_of
 
 ALL_FUNCTIONS: dict[str, Function] = {}
 
@@ -92,7 +93,7 @@ _declare(
 )
 _declare(
     Role.SETTING,
-    compiled="glActiveTexture|ARB(enum texture); glBindTexture|EXT(enum target, uint texture)",
+    compiled="glActiveTexture|ARB(enum texture); glBindTexture|EXT(enum target, uint texture); glListBase(uint base)",
     immediate="""
     glPixelStore:f(enum pname, float param);
     glPixelStore:i(enum pname, int param);
@@ -152,7 +153,7 @@ _declare(
 )
 _declare(Role.ATTRIB, compiled="glPushAttrib(mask mask); glPopAttrib()")
 _declare(Role.LIST, immediate="glNewList(uint name, enum mode); glEndList(); glDeleteLists(uint name, int range)")
-_declare(Role.CALL_LIST, compiled="glCallList(uint name)")
+_declare(Role.CALL_LIST, compiled="glCallList(uint name); glCallLists(int n, enum type, uint lists[n])")
 _declare(Role.BEGIN, compiled="glBegin(primitive mode)")
 _declare(Role.END, compiled="glEnd()")
 _declare(Role.GET_ERROR, immediate="error glGetError()")
@@ -171,19 +172,39 @@ _declare(
 FUNCTIONS = dict(ALL_FUNCTIONS)
 """The functions that a trace may name."""
 
-_declare(Role.CALL_LISTS, compiled="glCallLists(int n, enum type, address lists)")
-_ELEMENTS = "int count, enum type, address indices"
+_declare(Role.LIST_NAME, immediate="uint glGenLists(int range); bool glIsList(uint name)")
+_ARRAYS, _ELEMENTS = "enum mode, int first, int count", "int count, enum type, address indices"
+_ELEMENT_ARRAYS = "address count, enum type, address indices, int draws"
+_COUNTED = "address indirect, size draws, int most, int stride"
 _declare(
     Role.DRAW,
     compiled=f"""
-    glDrawArrays|EXT(enum mode, int first, int count);
+    glDrawArrays|EXT({_ARRAYS});
+    glDrawArraysInstanced|ARB|EXT({_ARRAYS}, int instances);
+    glDrawArraysInstancedBaseInstance({_ARRAYS}, int instances, uint instance);
     glDrawElements(enum mode, {_ELEMENTS});
-    glDrawRangeElements|EXT(enum mode, uint start, uint end, {_ELEMENTS});
-    glMultiDrawArrays|EXT(enum mode, address first, address count, int draws);
-    glMultiDrawElements|EXT(enum mode, address count, enum type, address indices, int draws);
-    glDrawArraysInstanced|ARB(enum mode, int first, int count, int instances);
-    glDrawElementsInstanced|ARB(enum mode, {_ELEMENTS}, int instances);
     glDrawElementsBaseVertex(enum mode, {_ELEMENTS}, int base);
+    glDrawElementsInstanced|ARB|EXT(enum mode, {_ELEMENTS}, int instances);
+    glDrawElementsInstancedBaseInstance(enum mode, {_ELEMENTS}, int instances, uint instance);
+    glDrawElementsInstancedBaseVertex(enum mode, {_ELEMENTS}, int instances, int base);
+    glDrawElementsInstancedBaseVertexBaseInstance(enum mode, {_ELEMENTS}, int instances, int base, uint instance);
+    glDrawRangeElements|EXT(enum mode, uint start, uint end, {_ELEMENTS});
+    glDrawRangeElementsBaseVertex(enum mode, uint start, uint end, {_ELEMENTS}, int base);
+    glMultiDrawArrays|EXT(enum mode, address first, address count, int draws);
+    glMultiDrawElements|EXT(enum mode, {_ELEMENT_ARRAYS});
+    glMultiDrawElementsBaseVertex(enum mode, {_ELEMENT_ARRAYS}, address base);
+    glMultiModeDrawArraysIBM(address mode, address first, address count, int draws, int stride);
+    glMultiModeDrawElementsIBM(address mode, {_ELEMENT_ARRAYS}, int stride);
+    glDrawTransformFeedback|NV(enum mode, uint id);
+    glDrawTransformFeedbackInstanced(enum mode, uint id, int instances);
+    glDrawTransformFeedbackStream(enum mode, uint id, uint stream);
+    glDrawTransformFeedbackStreamInstanced(enum mode, uint id, uint stream, int instances);
+    glDrawElementArrayAPPLE({_ARRAYS}); glDrawElementArrayATI(enum mode, int count);
+    glDrawRangeElementArrayAPPLE(enum mode, uint start, uint end, int first, int count);
+    glDrawRangeElementArrayATI(enum mode, uint start, uint end, int count);
+    glMultiDrawElementArrayAPPLE(enum mode, address first, address count, int draws);
+    glMultiDrawRangeElementArrayAPPLE(enum mode, uint start, uint end, address first, address count, int draws);
+    glDrawMeshArraysSUN({_ARRAYS}, int width);
     glRect:f(float x1, float y1, float x2, float y2); glRect:fv(address v1, address v2);
     glRect:d(double x1, double y1, double x2, double y2); glRect:dv(address v1, address v2);
     glRect:i(int x1, int y1, int x2, int y2); glRect:iv(address v1, address v2);
@@ -191,7 +212,33 @@ _declare(
     glEvalMesh:1(enum mode, int i1, int i2); glEvalMesh:2(enum mode, int i1, int i2, int j1, int j2);
     glBitmap(int width, int height, float x, float y, float xmove, float ymove, address bitmap);
     """,
-    immediate="glGenerateMipmap|EXT(enum target)",
+    immediate=f"""
+    glDrawArraysIndirect(enum mode, address indirect);
+    glDrawElementsIndirect(enum mode, enum type, address indirect);
+    glMultiDrawArraysIndirect|AMD(enum mode, address indirect, int draws, int stride);
+    glMultiDrawElementsIndirect|AMD(enum mode, enum type, address indirect, int draws, int stride);
+    glMultiDrawArraysIndirectCount|ARB(enum mode, {_COUNTED});
+    glMultiDrawElementsIndirectCount|ARB(enum mode, enum type, {_COUNTED});
+    glDispatchCompute(uint x, uint y, uint z); glDispatchComputeIndirect(size indirect);
+    glDispatchComputeGroupSizeARB(uint x, uint y, uint z, uint width, uint height, uint depth);
+    """,
+)
+_declare(Role.MIPMAP, immediate="glGenerateMipmap|EXT(enum target)")
+_COMPRESSED = "int border, int size, address data"
+_declare(
+    Role.OPAQUE_IMAGE,
+    compiled=f"""
+    glCompressedTexImage:1D|ARB({_LEVEL}, enum internalformat, int width, {_COMPRESSED});
+    glCompressedTexImage:2D|ARB({_LEVEL}, enum internalformat, int width, int height, {_COMPRESSED});
+    glCompressedTexImage:3D|ARB({_LEVEL}, enum internalformat, int width, int height, int depth, {_COMPRESSED});
+    """,
+    immediate="""
+    glTexStorage:1D|EXT(enum target, int levels, enum internalformat, int width);
+    glTexStorage:2D|EXT(enum target, int levels, enum internalformat, int width, int height);
+    glTexStorage:3D|EXT(enum target, int levels, enum internalformat, int width, int height, int depth);
+    glEGLImageTargetTexture2DOES(enum target, address image);
+    glEGLImageTargetTexStorageEXT(enum target, address image, address attributes);
+    """,
 )
 _PNAME = "enum target, enum pname"
 _declare(
@@ -199,17 +246,12 @@ _declare(
     compiled=f"""
     glTexParameter:f({_PNAME}, float param); glTexParameter:fv({_PNAME}, address params);
     glTexParameter:i({_PNAME}, int param); glTexParameter:iv({_PNAME}, address params);
-    glTexParameter:Iiv({_PNAME}, address params); glTexParameter:Iuiv({_PNAME}, address params);
+    glTexParameter:Iiv|EXT({_PNAME}, address params); glTexParameter:Iuiv|EXT({_PNAME}, address params);
     """,
 )
-_COMPRESSED = "int size, address data"
 _declare(
     Role.TEXTURE_CHANGE,
     compiled=f"""
-    glCompressedTexImage:1D|ARB({_LEVEL}, enum internalformat, int width, int border, {_COMPRESSED});
-    glCompressedTexImage:2D|ARB({_LEVEL}, enum internalformat, int width, int height, int border, {_COMPRESSED});
-    glCompressedTexImage:3D|ARB({_LEVEL}, enum internalformat, int width, int height, int depth, int border,
-        {_COMPRESSED});
     glTextureParameter:fEXT(uint texture, {_PNAME}, float param);
     glTextureParameter:iEXT(uint texture, {_PNAME}, int param);
     glTextureParameter:fvEXT(uint texture, {_PNAME}, address params);
@@ -221,9 +263,6 @@ _declare(
     glBindMultiTexture:EXT(enum unit, enum target, uint texture);
     """,
     immediate="""
-    glTexStorage:1D(enum target, int levels, enum internalformat, int width);
-    glTexStorage:2D(enum target, int levels, enum internalformat, int width, int height);
-    glTexStorage:3D(enum target, int levels, enum internalformat, int width, int height, int depth);
     glTextureParameter:f(uint texture, enum pname, float param);
     glTextureParameter:i(uint texture, enum pname, int param);
     glTextureParameter:fv(uint texture, enum pname, address params);
@@ -243,9 +282,13 @@ _declare(
     Role.HELPER,
     immediate="""
     glGetBufferParameter:iv|ARB(enum target, enum pname, out int room[pname]);
-    bool glIsList(uint name);
+    glGetFramebufferAttachmentParameter:iv(enum target, enum attachment, enum pname, out int room[pname]);
     glBindFramebufferEXT(enum target, uint name); glBindRenderbufferEXT(enum target, uint name);
     glRenderbufferStorageEXT(enum target, enum internalformat, int width, int height);
     glFramebufferRenderbufferEXT(enum target, enum attachment, enum kind, uint name);
     """,
 )
+
+VARIANTS = {variant: plain for plain in ALL_FUNCTIONS.values() for variant in variants_of(plain)}
+"""For each function of the role VARIANT, the plain one that it stands for."""
+ALL_FUNCTIONS.update({variant.name: variant for variant in VARIANTS})

@@ -29,6 +29,7 @@ class PixelType(NamedTuple):
     kind: str  # "u", "i" or "f", as numpy has them
     size: int  # of one element, in bytes
     fields: tuple[tuple[int, int], ...] = ()  # shift and bits of each component of a packed type
+    shared_exponent: bool = False  # in the bits above the fields
 
 
 def _packed(name: str) -> PixelType:
@@ -68,6 +69,16 @@ LAYOUTS = {
     for code, type in TYPES.items()
     if not type.fields or components in _PACKED_FORMATS[len(type.fields)]
 }
+
+# OpenGL 3.0's, which images may come in. The packed types are UNSIGNED_INT_10F_11F_11F_REV and _5_9_9_9_REV.
+_HALF = PixelType("f", 2)
+NEWER_LAYOUTS = {
+    **{(gl.RG, code): Layout("RG", type) for code, type in TYPES.items() if not type.fields},
+    **{(format, gl.HALF_FLOAT): Layout(each, _HALF) for format, each in (COLOR_FORMATS | {gl.RG: "RG"}).items()},
+    (gl.RGB, 0x8C3B): Layout("RGB", PixelType("f", 4, ((0, 11), (11, 11), (22, 10)))),
+    (gl.RGB, 0x8C3E): Layout("RGB", PixelType("f", 4, ((0, 9), (9, 9), (18, 9)), shared_exponent=True)),
+}
+IMAGE_LAYOUTS = LAYOUTS | NEWER_LAYOUTS
 
 
 class InternalFormat(NamedTuple):
@@ -120,6 +131,22 @@ SRGB_FORMATS = {
 }
 KNOWN_FORMATS = INTERNAL_FORMATS | COUNTED_FORMATS | SRGB_FORMATS
 INDEX_BITS = dict(zip(range(gl.COLOR_INDEX1_EXT, gl.COLOR_INDEX16_EXT + 1), (1, 2, 4, 8, 12, 16), strict=True))
+INDEX_BITS[gl.COLOR_INDEX] = 8  # the driver's choice
+# Those that pixel transfer passes by: of depth and stencil, and of integers.
+COLORLESS_FORMATS = frozenset(
+    (
+        gl.DEPTH_COMPONENT,
+        gl.STENCIL_INDEX,
+        *range(0x81A5, 0x81A8),
+        0x84F9,
+        0x88F0,
+        0x8CAC,
+        0x8CAD,
+        0x8D48,
+        0x8DAB,
+        0x8DAC,
+    )
+) | {*range(0x8231, 0x823D), *range(0x8D70, 0x8D90), 0x906F}
 
 
 class PixelStore(NamedTuple):

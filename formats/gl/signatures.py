@@ -54,14 +54,17 @@ class Role(enum.Enum):
     TEXTURE = enum.auto()  # queries or deletes textures
     ATTRIB = enum.auto()
     LIST = enum.auto()
-    CALL_LIST = enum.auto()
+    CALL_LIST = enum.auto()  # calls one or several
     BEGIN = enum.auto()
     END = enum.auto()
     GET_ERROR = enum.auto()
     UNWATCHED = enum.auto()  # may stand in a trace; a recorder adds it where needed
     # No trace may name the rest.
-    CALL_LISTS = enum.auto()
+    LIST_NAME = enum.auto()
     DRAW = enum.auto()  # samples textures
+    MIPMAP = enum.auto()
+    OPAQUE_IMAGE = enum.auto()  # defines texture images that no table has a part in
+    VARIANT = enum.auto()  # of an image call: with direct state access, or with a buffer size
     TEXTURE_PARAMETER = enum.auto()  # sets a parameter of the bound texture
     TEXTURE_CHANGE = enum.auto()  # changes textures or bindings in some other way
     TEXTURE_QUERY = enum.auto()  # tells of the bound texture, or of names

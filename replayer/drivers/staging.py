@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 from ...formats import gl
 from ...formats.gl import targets
-from ...formats.gl.pixels import LAYOUTS, PACK_MODES, UNPACK_MODES, Layout, PixelType, place
+from ...formats.gl.pixels import IMAGE_LAYOUTS, PACK_MODES, UNPACK_MODES, Layout, PixelType, place
 from ...formats.gl.signatures import MEMORY_KINDS, Role, extent
 from ...formats.gl.targets import DIMENSIONS
 from ...formats.trace import FILL, Call, Context, Framebuffer, Header, Item, Trace
@@ -120,6 +120,6 @@ def reach_of(call: Call, model: Model) -> int:
             )
             size = list(level.shape[::-1]) if level else [_WIDEST_TABLE]
         store = model.storage_modes(function, PACK_MODES if param.out else UNPACK_MODES)
-        layout = LAYOUTS.get((args["format"], args["type"]), _WIDEST_PIXEL)
+        layout = IMAGE_LAYOUTS.get((args["format"], args["type"]), _WIDEST_PIXEL)
         reach = max(reach, place(layout, size, store).end)
     return reach

@@ -53,6 +53,7 @@ def record(tmp_path, display):
     def record(*command, options=(), env=None, name="out.lutrace"):
         done = cli("record", "-o", name, *options, "--", *command, env=env, cwd=tmp_path)
         assert "Traceback" not in done.stderr
+        assert "internal error" not in done.stderr
         assert "Sanitizer" not in done.stderr
         assert "runtime error" not in done.stderr
         return Recording(done.returncode, done.stdout, done.stderr, tmp_path / name)

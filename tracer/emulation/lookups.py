@@ -26,7 +26,6 @@ _WIDE_ELEMENTS = {"f": Element.FLOAT, "i": Element.INT, "u": Element.UNSIGNED_IN
 _GREATEST_BITS = {"f": 0x7F800000, "i": 0x7FFFFFFF, "u": 0xFFFFFFFF}  # up to which a larger word is a larger value
 _IDENTITY = np.arange(256, dtype=np.uint8).repeat(4).reshape(256, 4)
 _READ_BACK_OFFSETS = "RGBA01"
-_NOT_BY_PIXEL = (*targets.FILTERS, gl.HISTOGRAM, gl.MINMAX)
 _POST_MATRIX_MODES = (*targets.POST_MATRIX_SCALES, *targets.POST_MATRIX_BIASES)
 
 
@@ -85,7 +84,7 @@ def for_read_back(model: EmulatingModel, table: Table, layout: Layout) -> Lookup
 def for_pixels(model: EmulatingModel, layout: Layout) -> Lookup | None:
     """From an image's pixels to what leaves the pipeline."""
     swap, size = bool(model.setting(gl.UNPACK_SWAP_BYTES)), _element_bytes(layout.type)
-    if size not in (1, 2) or layout.components == "X" or any(map(model.enabled, _NOT_BY_PIXEL)):
+    if size not in (1, 2) or layout.components == "X" or not model.works_by_pixel:
         return None
     one_element = size == layout.pixel_bytes
     if model.color_matrix is not None and not one_element:

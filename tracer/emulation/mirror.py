@@ -1,6 +1,7 @@
 """Keeps the interposer's copies of tables, palettes and indices equal to the model's."""
 
 import weakref
+from collections.abc import Container
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -15,7 +16,8 @@ from ..wire.program import Program
 from ..wire.protocol import Fill, GetLevel, SetLevel, SetTable, SetTexture
 from ..wire.tracked import CONTEXT_TABLES
 from . import lookups
-from .model import EmulatingModel, TextureKey
+from .model import EmulatingModel
+from .split_lists import TextureKey
 
 
 @dataclass
@@ -59,7 +61,7 @@ class Mirror:
         self._tables: dict[tuple[int, int], Table] = {}  # by target and unit
         self.expands = copies is not None and targets.PALETTES in emulated
 
-    def send_changes(self, replaced: set[TextureKey]) -> None:
+    def send_changes(self, replaced: set[TextureKey], mipmapped: Container[Texture | None]) -> None:
         """`replaced` are the textures whose images the host has looked up in a texture color table."""
         for (target, unit), table in self._changed_tables().items():
             self._send_table(target, unit, table)
@@ -68,7 +70,7 @@ class Mirror:
             texture = self._texture(key)
             levels = texture.levels.values() if texture else ()
             watched = any(level.texels or (level.indexed and self._copies is None) for level in levels)
-            self._program.send(SetTexture(target, name, watched or key in replaced))
+            self._program.send(SetTexture(target, name, watched or key in replaced, texture in mipmapped))
             if texture and self._copies is not None:
                 self._send_texture(texture, self._copies.setdefault(texture, Copy()))
 

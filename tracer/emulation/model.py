@@ -1,20 +1,21 @@
 """The reference pipeline in front of a real driver: what leaves the pipeline goes on to the driver."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+import contextlib
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from ...formats import gl
+from ...formats import gl, limits
 from ...formats.gl import targets
-from ...formats.gl.pixels import KNOWN_FORMATS, Shape
+from ...formats.gl.pixels import KNOWN_FORMATS, LAYOUTS, PixelStore, Shape, place
 from ...formats.gl.targets import DIMENSIONS, PROXY_IMAGES
-from ...formats.trace import Call
+from ...formats.trace import FILL, Call, Room
 from ...replayer.drivers import own_calls
 from ...replayer.drivers.own_calls import OwnCall, PixelPath
 from ...replayer.reference import (
-    Command,
     Level,
+    LevelKey,
     Model,
     Outcome,
     Payload,
@@ -23,62 +24,65 @@ from ...replayer.reference import (
     Stop,
     Store,
     Table,
+    Texture,
     Transferred,
     canonical,
 )
+from ...replayer.reference.pixels import conversion
 from ...replayer.reference.pixels.image import Image, Indices, Lazy
 from ..wire.live_context import LiveContext
+from .split_lists import Cut, Segment, Stepping, TextureKey
 
-TextureKey = tuple[int, int]  # target and name
-
-_ON_THE_DRIVER = Lazy(lambda: Image.undefined((0, 0, 0), judging=False))  # texels that only the driver needs to keep
-
-
-@dataclass(frozen=True)
-class Segment:
-    """The part of a display list between two emulated commands, compiled by the driver as a list of its own."""
-
-    name: int
-    first: bool
-
-
-@dataclass(frozen=True)
-class Emulated:
-    command: Command
+_NOT_BY_PIXEL = (*targets.FILTERS, gl.HISTOGRAM, gl.MINMAX)
 
 
 class EmulatingModel(Model):
     """While `emulating` is false it only follows what the driver does by itself."""
 
-    def __init__(
-        self,
-        live: LiveContext,
-        shared: Store,
-        driver_has_imaging: bool,
-        segmented: dict[int, list[int]],
-        call_driver_list: Callable[[int], int],
-    ) -> None:
+    def __init__(self, live: LiveContext, shared: Store, driver_has_imaging: bool) -> None:
         # Both real drivers that have tables read an absent alpha as 1, so programs may count on it.
         super().__init__(Profile(absent_alpha=1, follows_driver=True), shared)
         self.live = live
         self.driver_has_imaging = driver_has_imaging
         self.emulating = False
+        self.raised = gl.NO_ERROR  # the first error of the call that was last emulated, the driver's part included
         self.touched: set[TextureKey] = set()  # textures that have changed, for the mirror to take
-        self._segmented = segmented  # the share group's lists that have segments, with their hidden names
-        self._call_driver_list = call_driver_list
+        self.redefined: list[tuple[Texture, LevelKey]] = []  # images, for the uploader to take
+        self._stepping: Stepping | None = None  # while a call is emulated
+        self._cut: Cut | None = None  # before the next command of a list
         self._sources: list[bytes] = []  # what the present call has read from the frame buffer
 
-    def emulate(self, call: Call, index: int) -> Outcome:
+    def emulate(self, call: Call, index: int, stepping: Stepping) -> Outcome:
         """Answers in the driver's place, and fills in the call's results."""
-        self.emulating, self._sources = True, []
+        self._stepping, self._sources, self._cut, self.raised = stepping, [], None, gl.NO_ERROR
         try:
-            outcome = self.execute(call, index)
+            with self._being_emulated(True):
+                outcome = self.execute(call, index)
         finally:
-            self.emulating = False
+            self._stepping = None
         answered = canonical(call, outcome)
         call.error, call.out, call.ret = answered.error, answered.out, answered.ret
         call.source = b"".join(self._sources) if self._sources else None
+        if self.raised and self.raised != call.error:  # by a command of a list that is not in the trace
+            call.pending = call.pending or self.raised
         return outcome
+
+    @contextlib.contextmanager
+    def _being_emulated(self, emulating: bool) -> Iterator[None]:
+        outer, self.emulating = self.emulating, emulating
+        try:
+            yield
+        finally:
+            self.emulating = outer
+
+    @property
+    def works_by_pixel(self) -> bool:
+        return not any(map(self.enabled, _NOT_BY_PIXEL))
+
+    @property
+    def changes_pixels(self) -> bool:
+        """As `pipeline_active`, but an empty table does nothing."""
+        return not self.works_by_pixel or bool(self.imaging_stages(None))
 
     def driver_path(self) -> PixelPath:
         """What the driver itself would do to pixels that we send it."""
@@ -92,17 +96,36 @@ class EmulatingModel(Model):
         self._raise(self.live.attempt(self.driver_path(), call))
 
     def _raise(self, error: int) -> None:
-        self._note(error)
         if error:
+            self.flag(error, frozenset({error}))
             raise Stop
 
+    def flag(self, taken: int, allowed: frozenset[int]) -> None:
+        super().flag(taken, allowed)
+        if self.emulating:
+            self._note(taken)
+
+    def _note(self, error: int) -> None:
+        self.raised = self.raised or error
+
     def source_pixels(self, rectangle: Rectangle) -> bytes | None:
-        if not self.emulating:
+        if not self._stepping:
             return super().source_pixels(rectangle)
-        pixels = self.live.read_pixels(self.driver_path(), rectangle)
-        self._raise(gl.INVALID_OPERATION if pixels is None else gl.NO_ERROR)
-        self._sources.append(pixels or b"")
-        return pixels
+        error, pixels = self.live.read_pixels(self.driver_path(), rectangle)
+        if self.emulating:
+            self._raise(error)
+        self._sources.append(pixels.ljust(4 * rectangle[2] * rectangle[3], FILL))
+        return self._sources[-1]
+
+    def read_framebuffer(self, x: int, y: int, width: int, height: int) -> Lazy[Image]:
+        """The trace gets 8 bits a channel. The program gets what its frame buffer holds."""
+        octets = super().read_framebuffer(x, y, width, height)
+        if not self.emulating or set(self.live.framebuffer.bits) <= {0, 8}:
+            return octets
+        placement = place(LAYOUTS[gl.RGBA, gl.FLOAT], [width, height], PixelStore())
+        read = "glReadPixels", x, y, width, height, gl.RGBA, gl.FLOAT, Room(placement.end)
+        floats = own_calls.run_neutrally(self.live, self.driver_path(), [read])[0].out
+        return Lazy(lambda: conversion.unpack(floats, placement, (False,), judging=False))
 
     def draw(self, pixels: Transferred) -> None:
         if self.emulating and not pixels.sunk:
@@ -112,13 +135,13 @@ class EmulatingModel(Model):
         pixels = None if pixels and pixels.sunk else pixels
         if self.emulating:
             self._send(tex_image(target, level, image, pixels.image() if pixels else None))
-        self.set_level(target, level, replace(image, texels=_ON_THE_DRIVER if pixels else None))
+        self.set_level(target, level, replace(image, texels=_on_the_driver(image.shape) if pixels else None))
 
     def replace_texels(self, target: int, level: int, corner: Shape, pixels: Transferred) -> None:
         if (image := self.level(target, level)) and not pixels.sunk:
             if self.emulating:
                 self._send(tex_sub_image(target, level, image, corner, pixels.image()))
-            self.set_level(target, level, replace(image, texels=_ON_THE_DRIVER))
+            self.set_level(target, level, replace(image, texels=_on_the_driver(image.shape)))
 
     def set_level(self, target: int, level: int, image: Level) -> None:
         if self.emulating and image.indexed and self.command.function.method == "tex_image":
@@ -129,6 +152,8 @@ class EmulatingModel(Model):
         super().set_level(target, level, image)
         if target not in targets.PROXIES:
             self._touch(target)
+            if self.command.function.method in ("tex_image", "copy_tex_image"):
+                self.redefined.append((self.bound(target), (target, level)))
 
     def set_table(self, target: int, table: Table) -> None:
         super().set_table(target, table)
@@ -152,36 +177,40 @@ class EmulatingModel(Model):
         """The entries that these pixels would become."""
         return self._entries(target, internalformat, Lazy(lambda: pixels))()
 
-    def compile(self, command: object) -> None:
-        super().compile(Emulated(command) if self.emulating and isinstance(command, Command) else command)
-
     def run_compiled(self, command: object) -> None:
-        outer = self.emulating
+        stepping = self._stepping if self.emulating else None
         if isinstance(command, Segment):
-            if outer or not command.first:  # else the driver has run it, inside another list
-                self._note(self._call_driver_list(command.name))
-            return
-        self.emulating = isinstance(command, Emulated)
-        try:
-            super().run_compiled(command.command if isinstance(command, Emulated) else command)
-        finally:
-            self.emulating = outer
+            self._note(stepping.run_segment(command) if stepping else gl.NO_ERROR)
+        elif isinstance(command, Cut):
+            self._cut = command
+        else:
+            cut, self._cut = self._cut, None
+            emulated = bool(stepping and cut and stepping.is_emulated(cut))
+            with self._being_emulated(emulated):
+                super().run_compiled(command)
+            if stepping and cut and not emulated:
+                self._note(stepping.run_cut(cut))
 
-    def call_list(self, name: int) -> None:
-        super().call_list(name)
-        if self.emulating and name not in self._segmented:
-            self._note(self._call_driver_list(name))
+    def run_list(self, name: int) -> None:
+        stepping = self._stepping if self.emulating else None
+        if not stepping or stepping.must_step(name):
+            super().run_list(name)
+        elif self.list_depth < limits.LIST_DEPTH:
+            self._note(stepping.call_whole(name))
+            with self._being_emulated(False):
+                super().run_list(name)
 
-    def _note(self, error: int) -> None:
-        if error:
-            self.flag(error, frozenset({error}))
+
+def _on_the_driver(shape: Shape) -> Lazy[Image]:
+    """Texels that only the driver needs to keep."""
+    return Lazy(lambda: Image.undefined(shape, judging=False))
 
 
 def as_rgba(image: Image, internalformat: int = gl.RGBA8) -> tuple[int, int, memoryview]:
     """Format, type and data, as bytes unless the destination may hold more."""
     if internalformat in KNOWN_FORMATS and max(KNOWN_FORMATS[internalformat].bits.values()) <= 8:
         return gl.RGBA, gl.UNSIGNED_BYTE, np.ascontiguousarray(image.rgba8()).reshape(-1).data
-    return gl.RGBA, gl.FLOAT, image.clamped().colors[0, 0].astype(np.float32).reshape(-1).view(np.uint8).data
+    return gl.RGBA, gl.FLOAT, image.colors[0, 0].astype(np.float32).reshape(-1).view(np.uint8).data
 
 
 def tex_image(target: int, level: int, image: Level, texels: Image | None) -> OwnCall:

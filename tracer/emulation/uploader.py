@@ -13,7 +13,7 @@ from ...formats import gl
 from ...formats.gl import targets
 from ...formats.gl.pixels import BASE_COMPONENTS, INDEX_BITS, LAYOUTS, PixelStore, place
 from ...formats.gl.targets import DIMENSIONS
-from ...formats.trace import Call, Room
+from ...formats.trace import Room
 from ...replayer.drivers import own_calls
 from ...replayer.drivers.own_calls import OwnCall
 from ...replayer.reference import EMPTY, Level, LevelKey, Outcome, Table, Texture
@@ -22,13 +22,15 @@ from ...replayer.reference.pixels.base_formats import KEPT, REPLACED
 from ...replayer.reference.pixels.image import Image, Lazy
 from .expansions import Expansions
 from .mirror import Mirror
-from .model import EmulatingModel, TextureKey, tex_image, tex_sub_image
+from .model import EmulatingModel, tex_image, tex_sub_image
+from .split_lists import TextureKey
 
 Key = tuple[int, int, int]  # target, name, and the context for a default texture
 MadeFrom = tuple[int, object, bytes]  # an image's base format, indices and palette
 
 _WHITE = np.full((1, 1, 1, 4), 255, np.uint8)  # a palette that was never loaded
 _IDLE_DRAWS = 32  # after so many that needed nothing, the rest is refreshed so that draws go straight through
+_MOST_UPLOADS_AHEAD = 32  # textures
 _SIZE_QUERIES = {
     "R": gl.TEXTURE_RED_SIZE,
     "A": gl.TEXTURE_ALPHA_SIZE,
@@ -54,6 +56,7 @@ class SharedTextures:
     indexed: dict[Key, Texture] = field(default_factory=dict)
     uploads: dict[Key, dict[LevelKey, MadeFrom]] = field(default_factory=dict)
     looked_up: set[Key] = field(default_factory=set)  # indexed ones, through a texture color table
+    mipmapped: set[Texture] = field(default_factory=set)  # indexed ones, by glGenerateMipmap
     originals: dict[Key, Original] = field(default_factory=dict)
     expansions: Expansions = field(default_factory=Expansions)
     shared_palette: object = None  # that the textures were last made ready for
@@ -78,13 +81,15 @@ class Uploader:
     def _key(self, target: int, name: int) -> Key:
         return target, name, 0 if name else self._context
 
-    def note(self, call: Call, outcome: Outcome) -> None:
+    def note(self, outcome: Outcome) -> None:
         """Marks the textures that a call has changed."""
-        if call.function.method == "tex_image" and (face := call.named["target"]) in DIMENSIONS:
-            bound = self._model.bound(face)
-            key = self._key(bound.target, bound.name)
-            self._shared.uploads.get(key, {}).pop((face, call.named["level"]), None)
-            if key in self._shared.indexed and not _is_indexed(bound):
+        while self._model.redefined:
+            redefined, level = self._model.redefined.pop()
+            key = self._key(redefined.target, redefined.name)
+            self._shared.uploads.get(key, {}).pop(level, None)
+            if level[1]:
+                self._shared.mipmapped.discard(redefined)
+            if key in self._shared.indexed and not _is_indexed(redefined):
                 self._forget(key)
         for texture in outcome.changed:
             if self._palettes and isinstance(texture, Texture) and _is_indexed(texture):
@@ -92,6 +97,11 @@ class Uploader:
                 self._shared.indexed[key] = texture
                 if not self._left_to_interposer:
                     self._shared.stale[key] = texture
+
+    def note_generated_mipmaps(self, texture: Texture) -> None:
+        """They are generated again after each upload."""
+        self._shared.mipmapped.add(texture)
+        self._model.touched.add((texture.target, texture.name))
 
     def forget(self, names: Iterable[float]) -> None:
         for name in filter(None, names):
@@ -101,6 +111,8 @@ class Uploader:
     def _forget(self, key: Key) -> None:
         shared = self._shared
         shared.looked_up.discard(key)
+        if key in shared.indexed:
+            shared.mipmapped.discard(shared.indexed[key])
         if shared.originals.pop(key, None):
             shared.changes += 1
         for known in (shared.stale, shared.indexed, shared.uploads):
@@ -108,7 +120,8 @@ class Uploader:
 
     def update_mirror(self) -> None:
         if self._mirror:
-            self._mirror.send_changes({key[:2] for key in self._shared.originals if key[2] in (0, self._context)})
+            replaced = {key[:2] for key in self._shared.originals if key[2] in (0, self._context)}
+            self._mirror.send_changes(replaced, self._shared.mipmapped)
 
     @property
     def wants_draws(self) -> bool:
@@ -127,6 +140,8 @@ class Uploader:
 
     def refresh(self, also_bound: Iterable[TextureKey] = (), everything: bool = False) -> None:
         """Before a draw. `also_bound` are those that a display list may bind."""
+        if self._live.compiling:
+            return
         if self._mirror and self._left_to_interposer and self._shared.indexed:
             self.update_mirror()
             self._mirror.fill(set(also_bound), everything)
@@ -141,6 +156,11 @@ class Uploader:
         uploaded = [self._update(key, table) for key, table in wanted.items()]
         self._idle_draws = 0 if any(uploaded) or self._idle_draws >= _IDLE_DRAWS else self._idle_draws + 1
 
+    def refresh_for_unseen_draws(self) -> None:
+        """Native code may draw at any time, and bind textures itself. But games reload a shared palette often."""
+        self._live.forget_settings()
+        self.refresh(everything=len(self._shared.stale) <= _MOST_UPLOADS_AHEAD)
+
     def _bound(self, active: int, tables: dict[int, Table]) -> dict[Key, Table]:
         """The bound textures that may need an upload, each with its unit's texture color table."""
         shared, found = self._shared, dict[Key, Table]()
@@ -154,7 +174,7 @@ class Uploader:
 
     def restore(self, target: int, name: int) -> None:
         """Gives an ordinary texture its own images back, before the program changes or queries it."""
-        if (key := self._key(target, name)) in self._shared.originals:
+        if (key := self._key(target, name)) in self._shared.originals and not self._live.compiling:
             self._update(key, EMPTY)
 
     def _update(self, key: Key, table: Table) -> bool:
@@ -203,6 +223,8 @@ class Uploader:
                     if same_storage
                     else tex_image(face, number, image, texels)
                 )
+        if uploads and texture in shared.mipmapped:
+            uploads.append(("glGenerateMipmap", texture.target))
         return uploads
 
     def _through(self, table: Table, texels: Image, base: int) -> tuple[Image, int]:

@@ -95,9 +95,7 @@ static uint64_t key_of(const struct call *call, uint64_t extra) {
     const struct function *function = call->function;
     struct context *context = call->context;
     uint64_t key = mix(mix(context->id | (uint64_t)context->state << 32, call->id), extra);
-    if (function->role == ROLE_BEGIN || function->role == ROLE_DRAW || function->role == ROLE_CALL_LIST ||
-        function->role == ROLE_CALL_LISTS)
-        return key;
+    if (function->role == ROLE_BEGIN || function->role == ROLE_DRAW || function->role == ROLE_CALL_LIST) return key;
     bool any_box = false;
     if (!(key = with_subject(key, call, &any_box))) return 0;
     for (int i = 0; i < function->arguments - function->has_pointer; i++)

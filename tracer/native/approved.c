@@ -68,10 +68,6 @@ static uint32_t take_effect(struct call *call, struct approval *approval, const 
         if (terms->size) memcpy(pointer_of(call), approval->answer, terms->size);
         return terms->error;
     case EFFECT_LOOK_UP: forward_looked_up(call, approval, placement); return poll_errors(call->context);
-    case EFFECT_CALL_LISTS:
-        for (size_t at = 0; at < approval->body_size / sizeof(uint32_t); at++)
-            DRIVER(call->context, glCallList, ((const uint32_t *)(const void *)approval->body)[at]);
-        break;
     }
     if (emulated) return GL_NO_ERROR;
     forward(call, call->args);

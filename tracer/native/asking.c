@@ -7,8 +7,8 @@
 #include "bindings.h"
 #include "channel.h"
 #include "expansions.h"
-#include "lists.h"
 #include "posts.h"
+#include "reach.h"
 #include "requests.h"
 #include "tables.h"
 
@@ -111,8 +111,8 @@ static void catch_host_up(const struct call *call, bool calls_lists) {
     struct context *context = call->context;
     restore_bindings(context);
     tell_pushes(context);
-    if (context->open_list) tell_open_list(context);
-    if (calls_lists) tell_reached(call);
+    if (context->open_list) tell_list(context, context->open_list);
+    if (calls_lists && !context->primitive) tell_reached(call);
 }
 
 static void follow_lists_and_stack(const struct call *call, const struct done_message *done, bool calls_lists) {
@@ -125,7 +125,7 @@ static void follow_lists_and_stack(const struct call *call, const struct done_me
         open_list(context, call->args[0], call->args[1]);
         context->open_list->told = true;
     } else if (!watching(context, WATCH_COMPILING) && context->open_list) {
-        context->open_list->uses_tables = done->list_uses_tables;
+        context->open_list->watch |= done->list_watch;
         close_list(context);
     }
 }
@@ -133,8 +133,9 @@ static void follow_lists_and_stack(const struct call *call, const struct done_me
 enum outcome ask(struct call *call) {
     struct context *context = call->context;
     bool fast = watching(context, WATCH_FAST);
-    bool calls_lists = call->function->role == ROLE_CALL_LIST || call->function->role == ROLE_CALL_LISTS;
-    if (!context->primitive) set_errors_aside(context);
+    bool calls_lists = call->function->role == ROLE_CALL_LIST;
+    bool compiling = watching(context, WATCH_COMPILING); /* when a poll could raise an error in Mesa */
+    if (!context->primitive && !compiling) set_errors_aside(context);
     if (fast) catch_host_up(call, calls_lists);
     struct ask_message ask = {context->id, call->id, take_pending(context), context->primitive,
                               .settings_kept = fast && !(context->stale & STALE_HOST),
@@ -144,6 +145,7 @@ enum outcome ask(struct call *call) {
     context->spoke = true;
     channel_send((struct from_program){MESSAGE_ASK, call->function->arguments * sizeof *call->args, .ask = ask}, call->args);
     if (!await(call, &done)) return TO_DRIVER;
+    if (compiling && !watching(context, WATCH_COMPILING)) context->primitive = 0; /* a list may end after glBegin */
     if (fast) follow_lists_and_stack(call, &done, calls_lists);
     return done.action == ACTION_FORWARD ? TO_DRIVER : DONE;
 }

@@ -29,11 +29,13 @@ struct push {
 /* What contexts that share have in common. */
 struct group {
     uint32_t id, members;
-    struct map textures, lists;
+    struct map textures, lists, hidden_lists;
     uint32_t indexed_targets;  /* a bit for each target that has had an indexed image */
     uint32_t parameter_epoch;  /* changes when any texture's parameters may have */
     bool introduced;           /* any of them has been */
-    bool lists_use_tables, lists_touch_textures;
+    bool lists_could_matter;   /* even while no texture does */
+    uint32_t highest_list;     /* that the program has used */
+    uint32_t hidden_lists_named;
     struct cache *cache;
 };
 

@@ -10,6 +10,7 @@ from ..wire.protocol import NUMBERS, TABLE
 from ..wire.rules import Rule, rule_for, stales
 from .header import protocol_h
 
+_ON_LEVELS = (Role.IMAGE, Role.TEXTURE, Role.OPAQUE_IMAGE)
 SLOTS = 6  # the linked name, the mangled one, and four libraries to be looked up in
 
 
@@ -172,7 +173,7 @@ def _box(function: Function) -> dict[str, int]:
         "offset_at": offsets[0] if offsets and sizes else -1,
         "size_at": sizes[0] if sizes else -1,
         "dimensions": len(sizes),
-        "has_level": int(names[:2] == ("target", "level") and function.role in (Role.IMAGE, Role.TEXTURE)),
+        "has_level": int(names[:2] == ("target", "level") and function.role in _ON_LEVELS),
     }
 
 

@@ -5,21 +5,28 @@
  *   wrappers       one for each GL and window-system function
  *   window_system  contexts being made, bound and destroyed
  *   calls          which way a call goes: to the driver, under an approval, or to the host
+ *   list_calls, texture_calls, draw_calls    that choice, for each kind of call
  *   asking         a call that waits for the host
  *   requests       what the host wants done meanwhile
  *   approved       a call that the host has approved beforehand
+ *   effects        the lookups that such a call applies
  *   approvals      those approvals, by the shape of call
+ *   reach          the display lists that a call runs
+ *   list_names     the names that the program sees
  *   lists          display lists that the host need not hear of
  *   attributes     the attribute stack, likewise
  *   posts          tells the host of calls without waiting
  *   expansions     which driver texture a draw samples
  *   uploads        indices through a palette, into a driver texture
- *   textures       our copy of indices and palettes, and the bindings
+ *   textures       our copy of indices and palettes
+ *   bindings       the program's textures, and ours that are bound in their place
  *   modes          pixel storage and transfer modes
  *   tables         our copy of a color table
  *   contexts       the program's contexts, and their driver's functions
  *   symbols        where functions are, and dlsym
+ *   variables      other libraries' variables that have our functions' names
  *   channel        the shared memory to the host, and the lock
+ *   host           finding the host
  *   lookups, map, memory
  *
  * Everything from `calls` down runs with the lock held, unless it says otherwise.

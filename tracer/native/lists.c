@@ -1,35 +1,12 @@
 /* Display lists. We note the few commands in each that could come to matter, and tell the host of a list only when
- * it is about to need it: when that list, or one that calls it, turns out to use tables. */
+ * it is about to need it. Under emulation a list is cut where it calls another, which may later hold table calls. */
 #include "lists.h"
 
 #include <stdlib.h>
 
-#include "bindings.h"
 #include "channel.h"
-#include "expansions.h"
-
-enum { DEEPEST_CALL = 64 };
-
-struct command {
-    uint64_t function, args[2];
-};
-
-/* A walk over lists and all that they call, each once. */
-struct walk {
-    struct context *context;
-    void (*visit)(struct walk *walk, struct list *list);
-    uint64_t number;
-    struct reach reach;
-    bool failed;
-};
 
 static uint64_t serials;
-
-#define EACH_COMMAND(command, list)                                            \
-    for (const struct command *command = (const void *)(list)->commands.data; \
-         command && (const char *)command < (list)->commands.data + (list)->commands.size; command++)
-
-static enum method method_of(const struct command *command) { return functions[command->function].method; }
 
 struct list *find_list(const struct context *context, uint32_t name) { return map_get(&context->group->lists, name); }
 
@@ -39,10 +16,84 @@ static void free_list(void *memory) {
     free(list);
 }
 
+static struct list *new_list(struct group *group, uint32_t name, uint32_t mode) {
+    struct list *list = allocate(sizeof *list);
+    *list = (struct list){name, mode, .serial = ++serials};
+    if (name > group->highest_list) group->highest_list = name;
+    return list;
+}
+
+void add_empty_list(struct context *context, uint32_t name) {
+    map_put(&context->group->lists, name, new_list(context->group, name, GL_COMPILE));
+}
+
 void open_list(struct context *context, uint32_t name, uint32_t mode) {
-    context->open_list = allocate(sizeof *context->open_list);
-    *context->open_list = (struct list){name, mode, .serial = ++serials};
+    context->open_list = new_list(context->group, name, mode);
     set_watch(context, WATCH_COMPILING, WATCH_COMPILING);
+}
+
+static void append(struct list *list, struct command command) {
+    memcpy(extend(&list->commands, sizeof command, 0), &command, sizeof command);
+}
+
+static uint32_t take_hidden_name(struct group *group) {
+    uint32_t name;
+    do name = FIRST_HIDDEN_LIST + group->hidden_lists_named++ % HIDDEN_LISTS;
+    while (map_get(&group->hidden_lists, name) || map_get(&group->lists, name));
+    map_put(&group->hidden_lists, name, group);
+    return name;
+}
+
+static void delete_hidden(struct context *context, uint32_t name) {
+    map_take(&context->group->hidden_lists, name);
+    DRIVER(context, glDeleteLists, name, 1);
+}
+
+static void drop_list(struct context *context, struct list *list) {
+    if (list && list->gate) {
+        delete_hidden(context, list->gate);
+        EACH_COMMAND(command, list)
+            if (command->function == SEGMENT) delete_hidden(context, command->args[0]);
+    }
+    free_list(list);
+}
+
+void end_segment(struct context *context) {
+    struct list *list = context->open_list;
+    if (!list->gate) {
+        list->gate = take_hidden_name(context->group);
+        DRIVER(context, glCallList, list->gate);
+    }
+    DRIVER(context, glEndList);
+}
+
+void start_segment(struct context *context) {
+    struct list *list = context->open_list;
+    uint32_t name = take_hidden_name(context->group);
+    append(list, (struct command){SEGMENT, .args = {name}});
+    list->pushes_in_segment = 0;
+    DRIVER(context, glNewList, name, list->mode);
+}
+
+static void fill_gate(struct context *context, const struct list *list) {
+    struct buffer offsets = {0};
+    DRIVER(context, glNewList, list->gate, GL_COMPILE);
+    EACH_COMMAND(command, list) {
+        uint32_t first = command->args[0];
+        if (command->function != SEGMENT && !command->is_cut) continue;
+        if (command->function == FN_glPopAttrib) {
+            DRIVER(context, glPopAttrib);
+        } else if (command->function != FN_glCallLists) {
+            DRIVER(context, glCallList, first);
+        } else {
+            memcpy(extend(&offsets, sizeof first, 0), &first, sizeof first);
+            if (command->args[1]) continue;
+            DRIVER(context, glCallLists, offsets.size / sizeof first, GL_UNSIGNED_INT, offsets.data);
+            offsets.size = 0;
+        }
+    }
+    DRIVER(context, glEndList);
+    free(offsets.data);
 }
 
 static bool touches_textures(const struct call *call, const struct list *list) {
@@ -53,35 +104,50 @@ static bool touches_textures(const struct call *call, const struct list *list) {
     case METHOD_BIND_TEXTURE: return true;
     default:
         return call->function->has_level || call->function->role == ROLE_TEXTURE_PARAMETER ||
-               call->function->role == ROLE_TEXTURE_CHANGE || call->function->method == METHOD_GENERATE_MIPMAP;
+               call->function->role == ROLE_TEXTURE_CHANGE || call->function->role == ROLE_VARIANT;
     }
 }
 
-void compile(const struct call *call) {
+static void count_push(struct list *list, int change) {
+    list->pushes += change;
+    if (list->pushes_in_segment + change >= 0) list->pushes_in_segment += change;
+    if (list->pushes < 0) list->watch |= WATCH_ALWAYS;
+}
+
+void compile(const struct call *call, bool is_cut) {
     const struct function *function = call->function;
+    enum role role = function->role;
     struct list *list = call->context->open_list;
-    if (function->role == ROLE_ATTRIB) {
-        if (call->context->primitive) return;
-        list->pushes += function->method == METHOD_PUSH_ATTRIB ? 1 : -1;
-    }
+    if (call->context->primitive && role != ROLE_CALL_LIST) return; /* it can only fail */
+    if (role == ROLE_ATTRIB) count_push(list, function->method == METHOD_PUSH_ATTRIB ? 1 : -1);
     list->touches_textures |= touches_textures(call, list);
-    list->calls_any |= function->role == ROLE_CALL_LISTS;
-    if (function->role != ROLE_SETTING && function->role != ROLE_TRANSFER && function->role != ROLE_ATTRIB &&
-        function->role != ROLE_CALL_LIST)
-        return;
-    struct command command = {call->id, {0}};
-    memcpy(command.args, call->args, function->arguments * sizeof *command.args);
-    memcpy(extend(&list->commands, sizeof command, 0), &command, sizeof command);
+    if (function->method == METHOD_CALL_LISTS) {
+        for (size_t at = 0, count = offset_count(call); at < count; at++)
+            append(list, (struct command){call->id, is_cut, {list_offset(call, at), count - 1 - at}});
+    } else if (role == ROLE_SETTING || role == ROLE_TRANSFER || role == ROLE_ATTRIB || role == ROLE_CALL_LIST) {
+        struct command command = {call->id, is_cut, {0}};
+        memcpy(command.args, call->args, function->arguments * sizeof *command.args);
+        append(list, command);
+    }
+}
+
+bool has_hidden_lists(const struct context *context) {
+    const struct list *earlier = find_list(context, context->open_list->name);
+    return context->open_list->gate || (earlier && earlier->gate);
 }
 
 void close_list(struct context *context) {
+    struct group *group = context->group;
     struct list *list = context->open_list, *earlier = find_list(context, list->name);
+    list->compiled_by_host = list->told;
     list->ever_told = list->told || (earlier && earlier->ever_told);
-    free_list(earlier);
-    map_put(&context->group->lists, list->name, list);
-    context->group->lists_use_tables |= list->uses_tables;
-    context->group->lists_touch_textures |= list->touches_textures;
+    if (list->pushes) list->watch |= WATCH_ALWAYS; /* the trace's attribute stack must follow the driver's */
+    if (list->gate && !list->told) fill_gate(context, list);
+    drop_list(context, earlier);
+    map_put(&group->lists, list->name, list);
+    group->lists_could_matter |= list->watch || list->gate || list->told;
     context->open_list = NULL;
+    context->primitive = 0; /* a list may end between glBegin and glEnd */
     set_watch(context, WATCH_COMPILING, 0);
 }
 
@@ -114,127 +180,55 @@ bool deletes_told_lists(const struct call *call) {
 void delete_lists(const struct call *call) {
     size_t count;
     const uint32_t *names = doomed_names(call, &count);
-    for (size_t i = 0; i < count; i++) free_list(map_take(&call->context->group->lists, names[i]));
+    for (size_t i = 0; i < count; i++) drop_list(call->context, map_take(&call->context->group->lists, names[i]));
 }
 
-/* False for a type that glCallLists refuses. */
-static bool list_offset(uint32_t *offset, uint32_t type, const uint8_t *bytes, size_t at) {
-    union {
-        int16_t narrow;
-        uint32_t wide;
-        float real;
-    } value;
+size_t offset_count(const struct call *call) {
+    uint32_t type = call->args[1];
+    return (int32_t)call->args[0] > 0 && pointer_of(call) && type >= GL_BYTE && type <= GL_4_BYTES ? call->args[0] : 0;
+}
+
+uint32_t list_offset(const struct call *call, size_t at) {
+    const uint8_t *bytes = pointer_of(call);
+    uint32_t type = call->args[1], offset = 0;
+    int16_t narrow;
+    float real;
     switch (type) {
-    case GL_BYTE: *offset = (int8_t)bytes[at]; return true;
-    case GL_UNSIGNED_BYTE: *offset = bytes[at]; return true;
+    case GL_BYTE: return (int8_t)bytes[at];
+    case GL_UNSIGNED_BYTE: return bytes[at];
     case GL_SHORT:
     case GL_UNSIGNED_SHORT:
-        memcpy(&value, bytes + 2 * at, 2);
-        *offset = type == GL_SHORT ? value.narrow : (uint16_t)value.narrow;
-        return true;
+        memcpy(&narrow, bytes + 2 * at, 2);
+        return type == GL_SHORT ? narrow : (uint16_t)narrow;
     case GL_INT:
-    case GL_UNSIGNED_INT:
-    case GL_FLOAT:
-        memcpy(&value, bytes + 4 * at, 4);
-        *offset = type != GL_FLOAT ? value.wide : value.real > -0x1p31f && value.real < 0x1p31f ? (uint32_t)(int32_t)value.real : 0;
-        return true;
+    case GL_UNSIGNED_INT: memcpy(&offset, bytes + 4 * at, 4); return offset;
+    case GL_FLOAT: memcpy(&real, bytes + 4 * at, 4); return real > -0x1p31f && real < 0x1p31f ? (int32_t)real : 0;
     }
-    if (type < GL_2_BYTES || type > GL_4_BYTES) return false;
     size_t size = 2 + type - GL_2_BYTES;
-    *offset = 0;
-    for (size_t i = 0; i < size; i++) *offset = *offset << 8 | bytes[size * at + i];
-    return true;
+    for (size_t i = 0; i < size; i++) offset = offset << 8 | bytes[size * at + i];
+    return offset;
 }
 
-const uint32_t *called_names(const struct call *call, size_t *count) {
-    static struct buffer buffer;
-    bool several = call->function->role == ROLE_CALL_LISTS;
-    /* Between glBegin and glEnd the base cannot be asked for. */
-    if (several && ((int32_t)call->args[0] <= 0 || !pointer_of(call) || call->context->primitive)) return *count = 0, NULL;
-    *count = several ? call->args[0] : 1;
-    uint32_t *names = refill(&buffer, *count * sizeof *names), base = 0;
-    if (!several) return *names = call->args[0], names;
-    DRIVER(call->context, glGetIntegerv, GL_LIST_BASE, &base);
-    for (size_t i = 0; i < *count; i++) {
-        if (!list_offset(&names[i], call->args[1], pointer_of(call), i)) return *count = 0, NULL;
-        names[i] += base;
-    }
-    return names;
-}
-
-static void walk_from(struct walk *walk, uint32_t name, int depth);
-
-static void walk_callees(struct walk *walk, const struct list *list, int depth) {
-    EACH_COMMAND(command, list)
-        if (method_of(command) == METHOD_CALL_LIST) walk_from(walk, command->args[0], depth + 1);
-}
-
-static void walk_from(struct walk *walk, uint32_t name, int depth) {
-    struct list *list = find_list(walk->context, name);
-    if (!list || list->visited == walk->number || depth > DEEPEST_CALL) return;
-    list->visited = walk->number;
-    walk->visit(walk, list);
-    walk_callees(walk, list, depth);
-}
-
-static struct walk walk_call(const struct call *call, void (*visit)(struct walk *walk, struct list *list)) {
-    struct walk walk = {call->context, visit, .number = ++serials};
-    size_t count;
-    const uint32_t *names = called_names(call, &count);
-    for (size_t i = 0; i < count; i++) walk_from(&walk, names[i], 0);
-    return walk;
-}
-
-static void summarize(struct walk *walk, struct list *list) {
-    struct reach *reach = &walk->reach;
-    if (list->commands.size || list->calls_any || list->uses_tables) reach->hash = mix(reach->hash, list->serial);
-    reach->has_commands |= list->commands.size || list->calls_any;
-    reach->calls_any |= list->calls_any && walk->context->group->lists_touch_textures;
-    reach->touches_textures |= list->touches_textures || reach->calls_any;
-    reach->uses_tables |= list->uses_tables;
-}
-
-struct reach reach_of(const struct call *call) { return walk_call(call, summarize).reach; }
-
-static void fill_what_it_binds(struct walk *walk, struct list *list) {
-    EACH_COMMAND(command, list) {
-        if (method_of(command) != METHOD_BIND_TEXTURE) continue;
-        int target = PLACE_IN(texture_targets, command->args[0]);
-        claim_name(walk->context, command->args[1]);
-        if (target != NOWHERE && !fill_named(walk->context, target, command->args[1], false)) walk->failed = true;
-    }
-}
-
-bool fill_reached(const struct call *call, const struct reach *reach) {
-    if (reach->calls_any && !fill_all(call->context, false)) return false;
-    return !walk_call(call, fill_what_it_binds).failed && fill_bound(call->context, false);
-}
-
-static void tell(struct walk *walk, struct list *list) {
-    EACH_COMMAND(command, list)
-        if (method_of(command) == METHOD_BIND_TEXTURE && !walk->context->primitive) claim_name(walk->context, command->args[1]);
+void tell_list(struct context *context, struct list *list) {
     if (list->told) return;
-    struct listed_message listed = {walk->context->id, list->name, list->mode, list == walk->context->open_list, list->calls_any};
+    struct listed_message listed = {context->id, list->name, list->mode, list == context->open_list, list->gate};
     channel_send((struct from_program){MESSAGE_LISTED, list->commands.size, .listed = listed}, list->commands.data);
     list->told = list->ever_told = true;
 }
 
-void tell_reached(const struct call *call) { walk_call(call, tell); }
-
-void tell_open_list(struct context *context) {
-    struct walk walk = {context, tell, .number = ++serials};
-    if (context->open_list->told) return;
-    walk_callees(&walk, context->open_list, 0);
-    tell(&walk, context->open_list);
-}
-
+/* What the old host had of a list is lost, so the driver runs that one alone from now on. */
 void untell_lists(struct group *group) {
     struct list *list;
-    for (size_t place = 0; (list = map_next(&group->lists, &place));) list->told = list->ever_told = list->uses_tables = false;
+    for (size_t place = 0; (list = map_next(&group->lists, &place));) {
+        list->told = list->ever_told = false;
+        if (list->compiled_by_host) list->commands.size = list->gate = list->watch = 0;
+    }
 }
 
 void free_lists(struct context *context, bool shared_too) {
     free_list(context->open_list);
     context->open_list = NULL;
-    if (shared_too) map_clear(&context->group->lists, free_list);
+    if (!shared_too) return;
+    map_clear(&context->group->lists, free_list);
+    free(context->group->hidden_lists.slots);
 }

@@ -13,6 +13,9 @@ enum {
     PAYLOAD_BYTES_KEPT = 32 << 20,
     KEPT_AT_FIRST_SIGHT = 16 << 10, /* a larger payload is copied only once it has recurred, as a film's never do */
     PATCHES_FROM = 8,               /* posts of one shape in a row */
+    HASHED_WHOLE = 1 << 16,
+    SAMPLE_BYTES = 128,
+    SAMPLE_STRIDE = 2039,
     LARGEST_PATCHED = 1 << 16,
 };
 
@@ -76,9 +79,17 @@ static void drop_oldest_payload(void) {
     free(payload->copy);
 }
 
+/* Of a large payload, a few blocks will do. */
+static uint64_t payload_hash(const char *data, size_t size) {
+    if (size <= HASHED_WHOLE) return hash_bytes(data, size);
+    uint64_t hash = size;
+    for (size_t at = 0; at + SAMPLE_BYTES <= size; at += SAMPLE_STRIDE) hash = mix(hash, hash_bytes(data + at, SAMPLE_BYTES));
+    return hash;
+}
+
 /* The hash only finds a payload. What the trace gets is decided by the bytes. */
 static uint32_t payload_number(const void *data, size_t size) {
-    uint64_t hash = hash_bytes(data, size);
+    uint64_t hash = payload_hash(data, size);
     struct payload *payload = map_get(&sent.by_hash, hash);
     if (payload && payload->copy && payload->size == size && !memcmp(payload->copy, data, size)) return payload->number;
     bool worth_keeping = (payload || size <= KEPT_AT_FIRST_SIGHT) && size <= PAYLOAD_BYTES_KEPT;

@@ -133,6 +133,8 @@ bool serve(struct call *call, const struct from_host *request, struct approval *
         struct texture *texture = host_texture(context, request->set_texture.target, request->set_texture.name);
         texture->known = true;
         texture->watched = request->set_texture.watched;
+        texture->has_generated_mipmaps = request->set_texture.has_generated_mipmaps;
+        if (texture->parameters) texture->parameters->hash = 0;
         break;
     }
     case MESSAGE_FILL: fill(context, request->fill.everything, (const void *)body, request->size / 8); break;

@@ -79,6 +79,7 @@ struct level *define_level(struct context *context, struct texture *texture, con
         level = &texture->levels[texture->level_count - 1];
     }
     *level = *shape;
+    if (level->number) texture->has_generated_mipmaps = false;
     if (level->mask) {
         level->indices = allocate(level_bytes(level));
         context->group->indexed_targets |= 1u << texture->target;

@@ -36,6 +36,7 @@ struct texture {
     int target;   /* NOWHERE until the driver has confirmed one */
     bool known;   /* the trace has it, so its deletion is recorded */
     bool watched; /* the host wants to hear of all calls on its images */
+    bool has_generated_mipmaps; /* by glGenerateMipmap, which each upload repeats */
     struct table palette;
 
     struct level *levels;

@@ -85,7 +85,8 @@ const struct parameters *home_parameters(struct context *context, struct texture
     bool one_image = (filter == GL_NEAREST || filter == GL_LINEAR) && !parameter(parameters, GL_TEXTURE_BASE_LEVEL) &&
                      find_level(texture, texture_targets[texture->target], 0);
     parameters->generates_mipmaps = parameter(parameters, GL_GENERATE_MIPMAP);
-    parameters->copyable = !parameters->generates_mipmaps && (one_image || !has_other_images(context, texture));
+    parameters->copyable = !parameters->generates_mipmaps && !texture->has_generated_mipmaps &&
+                           (one_image || !has_other_images(context, texture));
     parameters->hash = hash_bytes(parameters->values, sizeof parameters->values);
     parameters->epoch = context->group->parameter_epoch;
     poll_errors(context);
@@ -200,6 +201,7 @@ void upload(struct context *context, struct texture *texture, const struct color
             if (is_home) level->home_base = ready.base;
         }
     }
+    if (texture->has_generated_mipmaps) DRIVER(context, glGenerateMipmap, texture_targets[texture->target]);
     restore_modes(context);
     poll_errors(context);
     empty(&texels);

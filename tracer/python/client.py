@@ -18,7 +18,6 @@ from .memory import read_memory
 from .window_systems import CurrentContext
 
 _PROTOTYPE: Any = getattr(ctypes, "WINFUNCTYPE", ctypes.CFUNCTYPE)
-_FIRST_MARK = 0x00F00000  # display lists from here on mark share groups
 _WRAPPERS: list[Any] = []  # for good: another thread may be inside one when recording ends
 _STRINGS: dict[bytes, Any] = {}  # likewise, since the program may keep their addresses
 
@@ -150,7 +149,7 @@ class Client:
     def _context(self, handle: int) -> _Context:
         """Window systems reuse handles and do not tell us what is shared. An empty display list answers both."""
         context, is_list = self._contexts.get(handle), self._entry("glIsList")
-        if context and (context.primitive or not context.mark or is_list(context.mark)):
+        if context and (not self._may_poll(context) or not context.mark or is_list(context.mark)):
             return context
         if context:
             self._send("Gone", context=context.id)
@@ -158,17 +157,20 @@ class Client:
         context = self._contexts[handle] = _Context(self._count, latched=self._poll())
         mark = next(filter(is_list, self._marks), 0)
         self._poll()
-        group = mark or _FIRST_MARK + len(self._marks)
+        group = mark or self._protocol.first_hidden_list + len(self._marks)
         self._send("Hello", context=context.id, share_group=group, inherited=self._inherited)
         self._await(context, lambda: None)
         if context.watch and not mark:
-            mark = _FIRST_MARK + len(self._marks)
+            mark = group
             self._marks.append(mark)
             self._entry("glNewList")(mark, 0x1300)  # GL_COMPILE
             self._entry("glEndList")()
             self._poll()
         context.mark = mark
         return context
+
+    def _may_poll(self, context: _Context) -> bool:
+        return not context.primitive and not context.watch & self._protocol.compiling
 
     def _poll(self) -> int:
         get_error = self._entry("glGetError")
@@ -186,7 +188,7 @@ class Client:
         return error
 
     def _ask(self, context: _Context, function: Any, real: Any, args: tuple[Any, ...]) -> tuple[bool, Any]:
-        pending = 0 if context.primitive else self._poll()
+        pending = self._poll() if self._may_poll(context) else 0
         context.latched, context.spoke = context.latched or pending, True
         body = struct.pack(function.wire, *(arg or 0 for arg in args))
         self._send(
@@ -215,6 +217,8 @@ class Client:
 
     def _finish(self, context: _Context, done: Any, string: bytes) -> Any:
         """Gives what the call returns."""
+        if context.watch & ~done.watch & self._protocol.compiling:  # a list may end between glBegin and glEnd
+            context.primitive = 0
         context.watch, context.latched = done.watch, context.latched or done.error
         for other in self._contexts.values():
             if other.watch:

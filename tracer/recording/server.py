@@ -1,9 +1,11 @@
 """Serves one recorded process until it ends."""
 
+import contextlib
 import gc
-import struct
-from collections.abc import Callable
+import traceback
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from pathlib import Path
 
 from ...formats import fast_paths, gl
 from ...formats.errors import TraceError
@@ -23,7 +25,6 @@ from .fast_paths.welcome import welcome
 from .sink import Origin, Sink
 
 _SHARED_WATCH = int(Watch.TEXTURES | Watch.OBJECTS | Watch.DRAWS | Watch.LISTS)
-_LISTED_COMMAND = struct.Struct("<Q16s")  # a function and its arguments
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,8 @@ class Server:
         try:
             while True:
                 if posted := self.channel.next_posts():
-                    self._posts.take(*posted)
+                    with self._surviving("some calls are not recorded"):
+                        self._posts.take(*posted)
                 else:
                     self._handle(*self.channel.next_message())
         except ProgramGone:
@@ -56,17 +58,37 @@ class Server:
         finally:
             self.channel.close()
 
+    @contextlib.contextmanager
+    def _surviving(self, consequence: str) -> Iterator[None]:
+        """A fault of ours costs the program one call's emulation, and no more."""
+        try:
+            yield
+        except ProgramGone:
+            raise
+        except TraceError as error:
+            self._note(f"{consequence}: {error}")
+        except Exception as error:
+            place = traceback.extract_tb(error.__traceback__)[-1]
+            self._note(f"{consequence}: internal error at {Path(place.filename).name}:{place.lineno}, {error!r}")
+
     def _handle(self, message: FromProgram, body: bytes) -> None:
-        self._posts.settle()
+        with self._surviving("the emulation may have missed some calls"):
+            self._posts.settle()
+        if isinstance(message, Ask):
+            self._ask(message, body)
+        elif isinstance(message, Hello):
+            self._hello(message)
+        else:
+            with self._surviving("the trace may lack a call"):
+                self._take(message, body)
+
+    def _take(self, message: FromProgram, body: bytes) -> None:
+        """A message that nobody waits for."""
         match message:
-            case Ask():
-                self._ask(message, body)
             case Poll():
                 self._contexts[message.context].recorder.journal.program_polled(message.pending, message.returned)
             case Listed():
-                self._take_list(message, body)
-            case Hello():
-                self._hello(message)
+                self._contexts[message.context].recorder.lists.take_over(message, body)
             case Gone():
                 self._forget(message.context)
                 self._forget_group(message.share_group)
@@ -74,24 +96,32 @@ class Server:
                 self._note(body.decode(errors="replace"))
 
     def _hello(self, hello: Hello) -> None:
+        dispatcher = None
+        with self._surviving("a context is left alone"):
+            dispatcher = self._take_context(hello)
+        if dispatcher:
+            self._reply(dispatcher, Answer())
+        else:
+            self._program.send(Done(Action.NONE, epoch=self._approvals.epoch))
+
+    def _take_context(self, hello: Hello) -> Dispatcher | None:
         live = LiveContext(self._program)
         if not live.legacy:
             self._note(
                 f"a context of {live.driver} has no fixed-function pipeline, so no color tables; it is left alone"
             )
-            self._program.send(Done(Action.NONE, epoch=self._approvals.epoch))
-            return
+            return None
         offer = Offer.make(self._options.wishes, live)
         group = self._groups.setdefault(hello.share_group, ShareGroup())
-        fast = bool(hello.has_fast_paths) and fast_paths.enabled()
+        fast = bool(hello.native) and fast_paths.enabled()
         recorder = Recorder(live, group, self._sink, offer, self._options.probe, bool(hello.inherited), fast)
         self._sink.first = self._sink.first or recorder.journal.origin
-        self._contexts[hello.context] = Dispatcher(recorder)
+        self._contexts[hello.context] = Dispatcher(recorder, sees_all_draws=bool(hello.native))
         self._approvals.add_context(recorder)
         if fast:
             self._program.send(welcome(recorder))
             recorder.uploader.update_mirror()
-        self._reply(self._contexts[hello.context], Answer())
+        return self._contexts[hello.context]
 
     def _forget_group(self, number: int) -> None:
         if number in self._groups and self._groups.pop(number).uses_textures:
@@ -102,28 +132,25 @@ class Server:
             self._approvals.remove_context(gone.recorder)
             self._posts.forget(gone.recorder)
 
-    def _take_list(self, listed: Listed, body: bytes) -> None:
-        commands = ((TABLE[number], args) for number, args in _LISTED_COMMAND.iter_unpack(body))
-        calls = [Call(function.name, decode_arguments(function, args)) for function, args in commands]
-        self._contexts[listed.context].recorder.lists.take_over(listed, calls)
-
     def _ask(self, ask: Ask, body: bytes) -> None:
         function, dispatcher = TABLE[ask.function], self._contexts[ask.context]
-        recorder, args, key = dispatcher.recorder, decode_arguments(function, body), ask.key
+        recorder, args = dispatcher.recorder, decode_arguments(function, body)
         recorder.live.inside_begin = bool(ask.primitive)
         if not ask.settings_kept and not ask.primitive:
             recorder.live.forget_settings()
         recorder.journal.note_error(ask.pending)
         written, uploads, recorder.last_forwarded = recorder.journal.written, recorder.group.textures.changes, None
-        answer = None
-        try:
+        answer, key = None, 0
+        with self._surviving(f"{function.name} was left to the driver and is not recorded"):
             answer = dispatcher.answer(function, args, ask.primitive - 1 if ask.primitive else None)
+            key = ask.key
+        answer = answer or _left_to_driver(recorder.last_forwarded)
+        if answer.warning:
+            self._note(answer.warning)
+        with self._surviving(f"calls after {function.name} may draw wrongly"):
             recorder.uploader.update_mirror()
-        except TraceError as error:
-            self._note(f"{function.name} was left to the driver and is not recorded: {error}")
-            answer, key = answer or _left_to_driver(recorder.last_forwarded), 0
-        recorded, uploaded = recorder.journal.written != written, recorder.group.textures.changes != uploads
-        self._approvals.follow(Asked(recorder, function, args, key, answer, recorded, uploaded))
+            recorded, uploaded = recorder.journal.written != written, recorder.group.textures.changes != uploads
+            self._approvals.follow(Asked(recorder, function, args, key, answer, recorded, uploaded))
         self._reply(dispatcher, answer)
 
     def _reply(self, dispatcher: Dispatcher, answer: Answer) -> None:
@@ -139,7 +166,7 @@ class Server:
             state=state.number,
             shared_palette=state.shared_palette,
             attribute_depth=recorder.model.attribute_depth + len(recorder.journal.pushes),
-            list_uses_tables=answer.list_uses_tables,
+            list_watch=answer.list_watch,
         )
         self._program.send(done, b"" if answer.string is None else answer.string + b"\0")
 

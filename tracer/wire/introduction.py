@@ -6,7 +6,7 @@ from ...formats.gl.signatures import Function, Role
 from ...replayer.drivers.entry_points import ctypes_of
 from .program import wire_format
 from .protocol import FROM_HOST, FROM_PROGRAM, NUMBERS, TABLE, Action, Constant, Direction, Pass
-from .rules import rule_for
+from .rules import Watch, rule_for
 
 
 def introduction(emulating: bool) -> bytes:
@@ -18,6 +18,8 @@ def introduction(emulating: bool) -> bytes:
         "passes": dict(Pass.__members__),
         "forward": Action.FORWARD,
         "original": Constant.ORIGINAL,
+        "compiling": Watch.COMPILING,
+        "first_hidden_list": Constant.FIRST_HIDDEN_LIST,
     }
     text = json.dumps(protocol).encode()
     return len(text).to_bytes(4, "little") + text

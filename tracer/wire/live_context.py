@@ -18,14 +18,17 @@ from .program import Program
 from .protocol import Constant
 
 _MAP_PERSISTENT_BIT = 0x40
+_READ_FRAMEBUFFER, _READ_BINDING, _DRAW_BINDING, _READ_BUFFER = 0x8CA8, 0x8CAA, 0x8CA6, 0x0C02
+_ATTACHMENT_BITS = range(0x8212, 0x8216)
 
 
 class LiveContext:
     def __init__(self, program: Program) -> None:
         self.program = program
+        self.inside_begin = False
+        self.compiling = False  # the driver has a display list open, which most calls of ours would end up in
         self.driver, extensions = own_calls.identify(self)
         self.legacy, self.extensions = extensions is not None, extensions or []
-        self.inside_begin = False
         self._settings: Settings | None = None
         self.textures = [target for target in targets.TEXTURE_BINDINGS if self._has_texture_target(target)]
         self.setting_names = self._setting_names() if self.legacy else []
@@ -34,6 +37,7 @@ class LiveContext:
         if self.legacy:
             box = own_calls.unpack_numbers(self.run([("glGetIntegerv", gl.SCISSOR_BOX, Room(4))])[0].out, "int")
             self.framebuffer = Framebuffer(max(int(box[2]), 0), max(int(box[3]), 0), own_calls.color_bits(self))
+        self._window_bits = self.framebuffer.bits
         if gl.ACTIVE_TEXTURE in self.setting_names:
             limit = gl.MAX_TEXTURE_IMAGE_UNITS if self.has((2, 0)) else gl.MAX_TEXTURE_UNITS
             self.units = min(max(own_calls.integers(self, own_calls.get(limit))[0], 1), Constant.MOST_UNITS)
@@ -52,7 +56,7 @@ class LiveContext:
         """Only what this driver knows, since a program's debug callback would hear of our errors."""
         only_3d = (gl.PACK_SKIP_IMAGES, gl.PACK_IMAGE_HEIGHT, gl.UNPACK_SKIP_IMAGES, gl.UNPACK_IMAGE_HEIGHT)
         names = [name for name in STORE_DEFAULTS if name not in only_3d or self.has((1, 2))]
-        names += [*targets.CORE_TRANSFER, *(targets.TEXTURE_BINDINGS[target] for target in self.textures)]
+        names += [gl.LIST_BASE, *targets.CORE_TRANSFER, *(targets.TEXTURE_BINDINGS[target] for target in self.textures)]
         if self.has((1, 3), "GL_ARB_multitexture"):
             names.append(gl.ACTIVE_TEXTURE)
         if targets.PIXEL_BUFFERS not in lacking(self.driver):
@@ -61,12 +65,19 @@ class LiveContext:
 
     def run(self, calls: Sequence[OwnCall]) -> list[Result]:
         """Our own calls. Whatever error they raise is not the program's to see."""
-        return self.program.run([*calls, POLL])[:-1] if calls else []
+        return self.program.run(self._with_poll(calls))[: len(calls)] if calls else []
 
     def do(self, calls: Sequence[OwnCall]) -> None:
-        """As `run`, for calls whose results we do not need."""
+        """As `run`, without waiting for results."""
         if calls:
-            self.program.do([*calls, POLL])
+            self.program.do(self._with_poll(calls))
+
+    def _with_poll(self, calls: Sequence[OwnCall]) -> Sequence[OwnCall]:
+        """In GL_COMPILE_AND_EXECUTE, Mesa 22.3 takes a glGetError after glEnd to be inside it, and raises an error."""
+        return calls if self.compiling else [*calls, POLL]
+
+    def poll(self) -> int:
+        return self.program.run([POLL])[0].ret
 
     def attempt(self, path: PixelPath, call: OwnCall) -> int:
         """Makes a call on the program's behalf, with pixels passing unchanged. Gives its error."""
@@ -82,7 +93,7 @@ class LiveContext:
             values: Settings = {
                 name: own_calls.DEFAULTS.get(name, 0) for name in (*STORE_DEFAULTS, *targets.CORE_TRANSFER)
             }
-            values |= dict.fromkeys((*targets.BUFFER_TARGETS, *targets.TEXTURE_BINDINGS.values()), 0)
+            values |= dict.fromkeys((gl.LIST_BASE, *targets.BUFFER_TARGETS, *targets.TEXTURE_BINDINGS.values()), 0)
             values[gl.ACTIVE_TEXTURE] = gl.TEXTURE0
             if self.inside_begin:
                 return values
@@ -99,7 +110,7 @@ class LiveContext:
         active = self.settings[gl.ACTIVE_TEXTURE]
         found = {(active - gl.TEXTURE0, target): self.settings[targets.TEXTURE_BINDINGS[target]] for target in of}
         others = [unit for unit in units if unit != active - gl.TEXTURE0 and unit < self.units]
-        if others and of:
+        if others and of and not self.compiling:
             queries = own_calls.get(*(targets.TEXTURE_BINDINGS[target] for target in of))
             calls = [call for unit in others for call in (("glActiveTexture", gl.TEXTURE0 + unit), *queries)]
             names = iter(own_calls.integers(self, [*calls, ("glActiveTexture", active)]))
@@ -126,14 +137,24 @@ class LiveContext:
     def buffer_bytes(self, target: int, start: int, stop: int) -> bytes:
         return self.run([("glGetBufferSubData", target, start, stop - start, Room(stop - start))])[0].out
 
-    def read_pixels(self, path: PixelPath, rectangle: Rectangle) -> bytes | None:
-        """None if the frame buffer cannot be read. Pixels outside the window keep the fill."""
+    def read_pixels(self, path: PixelPath, rectangle: Rectangle) -> Result:
+        """The error and the RGBA8 pixels. Those outside the window keep the fill."""
         pixels, error = own_calls.run_neutrally(self, path, [own_calls.read_rgba(rectangle), POLL])
         if error.ret:
-            return None
+            return Result(error.ret, b"")
         x, y, width, height = rectangle
+        known = self.framebuffer = replace(self.framebuffer, bits=self._bits_read())
         # Windows grow. One that gave every pixel asked for is at least this large.
         if not (np.frombuffer(pixels.out, np.uint32) == int.from_bytes(FILL * 4, "little")).any():
-            known = self.framebuffer
             self.framebuffer = replace(known, width=max(known.width, x + width), height=max(known.height, y + height))
-        return pixels.out
+        return Result(gl.NO_ERROR, pixels.out)
+
+    def _bits_read(self) -> tuple[int, ...]:
+        """Of the color buffer that is read, which may belong to another frame buffer than the one drawn to."""
+        if not self.has((3, 0), "GL_ARB_framebuffer_object"):
+            return own_calls.color_bits(self)
+        read, drawn, buffer = own_calls.integers(self, own_calls.get(_READ_BINDING, _DRAW_BINDING, _READ_BUFFER))
+        if not read:
+            return self._window_bits if drawn else own_calls.color_bits(self)
+        query = "glGetFramebufferAttachmentParameteriv", _READ_FRAMEBUFFER, buffer
+        return tuple(own_calls.integers(self, [(*query, pname, Room(1)) for pname in _ATTACHMENT_BITS]))

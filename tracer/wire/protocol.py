@@ -21,7 +21,7 @@ class Hello(NamedTuple):
     context: int
     share_group: int
     inherited: int  # it was in use before we saw it
-    has_fast_paths: int
+    native: int  # the recorder is the interposer, which sees all calls and has fast paths
 
 
 class Ask(NamedTuple):
@@ -36,13 +36,20 @@ class Ask(NamedTuple):
 
 
 class Listed(NamedTuple):
-    """A display list that the host is about to need. The body has three 64-bit words for each command in it."""
+    """A display list that the host is about to need. The body has a LISTED_COMMAND for each command in it."""
 
     context: int
     name: int
     mode: int
     open: int  # it is still being compiled
-    calls_any: int  # it has a glCallLists
+    gate: int  # the hidden list that has all after its first segment, if it has been cut
+
+
+LISTED_COMMAND = struct.Struct("<II16s")
+"""A function, whether the list is cut at it, and two arguments.
+
+The function SEGMENT starts one, and gives its name. A glCallLists has a command for each offset, with how many follow.
+"""
 
 
 class Gone(NamedTuple):
@@ -135,7 +142,7 @@ class Welcome(NamedTuple):
 
 
 class Approve(NamedTuple):
-    """How to make later calls like the waiting one. The body is the effect's lookup, or its display lists."""
+    """How to make later calls like the waiting one. The body is the effect's lookup."""
 
     action: int
     effect: int = 0
@@ -179,6 +186,7 @@ class SetTexture(NamedTuple):
     target: int
     name: int
     watched: int  # the host wants to hear of all calls on its images
+    has_generated_mipmaps: int
 
 
 class SetLevel(NamedTuple):
@@ -221,7 +229,7 @@ class Done(NamedTuple):
     state: int = 0  # a number for the context's enables and other imaging state
     shared_palette: int = 0  # whether that has it enabled
     attribute_depth: int = 0
-    list_uses_tables: int = 0  # after glEndList
+    list_watch: int = 0  # after glEndList: the host wants to hear of calls of that list while one of these is watched
 
 
 Posted = Shape | Payload | Post | Patch | Poll | Pushed  # nobody waits for these, so they are taken in bulk
@@ -288,7 +296,6 @@ class Effect(enum.IntEnum):
     EDIT_LEVEL = 4
     LOOK_UP = 5  # its pixels go to the driver through a lookup
     ANSWER = 6  # it gives what it gave when it was approved
-    CALL_LISTS = 7  # the driver calls these lists in its place
 
 
 class Element(enum.IntEnum):
@@ -309,6 +316,10 @@ class Channels(enum.IntFlag):
 
 class Constant(enum.IntEnum):
     ORIGINAL = 0xFFFF  # as the function of one of our own calls: the call that the program made
+    SEGMENT = 0xFFFE  # as the function of a listed command
+    FIRST_HIDDEN_LIST = 0x01A50000  # far above the names that programs choose, and not a round number
+    HIDDEN_LISTS = 1 << 22  # names for a recorder, and then as many for the host
+    DEEPEST_WHOLE_LIST = 31  # a list that is cut takes two of the driver's 64 levels
     MOST_UNITS = 32
     LARGEST_POST = 64 << 20
     PATCH_BYTES = 16

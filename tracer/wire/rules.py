@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from ...formats import gl
 from ...formats.gl import targets
+from ...formats.gl.calls import VARIANTS
 from ...formats.gl.pixels import INDEX_BITS
 from ...formats.gl.signatures import Function, Role
 from .tracked import Stale
@@ -19,11 +20,12 @@ class Watch(enum.IntFlag):
     DRAWS = 8  # some texture on the driver is out of date
     MATRIX = 16  # the color matrix is the current one
     COMPILING = 32
-    LISTS = 64  # some display list uses tables
+    LISTS = 64  # some display list could involve a table
     END = 128  # the trace has a glBegin
+    BINDS = 256  # as DRAWS, for a recorder that does not see all draws
     # These two are for the interposer, which then looks at more calls by itself.
-    FAST = 256  # its fast paths are on
-    OBJECTS = 512  # and some texture matters
+    FAST = 512  # its fast paths are on
+    OBJECTS = 1024  # and some texture matters
 
 
 _NEVER = Watch(0)
@@ -48,18 +50,25 @@ def rule_for(function: Function) -> Rule | None:
     """None for a function that recorders leave alone."""
     compiling = Watch.COMPILING if function.compiled else _NEVER
     match function.role:
-        case Role.TABLE | Role.IMAGING | Role.PIXEL_MAP | Role.LIST | Role.GET_ERROR | Role.ATTRIB:
+        case Role.TABLE | Role.IMAGING | Role.PIXEL_MAP | Role.GET_ERROR:
+            return Rule(Watch.ALWAYS)
+        case Role.LIST | Role.LIST_NAME | Role.ATTRIB:
             return Rule(Watch.ALWAYS)
         case Role.SWITCH:
             return _switch_rule(function)
         case Role.TRANSFER:
             return Rule(compiling, 0, tuple(targets.IMAGING_TRANSFER))
         case Role.SETTING:
-            return Rule(compiling, local=_FOLLOWED.get(function.method, _NEVER))
+            watch = compiling | Watch.BINDS if function.method == "bind_texture" else compiling
+            return Rule(watch, local=_FOLLOWED.get(function.method, _NEVER))
         case Role.IMAGE | Role.TEXTURE:
             return _image_rule(function, compiling)
-        case Role.CALL_LIST | Role.CALL_LISTS:
-            return Rule(_CALLS, local=Watch.OBJECTS)
+        case Role.OPAQUE_IMAGE | Role.MIPMAP:
+            return Rule(Watch.TEXTURES | compiling)
+        case Role.VARIANT:
+            return _variant_rule(function)
+        case Role.CALL_LIST:
+            return Rule(_CALLS, local=Watch.FAST | Watch.OBJECTS)
         case Role.MATRIX:
             return Rule(Watch.MATRIX)
         case Role.BEGIN | Role.DRAW:
@@ -75,10 +84,12 @@ def rule_for(function: Function) -> Rule | None:
 
 def stales(function: Function) -> Stale:
     """Which settings a call may change."""
-    if function.role in (Role.CALL_LIST, Role.CALL_LISTS) or function.method == "pop_attrib":
+    if function.role is Role.CALL_LIST or function.method == "pop_attrib":
         return Stale.TRANSFER | Stale.BINDINGS | Stale.HOST
     if function.method in ("active_texture", "delete_textures") or _binds(function):
         return Stale.BINDINGS | Stale.HOST
+    if function.method == "list_base":
+        return Stale.HOST
     if function.role is Role.SETTING:
         return Stale.UNPACK | Stale.PACK | Stale.HOST
     return Stale.TRANSFER | Stale.HOST if function.role is Role.TRANSFER else Stale(0)
@@ -91,7 +102,7 @@ def _binds(function: Function) -> bool:
 def _switch_rule(function: Function) -> Rule:
     values = (*targets.SWITCH_EXTENSIONS, gl.NUM_EXTENSIONS)
     if function.method == "get":
-        return Rule(Watch.MATRIX, 0, values, local=Watch.OBJECTS)
+        return Rule(Watch.MATRIX, 0, (*values, gl.LIST_INDEX), local=Watch.OBJECTS)
     return Rule(Watch.MATRIX if function.method == "matrix_mode" else _NEVER, 0, values)
 
 
@@ -102,7 +113,15 @@ def _image_rule(function: Function, compiling: Watch) -> Rule:
     if "target" in function.names or function.role is Role.TEXTURE:
         watch |= Watch.TEXTURES
     if "internalformat" in function.names:
-        return Rule(watch, function.names.index("internalformat"), (*INDEX_BITS, gl.COLOR_INDEX))
+        return Rule(watch, function.names.index("internalformat"), tuple(INDEX_BITS))
     if "pname" in function.names:
         return Rule(watch, function.names.index("pname"), (gl.TEXTURE_INDEX_SIZE_EXT,))
     return Rule(watch)
+
+
+def _variant_rule(function: Function) -> Rule:
+    plain = VARIANTS[function]
+    rule = rule_for(plain)
+    assert rule
+    argument = function.names.index(plain.names[rule.argument]) if rule.values else 0
+    return Rule(rule.watch & ~Watch.COMPILING, argument, rule.values, local=Watch.OBJECTS)

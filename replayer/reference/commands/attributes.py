@@ -95,6 +95,7 @@ class Attributes(TextureImages):
             gl.ENABLE_BIT: [*targets.IMAGING_SWITCHES, *texture_switches],
             gl.TEXTURE_BIT: [gl.ACTIVE_TEXTURE, *texture_switches, *bindings],
             gl.TRANSFORM_BIT: [gl.MATRIX_MODE],
+            gl.LIST_BIT: [gl.LIST_BASE],
         }
         return [key for bit, keys in groups.items() if mask & bit for key in keys]
 

@@ -16,7 +16,7 @@ Store = dict[Hashable, Any]
 """GL state by name. Values are replaced, never changed in place, so a store sees every write."""
 
 ERRORS = frozenset(range(gl.INVALID_ENUM, gl.INVALID_FRAMEBUFFER_OPERATION + 1)) | {gl.TABLE_TOO_LARGE}
-_LEGAL_AFTER_BEGIN = ("end", "call_list")
+_LEGAL_AFTER_BEGIN = ("end", "call_list", "call_lists")
 _CLIENT_STATE = ("pixel_store", "push_client_attrib", "pop_client_attrib")
 _LAST_PRIMITIVE = 0x000E  # GL_PATCHES
 _MOST_FLAGS = 16

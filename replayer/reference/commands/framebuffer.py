@@ -22,9 +22,10 @@ class Framebuffer(Lists):
         self.outcome.reads.append(((x, y, width, height), source))
         window = profile.framebuffer
         outside = min(x, y) < 0 or (window is not None and (x + width > window.width or y + height > window.height))
+        too_deep = window is not None and max(window.bits) > 8  # for the source's 8 bits to tell what it held
 
         def read() -> Image:
-            if source is None or len(source) < 4 * width * height or (outside and profile.judging):
+            if source is None or len(source) < 4 * width * height or ((outside or too_deep) and profile.judging):
                 return Image.undefined((1, height, width), profile.judging)
             octets = np.frombuffer(source, np.uint8, 4 * width * height).reshape(1, height, width, 4)
             return self.in_framebuffer(Image(None, octets))

@@ -1,12 +1,15 @@
 """Display lists (§5.4). A command's pixels are read when it is compiled, and the rest when it runs."""
 
+import struct
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from ....formats import gl, limits
 from ....formats.errors import TraceError
+from ....formats.gl.lists import BYTES_PER_OFFSET, NAMES, list_offsets
 from ....formats.gl.targets import PROXIES
-from .core import Command, Stop, Store
+from ....formats.trace import Numbers
+from .core import Command, Store
 from .storage import Access, Payload, Storage
 
 _PROXY_METHODS = ("color_table", "tex_image", "histogram")
@@ -32,7 +35,7 @@ class Draft:
 class Lists(Storage):
     def initial_state(self) -> Store:
         self._work = 0
-        return super().initial_state() | {"draft": None}
+        return super().initial_state() | {"draft": None, gl.LIST_BASE: 0}
 
     @property
     def draft(self) -> Draft | None:
@@ -92,15 +95,34 @@ class Lists(Storage):
     def call_list(self, name: int) -> None:
         self.may_fail(name == 0, gl.INVALID_VALUE, by_default=True)
         self.settle()
+        self.run_list(name)
+
+    def list_base(self, base: int) -> None:
+        self.settle()
+        self.state[gl.LIST_BASE] = base
+
+    def call_lists(self, n: int, type: int, lists: Numbers | None) -> None:
+        self.error_if(n < 0, gl.INVALID_VALUE)
+        self.error_if(type not in BYTES_PER_OFFSET, gl.INVALID_ENUM)
+        self.settle()
+        base, words = self.state[gl.LIST_BASE], self.numbers(lists) if lists else ()
+        for offset in list_offsets(struct.pack(f"<{len(words)}I", *words), type, len(words)):
+            self._count_work()
+            self.run_list((base + offset) % NAMES)
+
+    def _count_work(self) -> None:
+        self._work += 1
+        if self._work > limits.LIST_COMMANDS:
+            raise TraceError(f"a display list runs more than the limit of {limits.LIST_COMMANDS:,} commands")
+
+    def run_list(self, name: int) -> None:
         depth = self.list_depth
         if depth >= limits.LIST_DEPTH:
-            raise Stop
+            return
         self.list_depth = depth + 1
         try:
             for command in self.objects.get(("list", name), ()):
-                self._work += 1
-                if self._work > limits.LIST_COMMANDS:
-                    raise TraceError(f"a display list runs more than the limit of {limits.LIST_COMMANDS:,} commands")
+                self._count_work()
                 self.run_compiled(command)
         finally:
             self.list_depth = depth

@@ -11,7 +11,9 @@ from ....formats import gl
 from ....formats.gl.pixels import (
     COLOR_FORMATS,
     FORMATS,
+    IMAGE_LAYOUTS,
     LAYOUTS,
+    NEWER_LAYOUTS,
     PACK_MODES,
     STORE_DEFAULTS,
     TYPES,
@@ -26,6 +28,7 @@ from ....formats.trace import Argument, Offset, Room
 from ..outcome import Memory, ReadBack
 from ..pixels import conversion
 from ..pixels.image import UNDEFINED_INDEX, Image, Indices, check_size
+from ..pixels.small_floats import is_small_float
 from .buffers import Buffer, Buffers, Contents
 from .core import Store
 
@@ -75,7 +78,10 @@ class Storage(Buffers):
         return PixelStore._make([state[mode] for mode in modes])
 
     def check_layout(self, format: int, type: int, indices: bool = False) -> None:
-        """§3.6.4"""
+        """§3.6.4. Images, which may also be indices, come in the newer layouts through extensions too."""
+        if indices and (format, type) in NEWER_LAYOUTS:
+            self.may_fail(True, gl.INVALID_ENUM, gl.INVALID_OPERATION)
+            return
         if (self.profile.version or (3, 0)) >= (3, 0) and (format in _NEWER_FORMATS or type in _NEWER_TYPES):
             self.may_fail(True, gl.INVALID_ENUM, gl.INVALID_OPERATION, by_default=True)
             return
@@ -97,7 +103,7 @@ class Storage(Buffers):
         return args
 
     def _payload(self, function: Function, args: dict[str, Any], size: list[int], pointer: Argument) -> Payload:
-        layout, buffer = LAYOUTS.get((args["format"], args["type"])), self.state[gl.PIXEL_UNPACK_BUFFER]
+        layout, buffer = IMAGE_LAYOUTS.get((args["format"], args["type"])), self.state[gl.PIXEL_UNPACK_BUFFER]
         if layout is None or min(size) < 0:
             return Payload(shape_of(size))
         placement = place(layout, size, self.storage_modes(function, UNPACK_MODES))
@@ -130,7 +136,7 @@ class Storage(Buffers):
     def destination(self, name: str, size: list[int]) -> Placement | None:
         """Applies the rules for packing an image to the output parameter of that name."""
         args = self.command.args
-        layout = LAYOUTS.get((args["format"], args["type"]))
+        layout = IMAGE_LAYOUTS.get((args["format"], args["type"]))
         if layout is None or min(size) < 0:
             return None
         placement = place(layout, size, self.storage_modes(self.command.function, PACK_MODES))
@@ -157,6 +163,8 @@ class Storage(Buffers):
                 memory.parts.append(part)
                 if placement.end > pointer.size:
                     self.leave_output_undefined()
+            if self.profile.judging and is_small_float(placement.layout.type):  # whose rounding no one specifies
+                self.leave_output_undefined()
 
     def leave_output_undefined(self) -> None:
         if isinstance(self.outcome.out, Memory):

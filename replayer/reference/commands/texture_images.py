@@ -54,11 +54,13 @@ class TextureImages(Tables):
         **size: int,
     ) -> None:
         proxy = target in PROXIES
-        indexed = internalformat in INDEX_BITS or (proxy and internalformat == gl.COLOR_INDEX)
+        indexed = internalformat in INDEX_BITS
         self._check_texel_layout(format, type, indexed and not proxy)
         self.check_access(data.access, needed=not proxy and all(data.shape))
         shape = self._check_image(target, level, internalformat, border, list(size.values()), indexed)
-        image = Level(gl.COLOR_INDEX8_EXT if internalformat == gl.COLOR_INDEX else internalformat, shape, border)
+        image = Level(
+            gl.COLOR_INDEX8_EXT if proxy and internalformat == gl.COLOR_INDEX else internalformat, shape, border
+        )
         if proxy:
             self.set_level(target, level, image)
         elif indexed:
@@ -233,3 +235,5 @@ class TextureImages(Tables):
         answer = self.answer(room, values[pname])
         if pname == gl.TEXTURE_INDEX_SIZE_EXT and values[pname]:
             answer.accepts, answer.wording = lambda given: given[0] > 0, "a size above 0"
+        if pname == gl.TEXTURE_INTERNAL_FORMAT and values[pname] == gl.COLOR_INDEX:
+            answer.accepts, answer.wording = lambda given: given[0] in INDEX_BITS, "a format of indices"

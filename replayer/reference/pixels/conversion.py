@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from ....formats import fast_paths
 from ....formats.gl.pixels import Layout, PixelType, Placement
 from . import colors as arithmetic
+from . import small_floats
 from .image import Image, IndexedImage, Indices, Octets, check_size
 
 Components = NDArray[Any]  # (depth, height, width, components in memory order), as numbers of the type
@@ -29,7 +30,7 @@ def rows(memory: bytes | bytearray | memoryview, placement: Placement) -> Octets
 
 def _element(placement: Placement) -> np.dtype[Any]:
     type = placement.layout.type
-    return np.dtype(f"{'>' if placement.swap else '<'}{type.kind}{type.size}")
+    return np.dtype(f"{'>' if placement.swap else '<'}{'u' if type.fields else type.kind}{type.size}")
 
 
 def extract(memory: bytes, placement: Placement) -> Components:
@@ -38,14 +39,17 @@ def extract(memory: bytes, placement: Placement) -> Components:
     elements = np.ascontiguousarray(rows(memory, placement)).view(_element(placement))
     if not layout.type.fields:
         return elements.reshape(*placement.shape, len(layout.components))
-    return np.stack([elements >> shift & (1 << bits) - 1 for shift, bits in layout.type.fields], axis=-1)
+    fields = np.stack([elements >> shift & (1 << bits) - 1 for shift, bits in layout.type.fields], axis=-1)
+    return small_floats.decode(fields, elements, layout.type) if layout.type.kind == "f" else fields
 
 
 def assemble(components: Components, placement: Placement) -> Octets:
     """The rows of bytes that hold these components."""
-    if fields := placement.layout.type.fields:
-        shifts = np.array([shift for shift, _ in fields], np.uint32)
-        components = (components.astype(np.uint32) << shifts).sum(axis=-1)
+    type = placement.layout.type
+    if type.fields:
+        fields, others = small_floats.encode(components, type) if type.kind == "f" else (components, 0)
+        shifts = np.array([shift for shift, _ in type.fields], np.uint32)
+        components = (fields.astype(np.uint32) << shifts).sum(axis=-1) + others
     depth, height, width = placement.shape
     if len(components) != depth:  # a table that is the same in all layers
         components = components.repeat(depth, axis=0)
@@ -61,7 +65,8 @@ def full_scale(type: PixelType) -> Floats:
 def type_range(type: PixelType) -> tuple[Floats, Floats]:
     scale = full_scale(type)
     if type.kind == "f":
-        return scale * float(np.finfo(np.float32).min), scale * float(np.finfo(np.float32).max)
+        largest = float(np.finfo(f"f{type.size}").max)
+        return scale * -largest, scale * largest
     return (-(scale + 1) / 2, (scale - 1) / 2) if type.kind == "i" else (0 * scale, scale)
 
 

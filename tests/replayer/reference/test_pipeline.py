@@ -204,7 +204,9 @@ def test_the_first_error_is_latched_until_it_is_read():
 
 
 @pytest.mark.parametrize(
-    "function", [each for each in CORE if each.method not in ("end", "call_list")], ids=lambda each: each.name
+    "function",
+    [each for each in CORE if each.method not in ("end", "call_list", "call_lists")],
+    ids=lambda each: each.name,
 )
 def test_after_begin_every_other_call_fails_at_end(function):
     maker = RandomCalls(1, 0, lambda each: each is function)

@@ -1,5 +1,4 @@
-"""Seeded legacy GL programs, which must behave alike with lutrace's fast paths on and off.
+"""Seeded legacy programs, run under lutrace and compared with an oracle.
 
-`generator` writes scripts, tests/tracer/programs/interpreter.c runs them, and `comparison` judges the two runs.
-To run many seeds or shrink one: `PYTHONPATH=tests python -m support.random_programs --help`.
+`generator` writes a script, tests/tracer/programs/interpreter.c runs it, and `oracles` says what it must agree with.
 """

@@ -22,7 +22,7 @@ def encode(script):
     def number(match):
         return str(sum(constants()[name] for name in set(match[0].split("|"))))
 
-    return "".join(re.sub(r"(?<= )[A-Z][\w|]*", number, line) + "\n" for line in ["program", *script])
+    return "".join(re.sub(r"(?<= )[A-Z][\w|]*", number, line) + "\n" for line in ["program", *script, "end"])
 
 
 def listing(script):
@@ -35,28 +35,13 @@ def parse(text):
     return [line for line in lines if line]
 
 
-def shrink(script, first_failing):
-    """Removes stretches of steps, down to single ones, for as long as the script still fails.
-
-    `first_failing` takes many candidates at once, because starting lutrace costs more than running one.
-    It gives the index of the first that fails, or None.
-    """
-    while True:
-        before, size = len(script), len(script)
-        while size := size // 2:
-            script = _without_stretches(script, size, first_failing)
-        if len(script) == before:
-            return script
-
-
-def _without_stretches(script, size, first_failing, batch=12):
-    end = len(script)  # from the back, where steps depend on earlier ones and nothing depends on them
-    while end > 0:
-        ends = range(end, 0, -size)[:batch]
-        candidates = [script[: max(stop - size, 0)] + script[stop:] for stop in ends]
-        found = first_failing(candidates)
-        if found is None:
-            end = ends[-1] - size
-        else:
-            script, end = candidates[found], ends[found] - size
+def shrink(script, fails):
+    """Removes stretches of steps, down to single ones, for as long as the script still fails."""
+    size = len(script) // 2
+    while size:
+        before = len(script)
+        for stop in range(before, 0, -size):  # from the back, where nothing depends on a step
+            if fails(candidate := script[: max(stop - size, 0)] + script[stop:]):
+                script = candidate
+        size = 1 if size == 1 and len(script) < before else size // 2
     return script

@@ -1,8 +1,10 @@
-/* interpreter FILE: runs the scripts of tests/support/random_programs on OSMesa, and prints all that they observe.
+/* Runs the scripts of tests/support/random_programs, from standard input, on OSMesa, and prints all that they observe.
  *
- * A line is a name and its arguments. `program` starts a script in fresh contexts. An argument is a number, or
+ * A line is a name and its arguments. `program` starts a script in fresh contexts, and `end` ends it.
+ * An argument is a number, or
  *   bN, fN  the Nth stretch of noise, as bytes or floats     tN    the texture name last generated into slot N
  *   out     room for a result                                null  a null pointer
+ *   xHEX    those bytes
  * While a pixel buffer is bound, noise and room become offsets into it. So a script stays safe when lines are removed.
  */
 #define GL_GLEXT_PROTOTYPES
@@ -39,8 +41,9 @@ static GLfloat floats[MOST_ARGUMENTS];
 #define F(n) floats[n]
 #define CALL(function, ...) \
     if (IS(function)) return function(__VA_ARGS__), true
+#define LOOKED_UP(function) ((__typeof__(&function))OSMesaGetProcAddress(#function))
 #define EXTENSION(function, ...) \
-    if (IS(function)) return ((__typeof__(&function))OSMesaGetProcAddress(#function))(__VA_ARGS__), true
+    if (IS(function)) return LOOKED_UP(function)(__VA_ARGS__), true
 #define READ(function, ...) \
     if (IS(function)) return function(__VA_ARGS__), print_hash(memory, sizeof memory), true
 #define QUERY(function, type, ...) \
@@ -64,8 +67,14 @@ static void *noise(int n) {
     return memcpy(memory, source + I(n) * STRIDE, ROOM);
 }
 
+static void *from_hex(const char *text) {
+    for (size_t i = 0; text[2 * i]; i++) ((GLubyte *)memory)[i] = strtol((char[]){text[2 * i], text[2 * i + 1], 0}, NULL, 16);
+    return memory;
+}
+
 static void *pixels(int n) {
     if (!strcmp(words[n], "null")) return NULL;
+    if (*words[n] == 'x') return from_hex(words[n] + 1);
     return current->unpack_buffer ? (void *)(intptr_t)(I(n) * STRIDE + (words[n][0] == 'f') * NOISE) : noise(n);
 }
 
@@ -117,18 +126,16 @@ static void use_context(int number) {
     glClear(GL_COLOR_BUFFER_BIT);
 }
 
-static void end_program(void) {
-    if (!current) return;
+static void end(void) {
     perturb_memory(false);
     OSMesaMakeCurrent(NULL, NULL, 0, 0, 0);
     /* Only one of two: destroying the last of a share group, Mesa 22.3 may use the memory of one that has gone. */
     OSMesaDestroyContext(contexts[1].handle ? contexts[1].handle : contexts[0].handle);
     memset(contexts, 0, sizeof contexts);
-    puts("end");
+    puts("done\nend"); /* the first shows that it came so far */
 }
 
 static void program(void) {
-    end_program();
     puts("program");
     uint32_t state = 1;
     for (int i = 0; i < NOISE; i++) byte_noise[i] = (state = state * 1664525 + 1013904223) >> 24;
@@ -177,6 +184,16 @@ static void look(void) {
     print_hash(current->picture, sizeof current->picture);
 }
 
+/* Draws and reads a frame-buffer object of this format, or for 0 the window again. */
+static void frame_buffer(GLenum format) {
+    LOOKED_UP(glBindFramebufferEXT)(GL_FRAMEBUFFER, format != 0);
+    if (!format) return;
+    LOOKED_UP(glBindRenderbufferEXT)(GL_RENDERBUFFER, 1);
+    LOOKED_UP(glRenderbufferStorageEXT)(GL_RENDERBUFFER, format, SIDE, SIDE);
+    LOOKED_UP(glFramebufferRenderbufferEXT)(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_RENDERBUFFER, 1);
+    glClear(GL_COLOR_BUFFER_BIT);
+}
+
 static void binding(GLenum pname) {
     GLint texture = 0;
     glGetIntegerv(pname, &texture);
@@ -190,6 +207,9 @@ static void generate(int slot) {
 
 static bool run_own_step(void) {
     CALL(program);
+    CALL(end);
+    if (IS(nothing)) return true;
+    CALL(frame_buffer, I(0));
     CALL(use_context, I(0));
     CALL(edit, I(0), I(1), I(2));
     CALL(fill_buffer, I(0));
@@ -235,7 +255,11 @@ static bool run_texture_call(void) {
     CALL(glTexSubImage3D, I(0), I(1), I(2), I(3), I(4), I(5), I(6), I(7), I(8), I(9), pixels(10));
     CALL(glCopyTexImage2D, I(0), I(1), I(2), I(3), I(4), I(5), I(6), I(7));
     CALL(glCopyTexSubImage2D, I(0), I(1), I(2), I(3), I(4), I(5), I(6), I(7));
-    CALL(glGenerateMipmap, I(0));
+    CALL(glCompressedTexImage2D, I(0), I(1), I(2), I(3), I(4), I(5), I(6), pixels(7));
+    EXTENSION(glGenerateMipmap, I(0));
+    EXTENSION(glTextureSubImage2DEXT, I(0), I(1), I(2), I(3), I(4), I(5), I(6), I(7), I(8), pixels(9));
+    if (IS(glGetTextureImageEXT))
+        return LOOKED_UP(glGetTextureImageEXT)(I(0), I(1), I(2), I(3), I(4), room()), print_hash(memory, sizeof memory), true;
     READ(glGetTexImage, I(0), I(1), I(2), I(3), room());
     return false;
 }
@@ -260,6 +284,7 @@ static bool run_drawing_call(void) {
     CALL(glListBase, I(0));
     CALL(glDeleteLists, I(0), I(1));
     ASK(glIsList, I(0));
+    ASK(glGenLists, I(0));
     return false;
 }
 
@@ -278,6 +303,7 @@ static bool run_state_call(void) {
     CALL(glLoadIdentity);
     CALL(glLoadMatrixf, noise(0));
     CALL(glScalef, F(0), F(1), F(2));
+    CALL(glTranslatef, F(0), F(1), F(2));
     CALL(glPushMatrix);
     CALL(glPopMatrix);
     CALL(glPushAttrib, I(0));
@@ -303,18 +329,15 @@ static void parse(char *line) {
     }
 }
 
-int main(int argc, char **argv) {
-    char line[256];
-    FILE *file = argc == 2 ? fopen(argv[1], "r") : NULL;
-    if (!file) return 2;
+int main(void) {
+    static char line[2 * ROOM];
     setvbuf(stdout, NULL, _IOLBF, 0); /* a crash must not lose what came before it */
-    while (fgets(line, sizeof line, file)) {
+    while (fgets(line, sizeof line, stdin)) {
         parse(line);
         step++;
         if (run_own_step() || run_table_call() || run_texture_call() || run_drawing_call() || run_state_call()) continue;
         fprintf(stderr, "no such step: %s\n", name);
         return 2;
     }
-    end_program();
     return 0;
 }

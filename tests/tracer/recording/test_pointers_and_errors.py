@@ -2,7 +2,7 @@ import pytest
 
 import lutrace
 from lutrace.formats import Offset, gl
-from lutrace.formats.gl import targets
+from lutrace.tracer.emulation.extensions import OFFERED
 from support import run
 from support.native import GLX
 
@@ -89,12 +89,12 @@ def test_what_no_table_bears_on_takes_no_space(scenario):
     assert [call.name for call in scenario("memory.c", "ordinary_game").calls] == ["glColorTable", "glGetError"]
 
 
-@pytest.mark.parametrize(("mode", "added"), [("auto", set(targets.TABLE_EXTENSIONS)), ("off", set())])
+@pytest.mark.parametrize(("mode", "added"), [("auto", set(OFFERED)), ("off", set())])
 def test_extensions_are_advertised_both_ways(scenario, compiler, mode, added):
     native = run(compiler.build("memory.c", *GLX), "extension_strings").stdout.splitlines()[:2]
     recording = scenario("memory.c", "extension_strings", "--emulate", mode)
     assert [set(line.split()) for line in recording.out.splitlines()] == [set(line.split()) | added for line in native]
-    assert set(lutrace.read(recording.path).header.driver.emulated) == added
+    assert set(lutrace.read(recording.path).header.driver.emulated) == added & set(targets.TABLE_EXTENSIONS)
 
 
 @MODES

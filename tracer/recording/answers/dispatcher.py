@@ -1,101 +1,48 @@
-"""Answers a program's questions about one context, role by role."""
+"""Answers a program's questions about one context, and says which it wants to hear next."""
 
-import struct
 from typing import Any
 
-from ....formats import gl
-from ....formats.gl.signatures import STRUCT_CODES, Function, Role
-from ....formats.trace import Call
-from ...wire.program import ORIGINAL
+from ....formats.gl.signatures import Function, Role
 from ...wire.protocol import Action
 from ...wire.rules import Watch
 from ..context.capture import sketch
-from ..context.routing import Route
+from ..context.recorder import Recorder
 from .answer import Answer
-from .images import ImageAnswers
-from .lists import ListAnswers
+from .compiling import Compiling
 
 
-class Dispatcher(ImageAnswers, ListAnswers):
+class Dispatcher(Compiling):
+    def __init__(self, recorder: Recorder, sees_all_draws: bool) -> None:
+        super().__init__(recorder)
+        self._sees_all_draws = sees_all_draws
+
     def watch(self) -> int:
-        group, compiling = self.recorder.group, self._lists.open is not None
-        fast = self.recorder.mirror is not None
+        group, listed, fast = self.recorder.group, self._lists.open, self.recorder.mirror is not None
+        draws = not listed and self._uploader.wants_draws
         wanted = (
-            (Watch.ALWAYS, True),
-            (Watch.PIPELINE, self._model.pipeline_active),
-            (Watch.TEXTURES, group.uses_textures),
-            (Watch.DRAWS, not compiling and self._uploader.wants_draws),
-            (Watch.MATRIX, self._color_matrix()),
-            (Watch.COMPILING, compiling),
-            (Watch.LISTS, group.lists.any_uses_tables),
+            (Watch.DRAWS, draws),
+            (Watch.BINDS, draws and not self._sees_all_draws),
+            (Watch.MATRIX, listed.color_matrix if listed else self._color_matrix()),
+            (Watch.COMPILING, listed),
+            (Watch.LISTS, group.lists.any_could_matter),
             (Watch.END, self._begin_recorded),
             (Watch.FAST, fast),
             (Watch.OBJECTS, fast and group.uses_textures),
         )
-        return sum([bit for bit, on in wanted if on])
+        return self.recorder.in_use() + sum([bit for bit, on in wanted if on])
 
     def answer(self, function: Function, raw: tuple[Any, ...], primitive: int | None) -> Answer:
         self._primitive = primitive
         args = dict(zip(function.names, raw, strict=True))
-        match function.role:
-            case Role.BEGIN | Role.DRAW:
-                return self._draw()
-            case Role.STRING:
-                return self._extension_string(args.get("index"))
-            case Role.CALL_LISTS:
-                return self._call_lists(args["n"], args["type"], args["lists"])
-        call = sketch(function, raw)
-        match function.role:
-            case Role.END:
-                return self._end(call)
-            case Role.LIST:
-                return self._list_command(call)
-            case Role.CALL_LIST:
-                return self._call_list(call, ORIGINAL)
-            case Role.ATTRIB:
-                return self._attrib(call)
-            case Role.IMAGE | Role.TEXTURE:
-                return self._delete_textures(call, args) if "textures" in args else self._image(call, args)
-        if function.method == "get" and args["pname"] == gl.NUM_EXTENSIONS:
-            return self._extension_count(function, args["room"])
-        route = self._router.route(call, self._color_matrix())
-        if route is not Route.PASS:
-            return self._record(call, args, route)
-        held = self._lists.open and function.compiled and function.role in (Role.SETTING, Role.TRANSFER)
-        return self._hold(call) if held else Answer(Action.FORWARD)
-
-    def _draw(self) -> Answer:
-        if not self._live.inside_begin and not self._lists.open:
-            self._uploader.refresh()
-        return Answer(Action.FORWARD)
-
-    def _end(self, call: Call) -> Answer:
-        self._begin_recorded = False
-        raised = self.recorder.forward(call).error
-        if raised not in (gl.NO_ERROR, gl.INVALID_OPERATION):  # so it was pending before glBegin
-            self._journal.note_error(raised)
-            call.error = None
-        elif not raised and self.recorder.offer.emulated:
-            call.error = self._model.error_since_begin
-        self._live.inside_begin = False
-        self.recorder.probe(call, self._journal.record(call))
-        return Answer(error=raised or call.error)
-
-    def _extension_string(self, index: int | None) -> Answer:
-        offer = self.recorder.offer
-        if self._live.inside_begin or offer.names is None:
-            return Answer(Action.FORWARD)
-        if index is None:
-            return Answer(string=offer.string, constant=True)
-        if not self._live.extension_count:  # so the driver has no glGetStringi
-            return Answer(Action.FORWARD)
-        if index < len(offer.names):
-            return Answer(string=offer.names[index].encode(), constant=True)
-        return Answer(error=gl.INVALID_VALUE)
-
-    def _extension_count(self, function: Function, address: int) -> Answer:
-        names, kind = self.recorder.offer.names, function.outputs[0].kind
-        if self._live.inside_begin or names is None or not self._live.extension_count or kind == "bool" or not address:
-            return Answer(Action.FORWARD)
-        self._live.program.write(address, struct.pack(STRUCT_CODES[kind], len(names)))
-        return Answer(constant=True)
+        if function.role is Role.LIST:
+            return self._list_command(sketch(function, args))
+        if self._lists.open:
+            return self._while_compiling(self._lists.open, function, args)
+        answer = self._execute(function, args)
+        if self._sees_all_draws or self._live.inside_begin or not self._uploader.wants_draws:
+            return answer
+        if answer.action is Action.FORWARD and function.role in (Role.SETTING, Role.IMAGE):
+            answer = self._forwarded_by_us()
+        if answer.action is not Action.FORWARD:
+            self._uploader.refresh_for_unseen_draws()
+        return answer

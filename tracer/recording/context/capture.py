@@ -7,23 +7,21 @@ from typing import Any
 from ....formats import gl, limits
 from ....formats.errors import TraceError
 from ....formats.gl import targets
-from ....formats.gl.pixels import Placement
+from ....formats.gl.pixels import IMAGE_LAYOUTS, UNPACK_MODES, PixelStore, Placement, place
 from ....formats.gl.signatures import STRUCT_CODES, Function, Param, Role, extent
 from ....formats.trace import FILL, Argument, Call, Offset, Room
 from ....replayer.drivers import own_calls
-from ....replayer.reference import Memory, Outcome, Span, Values
+from ....replayer.reference import Memory, Outcome, Settings, Span, Values
 from ....replayer.reference.pixels import conversion
+from .definitions import Held
 from .journal import Journal
 
 _PURE_GETTERS = ("get_color_table", "getn_color_table", "get_tex_image", "get_convolution_filter")
 
 
-def sketch(function: Function, raw: tuple[Any, ...]) -> Call:
+def sketch(function: Function, args: dict[str, Any]) -> Call:
     """The call before any pointer is followed."""
-    return Call(
-        function.name,
-        tuple(None if param.size is not None else arg for param, arg in zip(function.params, raw, strict=True)),
-    )
+    return Call(function.name, tuple(args[param.name] if param.size is None else None for param in function.params))
 
 
 @dataclass
@@ -51,7 +49,7 @@ class Capture:
         function = self.call.function
         pixel_params = [param for param in function.params if param.kind == "pixels"]
         for param in function.params:
-            if param.size is not None:
+            if param.size is not None and self.call.named[param.name] is None:
                 self._set(param.name, self._placeholder(param) if param.kind == "pixels" else self._numbers(param))
         outcome = self._model.preview(self.call)
         self.placements = dict(outcome.writes)
@@ -61,9 +59,7 @@ class Capture:
         if pixel_params and (target := self._buffer_target(pixel_params[0])) and not self._live.inside_begin:
             self.journal.catch_up_buffer(target, [self._span(name) for name in self.placements])
             outcome = self._model.preview(self.call)
-        draft = self._model.draft
-        compiled_only = draft is not None and draft.mode == gl.COMPILE and function.compiled
-        self.refused = bool(outcome.error) and not compiled_only
+        self.refused = bool(outcome.error)
         for param in pixel_params:
             placement = self.placements.get(param.name)
             if placement and param.out and isinstance(self.call.named[param.name], Room):
@@ -72,6 +68,33 @@ class Capture:
             self._set(function.inputs[0].name, None)
         elif not self.refused:
             self.take_payloads()
+
+    def hold(self) -> Held | None:
+        """For a command that is being compiled, which needs nothing of the trace. None if its buffer is too short."""
+        function, unpacking = self.call.function, Settings()
+        if function.inputs:
+            unpacking = {pname: self._live.settings[pname] for pname in UNPACK_MODES}
+        for param in function.params:
+            if param.kind == "pixels":
+                self._set(param.name, self._compiled_pixels(param, PixelStore._make(unpacking.values())))
+            elif param.size is not None:
+                self._set(param.name, self._numbers(param))
+        if any(isinstance(arg, Offset) for arg in self.call.args):
+            return None
+        if function.inputs or function.role is Role.PIXEL_MAP:
+            unpacking[gl.PIXEL_UNPACK_BUFFER_BINDING] = 0
+        return Held(self.call, unpacking)
+
+    def _compiled_pixels(self, param: Param, store: PixelStore) -> Argument:
+        args, address = self.call.named, self.addresses[param.name]
+        layout, size = IMAGE_LAYOUTS.get((args["format"], args["type"])), extent(param, args)
+        end = _within_limit(place(layout, size, store).end) if layout and min(size) >= 0 else 0
+        if not self._live.settings[gl.PIXEL_UNPACK_BUFFER_BINDING]:
+            return self._live.program.read(address, end) if address else None
+        length, mapped = self._live.buffer_state(gl.PIXEL_UNPACK_BUFFER)
+        if end and (mapped or address + end > length):
+            return Offset(address)
+        return self._live.buffer_bytes(gl.PIXEL_UNPACK_BUFFER, address, address + end) if end else b""
 
     def take_payloads(self) -> None:
         args = self.call.named

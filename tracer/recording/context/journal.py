@@ -100,8 +100,6 @@ class Journal:
         self.set_modes(storage_read_by(call), settings)
         if call.function.role is Role.PIXEL_MAP:  # whose values stand in the trace even if they came from a buffer
             self.set_modes([gl.PIXEL_UNPACK_BUFFER_BINDING], own_calls.DEFAULTS)
-        if self.model.draft:  # what follows would be compiled; `catch_up_in_full` came before glNewList
-            return
         self.set_modes(transfer_read_by(call), settings)
         if target := binding_read_by(call):
             unit = settings[gl.ACTIVE_TEXTURE] - gl.TEXTURE0
@@ -113,6 +111,8 @@ class Journal:
         """For a display list, which may use any binding."""
         settings = self.live.settings
         self.set_modes(targets.CORE_TRANSFER, settings)
+        if self.model.setting(gl.LIST_BASE) != settings[gl.LIST_BASE]:
+            self.add(("glListBase", settings[gl.LIST_BASE]))
         self.bind(self.live.bindings(range(self.live.units), self.live.textures))
         self.activate(settings[gl.ACTIVE_TEXTURE])
 

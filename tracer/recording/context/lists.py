@@ -1,227 +1,185 @@
-"""Display lists. One that only binds textures is held back until a list that uses tables needs it.
+"""Keeps the display lists of a share group. A list is held back from the trace until it involves a table."""
 
-Under emulation a list is split at each emulated command. The driver compiles the parts between
-them, and the model calls those in turn.
-"""
+import contextlib
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 
-from collections.abc import Iterable
-from dataclasses import dataclass, field
-from typing import NamedTuple
-
-from ....formats import gl, limits
+from ....formats import gl
 from ....formats.gl.signatures import Role
 from ....formats.trace import Call
-from ...emulation.model import EmulatingModel, Segment, TextureKey
-from ...wire.program import ORIGINAL
-from ...wire.protocol import Listed
-from ...wire.rules import RECTANGLES
+from ....replayer.drivers.own_calls import OwnCall
+from ...emulation.model import EmulatingModel
+from ...emulation.split_lists import Cut, compiled
+from ...wire.program import decode_arguments
+from ...wire.protocol import LISTED_COMMAND, TABLE, Constant, Listed
+from .definitions import Definition, Held, Reach
 from .journal import Journal
-
-_MOST_PARTS = 4096
-_FIRST_HIDDEN_NAME = 1 << 24  # far above those that programs choose for themselves
-
-
-class Part(NamedTuple):
-    """Of a list that is split: a list of the driver's, or a call of one of the program's."""
-
-    name: int
-    is_call: bool = False
-
-
-class Bindings(NamedTuple):
-    """What lists may bind when they run."""
-
-    known: set[TextureKey]
-    any_other: bool = False
-
-
-@dataclass
-class Definition:
-    calls: list[Call] = field(default_factory=list)  # those that are not in the trace yet
-    callees: set[int] = field(default_factory=set)
-    binds: set[TextureKey] = field(default_factory=set)
-    calls_any: bool = False  # through glCallLists
-    uses_tables: bool = False  # so it is in the trace
-    needs_model: bool = False  # it has more than pixel rectangles and calls, which the driver could run alone
-    pushes: int = 0  # that it has not popped
-    parts: list[Part] = field(default_factory=list)
-
-    def note(self, call: Call, texture_targets: list[int]) -> None:
-        method, args = call.function.method, call.named
-        if method == "call_list":
-            self.callees.add(args["name"])
-        elif method == "bind_texture" and args["target"] in texture_targets:
-            self.binds.add((args["target"], args["texture"]))
-        elif call.function.role is Role.ATTRIB:
-            self.pushes += 1 if method == "push_attrib" else -1
-            self.needs_model |= self.pushes < 0
+from .list_names import ListNames
 
 
 @dataclass
 class SharedLists:
     definitions: dict[int, Definition] = field(default_factory=dict)
-    segmented: dict[int, list[int]] = field(default_factory=dict)
-    any_uses_tables: bool = False
-    next_hidden: int = _FIRST_HIDDEN_NAME
-
-    def reach(self, names: Iterable[int]) -> dict[int, Definition]:
-        """These lists and all that they call."""
-        found: dict[int, Definition] = {}
-        pending = list(names)
-        while pending:
-            if (name := pending.pop()) not in found and name in self.definitions:
-                found[name] = self.definitions[name]
-                pending += found[name].callees
-        return found
-
-    def use_tables(self, names: Iterable[int]) -> bool:
-        return self.any_uses_tables and any(definition.uses_tables for definition in self.reach(names).values())
-
-    def bindings(self, names: Iterable[int]) -> Bindings:
-        reached = self.reach(names).values()
-        known = {bound for definition in reached for bound in definition.binds}
-        return Bindings(known, any(definition.calls_any for definition in reached))
-
-    def driver_lists(self, name: int) -> list[int] | None:
-        """What the driver can call in a list's place while no imaging stage is active. None if that will not do."""
-        for definition in self.reach([name]).values():
-            if definition.uses_tables and (definition.needs_model or definition.pushes):
-                return None
-            called_by_driver = definition.callees - {part.name for part in definition.parts if part.is_call}
-            if not called_by_driver.isdisjoint(self.segmented):
-                return None
-        names: list[int] = []
-        pending = [(Part(name, is_call=True), 0)]
-        while pending:
-            part, depth = pending.pop()
-            if depth >= limits.LIST_DEPTH or len(names) > _MOST_PARTS:
-                return None
-            if part.is_call and part.name in self.segmented:
-                pending += [(each, depth + 1) for each in reversed(self.definitions[part.name].parts)]
-            else:
-                names.append(part.name)
-        return names
+    names: ListNames = field(default_factory=ListNames)
+    callers: set[int] = field(default_factory=set)  # lists that have been cut
+    any_could_matter: bool = False
 
 
 @dataclass
 class OpenList:
-    opening: Call
     name: int
     mode: int
-    definition: Definition = field(default_factory=Definition)
-    hidden: list[int] = field(default_factory=list)
-    color_matrix: bool = False  # its commands so far leave the color matrix current
+    definition: Definition
+    color_matrix: bool  # its commands so far leave the color matrix current
+
+    @property
+    def executes(self) -> bool:
+        return self.mode == gl.COMPILE_AND_EXECUTE
 
 
 class ListKeeper:
-    def __init__(self, journal: Journal, model: EmulatingModel, shared: SharedLists) -> None:
-        self.shared = shared
+    """Lists are cut only under emulation, when `splits` is true."""
+
+    def __init__(self, journal: Journal, model: EmulatingModel, shared: SharedLists, splits: bool) -> None:
+        self.shared, self.splits = shared, splits
         self.open: OpenList | None = None
-        self.running = Bindings(set())  # of the list that is being called
-        self._journal, self._model = journal, model
+        self._journal, self._live, self._model = journal, journal.live, model
+        if splits:
+            shared.names.prepare(self._live)
 
-    def note(self, call: Call) -> None:
-        """A command is being compiled into the open list."""
-        assert self.open
-        self.open.definition.note(call, self._journal.live.textures)
-        if call.function.method == "matrix_mode":
-            self.open.color_matrix = call.named["mode"] == gl.COLOR
+    def reach(self, call: Call, base: float) -> Reach:
+        return Reach(self.shared.definitions, call, int(base))
 
-    def take_over(self, listed: Listed, calls: list[Call]) -> None:
+    def start(self, name: int, mode: int, definition: Definition) -> None:
+        self.open = OpenList(name, mode, definition, self._model.setting(gl.MATRIX_MODE) == gl.COLOR)
+        self.shared.names.highest = max(self.shared.names.highest, name)
+        self._live.compiling = True
+
+    def take_over(self, listed: Listed, body: bytes) -> None:
         """A list that the interposer has kept to itself so far."""
-        definition = Definition(calls, calls_any=bool(listed.calls_any))
-        for call in calls:
-            definition.note(call, self._journal.live.textures)
-        if not listed.open:
+        definition = _definition_from(listed, body)
+        if listed.open:
+            self.start(listed.name, listed.mode, definition)
+        else:
             self._define(listed.name, definition)
-            return
-        opening = Call("glNewList", (listed.name, listed.mode), error=gl.NO_ERROR)
-        color_matrix = self._model.setting(gl.MATRIX_MODE) == gl.COLOR
-        self.open = OpenList(opening, listed.name, listed.mode, definition, color_matrix=color_matrix)
 
-    def put_in_trace(self) -> None:
-        """Puts the open list into the trace, as far as it has come."""
+    @contextlib.contextmanager
+    def paused(self) -> Iterator[None]:
+        """Ends a segment, so that we may use the driver, and then starts the next."""
         assert self.open
-        definition = self.open.definition
-        if definition.uses_tables:
-            return
-        if not self._journal.live.inside_begin:
-            self._journal.catch_up_in_full()
-        if self.open.mode == gl.COMPILE_AND_EXECUTE:
-            self.write_held(definition.callees)
-        for call in (self.open.opening, *definition.calls):
-            self._journal.record(call)
-        definition.calls, definition.uses_tables, self.shared.any_uses_tables = [], True, True
+        definition, live = self.open.definition, self._live
+        if not definition.first.gate:
+            definition.first.gate = self.shared.names.take_prepared()
+            definition.hidden.append(definition.first.gate)
+            live.do([("glCallList", definition.first.gate)])
+        live.do([("glEndList",)])
+        live.compiling = False
+        try:
+            yield
+        finally:
+            name = self._hidden_name()
+            definition.start_segment(name)
+            live.compiling = True
+            live.do([("glNewList", name, self.open.mode)])
 
-    def write_held(self, names: Iterable[int]) -> None:
-        for name, definition in self.shared.reach(names).items():
-            if definition.calls:
-                held = [(call.name, *call.args) for call in definition.calls]
-                self._journal.add(("glNewList", name, gl.COMPILE), *held, ("glEndList",))
-                definition.calls = []
-
-    def end_segment(self) -> None:
-        """Leaves the driver compiling nothing, so that we may use it."""
-        assert self.open
-        self._journal.live.do([("glEndList",)])
-        self._compile_segment()
-
-    def _compile_segment(self) -> None:
-        assert self.open
-        hidden = self.open.hidden
-        name = hidden[-1] if hidden else self.open.name
-        self._model.compile(Segment(name, first=not hidden))
-        self.open.definition.parts.append(Part(name))
-
-    def add_part(self, call: Call) -> None:
-        """Between two segments: gives the driver its own version of an emulated rectangle or call."""
-        assert self.open
-        parts = self.open.definition.parts
-        if call.function.method == "call_list":
-            parts.append(Part(call.named["name"], is_call=True))
-        elif call.function.method in RECTANGLES:
-            parts.append(Part(self._hidden_name()))
-            self._journal.live.do([("glNewList", parts[-1].name, gl.COMPILE), ORIGINAL, ("glEndList",)])
-
-    def begin_segment(self) -> None:
-        assert self.open
-        self._journal.live.do([("glNewList", self._hidden_name(), self.open.mode)])
+    def compile_apart(self, call: OwnCall) -> OwnCall:
+        """During a pause. Gives what makes the driver run that call."""
+        name = self._hidden_name()
+        self._live.program.do(compiled(name, call))
+        return "glCallList", name
 
     def _hidden_name(self) -> int:
         assert self.open
-        live, shared = self._journal.live, self.shared
-        while live.run([("glIsList", shared.next_hidden)])[0].ret:
-            shared.next_hidden += 1
-        self.open.hidden.append(shared.next_hidden)
-        shared.next_hidden += 1
-        return self.open.hidden[-1]
+        self.open.definition.hidden.append(self.shared.names.take(self._live))
+        return self.open.definition.hidden[-1]
 
-    def close(self, closing: Call) -> None:
+    def close(self) -> Definition:
         """After the driver's glEndList."""
         assert self.open
         name, definition = self.open.name, self.open.definition
-        self._drop_segments(name)
-        if self.open.hidden:
-            self._compile_segment()
-            self.shared.segmented[name] = self.open.hidden
-        if definition.uses_tables:
-            self._journal.record(closing)
+        if definition.first.gate:
+            self._live.do(definition.first.fill_gate())
         self._define(name, definition)
-        self.open = None
+        self.shared.names.delete_unused(self._live)
+        if definition.has_table_calls:
+            self._write(name, definition, added=None)
+        self.open, self._live.compiling = None, False
+        return definition
 
     def _define(self, name: int, definition: Definition) -> None:
-        if not definition.uses_tables and self._model.has_list(name):
+        shared = self.shared
+        definition.finish()
+        self._drop(name)
+        if self._model.has_list(name) and not definition.has_table_calls:
             self._journal.add(("glDeleteLists", name, 1))
-        self.shared.definitions[name] = definition
+        shared.definitions[name] = definition
+        if definition.first.gate:
+            shared.callers.add(name)
+        shared.any_could_matter = shared.any_could_matter or bool(definition.watch) or self._may_nest_deep(name)
 
-    def deleted(self, deletion: Call) -> None:
+    def _may_nest_deep(self, name: int) -> bool:
+        if name not in self.shared.callers:
+            return False
+        if len(self.shared.callers) >= Constant.DEEPEST_WHOLE_LIST:
+            return True
+        flows = [self.shared.definitions[caller].flow for caller in self.shared.callers]
+        # With so few callers, only a cycle can, and one has a list that is both called and calling.
+        calls = [call for flow in flows for call in flow if call.function.role is Role.CALL_LIST]
+        return any(call.function.method == "call_lists" or call.args[0] in self.shared.callers for call in calls)
+
+    def _drop(self, name: int) -> None:
+        self.shared.callers.discard(name)
+        if earlier := self.shared.definitions.pop(name, None):
+            self.shared.names.unused += earlier.hidden
+
+    def delete(self, deletion: Call) -> None:
         first, count = deletion.named.values()
         doomed = [name for name in self.shared.definitions if first <= name < first + count]
         if any(self._model.has_list(name) for name in doomed):
-            self._journal.record(deletion)
+            self._journal.record(deletion.answered(gl.NO_ERROR))
         for name in doomed:
-            self._drop_segments(name)
-            del self.shared.definitions[name]
+            self._drop(name)
+        self.shared.names.delete_unused(self._live)
 
-    def _drop_segments(self, name: int) -> None:
-        self._journal.live.do([("glDeleteLists", hidden, 1) for hidden in self.shared.segmented.pop(name, [])])
+    def write_reached(self, reach: Reach) -> None:
+        for name, definition in reach.definitions.items():
+            if not definition.in_trace and len(definition.steps) > 1:
+                self._write(name, definition, added="state")
+
+    def _write(self, name: int, definition: Definition, added: str | None) -> None:
+        """As GL_COMPILE: what was executed while it was compiled is in the trace already, as calls of their own."""
+        journal, error = self._journal, None if added else gl.NO_ERROR
+        journal.record(Call("glNewList", (name, gl.COMPILE), error=error, added=added))
+        for step in definition.steps:
+            if isinstance(step, Held):
+                journal.set_modes(step.unpacking, step.unpacking)
+                journal.record(replace(step.call, added=added or step.call.added))
+            else:
+                self._model.compile(step)
+        journal.record(Call("glEndList", error=error, added=added))
+        definition.in_trace = True
+
+
+def cut_at_flow(call: Call) -> Cut:
+    """For a call of lists or a pop, which the gate can hold as it is."""
+    return Cut(call, (call.name, *call.args))
+
+
+def _definition_from(listed: Listed, body: bytes) -> Definition:
+    definition, offsets = Definition(listed.name), list[int]()
+    definition.first.gate = listed.gate
+    for number, is_cut, packed in LISTED_COMMAND.iter_unpack(body):
+        first, following = int.from_bytes(packed[:8], "little"), int.from_bytes(packed[8:], "little")
+        if number == Constant.SEGMENT:
+            definition.start_segment(first)
+            continue
+        function = TABLE[number]
+        if function.method == "call_lists":
+            offsets.append(first)
+            if following:
+                continue
+            call, offsets = Call(function.name, (len(offsets), gl.UNSIGNED_INT, tuple(offsets))), []
+        else:
+            call = Call(function.name, decode_arguments(function, packed))
+        definition.add(Held(call), cut_at_flow(call) if is_cut else None)
+    return definition

@@ -19,12 +19,14 @@ from ...emulation.model import EmulatingModel
 from ...emulation.uploader import SharedTextures, Uploader
 from ...wire.live_context import LiveContext
 from ...wire.program import ORIGINAL
+from ...wire.rules import Watch
 from ..sink import Origin, Sink
 from . import adoption
 from .capture import Capture
 from .journal import PACKING, Journal
 from .lists import ListKeeper, SharedLists
-from .routing import Route
+from .routing import Route, Router
+from .stepper import Stepper
 
 _TEXTURE_TARGETS = (*DIMENSIONS, gl.TEXTURE_CUBE_MAP, gl.TEXTURE_COLOR_TABLE_SGI)
 _NEVER_COMPILED = ("glPixelStorei", "glBindBuffer")
@@ -50,15 +52,22 @@ class Recorder:
         self.prober = Prober() if probe else None
         self.inherited = inherited
         has_imaging = targets.IMAGING in live.extensions and targets.IMAGING not in offer.emulated
-        model = EmulatingModel(live, group.model_store, has_imaging, group.lists.segmented, self._call_driver_list)
+        model = EmulatingModel(live, group.model_store, has_imaging)
         self.model = model
         self.journal = Journal(live, model, sink, Origin(offer.describe(live.driver), live.framebuffer, group.numbers))
-        self.lists = ListKeeper(self.journal, model, group.lists)
+        self.lists = ListKeeper(self.journal, model, group.lists, splits=bool(offer.emulated))
         # Probes follow every change, so with them all table calls come to the host, and it does the uploads.
         self.mirror = Mirror(model, offer.emulated, None if probe else group.copies) if fast else None
         self.uploader = Uploader(model, group.textures, id(self), offer.emulated, self.mirror)
+        self.router = Router(model, offer.emulated)
+        self._stepper = Stepper(model, self.lists, self.uploader, self.router, self.in_use)
         if inherited and model.driver_has_imaging:
             adoption.adopt_imaging(self.journal)
+
+    def in_use(self) -> Watch:
+        """What a call could meet just now."""
+        watch = Watch.ALWAYS | Watch.PIPELINE if self.model.pipeline_active else Watch.ALWAYS
+        return watch | Watch.TEXTURES if self.group.uses_textures else watch
 
     def forward(self, call: Call, made_as: OwnCall = ORIGINAL) -> Call:
         """Lets the driver make the call, and fills in its error and return value."""
@@ -76,26 +85,27 @@ class Recorder:
         """Records what was held back, and the pixel storage, transfer modes and bindings that this call reads."""
         journal = self.journal
         journal.flush_pushes()
-        if self.lists.open and call.function.compiled:
-            self.lists.put_in_trace()
         if primitive is not None:
             journal.record(Call("glBegin", (primitive,)))
         elif not self.live.inside_begin:
             journal.catch_up(call, self.live.settings)
+        self.note_use_of_textures(call)
         target = call.named.get("target", 0)
-        if "level" in call.function.names or target in _TEXTURE_TARGETS:
-            self.group.uses_textures = True
         if self.inherited and self._may_have_unseen_palette(call, target):
             adoption.adopt_table(journal, target)
             journal.catch_up(call, self.live.settings)
 
+    def note_use_of_textures(self, call: Call) -> None:
+        if call.named.get("target") in _TEXTURE_TARGETS or "level" in call.function.names:
+            self.group.uses_textures = True
+
     def _may_have_unseen_palette(self, call: Call, target: int) -> bool:
         real = targets.PALETTES in self.live.extensions and targets.PALETTES not in self.offer.emulated
-        free = not self.live.inside_begin and not self.lists.open
+        free = not self.live.inside_begin and not self.live.compiling
         unseen = target in targets.PALETTE_TARGETS and self.model.table(target).origin is None
         return real and free and unseen and call.function.method != "color_table"
 
-    def perform(self, call: Call, addresses: dict[str, Any], route: Route, made_as: OwnCall = ORIGINAL) -> Capture:
+    def perform(self, call: Call, addresses: dict[str, Any], route: Route, made_as: OwnCall) -> Capture:
         """Makes a prepared call and records it."""
         capture = Capture(self.journal, call, addresses)
         capture.take_inputs(pixels_wanted=route is not Route.SIZE_ONLY or not call.function.inputs)
@@ -106,12 +116,12 @@ class Recorder:
             outcome = self._on_driver(capture, route, made_as)
         capture.outcome = outcome
         capture.record_packed()
-        self.uploader.note(call, outcome)
+        self.uploader.note(outcome)
         self.probe(call, outcome)
         return capture
 
     def _emulate(self, call: Call) -> Outcome:
-        outcome = self.model.emulate(self.journal.stamp(call), self.journal.written)
+        outcome = self.model.emulate(self.journal.stamp(call), self.journal.written, self._stepper)
         self.journal.write(call)
         return outcome
 
@@ -129,23 +139,16 @@ class Recorder:
 
     def _source(self, call: Call) -> bytes | None:
         args = call.named
-        if "x" not in args or "width" not in args or (self.lists.open and call.function.compiled):
+        if "x" not in args or "width" not in args:
             return None
         path = self.model.driver_path()
-        if self.lists.open and any(name not in _NEVER_COMPILED for name, *_ in own_calls.neutrally(path, [])[0]):
+        if self.live.compiling and any(name not in _NEVER_COMPILED for name, *_ in own_calls.neutrally(path, [])[0]):
             return None  # making the pipeline neutral would be compiled into the list
-        return self.live.read_pixels(path, (args["x"], args["y"], args["width"], args.get("height", 1)))
-
-    def _call_driver_list(self, name: int) -> int:
-        self.uploader.note(self.model.call, self.model.outcome)
-        self.uploader.refresh(*self.lists.running)
-        calls = [("glCallList", name)] if self.live.inside_begin else [("glCallList", name), POLL]
-        error = self.live.program.run(calls)[-1].ret
-        self.live.forget_settings()
-        return error
+        error, pixels = self.live.read_pixels(path, (args["x"], args["y"], args["width"], args.get("height", 1)))
+        return None if error else pixels
 
     def probe(self, call: Call, outcome: Outcome) -> None:
-        if not self.prober or not self.prober.notes(call, outcome, self.model) or self.lists.open:
+        if not self.prober or not self.prober.notes(call, outcome, self.model) or self.live.compiling:
             return
         self.live.forget_settings()
         settings = self.live.settings

@@ -5,11 +5,12 @@ import enum
 from ....formats import gl
 from ....formats.extensions import extension_of
 from ....formats.gl import targets
-from ....formats.gl.pixels import INDEX_BITS, LAYOUTS
+from ....formats.gl.pixels import COLORLESS_FORMATS, IMAGE_LAYOUTS, INDEX_BITS
 from ....formats.gl.signatures import Role
 from ....formats.gl.targets import DIMENSIONS, PROXY_IMAGES
 from ....formats.trace import Call
-from ....replayer.reference import Level, Model, Settings
+from ....replayer.reference import Level, Model, Settings, Texture
+from ...emulation.model import EmulatingModel
 
 
 class Route(enum.Enum):
@@ -27,14 +28,18 @@ def known_level(call: Call, model: Model, settings: Settings) -> Level | None:
         return model.level(target, args["level"])
     if target not in DIMENSIONS:
         return None
-    bound_at = targets.texture_target(target)
-    name = settings[targets.TEXTURE_BINDINGS[bound_at]]
-    texture = model.texture(name) if name else model.default_textures[bound_at]
+    texture = known_texture(target, model, settings)
     return texture.level((target, args["level"])) if texture else None
 
 
+def known_texture(target: int, model: Model, settings: Settings) -> Texture | None:
+    bound_at = targets.texture_target(target)
+    name = settings[targets.TEXTURE_BINDINGS[bound_at]]
+    return model.texture(name) if name else model.default_textures[bound_at]
+
+
 class Router:
-    def __init__(self, model: Model, emulated: frozenset[str]) -> None:
+    def __init__(self, model: EmulatingModel, emulated: frozenset[str]) -> None:
         self._model, self._emulated = model, emulated
 
     def _by(self, extension: str) -> Route:
@@ -50,7 +55,7 @@ class Router:
         leaves_color_matrix = color_matrix and function.method == "matrix_mode"
         return Route.DRIVER if leaves_color_matrix or function.role is Role.PIXEL_MAP else Route.PASS
 
-    def route_image(self, call: Call, level: Level | None, compiling: bool) -> Route:
+    def route_image(self, call: Call, level: Level | None) -> Route:
         args, method = call.named, call.function.method
         target, indexed = args.get("target"), level is not None and level.indexed
         if target is not None and PROXY_IMAGES.get(target, target) not in DIMENSIONS:
@@ -63,17 +68,27 @@ class Router:
         if method == "get_tex_image":
             return self._by(targets.PALETTES) if indexed else Route.DRIVER if level and level.texels else Route.PASS
         defines = "internalformat" in args
-        if args.get("internalformat") in INDEX_BITS or (
-            target in targets.PROXIES and args.get("internalformat") == gl.COLOR_INDEX
-        ):
+        if args.get("internalformat") in INDEX_BITS or (indexed and not defines):
             return self._by(targets.PALETTES)
-        if not defines and (indexed or (compiling and target and args.get("format") == gl.COLOR_INDEX)):
-            return self._by(targets.PALETTES)
-        colors = (
-            (args["format"], args["type"]) in LAYOUTS if "format" in args else args.get("type", gl.COLOR) == gl.COLOR
-        )
-        # A compiled rectangle meets the tables of the time when its list is called.
-        later = compiling and target is None
-        if colors and target not in targets.PROXIES and (later or self._model.pipeline_active):
+        if target not in targets.PROXIES and self.pipeline_applies and has_colors(call) and self._stores_colors(call):
             return self._by(targets.IMAGING)
         return Route.SIZE_ONLY if defines and indexed else Route.PASS
+
+    @property
+    def pipeline_applies(self) -> bool:
+        """What an emulated pipeline would leave alone, the driver does more exactly."""
+        return self._model.changes_pixels if targets.IMAGING in self._emulated else self._model.pipeline_active
+
+    def _stores_colors(self, call: Call) -> bool:
+        if call.function.method != "copy_tex_sub_image":
+            return True
+        target, level = call.named["target"], call.named["level"]
+        return self._model.live.level_parameters(target, level, gl.TEXTURE_INTERNAL_FORMAT)[0] not in COLORLESS_FORMATS
+
+
+def has_colors(call: Call) -> bool:
+    """Whether its arguments let an image pass through the imaging stages."""
+    args = call.named
+    if "format" in args:
+        return (args["format"], args["type"]) in IMAGE_LAYOUTS
+    return args.get("type", gl.COLOR) == gl.COLOR and args.get("internalformat") not in COLORLESS_FORMATS

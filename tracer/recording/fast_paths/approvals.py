@@ -22,7 +22,7 @@ from .terms import Terms, TermsFor
 
 _MOST_APPROVALS = 8192
 _MOST_BYTES = 32 * MIB  # of their lookups
-_DRAWS = (Role.BEGIN, Role.DRAW, Role.CALL_LIST, Role.CALL_LISTS)
+_DRAWS = (Role.BEGIN, Role.DRAW, Role.CALL_LIST)
 _BY_STATE_ALONE = (Role.SWITCH, Role.TRANSFER, Role.MATRIX, Role.STRING)
 
 Modes = tuple[tuple[int, float], ...]  # names and values
@@ -149,15 +149,10 @@ def _for_unrecorded(asked: Asked, draws: bool) -> Terms | None:
     if answer.constant:
         size = struct.calcsize(STRUCT_CODES[function.outputs[0].kind]) if function.outputs else 0
         return Terms(Approve(Action.EMULATE, Effect.ANSWER, size=size))
-    if answer.driver_lists and function.role is Role.CALL_LIST:
-        names = struct.pack(f"<{len(answer.driver_lists)}I", *answer.driver_lists)
-        return Terms(Approve(Action.EMULATE, Effect.CALL_LISTS), names)
     if answer.action is not Action.FORWARD or asked.recorded or asked.uploaded:
         return None
     if draws or function.role in _BY_STATE_ALONE:
         return Terms(Approve(Action.FORWARD))
-    # The key of an unsized index format does not say what image it would replace.
-    unsized = function.method == "tex_image" and asked.args[2] == gl.COLOR_INDEX
-    if function.role in (Role.IMAGE, Role.TEXTURE) and function.method != "delete_textures" and not unsized:
+    if function.role in (Role.IMAGE, Role.TEXTURE) and function.method != "delete_textures":
         return Terms(Approve(Action.FORWARD, lasts=False))
     return None

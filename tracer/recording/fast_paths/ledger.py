@@ -219,7 +219,7 @@ class Ledger:
             values[shape.binding] = shape.texture
         entry.page.traced.impose(values, shape.approval.before)
         call = entry.call.with_payload(payload)
-        recorder.uploader.note(call, recorder.model.execute(call, recorder.journal.written))
+        recorder.uploader.note(recorder.model.execute(call, recorder.journal.written))
 
     def _update_model(self, page: Page) -> None:
         recorder, traced = page.recorder, page.traced

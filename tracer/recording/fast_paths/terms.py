@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from ....formats import gl
 from ....formats.gl import targets
-from ....formats.gl.pixels import INDEX_BITS, KNOWN_FORMATS, LAYOUTS, PixelType
+from ....formats.gl.pixels import IMAGE_LAYOUTS, INDEX_BITS, KNOWN_FORMATS, PixelType
 from ....formats.gl.signatures import STRUCT_CODES, Role
 from ....formats.trace import Offset, Room
 from ...emulation import lookups
@@ -47,7 +47,7 @@ class TermsFor:
         self._emulated, self._seen_before = emulated, seen_before
         self._call, self._args = capture.call, capture.call.named
         self._target: int = self._args.get("target", 0)
-        self._layout = LAYOUTS.get((self._args.get("format", 0), self._args.get("type", 0)))
+        self._layout = IMAGE_LAYOUTS.get((self._args.get("format", 0), self._args.get("type", 0)))
 
     def decide(self) -> Terms | None:
         function, method = self._call.function, self._call.function.method

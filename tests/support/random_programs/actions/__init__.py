@@ -1,0 +1,1 @@
+"""What a random program can do, one module a topic. `generator.Program` inherits them all."""

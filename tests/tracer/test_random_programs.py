@@ -1,0 +1,75 @@
+"""Seeded random programs agree with each oracle. LUTRACE_TEST_SEEDS=0:2000 runs other seeds."""
+
+from collections import Counter
+
+import pytest
+
+from support.random_programs.comparison import mismatch
+from support.random_programs.generator import FEATURES, generate
+from support.random_programs.oracles import ORACLES, interpreter_for
+from support.random_programs.running import Behavior
+from support.random_programs.script import listing, parse, shrink
+from support.random_programs.selection import seeds
+
+WITH_FAST_PATHS_OFF = ("record", "off", "run")
+
+
+def assert_agreement(name, chosen, compiler, env):
+    oracle = ORACLES[name]
+    with oracle.compare(interpreter_for(name, compiler), oracle.verb, env) as comparison:
+        found = list(comparison.mismatches(map(oracle.script, chosen)))
+    failures = [
+        f"seed {seed}, {each}\nPYTHONPATH=tests python -m support.random_programs {name} {seed} --shrink"
+        for seed, each in zip(chosen, found, strict=True)
+        if each
+    ]
+    assert not failures, "\n\n".join(failures)
+
+
+@pytest.mark.parametrize("name", WITH_FAST_PATHS_OFF)
+def test_fast_paths_change_nothing(flavor, name):
+    assert_agreement(name, seeds("12:18" if flavor.env else "0:12"), flavor.compiler, flavor.env)
+
+
+@pytest.mark.parametrize("name", [name for name in ORACLES if name not in WITH_FAST_PATHS_OFF])
+def test_programs_behave_as_on_a_driver_with_tables(request, compiler, name):
+    if name == "mesa7":
+        request.getfixturevalue("mesa7")
+    assert_agreement(name, seeds("0:24"), compiler, {})
+
+
+def with_stale_palettes(script):
+    """As if lutrace took one palette for another."""
+    return [line[:-1] + "0" if line.startswith("glColorTable ") and line.endswith(" b1") else line for line in script]
+
+
+def mismatches_with_stale_palettes(name, scripts, compiler):
+    oracle = ORACLES[name]
+    with oracle.compare(interpreter_for(name, compiler), oracle.verb, {}) as comparison:
+        comparison.for_subject = with_stale_palettes
+        return list(comparison.mismatches(scripts))
+
+
+@pytest.mark.parametrize("name", ["run", "twin"])
+def test_a_wrong_palette_shows_in_the_pictures(compiler, name):
+    found = mismatches_with_stale_palettes(name, [generate(seed, without=FEATURES) for seed in range(3)], compiler)
+    assert [each and each.kind for each in found] == ["printed"] * 3
+    assert all(" look " in each.detail for each in found)
+
+
+def test_a_wrong_payload_shows_in_the_trace_of_its_own_script(compiler):
+    scripts = [[f"glColorTable COLOR_TABLE RGBA8 4 RGBA UNSIGNED_BYTE b{stretch}"] for stretch in range(3)]
+    found = mismatches_with_stale_palettes("record", scripts, compiler)
+    assert [each and each.kind for each in found] == [None, "recorded", None]
+
+
+def test_only_the_subject_is_blamed_for_what_check_finds():
+    clean, faulted = Behavior(), Behavior(findings=Counter(["a wrong read-back"]))
+    assert mismatch(faulted, clean).kind == "check"
+    assert mismatch(clean, faulted) is None
+
+
+def test_shrinking_leaves_just_the_steps_that_matter():
+    script = [f"glCallList {name}" for name in range(200)]
+    needed = [script[3], script[90], script[199]]
+    assert parse(listing(shrink(script, lambda candidate: set(needed) <= set(candidate)))) == needed

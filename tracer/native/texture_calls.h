@@ -1,0 +1,10 @@
+#pragma once
+#include "approved.h"
+
+enum outcome route_setting(struct call *call);
+enum outcome route_deletion(struct call *call);
+enum outcome route_image(struct call *call);
+enum outcome route_mipmap(struct call *call);
+enum outcome route_other_texture_call(struct call *call); /* one that would see or change a substitute */
+
+bool is_ordinary(struct call *call); /* whether a call on a texture image has nothing to do with tables */

@@ -1,0 +1,66 @@
+"""Names for hidden display lists, and the names that the program would have got without those.
+
+native/list_names.c does the same where the fast paths are on.
+"""
+
+from collections.abc import Container
+
+from ...wire.live_context import LiveContext
+from ...wire.protocol import Constant
+
+_FIRST = Constant.FIRST_HIDDEN_LIST + Constant.HIDDEN_LISTS
+_LOOKED_AT_ONCE = 256
+
+
+def may_be_hidden(name: int) -> bool:
+    return Constant.FIRST_HIDDEN_LIST <= name < _FIRST + Constant.HIDDEN_LISTS
+
+
+class ListNames:
+    """Of one share group."""
+
+    def __init__(self) -> None:
+        self.highest = 0  # that the program has used
+        self.unused: list[int] = []  # hidden lists that are still to be deleted
+        self._next = 0  # known to be free: the first cut needs one at a time when we must not ask
+
+    def prepare(self, live: LiveContext) -> None:
+        while not self._next or live.run([("glIsList", self._next)])[0].ret:
+            self._advance()
+
+    def _advance(self) -> None:
+        self._next = self._next + 1 if may_be_hidden(self._next + 1) else _FIRST
+
+    def take_prepared(self) -> int:
+        name = self._next
+        self._advance()
+        return name
+
+    def take(self, live: LiveContext) -> int:
+        self.prepare(live)
+        name = self.take_prepared()
+        self.prepare(live)
+        return name
+
+    def delete_unused(self, live: LiveContext) -> None:
+        live.do([("glDeleteLists", name, 1) for name in self.unused])
+        self.unused.clear()
+
+    def in_place_of(self, generated: int, count: int, live: LiveContext, taken: Container[int]) -> int:
+        """Mesa counts on from the highest name that there has been, which would now be one of ours."""
+        first = generated
+        if generated >= Constant.FIRST_HIDDEN_LIST > self.highest:
+            live.do([("glDeleteLists", generated, count)])
+            first = self._free_range(count, live, taken)
+        self.highest = max(self.highest, first + count - 1)
+        return first
+
+    def _free_range(self, count: int, live: LiveContext, taken: Container[int]) -> int:
+        first = name = self.highest + 1
+        while name < first + count:
+            names = range(name, max(first + count, name + _LOOKED_AT_ONCE * (first > self.highest + 1)))
+            for each, is_list in zip(names, live.run([("glIsList", each) for each in names]), strict=True):
+                if each < first + count and (is_list.ret or each in taken):
+                    first = each + 1
+            name = names.stop
+        return first

@@ -1,0 +1,66 @@
+"""The driver's part in a display list that the model steps through."""
+
+from collections.abc import Callable, Iterable
+
+from ....formats import gl
+from ....formats.gl import targets
+from ....formats.gl.signatures import Role
+from ....formats.trace import Call
+from ....replayer.drivers.own_calls import POLL, OwnCall
+from ...emulation.model import EmulatingModel
+from ...emulation.split_lists import Cut, Segment, TextureKey, compiled
+from ...emulation.uploader import Uploader
+from ...wire.rules import RECTANGLES, Watch
+from .definitions import Reach
+from .lists import ListKeeper
+from .routing import Route, Router
+
+
+class Stepper:
+    def __init__(
+        self, model: EmulatingModel, lists: ListKeeper, uploader: Uploader, router: Router, watched: Callable[[], Watch]
+    ) -> None:
+        self._model, self._live, self._lists = model, model.live, lists
+        self._uploader, self._router, self._watched = uploader, router, watched
+
+    def _reach(self, name: int) -> Reach:
+        return self._lists.reach(Call("glCallList", (name,)), self._model.setting(gl.LIST_BASE))
+
+    def must_step(self, name: int) -> bool:
+        return self._model.has_list(name) and self._reach(name).matters(self._watched(), self._model.list_depth)
+
+    def call_whole(self, name: int) -> int:
+        self._prepare_draws(self._reach(name).binds)
+        return self._run([("glCallList", name)])
+
+    def run_segment(self, segment: Segment) -> int:
+        self._prepare_draws(segment.binds)
+        call = "glCallList", segment.name
+        return self._run([*compiled(segment.gate), call, *segment.fill_gate()] if segment.gate else [call])
+
+    def is_emulated(self, cut: Cut) -> bool:
+        call, model = cut.call, self._model
+        if call is None or call.function.role is Role.ATTRIB:
+            return False
+        if call.function.role is Role.CALL_LIST:
+            return True
+        if call.function.role is not Role.IMAGE:
+            return self._router.route(call, model.setting(gl.MATRIX_MODE) == gl.COLOR) is Route.EMULATE
+        if call.function.method in RECTANGLES:
+            self._prepare_draws(())
+            return self._router.route_image(call, None) is Route.EMULATE
+        target, number = call.named["target"], call.named["level"]
+        self._uploader.restore(targets.texture_target(target), model.bound(target).name)
+        return self._router.route_image(call, model.level(target, number)) is Route.EMULATE
+
+    def run_cut(self, cut: Cut) -> int:
+        return self._run([cut.on_driver]) if cut.on_driver else gl.NO_ERROR
+
+    def _prepare_draws(self, binds: Iterable[TextureKey]) -> None:
+        self._uploader.note(self._model.outcome)
+        self._uploader.refresh(binds)
+
+    def _run(self, calls: list[OwnCall]) -> int:
+        error = self._live.program.run([*calls, POLL])[-1].ret
+        self._live.forget_settings()
+        return error
