@@ -92,7 +92,8 @@ class Mirror:
             stages = own_calls.with_imaging({}, self._model)
         around, middle = own_calls.neutrally(stages, [])
         self._model.live.do(around[:middle])
-        self._program.send(Fill(everything), np.array(sorted(also_bound), np.uint32).tobytes())
+        fill = Fill(everything, self._model.enabled(gl.SHARED_TEXTURE_PALETTE_EXT))
+        self._program.send(fill, np.array(sorted(also_bound), np.uint32).tobytes())
         self._model.live.do(around[middle:])
 
     def _texture(self, key: TextureKey) -> Texture | None:

@@ -6,6 +6,7 @@
 
 static bool is_list(struct context *context, uint32_t name) {
     if (find_list(context, name)) return true;
+    if (context->open_list && context->open_list->name == name) return false; /* whose first segment may be one */
     glIsList_function *on_driver = context_entry(context, FN_glIsList);
     return name - FIRST_HIDDEN_LIST >= 2 * HIDDEN_LISTS && on_driver && on_driver(name);
 }
@@ -25,10 +26,8 @@ static uint32_t generate_lists(const struct call *call) {
     if (first >= FIRST_HIDDEN_LIST && group->highest_list < FIRST_HIDDEN_LIST) {
         DRIVER(context, glDeleteLists, first, count);
         first = free_range(context, count);
-        for (uint32_t at = 0; at < count; at++) add_empty_list(context, first + at);
-    } else if (first && first + count - 1 > group->highest_list) {
-        group->highest_list = first + count - 1;
     }
+    for (uint32_t at = 0; first && at < count; at++) add_empty_list(context, first + at);
     return first;
 }
 

@@ -16,19 +16,23 @@ static void free_list(void *memory) {
     free(list);
 }
 
-static struct list *new_list(struct group *group, uint32_t name, uint32_t mode) {
+static struct list *new_list(uint32_t name, uint32_t mode) {
     struct list *list = allocate(sizeof *list);
     *list = (struct list){name, mode, .serial = ++serials};
-    if (name > group->highest_list) group->highest_list = name;
     return list;
 }
 
+static void add_list(struct group *group, struct list *list) {
+    map_put(&group->lists, list->name, list);
+    if (list->name > group->highest_list) group->highest_list = list->name;
+}
+
 void add_empty_list(struct context *context, uint32_t name) {
-    map_put(&context->group->lists, name, new_list(context->group, name, GL_COMPILE));
+    if (!find_list(context, name)) add_list(context->group, new_list(name, GL_COMPILE));
 }
 
 void open_list(struct context *context, uint32_t name, uint32_t mode) {
-    context->open_list = new_list(context->group, name, mode);
+    context->open_list = new_list(name, mode);
     set_watch(context, WATCH_COMPILING, WATCH_COMPILING);
 }
 
@@ -144,7 +148,7 @@ void close_list(struct context *context) {
     if (list->pushes) list->watch |= WATCH_ALWAYS; /* the trace's attribute stack must follow the driver's */
     if (list->gate && !list->told) fill_gate(context, list);
     drop_list(context, earlier);
-    map_put(&group->lists, list->name, list);
+    add_list(group, list);
     group->lists_could_matter |= list->watch || list->gate || list->told;
     context->open_list = NULL;
     context->primitive = 0; /* a list may end between glBegin and glEnd */

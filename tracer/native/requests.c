@@ -96,10 +96,11 @@ static void get_level(struct context *context, const struct get_level_message *m
     if (level && level->indices) memcpy(extend(&reply, level_bytes(level), 0), level->indices, level_bytes(level));
 }
 
-static void fill(struct context *context, bool everything, const uint32_t (*bindings)[2], size_t count) {
+static void fill(struct context *context, const struct fill_message *message, const uint32_t (*bindings)[2], size_t count) {
     context->stale |= STALE_SETTINGS; /* the host may have called lists */
     context->group->parameter_epoch++;
-    if (everything) fill_all(context, true);
+    context->shared_palette = message->shared_palette;
+    if (message->everything) fill_all(context, true);
     for (size_t i = 0; i < count; i++) fill_named(context, target_of(bindings[i][0]), bindings[i][1], true);
     fill_bound(context, true);
 }
@@ -137,7 +138,7 @@ bool serve(struct call *call, const struct from_host *request, struct approval *
         if (texture->parameters) texture->parameters->hash = 0;
         break;
     }
-    case MESSAGE_FILL: fill(context, request->fill.everything, (const void *)body, request->size / 8); break;
+    case MESSAGE_FILL: fill(context, &request->fill, (const void *)body, request->size / 8); break;
     }
     if (replies) {
         channel_send((struct from_program){MESSAGE_REPLY, .size = reply.size}, reply.data);

@@ -215,6 +215,7 @@ class Fill(NamedTuple):
     """Brings the bound textures up to date, and those whose targets and names are in the body."""
 
     everything: int
+    shared_palette: int  # a display list may have switched it since the last `Done`
 
 
 class Done(NamedTuple):

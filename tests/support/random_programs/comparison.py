@@ -9,6 +9,7 @@ from .running import Side
 from .script import shrink
 
 BATCH = 12  # scripts to a trace; with more, `check` may find more differences than it lists
+_PAIRS = (("glNewList", "glEndList"), ("glBegin", "glEnd"))
 
 
 @dataclass
@@ -21,9 +22,6 @@ class Mismatch:
 
 
 def mismatch(got, expected):
-    """None too if the driver does not survive the script by itself."""
-    if expected.trouble and not got.printed[len(expected.printed) :] and "internal error" not in expected.trouble:
-        return None
     if got.trouble or expected.trouble:
         return Mismatch("trouble", f"\n  got: {got.trouble}\n  expected: {expected.trouble}")
     calls = (got.calls, expected.calls) if expected.recorded else ((), ())
@@ -40,6 +38,11 @@ def _brief(item):
     if not hasattr(item, "with_bytes"):
         return item
     return item.with_bytes(lambda data: f"{len(data)} bytes {data[:12].hex()}, hash {hash(data) & 0xFFFF:x}".encode())
+
+
+def _unpaired(script, opening, closing):
+    names = [line.partition(" ")[0] for line in script]
+    return abs(names.count(opening) - names.count(closing))
 
 
 def _unchanged(script):
@@ -63,7 +66,7 @@ class Comparison:
         self.subject.close()
         self.oracle.close()
 
-    def mismatches(self, scripts):
+    def mismatches(self, scripts, excusing=True):
         """For each script, a Mismatch or None."""
         scripts = iter(scripts)
         while batch := list(itertools.islice(scripts, BATCH)):
@@ -71,11 +74,15 @@ class Comparison:
             expected = self.oracle.behaviors(list(map(self.for_oracle, batch)))
             for behavior in (*got, *expected) if self.pictures_only else ():
                 behavior.printed = [line.partition(" ")[2] for line in behavior.printed if " look " in line]
-            yield from map(mismatch, got, expected)
+            for script, found in zip(batch, map(mismatch, got, expected), strict=True):
+                excused = found and excusing and self.subject.upsets_the_driver(self.for_subject(script))
+                yield None if excused else found
 
     def shrink(self, script, found):
         def fails(candidate):
-            again = next(self.mismatches([candidate]))
+            if any(_unpaired(candidate, *pair) > _unpaired(script, *pair) for pair in _PAIRS):
+                return False  # it would soon fail for another reason
+            again = next(self.mismatches([candidate], excusing=False))
             return again is not None and again.kind == found.kind
 
         if (step := re.search(r"got: (\d+) ", found.detail)) and fails(script[: int(step[1])]):

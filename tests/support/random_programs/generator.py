@@ -90,7 +90,8 @@ class Program(TextureActions, TableActions, PixelActions, ListActions, DrawingAc
         return self.dice.choice(choices)
 
     def emit(self, name, *arguments):
-        self.steps.append(step(name, *arguments))
+        if not (self.compiling and name == "look"):  # Mesa may not have drawn yet what it has compiled
+            self.steps.append(step(name, *arguments))
 
     def noise(self, type="UNSIGNED_BYTE", pool=4):
         stretch = self.dice.randrange(pool if self.chance(0.9) else STRETCHES)

@@ -7,14 +7,17 @@ from dataclasses import dataclass
 from support.native import PROGRAMS
 
 from . import twin
+from .actions.vocabulary import IMAGING_TABLES, SHARED
 from .comparison import Comparison
 from .generator import generate
-from .running import Side
+from .running import OTHER_MEMORY, Side
 
-SLOWLY = {"LUTRACE_FAST_PATHS": "0"}
+SLOWLY = {"LUTRACE_FAST_PATHS": "0", **OTHER_MEMORY}
 _TABLE_STEP = re.compile(r"Color(Sub)?Table|COLOR_TABLE|PALETTE|COLOR_MATRIX|POST_|INDEX_SIZE|Matrix|glScale")
 _IDENTITY = "x" + bytes(value for value in range(256) for _ in "RGBA").hex()
 _WIDER_TYPES = re.compile(r"\b(RGBA?|BGRA|RED|RG|LUMINANCE) (BYTE|FLOAT|HALF_FLOAT|UNSIGNED_SHORT\w*|UNSIGNED_INT\w*) ")
+# It takes colors for part of an indexed image.
+_WRONG_ON_MESA_7 = re.compile(r"gl(Copy)?TexSubImage(?!.*COLOR_INDEX)")
 
 
 def without_tables(script):
@@ -26,6 +29,29 @@ def without_tables(script):
 def in_bytes(script):
     """An identity table of 256 entries rounds anything finer."""
     return [_WIDER_TYPES.sub(r"\1 UNSIGNED_BYTE ", line) for line in without_tables(script)]
+
+
+def for_mesa_7(script):
+    """Leaves out what GL leaves open, and what Mesa 7.0.4 does in a way of its own."""
+    adapted = [f"glColorTableEXT {SHARED} RGBA8 256 RGBA UNSIGNED_BYTE b3"]  # no texture goes without a palette
+    for line in script:
+        if match := re.match(r"glTexImage.D (TEXTURE_(.D|CUBE_MAP))\w* 0 COLOR_INDEX", line):
+            adapted += _past_the_tables(f"glColorTable {match[1]} RGBA8 256 RGBA UNSIGNED_BYTE b3")
+        line = _WIDER_TYPES.sub(r"\1 UNSIGNED_BYTE ", line).replace(" 4096 ", " 256 ").replace(" LINEAR", " NEAREST")
+        if re.match(r"glColor(Sub)?Table\w* (TEXTURE|SHARED)", line):
+            adapted += _past_the_tables(line)
+        elif not _WRONG_ON_MESA_7.match(line):
+            adapted.append(line)
+    return adapted
+
+
+def _past_the_tables(line):
+    return ["glPushAttrib PIXEL_MODE_BIT", *(f"glDisable {table}" for table in IMAGING_TABLES), line, "glPopAttrib"]
+
+
+def pushing_everything(script):
+    """Mesa 22.3 forgets, at the pop of a narrow mask, what an outer push has to restore."""
+    return ["glPushAttrib ALL_ATTRIB_BITS" if line.startswith("glPushAttrib") else line for line in script]
 
 
 def _after(prelude, change):
@@ -56,17 +82,29 @@ def _bare(change, prelude=()):
 
 def _twin(interpreter, verb, env):
     sides = Side(interpreter, verb, env), Side(interpreter, env=env)
-    return Comparison(*sides, for_oracle=twin.expanded, pictures_only=True)
+    return Comparison(
+        *sides, pushing_everything, lambda script: twin.expanded(pushing_everything(script)), pictures_only=True
+    )
 
 
 def _own_tables(interpreter, verb, env):
-    return Comparison(Side(interpreter, verb, env), Side(interpreter, env=env), pictures_only=True)
+    sides = Side(interpreter, verb, env), Side(interpreter, env=env)
+    return Comparison(*sides, for_mesa_7, for_mesa_7, pictures_only=True)
 
 
 _ENABLE_EMPTY = [f"glEnable {table}" for table in ("COLOR_TABLE", "POST_COLOR_MATRIX_COLOR_TABLE")]
 _ENABLE_IDENTITY = [f"glColorTable COLOR_TABLE RGBA8 256 RGBA UNSIGNED_BYTE {_IDENTITY}", "glEnable COLOR_TABLE"]
-# What Mesa 7.0.4 lacks, gets wrong, or does where the emulation is documented to differ.
-_NOT_ON_MESA_7 = ("generate_mipmap", "direct_access", "frame_buffer", "newer_layouts", "compressed", "texture_table")
+_NOT_ON_MESA_7 = (
+    *("generate_mipmap", "direct_access", "frame_buffer", "newer_layouts", "compressed"),  # which it lacks
+    *("index4", "index16", "null_data", "out_of_range", "pixel_transfer", "table_formats"),  # where GL leaves room
+    *(
+        "odd_sizes",
+        "float_tables",
+        "color_matrix",
+        "table_scale_and_bias",
+        "texture_table",
+    ),  # where it rounds in other places
+)
 
 ORACLES = {
     "record": Oracle(("record",), _without_fast_paths),

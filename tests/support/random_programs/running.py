@@ -19,6 +19,7 @@ PROGRAM_MARK = ("glResetMinmax", (0x7EED,))  # the interpreter's first call in e
 ALARMS = ("Traceback", "internal error", "Sanitizer", "runtime error")
 # softpipe compiles no shaders, which in pictures this small would take most of llvmpipe's time.
 DRIVER = {"GALLIUM_DRIVER": "softpipe"}
+OTHER_MEMORY = {"OTHER_FRESH_MEMORY": "1"}
 SCRIPTS_PER_PROCESS = 100
 
 
@@ -72,13 +73,21 @@ class Side:
             found += self._record(scripts[len(found) :])
         return found
 
+    def upsets_the_driver(self, script):
+        """Whether, without lutrace, it crashes or gives what rests on fresh memory."""
+        runs = []
+        for memory in ({}, OTHER_MEMORY):
+            with contextlib.closing(Side(self._interpreter, env=self._env | memory)) as bare:
+                runs += bare.behaviors([script])
+        return bool(runs[0].trouble) or runs[0] != runs[1]
+
     def _start(self):
         self._folder = tempfile.TemporaryDirectory()
         self._errors, self._count = Path(self._folder.name, "errors"), 0
         command = [*LUTRACE, *self._verb, "--"] if self._verb else []
         with self._errors.open("w") as errors:
             self._process = subprocess.Popen(
-                ["timeout", "-s", "KILL", "300", *command, self._interpreter],
+                ["timeout", "-s", "KILL", "600", *command, self._interpreter],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=errors,

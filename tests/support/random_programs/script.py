@@ -43,5 +43,5 @@ def shrink(script, fails):
         for stop in range(before, 0, -size):  # from the back, where nothing depends on a step
             if fails(candidate := script[: max(stop - size, 0)] + script[stop:]):
                 script = candidate
-        size = 1 if size == 1 and len(script) < before else size // 2
+        size = 2 if size == 1 and len(script) < before else size // 2
     return script

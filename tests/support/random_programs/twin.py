@@ -15,6 +15,7 @@ NOT_FOLLOWED = (
     *("table_formats", "float_tables", "out_of_range", "null_data", "swap_bytes", "buffers", "edit_memory"),
     *("push_client_attrib", "inside_begin", "second_context", "generate_mipmap", "direct_access", "stack_limits"),
     *("wrong_target", "stray_name", "generated_names", "delete", "copy_to_texture", "pending_error"),
+    "parameter",  # after a pop, Mesa 22.3 draws with the old ones until the texture is next defined
 )
 _NEVER_COMPILED = ("glPixelStore", "glGet", "glIs", "glGen", "glRead", "glDelete", "glEndList", "arrays", "look")
 _DRAWS = ("glBegin", "glRecti", "glDrawArrays", "glDrawElements", "glDrawPixels", "glCopyPixels")
@@ -148,8 +149,9 @@ class Twin:
         entries = _pixels(args[-1], [int(args[2])], np.uint32, store).view(np.uint8).reshape(-1, 4)
         if name != "glColorSubTable":
             owner.palette = entries
-        elif owner.palette is not None and int(args[1]) + len(entries) <= len(owner.palette):
-            owner.palette[int(args[1]) : int(args[1]) + len(entries)] = entries
+        elif owner.palette is not None:  # what does not fit is dropped
+            part = owner.palette[int(args[1]) :][: len(entries)]
+            part[...] = entries[: len(part)]
 
     def _takes_indices(self, name, args, store):
         """Tells whether the call concerns an indexed image, which the driver then need not hear of."""

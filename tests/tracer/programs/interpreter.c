@@ -15,6 +15,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 enum { SIDE = 32, TILE = 16, ROOM = 1 << 18, STRETCHES = 32, STRIDE = 4100, SLOTS = 16, MOST_ARGUMENTS = 12 };
 enum { NOISE = ROOM + STRETCHES * STRIDE, PROGRAM_MARK = 0x7EED };
@@ -112,7 +113,7 @@ static void edit(int stretch, int place, int value) {
 
 /* Fresh memory differs between the two runs, so that a result which rests on it shows at once. It is left alone
  * while a context is made or destroyed, which would take ten times as long. */
-static void perturb_memory(bool on) { mallopt(M_PERTURB, !on ? 0 : getenv("LUTRACE_FAST_PATHS") ? 0x55 : 0xAA); }
+static void perturb_memory(bool on) { mallopt(M_PERTURB, !on ? 0 : getenv("OTHER_FRESH_MEMORY") ? 0x55 : 0xAA); }
 
 static void use_context(int number) {
     perturb_memory(false);
@@ -132,11 +133,13 @@ static void end(void) {
     /* Only one of two: destroying the last of a share group, Mesa 22.3 may use the memory of one that has gone. */
     OSMesaDestroyContext(contexts[1].handle ? contexts[1].handle : contexts[0].handle);
     memset(contexts, 0, sizeof contexts);
+    alarm(0);
     puts("done\nend"); /* the first shows that it came so far */
 }
 
 static void program(void) {
     puts("program");
+    alarm(getenv("LUTRACE_HOST") ? 60 : 3); /* drivers hang too */
     uint32_t state = 1;
     for (int i = 0; i < NOISE; i++) byte_noise[i] = (state = state * 1664525 + 1013904223) >> 24;
     for (int i = 0; i < NOISE / 4; i++) float_noise[i] = byte_noise[i] / 233.f - 0.05f; /* a few need clamping */
@@ -158,11 +161,15 @@ static void corner(int tile, int number, float reach, GLfloat *out) {
     out[4] = (right + top - 0.9f) * 0.55f * reach;
 }
 
+static void coordinates(const GLfloat *values) {
+    for (int unit = 0; unit < 2; unit++) glMultiTexCoord3fv(GL_TEXTURE0 + unit, values);
+}
+
 static void vertices(int tile, float reach) {
     for (int number = 0; number < 4; number++) {
         GLfloat values[5];
         corner(tile, number, reach, values);
-        for (int unit = 0; unit < 2; unit++) glMultiTexCoord3fv(GL_TEXTURE0 + unit, values + 2);
+        coordinates(values + 2);
         glVertex2fv(values);
     }
 }
@@ -267,7 +274,7 @@ static bool run_texture_call(void) {
 static bool run_drawing_call(void) {
     CALL(glClear, I(0));
     CALL(glColor3f, F(0), F(1), F(2));
-    CALL(glTexCoord3f, F(0), F(1), F(2));
+    CALL(coordinates, &F(0));
     CALL(glBegin, I(0));
     CALL(glEnd);
     CALL(glRecti, I(0), I(1), I(2), I(3));

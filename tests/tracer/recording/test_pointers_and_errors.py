@@ -2,6 +2,7 @@ import pytest
 
 import lutrace
 from lutrace.formats import Offset, gl
+from lutrace.formats.gl import targets
 from lutrace.tracer.emulation.extensions import OFFERED
 from support import run
 from support.native import GLX

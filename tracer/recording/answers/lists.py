@@ -11,8 +11,7 @@ from ....formats.trace import Call
 from ...wire.program import ORIGINAL
 from ...wire.protocol import Action
 from ..context.capture import Capture
-from ..context.definitions import Definition, Held, Reach
-from ..context.list_names import may_be_hidden
+from ..context.definitions import Held, Reach
 from ..context.routing import Route
 from .answer import Answer
 from .images import ImageAnswers
@@ -65,17 +64,13 @@ class ListAnswers(ImageAnswers):
                         self._describe_unless_known(face, level)
 
     def _list_name(self, function: Function, args: dict[str, Any]) -> Answer:
-        shared = self._lists.shared
         if self._live.inside_begin:
             return Answer(Action.FORWARD)
         if function.method == "is_list":
-            known = args["name"] in shared.definitions
-            return Answer(ret=known) if known or may_be_hidden(args["name"]) else Answer(Action.FORWARD)
+            exists = self._lists.exists(args["name"])
+            return Answer(Action.FORWARD) if exists is None else Answer(ret=exists)
         generated = self._live.program.run([ORIGINAL])[0].ret
-        first = generated and shared.names.in_place_of(generated, args["range"], self._live, shared.definitions)
-        if first != generated:  # the driver does not know of these
-            shared.definitions.update({name: Definition(name) for name in range(first, first + args["range"])})
-        return Answer(ret=first)
+        return Answer(ret=generated and self._lists.generate(generated, args["range"]))
 
     def _attrib(self, call: Call) -> Answer:
         """A push and its pop cancel, unless something was recorded between them."""

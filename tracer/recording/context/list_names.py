@@ -3,13 +3,15 @@
 native/list_names.c does the same where the fast paths are on.
 """
 
-from collections.abc import Container
+from collections.abc import Callable
 
 from ...wire.live_context import LiveContext
 from ...wire.protocol import Constant
 
 _FIRST = Constant.FIRST_HIDDEN_LIST + Constant.HIDDEN_LISTS
 _LOOKED_AT_ONCE = 256
+
+Exists = Callable[[int], bool | None]  # None if the driver is to say
 
 
 def may_be_hidden(name: int) -> bool:
@@ -46,21 +48,22 @@ class ListNames:
         live.do([("glDeleteLists", name, 1) for name in self.unused])
         self.unused.clear()
 
-    def in_place_of(self, generated: int, count: int, live: LiveContext, taken: Container[int]) -> int:
+    def in_place_of(self, generated: int, count: int, live: LiveContext, exists: Exists) -> int:
         """Mesa counts on from the highest name that there has been, which would now be one of ours."""
         first = generated
         if generated >= Constant.FIRST_HIDDEN_LIST > self.highest:
             live.do([("glDeleteLists", generated, count)])
-            first = self._free_range(count, live, taken)
+            first = self._free_range(count, live, exists)
         self.highest = max(self.highest, first + count - 1)
         return first
 
-    def _free_range(self, count: int, live: LiveContext, taken: Container[int]) -> int:
+    def _free_range(self, count: int, live: LiveContext, exists: Exists) -> int:
         first = name = self.highest + 1
         while name < first + count:
-            names = range(name, max(first + count, name + _LOOKED_AT_ONCE * (first > self.highest + 1)))
+            ahead = _LOOKED_AT_ONCE if first > self.highest + 1 else 0  # lists from before our time are in the way
+            names = range(name, max(first + count, name + ahead))
             for each, is_list in zip(names, live.run([("glIsList", each) for each in names]), strict=True):
-                if each < first + count and (is_list.ret or each in taken):
+                if each < first + count and (is_list.ret if (known := exists(each)) is None else known):
                     first = each + 1
             name = names.stop
         return first

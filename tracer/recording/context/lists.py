@@ -14,7 +14,7 @@ from ...wire.program import decode_arguments
 from ...wire.protocol import LISTED_COMMAND, TABLE, Constant, Listed
 from .definitions import Definition, Held, Reach
 from .journal import Journal
-from .list_names import ListNames
+from .list_names import ListNames, may_be_hidden
 
 
 @dataclass
@@ -50,9 +50,21 @@ class ListKeeper:
     def reach(self, call: Call, base: float) -> Reach:
         return Reach(self.shared.definitions, call, int(base))
 
+    def exists(self, name: int) -> bool | None:
+        """As far as the program may know. None if the driver is to say."""
+        if name in self.shared.definitions:
+            return True
+        return False if may_be_hidden(name) or (self.open and self.open.name == name) else None
+
+    def generate(self, generated: int, count: int) -> int:
+        """Gives the first name for a glGenLists to which the driver has answered so."""
+        first = self.shared.names.in_place_of(generated, count, self._live, self.exists)
+        for name in range(first, first + count):
+            self.shared.definitions.setdefault(name, Definition(name))
+        return first
+
     def start(self, name: int, mode: int, definition: Definition) -> None:
         self.open = OpenList(name, mode, definition, self._model.setting(gl.MATRIX_MODE) == gl.COLOR)
-        self.shared.names.highest = max(self.shared.names.highest, name)
         self._live.compiling = True
 
     def take_over(self, listed: Listed, body: bytes) -> None:
@@ -113,6 +125,7 @@ class ListKeeper:
         if self._model.has_list(name) and not definition.has_table_calls:
             self._journal.add(("glDeleteLists", name, 1))
         shared.definitions[name] = definition
+        shared.names.highest = max(shared.names.highest, name)
         if definition.first.gate:
             shared.callers.add(name)
         shared.any_could_matter = shared.any_could_matter or bool(definition.watch) or self._may_nest_deep(name)

@@ -20,7 +20,7 @@ class DrawingActions:
             self.emit("vertices", tile, reach)
             self.emit("glEnd")
         elif way == "rect":
-            self.emit("glTexCoord3f", 0.1 * reach, 0.2 * tile, 0.3)
+            self.emit("coordinates", 0.1 * reach, 0.2 * tile, 0.3)
             self.emit("glRecti", 8 * tile, 0, 8 * tile + 4, 4)
         else:
             self.emit("arrays", tile, reach)

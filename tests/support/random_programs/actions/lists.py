@@ -57,7 +57,7 @@ class ListActions:
         self.draw()
 
     def compile_list(self, name):
-        barred = {"new_list", "second_context", "delete", "frame_buffer", "color_matrix"}
+        barred = {"new_list", "second_context", "delete", "frame_buffer", "color_matrix", "read_pixels"}
         if not self.has("tables_in_lists"):
             barred |= {"sprite", "load_palette", "sub_table", "copy_table", "shared_palette", "imaging", "proxy"}
             barred |= {"texture_table", "table_scale_and_bias", "second_unit", "stack_limits", "stray_name"}

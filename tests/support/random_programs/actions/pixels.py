@@ -27,6 +27,7 @@ class PixelActions:
 
     def prepare_rectangle(self):
         if self.sometimes("textured_rectangles", 0.3):
+            self.emit("coordinates", 0.3, 0.6, 0.2)
             return
         if self.has("second_unit"):
             self.emit("glActiveTexture", "TEXTURE1")

@@ -1,0 +1,61 @@
+"""What the fast paths promise besides equal results: no waiting, bounded memory, and the same on any processor."""
+
+import re
+import sys
+
+import pytest
+
+from lutrace.tracer.native.build import HERE
+from lutrace.tracer.native.generate import generate
+from support import ROOT, cli, run
+from support.native import GLX, SANITIZERS
+
+COUNTING_HOST = """if True:
+    import sys, lutrace.cli
+    from lutrace.tracer.recording.server import Server
+    asked, ask = [], Server._ask
+    Server._ask = lambda *args: (asked.append(1), ask(*args))
+    status = lutrace.cli.main(sys.argv[1:])
+    print(len(asked), "waited", file=sys.stderr)
+    sys.exit(status)
+"""
+SCENES = ("sprites", "fade", "volume", "video", "viewer", "lightmaps", "cad", "atlas", "scene_graph")
+
+
+def waits(folder, *command, env=None):
+    done = run(sys.executable, "-c", COUNTING_HOST, "record", "--", *command, cwd=folder, env=env)
+    assert done.returncode == 0, done.stderr
+    return int(re.search(r"(\d+) waited", done.stderr)[1]), done.stdout.split()[-1]
+
+
+@pytest.fixture
+def scenes(display, compiler):
+    return compiler.build(ROOT / "tests" / "benchmarks" / "scenes.c", *GLX)
+
+
+@pytest.mark.parametrize("scene", SCENES)
+def test_no_call_of_a_steady_frame_waits(scenes, tmp_path, scene):
+    (few, _), (more, picture) = (waits(tmp_path, scenes, scene, "tables", frames) for frames in (4, 12))
+    assert more == few
+    assert picture == run(scenes, scene, "fallback", 12).stdout.split()[-1]
+
+
+def test_without_fast_paths_each_frame_does(scenes, tmp_path):
+    few, more = (
+        waits(tmp_path, scenes, "video", "tables", frames, env={"LUTRACE_FAST_PATHS": "0"}) for frames in (1, 3)
+    )
+    assert more[0] > few[0]
+
+
+def test_expansions_are_kept_within_their_bound(compiler):
+    done = cli("run", "--", compiler.build("many_palettes.c", "-lOSMesa"), env={"GALLIUM_DRIVER": "softpipe"})
+    assert done.returncode == 0
+    assert 100 < int(done.stdout) < 128 + 32
+
+
+def test_vector_and_scalar_lookups_agree(compiler, tmp_path):
+    generate(tmp_path)
+    program = compiler.build("all_lookups.c", "-O2", "-D_GNU_SOURCE=", f"-I{HERE}", f"-I{tmp_path}", *SANITIZERS)
+    done = run(program, env={"ASAN_OPTIONS": "detect_leaks=0"})
+    assert (done.returncode, done.stderr) == (0, ""), done.stdout
+    assert int(done.stdout) >= 1
