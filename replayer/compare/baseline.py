@@ -37,8 +37,11 @@ class Entry:
     detail: str | None = None
     consequences: int | None = None
 
-    def covers(self, difference: Difference) -> bool:
-        return all(getattr(self, key) in (None, value) for key, value in _facts(difference).items())
+    def covers(self, difference: Difference, report: Report) -> bool:
+        facts = _facts(difference)
+        if report.driver != "recorded" and self.consequences is not None:  # how many there are depends on the probes
+            facts["consequences"] = max(facts["consequences"], self.consequences)
+        return all(getattr(self, key) in (None, value) for key, value in facts.items())
 
 
 def _facts(difference: Difference) -> dict[str, Any]:
@@ -72,7 +75,7 @@ class Baseline:
         reports, used = list(reports), set()
         for report in reports:
             for entry in (entry for entry in self.entries if self._applies(entry, report)):
-                for difference in filter(entry.covers, report.differences):
+                for difference in (each for each in report.differences if entry.covers(each, report)):
                     difference.known = difference.known or entry.reason
                     used.add(entry)
         for entry in (entry for entry in self.entries if entry not in used and (whole_run or entry.trace)):
@@ -91,15 +94,15 @@ class Baseline:
         self.entries = [
             entry
             for entry in self.entries
-            if entry not in tested or any(self._applies(entry, report) and entry.covers(each) for report, each in found)
+            if entry not in tested or any(self._applies(entry, report) and entry.covers(each, report) for report, each in found)
         ]
         for report, difference in found:
-            if not any(self._applies(entry, report) and entry.covers(difference) for entry in self.entries):
+            if not any(self._applies(entry, report) and entry.covers(difference, report) for entry in self.entries):
                 earlier = (
                     entry
                     for entry in tested
                     if self._applies(entry, report)
-                    and replace(entry, detail=None, consequences=None).covers(difference)
+                    and replace(entry, detail=None, consequences=None).covers(difference, report)
                 )
                 reason = next((entry.reason for entry in earlier), difference.cause or "not explained yet")
                 self.entries.append(

@@ -76,3 +76,12 @@ def test_baseline_version_1_still_applies(tmp_path):
     shutil.copy(TRACES / "mesa-7.0.4" / "sub-table.lutrace", tmp_path)
     done = cli("check", tmp_path / "sub-table.lutrace", "--baseline", tmp_path / "version-1.toml")
     assert (done.returncode, "4 known" in done.stdout) == (0, True)
+
+
+@pytest.mark.parametrize(("listed", "status"), [(0, 1), (1, 0), (5, 0)])
+def test_on_a_driver_an_entry_covers_fewer_consequences_but_not_more(tmp_path, faulty_driver, listed, status):
+    lutrace.write(tmp_path / "a.lutrace", trace_of(load("10203040"), read_back(4), read_back(4)))
+    entry = f'lutrace = 1\n[[known]]\ndriver = "faulty"\nreason = "filed"\nconsequences = {listed}\n'
+    (tmp_path / "known.toml").write_text(entry)
+    options = "--driver", f"osmesa:{faulty_driver}", "--no-probe", "--baseline", "known.toml"
+    assert cli("check", "a.lutrace", *options, cwd=tmp_path).returncode == status

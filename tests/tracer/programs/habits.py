@@ -53,6 +53,7 @@ def bind(name):
     GL.glEnable(TEXTURE)
     GL.glBindTexture(TEXTURE, name)
     GL.glTexParameteri(TEXTURE, GL.GL_TEXTURE_MIN_FILTER, GL.GL_NEAREST)
+    GL.glTexParameteri(TEXTURE, GL.GL_TEXTURE_MAG_FILTER, GL.GL_NEAREST)
 
 
 def indices(internalformat=INDEX8):
@@ -179,8 +180,8 @@ def other_images_replace_indices():
         GL.glCompressedTexImage2D(TEXTURE, 0, DXT1, 4, 4, 0, b"\xff\xff" + bytes(6))
 
     def storage():
-        GL.glTexStorage2D(TEXTURE, 1, GL.GL_RGBA8, 4, 4)
-        GL.glTexSubImage2D(TEXTURE, 0, 0, 0, 4, 4, GL.GL_RGBA, GL.GL_UNSIGNED_BYTE, b"\xff" * 64)
+        GL.glTexStorage2D(TEXTURE, 1, GL.GL_RGBA8, 2, 2)
+        GL.glTexSubImage2D(TEXTURE, 0, 0, 0, 2, 2, GL.GL_RGBA, GL.GL_UNSIGNED_BYTE, b"\xff" * 16)
 
     def by_name():
         direct.glTextureImage2DEXT(5, TEXTURE, 0, GL.GL_RGBA8, 4, 4, 0, GL.GL_RGBA, GL.GL_UNSIGNED_BYTE, b"\xff" * 64)

@@ -44,9 +44,10 @@ class ListAnswers(ImageAnswers):
         self._lists.write_reached(reach)
         self._prepare_textures(reach)
         self._journal.catch_up_in_full()
-        self._record(call, args, Route.EMULATE if self._lists.splits else Route.DRIVER)
+        self._prepare(call)
+        capture = self.recorder.perform(call, args, Route.EMULATE if self._lists.splits else Route.DRIVER, ORIGINAL)
         self._live.forget_settings()
-        return Answer(error=self._model.raised if self._lists.splits else call.error)
+        return Answer(error=capture.raised)
 
     def _prepare_textures(self, reach: Reach) -> None:
         """The trace must have each image that the lists may replace a part of."""

@@ -37,6 +37,7 @@ class Capture:
         self._model, self._live = self.journal.model, self.journal.live
         self.placements: dict[str, Placement] = {}
         self.outcome = Outcome()  # the reference's, once the call has been made
+        self.raised: int | None = None  # for the program, which also gets the errors of unrecorded commands in a list
 
     def _set(self, name: str, value: Argument) -> None:
         self.call.args = tuple((self.call.named | {name: value}).values())

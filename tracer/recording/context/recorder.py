@@ -114,7 +114,7 @@ class Recorder:
             capture.give_outputs(outcome)
         else:
             outcome = self._on_driver(capture, route, made_as)
-        capture.outcome = outcome
+        capture.outcome, capture.raised = outcome, self.model.raised if route is Route.EMULATE else call.error
         capture.record_packed()
         self.uploader.note(outcome)
         self.probe(call, outcome)
