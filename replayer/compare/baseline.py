@@ -94,7 +94,8 @@ class Baseline:
         self.entries = [
             entry
             for entry in self.entries
-            if entry not in tested or any(self._applies(entry, report) and entry.covers(each, report) for report, each in found)
+            if entry not in tested
+            or any(self._applies(entry, report) and entry.covers(each, report) for report, each in found)
         ]
         for report, difference in found:
             if not any(self._applies(entry, report) and entry.covers(difference, report) for entry in self.entries):

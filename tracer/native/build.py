@@ -9,6 +9,7 @@ import sys
 import tempfile
 import types
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from setuptools.command.build_ext import build_ext
@@ -45,6 +46,13 @@ def compile_interposer(output: Path, extra_flags: Sequence[str] = ()) -> str | N
     return done.stderr or "the compiler failed" if done.returncode else None
 
 
+def _compile_variants(folder: Path, variants: dict[str, list[str]]) -> dict[str, str | None]:
+    _generator()  # which threads must not import at once
+    with ThreadPoolExecutor() as pool:
+        failures = pool.map(lambda name: compile_interposer(folder / name, variants[name]), variants)
+    return dict(zip(variants, failures, strict=True))
+
+
 class BuildInterposer(build_ext):
     """A failure is a warning: everything but native recording works without the interposer."""
 
@@ -54,9 +62,10 @@ class BuildInterposer(build_ext):
             return
         folder = HERE if self.inplace or self.editable_mode else Path(self.build_lib, "lutrace", "tracer", "native")
         folder.mkdir(parents=True, exist_ok=True)
-        for name, flags in VARIANTS.items():
+        for name in VARIANTS:
             (folder / name).unlink(missing_ok=True)
-            if failure := compile_interposer(folder / name, flags):
+        for name, failure in _compile_variants(folder, VARIANTS).items():
+            if failure:
                 self.warn(f"{name} was not built: {failure}")
             else:
                 self._built.append(folder / name)
@@ -74,6 +83,5 @@ def has_multilib() -> bool:
 
 
 if __name__ == "__main__":  # in a checkout: rebuilds in place, with warnings as errors
-    for _name, _flags in VARIANTS.items():
-        if (not _flags or has_multilib()) and (_failure := compile_interposer(HERE / _name, ["-Werror", *_flags])):
-            sys.exit(_failure)
+    _strict = {name: ["-Werror", *flags] for name, flags in VARIANTS.items() if not flags or has_multilib()}
+    sys.exit(next(filter(None, _compile_variants(HERE, _strict).values()), None))

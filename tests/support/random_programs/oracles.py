@@ -95,6 +95,8 @@ def _own_tables(interpreter, verb, env):
 _ENABLE_EMPTY = [f"glEnable {table}" for table in ("COLOR_TABLE", "POST_COLOR_MATRIX_COLOR_TABLE")]
 _ENABLE_IDENTITY = [f"glColorTable COLOR_TABLE RGBA8 256 RGBA UNSIGNED_BYTE {_IDENTITY}", "glEnable COLOR_TABLE"]
 _NOT_ON_MESA_7 = (
+    *("copy_table", "push_attrib", "stack_limits", "delete"),  # in which it departs from the specification
+    *("pixel_store", "push_client_attrib", "swap_bytes"),  # which its tables ignore
     *("generate_mipmap", "direct_access", "frame_buffer", "newer_layouts", "compressed"),  # which it lacks
     *("index4", "index16", "null_data", "out_of_range", "pixel_transfer", "table_formats"),  # where GL leaves room
     *(

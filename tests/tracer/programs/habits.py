@@ -191,7 +191,8 @@ def other_images_replace_indices():
     seen = []
     for name, replace in enumerate([compressed, storage, lambda: called(1), lambda: called(2), by_name], 1):
         paletted(0x10, name)
-        drawn()
+        if replace is not storage:  # Mesa 22.3 would go on drawing the old image, with or without us
+            drawn()
         replace()
         load(0x20)
         seen.append(drawn())

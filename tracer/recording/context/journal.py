@@ -5,7 +5,8 @@ recorded as they change. Before a call that reads them, the journal adds the cal
 trace's state up to the live one.
 """
 
-from collections.abc import Iterable
+import contextlib
+from collections.abc import Iterable, Iterator
 
 from ....formats import gl
 from ....formats.gl import targets
@@ -89,11 +90,20 @@ class Journal:
             self.record(Call("glGetError", error=gl.NO_ERROR, ret=returned))
         self.pending, self.written_since_poll = gl.NO_ERROR, False
 
+    @contextlib.contextmanager
+    def keeping_pending(self) -> Iterator[None]:
+        """For calls that are written late, and so may have come before that error."""
+        pending, self.pending = self.pending, gl.NO_ERROR
+        try:
+            yield
+        finally:
+            self.pending = pending
+
     def flush_pushes(self) -> None:
-        pushes, self.pushes, pending, self.pending = self.pushes, [], self.pending, gl.NO_ERROR
-        for push in pushes:
-            self.record(push)
-        self.pending = pending
+        pushes, self.pushes = self.pushes, []
+        with self.keeping_pending():
+            for push in pushes:
+                self.record(push)
 
     def catch_up(self, call: Call, settings: Settings) -> None:
         """Adds the pixel storage, transfer modes and bindings that this call reads."""

@@ -162,14 +162,15 @@ class ListKeeper:
     def _write(self, name: int, definition: Definition, added: str | None) -> None:
         """As GL_COMPILE: what was executed while it was compiled is in the trace already, as calls of their own."""
         journal, error = self._journal, None if added else gl.NO_ERROR
-        journal.record(Call("glNewList", (name, gl.COMPILE), error=error, added=added))
-        for step in definition.steps:
-            if isinstance(step, Held):
-                journal.set_modes(step.unpacking, step.unpacking)
-                journal.record(replace(step.call, added=added or step.call.added))
-            else:
-                self._model.compile(step)
-        journal.record(Call("glEndList", error=error, added=added))
+        with journal.keeping_pending():
+            journal.record(Call("glNewList", (name, gl.COMPILE), error=error, added=added))
+            for step in definition.steps:
+                if isinstance(step, Held):
+                    journal.set_modes(step.unpacking, step.unpacking)
+                    journal.record(replace(step.call, added=added or step.call.added))
+                else:
+                    self._model.compile(step)
+            journal.record(Call("glEndList", error=error, added=added))
         definition.in_trace = True
 
 
