@@ -14,7 +14,8 @@ lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	@# mypy needs the packages under a folder that has their name.
-	mkdir -p build/typing && ln -sfn ../.. build/typing/lutrace
+	rm -rf build/typing && mkdir -p build/typing/lutrace
+	ln -s $(addprefix ../../../,__init__.py cli formats replayer tracer) build/typing/lutrace
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache --no-logo
 

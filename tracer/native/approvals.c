@@ -65,7 +65,8 @@ static uint64_t with_subject(uint64_t key, const struct call *call, bool *any_bo
         return mix(mix(mix(mix(key, level->internalformat), level->size[0]), level->size[1]), level->size[2]);
     }
     if (method == METHOD_TEX_IMAGE && call->by_value) return call->texture && call->texture->watched ? 0 : key;
-    if (call->texture && call->function->has_level) return level ? 0 : mix(mix(key, call->texture->name), call->texture->watched);
+    if (call->texture && call->function->has_level)
+        return level ? 0 : mix(mix(key, call->texture->name), call->texture->watched);
     *any_box = method == METHOD_DRAW_PIXELS;
     return *any_box && !lies_inside(call, INT32_MAX, INT32_MAX, 1) ? 0 : key;
 }
@@ -113,7 +114,8 @@ struct approval *find_approval(struct call *call, uint64_t extra) {
     call->key = key_of(call, extra);
     struct approval *approval = call->key ? map_get(&approvals, call->key) : NULL;
     if (!approval || (!approval->terms.lasts && approval->epoch != epoch)) return NULL;
-    return approval->terms.needs_same_tables && approval->tables_changed != call->context->tables_changed ? NULL : approval;
+    return approval->terms.needs_same_tables && approval->tables_changed != call->context->tables_changed ? NULL
+                                                                                                          : approval;
 }
 
 static void free_approval(void *memory) {
@@ -122,7 +124,8 @@ static void free_approval(void *memory) {
     free(approval);
 }
 
-struct approval *add_approval(const struct call *call, const struct approve_message *terms, const void *body, size_t size) {
+struct approval *add_approval(const struct call *call, const struct approve_message *terms, const void *body,
+                              size_t size) {
     if (terms->forget_others) forget_approvals();
     free_approval(map_take(&approvals, call->key));
     struct approval *approval = allocate(sizeof *approval + size);

@@ -29,5 +29,6 @@ void find_subject(struct call *call);
 /* Sets the call's key from all that its outcome depends on. `extra` is what only the caller knows of that. */
 struct approval *find_approval(struct call *call, uint64_t extra);
 
-struct approval *add_approval(const struct call *call, const struct approve_message *terms, const void *body, size_t size);
+struct approval *add_approval(const struct call *call, const struct approve_message *terms, const void *body,
+                              size_t size);
 void forget_approvals(void);

@@ -22,7 +22,8 @@ static const void *payload_of(const struct call *call, const struct placement *p
 
 static void draft(struct call *call, const struct approval *approval, const struct placement *placement) {
     static struct buffer copy;
-    struct shape shape = {approval->terms.number, .skips = {placement->skips[0], placement->skips[1], placement->skips[2]}};
+    struct shape shape = {approval->terms.number,
+                          .skips = {placement->skips[0], placement->skips[1], placement->skips[2]}};
     if (call->texture) {
         shape.unit = active_unit(call->context);
         shape.texture = call->texture->name;

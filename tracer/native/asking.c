@@ -137,13 +137,17 @@ enum outcome ask(struct call *call) {
     bool compiling = watching(context, WATCH_COMPILING); /* when a poll could raise an error in Mesa */
     if (!context->primitive && !compiling) set_errors_aside(context);
     if (fast) catch_host_up(call, calls_lists);
-    struct ask_message ask = {context->id, call->id, take_pending(context), context->primitive,
+    struct ask_message ask = {context->id,
+                              call->id,
+                              take_pending(context),
+                              context->primitive,
                               .settings_kept = fast && !(context->stale & STALE_HOST),
                               .key = call->key ? call->key | 1 : 0};
     struct done_message done;
     if (!context->primitive) context->stale &= ~STALE_HOST;
     context->spoke = true;
-    channel_send((struct from_program){MESSAGE_ASK, call->function->arguments * sizeof *call->args, .ask = ask}, call->args);
+    channel_send((struct from_program){MESSAGE_ASK, call->function->arguments * sizeof *call->args, .ask = ask},
+                 call->args);
     if (!await(call, &done)) return TO_DRIVER;
     if (compiling && !watching(context, WATCH_COMPILING)) context->primitive = 0; /* a list may end after glBegin */
     if (fast) follow_lists_and_stack(call, &done, calls_lists);

@@ -1,4 +1,5 @@
-/* The attribute stack. A push stays here until a call after it goes to the host, and most are popped before one does. */
+/* The attribute stack. A push stays here until a call after it goes to the host, and most are popped before one does.
+ */
 #include "attributes.h"
 
 #include "channel.h"
@@ -24,6 +25,7 @@ void tell_pushes(struct context *context) {
 }
 
 void follow_host_stack(struct context *context, uint32_t depth, bool unknown) {
-    for (uint32_t at = unknown ? 0 : context->depth; at < depth && at < TRACKED_DEPTH; at++) context->pushes[at].state = 0;
+    for (uint32_t at = unknown ? 0 : context->depth; at < depth && at < TRACKED_DEPTH; at++)
+        context->pushes[at].state = 0;
     context->depth = context->depth_told = depth;
 }

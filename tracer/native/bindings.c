@@ -57,7 +57,8 @@ struct binding *binding_at(struct context *context, uint32_t unit, int target) {
     if (!binding->known) {
         binding->name = 0;
         enter_unit(context, unit);
-        if (context->terms.targets >> target & 1) DRIVER(context, glGetIntegerv, texture_bindings[target], &binding->name);
+        if (context->terms.targets >> target & 1)
+            DRIVER(context, glGetIntegerv, texture_bindings[target], &binding->name);
         leave_unit(context, unit);
         binding->known = true;
     }

@@ -74,7 +74,8 @@ static uint32_t get_error(const struct call *call) {
     if (context->spoke) {
         struct poll_message poll = {context->id, error, pending ? pending : fresh};
         lock();
-        if (context->introduced && channel_open()) channel_send((struct from_program){MESSAGE_POLL, .poll = poll}, NULL);
+        if (context->introduced && channel_open())
+            channel_send((struct from_program){MESSAGE_POLL, .poll = poll}, NULL);
         unlock();
     }
     context->spoke = false;

@@ -54,7 +54,8 @@ static void *find_entry(void *library, const char *name) {
 void locate_functions(struct context *context, void *make_current, const char *lookup_name) {
     const char *(*get_string)(uint32_t) = find_entry(RTLD_NEXT, "glGetString");
     void *window_system = library_of(make_current);
-    context->library = (get_string && get_string(0x1F02 /* GL_VERSION */)) || !window_system ? RTLD_NEXT : window_system;
+    context->library =
+        (get_string && get_string(0x1F02 /* GL_VERSION */)) || !window_system ? RTLD_NEXT : window_system;
     if (window_system) context->get_proc_address = find_entry(window_system, lookup_name);
     if (!context->get_proc_address) context->get_proc_address = find_entry(RTLD_NEXT, lookup_name);
 }

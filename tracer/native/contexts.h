@@ -30,11 +30,11 @@ struct push {
 struct group {
     uint32_t id, members;
     struct map textures, lists, hidden_lists;
-    uint32_t indexed_targets;  /* a bit for each target that has had an indexed image */
-    uint32_t parameter_epoch;  /* changes when any texture's parameters may have */
-    bool introduced;           /* any of them has been */
-    bool lists_could_matter;   /* even while no texture does */
-    uint32_t highest_list;     /* that the program has used */
+    uint32_t indexed_targets; /* a bit for each target that has had an indexed image */
+    uint32_t parameter_epoch; /* changes when any texture's parameters may have */
+    bool introduced;          /* any of them has been */
+    bool lists_could_matter;  /* even while no texture does */
+    uint32_t highest_list;    /* that the program has used */
     uint32_t hidden_lists_named;
     struct cache *cache;
 };
@@ -110,17 +110,19 @@ static inline void *context_entry(struct context *context, int function) {
 }
 
 /* A call of our own to the driver, if it has that function. */
-#define DRIVER(context, name, ...)                                \
-    do {                                                          \
+#define DRIVER(context, name, ...)                                   \
+    do {                                                             \
         name##_function *entry_ = context_entry(context, FN_##name); \
-        if (entry_) entry_(__VA_ARGS__);                          \
+        if (entry_) entry_(__VA_ARGS__);                             \
     } while (0)
 
 static inline uint64_t forward(const struct call *call, const uint64_t *args) {
     return call->entry ? call->function->invoke(call->entry, args) : 0;
 }
 
-static inline void *pointer_of(const struct call *call) { return as_pointer(call->args[call->function->arguments - 1]); }
+static inline void *pointer_of(const struct call *call) {
+    return as_pointer(call->args[call->function->arguments - 1]);
+}
 
 static inline bool watching(const struct context *context, uint32_t bits) {
     return __atomic_load_n(&context->watch, __ATOMIC_RELAXED) & bits;

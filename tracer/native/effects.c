@@ -27,7 +27,8 @@ void load_table(const struct call *call, const struct approval *approval, const 
     if (!call->texture) call->context->tables_changed++;
     if (approval->terms.action != ACTION_EMULATE) return;
     struct lookup lookup = lookup_of(approval, approval->body);
-    look_up_pixels(entries_to_change(table) + box.offset[0], (uint8_t *)pointer_of(call) + placement->first, box.size[0], &lookup);
+    look_up_pixels(entries_to_change(table) + box.offset[0], (uint8_t *)pointer_of(call) + placement->first,
+                   box.size[0], &lookup);
 }
 
 /* Each offset names a byte of an entry, or past those, one that is 0 and one that is 255. */
@@ -40,7 +41,8 @@ void read_table(const struct call *call, const struct approval *approval) {
     }
     for (uint32_t i = 0; i < call->table->width; i++) {
         memcpy(entry, &call->table->entries[i], sizeof *call->table->entries);
-        for (uint32_t component = 0; component < order.pixel_bytes; component++) *out++ = entry[order.offsets[component]];
+        for (uint32_t component = 0; component < order.pixel_bytes; component++)
+            *out++ = entry[order.offsets[component]];
     }
 }
 
@@ -50,7 +52,8 @@ bool make_level(struct call *call, const struct approval *approval) {
     struct level shape = {call->args[0], call->args[1], call->args[2], .mask = approval->terms.mask};
     memcpy(shape.size, box.size, sizeof shape.size);
     const struct level *old = call->level;
-    if (old && old->internalformat == shape.internalformat && !old->border && !memcmp(old->size, shape.size, sizeof shape.size))
+    if (old && old->internalformat == shape.internalformat && !old->border &&
+        !memcmp(old->size, shape.size, sizeof shape.size))
         return true;
     if (approval->terms.action == ACTION_EMULATE) {
         define_image(call->context, &shape, GL_RGBA8, NULL);

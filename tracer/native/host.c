@@ -20,7 +20,8 @@ static struct sockaddr_un by_path = {AF_UNIX, ""}, by_name = {AF_UNIX, ""};
 /* Read at load time, since a program may clear its environment. */
 __attribute__((constructor)) static void read_environment(void) {
     const char *value = getenv("LUTRACE_HOST");
-    if (value && !*secret) sscanf(value, "%32[^:]:%*[^:]:%32[^:]:%107[^\n]", secret, by_name.sun_path + 1, by_path.sun_path);
+    if (value && !*secret)
+        sscanf(value, "%32[^:]:%*[^:]:%32[^:]:%107[^\n]", secret, by_name.sun_path + 1, by_path.sun_path);
 }
 
 /* Once the host has ended, another user could listen in its place. */

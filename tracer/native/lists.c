@@ -192,21 +192,21 @@ size_t offset_count(const struct call *call) {
     return (int32_t)call->args[0] > 0 && pointer_of(call) && type >= GL_BYTE && type <= GL_4_BYTES ? call->args[0] : 0;
 }
 
+#define VALUE_AT(type, bytes, at) (*(type *)memcpy(&(type){0}, (bytes) + (at) * sizeof(type), sizeof(type)))
+
+static int32_t truncated(float value) { return value > -0x1p31f && value < 0x1p31f ? value : 0; }
+
 uint32_t list_offset(const struct call *call, size_t at) {
     const uint8_t *bytes = pointer_of(call);
     uint32_t type = call->args[1], offset = 0;
-    int16_t narrow;
-    float real;
     switch (type) {
     case GL_BYTE: return (int8_t)bytes[at];
     case GL_UNSIGNED_BYTE: return bytes[at];
-    case GL_SHORT:
-    case GL_UNSIGNED_SHORT:
-        memcpy(&narrow, bytes + 2 * at, 2);
-        return type == GL_SHORT ? narrow : (uint16_t)narrow;
+    case GL_SHORT: return VALUE_AT(int16_t, bytes, at);
+    case GL_UNSIGNED_SHORT: return VALUE_AT(uint16_t, bytes, at);
     case GL_INT:
-    case GL_UNSIGNED_INT: memcpy(&offset, bytes + 4 * at, 4); return offset;
-    case GL_FLOAT: memcpy(&real, bytes + 4 * at, 4); return real > -0x1p31f && real < 0x1p31f ? (int32_t)real : 0;
+    case GL_UNSIGNED_INT: return VALUE_AT(uint32_t, bytes, at);
+    case GL_FLOAT: return truncated(VALUE_AT(float, bytes, at));
     }
     size_t size = 2 + type - GL_2_BYTES;
     for (size_t i = 0; i < size; i++) offset = offset << 8 | bytes[size * at + i];

@@ -21,7 +21,7 @@ struct list {
     bool compiled_by_host;         /* so it may have more cuts than we know of */
 };
 
-#define EACH_COMMAND(command, list)                                            \
+#define EACH_COMMAND(command, list)                                           \
     for (const struct command *command = (const void *)(list)->commands.data; \
          command && (const char *)command < (list)->commands.data + (list)->commands.size; command++)
 

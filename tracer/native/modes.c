@@ -30,7 +30,8 @@ bool place(struct placement *placement, struct context *context, const struct bo
     const double *modes = context->modes;
     uint32_t skips[] = {modes[MODE_UNPACK_SKIP_PIXELS], modes[MODE_UNPACK_SKIP_ROWS], modes[MODE_UNPACK_SKIP_IMAGES]};
     uint32_t length = modes[MODE_UNPACK_ROW_LENGTH], rows = dimensions == 3 ? modes[MODE_UNPACK_IMAGE_HEIGHT] : 0;
-    uint32_t alignment = modes[MODE_UNPACK_ALIGNMENT], width = box->size[0], height = box->size[1], depth = box->size[2];
+    uint32_t alignment = modes[MODE_UNPACK_ALIGNMENT], width = box->size[0], height = box->size[1],
+             depth = box->size[2];
     if ((width | height | depth | length | rows | skips[0] | skips[1] | skips[2]) >= LONGEST_SIDE) return false;
     uint64_t row_stride = ((length ? length : width) * pixel + alignment - 1) & ~(uint64_t)(alignment - 1);
     uint64_t image_stride = row_stride * (rows ? rows : height);

@@ -59,13 +59,15 @@ static uint32_t shape_number(const struct call *call, const struct shape *shape)
     uint64_t key = mix(mix(shape->approval, shape->unit), shape->texture);
     key = mix(mix(key, shape->skips[0] | (uint64_t)shape->skips[1] << 32), shape->skips[2]);
     for (int i = 0; function->size_at != NOWHERE && i < function->dimensions; i++)
-        key = mix(key, call->args[function->size_at + i] << 32 | (function->offset_at == NOWHERE ? 0 : call->args[function->offset_at + i]));
+        key = mix(key, call->args[function->size_at + i] << 32 |
+                           (function->offset_at == NOWHERE ? 0 : call->args[function->offset_at + i]));
     __typeof__(*shapes) *slot = &shapes[key % SHAPE_SLOTS];
     if (slot->key != key) {
         uint64_t body[MOST_ARGUMENTS + 3] = {shape->skips[0], shape->skips[1], shape->skips[2]};
         memcpy(body + 3, call->args, function->arguments * sizeof *body);
         struct shape_message message = {++last_shape, slot->number, shape->approval, shape->unit, shape->texture};
-        channel_send((struct from_program){MESSAGE_SHAPE, (3 + function->arguments) * sizeof *body, .shape = message}, body);
+        channel_send((struct from_program){MESSAGE_SHAPE, (3 + function->arguments) * sizeof *body, .shape = message},
+                     body);
         slot->key = key;
         slot->number = last_shape;
     }
@@ -83,7 +85,8 @@ static void drop_oldest_payload(void) {
 static uint64_t payload_hash(const char *data, size_t size) {
     if (size <= HASHED_WHOLE) return hash_bytes(data, size);
     uint64_t hash = size;
-    for (size_t at = 0; at + SAMPLE_BYTES <= size; at += SAMPLE_STRIDE) hash = mix(hash, hash_bytes(data + at, SAMPLE_BYTES));
+    for (size_t at = 0; at + SAMPLE_BYTES <= size; at += SAMPLE_STRIDE)
+        hash = mix(hash, hash_bytes(data + at, SAMPLE_BYTES));
     return hash;
 }
 
@@ -122,7 +125,8 @@ static int find_patches(const char *payload, size_t size) {
 void draft_post(const struct call *call, const struct shape *shape, const void *input, size_t size) {
     uint32_t number = shape_number(call, shape), pending = take_pending(call->context);
     bool patchable = input && size <= LARGEST_PATCHED && !(size % PATCH_BYTES) && !pending;
-    streak.length = patchable && streak.shape == number && streak.position == channel_position() ? streak.length + 1 : 0;
+    streak.length =
+        patchable && streak.shape == number && streak.position == channel_position() ? streak.length + 1 : 0;
     streak.shape = number;
     call->context->spoke = true;
     int count = streak.length > PATCHES_FROM ? find_patches(input, size) : -1;
@@ -132,7 +136,8 @@ void draft_post(const struct call *call, const struct shape *shape, const void *
         return;
     }
     if (streak.length >= PATCHES_FROM) memcpy(streak.payload, input, size);
-    draft = (struct from_program){MESSAGE_POST, 0, .post = {number, 0, pending, input ? payload_number(input, size) : 0}};
+    draft =
+        (struct from_program){MESSAGE_POST, 0, .post = {number, 0, pending, input ? payload_number(input, size) : 0}};
     channel_draft(&draft, NULL);
 }
 

@@ -83,7 +83,8 @@ static void set_level(struct context *context, const struct set_level_message *m
         return;
     }
     struct box box = {{0, 0, 0}, {message->width, message->height, message->depth}};
-    struct level shape = {message->face, message->number, message->internalformat, message->border, .mask = message->mask};
+    struct level shape = {message->face, message->number, message->internalformat, message->border,
+                          .mask = message->mask};
     memcpy(shape.size, box.size, sizeof shape.size);
     level = define_level(context, texture, &shape);
     size_t row_stride = index_bytes(level) * box.size[0];
@@ -92,11 +93,13 @@ static void set_level(struct context *context, const struct set_level_message *m
 }
 
 static void get_level(struct context *context, const struct get_level_message *message) {
-    struct level *level = find_level(host_texture(context, message->face, message->texture), message->face, message->number);
+    struct level *level =
+        find_level(host_texture(context, message->face, message->texture), message->face, message->number);
     if (level && level->indices) memcpy(extend(&reply, level_bytes(level), 0), level->indices, level_bytes(level));
 }
 
-static void fill(struct context *context, const struct fill_message *message, const uint32_t (*bindings)[2], size_t count) {
+static void fill(struct context *context, const struct fill_message *message, const uint32_t (*bindings)[2],
+                 size_t count) {
     context->stale |= STALE_SETTINGS; /* the host may have called lists */
     context->group->parameter_epoch++;
     context->shared_palette = message->shared_palette;

@@ -68,7 +68,8 @@ bool is_ordinary(struct call *call) {
     struct texture *texture = call->texture;
     if (!texture) return !call->by_value && PLACE_IN(proxy_targets, call->args[0]) == NOWHERE;
     /* An edit of our own indices is the one call that needs nothing of the texture on the driver. */
-    if (texture->level_count && !(call->level && call->function->method == METHOD_TEX_SUB_IMAGE)) restore_bindings(context);
+    if (texture->level_count && !(call->level && call->function->method == METHOD_TEX_SUB_IMAGE))
+        restore_bindings(context);
     if (texture->parameters && !call->level) texture->parameters->hash = 0;
     return !call->by_value && !uses_pipeline && !call->level && !texture->watched;
 }

@@ -141,8 +141,8 @@ static void note_edit(struct texture *texture, struct level *level, const struct
     texture->edits[texture->edit_count++ % EDITS_KEPT] = (struct edit){level->hash, *box};
 }
 
-void write_indices(struct texture *texture, struct level *level, const struct box *box, const uint8_t *from, size_t bytes,
-                   const struct placement *placement) {
+void write_indices(struct texture *texture, struct level *level, const struct box *box, const uint8_t *from,
+                   size_t bytes, const struct placement *placement) {
     bool changed = true;
     if (from)
         changed = write_box(level, box, from, bytes, placement);

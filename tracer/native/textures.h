@@ -8,7 +8,7 @@ struct level {
     uint32_t face, number, internalformat, border, size[3];
     uint32_t mask; /* the bits of an index that count; up to 0xFF it takes a byte, and otherwise two */
     uint8_t *indices;
-    uint64_t hash;      /* of the indices, or a number of its own once a part has been edited */
+    uint64_t hash; /* of the indices, or a number of its own once a part has been edited */
     bool edited;
     uint32_t home_base; /* the format that the program's own texture has it in; 0 before the first upload */
 };
@@ -33,9 +33,9 @@ struct parameters {
 
 struct texture {
     uint32_t name;
-    int target;   /* NOWHERE until the driver has confirmed one */
-    bool known;   /* the trace has it, so its deletion is recorded */
-    bool watched; /* the host wants to hear of all calls on its images */
+    int target;                 /* NOWHERE until the driver has confirmed one */
+    bool known;                 /* the trace has it, so its deletion is recorded */
+    bool watched;               /* the host wants to hear of all calls on its images */
     bool has_generated_mipmaps; /* by glGenerateMipmap, which each upload repeats */
     struct table palette;
 
@@ -67,5 +67,5 @@ struct level *define_level(struct context *context, struct texture *texture, con
 void remove_level(struct texture *texture, struct level *level);
 
 /* `from` is the box's first index, of `bytes` each. With null, the level becomes zeros. */
-void write_indices(struct texture *texture, struct level *level, const struct box *box, const uint8_t *from, size_t bytes,
-                   const struct placement *placement);
+void write_indices(struct texture *texture, struct level *level, const struct box *box, const uint8_t *from,
+                   size_t bytes, const struct placement *placement);

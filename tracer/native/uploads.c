@@ -52,7 +52,8 @@ static bool has_other_images(struct context *context, const struct texture *text
     const struct level *any = texture->levels;
     bool cube = texture_targets[texture->target] == GL_TEXTURE_CUBE_MAP;
     uint32_t first_face = cube ? GL_TEXTURE_CUBE_MAP_POSITIVE_X : any->face, faces = cube ? 6 : 1;
-    uint64_t side = any->face == GL_TEXTURE_RECTANGLE ? 1 : (uint64_t)(any->size[0] | any->size[1] | any->size[2]) << any->number;
+    uint64_t side =
+        any->face == GL_TEXTURE_RECTANGLE ? 1 : (uint64_t)(any->size[0] | any->size[1] | any->size[2]) << any->number;
     for (uint32_t number = 0; side >> number; number++) {
         for (uint32_t face = first_face; face < first_face + faces; face++) {
             int32_t width = 0;
@@ -80,7 +81,8 @@ const struct parameters *home_parameters(struct context *context, struct texture
     set_errors_aside(context);
     for (size_t i = 0; i < COUNT(parameter_names); i++)
         if (context->terms.parameters >> i & 1)
-            DRIVER(context, glGetTexParameterfv, texture_targets[texture->target], parameter_names[i], parameters->values[i]);
+            DRIVER(context, glGetTexParameterfv, texture_targets[texture->target], parameter_names[i],
+                   parameters->values[i]);
     float filter = parameter(parameters, GL_TEXTURE_MIN_FILTER);
     bool one_image = (filter == GL_NEAREST || filter == GL_LINEAR) && !parameter(parameters, GL_TEXTURE_BASE_LEVEL) &&
                      find_level(texture, texture_targets[texture->target], 0);
@@ -97,7 +99,8 @@ void copy_parameters(struct context *context, const struct texture *texture) {
     set_errors_aside(context);
     for (size_t i = 0; i < COUNT(parameter_names); i++)
         if (context->terms.parameters >> i & 1)
-            DRIVER(context, glTexParameterfv, texture_targets[texture->target], parameter_names[i], texture->parameters->values[i]);
+            DRIVER(context, glTexParameterfv, texture_targets[texture->target], parameter_names[i],
+                   texture->parameters->values[i]);
     poll_errors(context);
 }
 
@@ -124,7 +127,8 @@ static const uint32_t *expand(const struct level *level, const struct box *box, 
     uint32_t *start = refill(&texels, run * rows * box->size[2] * sizeof *start), *out = start;
     for (size_t z = box->offset[2]; z < box->offset[2] + box->size[2]; z++) {
         for (size_t y = box->offset[1]; y < box->offset[1] + rows; y++, out += run) {
-            const uint8_t *in = level->indices + ((z * level->size[1] + y) * level->size[0] + box->offset[0]) * index_bytes(level);
+            const uint8_t *in =
+                level->indices + ((z * level->size[1] + y) * level->size[0] + box->offset[0]) * index_bytes(level);
             if (index_bytes(level) == 1)
                 look_up_bytes(out, in, run, table);
             else
@@ -140,13 +144,15 @@ void define_image(struct context *context, const struct level *level, uint32_t i
     if (dimensions_of(level) == 1)
         DRIVER(context, glTexImage1D, face, number, internalformat, size[0], border, GL_RGBA, GL_UNSIGNED_BYTE, data);
     else if (dimensions_of(level) == 2)
-        DRIVER(context, glTexImage2D, face, number, internalformat, size[0], size[1], border, GL_RGBA, GL_UNSIGNED_BYTE, data);
+        DRIVER(context, glTexImage2D, face, number, internalformat, size[0], size[1], border, GL_RGBA, GL_UNSIGNED_BYTE,
+               data);
     else
         DRIVER(context, glTexImage3D, face, number, internalformat, size[0], size[1], size[2], border, GL_RGBA,
                GL_UNSIGNED_BYTE, data);
 }
 
-static void send_box(struct context *context, const struct level *level, const struct box *box, const struct ready *ready) {
+static void send_box(struct context *context, const struct level *level, const struct box *box,
+                     const struct ready *ready) {
     const uint32_t *at = box->offset, *size = box->size, face = level->face, number = level->number;
     void *data = (void *)expand(level, box, ready);
     if (dimensions_of(level) == 1)
@@ -158,10 +164,12 @@ static void send_box(struct context *context, const struct level *level, const s
                GL_UNSIGNED_BYTE, data);
 }
 
-static void send_in_slabs(struct context *context, const struct level *level, const struct box *box, const struct ready *ready) {
+static void send_in_slabs(struct context *context, const struct level *level, const struct box *box,
+                          const struct ready *ready) {
     int axis = box->size[2] > 1 ? 2 : 1;
     size_t layer = box->size[0] * (axis == 2 ? (size_t)box->size[1] : 1);
-    uint32_t thickness = layer && layer < SLAB_TEXELS ? SLAB_TEXELS / layer : 1, end = box->offset[axis] + box->size[axis];
+    uint32_t thickness = layer && layer < SLAB_TEXELS ? SLAB_TEXELS / layer : 1,
+             end = box->offset[axis] + box->size[axis];
     for (struct box slab = *box; layer && slab.offset[axis] < end; slab.offset[axis] += thickness) {
         slab.size[axis] = end - slab.offset[axis] < thickness ? end - slab.offset[axis] : thickness;
         send_box(context, level, &slab, ready);
@@ -180,7 +188,8 @@ static void send_level(struct context *context, const struct texture *texture, c
     send_in_slabs(context, level, &whole, ready);
 }
 
-static void send_edits(struct context *context, const struct texture *texture, const struct ready *ready, uint32_t from) {
+static void send_edits(struct context *context, const struct texture *texture, const struct ready *ready,
+                       uint32_t from) {
     for (; from != texture->edit_count; from++) {
         const struct edit *edit = &texture->edits[from % EDITS_KEPT];
         for (const struct level *level = texture->levels; level < texture->levels + texture->level_count; level++)

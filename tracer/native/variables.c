@@ -33,10 +33,11 @@ extern __attribute__((visibility("hidden"))) const char __ehdr_start[], __etext[
 bool is_variable(void *address) {
     Dl_info info;
     const ElfW(Sym) *symbol = NULL;
-    return dladdr1(address, &info, (void **)&symbol, RTLD_DL_SYMENT) && symbol && ELF32_ST_TYPE(symbol->st_info) == STT_OBJECT;
+    return dladdr1(address, &info, (void **)&symbol, RTLD_DL_SYMENT) && symbol &&
+           ELF32_ST_TYPE(symbol->st_info) == STT_OBJECT;
 }
 
-static const ElfW(Phdr) *segment_of(const struct dl_phdr_info *library, uint32_t type) {
+static const ElfW(Phdr) * segment_of(const struct dl_phdr_info *library, uint32_t type) {
     for (int i = 0; i < library->dlpi_phnum; i++)
         if (library->dlpi_phdr[i].p_type == type) return &library->dlpi_phdr[i];
     return NULL;
@@ -44,7 +45,8 @@ static const ElfW(Phdr) *segment_of(const struct dl_phdr_info *library, uint32_t
 
 static uintptr_t dynamic_value(const struct dl_phdr_info *library, intptr_t tag) {
     const ElfW(Phdr) *segment = segment_of(library, PT_DYNAMIC);
-    for (const ElfW(Dyn) *entry = segment ? as_pointer(library->dlpi_addr + segment->p_vaddr) : NULL; entry && entry->d_tag; entry++)
+    for (const ElfW(Dyn) *entry = segment ? as_pointer(library->dlpi_addr + segment->p_vaddr) : NULL;
+         entry && entry->d_tag; entry++)
         if (entry->d_tag == tag) return entry->d_un.d_val;
     return 0;
 }
@@ -61,10 +63,12 @@ static bool is_read_only(const struct dl_phdr_info *library, uintptr_t offset) {
     return relro && offset >= relro->p_vaddr && offset < ((relro->p_vaddr + relro->p_memsz) & whole_pages);
 }
 
-__attribute__((no_sanitize("address", "undefined"))) static int search_library(struct dl_phdr_info *library, size_t size, void *data) {
+__attribute__((no_sanitize("address", "undefined"))) static int search_library(struct dl_phdr_info *library,
+                                                                               size_t size, void *data) {
     struct search *search = data;
     bool addends = dynamic_value(library, DT_RELA);
-    const char *start = dynamic_address(library, addends ? DT_RELA : DT_REL), *names = dynamic_address(library, DT_STRTAB);
+    const char *start = dynamic_address(library, addends ? DT_RELA : DT_REL),
+               *names = dynamic_address(library, DT_STRTAB);
     const ElfW(Sym) *symbols = (const void *)dynamic_address(library, DT_SYMTAB);
     size_t stride = addends ? sizeof(ElfW(Rela)) : sizeof(ElfW(Rel));
     size_t end = start ? dynamic_value(library, addends ? DT_RELASZ : DT_RELSZ) : 0;
@@ -76,7 +80,8 @@ __attribute__((no_sanitize("address", "undefined"))) static int search_library(s
         void **slot = as_pointer(library->dlpi_addr + relocation->r_offset);
         if ((const char *)*slot < __ehdr_start || (const char *)*slot >= __etext) continue;
         void *own = symbol->st_shndx == SHN_UNDEF ? NULL : as_pointer(library->dlpi_addr + symbol->st_value);
-        search->found[search->count++] = (struct reference){slot, own, names + symbol->st_name, is_read_only(library, relocation->r_offset)};
+        search->found[search->count++] =
+            (struct reference){slot, own, names + symbol->st_name, is_read_only(library, relocation->r_offset)};
     }
     (void)size;
     return 0;

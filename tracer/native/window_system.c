@@ -26,7 +26,8 @@ static void free_if_over(struct context *context) {
     if (!context || !context->destroyed || context->bound) return;
     bool last = context->group->members == 1;
     struct gone_message gone = {context->id, last ? context->group->id : 0};
-    if (context->group->introduced && channel_open()) channel_send((struct from_program){MESSAGE_GONE, .gone = gone}, NULL);
+    if (context->group->introduced && channel_open())
+        channel_send((struct from_program){MESSAGE_GONE, .gone = gone}, NULL);
     free_copies(context, last);
     free_lists(context, last);
     remove_context(context);

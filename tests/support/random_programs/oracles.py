@@ -94,6 +94,7 @@ def _own_tables(interpreter, verb, env):
 
 _ENABLE_EMPTY = [f"glEnable {table}" for table in ("COLOR_TABLE", "POST_COLOR_MATRIX_COLOR_TABLE")]
 _ENABLE_IDENTITY = [f"glColorTable COLOR_TABLE RGBA8 256 RGBA UNSIGNED_BYTE {_IDENTITY}", "glEnable COLOR_TABLE"]
+_NOT_WITH_IDENTITY = ("pixel_transfer", "frame_buffer", "textured_rectangles")  # Mesa textures no glCopyPixels
 _NOT_ON_MESA_7 = (
     *("copy_table", "push_attrib", "stack_limits", "delete"),  # in which it departs from the specification
     *("pixel_store", "push_client_attrib", "swap_bytes"),  # which its tables ignore
@@ -114,7 +115,7 @@ ORACLES = {
     "run": Oracle(("run",), _without_fast_paths),
     "untouched": Oracle(("record",), _bare(without_tables)),
     "empty": Oracle(("run",), _bare(without_tables, _ENABLE_EMPTY)),
-    "identity": Oracle(("run",), _bare(in_bytes, _ENABLE_IDENTITY), ("pixel_transfer", "frame_buffer")),
+    "identity": Oracle(("run",), _bare(in_bytes, _ENABLE_IDENTITY), _NOT_WITH_IDENTITY),
     "twin": Oracle(("run",), _twin, twin.NOT_FOLLOWED),
     "mesa7": Oracle(("run", "--emulate", "on"), _own_tables, _NOT_ON_MESA_7),
 }

@@ -139,7 +139,7 @@ static void end(void) {
 
 static void program(void) {
     puts("program");
-    alarm(getenv("LUTRACE_HOST") ? 60 : 3); /* drivers hang too */
+    alarm(getenv("LUTRACE_HOST") ? 20 : 3); /* drivers hang too */
     uint32_t state = 1;
     for (int i = 0; i < NOISE; i++) byte_noise[i] = (state = state * 1664525 + 1013904223) >> 24;
     for (int i = 0; i < NOISE / 4; i++) float_noise[i] = byte_noise[i] / 233.f - 0.05f; /* a few need clamping */

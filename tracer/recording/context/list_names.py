@@ -51,7 +51,8 @@ class ListNames:
     def in_place_of(self, generated: int, count: int, live: LiveContext, exists: Exists) -> int:
         """Mesa counts on from the highest name that there has been, which would now be one of ours."""
         first = generated
-        if generated >= Constant.FIRST_HIDDEN_LIST > self.highest:
+        after_ours = generated >= Constant.FIRST_HIDDEN_LIST or exists(generated - 1) is False
+        if after_ours and self.highest < Constant.FIRST_HIDDEN_LIST:
             live.do([("glDeleteLists", generated, count)])
             first = self._free_range(count, live, exists)
         self.highest = max(self.highest, first + count - 1)

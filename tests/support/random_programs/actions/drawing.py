@@ -63,7 +63,7 @@ class DrawingActions:
         self.emit("use_context", 1)
         self.bind()
         self.draw()
-        self.nested(ON_TEXTURES, barring={"second_context"})
+        self.nested(ON_TEXTURES, barring={"second_context", "delete"})
         self.emit("look")
         self.emit("use_context", 0)
         self.bind()

@@ -101,6 +101,8 @@ class TextureActions:
     @action(5)
     def parameter(self):
         target, name = self.texture.target, self.pick(*TEXTURE_PARAMETERS)
+        if self.depth and "WRAP" not in name:  # after a pop, Mesa 22.3 keeps what it has derived from the others
+            name = "TEXTURE_MAG_FILTER"
         if self.chance(0.15):
             self.emit("glTexParameterfv", target, "TEXTURE_BORDER_COLOR", self.pick(0, 1), 0.5, self.pick(0, 1), 1)
         else:
