@@ -1,7 +1,5 @@
 """Seeded random programs agree with each oracle. LUTRACE_TEST_SEEDS=0:2000 runs other seeds."""
 
-from collections import Counter
-
 import pytest
 
 from support.random_programs.comparison import mismatch
@@ -64,7 +62,7 @@ def test_a_wrong_payload_shows_in_the_trace_of_its_own_script(compiler):
 
 
 def test_only_the_subject_is_blamed_for_what_check_finds():
-    clean, faulted = Behavior(), Behavior(findings=Counter(["a wrong read-back"]))
+    clean, faulted = Behavior(), Behavior(findings=["a wrong read-back"])
     assert mismatch(faulted, clean).kind == "check"
     assert mismatch(clean, faulted) is None
 

@@ -59,7 +59,8 @@ class SharedTextures:
     mipmapped: set[Texture] = field(default_factory=set)  # indexed ones, by glGenerateMipmap
     originals: dict[Key, Original] = field(default_factory=dict)
     expansions: Expansions = field(default_factory=Expansions)
-    shared_palette: object = None  # that the textures were last made ready for
+    shared_palette: object = False  # that the textures were last made ready for, if one was enabled
+    palette_setters: set[int] = field(default_factory=set)  # the contexts that have changed that
     changes: int = 0  # counts uploads, and originals that were kept or dropped
 
 
@@ -130,7 +131,9 @@ class Uploader:
         if palette is not shared.shared_palette and not self._left_to_interposer:
             shared.shared_palette = palette
             shared.stale.update(shared.indexed)
-        return bool(shared.stale or shared.originals or shared.looked_up or self._unit_tables())
+            shared.palette_setters.add(self._context)
+        take_turns = len(shared.palette_setters) > 1  # so a draw in one context can outdate another's textures
+        return bool(shared.stale or shared.originals or shared.looked_up or take_turns or self._unit_tables())
 
     def _unit_tables(self) -> dict[int, Table]:
         model = self._model

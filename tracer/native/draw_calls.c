@@ -35,6 +35,7 @@ enum outcome route_draw(struct call *call) {
 
 enum outcome route_call_of_lists(struct call *call) {
     struct context *context = call->context;
+    if (context->terms.emulates && watching(context, WATCH_MATRIX)) return TO_HOST;
     if (!context->group->lists_could_matter && !watching(context, WATCH_OBJECTS | WATCH_DRAWS)) return TO_DRIVER;
     struct reach reach = reach_of(call);
     if (watching(context, reach.watch)) return TO_HOST;

@@ -147,10 +147,12 @@ void close_list(struct context *context) {
     list->ever_told = list->told || (earlier && earlier->ever_told);
     if (list->pushes) list->watch |= WATCH_ALWAYS; /* the trace's attribute stack must follow the driver's */
     if (list->gate && !list->told) fill_gate(context, list);
+    bool ends_one_of_the_hosts = earlier && earlier->compiled_by_host;
     drop_list(context, earlier);
     add_list(group, list);
     group->lists_could_matter |= list->watch || list->gate || list->told;
     context->open_list = NULL;
+    if (ends_one_of_the_hosts) tell_list(context, list);
     context->primitive = 0; /* a list may end between glBegin and glEnd */
     set_watch(context, WATCH_COMPILING, 0);
 }

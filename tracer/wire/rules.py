@@ -43,7 +43,7 @@ class Rule:
 
 RECTANGLES = ("draw_pixels", "copy_pixels")
 _FOLLOWED = {"active_texture": Watch.FAST, "bind_texture": Watch.OBJECTS}
-_CALLS = Watch.LISTS | Watch.COMPILING | Watch.DRAWS
+_CALLS = Watch.LISTS | Watch.COMPILING | Watch.DRAWS | Watch.MATRIX
 
 
 def rule_for(function: Function) -> Rule | None:

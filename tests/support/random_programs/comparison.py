@@ -22,6 +22,7 @@ class Mismatch:
 
 
 def mismatch(got, expected):
+    """Whatever `check` finds in an emulated recording is a fault too."""
     if got.trouble or expected.trouble:
         return Mismatch("trouble", f"\n  got: {got.trouble}\n  expected: {expected.trouble}")
     calls = (got.calls, expected.calls) if expected.recorded else ((), ())
@@ -29,9 +30,7 @@ def mismatch(got, expected):
         for index, pair in enumerate(itertools.zip_longest(ours, theirs)):
             if pair[0] != pair[1]:
                 return Mismatch(kind, f"item {index}\n  got: {_brief(pair[0])}\n  expected: {_brief(pair[1])}")
-    if extra := got.findings - expected.findings:
-        return Mismatch("check", next(iter(extra)))
-    return None
+    return Mismatch("check", got.findings[0]) if got.findings else None
 
 
 def _brief(item):

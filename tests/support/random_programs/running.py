@@ -6,7 +6,6 @@ import os
 import re
 import subprocess
 import tempfile
-from collections import Counter
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -30,7 +29,7 @@ class Behavior:
     printed: list[str] = field(default_factory=list)
     recorded: bool = False
     calls: list = field(default_factory=list)
-    findings: Counter = field(default_factory=Counter)  # of `lutrace.check`
+    findings: list = field(default_factory=list)  # of `lutrace.check`
     trouble: str | None = None
     ordinals: dict[int, str] = field(default_factory=dict)  # of generated texture names
 
@@ -153,7 +152,5 @@ def _read_trace(trace, behaviors):
 
     report = lutrace.check(trace)
     assert not report.trouble, report.trouble
-    for difference in report.differences:
-        # Indices are left out, because the two traces may hold different added calls.
-        finding = difference.kind, difference.call, re.sub(r"call \d+", "a call", difference.detail)
-        owners.get(difference.context, behavior).findings[finding] += 1
+    for difference in report.differences if report.identity.emulated else ():
+        owners.get(difference.context, behavior).findings.append(difference.message)

@@ -17,6 +17,7 @@ EXPECTED = {
     "images_are_compiled_before_any_table": [0x10, 0xEF, 0x10],
     "a_list_edits_a_texture_that_the_trace_lacks": [0xEF],
     "a_list_is_executed_as_it_is_compiled": [0x20, 0x30],
+    "a_list_works_on_the_matrix_that_is_current": [0x40, 0x20, gl.MODELVIEW, 1],
     "lists_nest_64_deep": [64],
     "list_names_are_the_drivers": [1, 1, 3, 6, 1, 0],
     "an_error_in_a_list_is_raised_when_it_runs": [gl.NO_ERROR, gl.INVALID_ENUM],
@@ -81,3 +82,26 @@ def test_an_internal_error_costs_one_call_its_emulation(compiler, tmp_path):
     assert (done.returncode, done.stdout) == (0, run(*shell, "plain", cwd=tmp_path).stdout)
     assert "glDrawPixels was left to the driver and is not recorded: internal error" in done.stderr
     assert [call.name for call in lutrace.read(tmp_path / "trace.lutrace").calls()].count("glDrawPixels") == 1
+
+
+def test_a_frame_buffer_object_is_judged_by_its_own_bits(tmp_path):
+    script = """if True:
+        import ctypes
+        gl, pixels, out = ctypes.CDLL("libOSMesa.so.8"), ctypes.create_string_buffer(48), ctypes.create_string_buffer(4)
+        gl.OSMesaCreateContext.restype = gl.OSMesaGetProcAddress.restype = ctypes.c_void_p
+        gl.OSMesaMakeCurrent(ctypes.c_void_p(gl.OSMesaCreateContext(0x1907, None)), pixels, 0x1401, 4, 4)
+        def call(name, *args):
+            ctypes.CFUNCTYPE(None)(gl.OSMesaGetProcAddress(name.encode()))(*args)
+        call("glBindFramebufferEXT", 0x8D40, 1), call("glBindRenderbufferEXT", 0x8D41, 1)
+        call("glRenderbufferStorageEXT", 0x8D41, 0x8058, 4, 4)
+        call("glFramebufferRenderbufferEXT", 0x8D40, 0x8CE0, 0x8D41, 1)
+        gl.glClear(0x4000), gl.glColorTable(0x80D0, 0x1907, 1, 0x1907, 0x1401, b"abc"), gl.glEnable(0x80D0)
+        for frame_buffer in (1, 0):
+            call("glBindFramebufferEXT", 0x8CA8, frame_buffer)
+            gl.glReadPixels(0, 0, 1, 1, 0x1908, 0x1401, out)
+            print(out.raw.hex())
+    """
+    done = cli("record", "--", sys.executable, "-c", script, cwd=tmp_path)
+    assert done.stdout.split() == ["61626300", "616263ff"]
+    report = lutrace.check(tmp_path / "trace.lutrace")
+    assert (report.ok, report.read_backs) == (True, 2)

@@ -152,6 +152,19 @@ def a_list_is_executed_as_it_is_compiled():
 
 
 @habit
+def a_list_works_on_the_matrix_that_is_current():
+    compile_list(1, lambda: GL.glScalef(0.5, 1, 1))
+    compile_list(2, lambda: GL.glCallList(1), lambda: GL.glMatrixMode(GL.GL_MODELVIEW))
+    GL.glMatrixMode(GL.GL_COLOR)
+    seen = []
+    for name in (1, 2):
+        GL.glCallList(name)
+        pixel(b"\x80\0\0\0")
+        seen.append(red())
+    return [*seen, int(GL.glGetIntegerv(GL.GL_MATRIX_MODE)), float(GL.glGetFloatv(GL.GL_MODELVIEW_MATRIX)[0, 0])]
+
+
+@habit
 def lists_nest_64_deep():
     for name in range(1, 66):
         compile_list(name, lambda name=name: pixel(bytes([name] * 4)), lambda name=name: GL.glCallList(name + 1))

@@ -2,12 +2,15 @@
 
 from typing import Any
 
+import numpy as np
+
 from ....formats import gl, limits
 from ....formats.errors import TraceError
 from ....formats.gl import targets
 from ....formats.gl.lists import BYTES_PER_OFFSET, list_offsets
 from ....formats.gl.signatures import Function, Role
-from ....formats.trace import Call
+from ....formats.trace import Call, Room
+from ....replayer.drivers import own_calls
 from ...wire.program import ORIGINAL
 from ...wire.protocol import Action
 from ..context.capture import Capture
@@ -15,6 +18,8 @@ from ..context.definitions import Held, Reach
 from ..context.routing import Route
 from .answer import Answer
 from .images import ImageAnswers
+
+_SPARE_MATRIX, _CURRENT_MATRIX = 0x88C7, 0x8641  # GL_MATRIX7_ARB and GL_CURRENT_MATRIX_ARB
 
 
 class ListAnswers(ImageAnswers):
@@ -39,7 +44,7 @@ class ListAnswers(ImageAnswers):
         reach = self._reach(call)
         if not reach.matters(self.recorder.in_use()):
             self._uploader.refresh(reach.binds)
-            return Answer(Action.FORWARD)
+            return self._call_on_color_matrix() if self._needs_spare_matrix() else Answer(Action.FORWARD)
         self._journal.flush_pushes()
         self._lists.write_reached(reach)
         self._prepare_textures(reach)
@@ -48,6 +53,27 @@ class ListAnswers(ImageAnswers):
         capture = self.recorder.perform(call, args, Route.EMULATE if self._lists.splits else Route.DRIVER, ORIGINAL)
         self._live.forget_settings()
         return Answer(error=capture.raised)
+
+    def _needs_spare_matrix(self) -> bool:
+        emulated = self._color_matrix() and targets.IMAGING in self.recorder.offer.emulated
+        return emulated and "GL_ARB_vertex_program" in self._live.extensions
+
+    def _call_on_color_matrix(self) -> Answer:
+        """We keep no matrix calls of an ordinary list. So the driver applies them to a spare matrix, which we read."""
+        live, matrix = self._live, self._model.color_matrix
+        before = tuple((np.identity(4) if matrix is None else matrix).astype(np.float32).ravel("F").tolist())
+        (own_mode,) = own_calls.integers(live, own_calls.get(gl.MATRIX_MODE))
+        live.do([("glMatrixMode", _SPARE_MATRIX), ("glLoadMatrixf", before)])
+        answer = self._forwarded_by_us()
+        (mode,) = own_calls.integers(live, own_calls.get(gl.MATRIX_MODE))
+        read = ("glMatrixMode", _SPARE_MATRIX), ("glGetFloatv", _CURRENT_MATRIX, Room(16))
+        results = live.run([*read, ("glMatrixMode", own_mode if mode == _SPARE_MATRIX else mode)])
+        self._journal.flush_pushes()
+        if (after := own_calls.unpack_numbers(results[1].out, "float")) != before:
+            self._journal.add(("glLoadMatrixf", after))
+        if mode != _SPARE_MATRIX:
+            self._journal.add(("glMatrixMode", mode))
+        return answer
 
     def _prepare_textures(self, reach: Reach) -> None:
         """The trace must have each image that the lists may replace a part of."""

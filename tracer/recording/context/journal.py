@@ -63,7 +63,7 @@ class Journal:
         self.origin.framebuffer = self.live.framebuffer
         self._sink.write(self.origin, item)
         self.written += 1
-        self.written_since_poll = True
+        self.written_since_poll |= not (isinstance(item, Call) and item.added)
 
     def stamp(self, call: Call) -> Call:
         if self.pending and not call.added:

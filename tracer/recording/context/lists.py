@@ -148,8 +148,11 @@ class ListKeeper:
     def delete(self, deletion: Call) -> None:
         first, count = deletion.named.values()
         doomed = [name for name in self.shared.definitions if first <= name < first + count]
-        if any(self._model.has_list(name) for name in doomed):
-            self._journal.record(deletion.answered(gl.NO_ERROR))
+        if any(self.shared.definitions[name].has_table_calls for name in doomed):
+            with self._journal.keeping_pending():
+                self._journal.record(deletion.answered(gl.NO_ERROR))
+        elif any(self._model.has_list(name) for name in doomed):
+            self._journal.add((deletion.name, *deletion.args))
         for name in doomed:
             self._drop(name)
         self.shared.names.delete_unused(self._live)
