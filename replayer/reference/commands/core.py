@@ -147,7 +147,8 @@ class Core:
             allowed = frozenset((*self._certain, *self._possible)) | (frozenset() if self._certain else NO_ERROR)
             by_default = (error for error, default in self._possible.items() if default)
             taken = self._certain[0] if self._certain else next(by_default, gl.NO_ERROR)
-            if (observed := self.observed_error) is not None and observed in allowed:
+            accounted_for = any(flag.taken for flag in self._raised)  # by an earlier command of a display list
+            if (observed := self.observed_error) is not None and observed in allowed and not accounted_for:
                 taken = observed
             self.flag(taken, allowed)
             self._certain, self._possible = [], {}

@@ -4,8 +4,9 @@ import struct
 
 import pytest
 
+import lutrace
 from lutrace.formats import gl
-from support import call, load, read_back, replayed
+from support import call, load, read_back, replayed, trace_of
 
 
 def loading(name):
@@ -42,3 +43,11 @@ def test_the_base_is_that_of_the_time_of_the_call_and_a_pop_restores_it():
 @pytest.mark.parametrize(("count", "type", "error"), [(-1, "INT", gl.INVALID_VALUE), (1, "RGBA", gl.INVALID_ENUM)])
 def test_errors(count, type, error):
     assert replayed(call("glCallLists", count, type, (1,)))[0].error == error
+
+
+def test_one_commands_error_is_not_also_put_down_to_a_later_one():
+    indices = "COLOR_INDEX", "UNSIGNED_BYTE", b"abc"
+    may_fail = call("glTexImage1D", "TEXTURE_1D", 0, "COLOR_INDEX8_EXT", 3, 0, *indices)  # it is no power of two
+    listed = call("glNewList", 1, "COMPILE"), load(b"", width=-1), may_fail, call("glEndList")
+    later = call("glTexSubImage1D", "TEXTURE_1D", 0, 0, 3, *indices, error=gl.NO_ERROR)
+    assert lutrace.check(trace_of(*listed, call("glCallList", 1, error="INVALID_VALUE"), later)).ok

@@ -21,6 +21,7 @@ from .actions.vocabulary import (
     IMAGING_TABLES,
     LAYOUTS,
     LISTS,
+    MASKS,
     NEWER_LAYOUTS,
     RGBA8,
     SHARED,
@@ -92,6 +93,11 @@ class Program(TextureActions, TableActions, PixelActions, ListActions, DrawingAc
     def emit(self, name, *arguments):
         if not (self.compiling and name == "look"):  # Mesa may not have drawn yet what it has compiled
             self.steps.append(step(name, *arguments))
+
+    def push(self):
+        """Mesa 22.3 forgets, at an inner pop, which textures an outer push has to restore."""
+        mask, inner = self.pick(*MASKS), self.depth or self.compiling
+        self.emit("glPushAttrib", f"{mask}|TEXTURE_BIT" if inner and mask != "ALL_ATTRIB_BITS" else mask)
 
     def noise(self, type="UNSIGNED_BYTE", pool=4):
         stretch = self.dice.randrange(pool if self.chance(0.9) else STRETCHES)

@@ -16,7 +16,7 @@ from .vocabulary import (
 class ListActions:
     @action(6)
     def push_attrib(self):
-        self.emit("glPushAttrib", self.pick(*MASKS))
+        self.push()
         self.change_and_leave()
         self.nested(ON_TEXTURES)
         self.restore("glPopAttrib")
@@ -71,7 +71,7 @@ class ListActions:
             self.enable_only(self.texture.target)
         pushes = self.sometimes("push_attrib", 0.3)
         if pushes:
-            self.emit("glPushAttrib", self.pick(*MASKS))
+            self.push()
         if kind == "anything":
             self.nested((*UPLOADS, "push_attrib", "parameter", "draw_pixels"), barring=barred | {"call_list"})
         if self.chance(0.5):
