@@ -135,9 +135,14 @@ class Journal:
         if self.model.setting(gl.ACTIVE_TEXTURE) != unit:
             self.add(("glActiveTexture", unit))
 
+    def bound_name(self, unit: int, target: int) -> int | None:
+        """None for a texture that another context has deleted, whose name may be another's by now."""
+        bound = self.model.bound(target, unit)
+        return None if bound.name and bound is not self.model.texture(bound.name) else bound.name
+
     def bind(self, bindings: dict[tuple[int, int], int]) -> None:
         for (unit, target), name in bindings.items():
-            if self.model.bound(target, unit).name != name:
+            if self.bound_name(unit, target) != name:
                 known = self.model.texture(name)
                 if known and known.target != target:  # deleted and made anew behind our back
                     self.add(("glDeleteTextures", 1, (name,)))

@@ -37,7 +37,7 @@ class Traced(Values):
         return value
 
     def _in_model(self, key: Key) -> Any:
-        return self._model.bound(key[1], key[0]).name if isinstance(key, tuple) else self._model.setting(key)
+        return self._journal.bound_name(*key) if isinstance(key, tuple) else self._model.setting(key)
 
     def pop_to(self, mask: int, pushed: Values) -> bool:
         """As glPopAttrib does. Tells whether that changed a setting."""
@@ -55,7 +55,7 @@ class Traced(Values):
         """Gives the model these settings and that state, without a word in the trace."""
         self._model.restore_imaging_state(state.imaging)
         for key, value in values.items():
-            if isinstance(key, tuple) and self._in_model(key) != value:
+            if isinstance(key, tuple) and value is not None and self._in_model(key) != value:
                 self._set(gl.ACTIVE_TEXTURE, gl.TEXTURE0 + key[0])
                 self._set(key, value)
         for key, value in values.items():
