@@ -18,6 +18,7 @@ _IDENTITY = "x" + bytes(value for value in range(256) for _ in "RGBA").hex()
 _WIDER_TYPES = re.compile(r"\b(RGBA?|BGRA|RED|RG|LUMINANCE) (BYTE|FLOAT|HALF_FLOAT|UNSIGNED_SHORT\w*|UNSIGNED_INT\w*) ")
 # It takes colors for part of an indexed image.
 _WRONG_ON_MESA_7 = re.compile(r"gl(Copy)?TexSubImage(?!.*COLOR_INDEX)")
+_FLUSH = ("glDisable DITHER", "glEnable DITHER")  # which it forgets when the shared palette is switched
 
 
 def without_tables(script):
@@ -37,11 +38,15 @@ def for_mesa_7(script):
     for line in script:
         if match := re.match(r"glTexImage.D (TEXTURE_(.D|CUBE_MAP))\w* 0 COLOR_INDEX", line):
             adapted += _past_the_tables(f"glColorTable {match[1]} RGBA8 256 RGBA UNSIGNED_BYTE b3")
-        line = _WIDER_TYPES.sub(r"\1 UNSIGNED_BYTE ", line).replace(" 4096 ", " 256 ").replace(" LINEAR", " NEAREST")
+        line = _WIDER_TYPES.sub(r"\1 UNSIGNED_BYTE ", line).replace(" LINEAR", " NEAREST")
+        line = re.sub(r"^(glColorTable\w* \w+ \w+) \d+", r"\1 256", line)  # its widest, which no part then overruns
+        name, *args = line.split()
+        if _WRONG_ON_MESA_7.match(line) or (name == "glColorSubTable" and int(args[1]) + int(args[2]) > 256):
+            continue
         if re.match(r"glColor(Sub)?Table\w* (TEXTURE|SHARED)", line):
             adapted += _past_the_tables(line)
-        elif not _WRONG_ON_MESA_7.match(line):
-            adapted.append(line)
+        else:
+            adapted += [*_FLUSH, line] if args == [SHARED] else [line]
     return adapted
 
 
@@ -97,6 +102,7 @@ _ENABLE_IDENTITY = [f"glColorTable COLOR_TABLE RGBA8 256 RGBA UNSIGNED_BYTE {_ID
 _NOT_WITH_IDENTITY = ("pixel_transfer", "frame_buffer", "textured_rectangles")  # Mesa textures no glCopyPixels
 _NOT_ON_MESA_7 = (
     *("copy_table", "push_attrib", "stack_limits", "delete"),  # in which it departs from the specification
+    "list_base_in_lists",  # it reads the base anew for each list of a glCallLists
     *("pixel_store", "push_client_attrib", "swap_bytes"),  # which its tables ignore
     *("generate_mipmap", "direct_access", "frame_buffer", "newer_layouts", "compressed"),  # which it lacks
     *("index4", "index16", "null_data", "out_of_range", "pixel_transfer", "table_formats"),  # where GL leaves room
