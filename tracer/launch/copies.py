@@ -40,14 +40,19 @@ def is_protected(path: Path) -> bool:
 def cache_folder() -> Path | None:
     """None if this user has no folder that will do."""
     bases = os.environ.get("XDG_CACHE_HOME"), os.path.expanduser("~/.cache"), os.environ.get("XDG_RUNTIME_DIR")
-    for base in filter(os.path.isabs, filter(None, bases)):
+    for base in filter(os.path.isabs, filter(None, (*bases, "/var/cache"))):
         with contextlib.suppress(OSError):
-            folder = Path(base, "lutrace").resolve()
-            if fits_a_search_path(folder) and is_protected(folder):
-                folder.mkdir(0o700, parents=True, exist_ok=True)
-                if os.access(folder, os.W_OK) and _may_hold_code(folder):
-                    return folder
+            if is_protected(folder := Path(base, "lutrace").resolve()) and _is_usable(folder):
+                return folder
     return None
+
+
+def _is_usable(folder: Path) -> bool:
+    if not fits_a_search_path(folder):
+        return False
+    with contextlib.suppress(OSError):
+        folder.mkdir(0o700, parents=True, exist_ok=True)
+    return os.access(folder, os.W_OK) and _may_hold_code(folder)
 
 
 def _may_hold_code(folder: Path) -> bool:
@@ -55,8 +60,12 @@ def _may_hold_code(folder: Path) -> bool:
 
 
 def copy_of(files: Sequence[Path], links: Mapping[str, str]) -> Path | None:
-    """A folder with these files, and with links by these paths to those names. It is named by its contents."""
-    if not (cache := cache_folder()):
+    """A folder with these files, and with links by these paths to those names. It is named by its contents.
+
+    Without a cache it goes beside the files, which is no less safe than they are.
+    """
+    cache = cache_folder() or files[0].parent / "__pycache__"
+    if not _is_usable(cache):
         return None
     digest = hashlib.sha256(repr(links).encode())
     for file in files:
