@@ -14,9 +14,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     from . import terminal
-    from .launching import launch, why_no_context
+    from .launching import is_python_without_gl, launch, why_no_context
 
     session, status = launch(options, None, probe=False)
-    if session.sink.first is None:
+    if session.sink.first is None and not is_python_without_gl(options, session):
         terminal.complain(f"nothing was emulated: {why_no_context(options, session)}")
     return status

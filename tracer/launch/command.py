@@ -47,7 +47,7 @@ def run_command(command: Sequence[str], session: Session, native: bool) -> int:
             except LutraceError:
                 session.abandon()
                 raise
-            with relay.passing_to(process), _looking_for_unreached(session) if native else contextlib.nullcontext():
+            with relay.passing_to(process), _looking_for_unreached(session, native):
                 status = _wait(process)
             _wait_for_orphans(session, relay.interrupted)
         number = -status if status < 0 else status - 128  # a shell reports its child's signal so
@@ -98,14 +98,16 @@ def _wait(process: "subprocess.Popen[bytes]") -> int:
 
 
 @contextlib.contextmanager
-def _looking_for_unreached(session: Session) -> Iterator[None]:
+def _looking_for_unreached(session: Session, native: bool) -> Iterator[None]:
     """A process without the interposer cannot tell us so. We look for one, less and less often."""
     over = threading.Event()
 
     def look() -> None:
         pause = _FIRST_LOOK
         while not over.wait(pause):
-            for reason in filter(None, map(descendants.why_unreached, descendants.find_all())):
+            with_driver = list(filter(descendants.has_gl_driver, descendants.find_all()))
+            session.driver_was_loaded |= bool(with_driver)
+            for reason in filter(None, map(descendants.why_unreached, with_driver if native else ())):
                 session.note_unreached(reason)
             pause = min(pause * 1.5, _LONGEST_BETWEEN_LOOKS)
 

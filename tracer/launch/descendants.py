@@ -61,10 +61,14 @@ def has_gl_library(pid: int) -> bool:
     return bool(_GL_LIBRARY.search(_read(pid, "maps")))
 
 
+def has_gl_driver(pid: int) -> bool:
+    return bool(_GL_DRIVER.search(_read(pid, "maps")))
+
+
 def why_unreached(pid: int) -> str | None:
-    """For a process that has loaded a GL driver and cannot be heard by the host."""
+    """None if it has the interposer, or has ended."""
     maps, environment = _read(pid, "maps"), _read(pid, "environ").split(b"\0")
-    if not _GL_DRIVER.search(maps) or _INTERPOSER.search(maps):
+    if not maps or _INTERPOSER.search(maps):
         return None
     preloads = [entry for entry in environment if entry.startswith(b"LD_PRELOAD=")]
     elf = linux.inspect(f"/proc/{pid}/exe")

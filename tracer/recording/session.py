@@ -22,6 +22,7 @@ class Session:
         self.sink = Sink(path, options.probe)
         self.options = options
         self.unreached = False  # the user has been told of a program that we could not get into
+        self.driver_was_loaded = False  # by some process of the command, as far as could be seen
         self._served: list[tuple[Server, threading.Thread]] = []
         self._noted: set[str] = set()
         self._over = threading.Event()

@@ -162,3 +162,13 @@ def test_a_python_recorder_does_not_obey_a_host_without_the_proof(tmp_path):
 def test_the_host_frees_what_a_destroyed_share_group_held(compiler):
     done = cli("run", "--", compiler.build("restarts.c", "-lOSMesa"), env={"LUTRACE_FAST_PATHS": "0"})
     assert int(done.stdout) < 40
+
+
+@pytest.mark.parametrize(
+    ("command", "speaks"),
+    [(["-c", "pass"], False), (["-I", "-c", PYOPENGL_GAME], True), (["-c", GAME, "2"], True)],
+    ids=["no OpenGL", "isolated", "past PyOpenGL"],
+)
+def test_the_python_recorder_speaks_of_a_script_that_it_has_missed(command, speaks):
+    done = cli("run", "--recorder", "python", "--", sys.executable, *command)
+    assert ("nothing was emulated" in done.stderr) == speaks
