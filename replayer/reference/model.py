@@ -77,11 +77,17 @@ class Model(Attributes):
     @property
     def pipeline_active(self) -> bool:
         """Whether a stage of the imaging subset would change or count pixels."""
-        return (
-            any(self.state[cap] for cap in targets.IMAGING_SWITCHES)
-            or any(self.state[mode] != targets.IMAGING_TRANSFER[mode] for mode in _POST_MATRIX_MODES)
-            or self.color_matrix is not None
-        )
+        return any(self.state[cap] for cap in targets.IMAGING_SWITCHES) or self.has_matrix_stage
+
+    @property
+    def has_matrix_stage(self) -> bool:
+        """Whether the color matrix, or the scale and bias after it, would change pixels."""
+        scaled = any(self.state[mode] != targets.IMAGING_TRANSFER[mode] for mode in _POST_MATRIX_MODES)
+        return scaled or self.color_matrix is not None
+
+    @property
+    def color_matrix_is_current(self) -> bool:
+        return bool(self.state[gl.MATRIX_MODE] == gl.COLOR)
 
     def enabled(self, cap: int, unit: int | None = None) -> bool:
         return bool(self.state.get(self.switch_key(cap, unit)))
@@ -128,6 +134,10 @@ class Model(Attributes):
     def texture(self, name: int) -> Texture | None:
         texture: Texture | None = self.objects.get(("texture", name))
         return texture
+
+    def texture_at(self, target: int, name: int) -> Texture | None:
+        """As `texture`, but 0 names that target's default one."""
+        return self.texture(name) if name else self.default_textures[target]
 
     def has_list(self, name: int) -> bool:
         return ("list", name) in self.objects

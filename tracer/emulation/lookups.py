@@ -26,7 +26,6 @@ _WIDE_ELEMENTS = {"f": Element.FLOAT, "i": Element.INT, "u": Element.UNSIGNED_IN
 _GREATEST_BITS = {"f": 0x7F800000, "i": 0x7FFFFFFF, "u": 0xFFFFFFFF}  # up to which a larger word is a larger value
 _IDENTITY = np.arange(256, dtype=np.uint8).repeat(4).reshape(256, 4)
 _READ_BACK_OFFSETS = "RGBA01"
-_POST_MATRIX_MODES = (*targets.POST_MATRIX_SCALES, *targets.POST_MATRIX_BIASES)
 
 
 @dataclass(frozen=True)
@@ -117,8 +116,7 @@ def only_table_if_last(model: EmulatingModel) -> int | None:
     enabled = [target for target in targets.IMAGING_TABLES if model.enabled_table(target).width]
     if len(enabled) != 1:
         return None
-    scaled = any(model.setting(mode) != targets.IMAGING_TRANSFER[mode] for mode in _POST_MATRIX_MODES)
-    followed = enabled[0] != gl.POST_COLOR_MATRIX_COLOR_TABLE and (scaled or model.color_matrix is not None)
+    followed = enabled[0] != gl.POST_COLOR_MATRIX_COLOR_TABLE and model.has_matrix_stage
     return None if followed else enabled[0]
 
 

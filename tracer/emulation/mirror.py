@@ -67,7 +67,7 @@ class Mirror:
             self._send_table(target, unit, table)
         while self._model.touched:
             target, name = key = self._model.touched.pop()
-            texture = self._texture(key)
+            texture = self._model.texture_at(target, name)
             levels = texture.levels.values() if texture else ()
             watched = any(level.texels or (level.indexed and self._copies is None) for level in levels)
             self._program.send(SetTexture(target, name, watched or key in replaced, texture in mipmapped))
@@ -78,7 +78,7 @@ class Mirror:
         """After the model has caught up with posts, whose changes the interposer made itself."""
         self._changed_tables()
         while self._model.touched:
-            if (texture := self._texture(self._model.touched.pop())) and self._copies is not None:
+            if (texture := self._model.texture_at(*self._model.touched.pop())) and self._copies is not None:
                 copy = self._copies.setdefault(texture, Copy())
                 copy.palette = texture.palette
                 for key, level in texture.levels.items():
@@ -95,10 +95,6 @@ class Mirror:
         fill = Fill(everything, self._model.enabled(gl.SHARED_TEXTURE_PALETTE_EXT))
         self._program.send(fill, np.array(sorted(also_bound), np.uint32).tobytes())
         self._model.live.do(around[middle:])
-
-    def _texture(self, key: TextureKey) -> Texture | None:
-        target, name = key
-        return self._model.texture(name) if name else self._model.default_textures[target]
 
     def _changed_tables(self) -> dict[tuple[int, int], Table]:
         if self._copies is None:

@@ -90,10 +90,10 @@ class Uploader:
             self._shared.uploads.get(key, {}).pop(level, None)
             if level[1]:
                 self._shared.mipmapped.discard(redefined)
-            if key in self._shared.indexed and not _is_indexed(redefined):
+            if key in self._shared.indexed and not redefined.indexed:
                 self._forget(key)
         for texture in outcome.changed:
-            if self._palettes and isinstance(texture, Texture) and _is_indexed(texture):
+            if self._palettes and isinstance(texture, Texture) and texture.indexed:
                 key = self._key(texture.target, texture.name)
                 self._shared.indexed[key] = texture
                 if not self._left_to_interposer:
@@ -283,7 +283,3 @@ class Uploader:
         data = self._query(key, [("glGetTexImage", face, number, gl.RGBA, type, Room(placement.end))])[0].out
         texels = Lazy(lambda: conversion.unpack(data, placement, (False,), judging=False).swizzled(KEPT[base]))
         return Level(internalformat, placement.shape, border, texels), base
-
-
-def _is_indexed(texture: Texture) -> bool:
-    return any(level.indexed for level in texture.levels.values())

@@ -79,6 +79,12 @@ class LiveContext:
     def poll(self) -> int:
         return self.program.run([POLL])[0].ret
 
+    def run_for_program(self, calls: Sequence[OwnCall]) -> int:
+        """Makes calls that are the program's, and so may change any setting. Gives their error."""
+        error = self.program.run([*calls, POLL])[-1].ret
+        self.forget_settings()
+        return error
+
     def attempt(self, path: PixelPath, call: OwnCall) -> int:
         """Makes a call on the program's behalf, with pixels passing unchanged. Gives its error."""
         return own_calls.run_neutrally(self, path, [POLL, call, POLL])[-1].ret

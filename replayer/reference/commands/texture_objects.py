@@ -48,6 +48,10 @@ class Texture:
     def levels(self) -> dict[LevelKey, Level]:
         return {key: self.state[key] for key in self.state.get("levels", ())}
 
+    @property
+    def indexed(self) -> bool:
+        return any(level.indexed for level in self.levels.values())
+
     def level(self, key: LevelKey) -> Level | None:
         level: Level | None = self.state.get(key)
         return level

@@ -3,11 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
-from ....formats import gl
 from ....formats.extensions import extension_of
 from ....formats.gl import targets
 from ....formats.trace import Call
-from ....replayer.drivers.own_calls import POLL, OwnCall
+from ....replayer.drivers.own_calls import OwnCall
 from ...wire.program import ORIGINAL
 from ...wire.protocol import Action
 from ..context.capture import Capture
@@ -37,9 +36,6 @@ class Answering:
         self._primitive: int | None = None
         self._begin_recorded = False
 
-    def _color_matrix(self) -> bool:
-        return self._model.setting(gl.MATRIX_MODE) == gl.COLOR
-
     def _prepare(self, call: Call) -> None:
         opens = self._primitive is not None and not self._begin_recorded
         self.recorder.prepare(call, self._primitive if opens else None)
@@ -64,7 +60,6 @@ class Answering:
 
     def _forwarded_by_us(self) -> Answer:
         """For an unrecorded call after which we have more to do."""
-        error = self._live.program.run([ORIGINAL, POLL])[-1].ret
+        error = self._live.run_for_program([ORIGINAL])
         self._journal.note_error(error)
-        self._live.forget_settings()
         return Answer(error=error)

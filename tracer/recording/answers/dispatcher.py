@@ -22,7 +22,7 @@ class Dispatcher(Compiling):
         wanted = (
             (Watch.DRAWS, draws),
             (Watch.BINDS, draws and not self._sees_all_draws),
-            (Watch.MATRIX, listed.color_matrix if listed else self._color_matrix()),
+            (Watch.MATRIX, listed.color_matrix if listed else self._model.color_matrix_is_current),
             (Watch.COMPILING, listed),
             (Watch.LISTS, group.lists.any_could_matter),
             (Watch.END, self._begin_recorded),

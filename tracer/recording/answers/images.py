@@ -116,7 +116,7 @@ class ImageAnswers(Answering):
             return Answer(Action.FORWARD)
         self._restore_bound(target)
         texture = self._known_texture(target)
-        if not texture or not any(level.indexed for level in texture.levels.values()):
+        if not texture or not texture.indexed:
             return Answer(Action.FORWARD)
         self._uploader.refresh()
         answer = self._forwarded_by_us()

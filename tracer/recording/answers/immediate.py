@@ -46,7 +46,7 @@ class Immediate(ListAnswers):
                 return self._delete_textures(call, args) if "textures" in args else self._image(call, args)
         if function.method == "get" and args["pname"] == gl.NUM_EXTENSIONS:
             return self._extension_count(function, args["room"])
-        route = self._router.route(call, self._color_matrix())
+        route = self._router.route(call, self._model.color_matrix_is_current)
         return Answer(Action.FORWARD) if route is Route.PASS else self._record(call, args, route)
 
     def _variant(self, plain: Function, given: dict[str, Any]) -> Answer:

@@ -55,7 +55,7 @@ class ListAnswers(ImageAnswers):
         return Answer(error=capture.raised)
 
     def _needs_spare_matrix(self) -> bool:
-        emulated = self._color_matrix() and targets.IMAGING in self.recorder.offer.emulated
+        emulated = self._model.color_matrix_is_current and targets.IMAGING in self.recorder.offer.emulated
         return emulated and "GL_ARB_vertex_program" in self._live.extensions
 
     def _call_on_color_matrix(self) -> Answer:

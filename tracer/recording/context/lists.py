@@ -64,7 +64,7 @@ class ListKeeper:
         return first
 
     def start(self, name: int, mode: int, definition: Definition) -> None:
-        self.open = OpenList(name, mode, definition, self._model.setting(gl.MATRIX_MODE) == gl.COLOR)
+        self.open = OpenList(name, mode, definition, self._model.color_matrix_is_current)
         self._live.compiling = True
 
     def take_over(self, listed: Listed, body: bytes) -> None:

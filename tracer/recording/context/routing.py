@@ -34,8 +34,7 @@ def known_level(call: Call, model: Model, settings: Settings) -> Level | None:
 
 def known_texture(target: int, model: Model, settings: Settings) -> Texture | None:
     bound_at = targets.texture_target(target)
-    name = settings[targets.TEXTURE_BINDINGS[bound_at]]
-    return model.texture(name) if name else model.default_textures[bound_at]
+    return model.texture_at(bound_at, settings[targets.TEXTURE_BINDINGS[bound_at]])
 
 
 class Router:

@@ -6,7 +6,6 @@ from ....formats import gl
 from ....formats.gl import targets
 from ....formats.gl.signatures import Role
 from ....formats.trace import Call
-from ....replayer.drivers.own_calls import POLL, OwnCall
 from ...emulation.model import EmulatingModel
 from ...emulation.split_lists import Cut, Segment, TextureKey, compiled
 from ...emulation.uploader import Uploader
@@ -31,12 +30,14 @@ class Stepper:
 
     def call_whole(self, name: int) -> int:
         self._prepare_draws(self._reach(name).binds)
-        return self._run([("glCallList", name)])
+        return self._live.run_for_program([("glCallList", name)])
 
     def run_segment(self, segment: Segment) -> int:
         self._prepare_draws(segment.binds)
         call = "glCallList", segment.name
-        return self._run([*compiled(segment.gate), call, *segment.fill_gate()] if segment.gate else [call])
+        return self._live.run_for_program(
+            [*compiled(segment.gate), call, *segment.fill_gate()] if segment.gate else [call]
+        )
 
     def is_emulated(self, cut: Cut) -> bool:
         call, model = cut.call, self._model
@@ -45,7 +46,7 @@ class Stepper:
         if call.function.role is Role.CALL_LIST:
             return True
         if call.function.role is not Role.IMAGE:
-            return self._router.route(call, model.setting(gl.MATRIX_MODE) == gl.COLOR) is Route.EMULATE
+            return self._router.route(call, model.color_matrix_is_current) is Route.EMULATE
         if call.function.method in RECTANGLES:
             self._prepare_draws(())
             return self._router.route_image(call, None) is Route.EMULATE
@@ -54,13 +55,8 @@ class Stepper:
         return self._router.route_image(call, model.level(target, number)) is Route.EMULATE
 
     def run_cut(self, cut: Cut) -> int:
-        return self._run([cut.on_driver]) if cut.on_driver else gl.NO_ERROR
+        return self._live.run_for_program([cut.on_driver]) if cut.on_driver else gl.NO_ERROR
 
     def _prepare_draws(self, binds: Iterable[TextureKey]) -> None:
         self._uploader.note(self._model.outcome)
         self._uploader.refresh(binds)
-
-    def _run(self, calls: list[OwnCall]) -> int:
-        error = self._live.program.run([*calls, POLL])[-1].ret
-        self._live.forget_settings()
-        return error

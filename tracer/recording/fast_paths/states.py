@@ -34,7 +34,7 @@ class States:
         if len(self._known) >= _MOST_KEPT:
             self._known.clear()
         watch = Watch.PIPELINE if model.pipeline_active else Watch(0)
-        if model.setting(gl.MATRIX_MODE) == gl.COLOR:
+        if model.color_matrix_is_current:
             watch |= Watch.MATRIX
         state = State(next(self._numbers), imaging, watch, model.enabled(gl.SHARED_TEXTURE_PALETTE_EXT))
         self._known[imaging] = state
