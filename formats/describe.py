@@ -64,6 +64,12 @@ def signature(call: Call, pointers: bool = False) -> str:
     return f"{call.name}({', '.join(shown)})"
 
 
+def enum_arguments(call: Call) -> str:
+    """Those that say what kind of call it is, without the sizes, offsets and names that vary."""
+    groups = zip(call.args, enum_groups(call), strict=True)
+    return ", ".join(value(arg, group) for arg, group in groups if group)
+
+
 def returned(call: Call, ret: int) -> str:
     return enums.name(ret, "error") if call.function.returns == "error" else str(ret)
 

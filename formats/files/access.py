@@ -8,29 +8,32 @@ from collections.abc import Generator, Iterator
 from pathlib import Path
 
 from ..errors import TraceError, TraceWarning
-from ..trace import Call, Context, Header, Item, Stream, Trace
+from ..marks import MarkedStream, Marks, setting_aside
+from ..trace import Call, Context, Header, Item, Trace
 from . import apitrace, packed, text
+from .meter import METER, Meter
+from .opening import movable
 from .output import Output, PathLike
 
 TraceLike = Trace | PathLike
 SUFFIXES = (".lutrace", ".jsonl")
 
 
-def read(path: PathLike, *, salvage: bool = False) -> Trace:
+def read(path: PathLike, *, salvage: bool = False, name: str | None = None) -> Trace:
     """Opens a trace in either form, or an apitrace capture. Its items are read as they are iterated.
 
     Damage raises TraceError where it is met. With `salvage`, a msgpack trace ends there with a warning,
-    if there is anything before it.
+    if there is anything before it. `name` stands for the path in messages and reports.
     """
-    name, absolute = os.fspath(path), Path(path).absolute()
+    shown, absolute = name or os.fspath(path), Path(path).absolute()
 
-    def items() -> Iterator[Item]:
-        return (item for item in _contents(absolute, name, salvage) if not isinstance(item, Header))
+    def items() -> Iterator[Item | Marks]:
+        return (item for item in _contents(absolute, shown, salvage, METER) if not isinstance(item, Header))
 
-    with contextlib.closing(_contents(absolute, name, salvage=False)) as contents:
+    with contextlib.closing(_contents(absolute, shown, False, Meter())) as contents:  # a look at the header is no pass
         header = next(contents)
     assert isinstance(header, Header)
-    return Trace(header, Stream(items), name)
+    return Trace(header, MarkedStream(items), shown)
 
 
 def opened(trace: TraceLike) -> Trace:
@@ -40,17 +43,17 @@ def opened(trace: TraceLike) -> Trace:
     return Trace(trace.header, list(trace.items), trace.name) if isinstance(trace.items, Iterator) else trace
 
 
-def _contents(path: Path, name: str, salvage: bool) -> Generator[Header | Item]:
+def _contents(path: Path, name: str, salvage: bool, meter: Meter) -> Generator[Header | Item | Marks]:
     try:
         if not stat.S_ISREG(path.stat().st_mode):
             raise TraceError(f"{name}: {'a folder' if path.is_dir() else 'a pipe or device'}, not a trace file")
-        with path.open("rb") as file:
+        with open(path, "rb", opener=movable) as file, meter.following(file):
             start = file.read(16)
             file.seek(0)
             if not start:
                 raise TraceError(f"{name}: the file is empty")
             if apitrace.begins(start, path):
-                yield from apitrace.read(path, name)
+                yield from _captured(path, name)
             elif not packed.begins(start):
                 yield from text.read(file, name)
             else:
@@ -59,7 +62,14 @@ def _contents(path: Path, name: str, salvage: bool) -> Generator[Header | Item]:
         raise TraceError(f"cannot read {name}: {error.strerror or error}") from None
 
 
-def _salvaged(items: Iterator[Header | Item]) -> Iterator[Header | Item]:
+def _captured(path: Path, name: str) -> Iterator[Header | Item | Marks]:
+    try:
+        yield from apitrace.read(path, name)
+    except TraceError as error:  # which may quote apitrace, and that knows only the path
+        raise TraceError(str(error).replace(str(path), name)) from None
+
+
+def _salvaged(items: Iterator[Header | Item | Marks]) -> Iterator[Header | Item | Marks]:
     saved = False
     try:
         for item in items:
@@ -72,10 +82,10 @@ def _salvaged(items: Iterator[Header | Item]) -> Iterator[Header | Item]:
 
 
 class TraceWriter:
-    """Streams items to an output, as text if its name ends in `.jsonl`."""
+    """Streams items to an output, as text if its name ends in `.jsonl` or it is a terminal."""
 
     def __init__(self, output: Output, header: Header) -> None:
-        form = text.Writer if output.name.lower().endswith(".jsonl") else packed.Writer
+        form = text.Writer if output.name.lower().endswith(".jsonl") or output.file.isatty() else packed.Writer
         self._writer: text.Writer | packed.Writer = form(output.file, header)
         self._context = 0
 
@@ -87,6 +97,10 @@ class TraceWriter:
         elif item.context != self._context:
             self.write(Context(item.context))
         self._writer.write(item)
+
+    def mark(self, marks: Marks) -> None:
+        """Before the calls that they name."""
+        self._writer.mark(marks)
 
     def flush(self) -> None:
         self._writer.flush()
@@ -100,7 +114,7 @@ def write(path: PathLike, trace: Trace) -> None:
     with contextlib.closing(Output(path)) as output, output.reporting():
         try:
             writer = TraceWriter(output, trace.header)
-            for item in trace.items:
+            for item in setting_aside(trace.items, writer.mark):
                 writer.write(item)
             writer.finish()
         except UnicodeEncodeError:

@@ -1,21 +1,26 @@
 """Records, the maps that both file forms consist of, checked and turned into trace items.
 
-Enums may be names or numbers, and bytes may be hex or binary, so one decoder serves both forms.
+Enums may be names or numbers, and bytes may be hex, a list or binary, so one decoder serves both forms.
 Every function raises ValueError with the cause; the caller adds where in the file it was.
 """
 
+import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
 from .. import limits
 from ..errors import quoted, suggestion
-from ..gl import enums
+from ..gl import enums, names
 from ..gl.calls import FUNCTIONS
 from ..gl.signatures import ENUM_KINDS, MEMORY_KINDS, REAL_KINDS, Function, Param
 from ..trace import FORMAT_VERSION, Argument, Call, Context, Driver, Extra, Framebuffer, Header, Numbers, Offset, Room
 
 Record = dict[str, Any]
 
+HEADER_KEYS = frozenset({"lutrace", "driver", "framebuffer", "probed"})
+DRIVER_KEYS = frozenset({"vendor", "renderer", "version", "extensions", "emulated"})
+FRAMEBUFFER_KEYS = frozenset({"width", "height", "bits"})
+CONTEXT_KEYS = frozenset({"context", "label", "shares", "driver", "framebuffer"})
 CALL_KEYS = frozenset({"call", "args", "source", "pending", "added", "error", "out", "ret", "crash"})
 _RANGES = {
     "int": range(-(1 << 31), 1 << 31),
@@ -36,10 +41,10 @@ def decode_header(record: object, newest: int = FORMAT_VERSION) -> Header:
     if version > newest:
         raise ValueError(f"format version {version} is newer than this lutrace reads ({newest}); upgrade it")
     return Header(
-        _optional(record, "driver", _driver),
-        _optional(record, "framebuffer", _framebuffer),
+        decode_optional(record, "driver", _driver),
+        decode_optional(record, "framebuffer", _framebuffer),
         bool(record.get("probed")),
-        _extra(record, {"lutrace", "driver", "framebuffer", "probed"}),
+        _extra(record, HEADER_KEYS),
     )
 
 
@@ -59,17 +64,17 @@ class Decoder:
             return self._switch(record)
         if "lutrace" in record:
             raise ValueError("a second header; were two traces joined?")
-        hint = suggestion(str(next(iter(record), "")), ("call", "context"))
+        hint = suggestion(str(next(iter(record), "")), ("call", "context", "frame_end", "caller"))
         raise ValueError(f'this has neither "call" nor "context"{hint}')
 
     def _switch(self, record: Record) -> Context:
         context = Context(
-            _count(record["context"], "context", 1 << 31),
-            _optional(record, "label", _text),
-            _optional(record, "shares", lambda value: _count(value, "a context", 1 << 31)),
-            _optional(record, "driver", _driver),
-            _optional(record, "framebuffer", _framebuffer),
-            _extra(record, {"context", "label", "shares", "driver", "framebuffer"}),
+            decode_count(record["context"], "context", 1 << 31),
+            decode_optional(record, "label", decode_text),
+            decode_optional(record, "shares", lambda value: decode_count(value, "a context", 1 << 31)),
+            decode_optional(record, "driver", _driver),
+            decode_optional(record, "framebuffer", _framebuffer),
+            _extra(record, CONTEXT_KEYS),
         )
         if context.shares is not None and context.shares not in self._seen:
             raise ValueError(f"context {context.number} shares with {context.shares}, which has not appeared")
@@ -98,14 +103,14 @@ def _call(record: Record, context: int) -> Call:
             args.append(_number(value, param.kind) if param.size is None else _pointer(value, param))
         except ValueError as error:
             raise ValueError(f"{name}: {param.name}: {error}") from None
-    call = Call(name, tuple(args), context, _optional(record, "error", _enum))
+    call = Call(name, tuple(args), context, decode_optional(record, "error", _enum))
     if len(record) > 3 or not {"args", "error"} <= record.keys():
-        call.out = _optional(record, "out", lambda value: _output(value, function))
-        call.ret = _optional(record, "ret", lambda value: int(_number(value, _returned(function))))
-        call.crash = _optional(record, "crash", _text)
-        call.source = _optional(record, "source", _bytes)
-        call.pending = _optional(record, "pending", _enum)
-        call.added = _optional(record, "added", _text)
+        call.out = decode_optional(record, "out", lambda value: _output(value, function))
+        call.ret = decode_optional(record, "ret", lambda value: int(_number(value, _returned(function))))
+        call.crash = decode_optional(record, "crash", decode_text)
+        call.source = decode_optional(record, "source", _bytes)
+        call.pending = decode_optional(record, "pending", _enum)
+        call.added = decode_optional(record, "added", decode_text)
         call.extra = _extra(record, CALL_KEYS)
     return call
 
@@ -158,16 +163,18 @@ def _pointer(value: object, param: Param) -> Argument:
         return value
     if isinstance(value, dict):
         if "offset" in value and param.kind == "pixels":
-            return Offset(_count(value["offset"], "an offset", (1 << 64) - 1))
+            return Offset(decode_count(value["offset"], "an offset", (1 << 64) - 1))
         if "out" in value and param.out:
             return Room(
-                _count(value["out"], "an output buffer", limits.PAYLOAD_BYTES if memory else limits.ARRAY_VALUES)
+                decode_count(value["out"], "an output buffer", limits.PAYLOAD_BYTES if memory else limits.ARRAY_VALUES)
             )
         if "hex" in value and memory and not param.out:
             return _bytes(value["hex"])
     if not memory and not param.out:
         return _numbers(value, param.kind)
-    forms = ['{"out": n}' if param.out else '{"hex": "..."}']
+    if isinstance(value, list | tuple) and not param.out:
+        return _bytes(value)
+    forms = ['{"out": n}'] if param.out else ['{"hex": "..."}', "a list of bytes"]
     if param.kind == "pixels":
         forms.append('{"offset": n}')
     keys = ("out" if param.out else "hex", "offset")
@@ -184,16 +191,29 @@ def _output(value: object, function: Function) -> bytes | Numbers:
 
 
 def _bytes(value: object) -> bytes:
-    if isinstance(value, str):
+    if isinstance(value, dict) and "hex" in value:
+        value = value["hex"]
+    if isinstance(value, list | tuple):
+        value = bytes(map(_byte, value))
+    elif isinstance(value, str):
         try:
             value = bytes.fromhex(value)
         except ValueError:
             value = _loose_hex(str(value))
     if not isinstance(value, bytes):
-        raise ValueError(f"expected a string of hex digits, not {quoted(value)}")
+        raise ValueError(f"expected a string of hex digits or a list of bytes, not {quoted(value)}")
     if len(value) > limits.PAYLOAD_BYTES:
         raise ValueError(f"{len(value):,} bytes are over the limit of {limits.PAYLOAD_BYTES:,}")
     return value
+
+
+def _byte(value: object) -> int:
+    """Not 1.0, which whoever typed it meant as a color or as a GLfloat."""
+    if type(value) is int and 0 <= value <= 0xFF:
+        return value
+    if isinstance(value, str) and re.fullmatch("0x[0-9a-f]{1,2}", value.lower()):
+        return int(value, 16)
+    raise ValueError(f"a list of bytes takes whole numbers from 0 to 255, whatever the pixel type, not {quoted(value)}")
 
 
 def _loose_hex(text: str) -> bytes:
@@ -205,7 +225,7 @@ def _loose_hex(text: str) -> bytes:
     return bytes.fromhex(digits)
 
 
-def _count(value: object, what: str, limit: int) -> int:
+def decode_count(value: object, what: str, limit: int) -> int:
     if type(value) is not int or value < 0:
         raise ValueError(f"{what} must be a whole number from 0, not {quoted(value)}")
     if value > limit:
@@ -213,29 +233,33 @@ def _count(value: object, what: str, limit: int) -> int:
     return value
 
 
-def _text(value: object) -> str:
+def decode_text(value: object) -> str:
     if not isinstance(value, str):
         raise ValueError(f"expected a string, not {quoted(value)}")
     value.encode()  # JSON can spell half a surrogate pair, which no output could hold
     return value
 
 
-def _texts(value: object) -> tuple[str, ...]:
+def _extensions(value: object) -> tuple[str, ...]:
+    """A list, or one string as glGetString gives it or glxinfo prints it."""
+    if isinstance(value, str):
+        value = [value]
     if not isinstance(value, list | tuple):
         raise ValueError(f"expected a list of strings, not {quoted(value)}")
-    return tuple(map(_text, value))
+    words = " ".join(map(decode_text, value)).replace(",", " ").split()
+    return tuple(map(names.parse_extension, words))
 
 
 def _driver(value: object) -> Driver:
     if not isinstance(value, dict):
         raise ValueError(f"expected an object, not {quoted(value)}")
     return Driver(
-        _optional(value, "vendor", _text) or "",
-        _optional(value, "renderer", _text) or "",
-        _optional(value, "version", _text) or "",
-        _optional(value, "extensions", _texts),
-        _optional(value, "emulated", _texts) or (),
-        _extra(value, {"vendor", "renderer", "version", "extensions", "emulated"}),
+        decode_optional(value, "vendor", decode_text) or "",
+        decode_optional(value, "renderer", decode_text) or "",
+        decode_optional(value, "version", decode_text) or "",
+        decode_optional(value, "extensions", _extensions),
+        decode_optional(value, "emulated", _extensions) or (),
+        _extra(value, DRIVER_KEYS),
     )
 
 
@@ -246,14 +270,14 @@ def _framebuffer(value: object) -> Framebuffer:
     if not isinstance(bits, Sequence) or len(bits) != 4:
         raise ValueError("bits must list red, green, blue and alpha")
     return Framebuffer(
-        _count(value.get("width"), "width", 1 << 31),
-        _count(value.get("height"), "height", 1 << 31),
-        tuple(_count(size, "a size in bits", 64) for size in bits),
-        _extra(value, {"width", "height", "bits"}),
+        decode_count(value.get("width"), "width", 1 << 31),
+        decode_count(value.get("height"), "height", 1 << 31),
+        tuple(decode_count(size, "a size in bits", 64) for size in bits),
+        _extra(value, FRAMEBUFFER_KEYS),
     )
 
 
-def _optional(record: Record, key: str, decode: Callable[[object], Any]) -> Any:
+def decode_optional(record: Record, key: str, decode: Callable[[object], Any]) -> Any:
     value = record.get(key)
     try:
         return None if value is None else decode(value)
@@ -261,7 +285,7 @@ def _optional(record: Record, key: str, decode: Callable[[object], Any]) -> Any:
         raise ValueError(f"{key}: {error}") from None
 
 
-def _extra(record: Record, known: set[str] | frozenset[str]) -> Extra:
+def _extra(record: Record, known: frozenset[str]) -> Extra:
     if record.keys() <= known:
         return None
     extra = {key: value for key, value in record.items() if key not in known}

@@ -72,11 +72,11 @@ class CallRecords:
 class CallLines:
     """`decode` turns a line of the text form into an item, with `decoder`."""
 
-    def __init__(self, decoder: Decoder, decode: Callable[[str], Call | Context]) -> None:
+    def __init__(self, decoder: Decoder, decode: Callable[[str], Call | Context | Record]) -> None:
         self._decoder, self._decode = decoder, decode
         self._shapes: dict[tuple[int, tuple[str, str]], Call] = {}
 
-    def decode(self, line: str) -> Call | Context:
+    def decode(self, line: str) -> Call | Context | Record:
         before, digits, after = line, "", ""
         if (opening := _PAYLOAD_OPENING.search(line)) and (end := line.find('"', opening.end())) > opening.end():
             before, digits, after = line[: opening.end()], line[opening.end() : end], line[end:]

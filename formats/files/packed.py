@@ -12,17 +12,19 @@ import zstandard
 
 from .. import batches, fast_paths, limits
 from ..errors import TraceError
+from ..marks import MarkQueue, Marks
 from ..patches import PatchedRun, Patches
 from ..trace import Batch, Call, Context, Header, Item, Run, call_count
 from . import decoding, encoding, kept_payloads
 from .columns import BatchDecoder, BatchEncoder
 from .known_shapes import CallRecords
+from .mark_records import ColumnDecoder, ColumnEncoder
 
 VERSION = 2
 MAGIC = b"\xa7lutrace"  # the first key, after the byte that opens the header's map
 _CHUNK_TARGET = 2 * limits.MIB
 _PAYLOADS_PER_CHUNK = 32 * limits.MIB
-_PAYLOADS_HELD = kept_payloads.LARGE_WINDOW + _PAYLOADS_PER_CHUNK + 3 * limits.PAYLOAD_BYTES
+_FRAME_ENDS_PER_CHUNK = 1 << 16
 _PAYLOAD_EXTENSION = 1  # the msgpack extension type of a reference to a payload
 _SEAL = 4
 _RAW_OPENING = b"\x82\xa3raw\xc6"  # a map of two keys, the first key, and the type of a long binary string
@@ -44,6 +46,7 @@ class Writer:
         self._gatherer = batches.Gatherer()
         self._batches = BatchEncoder(self._encode_call, self._reference)
         self._large = kept_payloads.SearchablePayloads()
+        self._marks, self._mark_encoder = MarkQueue(), ColumnEncoder()
         self._chunk_calls = self._chunk_payload_bytes = self._total_calls = 0
         self._seal(encoding.encode_header(header, VERSION))
 
@@ -60,6 +63,12 @@ class Writer:
             self._write_run(item)
         else:
             self._write_batch(item)
+
+    def mark(self, marks: Marks) -> None:
+        self._marks.add(marks)
+        if len(self._marks.ends) >= _FRAME_ENDS_PER_CHUNK:
+            self._write_gathered()
+            self._end_chunk()
 
     def flush(self) -> None:
         self._write_gathered()
@@ -142,12 +151,18 @@ class Writer:
             self._end_chunk()
 
     def _end_chunk(self) -> None:
+        marks = self._marks.take(self._total_calls + self._chunk_calls, with_last_ends=True)
+        if len(marks.ends) > limits.CHUNK_CALLS:
+            raise TraceError(f"a chunk is over the limit of {limits.CHUNK_CALLS:,} frame ends")
         with memoryview(self._packer.getbuffer()) as body:
-            if not body:
+            if not body and not marks:
                 return
             if len(body) > limits.CHUNK_BYTES:
                 raise TraceError(f"a label or unknown key is over the limit of {limits.CHUNK_BYTES:,} bytes")
-            self._seal({"chunk": self._compressor.compress(body)})
+            record = {"chunk": self._compressor.compress(body)}
+        if marks:
+            record["marks"] = self._compressor.compress(self._mark_encoder.encode(marks, self._total_calls))
+        self._seal(record)
         self._packer.reset()
         self._total_calls += self._chunk_calls
         self._chunk_calls = self._chunk_payload_bytes = 0
@@ -179,7 +194,7 @@ def _fits_a_chunk(batch: Batch) -> bool:
     return inside <= limits.CHUNK_BYTES // 3 and outside <= _PAYLOADS_PER_CHUNK
 
 
-def read(file: BinaryIO, name: str) -> Iterator[Header | Item]:
+def read(file: BinaryIO, name: str) -> Iterator[Header | Item | Marks]:
     """The header, then the items. Those of a chunk come only once all of it is known to be sound."""
     reader = _Reader(file)
     try:
@@ -207,10 +222,11 @@ class _Reader:
         self._decoder = decoding.Decoder()
         self._batches = BatchDecoder(self._decoder.decode)
         self._call_records = CallRecords(self._decoder)
+        self._marks = ColumnDecoder()
         self._decompressor = zstandard.ZstdDecompressor()
         self._unpacker = self._new_unpacker(limits.PAYLOAD_BYTES + limits.CHUNK_BYTES)
 
-    def items(self) -> Iterator[Header | Item]:
+    def items(self) -> Iterator[Header | Item | Marks]:
         yield decoding.decode_header(self._next_object(), VERSION)
         while "end" not in (record := self._next_object()):
             if "payload" in record:
@@ -218,7 +234,12 @@ class _Reader:
             elif "raw" in record:
                 self._keep(record["raw"])
             elif "chunk" in record:
-                yield from _handed_over(self._chunk(self._decompress(record["chunk"], limits.CHUNK_BYTES)))
+                items, calls = self._chunk(self._decompress(record["chunk"], limits.CHUNK_BYTES))
+                if "marks" in record:
+                    body = self._decompress(record["marks"], limits.MARK_BYTES)
+                    yield self._marks.decode(body, self.calls, self.calls + calls)
+                self.calls += calls
+                yield from _handed_over(items)
                 self._large.end_chunk()
                 self._batches.end_chunk()
         if record["end"] != self.calls:
@@ -230,8 +251,8 @@ class _Reader:
         if not isinstance(payload, bytes) or len(payload) > limits.PAYLOAD_BYTES:
             raise ValueError(f"a payload must be bytes, within the limit of {limits.PAYLOAD_BYTES:,}")
         self._large.add(payload)
-        if self._large.size > _PAYLOADS_HELD:
-            raise ValueError(f"the payloads of one chunk are over the limit of {_PAYLOADS_HELD:,} bytes")
+        if self._large.size > limits.CHUNK_PAYLOAD_BYTES:
+            raise ValueError(f"the payloads of one chunk are over the limit of {limits.CHUNK_PAYLOAD_BYTES:,} bytes")
 
     def _new_unpacker(self, size: int) -> msgpack.Unpacker:
         return msgpack.Unpacker(
@@ -281,7 +302,8 @@ class _Reader:
             raise ValueError("damaged: a reference to a payload that is not there")
         return payload
 
-    def _chunk(self, body: bytes) -> list[Item]:
+    def _chunk(self, body: bytes) -> tuple[list[Item], int]:
+        """Its items, and how many calls they have."""
         items: list[Item] = []
         calls = end = 0
         unpacker = self._new_unpacker(len(body) + 1)
@@ -301,8 +323,7 @@ class _Reader:
         items += self._call_records.take()
         if end != len(body):
             raise ValueError("damaged: a chunk ends inside a record")
-        self.calls += calls
-        return items
+        return items, calls
 
     def _item(self, record: object) -> Item:
         if isinstance(record, dict) and "call" not in record and "context" not in record:

@@ -1,21 +1,23 @@
 """The text form: JSON Lines."""
 
 import codecs
-import difflib
 import io
 import json
 import math
-import warnings
+import re
 from collections.abc import Callable, Iterator
 from typing import Any, BinaryIO
 
 from .. import fast_paths, limits
 from ..describe import enum_groups
-from ..errors import TraceError, TraceWarning, quoted
+from ..errors import TraceError, quoted
 from ..gl import enums
+from ..marks import MarkQueue, Marks
 from ..trace import Call, Context, Header, Item
 from . import decoding, encoding
+from .doubts import Doubts
 from .known_shapes import CallLines
+from .mark_records import LineDecoder, LineEncoder, is_mark
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -24,6 +26,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _LINE_PIECE = 1 << 20
+_COMMENT = ("#", "//")
 
 
 def encoding_of(start: bytes) -> str:
@@ -36,30 +39,50 @@ def encoding_of(start: bytes) -> str:
     return "utf-8-sig"
 
 
-def read(file: BinaryIO, name: str) -> Iterator[Header | Item]:
+def begins(start: bytes) -> bool:
+    """Whether a file that starts so is text. A comment may be in any code page."""
+    if start.lstrip().startswith((b"#", b"//")):
+        return True
+    try:
+        opening = codecs.getincrementaldecoder(encoding_of(start))().decode(start)
+    except UnicodeError:
+        return False
+    return all(word.isascii() and word.isprintable() for word in opening.split()) or opening.lstrip().startswith(
+        _COMMENT
+    )
+
+
+def read(file: BinaryIO, name: str) -> Iterator[Header | Item | Marks]:
     """The header, then the items."""
     codec = encoding_of(file.read(4))
     file.seek(0)
     lines = io.TextIOWrapper(file, codec, errors="surrogateescape")
     decode = _line_decoder()
     begun = False
-    doubted: set[str] = set()
-    number = 0
+    doubts = Doubts(name)
+    marks = LineDecoder()
+    number = calls = 0
     try:
         while True:
             number += 1
             if not (line := _next_line(lines)):
                 break
-            if line.isspace():
+            if line[0] != "{" and (line.isspace() or line.lstrip().startswith(_COMMENT)):
                 continue
             if not begun:
                 begun = True
-                yield decoding.decode_header(_parse(line, first=True))
+                header = decoding.decode_header(_parse(line, first=True))
+                doubts.note(header, number)
+                yield header
                 continue
             item = decode(line)
-            if isinstance(item, Call) and item.extra:
-                _doubt_keys(item.extra.keys() - doubted, f"{name}: line {number}")
-                doubted.update(item.extra)
+            if isinstance(item, dict):
+                yield marks.decode(item, calls)
+                doubts.note(item, number)
+                continue
+            if item.extra or isinstance(item, Context):
+                doubts.note(item, number)
+            calls += isinstance(item, Call)
             yield item
     except UnicodeError:
         raise TraceError(f"{name}: line {number}: not valid Unicode text; save the file as UTF-8") from None
@@ -69,14 +92,16 @@ def read(file: BinaryIO, name: str) -> Iterator[Header | Item]:
         if not file.closed:
             lines.detach()
     if not begun:
-        raise TraceError(f"{name}: the file is empty")
+        raise TraceError(f"{name}: the file is empty, but for blank lines and comments")
 
 
-def _line_decoder() -> Callable[[str], Call | Context]:
+def _line_decoder() -> Callable[[str], Call | Context | decoding.Record]:
+    """The record of a frame end or a caller stays as it is."""
     decoder = decoding.Decoder()
 
-    def decode(line: str) -> Call | Context:
-        return decoder.decode(_parse(line, first=False))
+    def decode(line: str) -> Call | Context | decoding.Record:
+        record = _parse(line, first=False)
+        return record if isinstance(record, dict) and is_mark(record) else decoder.decode(record)
 
     return CallLines(decoder, decode).decode if fast_paths.enabled() else decode
 
@@ -96,16 +121,41 @@ def _next_line(lines: io.TextIOWrapper) -> str:
 
 
 def _parse(line: str, first: bool) -> object:
+    if first and re.match(r"\s*\[\s*(\{|$)", line):
+        raise ValueError("this is one JSON array, but a trace has one record on each line; `jq -c '.[]'` converts it")
     if first and not line.lstrip().startswith("{"):
         raise ValueError('not a lutrace trace, or a damaged one: it must begin with a header such as {"lutrace":1}')
-    if not line.isascii():
-        line.encode()  # fails on the bytes that decoding had to escape
+    line = line.rstrip()
     try:
-        return json.loads(line.rstrip(), object_pairs_hook=_without_repeats)
+        record, end = _JSON.raw_decode(line, len(line) - len(line.lstrip()))
     except json.JSONDecodeError as error:
-        raise ValueError(f"not JSON at column {error.colno}: {error.msg.removesuffix(' at')}") from None
+        line[: error.pos + 1].encode()  # in some code pages, half of a character reads as a backslash
+        raise ValueError(f"not JSON at column {error.colno}: {_cause(error)}") from None
     except RecursionError:
         raise ValueError(f"nested deeper than the limit of {limits.NESTING}") from None
+    if not line.isascii():
+        line[:end].encode()  # fails on the bytes that decoding had to escape
+    if (rest := line[end:].lstrip()) and not rest.startswith(_COMMENT):
+        raise ValueError(f"{quoted(rest)} follows the record; each has a line to itself, with no comma after it")
+    return record
+
+
+def _cause(error: json.JSONDecodeError) -> str:
+    before, rest = error.doc[: error.pos].rstrip(), error.doc[error.pos :]
+    if not rest or rest.startswith(_COMMENT):
+        return (
+            "the line ends before the record does; each record must be whole on one line, "
+            "so pretty-printed JSON has to go through `jq -c .` first"
+        )
+    if rest[0] in "'\u2018\u201c\u201d":
+        return 'strings take plain double quotes (")'
+    if before.endswith(",") and rest[0] in "]}":
+        return f"a comma stands before {rest[0]}"
+    if before.endswith("0") and rest[0] in "xX":
+        return 'a hex number needs quotes, as in "0x80D0"'
+    if rest.startswith("GL_"):
+        return 'an enum needs quotes, as in "GL_RGB"'
+    return error.msg.removesuffix(" at")
 
 
 def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
@@ -117,16 +167,14 @@ def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
     return record
 
 
-def _doubt_keys(keys: set[str], where: str) -> None:
-    """Unknown keys are ignored, but a misspelt result would then go unchecked in silence."""
-    for key in sorted(keys):
-        if near := difflib.get_close_matches(key[:20].lower(), decoding.CALL_KEYS, n=1, cutoff=0.75):
-            warnings.warn(f"{where}: ignoring the key {quoted(key)}; did you mean {near[0]}?", TraceWarning, 2)
+_JSON = json.JSONDecoder(object_pairs_hook=_without_repeats)
 
 
 class Writer:
     def __init__(self, file: BinaryIO, header: Header) -> None:
         self._file = file
+        self._marks, self._mark_encoder = MarkQueue(), LineEncoder()
+        self._calls = 0
         self._line(encoding.encode_header(header))
 
     def write(self, item: Item) -> None:
@@ -134,13 +182,24 @@ class Writer:
             self._line(encoding.encode_context(item))
         else:
             for call in (item,) if isinstance(item, Call) else item:
+                self._calls += 1
+                if self._marks:
+                    self._write_marks(self._marks.take(self._calls))
                 self._line(spelled(call))
 
+    def mark(self, marks: Marks) -> None:
+        self._marks.add(marks)
+
     def flush(self) -> None:
+        self._write_marks(self._marks.take(self._calls, with_last_ends=True))
         self._file.flush()
 
     def finish(self) -> None:
         self.flush()
+
+    def _write_marks(self, marks: Marks) -> None:
+        for record in self._mark_encoder.records(marks):
+            self._line(record)
 
     def _line(self, record: decoding.Record) -> None:
         self._file.write(json.dumps(record, separators=(",", ":"), default=_foreign).encode() + b"\n")

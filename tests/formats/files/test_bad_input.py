@@ -1,7 +1,7 @@
 import codecs
 import contextlib
 import json
-import resource
+import sys
 
 import msgpack
 import pytest
@@ -153,11 +153,14 @@ PAST_LIMITS = {
 @pytest.mark.parametrize("what", PAST_LIMITS)
 def test_past_a_limit_the_refusal_is_quick_and_clear(tmp_path, what):
     def caps():
+        import resource
+
         resource.setrlimit(resource.RLIMIT_AS, (1 << 30, 1 << 30))
         resource.setrlimit(resource.RLIMIT_CPU, (20, 20))
 
+    limited = {"preexec_fn": caps} if sys.platform == "linux" else {}
     (tmp_path / "big").write_bytes(PAST_LIMITS[what]())
-    done = cli("replay", tmp_path / "big", "-o", tmp_path / "out", preexec_fn=caps, env={"OPENBLAS_NUM_THREADS": "1"})
+    done = cli("replay", tmp_path / "big", "-o", tmp_path / "out", **limited, env={"OPENBLAS_NUM_THREADS": "1"})
     assert (done.returncode, done.stderr.count("\n")) == (2, 1)
     assert "limit of" in done.stderr
 

@@ -90,7 +90,7 @@ def test_images_that_differ_in_one_byte_are_told_apart_and_stored_once(tmp_path)
 
 def test_a_batch_past_the_limits_is_written_in_parts(tmp_path, monkeypatch):
     monkeypatch.setattr(packed, "_PAYLOADS_PER_CHUNK", 1 << 16)
-    monkeypatch.setattr(packed, "_PAYLOADS_HELD", 1 << 18)
+    monkeypatch.setattr(limits, "CHUNK_PAYLOAD_BYTES", 1 << 18)
     monkeypatch.setattr(kept_payloads, "LARGE_WINDOW", 1 << 16)
     many = batch_of([b"x"], [(0, 0), (2, -1)] * 40_000)
     heavy = loads_of([number.to_bytes(2) * 5000 for number in range(2000)])

@@ -72,6 +72,7 @@ def test_a_patched_run_is_its_payloads(tmp_path_factory, rounds, data):
     assert [each.args[-1] for each in lutrace.read(path).calls()] == payloads
 
 
+@pytest.mark.filterwarnings("ignore:.*ignoring the key")
 def test_unknown_keys_are_kept(tmp_path):
     lines = [{"lutrace": 1, "by": {"a": [1]}}, {"context": 1, "why": None}, {"call": "glEnd", "args": [], "zzz": "é"}]
     (tmp_path / "a.jsonl").write_text("\n".join(map(json.dumps, lines)))

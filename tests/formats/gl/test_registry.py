@@ -6,7 +6,8 @@ from xml.etree import ElementTree
 
 import pytest
 
-from lutrace.formats.gl.calls import ALL_FUNCTIONS
+from lutrace.formats.gl import names
+from lutrace.formats.gl.calls import ALL_FUNCTIONS, FUNCTIONS
 
 REGISTRY = Path("/usr/share/khronos-api/gl.xml")
 CONCERNED = re.compile(
@@ -82,3 +83,36 @@ def test_each_function_has_the_registrys_parameters(registry):
         name: [param.c_type.replace("uint32", "int32") for param in each.params] for name, each in ALL_FUNCTIONS.items()
     }
     assert {name: types for name, types in ours.items() if declared.get(name) != types} == {}
+
+
+def test_each_name_comes_with_the_registrys_version_or_extension(registry):
+    sources = {name: set() for name in FUNCTIONS}
+    for part in [*registry.findall("feature[@api='gl']"), *registry.find("extensions")]:
+        source = tuple(map(int, part.get("number").split("."))) if part.tag == "feature" else part.get("name")
+        for command in part.findall("require/command"):
+            sources.get(command.get("name"), set()).add(source)
+    # The registry lists these under one extension only, though another one needs them too.
+    sources["glColorSubTableEXT"].add("GL_EXT_paletted_texture")
+    for name in filter(re.compile("SGI$").search, sources):
+        sources[name].add("GL_SGI_texture_color_table")
+    aliased = {each.core_name for each in FUNCTIONS.values() if each.name != each.core_name}
+    for name, function in FUNCTIONS.items():
+        ours = {alias.source for alias in names.aliases(name) if alias.name == name} - {names.ANY_VERSION}
+        if function.core_name in aliased:
+            assert ours == sources[name], name
+        else:
+            assert (ours, max(sources[name]) <= (1, 1)) == (set(), True), name
+
+
+@pytest.mark.parametrize(
+    ("name", "version", "extensions", "usable"),
+    [
+        ("glBindBuffer", (1, 4), ["GL_ARB_vertex_buffer_object"], ["glBindBufferARB"]),
+        ("glBindBufferARB", (1, 5), [], ["glBindBuffer"]),
+        ("glActiveTextureARB", (1, 3), ["GL_ARB_multitexture"], ["glActiveTextureARB", "glActiveTexture"]),
+        ("glTexImage3D", (1, 1), [], []),
+        ("glColorTableSGI", (4, 5), [], ["glColorTableSGI", "glColorTable"]),
+    ],
+)
+def test_the_names_for_a_driver(name, version, extensions, usable):
+    assert names.usable_names(name, False, names.Advertised(version, frozenset(extensions))) == usable
