@@ -7,14 +7,14 @@ import numpy as np
 
 from ..formats import batches
 from ..formats.errors import TraceError
-from ..formats.trace import Batch, Call, Context, Item, Run, Trace, call_count
-from .reference import Effect, Machine, Outcome, Stretch, Walker, canonical, over_limit, rounds
+from ..formats.trace import Batch, Call, Context, Header, Item, Run, call_count
+from .reference import Effect, Machine, Memory, Outcome, Stretch, Walker, canonical, over_limit, rounds
 
 
-def reference_results(trace: Trace) -> Iterator[Item]:
-    machine = Machine(trace.header)
+def reference_results(header: Header, items: Iterable[Item]) -> Iterator[Item]:
+    machine = Machine(header)
     walker, answerer, index = Walker(machine), _Answerer(machine), 0
-    for item in batches.for_replay(trace.items):
+    for item in batches.for_replay(items):
         if isinstance(item, Context):
             machine.switch(item)
             yield replace(item, driver=None)
@@ -31,6 +31,8 @@ class _Answerer:
     def plainly(self, call: Call, index: int) -> tuple[Outcome, Item]:
         outcome = self._machine.execute(call, index)
         try:
+            if isinstance(outcome.out, Memory) and outcome.judged:
+                self._machine.budget.write_blank(outcome.out.blank)
             return outcome, canonical(call, outcome)
         except TraceError as error:
             raise over_limit(call, index, error) from None

@@ -8,6 +8,7 @@ from weakref import WeakKeyDictionary
 
 from ...formats import fast_paths
 from ..reference import EMPTY, Level, LevelKey, Table, Texture
+from ..reference.pixels.image import Indices
 
 _MOST_PALETTES = 256  # that an image is remembered to have been read through
 
@@ -62,7 +63,7 @@ class History:
             return True
         images = self._texture(texture).images
         if key not in images or images[key].level is not level:
-            indices = level.internalformat, level.shape, level.indices and _digest(level.indices().tobytes()), how
+            indices = level.internalformat, level.shape, level.indices and _digest_of(level.indices()), how
             if key not in images or images[key].indices != indices:
                 images[key] = _ProbedImage(level, indices)
             images[key].level = level
@@ -87,6 +88,11 @@ class History:
 def contents_of(internalformat: int, entries: bytes) -> Contents:
     """Probes read unsigned bytes, so tables that agree as RGBA8 are the same to them."""
     return Contents(internalformat, len(entries) // 4, _digest(entries))
+
+
+def _digest_of(indices: Indices) -> bytes:
+    """An image without data repeats one index, and takes no memory."""
+    return _digest(indices.tobytes()) if any(indices.strides) else indices[:1, :1, :1].tobytes()
 
 
 def _digest(data: bytes) -> bytes:

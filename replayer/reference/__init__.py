@@ -8,7 +8,7 @@ from . import rounds
 from .batching.changes import changes_in
 from .batching.effects import Effect
 from .batching.stretches import Stretch
-from .batching.walking import Walk, Walker
+from .batching.walking import Taker, Walk, Walker
 from .commands.buffers import Buffer
 from .commands.core import Command, Stop, Store
 from .commands.storage import Payload
@@ -17,7 +17,8 @@ from .commands.transfer import Transferred
 from .dependencies import Dependencies
 from .machine import Machine, canonical, over_limit
 from .model import ImagingState, Model, Settings
-from .outcome import Memory, Outcome, ReadBack, Rectangle, Span, Values
+from .outcome import Memory, Outcome, ReadBack, Rectangle, Span, Values, doubt_about
+from .pixels.doubts import Doubt
 from .profile import REFERENCE, Answers, Profile
 from .table import EMPTY, Table
 
@@ -28,6 +29,7 @@ __all__ = [
     "Buffer",
     "Command",
     "Dependencies",
+    "Doubt",
     "Effect",
     "ImagingState",
     "Level",
@@ -46,6 +48,7 @@ __all__ = [
     "Store",
     "Stretch",
     "Table",
+    "Taker",
     "Texture",
     "Transferred",
     "Values",
@@ -53,6 +56,7 @@ __all__ = [
     "Walker",
     "canonical",
     "changes_in",
+    "doubt_about",
     "over_limit",
     "rounds",
 ]

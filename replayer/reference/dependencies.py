@@ -15,12 +15,13 @@ class Dependencies(Generic[Writer]):
     def __init__(self) -> None:
         self.running: Writer | None = None
         self.read: set[Writer] = set()
+        self.replaced: list[Writer] = []  # the calls whose values the running one has overwritten
 
     def new_store(self) -> Store:
         return _TrackedStore(self)
 
     def begin(self, writer: Writer) -> None:
-        self.running, self.read = writer, set()
+        self.running, self.read, self.replaced = writer, set(), []
 
     def end(self) -> set[Writer]:
         """The calls that wrote what this one has read."""
@@ -44,8 +45,10 @@ class _TrackedStore(dict[Hashable, Any]):
             self.dependencies.read.add(writer)
 
     def _write(self, key: Hashable) -> None:
-        if self.dependencies.running:
-            self.writers[key] = self.dependencies.running
+        if running := self.dependencies.running:
+            if (earlier := self.writers.get(key)) and earlier is not running:
+                self.dependencies.replaced.append(earlier)
+            self.writers[key] = running
 
     def __getitem__(self, key: Hashable) -> Any:
         self._read(key)

@@ -6,6 +6,7 @@ from dataclasses import replace
 from ...formats.describe import signature
 from ...formats.errors import TraceError
 from ...formats.trace import Call, Context, Driver, Framebuffer, Header
+from .budget import Budget
 from .commands.core import Store
 from .model import Model
 from .outcome import Memory, Outcome, Values
@@ -33,6 +34,7 @@ class Machine:
         self._model = model
         self._exact = exact
         self._new_store = new_store
+        self.budget = Budget(bounded=True)
 
     def switch(self, context: Context) -> Model:
         before = self.settings.get(context.number)
@@ -46,7 +48,7 @@ class Machine:
         if before is None:
             shares = context.shares if context.shares != context.number else None
             objects = None if shares is None else self.model(shares).objects
-            profile = self._profile(setting.driver, setting.framebuffer)
+            profile = replace(self._profile(setting.driver, setting.framebuffer), budget=self.budget)
             self.models[context.number] = self._model(profile, objects, self._new_store)
         elif context.framebuffer:
             model = self.models[context.number]

@@ -7,13 +7,14 @@ from typing import Any
 
 from ...formats import gl
 from ...formats.gl import targets
-from ...formats.gl.pixels import STORE_DEFAULTS
+from ...formats.gl.pixels import INDEX_BITS, STORE_DEFAULTS, Shape
 from ...formats.trace import Numbers
 from .commands.attributes import Attributes
 from .commands.buffers import Buffer
 from .commands.convolution import FILTER_PARAMETERS
 from .commands.core import Store
 from .commands.texture_objects import Texture
+from .pixels.image import Indices
 from .table import EMPTY, Table
 
 Settings = dict[int, Any]
@@ -100,6 +101,16 @@ class Model(Attributes):
         value: float = self.state[pname]
         return value
 
+    def setting_key(self, pname: int) -> Hashable:
+        """Under this key a store sees the writes to a `setting`. `switch_key` gives that of an enable."""
+        return targets.BUFFER_TARGETS.get(pname, pname)
+
+    def binding_key(self, target: int, unit: int) -> Hashable:
+        return "binding", unit, target
+
+    def table_parameter_key(self, target: int, pname: int) -> Hashable:
+        return pname, target
+
     def core_settings(self) -> Settings:
         """Those settings of a pixel transfer that every GL has."""
         return {
@@ -138,6 +149,24 @@ class Model(Attributes):
     def texture_at(self, target: int, name: int) -> Texture | None:
         """As `texture`, but 0 names that target's default one."""
         return self.texture(name) if name else self.default_textures[target]
+
+    def store_identity(self, texture: Texture | None = None) -> int:
+        """The `id` of the store, among those that `new_store` made, which has this context's or a texture's state."""
+        return id(texture.state if texture else self.state)
+
+    def replaced_indices(self) -> tuple[Shape, Indices] | None:
+        """The corner and the indices that the glTexSubImage which has just succeeded wrote, if it wrote indices."""
+        args = self.command.args
+        image = self.level(args["target"], args["level"])
+        if image is None or not image.indexed:
+            return None
+        z, y, x = (args[name] + image.border if name in args else 0 for name in ("zoffset", "yoffset", "xoffset"))
+        return (z, y, x), self.texture_indices(args["data"], INDEX_BITS[image.internalformat])()
+
+    def keep_state_in(self, store: Store) -> None:
+        """Moves the context's own state to a store that watches what is written."""
+        store.update(self.state)
+        self.state = store
 
     def has_list(self, name: int) -> bool:
         return ("list", name) in self.objects

@@ -8,7 +8,8 @@ import numpy as np
 from ...formats import gl, limits
 from ...formats.gl.pixels import Placement
 from ...formats.trace import FILL, Numbers
-from .pixels import conversion
+from .pixels import conversion, doubts
+from .pixels.doubts import Doubt, Doubts, merged
 from .pixels.image import Image, Octets
 
 Span = tuple[int, int]
@@ -41,6 +42,11 @@ class ReadBack:
             self._first = next(self.readings())
         return self._first
 
+    @property
+    def data_size(self) -> int:
+        """The bytes of its pixels, unless they come from an image without data."""
+        return 0 if self.image.only_pixel else self.placement.count * self.placement.layout.pixel_bytes
+
     def components(self, image: Image) -> conversion.Components:
         return conversion.pack(image, self.placement.layout, self.signed_rules[0], self.whole_numbers)
 
@@ -59,6 +65,13 @@ class Memory:
     parts: list[ReadBack] = field(default_factory=list)
     background: bytes | None = None  # None for the fill
     undefined: list[Span] = field(default_factory=list)
+
+    @property
+    def blank(self) -> int:
+        """How many of its bytes have no data behind them."""
+        if self.background and not self.undefined:
+            return self.size - len(self.background)
+        return self.size - sum(part.data_size for part in self.parts if part.span[1] <= self.size)
 
     def canonical(self) -> bytes:
         if len(self.parts) == 1 and self.background is None:
@@ -96,6 +109,26 @@ class Outcome:
     writes: dict[str, Placement] = field(default_factory=dict)  # by output parameter
     packed: list[ReadBack] = field(default_factory=list)  # into the pack buffer
     changed: list[object] = field(default_factory=list)  # the tables and textures that a probe should look at
+    doubts: Doubts = ()  # why it is not judged, or why `out` has undefined spans
+    index: int | None = None  # of the call
+
+
+def doubt_about(outcome: Outcome) -> Doubt:
+    """Why an outcome cannot be judged in full. Its origin is None unless an earlier call is to blame."""
+    found = outcome.doubts or _doubts_in(outcome.out)
+    if len(found) > 1:
+        return Doubt(", or ".join(doubt.reason for doubt in found), None)
+    reason, origin = found[0]
+    return Doubt(reason, None if origin == outcome.index else origin)
+
+
+def _doubts_in(out: Memory | Values | None) -> Doubts:
+    if out is None:
+        return (Doubt(doubts.NO_OUTPUT),)
+    if isinstance(out, Values):
+        return (Doubt(doubts.BAD_PARAMETER),)
+    # Every other source of an undefined value names itself.
+    return merged(*(part.image.doubts for part in out.parts if not part.image.defined)) or (Doubt(doubts.OVERFLOW),)
 
 
 def as_type(values: Numbers, kind: str) -> Numbers:

@@ -6,6 +6,7 @@ from ...formats.extensions import lacking
 from ...formats.gl import targets
 from ...formats.gl.pixels import KNOWN_FORMATS
 from ...formats.trace import Driver, Framebuffer
+from .budget import Budget
 
 REFERENCE = Driver("lutrace", "lutrace reference", "2.1", (*targets.TABLE_EXTENSIONS, targets.PIXEL_BUFFERS))
 
@@ -59,9 +60,11 @@ class Profile:
     version: tuple[int, int] | None = (2, 1)
     framebuffer: Framebuffer | None = None
     lacking: frozenset[str] = frozenset()
+    extensions: frozenset[str] | None = None  # those about tables that a judged driver has, if that is known
     follows_driver: bool = False  # where a call may or may not fail, it does as the trace says
     judging: bool = False  # results carry all that is allowed, not the canonical value alone
     answers: Answers = field(default_factory=Answers)
+    budget: Budget = field(default_factory=Budget)
 
     @property
     def signed_rules(self) -> tuple[bool, ...]:
@@ -71,10 +74,12 @@ class Profile:
     @staticmethod
     def judge(driver: Driver | None, framebuffer: Framebuffer | None, answers: Answers) -> "Profile":
         emulated = driver is not None and targets.IMAGING in driver.emulated
+        listed = None if driver is None or driver.extensions is None else (*driver.extensions, *driver.emulated)
         return Profile(
             version=driver.gl_version if driver and not emulated else None,
             framebuffer=framebuffer,
             lacking=lacking(driver),
+            extensions=None if listed is None else frozenset(listed),
             follows_driver=True,
             judging=True,
             answers=answers,

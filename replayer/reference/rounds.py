@@ -4,12 +4,14 @@ That is sound when no round depends on the one before. The pixels go through the
 the same arithmetic as ever, only with a depth.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Protocol, TypeVar
 
 from ...formats import batches, gl, limits
 from ...formats.trace import Batch, Call, Offset, Room, Run, call_count
+from .batching.stretches import Stretch
 from .batching.walking import Taker, Walker
+from .machine import Machine
 from .model import Model
 from .outcome import Outcome
 
@@ -29,6 +31,25 @@ _REPEATABLE = frozenset(
 class RoundTaker(Taker[T_co], Protocol):
     def rounds_at_once(self, run: Run, outcomes: list[Outcome]) -> T_co | None:
         """Gets one outcome for each call of a round, with a layer for each round. It may decline."""
+
+
+class ForState:
+    """Takes calls only for the state that they leave."""
+
+    def __init__(self, machine: Machine) -> None:
+        self._machine = machine
+
+    def plainly(self, call: Call, index: int) -> tuple[Outcome, bool]:
+        return self._machine.execute(call, index), True
+
+    def doubts(self, stretch: Stretch) -> Iterable[int]:
+        return ()
+
+    def at_once(self, stretch: Stretch, index: int) -> bool:
+        return True
+
+    def rounds_at_once(self, run: Run, outcomes: list[Outcome]) -> bool:
+        return True
 
 
 def take(run: Run, index: int, walker: Walker, taker: RoundTaker[T]) -> Iterator[T]:

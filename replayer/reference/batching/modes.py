@@ -2,7 +2,7 @@
 
 import functools
 import operator
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +10,6 @@ from ....formats import gl
 from ....formats.gl import targets
 from ..commands.core import Flag
 from ..model import Model
-from ..profile import Profile
 
 _STACKS = ("attributes", "client_attributes")
 
@@ -19,7 +18,7 @@ _STACKS = ("attributes", "client_attributes")
 class Modes:
     """One setting of all modes. Equal settings of a context are one object."""
 
-    profile: Profile
+    new_model: Callable[[], Model]
     keys: tuple[Hashable, ...]
     values: tuple[Any, ...]
     tokens: tuple[Hashable, ...]  # equal where the values are interchangeable
@@ -30,7 +29,7 @@ class Modes:
     @functools.cached_property
     def model(self) -> Model:
         """A spare context with these modes, on which tables are converted."""
-        model = Model(self.profile)
+        model = self.new_model()
         self.put_into(model)
         return model
 
@@ -59,7 +58,9 @@ class ModeReader:
         else:
             before = zip(values, self._last.values, self._last.tokens, strict=True)
             tokens = tuple([token if value is old else _token(value) for value, old, token in before])
-        self._last = self._seen.setdefault(tokens, Modes(model.profile, self._keys, values, tokens))
+        self._last = self._seen.setdefault(
+            tokens, Modes(functools.partial(type(model), model.profile), self._keys, values, tokens)
+        )
         return self._last
 
     def __len__(self) -> int:

@@ -1,7 +1,7 @@
 """Follows calls whose effects are known, without running them on the model."""
 
 from collections import Counter, defaultdict
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Container, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....formats import batches, limits
+from ....formats.gl import targets
 from ....formats.trace import NO_PAYLOAD, Batch
 from ..outcome import Memory, Outcome
 from .converting import Converter, holding
@@ -130,7 +131,7 @@ class Stretch:
             yield Stack(effect, places, holding(effect, table).execute(effect.shape, 0, len(places)))
 
     def lasting_places(self) -> list[int]:
-        """The calls whose writes outlast the stretch, with the binds and modes that they were made under.
+        """The calls whose writes outlast the stretch and those that these replaced, each with its binds and modes.
 
         Run by themselves they leave the same state, unless an effect both `needs_table` and `changes_modes`.
         """
@@ -140,6 +141,7 @@ class Stretch:
                 while place != NO_CALL:
                     anchors.add(place)
                     place = self._slots.covered.get(place, NO_CALL)
+        anchors |= self._replaced_places()
         setters = {effect for effect in self.counts if effect.action is not Action.LOAD and not effect.needs_table}
         places, first = [], self.start
         for anchor in (*sorted(anchors), self.stop):
@@ -148,6 +150,24 @@ class Stretch:
             places += [*sorted(place for effect, place in last_places.items() if effect in setters), anchor]
             first = anchor + 1
         return places[:-1]
+
+    def _replaced_places(self) -> set[int]:
+        """For each table, the calls that made the contents which its last load replaced."""
+        names: dict[Hashable, object] = {}
+        earlier: dict[Hashable, list[int]] = {}
+        latest: dict[Hashable, list[int]] = {}
+        for place, effect in enumerate(self.effects, self.start):
+            address = effect.address
+            if effect.action is Action.BIND:
+                names[address] = effect.shape.args[1]
+            elif effect.action in (Action.LOAD, Action.PATCH):
+                if effect.target in targets.PALETTED_TEXTURES:
+                    texture = self.model.state.get(address)
+                    address = effect.target, names.get(address, texture.name if texture else 0)
+                if effect.action is Action.LOAD:
+                    earlier[address] = latest.pop(address, [])
+                latest.setdefault(address, []).append(place)
+        return {place for places in earlier.values() for place in places}
 
     def finish(self, index_of_batch: int) -> None:
         """Leaves the model as running the calls would have."""

@@ -4,6 +4,8 @@ The classes form a single chain, in the order below. Each extends the one before
 call those above it and none below it. Only the rest of `reference` may import them.
 
     core              dispatch, errors, glBegin and glEnd
+    versions          what a driver of an earlier version may refuse
+    refusals          calls that need an extension which the driver lacks
     buffers           buffer objects
     storage           pixel storage: where pixels come from and where they go
     lists             display lists

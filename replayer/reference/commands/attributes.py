@@ -8,6 +8,7 @@ from ....formats.gl import targets
 from ....formats.gl.pixels import PACK_MODES, UNPACK_MODES
 from ....formats.gl.targets import TRANSFER_MODES
 from ....formats.trace import Numbers, Room
+from ..pixels import doubts
 from ..table import EMPTY, Table
 from . import matrix
 from .buffers import Buffer
@@ -18,6 +19,7 @@ from .texture_objects import Texture
 
 STACK_DEPTH = 16
 _DEEPEST = 1024  # beyond any driver's limit
+_ENTRY_BYTES = 100  # of a saved value, with its key
 _PIXEL_MODE: tuple[Hashable, ...] = (
     *targets.IMAGING_SWITCHES,
     *TRANSFER_MODES,
@@ -29,7 +31,8 @@ _BOUND_TEXTURES = {binding: target for target, binding in targets.TEXTURE_BINDIN
 
 
 class Attributes(TextureImages):
-    def initial_state(self) -> Store:
+    @classmethod
+    def initial_state(cls) -> Store:
         return super().initial_state() | {"attributes": (), "client_attributes": ()}
 
     def switch_key(self, cap: int, unit: int | None = None) -> Hashable:
@@ -57,14 +60,16 @@ class Attributes(TextureImages):
     def _check_switch(self, cap: int) -> None:
         self.error_if(cap in targets.PROXIES, gl.INVALID_ENUM)
         if cap not in targets.SWITCHES:
-            self.cannot_judge()
+            self.cannot_judge(doubts.OTHER_ENABLE)
         self.settle()
 
     def get(self, pname: int, room: Room | None) -> None:
         values = self._state_values(pname)
         if values is None:
-            self.cannot_judge()
+            self.cannot_judge(doubts.OTHER_QUERY)
         self.settle()
+        if pname == gl.MATRIX_MODE and (refusal := self.refusal_of(pname)):
+            self.leave_unjudged(refusal)
         answer = self.answer(room, *values)
         if pname == gl.MAX_COLOR_MATRIX_STACK_DEPTH:
             answer.accepts, answer.wording = lambda given: given[0] >= min(answer.canonical[0], 2), "at least 2"
@@ -97,7 +102,8 @@ class Attributes(TextureImages):
             gl.TRANSFORM_BIT: [gl.MATRIX_MODE],
             gl.LIST_BIT: [gl.LIST_BASE],
         }
-        return [key for bit, keys in groups.items() if mask & bit for key in keys]
+        covered = [key for bit, keys in groups.items() if mask & bit for key in keys]
+        return covered + self.refusal_keys(covered)
 
     def _texture_tables(self, mask: int) -> list[Hashable]:
         units = range(self.state["units_used"] if mask & gl.TEXTURE_BIT else 0)
@@ -116,7 +122,11 @@ class Attributes(TextureImages):
                 self.state[key] = replace(table, otherwise=(replace(earlier, otherwise=()),))
 
     def push_client_attrib(self, mask: int) -> None:
-        self._push("client_attributes", mask, list(_PIXEL_STORE) if mask & gl.CLIENT_PIXEL_STORE_BIT else [])
+        self._push(
+            "client_attributes",
+            mask,
+            [*_PIXEL_STORE, *self.refusal_keys(_PIXEL_STORE)] if mask & gl.CLIENT_PIXEL_STORE_BIT else [],
+        )
 
     def pop_client_attrib(self) -> None:
         for key, value in self._pop("client_attributes")[1].items():
@@ -128,6 +138,7 @@ class Attributes(TextureImages):
         self.error_if(depth >= _DEEPEST, gl.STACK_OVERFLOW)
         self.settle()
         self.state[stack] += ((mask, {key: self.state.get(key) for key in keys}),)
+        self.profile.budget.hold(self, _ENTRY_BYTES * sum(len(saved) for _, saved in self.state[stack]), stack)
 
     def _pop(self, stack: str) -> tuple[int, Store]:
         self.error_if(not self.state[stack], gl.STACK_UNDERFLOW)

@@ -6,7 +6,11 @@ from ....formats import gl, limits
 from ....formats.errors import TraceError
 from ....formats.trace import Numbers, Room
 from ..outcome import Memory, ReadBack, Span
-from .core import Core, Store
+from ..pages import Pages
+from ..pixels import doubts
+from ..pixels.doubts import Doubt, Doubts, merged
+from .core import Store
+from .refusals import Refusals
 
 _TARGETS = (gl.PIXEL_PACK_BUFFER, gl.PIXEL_UNPACK_BUFFER, gl.ARRAY_BUFFER, gl.ELEMENT_ARRAY_BUFFER)
 _USAGES = frozenset(range(gl.STREAM_DRAW, gl.DYNAMIC_COPY + 1)) - {0x88E3, 0x88E7}
@@ -17,10 +21,11 @@ _MOST_PARTS = 64
 class Contents:
     """A data store. Its bytes do change in place: a buffer may be far larger than what is written to it."""
 
-    data: bytearray = field(default_factory=bytearray)
+    data: Pages = field(default_factory=Pages)
     undefined: tuple[Span, ...] = ()
     packed: tuple[ReadBack, ...] = ()  # parts that a driver may have rounded another way
     mapped: bool = False
+    doubts: Doubts = ()  # why parts are undefined
 
     def overwritten(self, start: int, stop: int) -> "Contents":
         """These contents with that span no longer in doubt."""
@@ -34,7 +39,21 @@ class Contents:
         ]
         if len(pieces) > _MOST_PARTS:
             pieces = [(min(pieces)[0], max(end for _, end in pieces))]
-        return replace(self, undefined=tuple(pieces), packed=kept)
+        why = self.doubts if any(first < start or end > stop for first, end in self.undefined) else ()
+        if any(first < start or end > stop for first, end in lost):
+            why = merged(why, (Doubt(doubts.PACKED_BUFFER),))
+        return replace(self, undefined=tuple(pieces), packed=kept, doubts=why)
+
+    def undefined_in(self, span: Span, why: Doubt) -> "Contents":
+        if span[0] >= span[1]:
+            return self
+        return replace(self, undefined=(*self.undefined, span), doubts=merged(self.doubts, (why,)))
+
+    def doubts_in(self, span: Span) -> Doubts:
+        """For a span that is not exact."""
+        if any(overlap(span, other) for other in self.undefined):
+            return self.doubts
+        return (Doubt(doubts.PACKED_BUFFER),)
 
     def is_exact(self, span: Span) -> bool:
         return not any(overlap(span, other) for other in (*self.undefined, *(part.span for part in self.packed)))
@@ -59,8 +78,9 @@ class Buffer:
         self.state["contents"] = contents
 
 
-class Buffers(Core):
-    def initial_state(self) -> Store:
+class Buffers(Refusals):
+    @classmethod
+    def initial_state(cls) -> Store:
         return super().initial_state() | dict.fromkeys(_TARGETS)
 
     def bind_buffer(self, target: int, buffer: int) -> None:
@@ -87,17 +107,22 @@ class Buffers(Core):
         if size > limits.PAYLOAD_BYTES:
             raise TraceError(f"a buffer of {size:,} bytes is over the limit of {limits.PAYLOAD_BYTES:,}")
         given = (data or b"")[:size]
-        store = bytearray(size)
-        store[: len(given)] = given
-        buffer.contents = Contents(store, ((len(given), size),) if len(given) < size else ())
+        store = Pages(size)
+        store.write(0, given)
+        self.profile.budget.receive(len(given))
+        buffer.contents = Contents(store).undefined_in((len(given), size), self._lack_of(data))
 
     def buffer_sub_data(self, target: int, offset: int, size: int, data: bytes | None) -> None:
         buffer = self._bound_range(target, offset, size)
         given = (data or b"")[:size]
         contents = buffer.contents.overwritten(offset, offset + size)
-        contents.data[offset : offset + size] = given.ljust(size, b"\0")
-        missing = ((offset + len(given), offset + size),) if len(given) < size else ()
-        buffer.contents = replace(contents, undefined=contents.undefined + missing)
+        contents.data.write(offset, given)
+        contents.data.clear(offset + len(given), offset + size)
+        self.profile.budget.receive(len(given))
+        buffer.contents = contents.undefined_in((offset + len(given), offset + size), self._lack_of(data))
+
+    def _lack_of(self, data: bytes | None) -> Doubt:
+        return Doubt(doubts.UNDEFINED_BUFFER if data is None else doubts.SHORT_PAYLOAD, self.command.index)
 
     def get_buffer_sub_data(self, target: int, offset: int, size: int, room: Room | None) -> None:
         contents = self._bound_range(target, offset, size).contents
@@ -108,14 +133,16 @@ class Buffers(Core):
         cut = [part.span for part, inside in zip(contents.packed, whole, strict=True) if not inside]
         self.outcome.out = Memory(
             room.size,
-            [_from(offset, part) for part, inside in zip(contents.packed, whole, strict=True) if inside],
-            bytes(contents.data[offset:stop]),
+            [seen_from(offset, part) for part, inside in zip(contents.packed, whole, strict=True) if inside],
+            contents.data[offset:stop],
             [
                 (max(first, offset) - offset, min(end, stop) - offset)
                 for first, end in (*contents.undefined, *cut)
                 if overlap((first, end), (offset, stop))
             ],
         )
+        if self.outcome.out.undefined:
+            self.outcome.doubts = contents.doubts_in((offset, stop))
 
     def map_buffer(self, target: int, access: int) -> None:
         self.error_if(access not in (gl.READ_ONLY, gl.WRITE_ONLY, gl.READ_WRITE), gl.INVALID_ENUM)
@@ -133,7 +160,7 @@ class Buffers(Core):
 
     def _check_buffer_target(self, target: int) -> None:
         if target not in _TARGETS:  # later versions have many more
-            self.cannot_judge()
+            self.cannot_judge(doubts.OTHER_TARGET)
 
     def _bound(self, target: int) -> Buffer:
         self._check_buffer_target(target)
@@ -151,7 +178,7 @@ class Buffers(Core):
         return self._bound(target)
 
 
-def _from(offset: int, part: ReadBack) -> ReadBack:
+def seen_from(offset: int, part: ReadBack) -> ReadBack:
     """The part as seen from an offset into its buffer, which may lie among the bytes that it skips."""
     first, end = part.span
     return replace(part, start=first - offset, placement=replace(part.placement, first=0, end=end - first))

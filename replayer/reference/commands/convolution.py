@@ -10,16 +10,20 @@ from ....formats.gl.pixels import INTERNAL_FORMATS, Shape
 from ....formats.gl.targets import FILTERS
 from ....formats.trace import Argument, Numbers, Room
 from ..outcome import single
-from ..pixels import colors as arithmetic
 from ..pixels.base_formats import KEPT
 from ..pixels.convolution import Convolver, Filter
 from ..pixels.image import Image, Lazy
+from ..pixels.stages import scale_and_bias, through
 from .core import Store
 from .matrix import ColorMatrix
 from .storage import Payload
 
 _BORDER_MODES = (gl.REDUCE, gl.CONSTANT_BORDER, gl.REPLICATE_BORDER)
-_FILTERS_BY_DIMENSIONS = {1: (gl.CONVOLUTION_1D,), 2: (gl.CONVOLUTION_2D, gl.SEPARABLE_2D)}
+FILTERS_BY_DIMENSIONS: dict[int, tuple[int, ...]] = {
+    1: (gl.CONVOLUTION_1D,),
+    2: (gl.CONVOLUTION_2D, gl.SEPARABLE_2D),
+    3: (),
+}
 _LEAST_WIDTH = 3
 _WIDEST = 256  # beyond any driver's limit
 FILTER_PARAMETERS = {
@@ -31,13 +35,14 @@ FILTER_PARAMETERS = {
 
 
 class Convolution(ColorMatrix):
-    def initial_state(self) -> Store:
+    @classmethod
+    def initial_state(cls) -> Store:
         parameters: Store = {(pname, target): value for pname, value in FILTER_PARAMETERS.items() for target in FILTERS}
         return super().initial_state() | parameters | {("filter", target): Filter() for target in FILTERS}
 
     def enabled_filter(self, dimensions: int) -> int | None:
         """The target that acts on images of so many dimensions. 2D takes precedence over separable."""
-        for target in _FILTERS_BY_DIMENSIONS.get(dimensions, ()):
+        for target in FILTERS_BY_DIMENSIONS[dimensions]:
             if self.state[target]:
                 return target
         return None
@@ -91,8 +96,8 @@ class Convolution(ColorMatrix):
         scale, bias = self.state[gl.CONVOLUTION_FILTER_SCALE, target], self.state[gl.CONVOLUTION_FILTER_BIAS, target]
 
         def kept(image: Image) -> Image:  # and not clamped
-            scaled = image.by_channel(lambda colors: arithmetic.scale_and_bias(colors, scale, bias))
-            return scaled.swizzled(KEPT[INTERNAL_FORMATS[internalformat].base])
+            scaled = through(scale_and_bias(scale, bias), image)
+            return self.profile.budget.kept(scaled.swizzled(KEPT[INTERNAL_FORMATS[internalformat].base]))
 
         images = tuple(source.then(kept) for source in sources())
         self.state["filter", target] = Filter(internalformat, width, height, images)

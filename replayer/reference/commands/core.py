@@ -1,7 +1,8 @@
 """What all commands have in common: state, dispatch, errors and glBegin/glEnd."""
 
+import functools
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NoReturn
 
 from ....formats import gl
@@ -10,6 +11,8 @@ from ....formats.gl import targets
 from ....formats.gl.signatures import ENUM_KINDS, Function, Param, Role, extent
 from ....formats.trace import Call, Numbers, Room
 from ..outcome import NO_ERROR, Memory, Outcome, Values, as_type
+from ..pixels import doubts
+from ..pixels.doubts import Doubt
 from ..profile import Profile
 
 Store = dict[Hashable, Any]
@@ -34,6 +37,7 @@ class Command:
     args: dict[str, Any]
     index: int
     source: bytes | None
+    missing: str | None = None  # the extension for lack of which the driver refuses it
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,18 +56,21 @@ class Core:
         self.new_store = new_store
         self.state = new_store()
         self.objects = new_store() if objects is None else objects  # textures, buffers and lists, shared
-        self.state.update(self.initial_state())
+        self.state.update(_once(type(self).initial_state))
         self.call: Call
         self.command: Command
         self.outcome: Outcome
         self.layers = 1
         self.list_depth = 0
         self._previewing = False
+        self._excused = False
         self._raised: list[Flag] = []
         self._certain: list[int] = []
         self._possible: dict[int, bool] = {}
 
-    def initial_state(self) -> Store:
+    @classmethod
+    def initial_state(cls) -> Store:
+        """All models of a class share these values, so none may be changed in place."""
         return {"inside_begin": False, "unpolled": (), "flags": ()}
 
     def execute(self, call: Call, index: int, layers: int = 1) -> Outcome:
@@ -72,10 +79,11 @@ class Core:
         if call.pending:
             self._latch(Flag(call.pending, frozenset({call.pending})))
         if self.profile.lacking and (missing := self._missing_extension(call)):
-            self.outcome.missing, self.outcome.judged = missing, False
-            self._raised.append(Flag(gl.NO_ERROR, ERRORS | NO_ERROR))
-        else:
-            self.submit(self.command)
+            self.outcome.missing = missing
+            self.leave_unjudged(Doubt(doubts.lacks(missing)))
+            self.flag(gl.NO_ERROR, ERRORS | NO_ERROR)
+            self.command = replace(self.command, missing=missing)
+        self.submit(self.command)
         if self._raised or self.state["inside_begin"] or self.state["unpolled"]:
             self._conclude()
         return self.outcome
@@ -93,7 +101,7 @@ class Core:
 
     def _start(self, call: Call, index: int, layers: int) -> None:
         function = call.function
-        self.call, self.outcome, self.layers, self._raised = call, Outcome(), layers, []
+        self.call, self.outcome, self.layers, self._raised = call, Outcome(index=index), layers, []
         self.command = Command(function, self.capture(function, call.named), index, call.source)
         if function.outputs and function.outputs[0].kind in ("pixels", "bytes"):
             rooms = [arg.size for arg in call.args if isinstance(arg, Room)]
@@ -114,14 +122,28 @@ class Core:
         self.run(command)
 
     def run(self, command: Command) -> None:
-        self.command, self._certain, self._possible = command, [], {}
+        self.command, self._certain, self._possible, self._excused = command, [], {}, False
+        if command.missing:
+            self.refused(command.missing)
+            return
         method = command.function.method
         try:
             if self.state["inside_begin"] and method not in _LEGAL_AFTER_BEGIN:
                 self.check_between_begin_and_end(method)
+            if self.profile.judging:
+                self.check_features()
             getattr(self, method)(**command.args)
         except Stop:
             pass
+
+    def check_features(self) -> None:
+        """States the rules that depend on the driver's version."""
+
+    def refused(self, extension: str) -> None:
+        """Stands in for a command that needs an extension which the driver lacks."""
+        if self.list_depth:
+            self.leave_unjudged(Doubt(doubts.follows_refusal(extension), self.command.index))
+            self.flag(gl.NO_ERROR, ERRORS | NO_ERROR)
 
     def check_between_begin_and_end(self, method: str) -> None:
         """§2.6.3"""
@@ -147,10 +169,9 @@ class Core:
             allowed = frozenset((*self._certain, *self._possible)) | (frozenset() if self._certain else NO_ERROR)
             by_default = (error for error, default in self._possible.items() if default)
             taken = self._certain[0] if self._certain else next(by_default, gl.NO_ERROR)
-            accounted_for = any(flag.taken for flag in self._raised)  # by an earlier command of a display list
-            if (observed := self.observed_error) is not None and observed in allowed and not accounted_for:
+            if (observed := self.observed_error) is not None and observed in allowed and not self.has_failed:
                 taken = observed
-            self.flag(taken, allowed)
+            self.flag(taken, ERRORS | NO_ERROR if self._excused else allowed)
             self._certain, self._possible = [], {}
             if taken:
                 raise Stop
@@ -161,12 +182,28 @@ class Core:
         if len(self._raised) < _MOST_FLAGS or Flag(taken, allowed) not in self._raised:
             self._raised.append(Flag(taken, allowed))
 
-    def cannot_judge(self) -> NoReturn:
+    def cannot_judge(self, reason: str) -> NoReturn:
         """Ends a command that is about state outside this model."""
         self.settle()
-        self.outcome.judged = False
+        self.leave_unjudged(Doubt(reason))
         self.flag(gl.NO_ERROR, ERRORS | NO_ERROR)
         raise Stop
+
+    def leave_unjudged(self, why: Doubt) -> None:
+        """Of the commands in a display list, the first to say so gives the reason."""
+        if self.outcome.judged:
+            self.outcome.judged, self.outcome.doubts = False, (why,)
+
+    def excuse(self, why: Doubt) -> None:
+        """The command goes on, but neither its result nor its error is held against the driver."""
+        self.leave_unjudged(why)
+        self.flag(gl.NO_ERROR, ERRORS | NO_ERROR)
+        self._excused = True
+
+    @property
+    def has_failed(self) -> bool:
+        """Whether an earlier command of a display list accounts for the call's error."""
+        return any(flag.taken for flag in self._raised)
 
     @property
     def observed_error(self) -> int | None:
@@ -248,3 +285,9 @@ def _first_of(flags: tuple[Flag, ...]) -> Flag:
     return Flag(
         next((flag.taken for flag in flags if flag.taken), gl.NO_ERROR), allowed - NO_ERROR if certain else allowed
     )
+
+
+@functools.lru_cache(maxsize=256)
+def _once(initial_state: Callable[[], Store]) -> Store:
+    """The search for a cause makes thousands of models."""
+    return initial_state()

@@ -3,6 +3,8 @@
 import numpy as np
 
 from ..outcome import Rectangle
+from ..pixels import doubts
+from ..pixels.doubts import Doubt
 from ..pixels.image import Image, Lazy
 from .lists import Lists
 
@@ -20,13 +22,20 @@ class Framebuffer(Lists):
         """§4.3.2. Pixels outside the window are undefined."""
         profile, source = self.profile, self.source_pixels((x, y, width, height))
         self.outcome.reads.append(((x, y, width, height), source))
+        profile.budget.receive(len(source or b""))
         window = profile.framebuffer
         outside = min(x, y) < 0 or (window is not None and (x + width > window.width or y + height > window.height))
         too_deep = window is not None and max(window.bits) > 8  # for the source's 8 bits to tell what it held
+        index = self.outcome.index
+
+        def undefined(reason: str) -> Image:
+            return Image.undefined((1, height, width), profile.judging, Doubt(reason, index))
 
         def read() -> Image:
-            if source is None or len(source) < 4 * width * height or ((outside or too_deep) and profile.judging):
-                return Image.undefined((1, height, width), profile.judging)
+            if (outside or too_deep) and profile.judging:
+                return undefined(doubts.OUTSIDE_WINDOW if outside else doubts.DEEP_FRAMEBUFFER)
+            if source is None or len(source) < 4 * width * height:
+                return undefined(doubts.NO_SOURCE)
             octets = np.frombuffer(source, np.uint8, 4 * width * height).reshape(1, height, width, 4)
             return self.in_framebuffer(Image(None, octets))
 

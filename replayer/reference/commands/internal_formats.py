@@ -21,7 +21,7 @@ class InternalFormats(Framebuffer):
         if self.profile.judging:
             kind, answers = (target, internalformat), self.profile.answers
             image = image.stored([answers.stored_bits(kind, kept) if kept else 8 for kept in _holders(internalformat)])
-        return image.swizzled(KEPT[KNOWN_FORMATS[internalformat].base])
+        return self.profile.budget.kept(image.swizzled(KEPT[KNOWN_FORMATS[internalformat].base]))
 
     def as_held(self, stored: Image, target: int, internalformat: int) -> Iterator[Image]:
         """The stored image; then, for a driver that has not told its sizes, with a margin for finer ones."""
@@ -57,4 +57,4 @@ def _holders(internalformat: int) -> list[str | None]:
 
 
 def unclamped_sum(image: Image) -> Image:
-    return Image(arithmetic.weighted(image.colors, _SUM_INTO_RED, np.matmul))
+    return Image(arithmetic.weighted(image.colors, _SUM_INTO_RED, np.matmul), None, image.doubts)

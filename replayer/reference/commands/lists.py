@@ -1,7 +1,7 @@
 """Display lists (§5.4). A command's pixels are read when it is compiled, and the rest when it runs."""
 
 import struct
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 from ....formats import gl, limits
@@ -9,10 +9,12 @@ from ....formats.errors import TraceError
 from ....formats.gl.lists import BYTES_PER_OFFSET, NAMES, list_offsets
 from ....formats.gl.targets import PROXIES
 from ....formats.trace import Numbers
+from ..profile import Profile
 from .core import Command, Store
 from .storage import Access, Payload, Storage
 
 _PROXY_METHODS = ("color_table", "tex_image", "histogram")
+_PIXELS_PER_COMMAND = 1024
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,8 +35,13 @@ class Draft:
 
 
 class Lists(Storage):
-    def initial_state(self) -> Store:
-        self._work = 0
+    def __init__(self, profile: Profile, objects: Store | None = None, new_store: Callable[[], Store] = dict) -> None:
+        super().__init__(profile, objects, new_store)
+        self._work = self._credit = 0
+        self._reached: set[int] = set()
+
+    @classmethod
+    def initial_state(cls) -> Store:
         return super().initial_state() | {"draft": None, gl.LIST_BASE: 0}
 
     @property
@@ -51,7 +58,8 @@ class Lists(Storage):
         self.state["draft"] = replace(self.draft, last=command, before=self.draft)
 
     def submit(self, command: Command) -> None:
-        self._work = 0
+        if self._work:
+            self._work, self._credit, self._reached = 0, 0, set()
         draft = self.draft
         if draft and self.is_compiled(command):
             if draft.mode == gl.COMPILE and self._refuses_buffer_at_once(command):
@@ -63,7 +71,9 @@ class Lists(Storage):
 
     def _refuses_buffer_at_once(self, command: Command) -> bool:
         """The specification does not say whether a bad buffer access fails now or when the list runs."""
-        if not any(isinstance(arg, Payload) and arg.access not in (None, Access()) for arg in command.args.values()):
+        if command.missing or not any(
+            isinstance(arg, Payload) and arg.access not in (None, Access()) for arg in command.args.values()
+        ):
             return False
         refused = self.observed_error == gl.INVALID_OPERATION
         self.flag(gl.INVALID_OPERATION if refused else gl.NO_ERROR, frozenset({gl.NO_ERROR, gl.INVALID_OPERATION}))
@@ -107,22 +117,29 @@ class Lists(Storage):
         self.settle()
         base, words = self.state[gl.LIST_BASE], self.numbers(lists) if lists else ()
         for offset in list_offsets(struct.pack(f"<{len(words)}I", *words), type, len(words)):
-            self._count_work()
+            self._count_work(1, first_time=not self.list_depth)
             self.run_list((base + offset) % NAMES)
 
-    def _count_work(self) -> None:
+    def _count_work(self, weight: int, first_time: bool) -> None:
+        """Nested lists can multiply work without end, so what a call repeats very often counts against the trace."""
         self._work += 1
         if self._work > limits.LIST_COMMANDS:
             raise TraceError(f"a display list runs more than the limit of {limits.LIST_COMMANDS:,} commands")
+        self._credit += weight * (limits.FREE_REPEATS - 1) if first_time else -weight
+        if self._credit < 0:
+            repeated, self._credit = -self._credit, 0
+            self.profile.budget.repeat(repeated)
 
     def run_list(self, name: int) -> None:
         depth = self.list_depth
         if depth >= limits.LIST_DEPTH:
             return
         self.list_depth = depth + 1
+        first_time = name not in self._reached
         try:
             for command in self.objects.get(("list", name), ()):
-                self._count_work()
+                self._count_work(_weight(command), first_time)
+                self._reached.add(name)
                 self.run_compiled(command)
         finally:
             self.list_depth = depth
@@ -130,3 +147,11 @@ class Lists(Storage):
     def run_compiled(self, command: object) -> None:
         assert isinstance(command, Command)
         self.run(command)
+
+
+def _weight(command: object) -> int:
+    """A command counts as several if it has many pixels."""
+    if not isinstance(command, Command) or "width" not in command.args:
+        return 1
+    pixels = abs(command.args["width"] * command.args.get("height", 1) * command.args.get("depth", 1))
+    return 1 + min(pixels, limits.IMAGE_PIXELS) // _PIXELS_PER_COMMAND

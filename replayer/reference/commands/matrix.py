@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from ....formats import gl
 from ....formats.trace import Numbers
 from ..outcome import single
+from ..pixels import doubts
 from .core import Stop, Store
 from .internal_formats import InternalFormats
 
@@ -19,7 +20,8 @@ _LEAST_STACK_DEPTH = 2
 
 
 class ColorMatrix(InternalFormats):
-    def initial_state(self) -> Store:
+    @classmethod
+    def initial_state(cls) -> Store:
         return super().initial_state() | {gl.MATRIX_MODE: gl.MODELVIEW, gl.COLOR_MATRIX: IDENTITY, "matrices": ()}
 
     @property
@@ -32,8 +34,13 @@ class ColorMatrix(InternalFormats):
         self.may_fail(mode not in (gl.MODELVIEW, gl.PROJECTION, gl.TEXTURE, gl.COLOR), gl.INVALID_ENUM, by_default=True)
         self.settle()
         self.state[gl.MATRIX_MODE] = mode
+        if self.refusal_of(gl.MATRIX_MODE):
+            self.note_refusal(gl.MATRIX_MODE, False)
 
     def push_matrix(self) -> None:
+        if self.refusal_of(gl.MATRIX_MODE):
+            saved = (*self.state.get("refused_matrices", ()), self.refusal_of(gl.COLOR_MATRIX) is not None)
+            self.state["refused_matrices"] = saved[:STACK_DEPTH]
         self._check_color_mode()
         depth = len(self.state["matrices"]) + 1
         self.may_fail(depth >= _LEAST_STACK_DEPTH, gl.STACK_OVERFLOW, by_default=depth >= STACK_DEPTH)
@@ -42,6 +49,9 @@ class ColorMatrix(InternalFormats):
         self.state["matrices"] += (self.state[gl.COLOR_MATRIX],)
 
     def pop_matrix(self) -> None:
+        if self.refusal_of(gl.MATRIX_MODE) and (saved := self.state.get("refused_matrices")):
+            self.state["refused_matrices"] = saved[:-1]
+            self.note_refusal(gl.COLOR_MATRIX, saved[-1])
         self._check_color_mode()
         self.error_if(not self.state["matrices"], gl.STACK_UNDERFLOW)
         self.settle()
@@ -105,11 +115,15 @@ class ColorMatrix(InternalFormats):
         return np.array(single(self.numbers(m))).reshape(4, 4)
 
     def _check_color_mode(self) -> None:
+        if refusal := self.refusal_of(gl.MATRIX_MODE):
+            self.leave_unjudged(refusal)
         if self.state[gl.MATRIX_MODE] != gl.COLOR:
-            self.cannot_judge()
+            self.cannot_judge(doubts.OTHER_MATRIX)
 
     def _load(self, matrix: Matrix) -> None:
         self.settle()
+        if self.refusal_of(gl.MATRIX_MODE):
+            self.note_refusal(gl.COLOR_MATRIX, not np.array_equal(matrix, IDENTITY))
         if self.state[gl.MATRIX_MODE] != gl.COLOR:
             raise Stop
         self.state[gl.COLOR_MATRIX] = matrix

@@ -6,6 +6,8 @@ from ....formats import gl
 from ....formats.gl.pixels import LAYOUTS, PixelStore, place
 from ....formats.trace import Argument
 from ..outcome import Memory, ReadBack
+from ..pixels import doubts
+from ..pixels.doubts import Doubt
 from ..pixels.image import Image, check_size
 from .storage import Payload
 from .transfer import Transfer, Transferred
@@ -17,7 +19,7 @@ class Rectangles(Transfer):
     def draw_pixels(self, width: int, height: int, format: int, type: int, data: Payload) -> None:
         self.error_if(min(width, height) < 0, gl.INVALID_VALUE)
         if format in _BYPASSING or type == gl.BITMAP:
-            self.cannot_judge()
+            self.cannot_judge(doubts.COLORLESS_IMAGE)
         self.check_layout(format, type, indices=True)
         self.check_access(data.access, needed=width > 0 < height)
         self.settle()
@@ -26,12 +28,14 @@ class Rectangles(Transfer):
     def copy_pixels(self, x: int, y: int, width: int, height: int, type: int) -> None:
         self.error_if(min(width, height) < 0, gl.INVALID_VALUE)
         if type != gl.COLOR:
-            self.cannot_judge()
+            self.cannot_judge(doubts.COLORLESS_IMAGE)
         self.settle()
         self.draw(self.transferred(self.read_framebuffer(x, y, width, height), (1, height, width), 2))
 
     def draw(self, pixels: Transferred) -> None:
         """The result of drawing is the RGBA8 image that leaves the pipeline."""
+        if pixels.sunk and not self.list_depth:
+            self.outcome.doubts = (Doubt(doubts.SUNK),)
         if self.list_depth or pixels.sunk or not all(pixels.shape):
             return
         check_size(pixels.shape)
@@ -41,12 +45,14 @@ class Rectangles(Transfer):
             yield self.in_framebuffer(pixels.image().clamped())
 
         self.outcome.origin = pixels.origin
+        if pixels.refusal:
+            self.leave_unjudged(pixels.refusal)
         self.outcome.out = Memory(placement.end, [ReadBack(placement, readings, "pixel", self.profile.signed_rules)])
 
     def read_pixels(self, x: int, y: int, width: int, height: int, format: int, type: int, room: Argument) -> None:
         self.error_if(min(width, height) < 0, gl.INVALID_VALUE)
         if format in _BYPASSING or type == gl.BITMAP:
-            self.cannot_judge()
+            self.cannot_judge(doubts.COLORLESS_IMAGE)
         self.error_if(format == gl.COLOR_INDEX, gl.INVALID_OPERATION)
         self.check_layout(format, type, indices=True)
         shape = 1, height, width
@@ -62,5 +68,7 @@ class Rectangles(Transfer):
                 yield self.luminance_sum(pixels.image().clamped())
 
         self.outcome.origin = pixels.origin
+        if pixels.refusal:
+            self.leave_unjudged(pixels.refusal)
         if not pixels.sunk:
             self.pack("room", readings, "pixel")

@@ -1,5 +1,6 @@
 """Histogram and minmax: defining (§3.6.3), gathering (§3.6.5) and queries (§6.1.9, §6.1.10)."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -9,7 +10,9 @@ from ....formats import gl
 from ....formats.gl.pixels import BASE_COMPONENTS, INTERNAL_FORMATS
 from ....formats.trace import Argument, Room
 from ..pixels import colors as arithmetic
+from ..pixels import doubts
 from ..pixels.colors import Colors
+from ..pixels.doubts import Doubt, Doubts, merged
 from ..pixels.histogram import count_components
 from ..pixels.image import Image
 from .convolution import Convolution
@@ -30,6 +33,7 @@ class Tally:
     values: Colors
     internalformat: int = gl.RGBA
     sink: bool = False
+    doubts: Doubts = ()  # of the pixels that were counted
 
     @property
     def width(self) -> int:
@@ -41,11 +45,12 @@ class Tally:
 
 
 def _no_counts(width: int) -> Colors:
-    return np.zeros((1, 1, 1, 1, width, 4))
+    return np.broadcast_to(0.0, (1, 1, 1, 1, width, 4))
 
 
 class Statistics(Convolution):
-    def initial_state(self) -> Store:
+    @classmethod
+    def initial_state(cls) -> Store:
         empty = Tally(_no_counts(0))
         tallies = {gl.HISTOGRAM: empty, gl.PROXY_HISTOGRAM: empty, gl.MINMAX: Tally(_NO_EXTREMES)}
         return super().initial_state() | {("tally", target): tally for target, tally in tallies.items()}
@@ -59,16 +64,22 @@ class Statistics(Convolution):
         histogram, minmax = self.gathers(gl.HISTOGRAM), self.gathers(gl.MINMAX)
         if not all(image.shape):
             return
-        colors = arithmetic.hull(image.colors)
+        pixel = image.only_pixel
+        colors, times = arithmetic.hull((pixel or image).colors), math.prod(image.shape) if pixel else 1
         if histogram:
-            counts = count_components(colors, histogram.width, self.profile.judging)
-            self.state["tally", gl.HISTOGRAM] = replace(histogram, values=histogram.values + counts)
+            counts = histogram.values + times * count_components(colors, histogram.width, self.profile.judging)
+            self.profile.budget.hold(counts, counts.nbytes)
+            self.state["tally", gl.HISTOGRAM] = replace(
+                histogram, values=counts, doubts=merged(histogram.doubts, image.doubts)
+            )
         if minmax and not (histogram and histogram.sink):
             pixels = np.sort(colors, axis=1)[:, [1, 0, 2]] if colors.shape[1] == 3 else colors
             pixels = pixels.reshape(1, -1, 1, 1, colors[0, 0].size // 4, 4)
             least = np.minimum(minmax.values[..., :1, :], pixels.min(axis=4, keepdims=True))
             most = np.maximum(minmax.values[..., 1:, :], pixels.max(axis=4, keepdims=True))
-            self.state["tally", gl.MINMAX] = replace(minmax, values=np.concatenate([least, most], axis=4))
+            self.state["tally", gl.MINMAX] = replace(
+                minmax, values=np.concatenate([least, most], axis=4), doubts=merged(minmax.doubts, image.doubts)
+            )
 
     def sinks(self) -> bool:
         return any(tally and tally.sink for tally in (self.gathers(gl.HISTOGRAM), self.gathers(gl.MINMAX)))
@@ -111,7 +122,7 @@ class Statistics(Convolution):
     def _reset(self, target: int) -> None:
         tally: Tally = self.state["tally", target]
         self.state["tally", target] = replace(
-            tally, values=_NO_EXTREMES if target == gl.MINMAX else _no_counts(tally.width)
+            tally, values=_NO_EXTREMES if target == gl.MINMAX else _no_counts(tally.width), doubts=()
         )
 
     def get_histogram(self, target: int, reset: int, format: int, type: int, room: Argument) -> None:
@@ -130,12 +141,15 @@ class Statistics(Convolution):
 
         def readings() -> Iterator[Image]:
             if target == gl.HISTOGRAM:
-                yield Image(tally.values).swizzled(self.read_back_order(tally.base).replace("?", "0"))
+                yield Image(tally.values, None, tally.doubts).swizzled(
+                    self.read_back_order(tally.base).replace("?", "0")
+                )
                 return
             values = tally.values
             if self.profile.judging:  # the initial extremes are the largest numbers that the driver has
                 values = arithmetic.undefined_where(values, np.abs(values[:, :1]) == _LARGEST_FLOAT)
-            for reading in self.readings(Image(values), tally.base, format):
+            why = (Doubt(doubts.NO_EXTREMES),) if tally.values is _NO_EXTREMES else tally.doubts
+            for reading in self.readings(Image(values, None, why), tally.base, format):
                 yield reading
                 yield reading.clamped()
 
@@ -157,7 +171,7 @@ class Statistics(Convolution):
         answer = self.answer(room, values[pname])
         if target == gl.PROXY_HISTOGRAM and self.state.get("histogram_proxy_open"):
             answer.accepts = lambda given: True
-            self.outcome.judged = False
+            self.leave_unjudged(Doubt(doubts.PROXY_LIMIT))
         elif pname in _SIZES:
             answer.accepts = lambda given: not tally.width or (given[0] > 0) == (values[pname] > 0)
 

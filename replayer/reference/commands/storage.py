@@ -26,10 +26,12 @@ from ....formats.gl.pixels import (
 from ....formats.gl.signatures import Function, extent
 from ....formats.trace import Argument, Offset, Room
 from ..outcome import Memory, ReadBack
-from ..pixels import conversion
+from ..pages import Pages
+from ..pixels import conversion, doubts
+from ..pixels.doubts import Doubt, Doubts
 from ..pixels.image import UNDEFINED_INDEX, Image, Indices, check_size
 from ..pixels.small_floats import is_small_float
-from .buffers import Buffer, Buffers, Contents
+from .buffers import Buffer, Buffers, Contents, seen_from
 from .core import Store
 
 _BOOLEAN_MODES = (gl.PACK_SWAP_BYTES, gl.PACK_LSB_FIRST, gl.UNPACK_SWAP_BYTES, gl.UNPACK_LSB_FIRST)
@@ -37,6 +39,7 @@ _ALIGNMENTS = (gl.PACK_ALIGNMENT, gl.UNPACK_ALIGNMENT)
 # Legal for pixel transfers from GL 3.0, or with the extensions that it took in.
 _NEWER_FORMATS = (gl.RG, 0x8228, *range(0x8D94, 0x8D9E))
 _NEWER_TYPES = (gl.HALF_FLOAT, 0x8C3B, 0x8C3E)
+_LONGEST_COPY = 1 << 14  # bytes of a buffer; many calls may read the same ones, so more are shared instead
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,19 +57,22 @@ class Payload:
 
     shape: Shape
     placement: Placement | None = None
-    memory: bytes | None = None
+    memory: bytes | Pages | None = None
     access: Access | None = None  # None for client memory
     given: bool = True  # not a null pointer
+    doubts: Doubts = ()  # why `memory` is None
+    origin: int | None = None  # the call that passed it
 
 
 class Storage(Buffers):
-    def initial_state(self) -> Store:
+    @classmethod
+    def initial_state(cls) -> Store:
         return super().initial_state() | dict(STORE_DEFAULTS.items())
 
     def pixel_store(self, pname: int, param: float) -> None:
         if pname not in STORE_DEFAULTS:
             self.error_if(pname < 0x8000, gl.INVALID_ENUM)  # extensions have added modes above that
-            self.cannot_judge()
+            self.cannot_judge(doubts.OTHER_MODE)
         value = int(param != 0) if pname in _BOOLEAN_MODES else nearest_integer(param)
         self.error_if(value < 0, gl.INVALID_VALUE)
         self.error_if(pname in _ALIGNMENTS and value not in (1, 2, 4, 8), gl.INVALID_VALUE)
@@ -104,33 +110,51 @@ class Storage(Buffers):
 
     def _payload(self, function: Function, args: dict[str, Any], size: list[int], pointer: Argument) -> Payload:
         layout, buffer = IMAGE_LAYOUTS.get((args["format"], args["type"])), self.state[gl.PIXEL_UNPACK_BUFFER]
+        index = self.outcome.index
         if layout is None or min(size) < 0:
-            return Payload(shape_of(size))
+            return Payload(shape_of(size), doubts=(Doubt(doubts.OTHER_LAYOUT, index),))
         placement = place(layout, size, self.storage_modes(function, UNPACK_MODES))
         if buffer is None:
             if self.layers > 1:
                 placement = placement.layered(
                     self.layers, len(pointer) // self.layers if isinstance(pointer, bytes) else 0
                 )
-            whole = isinstance(pointer, bytes) and len(pointer) >= placement.end
-            memory = pointer if isinstance(pointer, bytes) and whole else None
-            return Payload(placement.shape, placement, memory, given=pointer is not None)
+            if isinstance(pointer, bytes) and len(pointer) >= placement.end:
+                self.profile.budget.receive(len(pointer))
+                return Payload(placement.shape, placement, pointer, origin=index)
+            return Payload(placement.shape, placement, given=pointer is not None, doubts=(self._unreadable(pointer),))
         contents: Contents = buffer.contents
         offset, access = _locate(pointer, placement, contents)
         span = offset + placement.first, offset + placement.end
-        if access.out_of_bounds or (self.profile.judging and not contents.is_exact(span)):
-            return Payload(placement.shape, placement, None, access)
-        return Payload(placement.shape, placement, bytes(contents.data[offset : span[1]]), access)
+        if access.out_of_bounds:
+            return Payload(placement.shape, placement, None, access, doubts=(Doubt(doubts.OUTSIDE_BUFFER, index),))
+        if self.profile.judging and not contents.is_exact(span):
+            return Payload(placement.shape, placement, None, access, doubts=contents.doubts_in(span))
+        copied = placement.end <= _LONGEST_COPY
+        memory = contents.data[offset : span[1]] if copied else contents.data.part(offset, span[1])
+        return Payload(placement.shape, placement, memory, access, origin=index)
+
+    def _unreadable(self, pointer: Argument) -> Doubt:
+        """Why client memory does not hold a call's pixels."""
+        if isinstance(pointer, bytes):
+            return Doubt(doubts.SHORT_PAYLOAD, self.outcome.index)
+        own = Doubt(doubts.NULL_PAYLOAD if pointer is None else doubts.NO_BUFFER, self.outcome.index)
+        return self.refusal_of(gl.PIXEL_UNPACK_BUFFER) or own
 
     def unpacked(self, payload: Payload) -> Image:
         if payload.memory is None or payload.placement is None:
-            return Image.undefined(payload.shape, self.profile.judging)
-        return conversion.unpack(payload.memory, payload.placement, self.profile.signed_rules, self.profile.judging)
+            return Image.undefined(payload.shape, self.profile.judging, *payload.doubts)
+        image = conversion.unpack(
+            bytes(payload.memory), payload.placement, self.profile.signed_rules, self.profile.judging
+        )
+        if self.profile.judging and payload.placement.layout.type.kind == "f":
+            return image.doubted(Doubt(doubts.NOT_FINITE, payload.origin))
+        return image
 
     def unpacked_indices(self, payload: Payload) -> np.typing.NDArray[np.float64] | None:
         if payload.memory is None or payload.placement is None:
             return None
-        indices = conversion.extract(payload.memory, payload.placement)[..., 0].astype(np.float64)
+        indices = conversion.extract(bytes(payload.memory), payload.placement)[..., 0].astype(np.float64)
         return np.nan_to_num(indices, posinf=0, neginf=0)
 
     def destination(self, name: str, size: list[int]) -> Placement | None:
@@ -149,7 +173,7 @@ class Storage(Buffers):
         """Writes an image to the destination of that name."""
         placement, pointer = self.outcome.writes.get(name), self.command.args[name]
         if placement is None:
-            self.leave_output_undefined()
+            self.leave_output_undefined(doubts.OTHER_LAYOUT)
         elif placement.count:
             part = ReadBack(placement, readings, noun, self.profile.signed_rules, whole_numbers=whole_numbers)
             if buffer := self.state[gl.PIXEL_PACK_BUFFER]:
@@ -162,15 +186,17 @@ class Storage(Buffers):
                     part.placement = placement.layered(self.layers, pointer.size)
                 memory.parts.append(part)
                 if placement.end > pointer.size:
-                    self.leave_output_undefined()
+                    self.leave_output_undefined(doubts.SMALL_ROOM)
             if self.profile.judging and is_small_float(placement.layout.type):  # whose rounding no one specifies
-                self.leave_output_undefined()
+                self.leave_output_undefined(doubts.SMALL_FLOATS)
 
-    def leave_output_undefined(self) -> None:
+    def leave_output_undefined(self, reason: str, origin: int | None = None) -> None:
         if isinstance(self.outcome.out, Memory):
             self.outcome.out.undefined.append((0, self.outcome.out.size))
+            self.outcome.doubts = self.outcome.doubts or (Doubt(reason, origin),)
         if buffer := self.state[gl.PIXEL_PACK_BUFFER]:
-            buffer.contents = replace(buffer.contents, undefined=((0, len(buffer.contents.data)),), packed=())
+            whole = 0, len(buffer.contents.data)
+            buffer.contents = buffer.contents.overwritten(*whole).undefined_in(whole, Doubt(reason, self.outcome.index))
 
     def _pack_into_buffer(self, part: ReadBack, buffer: Buffer) -> None:
         contents = buffer.contents
@@ -180,10 +206,15 @@ class Storage(Buffers):
             part.placement.shape[:2] != (1, 1) and not part.placement.dense and not contents.is_exact(part.span)
         )
         contents = contents.overwritten(*part.span)
-        part.write_into(contents.data)
+        self.profile.budget.write_blank(part.span[1] - part.span[0] - part.data_size)
+        written = bytearray(contents.data[part.span[0] : part.span[1]])
+        seen_from(part.span[0], part).write_into(written)
+        contents.data.write(part.span[0], written)
+        self.profile.budget.hold(contents.data, contents.data.held)
         self.outcome.packed.append(part)
-        undefined = (*contents.undefined, part.span) if gaps_in_doubt else contents.undefined
-        buffer.contents = replace(contents, undefined=undefined, packed=(*contents.packed, part))
+        if gaps_in_doubt:
+            contents = contents.undefined_in(part.span, Doubt(doubts.PACKED_BUFFER, self.outcome.index))
+        buffer.contents = replace(contents, packed=(*contents.packed, part))
 
 
 def _locate(pointer: Argument, placement: Placement, contents: Contents) -> tuple[int, Access]:
@@ -200,7 +231,7 @@ def shape_of(size: list[int]) -> Shape:
 
 def undefined_indices(shape: Shape) -> Indices:
     check_size(shape)
-    return np.full(shape, UNDEFINED_INDEX, np.int64)
+    return np.broadcast_to(np.int64(UNDEFINED_INDEX), shape)
 
 
 def nearest_integer(value: float) -> int:

@@ -17,6 +17,8 @@ from ....formats.gl.targets import (
 )
 from ....formats.trace import Argument, Numbers, Room
 from ..outcome import single
+from ..pixels import doubts
+from ..pixels.doubts import Doubt
 from ..pixels.image import Image, Lazy
 from ..pixels.stages import Stage, scale_and_bias, through, undefined
 from ..table import EMPTY, FAILED_PROXY, NEW_PALETTE, Table
@@ -32,7 +34,8 @@ _FULL_PRECISION = 32  # the size that the reference reports
 
 
 class Tables(TextureObjects):
-    def initial_state(self) -> Store:
+    @classmethod
+    def initial_state(cls) -> Store:
         modes: Store = {(pname, target): value for pname, value in _SCALE_AND_BIAS.items() for target in SCALED_TABLES}
         return super().initial_state() | modes | {gl.SHARED_TEXTURE_PALETTE_EXT: False}
 
@@ -103,12 +106,20 @@ class Tables(TextureObjects):
         )
         self.may_fail(internalformat in SRGB_FORMATS, *errors, by_default=True)
         self.may_fail(palette and not (known and known.base in (gl.RGB, gl.RGBA)), *errors)
+        # Microsoft's page, which is for OpenGL 1.1, has sized formats only.
+        self.may_fail(palette and internalformat in (gl.RGB, gl.RGBA) and self.predates((1, 2)), *errors)
 
     def check_entry_layout(self, target: int, format: int, type: int) -> None:
         if PROXIES.get(target, target) in PALETTE_TARGETS and format in _OTHER_PIXEL_FORMATS:
             self.may_fail(True, gl.INVALID_ENUM, gl.INVALID_OPERATION, by_default=True)
         else:
             self.check_layout(format, type)
+            self._check_palette_format(target, format)
+
+    def _check_palette_format(self, target: int, format: int) -> None:
+        """EXT_paletted_texture lets a driver support only some formats, and Microsoft's page leaves these out."""
+        if self.profile.judging and format in (gl.LUMINANCE, gl.LUMINANCE_ALPHA):
+            self.may_fail(PROXIES.get(target, target) in PALETTE_TARGETS, gl.INVALID_ENUM)
 
     def check_width(self, target: int, internalformat: int, width: int) -> None:
         palette = PROXIES.get(target, target) in PALETTE_TARGETS
@@ -132,7 +143,7 @@ class Tables(TextureObjects):
 
     def _source(self, data: Payload, format: int) -> Lazy[Image]:
         if format in _OTHER_PIXEL_FORMATS:
-            data = Payload(data.shape)
+            data = Payload(data.shape, doubts=(Doubt(doubts.COLORLESS_ENTRIES, data.origin),))
         return Lazy(partial(self.unpacked, data))
 
     def load_stages(self, target: int) -> list[Stage]:
@@ -140,20 +151,32 @@ class Tables(TextureObjects):
         if target in SCALED_TABLES:
             return scale_and_bias(self.state[gl.COLOR_TABLE_SCALE, target], self.state[gl.COLOR_TABLE_BIAS, target])
         if self.profile.judging and (self.enabled_filter(1) or self.sinks()):  # EXT_paletted_texture predates these
-            return [undefined]
+            return [undefined(Doubt(doubts.PALETTE_THROUGH_FILTER, self.command.index))]
+        if refusal := self.refused_stage(1):
+            return [undefined(refusal)]
         return self.color_stages() + self.imaging_stages(None)
 
     def _entries(self, target: int, internalformat: int, source: Lazy[Image]) -> Lazy[Image]:
         stages = self.load_stages(target)
         if internalformat in SRGB_FORMATS and self.profile.judging:
-            stages = [undefined]
+            stages = [undefined(Doubt(doubts.SRGB_TABLE, self.command.index))]
         return source.then(lambda image: self.in_internal_format(through(stages, image), target, internalformat))
 
     def define(self, target: int, internalformat: int, width: int, source: Lazy[Image]) -> None:
         if self.observed_error == gl.NO_ERROR:
             self.profile.answers.learn_width((target, internalformat), width)
         entries = self._entries(target, internalformat, source) if width else None
-        self.set_table(target, Table(internalformat, width, entries, self.command.index))
+        table = Table(internalformat, width, entries, self.command.index)
+        if self._may_have_been_skipped():
+            table = replace(table, otherwise=(replace(self.table(target), otherwise=()),))
+        self.set_table(target, table)
+
+    def _may_have_been_skipped(self) -> bool:
+        """A replay cannot pass an offset where no buffer is bound, and then leaves the call without a result."""
+        data = self.command.args.get("data")
+        if not self.profile.judging or self.call.error is not None or not isinstance(data, Payload):
+            return False
+        return any(doubt.reason == doubts.NO_BUFFER for doubt in data.doubts)
 
     def replace_entries(self, target: int, start: int, count: int, source: Lazy[Image]) -> None:
         table = self.table(target)
@@ -161,7 +184,11 @@ class Tables(TextureObjects):
             return
         patch = self._entries(target, table.internalformat, source)
         layers = self.layers
-        entries = table.entries.then(lambda old: old.layered(layers).pasted([(patch().cropped(kept), (0, 0, start))]))
+
+        def patched(old: Image) -> Image:
+            return self.profile.budget.kept(old.layered(layers).pasted([(patch().cropped(kept), (0, 0, start))]))
+
+        entries = table.entries.then(patched)
         self.set_table(target, replace(table, entries=entries, origin=self.command.index))
 
     def failed_proxy(self, target: int, internalformat: int) -> Table:
@@ -183,6 +210,7 @@ class Tables(TextureObjects):
     def get_color_table(self, target: int, format: int, type: int, room: Argument) -> None:
         self.error_if(target not in TABLE_TARGETS, gl.INVALID_ENUM)
         self.check_layout(format, type)
+        self._check_palette_format(target, format)
         self.may_fail(type == gl.FLOAT and (self.profile.version or (3, 3)) >= (3, 3), gl.INVALID_ENUM)
         table = self.table(target)
         self.destination("room", [table.width if target in TABLE_TARGETS else 0])
@@ -196,7 +224,8 @@ class Tables(TextureObjects):
 
             self.pack("room", readings, "entry")
         if table.otherwise and self.profile.judging:
-            self.leave_output_undefined()
+            usual = Doubt(doubts.NEW_PALETTE if target in PALETTE_TARGETS else doubts.POPPED_TABLE)
+            self.leave_output_undefined(*next(iter(entries().doubts if entries else ()), usual))
 
     def getn_color_table(self, target: int, format: int, type: int, size: int, room: Argument) -> None:
         """OpenGL 4.6, §8.4.3.4"""

@@ -1,7 +1,7 @@
 """Texture images (§3.8.1, §3.8.2, §6.1.4), indexed ones among them (EXT_paletted_texture)."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +11,8 @@ from ....formats.gl.pixels import COUNTED_FORMATS, INDEX_BITS, INTERNAL_FORMATS,
 from ....formats.gl.targets import CUBE_FACES, DIMENSIONS, PROXIES, PROXY_IMAGES
 from ....formats.trace import Argument, Room
 from ..pixels import colors as arithmetic
+from ..pixels import doubts
+from ..pixels.doubts import Doubt, Doubts, merged
 from ..pixels.image import UNDEFINED_INDEX, Image, Indices, Lazy, pasted
 from ..pixels.patches import Patch, patched
 from ..table import NEW_PALETTE, Table
@@ -21,6 +23,7 @@ from .transfer import Transferred
 
 _LEAST_SIZE = 16
 _MOST_LEVELS = 31
+_STORED_FORMATS = frozenset({*INTERNAL_FORMATS, *COUNTED_FORMATS})
 
 
 class TextureImages(Tables):
@@ -41,6 +44,24 @@ class TextureImages(Tables):
         self.bound(target).set_level((target, level), image)
         if image.indexed:
             self.outcome.changed.append(self.bound(target))
+
+    def refused(self, extension: str) -> None:
+        super().refused(extension)
+        args = self.command.args
+        if self.command.function.method == "tex_image" and args["target"] in DIMENSIONS:
+            refusal = Doubt(doubts.follows_refusal(extension), self.command.index)
+            self._note_refused_level(args["target"], args["level"], refusal)
+
+    def _note_refused_level(self, target: int, level: int, refusal: Doubt | None) -> None:
+        if self.profile.lacking and self.profile.judging:
+            self.bound(target).state["refused", target, level] = refusal
+
+    def _excuse_refused_level(self, target: int, level: int) -> None:
+        """On a driver with the extension the image would be another, perhaps of another size."""
+        if not self.profile.lacking or target not in DIMENSIONS:
+            return
+        if refusal := self.bound(target).state.get(("refused", target, level)):
+            self.excuse(refusal)
 
     def tex_image(
         self,
@@ -65,8 +86,12 @@ class TextureImages(Tables):
             self.set_level(target, level, image)
         elif indexed:
             indices = self.texture_indices(data, INDEX_BITS[internalformat])
-            self.set_level(target, level, replace(image, indices=indices, origin=self.command.index))
+            self._note_refused_level(target, level, None)
+            self.set_level(
+                target, level, replace(image, indices=indices, origin=self.command.index, doubts=self._gaps(data))
+            )
         else:
+            image = replace(image, doubts=self._gaps(data))
             self.define_texels(
                 target, level, image, self.unpacked_colors(data, format, len(size)) if data.given else None
             )
@@ -88,9 +113,13 @@ class TextureImages(Tables):
         assert image
         if image.indices:
             indices = self.texture_indices(data, INDEX_BITS[image.internalformat])
+            why = data.doubts
             if data.shape != image.shape:
-                indices = patched(image.indices, image.shape, Patch(indices, corner, self._bytes_held()), pasted)
-            self.set_level(target, level, replace(image, indices=indices, origin=self.command.index))
+                indices = patched(
+                    image.indices, image.shape, Patch(indices, corner, self._bytes_held()), self._pasted_indices
+                )
+                why = merged(image.doubts, why) if why else image.doubts
+            self.set_level(target, level, replace(image, indices=indices, origin=self.command.index, doubts=why))
         else:
             self.replace_texels(target, level, corner, self.unpacked_colors(data, format, DIMENSIONS[target]))
 
@@ -100,6 +129,12 @@ class TextureImages(Tables):
         self.settle()
         self.replace_texels(target, level, corner, self._copied(x, y, box))
 
+    def _gaps(self, data: Payload) -> Doubts:
+        """A null pointer is how a program asks for a texture without data."""
+        if data.given:
+            return data.doubts
+        return (self.refusal_of(gl.PIXEL_UNPACK_BUFFER) or Doubt(doubts.UNDEFINED_TEXTURE, self.command.index),)
+
     def _copied(self, x: int, y: int, size: dict[str, int]) -> Transferred:
         width, height = size["width"], size.get("height", 1)
         return self.transferred(self.read_framebuffer(x, y, width, height), (1, height, width), 1 + ("height" in size))
@@ -107,15 +142,28 @@ class TextureImages(Tables):
     def define_texels(self, target: int, level: int, image: Level, pixels: Transferred | None) -> None:
         if pixels and not pixels.sunk and (texels := self._stored(image, pixels)):
             image = replace(image, texels=texels, origin=self.command.index)
+        elif pixels and pixels.sunk:
+            image = replace(image, doubts=(Doubt(doubts.SUNK, self.command.index),))
+        if image.internalformat not in _STORED_FORMATS:
+            image = replace(image, doubts=(Doubt(doubts.TEXTURE_FORMAT, self.command.index),))
+        self._note_refused_level(target, level, pixels.refusal if pixels else None)
         self.set_level(target, level, image)
 
     def replace_texels(self, target: int, level: int, corner: Shape, pixels: Transferred) -> None:
         image = self.level(target, level)
+        if pixels.refusal:
+            self._note_refused_level(target, level, pixels.refusal)
         if image and all(pixels.shape) and not pixels.sunk and (texels := self._stored(image, pixels)):
             if pixels.shape != image.shape:
-                before = image.texels or Lazy(lambda: Image.undefined(image.shape, self.profile.judging))
-                texels = patched(before, image.shape, Patch(texels, corner, self._bytes_held()), Image.pasted)
+                before = image.texels or Lazy(lambda: Image.undefined(image.shape, self.profile.judging, *image.doubts))
+                texels = patched(before, image.shape, Patch(texels, corner, self._bytes_held()), self._pasted_texels)
             self.set_level(target, level, replace(image, texels=texels, origin=self.command.index))
+
+    def _pasted_indices(self, indices: Indices, patches: Sequence[tuple[Indices, Shape]]) -> Indices:
+        return self.profile.budget.kept(pasted(indices, patches))
+
+    def _pasted_texels(self, texels: Image, patches: Sequence[tuple[Image, Shape]]) -> Image:
+        return self.profile.budget.kept(texels.pasted(patches))
 
     def _bytes_held(self) -> int:
         """By pixels of the present command that are not yet converted."""
@@ -125,13 +173,13 @@ class TextureImages(Tables):
         return max(len(data.memory or b""), math.prod(data.shape))
 
     def _stored(self, image: Level, pixels: Transferred) -> Lazy[Image] | None:
-        if image.internalformat not in INTERNAL_FORMATS and image.internalformat not in COUNTED_FORMATS:
+        if image.internalformat not in _STORED_FORMATS:
             return None
         return pixels.image.then(lambda texels: self.in_internal_format(texels, 0, image.internalformat))
 
     def _check_texel_layout(self, format: int, type: int, indexed: bool) -> None:
         if format in (gl.DEPTH_COMPONENT, gl.STENCIL_INDEX) or type == gl.BITMAP:
-            self.cannot_judge()
+            self.cannot_judge(doubts.COLORLESS_IMAGE)
         self.check_layout(format, type, indices=True)
         not_integers = format != gl.COLOR_INDEX or (type in TYPES and TYPES[type].kind == "f")
         self.may_fail(indexed and not_integers, gl.INVALID_OPERATION, gl.INVALID_ENUM, by_default=True)
@@ -139,11 +187,11 @@ class TextureImages(Tables):
 
     def _check_target(self, target: int, level: int, dimensions: int | None) -> None:
         if target not in DIMENSIONS:  # later versions have more
-            self.cannot_judge()
+            self.cannot_judge(doubts.OTHER_TARGET)
         self.error_if(dimensions not in (None, DIMENSIONS[target]), gl.INVALID_ENUM)
         self.error_if(not 0 <= level <= _MOST_LEVELS, gl.INVALID_VALUE)
         self.may_fail(1 << max(min(level, 32), 0) > _LEAST_SIZE, gl.INVALID_VALUE)
-        self.may_fail(target not in (gl.TEXTURE_1D, gl.TEXTURE_2D), gl.INVALID_ENUM)
+        self.check_texture_target(target)
 
     def _stored_shape(self, size: list[int], indexed: bool) -> Shape:
         return shape_of(size) if indexed else self.convolved_shape(shape_of(size), len(size))
@@ -169,6 +217,7 @@ class TextureImages(Tables):
         offsets = [box[name] for name in ("xoffset", "yoffset", "zoffset") if name in box]
         size = [box[name] for name in ("width", "height", "depth") if name in box]
         self._check_target(target, level, len(offsets))
+        self._excuse_refused_level(target, level)
         image = self.level(target, level)
         self.error_if(min(size) < 0, gl.INVALID_VALUE)
         self.error_if(image is None, gl.INVALID_OPERATION)
@@ -183,6 +232,7 @@ class TextureImages(Tables):
     def get_tex_image(self, target: int, level: int, format: int, type: int, room: Argument) -> None:
         self._check_target(target, level, None)
         self._check_texel_layout(format, type, indexed=False)
+        self._excuse_refused_level(target, level)
         image = self.level(target, level)
         self.error_if(format == gl.COLOR_INDEX and not (image and image.indexed), gl.INVALID_ENUM, gl.INVALID_OPERATION)
         self.destination("room", list(image.shape[::-1])[: DIMENSIONS[target]] if image else [0])
@@ -192,33 +242,38 @@ class TextureImages(Tables):
         palette = self.palette_for(self.bound(target))
         self.outcome.origin = image.origin
         if image.indices and format == gl.COLOR_INDEX:
-            self.pack("room", self._index_readings(image.indices, type), "texel", whole_numbers=True)
+            self.pack("room", self._index_readings(image.indices, type, image.doubts), "texel", whole_numbers=True)
         else:
             if image.indices and palette.origin is not None:
                 self.outcome.origin = palette.origin
+            if image.indices and (refusal := self.refusal_of(gl.SHARED_TEXTURE_PALETTE_EXT)):
+                self.leave_unjudged(refusal)
             self.pack("room", lambda: self._texel_readings(image, palette, format), "texel")
         if image.border and self.profile.judging:  # drivers that drop borders return a smaller image
-            self.leave_output_undefined()
+            self.leave_output_undefined(doubts.BORDER, image.origin)
+
+    def palette_colors(self, palette: Table, image: Level) -> Image:
+        assert palette.entries
+        assert image.indices
+        return palette.entries().selected(image.indices(), self.profile.judging, why=image.doubts)
 
     def _texel_readings(self, image: Level, palette: Table, format: int) -> Iterator[Image]:
         if image.indices and palette.entries:
-            texels, internalformat = (
-                palette.entries().selected(image.indices(), self.profile.judging),
-                palette.internalformat,
-            )
+            texels, internalformat = self.palette_colors(palette, image), palette.internalformat
         elif image.texels:
             texels, internalformat = image.texels(), image.internalformat
         else:
-            texels, internalformat = Image.undefined(image.shape, self.profile.judging), gl.RGBA
+            why = (Doubt(doubts.EMPTY_PALETTE),) if image.indices else image.doubts
+            texels, internalformat = Image.undefined(image.shape, self.profile.judging, *why), gl.RGBA
         for held in self.as_held(texels, 0, internalformat):
             yield from self.readings(held, KNOWN_FORMATS[internalformat].base, format, alpha=1)
 
-    def _index_readings(self, indices: Lazy[Indices], type: int) -> Callable[[], Iterator[Image]]:
+    def _index_readings(self, indices: Lazy[Indices], type: int, why: Doubts) -> Callable[[], Iterator[Image]]:
         def readings() -> Iterator[Image]:
             mask = (1 << 8 * TYPES[type].size - (TYPES[type].kind == "i")) - 1  # table 4.6
             values = (np.maximum(indices(), 0) & mask).astype(np.float64)[..., np.newaxis].repeat(4, axis=-1)
             missing = self.profile.judging and (indices() == UNDEFINED_INDEX)[..., np.newaxis]
-            yield Image(arithmetic.undefined_where(arithmetic.exact(values), missing))
+            yield Image(arithmetic.undefined_where(arithmetic.exact(values), missing), None, why)
 
         return readings
 
@@ -229,8 +284,11 @@ class TextureImages(Tables):
         if image and (image.indexed or target not in PROXIES):
             values |= dict(zip((gl.TEXTURE_DEPTH, gl.TEXTURE_HEIGHT, gl.TEXTURE_WIDTH), image.shape, strict=True))
             values |= {gl.TEXTURE_INTERNAL_FORMAT: image.internalformat} if image.indexed else {}
-        if pname not in values or (self.profile.judging and (target in PROXIES or (image and image.border))):
-            self.cannot_judge()
+        self._excuse_refused_level(target, level)
+        if pname not in values:
+            self.cannot_judge(doubts.OTHER_QUERY)
+        if self.profile.judging and (target in PROXIES or (image and image.border)):
+            self.cannot_judge(doubts.PROXY_LIMIT if target in PROXIES else doubts.BORDER)
         self.settle()
         answer = self.answer(room, values[pname])
         if pname == gl.TEXTURE_INDEX_SIZE_EXT and values[pname]:

@@ -1,12 +1,16 @@
 """Texture objects and their bindings (§3.8.12)."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from ....formats import gl
 from ....formats.gl import targets
 from ....formats.gl.pixels import INDEX_BITS, Shape
 from ....formats.trace import Numbers
+from ..pixels import doubts
+from ..pixels.doubts import Doubts
 from ..pixels.image import Image, Indices, Lazy
+from ..profile import Profile
 from ..table import NEW_PALETTE, Table
 from .core import Store
 from .rectangles import Rectangles
@@ -27,6 +31,7 @@ class Level:
     texels: Lazy[Image] | None = None
     indices: Lazy[Indices] | None = None
     origin: int | None = None
+    doubts: Doubts = ()  # why it has no texels, or why some indices are undefined
 
     @property
     def indexed(self) -> bool:
@@ -63,8 +68,12 @@ class Texture:
 
 
 class TextureObjects(Rectangles):
-    def initial_state(self) -> Store:
-        self.default_textures = {target: Texture(0, target, self.new_store()) for target in targets.TEXTURE_BINDINGS}
+    def __init__(self, profile: Profile, objects: Store | None = None, new_store: Callable[[], Store] = dict) -> None:
+        super().__init__(profile, objects, new_store)
+        self.default_textures = {target: Texture(0, target, new_store()) for target in targets.TEXTURE_BINDINGS}
+
+    @classmethod
+    def initial_state(cls) -> Store:
         return super().initial_state() | {gl.ACTIVE_TEXTURE: gl.TEXTURE0, "units_used": 1}
 
     @property
@@ -93,10 +102,10 @@ class TextureObjects(Rectangles):
 
     def bind_texture(self, target: int, texture: int) -> None:
         if target not in targets.TEXTURE_BINDINGS:
-            self.cannot_judge()
+            self.cannot_judge(doubts.OTHER_TARGET)
         known: Texture | None = self.objects.get(("texture", texture))
         self.error_if(known and known.target != target, gl.INVALID_OPERATION)
-        self.may_fail(target not in (gl.TEXTURE_1D, gl.TEXTURE_2D), gl.INVALID_ENUM)
+        self.check_texture_target(target)
         self.settle()
         if texture and not known:
             known = self.objects["texture", texture] = Texture(texture, target, self.new_store())

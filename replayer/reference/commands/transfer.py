@@ -1,6 +1,6 @@
 """Pixel transfer (§3.6.5): its modes, and the stages that an image passes through, in order."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -13,17 +13,26 @@ from ....formats.gl.targets import PIXEL_MAPS, TRANSFER_MODES
 from ....formats.trace import Numbers
 from ..outcome import single
 from ..pixels import colors as arithmetic
+from ..pixels import doubts
 from ..pixels.base_formats import REPLACED
 from ..pixels.convolution import Convolver
+from ..pixels.doubts import Doubt
 from ..pixels.image import Image, Indices, Lazy
-from ..pixels.stages import Stage, scale_and_bias, through, undefined
+from ..pixels.stages import Stage, color_matrix, look_up, scale_and_bias, through, undefined
 from ..table import EMPTY, Table
+from .convolution import FILTERS_BY_DIMENSIONS
 from .core import Store
+from .refusals import PIPELINE
 from .statistics import Statistics
 from .storage import Payload, is_power_of_two, nearest_integer, undefined_indices
 
 _INDEX_MAPS, _COLOR_MAPS = PIXEL_MAPS[2:6], PIXEL_MAPS[6:]
 _LEAST_MAP_SIZE = 32
+_NUMBER_BYTES = 32  # of a float in a tuple
+_STAGE_MODES = {
+    dimensions: [mode for mode in PIPELINE if mode not in targets.FILTERS or mode in FILTERS_BY_DIMENSIONS[dimensions]]
+    for dimensions in FILTERS_BY_DIMENSIONS
+}
 
 
 @dataclass(frozen=True)
@@ -34,10 +43,12 @@ class Transferred:
     shape: Shape
     sunk: bool  # histogram or minmax discards it
     origin: int | None  # the last load of a table that it passed through
+    refusal: Doubt | None = None  # of a stage that it was meant to pass through
 
 
 class Transfer(Statistics):
-    def initial_state(self) -> Store:
+    @classmethod
+    def initial_state(cls) -> Store:
         tables: Store = {("table", target): EMPTY for target in targets.IMAGING_TABLES}
         modes = TRANSFER_MODES | dict.fromkeys(targets.IMAGING_SWITCHES, False) | dict.fromkeys(PIXEL_MAPS, (0.0,))
         return super().initial_state() | tables | dict(modes.items())
@@ -64,20 +75,29 @@ class Transfer(Statistics):
             scale = {"uint": 2**32 - 1, "ushort": 2**16 - 1}.get(self.command.function.params[-1].kind, 1)
             entries = np.clip(entries / scale, 0, 1)
         self.state[map] = tuple(entries.tolist())
+        self.profile.budget.receive(len(values or ()))
+        self.profile.budget.hold(self, _NUMBER_BYTES * size, map)
 
     def transferred(self, source: Lazy[Image], shape: Shape, dimensions: int, mapped: bool = False) -> Transferred:
         """Sends an image through every stage. `mapped` colors come from indices, and skip the first two."""
         convolver = self.convolver(dimensions)
         stages = self.imaging_stages(convolver) if mapped else self.color_stages() + self.imaging_stages(convolver)
         if self.profile.judging and not convolver and self.enabled_filter(dimensions):
-            stages = [undefined]  # nothing says what an empty filter does
+            stages = [undefined(Doubt(doubts.EMPTY_FILTER))]  # nothing says what it does
+        if refusal := self.refused_stage(dimensions):
+            stages = [undefined(refusal)]
         image = source.then(partial(through, stages))
         if self.gathers(gl.HISTOGRAM) or self.gathers(gl.MINMAX):
             self.gather(image())
         origins = [
             table.origin for table in map(self.enabled_table, targets.IMAGING_TABLES) if table.origin is not None
         ]
-        return Transferred(image, self.convolved_shape(shape, dimensions), self.sinks(), max(origins, default=None))
+        return Transferred(
+            image, self.convolved_shape(shape, dimensions), self.sinks(), max(origins, default=None), refusal
+        )
+
+    def refused_stage(self, dimensions: int) -> Doubt | None:
+        return self.refusal_of(*_STAGE_MODES[dimensions])
 
     def unpacked_colors(self, data: Payload, format: int, dimensions: int) -> Transferred:
         if format != gl.COLOR_INDEX:
@@ -87,7 +107,7 @@ class Transfer(Statistics):
         def to_rgba() -> Image:
             if data.memory is None:
                 return self.unpacked(data)
-            return Image(arithmetic.exact(np.stack([_select(entries, indices()) for entries in maps], axis=-1)))
+            return _from_maps(np.stack([_select(entries, indices()) for entries in maps], axis=-1))
 
         return self.transferred(Lazy(to_rgba), data.shape, dimensions, mapped=True)
 
@@ -109,7 +129,7 @@ class Transfer(Statistics):
         def finish(indices: Indices) -> Indices:
             if index_map is not None:
                 indices = np.mod(np.floor(_select(index_map, indices) + 0.5), 2.0**32).astype(np.int64)
-            return indices & (1 << bits) - 1
+            return self.profile.budget.kept(indices & (1 << bits) - 1)
 
         shifted = self.shifted_indices(data)
         return shifted if data.memory is None else shifted.then(finish)
@@ -119,9 +139,8 @@ class Transfer(Statistics):
         stages = self._scale_and_bias(targets.SCALES, targets.BIASES)
         if self.state[gl.MAP_COLOR]:
             for channel, map in zip("RGBA", _COLOR_MAPS, strict=True):
-                entries = arithmetic.exact(np.array(self.state[map]).repeat(4).reshape(1, 1, -1, 4))
-                look_up = partial(arithmetic.look_up, entries=entries, replaced=channel, ties=self.profile.judging)
-                stages.append(partial(Image.by_channel, stage=look_up))
+                entries = _from_maps(np.array(self.state[map]).repeat(4).reshape(1, 1, -1, 4))
+                stages.append(partial(look_up, entries, channel, self.profile.judging))
         return stages
 
     def imaging_stages(self, convolver: Convolver | None) -> list[Stage]:
@@ -133,7 +152,7 @@ class Transfer(Statistics):
             ]
         stages += self._lookup_stage(gl.POST_CONVOLUTION_COLOR_TABLE)
         if (matrix := self.color_matrix) is not None:
-            stages.append(lambda image: Image(arithmetic.weighted(image.colors, matrix.T, np.matmul)))
+            stages.append(partial(color_matrix, matrix))
         stages += self._scale_and_bias(targets.POST_MATRIX_SCALES, targets.POST_MATRIX_BIASES)
         return stages + self._lookup_stage(gl.POST_COLOR_MATRIX_COLOR_TABLE)
 
@@ -143,16 +162,22 @@ class Transfer(Statistics):
 
     def look_up(self, table: Table, image: Image) -> Image:
         assert table.entries
-        entries, replaced = table.entries().colors, REPLACED[table.base]
-        return image.by_channel(lambda colors: arithmetic.look_up(colors, entries, replaced, self.profile.judging))
+        return look_up(table.entries(), REPLACED[table.base], self.profile.judging, image)
 
     def _lookup_stage(self, target: int) -> list[Stage]:
         table = self.enabled_table(target)
+        if table.entries and self.profile.judging:
+            held = table.entries.then(lambda stored: [*self.as_held(stored, target, table.internalformat)][-1])
+            table = replace(table, entries=held)
         return [partial(self.look_up, table)] if table.width else []
 
     def _scale_and_bias(self, scales: tuple[int, ...], biases: tuple[int, ...]) -> list[Stage]:
         state = self.state
         return scale_and_bias(tuple([state[mode] for mode in scales]), tuple([state[mode] for mode in biases]))
+
+
+def _from_maps(values: NDArray[np.float64]) -> Image:
+    return Image(arithmetic.exact(values)).doubted(Doubt(doubts.BAD_PARAMETER))
 
 
 def _select(entries: NDArray[np.float64], indices: Indices) -> NDArray[np.float64]:

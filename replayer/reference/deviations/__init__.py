@@ -5,6 +5,7 @@ module adds its deviations to the catalog, likelier ones first.
 """
 
 from . import loading, packing, validation
-from .catalog import CATALOG, Deviation, deviant
+from .catalog import CATALOG, Deviation, cause_wording, deviant
+from .needs import LOADS, Need
 
-__all__ = ["CATALOG", "Deviation", "deviant", "loading", "packing", "validation"]
+__all__ = ["CATALOG", "LOADS", "Deviation", "Need", "cause_wording", "deviant", "loading", "packing", "validation"]

@@ -2,9 +2,9 @@
 
 from ....formats import gl
 from ....formats.gl import enums
-from ....formats.gl.pixels import PACK_MODES, UNPACK_MODES, PixelStore
+from ....formats.gl.pixels import KNOWN_FORMATS, PACK_MODES, UNPACK_MODES, PixelStore
 from ....formats.gl.signatures import Function, Role
-from ....formats.gl.targets import PALETTE_TARGETS, SCALED_TABLES
+from ....formats.gl.targets import FILTERS, IMAGING_TABLES, PALETTE_TARGETS, SCALED_TABLES
 from ..model import Model
 from ..pixels.base_formats import KEPT
 from ..pixels.convolution import Convolver
@@ -12,10 +12,19 @@ from ..pixels.image import Image
 from ..pixels.stages import Stage, scale_and_bias
 from ..table import Table
 from .catalog import deviation
+from .needs import LOADS, calls, either, has, mentions
+
+OF_LUMINANCE = has("internalformat", lambda code: code in KNOWN_FORMATS and KEPT[KNOWN_FORMATS[code].base][:3] == "RRR")
+_SETS_TRANSFER = either(calls("pixel_transfer"), mentions(gl.COLOR))
+_ENABLES_A_TABLE = has("cap", IMAGING_TABLES.__contains__)
 
 
 def _ignores_mode(pname: int, ignored: tuple[int, ...], mode: str) -> None:
-    @deviation(f"ignores-{enums.name(pname)[3:].lower().replace('_', '-')}", f"ignores {enums.name(pname)}")
+    name = enums.name(pname)
+    # A table is one row, so the length of a row matters only when rows are skipped.
+    needed = ignored[PixelStore._fields.index("skip_rows")] if mode in ("row_length", "alignment") else pname
+
+    @deviation(f"ignores-{name[3:].lower().replace('_', '-')}", f"ignores {name}", mentions(needed))
     class IgnoresMode(Model):
         def storage_modes(self, function: Function, modes: tuple[int, ...]) -> PixelStore:
             store = super().storage_modes(function, modes)
@@ -29,14 +38,16 @@ for _mode in ("skip_pixels", "skip_rows", "swap_bytes", "row_length", "alignment
         _ignores_mode(_modes[PixelStore._fields.index(_mode)], _modes, _mode)
 
 
-@deviation("clamps-before-scale", "clamps before scale and bias")
+@deviation(
+    "clamps-before-scale", "clamps before scale and bias", either(calls("color_table_parameter"), _SETS_TRANSFER)
+)
 class ClampsBeforeScale(Model):
     def load_stages(self, target: int) -> list[Stage]:
         return [Image.clamped, *super().load_stages(target)]
 
 
 def _ignores_parameter(name: str, wording: str, scale: bool, bias: bool, prefix: str = "") -> None:
-    @deviation(name, wording)
+    @deviation(name, wording, calls("color_table_parameter"))
     class IgnoresParameter(Model):
         def load_stages(self, target: int) -> list[Stage]:
             if target not in SCALED_TABLES or not self.command.function.method.startswith(prefix):
@@ -53,26 +64,31 @@ _ignores_parameter("ignores-scale", "ignores GL_COLOR_TABLE_SCALE", True, False)
 _ignores_parameter("ignores-scale-and-bias", "ignores the table's scale and bias", True, True)
 
 
-@deviation("transfer-on-table-load", "applies pixel transfer when it loads a table")
+@deviation("transfer-on-table-load", "applies pixel transfer when it loads a table", calls("pixel_transfer"))
 class TransferOnTableLoad(Model):
     def load_stages(self, target: int) -> list[Stage]:
         return (self.color_stages() if target in SCALED_TABLES else []) + super().load_stages(target)
 
 
-@deviation("no-transfer-on-palette-load", "skips pixel transfer when it loads a palette")
+@deviation(
+    "no-transfer-on-palette-load",
+    "skips pixel transfer when it loads a palette",
+    mentions(*PALETTE_TARGETS),
+    either(_SETS_TRANSFER, calls("enable")),
+)
 class NoTransferOnPaletteLoad(Model):
     def load_stages(self, target: int) -> list[Stage]:
         return [] if target in PALETTE_TARGETS else super().load_stages(target)
 
 
-@deviation("swaps-red-and-blue", "swaps red and blue")
+@deviation("swaps-red-and-blue", "swaps red and blue", calls(*LOADS))
 class SwapsRedAndBlue(Model):
     def load_stages(self, target: int) -> list[Stage]:
         return [lambda image: image.swizzled("BGRA"), *super().load_stages(target)]
 
 
 def _drops_alpha(name: str, wording: str, order: str) -> None:
-    @deviation(name, wording)
+    @deviation(name, wording, calls(*LOADS))
     class DropsAlpha(Model):
         def load_stages(self, target: int) -> list[Stage]:
             return [*super().load_stages(target), lambda image: image.swizzled(order)]
@@ -82,7 +98,7 @@ _drops_alpha("drops-alpha", "drops alpha", "RGB1")
 _drops_alpha("zeroes-alpha", "drops alpha and returns 0 for it", "RGB0")
 
 
-@deviation("looks-up-by-red", "looks up luminance and intensity tables by red alone")
+@deviation("looks-up-by-red", "looks up luminance and intensity tables by red alone", OF_LUMINANCE, _ENABLES_A_TABLE)
 class LooksUpByRed(Model):
     def look_up(self, table: Table, image: Image) -> Image:
         if KEPT[table.base][:3] != "RRR":
@@ -90,13 +106,15 @@ class LooksUpByRed(Model):
         return super().look_up(table, image.swizzled("RRRR" if table.base == gl.INTENSITY else "RRRA"))
 
 
-@deviation("ignores-enabled-table", "does not apply an enabled table")
+@deviation("ignores-enabled-table", "does not apply an enabled table", _ENABLES_A_TABLE)
 class IgnoresEnabledTable(Model):
     def look_up(self, table: Table, image: Image) -> Image:
         return image
 
 
-@deviation("convolution-skips-stages", "skips GL_COLOR_TABLE and the filter when it should convolve")
+@deviation(
+    "convolution-skips-stages", "skips GL_COLOR_TABLE and the filter when it should convolve", mentions(*FILTERS)
+)
 class ConvolutionSkipsStages(Model):
     def imaging_stages(self, convolver: Convolver | None) -> list[Stage]:
         if convolver is None or convolver.mode == gl.REDUCE:

@@ -61,8 +61,13 @@ def any_of(readings: Iterable[Colors]) -> Colors:
     return np.concatenate(found)
 
 
+def finite(colors: Colors) -> Colors:
+    """`np.nan_to_num`, which on a small table takes ten times as long as the test."""
+    return colors if np.isfinite(colors).all() else np.nan_to_num(colors)
+
+
 def clamp(colors: Colors) -> Colors:
-    return np.clip(colors, 0.0, 1.0)
+    return colors.clip(0.0, 1.0)
 
 
 def scale_and_bias(colors: Colors, scale: Sequence[float], bias: Sequence[float]) -> Colors:
@@ -100,12 +105,18 @@ def widened(colors: Colors, by_channel: Sequence[float]) -> Colors:
 
 def nearest_entry(colors: Colors, width: int, nudge: float = 0.0) -> NDArray[np.intp]:
     """§3.6.5: clamp, scale by the width less one, and round."""
-    return np.floor(clamp(np.nan_to_num(colors) + nudge) * (width - 1) + 0.5 + 1e-9).astype(np.intp)
+    return np.floor(clamp(finite(colors) + nudge) * (width - 1) + 0.5 + 1e-9).astype(np.intp)
 
 
 def entry_range(colors: Colors, width: int) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     low, high = ends(colors)
     return nearest_entry(low, width, -ACCURACY), nearest_entry(high, width, ACCURACY)
+
+
+def selects_too_many(colors: Colors, width: int) -> bool:
+    """Whether a lookup gives up on a component that is defined, because its range is so wide."""
+    first, last = entry_range(colors, width)
+    return bool((last - first > _WIDEST_SPAN).any())
 
 
 def look_up(colors: Colors, entries: Colors, replaced: str, ties: bool) -> Colors:

@@ -88,7 +88,7 @@ def from_float(values: Floats, type: PixelType, modern: bool) -> Floats:
 
 def rounded(values: Floats, type: PixelType) -> Floats:
     """To the nearest number of the type. A half goes up, also when float64 left it a hair short."""
-    values = np.nan_to_num(values)
+    values = arithmetic.finite(values)
     return np.clip(values if type.kind == "f" else np.floor(values + (0.5 + 1e-9)), *type_range(type))
 
 

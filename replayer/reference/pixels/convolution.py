@@ -1,7 +1,7 @@
 """Convolution (§3.6.5)."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,8 +10,10 @@ from ....formats.errors import TraceError
 from ....formats.gl.pixels import INTERNAL_FORMATS, Shape
 from ....formats.trace import Numbers
 from . import colors as arithmetic
+from . import doubts
 from .base_formats import REPLACED
 from .colors import Colors
+from .doubts import Doubt, merged
 from .image import Image, Lazy
 
 
@@ -57,6 +59,9 @@ class Convolver:
             raise TraceError(f"a convolution is over the limit of {limits.CONVOLUTION_PRODUCTS:,} pixels times weights")
         if not all(shape):
             return Image(np.zeros((1, 1, *shape, 4)))
+        if (pixel := image.only_pixel) and self.mode != gl.CONSTANT_BORDER and math.prod(shape) > 1:
+            under_filter = pixel.repeated((1, self.filter.height, self.filter.width))
+            return replace(self, mode=gl.REDUCE)(under_filter).repeated(shape)
 
         def slide(colors: Colors, weights: Colors) -> Colors:
             total = np.zeros((*colors.shape[:2], *shape, 4))
@@ -64,7 +69,10 @@ class Convolver:
                 total += colors[..., row : row + shape[1], column : column + shape[2], :] * weights[row, column]
             return total
 
-        return Image(arithmetic.weighted(self.bordered(image.colors), self.filter.weights(), slide))
+        why = merged(image.doubts, *(weights().doubts for weights in self.filter.images))
+        if self.mode == gl.CONSTANT_BORDER and not np.isfinite(self.border).all():
+            why += (Doubt(doubts.BAD_PARAMETER),)
+        return Image(arithmetic.weighted(self.bordered(image.colors), self.filter.weights(), slide)).doubted(*why)
 
     def bordered(self, colors: Colors) -> Colors:
         if self.mode == gl.REDUCE:

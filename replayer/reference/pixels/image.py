@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -13,6 +13,7 @@ from ....formats.errors import TraceError
 from ....formats.gl.pixels import Shape
 from . import colors as arithmetic
 from .colors import Colors
+from .doubts import Doubt, Doubts, merged
 
 Octets = NDArray[np.uint8]
 Indices = NDArray[np.int64]  # color indices, with UNDEFINED_INDEX where there is none
@@ -20,6 +21,7 @@ T = TypeVar("T")
 
 UNDEFINED_INDEX = -1
 _RAMP = arithmetic.exact(np.arange(256).repeat(4).reshape(1, 1, 256, 4) / 255)
+_UNDEFINED_RAMP = arithmetic.undefined_where(_RAMP, True)
 _CHANNELS = np.arange(4)
 _PAIRS_FROM = 1 << 16  # pixels; below it, building the tables of pairs costs more than they save
 _BLOCK = 1 << 14  # looked up at a time, so that numpy's widened indices stay in the cache
@@ -42,12 +44,13 @@ class Image:
 
     values: Colors | None
     octets: Octets | None = None
+    doubts: Doubts = ()  # why some values are undefined
 
     @staticmethod
-    def undefined(shape: Shape, judging: bool) -> "Image":
+    def undefined(shape: Shape, judging: bool, *why: Doubt) -> "Image":
         check_size(shape)
         zeros = np.broadcast_to(np.uint8(0), (*shape, 4))
-        return Image(arithmetic.undefined_where(_RAMP, True) if judging else None, zeros)
+        return Image(_UNDEFINED_RAMP, zeros, why) if judging else Image(None, zeros)
 
     @property
     def shape(self) -> Shape:
@@ -67,8 +70,27 @@ class Image:
     def defined(self) -> bool:
         return self.values is None or not np.isnan(self.values).any()
 
+    @property
+    def only_pixel(self) -> "Image | None":
+        """Of an image without data, which repeats one pixel and takes no memory."""
+        if self.octets is None or self.octets.size <= 4 or any(self.octets.strides[:-1]):
+            return None
+        return Image(self.values, self.octets[:1, :1, :1], self.doubts)
+
+    def repeated(self, shape: Shape) -> "Image":
+        """This one pixel so many times, which takes no memory."""
+        if self.octets is None:
+            return Image(self.colors.repeat(256, axis=4), np.broadcast_to(np.uint8(0), (*shape, 4)), self.doubts)
+        return Image(self.values, np.broadcast_to(self.octets, (*shape, 4)), self.doubts)
+
+    def doubted(self, *why: Doubt) -> "Image":
+        """With these reasons too, or with none at all if nothing is undefined."""
+        if not why and not self.doubts:
+            return self
+        return replace(self, doubts=() if self.defined else merged(self.doubts, why))
+
     def by_channel(self, stage: Callable[[Colors], Colors]) -> "Image":
-        return Image(stage(_RAMP if self.values is None else self.values), self.octets)
+        return Image(stage(_RAMP if self.values is None else self.values), self.octets, self.doubts)
 
     def clamped(self) -> "Image":
         return self if self.values is None else self.by_channel(arithmetic.clamp)
@@ -85,32 +107,41 @@ class Image:
         return Image(
             None if self.values is None else _swizzle(self.values, order, 1.0),
             None if self.octets is None else _swizzle(self.octets, order, 255),
-        )
+            self.doubts,
+        ).doubted()
 
-    def selected(self, indices: Indices, judging: bool, bits: int = 0) -> "Image":
-        """The image that these indices, of so many bits, make from this row of entries."""
+    def selected(self, indices: Indices, judging: bool, bits: int = 0, why: Doubts = ()) -> "Image":
+        """The image that these indices, of so many bits, make from this row of entries.
+
+        `why` tells of the indices that are undefined.
+        """
+        if indices.size > 1 and not any(indices.strides):  # an image without data
+            depth, height, width = indices.shape
+            return self.selected(indices[:1, :1, :1], judging, why=why).repeated((depth, height, width))
         if judging and (missing := indices == UNDEFINED_INDEX).any():
-            return Image(arithmetic.undefined_where(self.selected(indices, False).colors, missing[..., np.newaxis]))
+            image = self.selected(indices, False)
+            colors = arithmetic.undefined_where(image.colors, missing[..., np.newaxis])
+            return Image(colors, None, merged(image.doubts, why))
         mask = self.shape[2] - 1  # high bits are dropped
         if self.octets is None:
-            return Image(self.colors[:, :, 0, 0][:, :, indices & mask])
+            return Image(self.colors[:, :, 0, 0][:, :, indices & mask]).doubted(*self.doubts)
         words = np.ascontiguousarray(self.octets[0, 0]).view(np.uint32).ravel()
         # For the usual 8-bit indices and 256 entries there is nothing to drop, and `wrap` takes care of -1.
         texels = words.take(indices if bits and 1 << bits <= len(words) else indices & mask, mode="wrap")
-        return Image(self.values, texels.view(np.uint8).reshape(*indices.shape, 4))
+        return Image(self.values, texels.view(np.uint8).reshape(*indices.shape, 4), self.doubts)
 
     def cropped(self, width: int) -> "Image":
         if self.octets is None:
-            return Image(self.colors[..., :width, :])
-        return Image(self.values, self.octets[..., :width, :])
+            return Image(self.colors[..., :width, :]).doubted(*self.doubts)
+        return Image(self.values, self.octets[..., :width, :], self.doubts)
 
     def layered(self, layers: int) -> "Image":
         """This row so many times, unless it has those layers already."""
         if self.shape[0] == layers:
             return self
         if self.octets is None:
-            return Image(self.colors.repeat(layers, axis=2))
-        return Image(self.values, self.octets.repeat(layers, axis=0))
+            return Image(self.colors.repeat(layers, axis=2), None, self.doubts)
+        return Image(self.values, self.octets.repeat(layers, axis=0), self.doubts)
 
     def pasted(self, patches: Sequence[tuple["Image", Shape]]) -> "Image":
         """A copy with each patch at its corner."""
@@ -122,13 +153,29 @@ class Image:
             if len(inner) > len(colors) or inner.shape[1] > colors.shape[1]:
                 colors = arithmetic.with_room_for(colors, inner)
             colors[(slice(None), slice(None), *box_at(corner, patch.shape))] = arithmetic.with_room_for(inner, colors)
-        return Image(colors)
+        return Image(colors, None, self._doubts_after(patches))
+
+    def _doubts_after(self, patches: Sequence[tuple["Image", Shape]]) -> Doubts:
+        """Those of this image and of each patch, unless later patches cover all its undefined pixels."""
+        layers = [(self, (0, 0, 0)), *patches]
+        if not any(image.doubts for image, _ in layers):
+            return ()
+        found: Doubts = ()
+        visible = np.ones(self.shape, bool)
+        for image, corner in reversed(layers):
+            box = box_at(corner, image.shape)
+            if image.doubts and (np.isnan(image.colors).any(axis=(0, 1, -1)) & visible[box]).any():
+                found = merged(found, image.doubts)
+            visible[box] = False
+        return found
 
     def rgba8(self) -> Octets:
         """The canonical value of each component as an unsigned byte."""
         if self.values is None:
             assert self.octets is not None
             return self.octets
+        if pixel := self.only_pixel:
+            return np.broadcast_to(pixel.rgba8(), (*self.shape, 4))
         values = arithmetic.nearest_entry(self.values[0, 0], 256).astype(np.uint8)
         return values if self.octets is None else _mapped(self.octets, values[0, 0])
 
@@ -152,10 +199,10 @@ class IndexedImage(Image):
         return Image(self.values).colors[:, :, 0, 0].take(self.indices, axis=2)
 
     def by_channel(self, stage: Callable[[Colors], Colors]) -> "Image":
-        return IndexedImage(Image(self.values).by_channel(stage).values, indices=self.indices)
+        return IndexedImage(Image(self.values).by_channel(stage).values, doubts=self.doubts, indices=self.indices)
 
     def swizzled(self, order: str) -> "Image":
-        return IndexedImage(Image(self.values).swizzled(order).values, indices=self.indices)
+        return IndexedImage(Image(self.values).swizzled(order).values, indices=self.indices).doubted(*self.doubts)
 
     def rgba8(self) -> Octets:
         words = np.ascontiguousarray(Image(self.values).rgba8()).view(np.uint32).ravel()
@@ -179,6 +226,8 @@ def pasted(pixels: _Pixels, patches: Sequence[tuple[_Pixels, Shape]]) -> _Pixels
 
 
 def _swizzle(array: _Array, order: str, one: float) -> _Array:
+    if array.size > 4 and not any(array.strides[:-1]):  # one pixel, repeated
+        return np.broadcast_to(_swizzle(array[(0,) * (array.ndim - 1)], order, one), array.shape)
     result = np.empty(array.shape, array.dtype)
     for place, channel in enumerate(order):
         result[..., place] = one * int(channel) if channel in "01" else array[..., "RGBA".index(channel)]

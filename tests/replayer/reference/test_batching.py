@@ -11,8 +11,8 @@ from lutrace.formats import Context, Driver, Header, Trace, fast_paths, gl
 from lutrace.formats.trace import NO_PAYLOAD, Batch, Run
 from lutrace.replayer.compare.pixels import Leeway
 from lutrace.replayer.compare.trace_against_reference import judge
-from lutrace.replayer.compare.trace_against_trace import Comparison
-from lutrace.replayer.reference import Answers, Machine
+from lutrace.replayer.compare.trace_against_trace import compare
+from lutrace.replayer.reference import Machine
 from support import call, load, read_back, replayed, trace_of
 from support.irregular import either_way, irregular_calls, palette_calls
 
@@ -51,7 +51,7 @@ def spoilt(calls, seed):
 
 
 def compared(first, second, leeway):
-    return findings(Comparison((first, second), (Answers(), Answers()), leeway, {}).report)
+    return findings(compare((first, second), leeway)[0].report)
 
 
 @SEEDS

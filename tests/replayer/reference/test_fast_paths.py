@@ -73,7 +73,7 @@ def findings(report):
 def without_causes():
     """Random bytes have no cause, and the search for one would take nearly all the time."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(causes, "explain", lambda *_: None)
+        patch.setattr(causes.Explainer, "explain", lambda *_: None)
         yield
 
 

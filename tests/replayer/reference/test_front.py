@@ -16,7 +16,7 @@ def test_nothing_outside_the_reference_touches_its_stores():
         f"{path.relative_to(ROOT)}:{node.lineno}"
         for path in sources
         if not path.is_relative_to(INSIDE)
-        for node in ast.walk(ast.parse(path.read_text()))
+        for node in ast.walk(ast.parse(path.read_text("utf-8")))
         if isinstance(node, ast.Attribute) and node.attr in STORES and may_be_a_model(node.value)
     ]
     assert sources

@@ -1,0 +1,53 @@
+"""Calls that need an extension which the driver lacks, and the state that they were meant to set.
+
+A result that such state would have changed tells nothing about tables, so it is not judged.
+"""
+
+from collections.abc import Hashable, Iterable
+
+from ....formats import gl
+from ....formats.gl import targets
+from ..pixels import doubts
+from ..pixels.doubts import Doubt
+from .versions import Versions
+
+_EXTENSIONS = (
+    targets.SWITCH_EXTENSIONS
+    | dict.fromkeys(targets.BUFFER_BINDINGS, targets.PIXEL_BUFFERS)
+    | {gl.MATRIX_MODE: targets.IMAGING}
+)
+PIPELINE = (*targets.IMAGING_SWITCHES, *targets.IMAGING_TRANSFER, gl.COLOR_MATRIX)
+
+
+class Refusals(Versions):
+    def refused(self, extension: str) -> None:
+        super().refused(extension)
+        method, args = self.command.function.method, self.command.args
+        if method in ("enable", "disable"):
+            self.note_refusal(args["cap"], method == "enable")
+        elif method == "pixel_transfer" and args["pname"] in targets.IMAGING_TRANSFER:
+            self.note_refusal(args["pname"], args["param"] != targets.IMAGING_TRANSFER[args["pname"]])
+        elif method == "matrix_mode" and args["mode"] == gl.COLOR:
+            self.note_refusal(gl.MATRIX_MODE, True)
+        elif method == "bind_buffer":
+            self.note_refusal(args["target"], args["buffer"] != 0)
+
+    def note_refusal(self, pname: int, in_force: bool) -> None:
+        """The first refusal stays the one to blame, so that a program's modes recur and batches stay fast."""
+        if not self.profile.judging or pname not in _EXTENSIONS:
+            return
+        if in_force and self.state.get(("first_refusal", pname)) is None:
+            self.state["first_refusal", pname] = self.command.index
+        self.state["refused", pname] = in_force
+
+    def refusal_of(self, *pnames: int) -> Doubt | None:
+        """If any of these would not have its initial value on a driver with the extension."""
+        if self.profile.lacking:
+            for pname in pnames:
+                if self.state.get(("refused", pname)):
+                    return Doubt(doubts.follows_refusal(_EXTENSIONS[pname]), self.state["first_refusal", pname])
+        return None
+
+    def refusal_keys(self, keys: Iterable[Hashable]) -> list[Hashable]:
+        """What an attribute stack saves along with this state."""
+        return [("refused", key) for key in keys if key in _EXTENSIONS] if self.profile.lacking else []
