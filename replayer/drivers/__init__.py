@@ -2,7 +2,8 @@
 
 Others use `session` to replay, `process` to name and identify drivers, `own_calls` and `entry_points` to make GL calls
 of their own, and `staging` to learn what a replay does around a call. `backends` has the ways to open a context.
-`child` and `player` run in the child, and `job` and `progress` are what the two processes share.
+`child` and `player` run in the child, and `job` and `progress` are what the two processes share. `crashes` names what
+a process died of, and `system` has what differs between Windows and the rest.
 """
 
 __all__: list[str] = []

@@ -2,15 +2,18 @@
 
 import os
 import pickle
-import sys
+import threading
 from collections.abc import Callable
 
 from ...formats.trace import Batch, Call, Context, call_count
 from ..reference import Outcome, Stretch, Walker
+from . import system
 from .backends import open_backend
-from .job import Job
+from .crashes import caught_by_ctypes
+from .job import NO_ANSWER, Job
 from .player import Player
 from .progress import Progress
+from .sharing import ShareGroups
 
 Send = Callable[[str, object], None]
 
@@ -23,12 +26,15 @@ class _Playback:
         self._progress = Progress(job.progress_path).index
         self._walker = Walker(player.machine)
         self._announced: int | None = None
+        self._groups = ShareGroups()
+        self._refused: set[int] = set()  # groups that lack a context, and so the objects that it would have changed
 
     def run(self) -> None:
         job, index = self._job, 0
         crashes, endings = dict(job.crashes), dict(job.endings)
         over = {number for last, numbers in job.endings if last < job.resume_at for number in numbers}
         for item in job.items():
+            self._groups.of(item)
             if isinstance(item, Context):
                 self._player.declare(item)
                 continue
@@ -45,7 +51,12 @@ class _Playback:
         """Those calls of the item at `index` whose indices are from `start` to `stop`."""
         if start >= stop:
             return
-        self._player.enter(item.context)
+        group = self._groups.by_context[item.context]
+        if group in self._refused or not self._player.enter(item.context):
+            self._refused.add(group)
+            for _ in range(max(start, self._job.resume_at), stop):
+                self._send("played", NO_ANSWER)
+            return
         if start >= self._job.resume_at and self._announced != item.context:
             self._announced = item.context
             self._send("entered", item.context)
@@ -78,20 +89,30 @@ def play(job: Job, send: Send) -> None:
         _Playback(job, player, send).run()
 
 
+def _end_with_parent(pipe: int) -> None:
+    """A driver that hangs would otherwise outlive a parent that was killed."""
+    os.read(pipe, 1)
+    system.end_now(1)
+
+
 def main() -> None:
     channel = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # drivers print
-    if os.name == "posix":
-        import resource
-
-        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    orders = os.fdopen(os.dup(0), "rb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)  # on Windows, a read of standard input holds up the loading of DLLs
+    system.die_quietly()
+    system.die_at_ctrl_c()
 
     def send(kind: str, value: object) -> None:
         pickle.dump((kind, value), channel)
         channel.flush()
 
     try:
-        play(pickle.load(sys.stdin.buffer), send)
-    except Exception as error:  # glfw, ctypes and PyOpenGL each have their own; none is the driver's crash
+        job = pickle.load(orders)
+        threading.Thread(target=_end_with_parent, args=(orders.fileno(),), daemon=True).start()
+        play(job, send)
+    except Exception as error:  # glfw, ctypes and PyOpenGL each have their own
+        if code := caught_by_ctypes(error):  # the driver's state is past trusting, so we die as we would elsewhere
+            system.end_now(code)
         send("failed", str(error) or type(error).__name__)
-    os._exit(0)  # a driver's exit handlers are one more place to crash or hang
+    system.end_now(0)

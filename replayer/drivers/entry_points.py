@@ -3,15 +3,16 @@
 import ctypes
 import functools
 import mmap
-import os
 import struct
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
+from ...formats.gl import names
 from ...formats.gl.calls import ALL_FUNCTIONS
 from ...formats.gl.signatures import C_TYPES, STRUCT_CODES, Function, Param, Role
 from ...formats.limits import MIB
 from ...formats.trace import FILL, Offset, Room
+from . import system
 from .own_calls import OwnCall, Result, pack_numbers
 
 _CTYPES = {
@@ -43,9 +44,8 @@ class Arena:
         self._used = 0
         start = ctypes.addressof(ctypes.c_char.from_buffer(self._map))
         self.address = start + MIB
-        if os.name == "posix":
-            for guard in (start, self.address + self.size):
-                ctypes.CDLL(None).mprotect(ctypes.c_void_p(guard), ctypes.c_size_t(MIB), 0)
+        for guard in (start, self.address + self.size):
+            system.forbid_access(guard, MIB)
 
     def fill(self, data: bytes) -> None:
         size = len(data)
@@ -67,17 +67,23 @@ class BoundCall(NamedTuple):
 
 
 class NativeGl:
-    def __init__(self, address_of: Callable[[str], int | None]) -> None:
+    """Makes each call under a name that the driver advertises."""
+
+    def __init__(self, address_of: Callable[[str], int | None], advertised: names.Advertised | None = None) -> None:
         self._address_of = address_of
-        self._entries: dict[str, Any] = {}
+        self._advertised = advertised
+        self._entries: dict[tuple[str, bool], Any] = {}
         self._arenas: dict[tuple[bool, int], Arena] = {}
 
     def has(self, name: str) -> bool:
-        if name not in self._entries:
-            function = ALL_FUNCTIONS[name]
-            address = self._address_of(name) or self._address_of(function.core_name) or self._address_of(name + "ARB")
-            self._entries[name] = _PROTOTYPE(*ctypes_of(function))(address) if address else None
-        return self._entries[name] is not None
+        return self._entry(name, palette=False) is not None
+
+    def _entry(self, name: str, palette: bool) -> Any:
+        if (name, palette) not in self._entries:
+            addresses = map(self._address_of, names.usable_names(name, palette, self._advertised))
+            address = next(filter(None, addresses), None)
+            self._entries[name, palette] = _PROTOTYPE(*ctypes_of(ALL_FUNCTIONS[name]))(address) if address else None
+        return self._entries[name, palette]
 
     def run(self, calls: Sequence[OwnCall]) -> list[Result]:
         return [self.call(name, args) if self.has(name) else Result(0, b"") for name, *args in calls]
@@ -97,7 +103,7 @@ class NativeGl:
             raw[place] = arena.address
             if param.out:
                 outputs.append(arena)
-        ret = self._entries[name](*raw) or 0
+        ret = self._entry(name, names.names_palette(function, args))(*raw) or 0
         if function.role is Role.STRING:
             return Result(ret, ctypes.string_at(ret) if ret else b"")
         return Result(ret, b"".join(arena.contents() for arena in outputs))
@@ -110,21 +116,22 @@ class NativeGl:
             contents = _contents(args[-1], param)
             arena = self._arena(function, param, max(len(contents), reach))
             raw[-1] = arena.address
-        converted = [ctype.from_param(value) for ctype, value in zip(ctypes_of(function)[1:], raw, strict=True)]
-        return BoundCall(functools.partial(self._without_argtypes(name), *converted), arena, contents)
-
-    def _without_argtypes(self, name: str) -> Any:
-        """ctypes then passes converted arguments as they are. A stdcall function has to keep its argtypes."""
-        entry = self._entries[name]
-        if _PROTOTYPE is not ctypes.CFUNCTYPE:
-            return entry
-        return ctypes.cast(entry, ctypes.CFUNCTYPE(entry.restype))
+        entry = self._entry(name, names.names_palette(function, args))
+        return BoundCall(_with_arguments(entry, raw), arena, contents)
 
     def _arena(self, function: Function, param: Param, size: int) -> Arena:
         key = param.out, [each for each in function.params if each.size is not None].index(param)
         if key not in self._arenas or self._arenas[key].size < size + MIB:
             self._arenas[key] = Arena(size)
         return self._arenas[key]
+
+
+def _with_arguments(entry: Any, args: Sequence[Any]) -> Callable[[], Any]:
+    """Without argtypes, ctypes passes converted arguments as they are. A stdcall function has to keep them."""
+    if _PROTOTYPE is not ctypes.CFUNCTYPE:
+        return functools.partial(entry, *args)
+    converted = [ctype.from_param(value) for ctype, value in zip(entry.argtypes, args, strict=True)]
+    return functools.partial(ctypes.cast(entry, ctypes.CFUNCTYPE(entry.restype)), *converted)
 
 
 def _contents(arg: object, param: Param) -> bytes:

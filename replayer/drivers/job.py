@@ -1,12 +1,12 @@
 """What the child process is asked to do, and what it answers."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from ...formats import batches
 from ...formats.files.access import read
-from ...formats.trace import Batch, Call, Context
+from ...formats.trace import Batch, Call, Context, Item
 
 
 @dataclass(frozen=True)
@@ -24,8 +24,12 @@ class Job:
         return f"{self.path}.progress"
 
     def items(self) -> Iterator[Context | Call | Batch]:
+        return self.grouped(read(self.path).items if self.path else ())
+
+    @staticmethod
+    def grouped(items: Iterable[Item]) -> Iterator[Context | Call | Batch]:
         """The calls, grouped alike for both processes. No answer spans two items."""
-        return batches.without_runs(read(self.path).items if self.path else ())
+        return batches.without_runs(items)
 
 
 class Answer(NamedTuple):
@@ -39,3 +43,6 @@ class Answer(NamedTuple):
         if not self.source_placed:
             answered.source = None
         return answered
+
+
+NO_ANSWER = Answer((None, None, None))

@@ -10,15 +10,18 @@ import numpy as np
 
 from ...formats import gl, limits
 from ...formats.batches import ResultColumns, Results
+from ...formats.errors import LutraceError
 from ...formats.extensions import lacking
 from ...formats.gl import targets
+from ...formats.gl.names import Advertised
 from ...formats.gl.signatures import MEMORY_KINDS, Role
 from ...formats.trace import Call, Context, Framebuffer, Header, Offset, Room
 from ..reference import Effect, Machine, Outcome, Stretch
 from . import own_calls
 from .backends import Backend
 from .entry_points import Arena, NativeGl
-from .job import Answer
+from .job import NO_ANSWER, Answer
+from .sharing import contexts_to_create
 from .staging import Stage, reach_of
 
 _LONGEST_REACH = 2 * limits.PAYLOAD_BYTES
@@ -39,16 +42,19 @@ class _Repeat(NamedTuple):
 class Player:
     def __init__(self, backend: Backend) -> None:
         self._backend = backend
-        self._gl = NativeGl(backend.address_of)
         self._handles: dict[int, Any] = {}
         self._current: int | None = None
         self._latched: dict[int, int] = {}  # what the program's glGetError would return, had we not polled
         self._unpollable: set[int] = set()
         self._own = backend.create(None)  # kept, since some drivers unload with their last context
         backend.make_current(self._own)
+        driver, extensions = own_calls.identify(NativeGl(backend.address_of))
+        advertised = None
+        if driver.gl_version and extensions is not None:
+            advertised = Advertised(driver.gl_version, frozenset(extensions))
+        self._gl = NativeGl(backend.address_of, advertised)
         self._get_error = self._gl.bind("glGetError", ()).invoke if self._gl.has("glGetError") else lambda: 0
         self._repeats = WeakKeyDictionary[Effect, _Repeat | None]()
-        driver, extensions = own_calls.identify(self._gl)
         self._offscreen = backend.needs_framebuffer_object and "GL_EXT_framebuffer_object" in (extensions or ())
         self._prepare_surface()
         surface = Framebuffer(backend.width, backend.height, own_calls.color_bits(self._gl))
@@ -63,18 +69,26 @@ class Player:
         if model.profile.lacking != absent:
             model.profile = replace(model.profile, lacking=absent)
 
-    def enter(self, number: int) -> None:
-        if number not in self._handles:
-            if number not in self.machine.settings:
-                self.declare(Context(number))
-            shares = self.machine.settings[number].shares
-            if shares not in (None, number):
-                self.enter(shares or 0)
-            self._handles[number] = self._backend.create(self._handles.get(shares) if shares is not None else None)
-            self._backend.make_current(self._handles[number])
+    def enter(self, number: int) -> bool:
+        """False if the context has to share objects, and the driver will not let it."""
+        if number not in self.machine.settings:
+            self.declare(Context(number))
+        for context in contexts_to_create(number, self.machine, self._handles):
+            shared = None if context.shares is None else self._handles.get(context.shares)
+            try:
+                self._handles[context.number] = self._backend.create(shared)
+            except LutraceError:
+                if shared is None:
+                    raise
+                return False
+            self._make_current(context.number)
             self._prepare_surface()
-        elif number != self._current:
-            self._backend.make_current(self._handles[number])
+        if number != self._current:
+            self._make_current(number)
+        return True
+
+    def _make_current(self, number: int) -> None:
+        self._backend.make_current(self._handles[number])
         self._current = number
 
     def retire(self, numbers: list[int]) -> None:
@@ -82,6 +96,7 @@ class Player:
         self._current = None
         for number in numbers:
             self.machine.models.pop(number, None)
+            self.machine.settings.pop(number, None)  # a trace may yet make it current, without calls
             if number in self._handles:
                 self._backend.destroy(self._handles.pop(number))
 
@@ -105,7 +120,7 @@ class Player:
         args = self._safe_pointers(call)
         if args is None or not self._can_make(call, staging.reach):
             self._latch(number, call.pending)
-            return staging.outcome, Answer((None, None, None))
+            return staging.outcome, NO_ANSWER
         if staging.before:
             self._gl.run(staging.before)
             self._poll()

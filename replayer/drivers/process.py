@@ -3,7 +3,6 @@
 import contextlib
 import os
 import pickle
-import signal
 import subprocess
 import sys
 import tempfile
@@ -14,12 +13,16 @@ from typing import Any
 from ...formats.errors import LutraceError, quoted, suggestion
 from ...formats.trace import Driver, Header
 from ..reference import REFERENCE
-from .backends import BACKENDS
+from . import system
+from .backends import LOCAL_DRIVERS, is_driver
+from .crashes import crash_name, is_interruption
 from .job import Job
 from .progress import NOT_STARTED, Progress
 
 DEFAULT_TIMEOUT = 30.0
 _LEAST_STARTUP = 60.0  # seconds that opening a context may always take
+_SIGNAL_LAG = 2.0  # seconds by which Ctrl-C may reach us later than the child
+_CHOICES = f"reference, {', '.join(LOCAL_DRIVERS)} or osmesa:PATH"
 _START = f"from {__package__}.child import main; main()"
 
 
@@ -28,19 +31,11 @@ class DriverError(LutraceError):
 
 
 def check_name(name: str) -> None:
-    kind, colon, path = name.partition(":")
-    if name not in ("reference", *BACKENDS) and not (kind == "osmesa" and path):
-        hint = suggestion(kind, ("reference", *BACKENDS)) if not colon else ""
-        raise DriverError(
-            f"unknown driver {quoted(name)}{hint or '; choose reference, glfw, egl, osmesa or osmesa:PATH'}"
-        )
-
-
-def signal_name(number: int) -> str:
-    try:
-        return signal.Signals(number).name
-    except ValueError:
-        return f"signal {number}"
+    if name == "recorded":
+        raise DriverError("`recorded` stands for a trace's own results, and runs nothing; choose " + _CHOICES)
+    if name != "reference" and not is_driver(name):
+        hint = "" if ":" in name else suggestion(name, ("reference", *LOCAL_DRIVERS))
+        raise DriverError(f"unknown driver {quoted(name)}{hint or '; choose ' + _CHOICES}")
 
 
 class Child:
@@ -55,12 +50,13 @@ class Child:
         self._closed = threading.Event()
         # numpy's pool of BLAS threads, which nothing uses, would spin while the driver opens.
         environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+        python, variables = system.interpreter()
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _START],
+            [python, "-P", "-c", _START],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._log,
-            env=environment,
+            env=environment | variables,
         )
         self._watchdog = threading.Thread(target=self._watch, daemon=True)
         self._watchdog.start()
@@ -97,14 +93,18 @@ class Child:
         status = self._process.wait()
         if self._hung:
             return "hang"
-        return signal_name(-status) if status < 0 else f"exit status {status}"
+        if is_interruption(status):
+            time.sleep(_SIGNAL_LAG)
+            raise DriverError(f"driver {self._name}: its process was interrupted")
+        return crash_name(status) or f"exit status {status}"
 
     def open(self, job: Job, progress: Progress | None = None) -> Header:
         """Gives the child its job, and waits until it has opened the driver."""
         self._name, self._progress = job.driver, progress
         assert self._process.stdin
-        with contextlib.suppress(BrokenPipeError), self._process.stdin:
+        with contextlib.suppress(OSError):  # the pipe stays open: the child lives no longer than it does
             pickle.dump(job, self._process.stdin)
+            self._process.stdin.flush()
         kind, value = self.receive(starting=True)
         if kind == "died":
             raise DriverError(f"driver {self._name}: opening a context ended in {value}{self._last_words()}")
@@ -118,13 +118,15 @@ class Child:
 
     def close(self) -> None:
         self._closed.set()
-        with self._process:
-            self._process.kill()
-        self._log.close()
-        self._watchdog.join()
-        if self._progress:
-            self._progress.close()
-            self._progress = None
+        try:
+            with self._log, contextlib.suppress(OSError), self._process:  # of a job that was never taken
+                self._process.kill()
+                self._process.wait()
+        finally:  # even after Ctrl-C, for Windows cannot remove a mapped file
+            self._watchdog.join()
+            if self._progress:
+                self._progress.close()
+                self._progress = None
 
 
 def identify(name: str) -> Driver:
@@ -139,7 +141,7 @@ def identify(name: str) -> Driver:
 
 
 def first_that_opens() -> str:
-    for name in BACKENDS:
+    for name in LOCAL_DRIVERS:
         with contextlib.suppress(DriverError):
             identify(name)
             return name

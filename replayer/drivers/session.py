@@ -1,30 +1,36 @@
 """A whole replay on a driver, over as many lives of the child process as its crashes take."""
 
 import contextlib
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
 from ...formats import batches
-from ...formats.files.access import write
+from ...formats.files.access import read, write
+from ...formats.marks import carried
 from ...formats.trace import Batch, Call, Context, Header, Item, Trace, call_count
 from .job import Answer, Job
 from .process import Child
 from .progress import Progress
+from .sharing import ShareGroups
 from .staging import Surface
 
 
-def replay_into(path: Path, trace: Trace, driver: str, timeout: float) -> None:
-    """Writes the driver's results for a trace. The folder of `path` takes scratch files."""
+def replay_into(path: Path, trace: Trace, driver: str, timeout: float, lives: float = math.inf) -> None:
+    """Writes the driver's results for a trace. The folder of `path` takes scratch files.
+
+    Calls that come after the driver has used up its `lives` get no results.
+    """
     calls = path.with_name("calls.lutrace")
     survey = _Survey(trace.header)
-    with contextlib.closing(_Session(timeout)) as session:  # first, so that the child starts up meanwhile
+    with contextlib.closing(_Session(timeout, lives)) as session:  # first, so that the child starts up meanwhile
         # Any damage is met here, before a driver is involved.
-        write(calls, replace(trace, items=map(survey.noted, trace.items)))
+        write(calls, replace(trace, items=carried(trace.items, lambda items: map(survey.noted, items))))
         surface = survey.surface.framebuffer
         header = session.open(Job(driver, surface.width, surface.height, str(calls), endings=survey.endings()))
         header = replace(header, probed=trace.header.probed, extra=trace.header.extra)
-        write(path, Trace(header, session.results()))
+        write(path, Trace(header, carried(read(calls).items, session.results)))
     calls.unlink()
 
 
@@ -33,23 +39,21 @@ class _Survey:
 
     def __init__(self, header: Header) -> None:
         self.surface = Surface(header)
-        self._groups: dict[int, int] = {}  # by context, the first context of its group
+        self._groups = ShareGroups()
         self._last: dict[int, int] = {}  # by group, the index of its last call
         self._count = 0
 
     def noted(self, item: Item) -> Item:
         self.surface.note(item)
-        if isinstance(item, Context):
-            group = item.number if item.shares is None else self._groups.get(item.shares, item.shares)
-            self._groups.setdefault(item.number, group)
-        elif calls := call_count(item):
+        group = self._groups.of(item)
+        if calls := call_count(item):
             self._count += calls
-            self._last[self._groups.setdefault(item.context, item.context)] = self._count - 1
+            self._last[group] = self._count - 1
         return item
 
     def endings(self) -> tuple[tuple[int, tuple[int, ...]], ...]:
         members: dict[int, list[int]] = {}
-        for number, group in self._groups.items():
+        for number, group in self._groups.by_context.items():
             members.setdefault(group, []).append(number)
         return tuple((last, tuple(members[group])) for group, last in self._last.items())
 
@@ -57,8 +61,8 @@ class _Survey:
 class _Session:
     """Pairs the child's answers with the calls, and starts a new child after each crash."""
 
-    def __init__(self, timeout: float) -> None:
-        self._timeout = timeout
+    def __init__(self, timeout: float, lives: float) -> None:
+        self._timeout, self._lives = timeout, lives
         self._child = Child(timeout)
         self._job: Job
         self._crashes: dict[int, tuple[int, str]] = {}  # by context: the call's index, and how the driver ended
@@ -72,9 +76,9 @@ class _Session:
         self._job = job
         return self._child.open(job, Progress.create(job.progress_path))
 
-    def results(self) -> Iterator[Item]:
+    def results(self, items: Iterator[Item]) -> Iterator[Item]:
         index = 0
-        for item in self._job.items():
+        for item in Job.grouped(items):
             if isinstance(item, Context):
                 yield item
             elif isinstance(item, Call):
@@ -109,6 +113,9 @@ class _Session:
         """For the calls from `index` on, in an item that ends before `stop`. None once the context has crashed."""
         restarted = False
         while context not in self._crashes or index < self._crashes[context][0]:
+            if not self._alive and self._lives <= 1:
+                self._crashes.setdefault(context, (-1, ""))
+                break
             if not self._alive:
                 self._restart(index)
                 restarted = True
@@ -129,6 +136,6 @@ class _Session:
     def _restart(self, index: int) -> None:
         self._child.close()
         self._child = Child(self._timeout)
-        self._alive, self._entered = True, None
+        self._alive, self._entered, self._lives = True, None, self._lives - 1
         crashes = tuple((context, crashed_at) for context, (crashed_at, _) in self._crashes.items())
         self.open(replace(self._job, resume_at=index, crashes=crashes))

@@ -4,17 +4,20 @@ import ctypes
 from typing import Any
 
 from ....formats.errors import LutraceError
-from .backend import Backend, handle_from, pyopengl_platform
+from .backend import Backend, handle_from, on_debian, pyopengl_platform
 
 _SURFACELESS, _DEVICE = 0x31DD, 0x313F  # EGL platforms
 
 
 class Egl(Backend):
     def __init__(self, width: int, height: int) -> None:
-        super().__init__(pyopengl_platform("egl"), width, height)
-        library = self.platform.EGL
+        try:
+            super().__init__(pyopengl_platform("egl"), width, height)
+            library = self.platform.EGL
+        except (ImportError, AttributeError):
+            library = None
         if not library:
-            raise LutraceError("no EGL library was found (Debian: libegl1 and libegl-mesa0)")
+            raise LutraceError("no EGL library was found" + on_debian("libegl1 and libegl-mesa0"))
         self._library = library
         wanted = [0x3033, 1, 0x3040, 8, 0x3024, 8, 0x3023, 8, 0x3022, 8, 0x3021, 8]  # pbuffer, OpenGL, RGBA8
         self._config, count = ctypes.c_void_p(), ctypes.c_int()

@@ -6,13 +6,15 @@ from pathlib import Path
 import pytest
 
 from lutrace.formats import Context
-from support import call, load, read_back, replayed
+from support import BAD_ACCESS, REAL_DRIVER, WINDOWS, call, load, read_back, replayed
 from support.irregular import either_way, irregular_calls, palette_calls
 
 
 @pytest.fixture(scope="module")
-def fragile_driver(compiler):
-    return compiler.build(
+def fragile_driver(request):
+    if WINDOWS:
+        return request.getfixturevalue("dlls") / "hanging_driver.dll"
+    return request.getfixturevalue("compiler").build(
         Path(__file__).with_name("hanging_driver.c"), "-shared", "-fPIC", "-Wl,-Bsymbolic", name="libhanging.so"
     )
 
@@ -23,7 +25,7 @@ def results(calls, driver, **options):
 
 def test_errors_are_the_same_on_a_driver_without_tables():
     calls = [replace(each, context=1 + seed) for seed in range(6) for each in irregular_calls(seed, 300)]
-    assert len(either_way(lambda: results(calls, "egl"))) == len(calls)
+    assert len(either_way(lambda: results(calls, REAL_DRIVER))) == len(calls)
 
 
 def test_read_backs_are_the_same_on_a_driver_with_tables(mesa7):
@@ -37,7 +39,7 @@ def test_a_short_payload_is_followed_by_zeros_and_not_by_an_earlier_one(faulty_d
     assert (last_read.out, last_error.ret) == (b"cbad\0\0\0\0", calls[-1].pending)
 
 
-@pytest.mark.parametrize(("fatal", "how"), [(b"boom", "SIGSEGV"), (b"hang", "hang")])
+@pytest.mark.parametrize(("fatal", "how"), [(b"boom", BAD_ACCESS), (b"hang", "hang")])
 def test_the_exact_call_of_a_batch_is_blamed(fragile_driver, fatal, how):
     calls = [each for each in palette_calls(900, "COLOR_TABLE") if each.name != "glBindTexture"]
     place = next(place for place in range(300, 400) if calls[place].name == "glColorTable")

@@ -3,10 +3,10 @@ import pytest
 import lutrace
 from lutrace.formats import Context, Offset, Room, gl
 from lutrace.replayer import DriverError
-from support import TRACES, call, load, read_back, replayed, trace_of
+from support import BAD_ACCESS, TRACES, WINDOWS, call, load, read_back, replayed, trace_of
 
 RGBA8 = "RGBA", "UNSIGNED_BYTE"
-BACKENDS = pytest.mark.parametrize("driver", ["glfw", "egl", "osmesa"])
+BACKENDS = pytest.mark.parametrize("driver", ["wgl", "glfw"] if WINDOWS else ["glfw", "egl", "osmesa"])
 
 
 @BACKENDS
@@ -53,6 +53,7 @@ def test_a_driver_without_tables_is_one_finding(display, driver):
     assert [each.kind for each in report.differences] == ["extension"]
 
 
+@pytest.mark.posix
 def test_egl_needs_no_display(monkeypatch):
     monkeypatch.delenv("DISPLAY", raising=False)
     assert replayed(call("glDrawPixels", 1, 1, *RGBA8, b"abcd"), driver="egl")[0].out == b"abcd"
@@ -70,10 +71,10 @@ def test_a_crash_ends_one_context_and_the_others_go_on(faulty_driver):
     results = replayed(*calls, driver=f"osmesa:{faulty_driver}")
     assert [(each.error, each.out, each.crash) for each in results] == [
         (0, None, None),
-        (None, None, "SIGSEGV"),
+        (None, None, BAD_ACCESS),
         (None, None, None),
         (0, b"\3\2\1\4", None),
-        (None, None, "SIGSEGV"),
+        (None, None, BAD_ACCESS),
         (0, None, None),
     ]
 
@@ -127,10 +128,27 @@ def test_probes_disturb_neither_state_nor_errors():
 
 
 @pytest.mark.parametrize(
-    ("name", "words"), [("osmeas", "did you mean osmesa"), ("osmesa:/no/such.so", "/no/such.so"), ("glfw", "glfw")]
+    ("name", "words"),
+    [
+        ("osmeas", "did you mean osmesa"),
+        ("osmesa:/no/such.so", "/no/such.so"),
+        pytest.param("glfw", "glfw", marks=pytest.mark.posix),
+        pytest.param("wgl:generic", "only Windows has WGL", marks=pytest.mark.posix),
+    ],
 )
 def test_a_driver_that_cannot_be_opened_is_an_error(name, words, monkeypatch):
     monkeypatch.delenv("DISPLAY", raising=False)
     monkeypatch.delenv("WAYLAND_DISPLAY", raising=False)
     with pytest.raises(DriverError, match=words):
         lutrace.replay(trace_of(load("01020304")), name)
+
+
+def test_a_long_chain_of_sharing_contexts_is_no_crash(faulty_driver):
+    chain = [Context(number, shares=number - 1) for number in range(2, 2001)]
+    (result,) = replayed(Context(1), *chain, load("10203040", context=2000), driver=f"osmesa:{faulty_driver}")
+    assert (result.error, result.crash) == (0, None)
+
+
+def test_a_context_may_be_made_current_after_its_last_call(faulty_driver):
+    items = [load("01020304"), Context(2), Context(1), Context(2), load("01020304", context=2)]
+    assert [each.error for each in replayed(*items, driver=f"osmesa:{faulty_driver}")] == [gl.NO_ERROR] * 2
