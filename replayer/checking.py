@@ -1,11 +1,14 @@
 """check: results against the reference, with their causes."""
 
 from ..formats.files.access import TraceLike, opened
+from ..formats.holding import held_if_short
+from .compare.locating import locate
 from .compare.pixels import Leeway
-from .compare.report import Report
+from .compare.report import RECORDED, Report
 from .compare.trace_against_reference import judge
 from .drivers.process import DEFAULT_TIMEOUT
 from .explain.causes import name_causes
+from .explain.explainer import LiveDriver
 from .replaying import replay
 
 
@@ -17,21 +20,26 @@ def check(
     exact: bool = False,
     tolerance: float | None = None,
     timeout: float = DEFAULT_TIMEOUT,
+    strict: bool = False,
 ) -> Report:
-    """Judges a trace's recorded results or, with `driver`, those of a replay on it.
+    """Judges a trace's recorded results or, with a `driver` other than "recorded", those of a replay on it.
 
     Such a replay is probed unless `probe` is false; indices count the calls of `trace` alone.
     `exact` allows the reference's own results only. `tolerance`, in steps of 1/255, replaces the
-    allowance for rounding and storage.
+    allowance for rounding and storage. A `strict` report fails if a result was not judged, or if all were emulated.
     """
-    source, leeway = opened(trace), Leeway(exact, tolerance)
-    results = source if driver is None else replay(source, driver, probe=probe, timeout=timeout)
-    report, answers = judge(results, leeway, probes_count=results.header.probed == source.header.probed)
-    name_causes(report, results, answers, leeway)
-    report.driver = driver or "recorded"
-    if report.ok and not report.read_backs:
+    source, leeway, driver = opened(trace), Leeway(exact, tolerance), driver or RECORDED
+    results = source if driver == RECORDED else replay(source, driver, probe=probe, timeout=timeout)
+    results = held_if_short(results)
+    probes_count = results.header.probed == source.header.probed
+    live = None if driver in (RECORDED, "reference") else LiveDriver(driver, timeout)
+    report, answers = judge(results, leeway, probes_count, replayed=live is not None)
+    name_causes(report, results, answers, leeway, probes_count, live)
+    locate(report, source)
+    report.driver, report.strict = driver, strict
+    if not report.differences and not report.trouble and not report.read_backs:
         advice = "only errors and queries were compared"
-        if driver is None:
+        if driver == RECORDED and not report.not_judged:
             advice += "; `--driver` adds probes that read tables back"
         report.notes.append(advice)
     return report

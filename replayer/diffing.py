@@ -1,33 +1,33 @@
-"""diff: two results of the same calls."""
+"""diff: two traces, call by call and result by result."""
 
 from ..formats.files.access import TraceLike, opened
-from .compare.pairing import renumbering
+from .compare.locating import locate
 from .compare.pixels import Leeway
 from .compare.report import Report
-from .compare.trace_against_trace import Comparison
-from .explain.causes import explain_at, fold_by_cause
-from .reference import Answers
+from .compare.trace_against_trace import compare
+from .explain.causes import fold_by_cause
+from .explain.explainer import Explainer
+from .explain.inputs import fold_under_changes
 
 
-def diff(first: TraceLike, second: TraceLike, *, exact: bool = False, tolerance: float | None = None) -> Report:
-    """Compares the second trace's results with the first's, which messages call expected.
+def diff(
+    first: TraceLike, second: TraceLike, *, exact: bool = False, tolerance: float | None = None, strict: bool = False
+) -> Report:
+    """Compares the second trace's calls and results with the first's, which messages call expected.
 
     Results that differ only as the specification allows are the same. `exact` compares bytes, and
-    `tolerance`, in steps of 1/255, is how far two components may be apart.
+    `tolerance`, in steps of 1/255, is how far two components may be apart. `strict` is as for `check`.
     """
-    traces, leeway = (opened(first), opened(second)), Leeway(exact, tolerance)
-    answers = Answers(), Answers()
-    comparison = Comparison(traces, answers, leeway, {})
-    numbers = renumbering(*traces) if comparison.parted and comparison.several_contexts else None
-    if numbers or any(each.revised for each in answers):
-        answers = answers[0].sizes_only(), answers[1].sizes_only()
-        comparison = Comparison(traces, answers, leeway, numbers or {})
+    traces = opened(first), opened(second)
+    comparison, answers = compare(traces, Leeway(exact, tolerance))
+    fold_under_changes(comparison, traces, answers)
     report = comparison.report
-    for side, prefix in ((1, ""), (0, "in the first trace, ")):
-        open_roots = [
-            root for root in report.differences if root.cause is None and root._position in comparison.positions
-        ]
-        wanted = {comparison.positions[root._position][side]: root for root in open_roots}
-        explain_at(wanted, traces[side], answers[side], Leeway(), prefix)
+    report.strict = strict
+    results = [each for each in report.differences if each.kind not in ("calls", "extension")]
+    in_second = {each.second_index: each for each in results if each.second_index is not None}
+    Explainer(traces[1], answers[1], Leeway()).explain(in_second)
+    in_first = {each._position: each for each in results if not each.cause and not each.pattern}
+    Explainer(traces[0], answers[0], Leeway(), "in the first trace, ").explain(in_first)
     fold_by_cause(report)
+    locate(report, *traces)
     return report

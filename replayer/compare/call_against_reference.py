@@ -5,16 +5,17 @@ from dataclasses import dataclass
 
 from ...formats import describe, gl
 from ...formats.gl import enums
-from ...formats.trace import Call, Numbers
-from ..reference import Memory, Outcome, Values
+from ...formats.trace import Call, Numbers, Room
+from ..reference import Doubt, Memory, Outcome, Values, doubt_about
 from ..reference.pixels.colors import ACCURACY
-from .pixels import Leeway, compare_memory, fully_defined
-from .report import Pictures
+from .pixels import Leeway, Mismatch, compare_memory, fully_defined
+from .report import WRONG_VALUES, Pictures
 
 _ENUM_QUERIES = (
     *(gl.COLOR_TABLE_FORMAT, gl.CONVOLUTION_FORMAT, gl.CONVOLUTION_BORDER_MODE, gl.HISTOGRAM_FORMAT),
     *(gl.MINMAX_FORMAT, gl.TEXTURE_INTERNAL_FORMAT, gl.MATRIX_MODE, gl.ACTIVE_TEXTURE),
 )
+NO_OUTPUT = Doubt("the trace does not have the call's output", None)
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,6 +23,7 @@ class Fault:
     kind: str
     detail: str
     pictures: Pictures | None = None
+    symptom: str = WRONG_VALUES  # the detail, less all that may vary from run to run
 
 
 def observed(call: Call) -> bool:
@@ -37,24 +39,36 @@ def judged_in_full(call: Call, outcome: Outcome) -> bool:
     return call.out is None or (outcome.out is not None and fully_defined(outcome.out)) or bool(outcome.error)
 
 
+def lacks_output(call: Call, outcome: Outcome) -> bool:
+    if call.out is not None or outcome.out is None or call.error or call.crash or outcome.error:
+        return False
+    return any(isinstance(arg, Room) for arg in call.args)
+
+
+def doubt_of(call: Call, outcome: Outcome) -> Doubt | None:
+    """Why a call that has results cannot be judged in full."""
+    if not judged_in_full(call, outcome):
+        return doubt_about(outcome)
+    return NO_OUTPUT if lacks_output(call, outcome) else None
+
+
 def fault_of(call: Call, outcome: Outcome, leeway: Leeway) -> Fault | None:
     """The first thing that is wrong. A wrong error explains whatever else the call got wrong."""
     if call.crash is not None or outcome.crashes:
-        return None if outcome.crashes == (call.crash is not None) else Fault("crash", crash_wording(call.crash))
+        return None if outcome.crashes == (call.crash is not None) else crash_fault(call.crash)
     if call.error is not None and outcome.allowed_errors is not None and call.error not in outcome.allowed_errors:
         return error_fault(call.error, outcome.allowed_errors)
     if leeway.exact and call.error is not None and outcome.error not in (None, call.error):
-        return Fault(
-            "error", f"raised {enums.name(call.error, 'error')}, expected {enums.name(outcome.error or 0, 'error')}"
-        )
+        raised = f"raised {enums.name(call.error, 'error')}"
+        return Fault("error", f"{raised}, expected {enums.name(outcome.error or 0, 'error')}", symptom=raised)
     if call.ret is not None and outcome.allowed_rets is not None and call.ret not in outcome.allowed_rets:
         allowed = " or ".join(describe.returned(call, ret) for ret in sorted(outcome.allowed_rets))
-        return Fault("return", f"returned {describe.returned(call, call.ret)}, expected {allowed}")
+        return return_fault(call, call.ret, allowed)
     if not outcome.judged or call.out is None:
         return None
     if isinstance(outcome.out, Memory) and isinstance(call.out, bytes):
         mismatch = compare_memory(outcome.out, call.out, leeway)
-        return Fault("output", mismatch.detail, mismatch.pictures) if mismatch else None
+        return output_fault(mismatch) if mismatch else None
     if (
         isinstance(outcome.out, Values)
         and isinstance(call.out, tuple)
@@ -91,7 +105,20 @@ def values_wording(call: Call, values: Numbers) -> str:
 
 
 def error_fault(raised: int, allowed: frozenset[int]) -> Fault:
-    return Fault("error", f"raised {errors_wording(frozenset({raised}))}, expected {errors_wording(allowed)}")
+    symptom = f"raised {errors_wording(frozenset({raised}))}"
+    return Fault("error", f"{symptom}, expected {errors_wording(allowed)}", symptom=symptom)
+
+
+def return_fault(call: Call, returned: int, expected: str) -> Fault:
+    return Fault("return", f"returned {describe.returned(call, returned)}, expected {expected}")
+
+
+def output_fault(mismatch: Mismatch) -> Fault:
+    return Fault("output", mismatch.detail, mismatch.pictures, mismatch.symptom)
+
+
+def crash_fault(crash: str | None, contrast: str = "") -> Fault:
+    return Fault("crash", crash_wording(crash) + contrast, symptom="hang" if crash == "hang" else "crash")
 
 
 def errors_wording(errors: frozenset[int]) -> str:

@@ -13,7 +13,7 @@ from ..reference import Memory, ReadBack
 from ..reference.pixels import colors, conversion
 from ..reference.pixels.conversion import Floats
 from ..reference.pixels.image import Image, IndexedImage
-from .report import Pictures
+from .report import WRONG_VALUES, Pictures
 
 Mask = NDArray[np.bool_]
 
@@ -34,6 +34,7 @@ class Leeway:
 class Mismatch:
     detail: str
     pictures: Pictures | None = None
+    symptom: str = WRONG_VALUES
 
 
 def tolerated(steps: float, type: PixelType) -> Floats:
@@ -94,10 +95,13 @@ def components_in(memory: bytes, part: ReadBack) -> Floats:
 def wrong_components(part: ReadBack, memory: bytes, leeway: Leeway) -> tuple[Image, Mask] | None:
     """The nearest reading and where it is missed, or None if one of them is met."""
     written = conversion.rows(memoryview(memory)[part.start :], part.placement)
-    if any(np.array_equal(written, part.packed(image)) for image in candidates(part, leeway)):
-        return None
+    images = []
+    for image in candidates(part, leeway):
+        if np.array_equal(written, part.packed(image)):
+            return None
+        images.append(image)
     actual = components_in(memory, part)
-    misses = [(image, _outside(part, image, actual, leeway)) for image in candidates(part, leeway)]
+    misses = [(image, _outside(part, image, actual, leeway)) for image in images]
     nearest = min(misses, key=lambda miss: int(miss[1].sum()))
     return nearest if nearest[1].any() else None
 
@@ -126,7 +130,9 @@ def background_mask(expected: Memory) -> Mask:
 
 def compare_memory(expected: Memory, actual: bytes, leeway: Leeway) -> Mismatch | None:
     if len(actual) != expected.size:
-        return Mismatch(f"the output has {counted(len(actual), 'byte')}, expected {expected.size:,}")
+        return Mismatch(
+            f"the output has {counted(len(actual), 'byte')}, expected {expected.size:,}", symptom="wrong size"
+        )
     if not expected.undefined and actual == expected.canonical():
         return None
     with np.errstate(all="ignore"):
@@ -179,8 +185,10 @@ def describe_bytes(expected: bytes, actual: bytes, wrong: Mask, outside: bool = 
         return None
     first = int(wrong.argmax())
     if outside:
-        return Mismatch(f"wrote {counted(count, 'byte')} that it should have left alone, from byte {first}")
-    share = f"{count:,} of {len(actual):,} bytes {_differ(count)}"
+        return Mismatch(
+            f"wrote {counted(count, 'byte')} that it should have left alone, from byte {first}", symptom="stray write"
+        )
+    share = f"{count:,} of {len(actual):,} bytes {differ(count)}"
     return Mismatch(f"byte {first} is 0x{actual[first]:02x}, expected 0x{expected[first]:02x}; {share}")
 
 
@@ -192,7 +200,7 @@ def describe(part: ReadBack, expected: Floats, actual: Floats, wrong: Mask) -> M
     count, plural = int(wrong.any(axis=-1).sum()), _PLURALS.get(part.noun, part.noun + "s")
     detail = (
         f"{part.noun} {_position(placement, x, y, z)} {name} is {number_wording(actual[at])}, "
-        f"expected {number_wording(expected[at])}; {count:,} of {placement.count:,} {plural} {_differ(count)}"
+        f"expected {number_wording(expected[at])}; {count:,} of {wrong[..., 0].size:,} {plural} {differ(count)}"
     )
     across = _SHOWN_ENTRIES if placement.shape[1] == 1 else _SHOWN
     left, bottom = x // across * across, y // _SHOWN * _SHOWN
@@ -209,7 +217,7 @@ def _position(placement: Placement, x: int, y: int, z: int) -> str:
     return f"({x}, {y})" if height > 1 else str(x)
 
 
-def _differ(count: int) -> str:
+def differ(count: int) -> str:
     return "differs" if count == 1 else "differ"
 
 

@@ -1,15 +1,22 @@
 """What `check` and `diff` find."""
 
+from array import array
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...formats.describe import counted, printable
+from ...formats.landmarks import Caller
 from ...formats.trace import Driver
 
+RECORDED = "recorded"  # in place of a driver's name: the results that a trace holds
 MOST_DIFFERENCES = 1000
 MOST_CONSEQUENCES = 20
+MOST_UNJUDGED = 100  # that are listed for each reason
+WRONG_VALUES = "wrong values"  # a symptom
+ADDED = "added"  # the symptom of calls that only the second trace of a diff has
 
 
 @dataclass(frozen=True)
@@ -63,14 +70,68 @@ class Difference:
     consequence_count: int = 0  # may be more than are listed
     known: str | None = None  # the baseline's reason
     deviations: tuple[str, ...] = ()  # the identifiers behind `cause`
+    symptom: str = ""  # the detail, less all that may vary from run to run
+    arguments: str = ""  # the call's enums
+    loaded_by: str | None = None  # the call at `origin`, with its enums
+    second_index: int | None = None  # of the call in the second trace of a diff
+    unlisted: int = 0  # later differences of its kind, past the most that are kept
+    pattern: str | None = None  # what the wrong result looks like
+    conditions: tuple[str, ...] = ()  # what it takes; the cause, or else the pattern, ends with these
+    frame: int | None = None  # these four where the trace has them
+    caller: Caller | None = None
+    origin_frame: int | None = None
+    origin_caller: Caller | None = None
+    _lasting_pattern: str | None = None  # as a baseline has it, if values that vary from run to run cannot give it
+    _followed_by: set[str] = field(default_factory=set)  # the other kinds among all its consequences
+    _withdrawn: tuple[str, ...] = ()  # deviations that reproduce it, but that other results contradict
+    _unlisted_positions: "array[int]" = field(default_factory=lambda: array("q"), repr=False, compare=False)
+    _unlisted_are_known: bool = False
     _position: int = 0  # in the trace that was judged, which may hold probes that `index` does not count
     _evidence: Evidence = field(default_factory=Evidence, repr=False, compare=False)
 
     @property
     def message(self) -> str:
         where = "probe after call" if self.probe else "call"
+        if self.symptom == ADDED:
+            where = "before call"
         origin = "" if self.origin is None else f"; loaded by call {self.origin}"
+        if self.origin_frame not in (None, self.frame):
+            origin += f" in frame {self.origin_frame}"
+        if self.frame is not None:
+            where = f"frame {self.frame}, {where}"
         return f"context {self.context}, {where} {self.index} {self.signature}: {printable(self.detail)}{origin}"
+
+    @property
+    def likeness(self) -> Hashable:
+        """Equal for differences of one kind, wherever they stand in a trace and whatever their values."""
+        what = self.detail if self.is_about_errors else self.symptom
+        return self.deviations or (self.call, self.kind, what, self.arguments, self.loaded_by)
+
+    @property
+    def is_about_errors(self) -> bool:
+        """Then the detail names error codes alone, and holds from run to run."""
+        return self.kind == "error" or (self.kind, self.call) == ("return", "glGetError")
+
+    @property
+    def fault(self) -> Hashable:
+        """Equal for the differences that a report shows as one item."""
+        if self.kind in ("calls", "extension"):
+            return id(self)
+        is_query = "Parameter" in self.call
+        return self.cause or self.pattern or (self.kind, self.symptom, self.conditions, is_query)
+
+    def lead_to(self, other: "Difference") -> None:
+        """Absorbs a difference that may follow from this one. That is a guess, so a baseline is told of its kind."""
+        self.absorb(other)
+        if (other.kind, other.call) == ("return", "glGetError"):
+            symptom = other.detail.partition(",")[0]
+            is_implied = symptom.split()[-1] in f"{self.detail} GL_NO_ERROR"
+        else:
+            symptom = other.symptom
+            left_another_table = self.kind == "error" and symptom == WRONG_VALUES
+            is_implied = left_another_table or (other.call, symptom) == (self.call, self.symptom)
+        if not is_implied:
+            self._followed_by.add(f"{other.call}: {symptom}")
 
     def absorb(self, other: "Difference") -> None:
         """Folds another difference, and its consequences, under this one."""
@@ -78,7 +139,28 @@ class Difference:
         self.consequences += [other, *other.consequences]
         self.consequences.sort(key=lambda difference: difference._position)
         del self.consequences[MOST_CONSEQUENCES:]
-        other.consequences, other.consequence_count, other._evidence = [], 0, Evidence()
+        self.unlisted += other.unlisted
+        self._followed_by |= other._followed_by
+        other.consequences, other.consequence_count, other.unlisted, other._evidence = [], 0, 0, Evidence()
+
+
+@dataclass(frozen=True)
+class UnjudgedCall:
+    context: int
+    index: int
+    call: str
+    signature: str
+    probe: bool
+    origin: int | None  # the earlier call that is to blame
+
+
+@dataclass
+class Unjudged:
+    """The calls that were not judged for one reason."""
+
+    reason: str
+    count: int = 0
+    calls: list[UnjudgedCall] = field(default_factory=list)  # the first of them
 
 
 @dataclass
@@ -86,7 +168,7 @@ class Report:
     """The result for one trace on one driver, or for two traces."""
 
     trace: str
-    driver: str  # as it was asked for, or "recorded"
+    driver: str  # as it was asked for, or RECORDED
     identity: Driver | None = None
     differences: list[Difference] = field(default_factory=list)
     unlisted: int = 0  # differences past the most that are kept
@@ -98,15 +180,34 @@ class Report:
     notes: list[str] = field(default_factory=list)
     trouble: str | None = None
     stale: list[str] = field(default_factory=list)  # baseline entries that no longer occur
+    unjudged: list[Unjudged] = field(default_factory=list)
+    only_emulated: bool = False  # no table call that was compared had its result from a driver
+    strict: bool = False
 
     @property
     def new_differences(self) -> list[Difference]:
         return [difference for difference in self.differences if difference.known is None]
 
     @property
+    def new_unlisted(self) -> int:
+        return self.unlisted - sum(each.unlisted for each in self.differences if each._unlisted_are_known)
+
+    @property
+    def objections(self) -> list[str]:
+        """What fails a strict run, besides differences."""
+        objections = []
+        if self.not_judged:
+            objections.append(f"{counted(self.not_judged, 'call')} not judged")
+        if self.only_emulated:
+            objections.append("only emulated results")
+        return objections if self.strict and not self.trouble else []
+
+    @property
     def status(self) -> int:
         """0 for no new difference, 1 for some, 2 for trouble."""
-        return 2 if self.trouble else int(bool(self.new_differences or self.unlisted or self.stale))
+        return (
+            2 if self.trouble else int(bool(self.new_differences or self.new_unlisted or self.stale or self.objections))
+        )
 
     @property
     def ok(self) -> bool:
@@ -116,13 +217,16 @@ class Report:
     def verdict(self) -> str:
         if self.trouble:
             return "trouble"
-        new, known = len(self.new_differences) + self.unlisted, len(self.differences) - len(self.new_differences)
+        new = len(self.new_differences) + self.new_unlisted
+        known = len(self.differences) + self.unlisted - new
         nothing = "no new differences" if known else "no differences"
         parts = [counted(new, "difference") if new else nothing]
         if known:
             parts.append(f"{known:,} known")
         if self.stale:
             parts.append(counted(len(self.stale), "stale baseline entry", "stale baseline entries"))
+        if self.objections:
+            parts.append(f"fails as strict ({', '.join(self.objections)})")
         return ", ".join(parts)
 
     @property

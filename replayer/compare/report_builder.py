@@ -1,109 +1,121 @@
 """Collects differences into a report, with each consequence under its root."""
 
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Hashable
 
 from ...formats import describe
-from ...formats.extensions import is_table_call
 from ...formats.gl.signatures import Role
-from ...formats.trace import Call, Driver, Run
+from ...formats.trace import Call, Context, Driver, Run, Trace
 from ..reference import Machine, Outcome, Stretch
 from .call_against_reference import Fault, errors_wording, observed
+from .call_kinds import CallKinds
+from .numbering import Numbering
 from .report import MOST_DIFFERENCES, Difference, Evidence, Report, StreamRow
 from .state_summary import state_of
+from .tally import Tally
 
 Link = tuple[int, object]  # a context, and something in it that went wrong
 
 _STREAM_ROWS = 12
 _MOST_EVIDENCE = 200
+_SMALL_PICTURE = 4096  # components
+_MOST_KINDS = 20_000
+_MOST_LINKS = 1 << 16
 
 
 class Findings:
-    def __init__(self, report: Report, machine: Machine, probes_count: bool = True) -> None:
+    """Of the calls of `trace`, as they run on `machine`."""
+
+    def __init__(
+        self, report: Report, trace: Trace, machine: Machine, probes_count: bool = True, most: int = MOST_DIFFERENCES
+    ) -> None:
         self.report = report
         self.missing: list[str] = []
-        self._machine = machine
-        self._probes_count = probes_count
-        self._uncounted = 0
-        self._indices: dict[int, int] = {}  # of recent loads, by position, where probes do not count
+        self._machine, self._most = machine, most
+        self._numbering = Numbering(probes_count)
+        self.tally = Tally(report, machine, self._numbering)
+        self._kinds = CallKinds(trace)
         self._recent: deque[tuple[int, Call, Outcome]] = deque(maxlen=_STREAM_ROWS)
-        self._roots: dict[Link, Difference] = {}
+        self._roots: dict[Link, Difference | None] = {}  # None for one that is not listed
+        self._first_of_kind: dict[Hashable, Difference] = {}
 
     def count(self, call: Call, position: int, outcome: Outcome) -> None:
         """Takes note of a call, before any fault of it is added."""
-        self.report.calls += 1
-        self.report.table_calls += is_table_call(call)
-        if not self._probes_count:
-            self._note_indices(position, [call.added == "probe"])
-        self._recent.append((position - self._uncounted, call, outcome))
+        self.tally.made(call, 1)
+        self._numbering.note(position, [call])
+        self._recent.append((self._numbering.index(position), call, outcome))
 
     def count_stretch(self, stretch: Stretch, position: int) -> None:
         """Takes note of calls without a fault. The first is at `position`."""
-        self.report.calls += len(stretch)
-        self.report.table_calls += sum(times for effect, times in stretch.counts.items() if is_table_call(effect.shape))
-        earlier, latest = stretch.effects[:-_STREAM_ROWS], stretch.effects[-_STREAM_ROWS:]
-        if not self._probes_count:
-            self._note_indices(position, [effect.shape.added == "probe" for effect in earlier])
-        for at, effect in enumerate(latest, position + len(earlier)):
-            if not self._probes_count:
-                self._note_indices(at, [effect.shape.added == "probe"])
-            self._recent.append((at - self._uncounted, effect.shape, effect.outcome))
+        for effect, times in stretch.counts.items():
+            self.tally.made(effect.shape, times)
+        self._numbering.note(position, (effect.shape for effect in stretch.effects))
+        latest = stretch.effects[-_STREAM_ROWS:]
+        for at, effect in enumerate(latest, position + len(stretch) - len(latest)):
+            self._recent.append((self._numbering.index(at), effect.shape, effect.outcome))
 
-    def _note_indices(self, first: int, are_probes: list[bool]) -> None:
-        for position, is_probe in enumerate(are_probes, first):
-            if is_probe:
-                self._uncounted += 1
-            elif self._uncounted:
-                self._indices[position] = position - self._uncounted
-                if len(self._indices) > 1 << 16:
-                    self._indices = dict(list(self._indices.items())[1 << 15 :])
-
-    def count_rounds(self, run: Run, judged: Iterable[bool]) -> None:
-        """Takes note of rounds without a fault. `judged` tells of each call in a round."""
-        self.report.calls += len(run)
-        for call, each in zip(run.pattern, judged, strict=True):
-            if is_table_call(call):
-                self.report.table_calls += run.times
+    def count_rounds(self, run: Run, other: Context | None = None) -> None:
+        """Takes note of rounds without a fault, all of whose results were compared."""
+        for call in run.pattern:
+            self.tally.made(call, run.times)
             if observed(call):
-                self.tally(call, each, run.times)
+                self.tally.compared(call, run.times, other)
 
-    def tally(self, call: Call, judged: bool, times: int) -> None:
-        if judged:
-            self.report.compared += times
-            if isinstance(call.out, bytes) and not call.error:
-                self.report.read_backs += times
-        else:
-            self.report.not_judged += times
-
-    def add(self, call: Call, position: int, outcome: Outcome, fault: Fault) -> None:
+    def described(self, call: Call, position: int, outcome: Outcome, fault: Fault) -> Difference:
         origin = outcome.origin if fault.kind == "output" else None
-        difference = Difference(
+        setting = self._machine.settings.get(call.context)
+        return Difference(
             call.context,
-            position - self._uncounted,
+            self._numbering.index(position),
             call.name,
             fault.kind,
             describe.signature(call),
             fault.detail,
-            self._machine.settings[call.context].label,
+            setting.label if setting else None,
             call.added == "probe",
-            self._index_of(origin),
+            self._numbering.earlier_index(origin),
+            symptom=fault.symptom,
+            arguments=describe.enum_arguments(call),
+            loaded_by=None if origin is None else self._kinds.at(origin),
             _position=position,
         )
+
+    def add(self, call: Call, position: int, outcome: Outcome, fault: Fault) -> Difference:
+        """Lists the difference, folds it under one that it follows from, or counts it."""
+        difference = self.described(call, position, outcome, fault)
         inherits, bequeaths = self._links(call, position, outcome, fault)
-        root = next((self._roots[key] for key in inherits if key in self._roots), None)
-        if root:
-            root.absorb(difference)
-        elif len(self.report.differences) < MOST_DIFFERENCES:
-            root = difference
-            self.report.differences.append(difference)
-            if len(self.report.differences) <= _MOST_EVIDENCE:
-                model = self._machine.model(call.context)
-                difference._evidence = Evidence(fault.pictures, self._stream(call.context), state_of(model))
+        if link := next((key for key in inherits if key in self._roots), None):
+            if root := self._roots[link]:
+                root.lead_to(difference)
         else:
-            self.report.unlisted += 1
-            return
-        if len(self._roots) < 1 << 16:
-            self._roots.update(dict.fromkeys(bequeaths, root))
+            root = difference if self.enlist(difference) else None
+            if root and self._deserves_evidence(root, fault):
+                model = self._machine.models.get(call.context)
+                root._evidence = Evidence(fault.pictures, self._stream(call.context), state_of(model) if model else {})
+        if len(self._roots) >= _MOST_LINKS:
+            self._roots = dict(list(self._roots.items())[_MOST_LINKS // 2 :])
+        self._roots.update(dict.fromkeys(bequeaths, root))
+        return difference
+
+    def _deserves_evidence(self, root: Difference, fault: Fault) -> bool:
+        """The first of a kind may come to stand for a group, however late it is."""
+        if (listed := len(self.report.differences)) <= _MOST_EVIDENCE:
+            return True
+        small = not fault.pictures or fault.pictures.wrong.size <= _SMALL_PICTURE
+        return small and listed <= 2 * MOST_DIFFERENCES and self._first_of_kind[root.likeness] is root
+
+    def enlist(self, difference: Difference) -> bool:
+        """Whether there was room. Past the most that are kept, there is room for the first of each kind."""
+        first, listed = self._first_of_kind.get(difference.likeness), len(self.report.differences)
+        if listed < (self._most if first else _MOST_KINDS):
+            self.report.differences.append(difference)
+            self._first_of_kind.setdefault(difference.likeness, difference)
+            return True
+        self.report.unlisted += 1
+        if first:
+            first.unlisted += 1
+            first._unlisted_positions.append(difference._position)
+        return False
 
     def add_missing(self, call: Call, position: int, outcome: Outcome, prefix: str = "") -> None:
         """However many calls need extensions that the driver lacks, that is one finding."""
@@ -112,15 +124,11 @@ class Findings:
         self.missing.append(outcome.missing)
         needing = "it" if len(self.missing) == 1 else "them"
         detail = f"{prefix}the driver lacks {', '.join(self.missing)}; no call that needs {needing} is judged"
+        symptom = f"lacks {', '.join(sorted(self.missing))}"
         if finding := next((each for each in self.report.differences if each.kind == "extension"), None):
-            finding.detail = detail
+            finding.detail, finding.symptom = detail, symptom
         else:
-            self.add(call, position, outcome, Fault("extension", detail))
-
-    def _index_of(self, position: int | None) -> int | None:
-        if position is None or not self._uncounted:
-            return position
-        return self._indices.get(position, position if len(self._indices) < 1 << 15 else None)
+            self.add(call, position, outcome, Fault("extension", detail, symptom=symptom))
 
     def _links(self, call: Call, position: int, outcome: Outcome, fault: Fault) -> tuple[list[Link], list[Link]]:
         """What a difference may follow from, and what later ones may follow it by."""
@@ -149,6 +157,7 @@ class Findings:
 
     def conclude(self, driver: Driver | None) -> Report:
         report = self.report
+        self.tally.conclude()
         if driver and driver.emulated:
             names = describe.printable(", ".join(driver.emulated))
             report.notes.append(f"emulated by lutrace ({names}): these results tell nothing about a driver")

@@ -1,68 +1,127 @@
 """Judges the results in a trace against the reference pipeline."""
 
+from collections.abc import Container, Iterable
+
 from ...formats import batches
 from ...formats.errors import TraceError
 from ...formats.trace import Call, Context, Run, Trace, call_count
-from ..reference import Answers, Machine, Outcome, Stretch, Walker, over_limit, rounds
-from .call_against_reference import fault_of, judged_in_full, observed
+from ..reference import Answers, Doubt, Machine, Outcome, Stretch, Walker, doubt_about, over_limit, rounds
+from .call_against_reference import NO_OUTPUT, doubt_of, fault_of, lacks_output, observed
 from .pixels import Leeway
-from .report import Report
+from .report import MOST_DIFFERENCES, RECORDED, Report
 from .report_builder import Findings
 from .stretch_against_reference import doubtful_read_backs, is_sound
 
+_NOT_MADE = Doubt("the driver has no such function, or the call could not be made safely", None)
+_NOT_SHARED = Doubt("the driver cannot share objects between contexts, or could not be given the call", None)
 
-def judge(trace: Trace, leeway: Leeway, probes_count: bool = True) -> tuple[Report, Answers]:
-    """The differences, without causes, and what the driver revealed of its limits."""
+
+def judge(trace: Trace, leeway: Leeway, probes_count: bool = True, replayed: bool = False) -> tuple[Report, Answers]:
+    """The differences, without causes, and what the driver revealed of its limits.
+
+    If the trace was `replayed` just now, a call without results is one that the driver was not given.
+    """
     answers = Answers()
-    report = _Judge(trace, answers, leeway, probes_count).report()
+    report = _Judge(trace, answers, leeway, probes_count, replayed).report()
     if answers.revised:  # programs tend to ask for a table's sizes after reading it back
         answers = answers.sizes_only()
-        report = _Judge(trace, answers, leeway, probes_count).report()
+        report = _Judge(trace, answers, leeway, probes_count, replayed).report()
     return report, answers.sizes_only()
 
 
+def judge_again(trace: Trace, answers: Answers, leeway: Leeway, probes_count: bool, only: Container[int]) -> Report:
+    """The differences at some positions alone, with only the first of each kind listed."""
+    return _Judge(trace, answers.sizes_only(), leeway, probes_count, replayed=False, only=only).report()
+
+
 class _Judge:
-    def __init__(self, trace: Trace, answers: Answers, leeway: Leeway, probes_count: bool) -> None:
+    def __init__(
+        self,
+        trace: Trace,
+        answers: Answers,
+        leeway: Leeway,
+        probes_count: bool,
+        replayed: bool,
+        only: Container[int] | None = None,
+    ) -> None:
         self._trace = trace
         self._leeway = leeway
+        self._answers, self._provisional = answers, not answers.sizes
         self._machine = Machine(trace.header, answers, exact=leeway.exact)
-        self._findings = Findings(Report(trace.name, "recorded", trace.header.driver), self._machine, probes_count)
+        report = Report(trace.name, RECORDED, trace.header.driver)
+        self._findings = Findings(report, trace, self._machine, probes_count, MOST_DIFFERENCES if only is None else 0)
+        self._tally = self._findings.tally
         self._probes_count = probes_count
+        self._replayed = replayed
+        self._only = only
+        self._crashed: set[int] = set()
+        self._sharing: set[int] = set()
 
     def report(self) -> Report:
         walker, position = Walker(self._machine), 0
         for item in batches.for_replay(self._trace.items):
             if isinstance(item, Context):
                 self._machine.switch(item)
+                if item.shares is not None:
+                    self._sharing |= {item.number, item.shares}
                 continue
             for _ in rounds.take_item(item, position, walker, self):
                 pass
             position += call_count(item)
         return self._findings.conclude(self._trace.header.driver)
 
+    @property
+    def _only_learning(self) -> bool:
+        """Once a size has come too late, the trace will be judged again, and only its other sizes matter."""
+        return self._provisional and self._answers.revised
+
     def plainly(self, call: Call, position: int) -> tuple[Outcome, bool]:
         outcome = self._machine.execute(call, position)
+        if self._only_learning:
+            return outcome, True
         self._findings.count(call, position, outcome)
         self._findings.add_missing(call, position, outcome)
-        if observed(call):
-            try:
-                self._findings.tally(call, judged_in_full(call, outcome), 1)
-                fault = fault_of(call, outcome, self._leeway)
-            except TraceError as error:
-                raise over_limit(call, position, error) from None
-            if fault:
-                self._findings.add(call, position, outcome, fault)
+        wanted = self._only is None or position in self._only
+        try:
+            self._count(call, outcome, 1, [position])
+            fault = fault_of(call, outcome, self._leeway) if wanted and observed(call) else None
+        except TraceError as error:
+            raise over_limit(call, position, error) from None
+        if fault:
+            self._findings.add(call, position, outcome, fault)
+        if call.crash:
+            self._crashed.add(call.context)
         return outcome, True
 
+    def _count(self, call: Call, outcome: Outcome, times: int, positions: Iterable[int]) -> None:
+        if doubt := self._doubt(call, outcome):
+            self._tally.not_judged(call, doubt, times, positions)
+        elif observed(call):
+            self._tally.compared(call, times)
+
+    def _doubt(self, call: Call, outcome: Outcome) -> Doubt | None:
+        """Why a call that should be judged is not."""
+        if observed(call):
+            return doubt_of(call, outcome)
+        if call.context in self._crashed:
+            return Doubt("the driver had crashed", None)
+        if self._replayed and outcome.missing:
+            return doubt_about(outcome)
+        if self._replayed and outcome.allowed_errors is not None:
+            return _NOT_SHARED if call.context in self._sharing else _NOT_MADE
+        return NO_OUTPUT if lacks_output(call, outcome) else None
+
     def doubts(self, stretch: Stretch) -> list[int]:
+        if self._only_learning:
+            return []
         unsound = {effect for effect in stretch.counts if not is_sound(effect, self._leeway)}
         return [*stretch.places_of(unsound), *doubtful_read_backs(stretch, self._leeway)]
 
     def at_once(self, stretch: Stretch, position: int) -> bool:
         self._findings.count_stretch(stretch, position)
         for effect, times in stretch.counts.items():
-            if observed(effect.shape):
-                self._findings.tally(effect.shape, judged_in_full(effect.shape, effect.outcome), times)
+            positions = (at for at, each in enumerate(stretch.effects, position) if each is effect)
+            self._count(effect.shape, effect.outcome, times, positions)
         return True
 
     def rounds_at_once(self, run: Run, outcomes: list[Outcome]) -> bool | None:
@@ -70,7 +129,7 @@ class _Judge:
         if not self._probes_count:  # the index of each call has to be noted
             return None
         for call, outcome in zip(run.pattern, outcomes, strict=True):
-            if fault_of(call, outcome, self._leeway) or (outcome.judged and not judged_in_full(call, outcome)):
+            if fault_of(call, outcome, self._leeway) or self._doubt(call, outcome):
                 return None
-        self._findings.count_rounds(run, [outcome.judged for outcome in outcomes])
+        self._findings.count_rounds(run)
         return True

@@ -1,114 +1,135 @@
-"""Holds the results in one trace against those of the same calls in another."""
+"""Holds the results in one trace against those of the corresponding calls in another."""
 
 import operator
 from collections import Counter
+from collections.abc import Iterable
 from itertools import compress, count
-from typing import NamedTuple
 
 from ...formats import batches
-from ...formats.trace import Call, Trace
+from ...formats.trace import Trace
 from ..reference import Answers, Effect, Stretch, Walk
-from .call_against_call import calls_differ, results_differ, same_call, same_results
-from .call_against_reference import Fault, fault_of, judged_in_full
-from .pairing import Played, Side
+from .alignment import counterparts
+from .changed_calls import change_between, only_rooms_differ, same_call
+from .changes import Changes
+from .pairing import Pairing
 from .pixels import Leeway
-from .report import Report
+from .report import RECORDED, Report
 from .report_builder import Findings
+from .result_against_result import same_results
+from .sides import Played, Side
 from .stretch_against_reference import doubtful_read_backs, is_sound
+from .verdicts import Verdict, verdict_on
 
 _FEWEST_ROUNDS = 8
-_FIRST_REACH = 256  # calls that one side follows before the other has shown that it can keep up
-_PARTING = "the traces are of different calls from here"
+_FIRST_REACH = 64  # calls that one side follows before the other has shown that it can keep up
 
 
-class _Verdict(NamedTuple):
-    fault: Fault | None
-    settled: bool  # else the results count as not judged
+def compare(traces: tuple[Trace, Trace], leeway: Leeway) -> tuple["Comparison", tuple[Answers, Answers]]:
+    """The finished comparison, and what each driver revealed of its limits."""
+    answers = Answers(), Answers()
+    comparison, numbers = Comparison(traces, answers, leeway), None
+    if not comparison.run(until_calls_differ=True):
+        numbers = comparison.counterparts()
+        if any(ours != theirs for ours, theirs in numbers.items()):
+            answers = Answers(), Answers()
+            comparison = Comparison(traces, answers, leeway, numbers)
+        comparison.run()
+    if any(each.revised for each in answers):
+        answers = answers[0].sizes_only(), answers[1].sizes_only()
+        comparison = Comparison(traces, answers, leeway, numbers)
+        comparison.run()
+    return comparison, answers
 
 
 class Comparison:
-    """`numbers` gives the second trace's context for each of the first that it numbers otherwise."""
+    """`numbers` gives the second trace's context for each of the first. Without it, equal numbers correspond."""
 
     def __init__(
-        self, traces: tuple[Trace, Trace], answers: tuple[Answers, Answers], leeway: Leeway, numbers: dict[int, int]
+        self,
+        traces: tuple[Trace, Trace],
+        answers: tuple[Answers, Answers],
+        leeway: Leeway,
+        numbers: dict[int, int] | None = None,
     ) -> None:
-        a, b = traces
+        a, b = self._traces = traces
         self._first = Side(a, answers[0], skip_probes=a.header.probed and not b.header.probed)
         self._second = Side(b, answers[1], skip_probes=b.header.probed and not a.header.probed)
-        self._leeway, self._numbers = leeway, numbers
-        self._crashed: set[int] = set()
+        self._leeway = leeway
         self._reach = _FIRST_REACH
-        self.parted = False
-        self.positions: dict[int, tuple[int, int]] = {}  # of the differing calls in both traces, by the first
-        self.report = Report(f"{a.name} and {b.name}", "recorded", b.header.driver)
-        self._findings = Findings(self.report, self._first.machine)
-        while not self.parted and (self._pass_rounds() or self._pass_stretches() or self._compare_call()):
-            pass
-        self._first.drain()
-        self._second.drain()
-        self.several_contexts = len(self._first.machine.models) > 1
-        emulating = [trace.header.driver for trace in traces if trace.header.driver and trace.header.driver.emulated]
-        self._findings.conclude(next(iter(emulating), None))
+        self.report = Report(f"{a.name} and {b.name}", RECORDED, b.header.driver)
+        self.findings = Findings(self.report, a, self._first.machine)
+        self.changes = Changes(self.findings)
+        self._pairing = Pairing(self._first, self._second, numbers, self.changes)
 
-    def _counterpart(self, context: int) -> int:
-        return self._numbers.get(context, context)
+    def run(self, until_calls_differ: bool = False) -> bool:
+        """Whether it got to the end."""
+        while self._pass_many() or self._compare_call():
+            if until_calls_differ and self.changes.count:
+                return False
+        if until_calls_differ and self.changes.count:
+            return False
+        drivers = [trace.header.driver for trace in self._traces]
+        self.findings.conclude(next((driver for driver in drivers if driver and driver.emulated), None))
+        return True
+
+    def counterparts(self) -> dict[int, int]:
+        return counterparts(self._first.outline, self._second.outline)
 
     def _compare_call(self) -> bool:
         """Whether the first trace had another."""
         if (ours := self._first.next_call()) is None:
-            if extra := self._second.leftover(set(map(self._counterpart, self._crashed))):
-                self._first.machine.model(extra.call.context)
-                self._part(extra, Fault("calls", f"{_PARTING}: the first has ended"))
+            self._pairing.finish()
             return False
-        self._findings.count(ours.call, ours.position, ours.outcome)
-        theirs = self._second.next_of(self._counterpart(ours.call.context))
+        theirs = self._pairing.counterpart_of(ours)
+        self.findings.count(ours.call, ours.position, ours.outcome)
         if theirs is None:
-            if ours.call.context not in self._crashed:
-                self._part(ours, Fault("calls", f"{_PARTING}: the second has ended"))
-        elif fault := calls_differ(ours.call, theirs.call, self._first.machine.model(ours.call.context)):
-            self._part(ours, fault)
+            self._pairing.skip_missing(ours, self.findings.tally)
         else:
-            self._compare_results(ours, theirs)
+            self._compare(ours, theirs)
         return True
 
-    def _part(self, played: Played, fault: Fault) -> None:
-        self.parted = True
-        self._findings.add(played.call, played.position, played.outcome, fault)
-
-    def _compare_results(self, ours: Played, theirs: Played) -> None:
+    def _compare(self, ours: Played, theirs: Played) -> None:
         a, b = ours.call, theirs.call
-        if a.crash or b.crash:
-            self._crashed.add(a.context)
         if ours.outcome.missing != theirs.outcome.missing:
             lacking, which = (ours, "first") if ours.outcome.missing else (theirs, "second")
-            self._findings.add_missing(a, ours.position, lacking.outcome, f"in the {which} trace, ")
+            self.findings.add_missing(a, ours.position, lacking.outcome, f"in the {which} trace, ")
+        other_room = False
+        if not same_call(a, b) and a.added != "probe":
+            if other_room := only_rooms_differ(a, b):
+                self.changes.add_if_unexplained(ours, theirs, change_between(ours, theirs))
+            else:
+                self.changes.add_changed(ours, theirs, change_between(ours, theirs))
         verdict = self._verdict(ours, theirs)
-        self._tally(a, b, verdict, 1)
-        if verdict and verdict.fault:
-            self._findings.add(a, ours.position, ours.outcome, verdict.fault)
-            if self.report.differences[-1]._position == ours.position:
-                self.positions[ours.position] = ours.position, theirs.position
+        self._tally(ours, theirs, verdict, 1, [ours.position])
+        if verdict is None:
+            return
+        if verdict.with_other_inputs is None and verdict.fault:
+            self.findings.add(a, ours.position, ours.outcome, verdict.fault).second_index = theirs.position
+        elif verdict.with_other_inputs and not other_room:
+            self.changes.add_result(ours, theirs, verdict.with_other_inputs, verdict.fault)
 
-    def _verdict(self, ours: Played, theirs: Played) -> _Verdict | None:
-        """None if the two have no result in common."""
+    def _verdict(self, ours: Played, theirs: Played) -> Verdict | None:
+        return verdict_on(
+            ours,
+            theirs,
+            self._leeway,
+            extensions_missing=bool(self.findings.missing),
+            calls_differ=bool(self.changes.count),
+            same_driver=self._traces[0].header.driver == self._traces[1].header.driver,
+        )
+
+    def _tally(
+        self, ours: Played, theirs: Played, verdict: Verdict | None, times: int, positions: Iterable[int]
+    ) -> None:
         a, b = ours.call, theirs.call
-        if ours.outcome.missing != theirs.outcome.missing:
-            return _Verdict(None, settled=False)
-        if not _comparable(a, b):
-            return None
-        if same_results(a, b):
-            return _Verdict(None, settled=True)
-        fault = results_differ(ours, theirs, self._leeway)
-        if fault and not self._follows_from_missing_extension(ours, theirs):
-            return _Verdict(fault, settled=True)
-        return _Verdict(None, judged_in_full(a, ours.outcome) and judged_in_full(b, theirs.outcome))
+        if verdict and verdict.doubt:
+            self.findings.tally.not_judged(a, verdict.doubt, times, positions)
+        elif verdict:
+            counted = a if b.out is not None else a.answered(a.error)
+            self.findings.tally.compared(counted, times, self._second.machine.settings[b.context])
 
-    def _follows_from_missing_extension(self, *sides: Played) -> bool:
-        return bool(self._findings.missing) and not any(fault_of(side.call, side.outcome, Leeway()) for side in sides)
-
-    def _tally(self, a: Call, b: Call, verdict: _Verdict | None, times: int) -> None:
-        if verdict:
-            self._findings.tally(a if b.out is not None else b, verdict.settled, times)
+    def _pass_many(self) -> bool:
+        return not self._pairing.orphaned() and (self._pass_rounds() or self._pass_stretches())
 
     def _pass_rounds(self) -> bool:
         """Passes rounds that are equal in both traces, and turns other runs into batches."""
@@ -119,7 +140,8 @@ class Comparison:
             if self._judged_alike(run.context) and run.calls == self._second.peek_rounds(times).calls:
                 self._first.pass_rounds(run)
                 self._second.pass_rounds(run)
-                self._findings.count_rounds(run, [True for _ in run.pattern])
+                self.findings.count_rounds(run, self._second.machine.settings[run.context])
+                self.changes.end_runs(run.context)
                 return True
             self._first.unroll(times)
             self._second.unroll(times)
@@ -130,28 +152,31 @@ class Comparison:
         return False
 
     def _judged_alike(self, context: int) -> bool:
-        if self._numbers or context not in self._second.machine.models:
+        if self._pairing.counterpart(context) != context or context not in self._second.machine.models:
             return False
         return self._first.machine.model(context).profile.lacking == self._second.machine.model(context).profile.lacking
 
     def _pass_stretches(self) -> bool:
         """Compares the calls ahead whose effects both sides know. Those in doubt are compared one by one."""
         first, second = self._first.walk(), self._second.walk()
-        if not first or not second or self._counterpart(first.batch.context) != second.batch.context:
+        if not first or not second or self._pairing.counterpart(first.batch.context) != second.batch.context:
             return False
         stretches = _ahead(first, second, self._reach)
         if stretches is None:
             return False
         ours, theirs = stretches
-        self._reach = max(4 * len(ours), _FIRST_REACH)
+        self._reach = max(2 * len(ours), _FIRST_REACH)
         pairs = Counter(zip(ours.effects, theirs.effects, strict=True))
         if not (doubts := self._doubts(ours, theirs, pairs)):
             self._pass(first, second, ours, theirs, pairs)
             return True
+        skew, calls_differed = second.place - first.place, bool(self.changes.count)
         for offset in sorted(doubts):
             self._pass_until(ours.start + offset, first, second)
             self._compare_call()
-            if self.parted:
+            in_step = self._second.walk() is second and second.place - first.place == skew
+            if not in_step or bool(self.changes.count) != calls_differed:  # so the doubts no longer hold
+                self._reach = _FIRST_REACH
                 return True
         self._pass_until(ours.stop, first, second)
         return True
@@ -168,9 +193,12 @@ class Comparison:
     def _pass(
         self, first: Walk, second: Walk, ours: Stretch, theirs: Stretch, pairs: Counter[tuple[Effect, Effect]]
     ) -> None:
-        self._findings.count_stretch(ours, first.index)
-        for (a, b), times in pairs.items():
-            self._tally(a.shape, b.shape, self._verdict(_played(a), _played(b)), times)
+        self.findings.count_stretch(ours, first.index)
+        self.changes.end_runs(first.batch.context)
+        for pair, times in pairs.items():
+            places = enumerate(zip(ours.effects, theirs.effects, strict=True), first.index)
+            a, b = map(_played, pair)
+            self._tally(a, b, self._verdict(a, b), times, (at for at, each in places if each == pair))
         first.skip(ours)
         second.skip(theirs)
 
@@ -202,14 +230,16 @@ class Comparison:
         if not same_call(a.shape, b.shape) or a.shape.crash or b.shape.crash:
             return False
         if a.outcome.missing != b.outcome.missing:
-            return (a.outcome.missing or b.outcome.missing) in self._findings.missing
+            return (a.outcome.missing or b.outcome.missing) in self.findings.missing
         if a.reads_back or b.reads_back:
             return same_results(a.shape, b.shape)
         verdict = self._verdict(_played(a), _played(b))
-        return verdict is None or verdict.fault is None
+        return verdict is None or not (verdict.fault or verdict.with_other_inputs)
 
     def _may_both_be_right(self, a: Effect, b: Effect) -> bool:
-        return self._leeway == Leeway() and all(each.reads_back and is_sound(each, Leeway()) for each in (a, b))
+        if self._leeway != Leeway() or self.changes.count:
+            return False
+        return all(each.reads_back and is_sound(each, Leeway()) for each in (a, b))
 
 
 def _ahead(first: Walk, second: Walk, most: int) -> tuple[Stretch, Stretch] | None:
@@ -223,8 +253,3 @@ def _ahead(first: Walk, second: Walk, most: int) -> tuple[Stretch, Stretch] | No
 
 def _played(effect: Effect) -> Played:
     return Played(effect.shape, 0, effect.outcome)
-
-
-def _comparable(a: Call, b: Call) -> bool:
-    pairs = (a.error, b.error), (a.out, b.out), (a.ret, b.ret)
-    return bool(a.crash or b.crash) or any(ours is not None and theirs is not None for ours, theirs in pairs)

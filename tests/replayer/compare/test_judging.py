@@ -2,10 +2,11 @@
 
 import struct
 
+import numpy as np
 import pytest
 
 import lutrace
-from lutrace.formats import Context, Driver, Framebuffer, Header, Room
+from lutrace.formats import Context, Driver, Framebuffer, Header, Offset, Room
 from support import call, load, read_back, replayed, trace_of
 
 RGBA8 = "RGBA", "UNSIGNED_BYTE"
@@ -188,15 +189,12 @@ def test_two_palettes_that_differ_in_one_alpha():
 
 
 @pytest.mark.parametrize(
-    ("tail", "words"),
-    [([], "second has ended"), ([call("glEnd")], "has glEnd()"), ([got("01020304")] * 2, "first has ended")],
+    ("tail", "symptoms"),
+    [([], ["missing"]), ([call("glEnd")], ["missing", "added"]), ([got("01020304")] * 2, ["added"])],
 )
-def test_traces_of_different_calls_are_said_to_be_so(tail, words):
-    (difference,) = lutrace.diff(
-        trace_of(load("01020304"), got("01020304")), trace_of(load("01020304"), *tail)
-    ).differences
-    assert difference.kind == "calls"
-    assert words in difference.detail
+def test_traces_of_different_calls_are_said_to_be_so(tail, symptoms):
+    report = lutrace.diff(trace_of(load("01020304"), got("01020304")), trace_of(load("01020304"), *tail))
+    assert [(each.kind, each.symptom) for each in report.differences] == [("calls", each) for each in symptoms]
 
 
 def test_threads_may_interleave_and_number_their_contexts_otherwise():
@@ -205,3 +203,18 @@ def test_threads_may_interleave_and_number_their_contexts_otherwise():
 
     (a, b), (c, d) = thread("11", 2), thread("22", 1)
     assert lutrace.diff(trace_of(*thread("11", 1), *thread("22", 2)), trace_of(c, a, d, b)).ok
+
+
+@pytest.mark.parametrize(("red", "ok"), [(77 / 255, True), (19 / 63, True), (0.32, False)])
+def test_a_lookup_may_go_through_finer_storage_than_was_asked_for(red, ok):
+    entry = load(np.float32(0.3009).tobytes(), width=1, internal="LUMINANCE6_ALPHA2", format="RED", type="FLOAT")
+    result = {"source": b"abcd", "error": 0, "out": np.float32(red).tobytes()}
+    read = call("glReadPixels", 0, 0, 1, 1, "RED", "FLOAT", Room(4), **result)
+    assert lutrace.check(trace_of(entry, call("glEnable", "COLOR_TABLE"), read)).ok == ok
+
+
+def test_a_load_that_a_replay_had_to_skip_is_no_difference(faulty_driver):
+    calls = load(b"aaaa" * 8), load(Offset(1), width=4), read_back(32)
+    report = lutrace.check(trace_of(*calls), f"osmesa:{faulty_driver}", probe=False)
+    assert report.differences == []
+    assert report.unjudged[-1].reason == "the pointer is an offset, but no buffer is bound"

@@ -1,15 +1,25 @@
-"""What differs between two results of one call, and between two calls."""
+"""What differs between two results of one call."""
 
 import numpy as np
 
 from ...formats import describe
 from ...formats.trace import Call
-from ..reference import Memory, Model, Payload, ReadBack, Values
+from ..reference import Memory, ReadBack, Values
 from ..reference.pixels import colors, conversion
 from . import pixels
-from .call_against_reference import Fault, crash_wording, error_fault, fault_of, values_agree, values_wording
-from .pairing import Played
+from .call_against_reference import (
+    Fault,
+    crash_fault,
+    crash_wording,
+    error_fault,
+    fault_of,
+    output_fault,
+    return_fault,
+    values_agree,
+    values_wording,
+)
 from .pixels import Leeway, Mask
+from .sides import Played
 
 _SPECIFIED = Leeway()
 
@@ -22,18 +32,18 @@ def results_differ(first: Played, second: Played, leeway: Leeway) -> Fault | Non
     """The second's fault, taking the first as expected. Two results that are both allowed do not differ."""
     a, b = first.call, second.call
     if a.crash != b.crash:
-        return Fault("crash", f"{crash_wording(b.crash)}, where in the first trace {crash_wording(a.crash)}")
+        return crash_fault(b.crash, f", where in the first trace {crash_wording(a.crash)}")
     allowed = not leeway.exact and not any(fault_of(side.call, side.outcome, _SPECIFIED) for side in (first, second))
     excused = allowed and first.outcome.judged and second.outcome.judged
     if a.error is not None and b.error is not None and a.error != b.error:
         return None if excused else error_fault(b.error, frozenset({a.error}))
     if a.ret is not None and b.ret is not None and a.ret != b.ret and not excused:
-        return Fault("return", f"returned {describe.returned(b, b.ret)}, expected {describe.returned(a, a.ret)}")
+        return return_fault(b, b.ret, describe.returned(a, a.ret))
     if a.out is None or b.out is None or a.out == b.out or (excused and leeway.tolerance is None):
         return None
     if isinstance(a.out, bytes) and isinstance(b.out, bytes):
         mismatch = _memory_differs(a.out, b.out, first.outcome.out, second.outcome.out, leeway, allowed)
-        return Fault("output", mismatch.detail, mismatch.pictures) if mismatch else None
+        return output_fault(mismatch) if mismatch else None
     assert isinstance(a.out, tuple)
     assert isinstance(b.out, tuple)
     written = len(first.outcome.out.canonical) if isinstance(first.outcome.out, Values) else len(a.out)
@@ -46,7 +56,9 @@ def _memory_differs(
     a: bytes, b: bytes, of_a: object, of_b: object, leeway: Leeway, allowed: bool
 ) -> pixels.Mismatch | None:
     if len(a) != len(b):
-        return pixels.Mismatch(f"the output has {describe.counted(len(b), 'byte')}, expected {len(a):,}")
+        return pixels.Mismatch(
+            f"the output has {describe.counted(len(b), 'byte')}, expected {len(a):,}", symptom="wrong size"
+        )
     unequal: Mask = np.frombuffer(a, np.uint8) != np.frombuffer(b, np.uint8)
     if not isinstance(of_a, Memory) or not isinstance(of_b, Memory) or of_a.size != len(a):
         return pixels.describe_bytes(a, b, unequal)
@@ -56,7 +68,7 @@ def _memory_differs(
     with np.errstate(all="ignore"):
         for part, other in zip(parts, others, strict=True):
             expected, actual = pixels.components_in(a, part), pixels.components_in(b, part)
-            wrong = _apart(part, expected, actual, leeway)
+            wrong = apart(part, expected, actual, leeway)
             if not leeway.exact:
                 wrong &= _at_fault(part, a, leeway) | _at_fault(other, b, leeway)
             if wrong.any():
@@ -64,7 +76,7 @@ def _memory_differs(
     return pixels.describe_bytes(a, b, unequal if leeway.exact else unequal & pixels.background_mask(of_a))
 
 
-def _apart(part: ReadBack, expected: conversion.Floats, actual: conversion.Floats, leeway: Leeway) -> Mask:
+def apart(part: ReadBack, expected: conversion.Floats, actual: conversion.Floats, leeway: Leeway) -> Mask:
     type = part.placement.layout.type
     scale = conversion.full_scale(type)
     if leeway.exact or part.whole_numbers:
@@ -82,47 +94,3 @@ def _at_fault(part: ReadBack, memory: bytes, leeway: Leeway) -> Mask | bool:
     halved = Leeway(tolerance=None if leeway.tolerance is None else leeway.tolerance / 2)
     miss = pixels.wrong_components(part, memory, halved)
     return miss[1] if miss else False
-
-
-def same_call(first: Call, second: Call) -> bool:
-    sources_agree = first.source == second.source or first.source is None or second.source is None
-    return sources_agree and _same_arguments(first, second)
-
-
-def calls_differ(first: Call, second: Call, model: Model) -> Fault | None:
-    """How two calls that should be the same are not. `model` has just run the first."""
-    if same_call(first, second):
-        return None
-    opening = "the traces are of different calls from here: the second"
-    if _same_arguments(first, second):
-        return Fault("calls", f"{opening} reads other pixels from the frame buffer")
-    payloads = first.function.inputs
-    if len(payloads) == 1 and _argument_text(first) == _argument_text(second):
-        payload = model.capture(first.function, first.named)[payloads[0].name]
-        if mismatch := _payloads_differ(payload, first.args[-1], second.args[-1]):
-            return Fault("calls", f"{opening} loads other data: {mismatch.detail}", mismatch.pictures)
-    return Fault("calls", f"{opening} has {describe.signature(second, pointers=True)}")
-
-
-def _argument_text(call: Call) -> str:
-    """All but the pointers."""
-    return describe.signature(call).partition("(")[2]
-
-
-def _same_arguments(first: Call, second: Call) -> bool:
-    if first.function.core_name != second.function.core_name:
-        return False
-    return first.args == second.args or repr(first.args) == repr(second.args)  # a NaN equals only its own spelling
-
-
-def _payloads_differ(payload: Payload, ours: object, theirs: object) -> pixels.Mismatch | None:
-    if not isinstance(ours, bytes) or not isinstance(theirs, bytes):
-        return None
-    placement = payload.placement
-    if placement is None or min(len(ours), len(theirs)) < placement.end:
-        return None
-    part = ReadBack(placement, lambda: iter(()), "entry" if placement.shape[:2] == (1, 1) else "pixel", ())
-    with np.errstate(all="ignore"):
-        expected, actual = pixels.components_in(ours, part), pixels.components_in(theirs, part)
-        wrong = _apart(part, expected, actual, Leeway(exact=True))
-    return pixels.describe(part, expected, actual, wrong) if wrong.any() else None

@@ -1,0 +1,91 @@
+"""How a call of the second trace differs from its counterpart in the first."""
+
+import numpy as np
+
+from ...formats import describe, gl
+from ...formats.gl.pixels import LAYOUTS, PixelStore, Placement, place
+from ...formats.trace import Call, Room
+from ..reference import ReadBack
+from . import pixels
+from .call_against_reference import Fault
+from .result_against_result import apart
+from .sides import Played
+
+
+def same_call(first: Call, second: Call) -> bool:
+    return (
+        first.function.core_name == second.function.core_name
+        and not _sources_differ(first, second)
+        and (first.args == second.args or not _changed_places(first, second))
+    )
+
+
+def only_rooms_differ(first: Call, second: Call) -> bool:
+    """As happens when a table that is read back has another width."""
+    places = _changed_places(first, second)
+    rooms = all(isinstance(call.args[at], Room) for call in (first, second) for at in places)
+    return rooms and not _sources_differ(first, second)
+
+
+def change_between(first: Played, second: Played) -> Fault:
+    """For two calls of one function that are not the same."""
+    a, b = first.call, second.call
+    groups, parts, pictures = describe.enum_groups(a), [], None
+    for at in _changed_places(a, b):
+        name, ours, theirs = a.function.names[at], a.args[at], b.args[at]
+        if isinstance(ours, bytes) and isinstance(theirs, bytes):
+            placements = (first.placement, second.placement) if name == "data" else (None, None)
+            mismatch = _data_changed(name, ours, theirs, *placements)
+            parts.append(mismatch.detail)
+            pictures = mismatch.pictures
+        elif isinstance(ours, tuple) and isinstance(theirs, tuple) and len(ours) == len(theirs) > 4:
+            parts.append(_values_changed(name, ours, theirs))
+        else:
+            parts.append(f"{name} is {describe.value(theirs, groups[at])}, expected {describe.value(ours, groups[at])}")
+    if a.source is not None and b.source is not None and a.source != b.source:
+        mismatch = _data_changed("source", a.source, b.source, _source_placement(a), _source_placement(b))
+        parts.append(f"in the frame buffer, {mismatch.detail}")
+        pictures = pictures or mismatch.pictures
+    return Fault("calls", f"changed in the second trace: {'; '.join(parts)}", pictures, "changed")
+
+
+def _sources_differ(first: Call, second: Call) -> bool:
+    return first.source != second.source and first.source is not None and second.source is not None
+
+
+def _changed_places(first: Call, second: Call) -> list[int]:
+    return [at for at, pair in enumerate(zip(first.args, second.args, strict=True)) if _unequal(*pair)]
+
+
+def _unequal(ours: object, theirs: object) -> bool:
+    return ours != theirs and (isinstance(ours, bytes) or repr(ours) != repr(theirs))  # a NaN equals its own spelling
+
+
+def _values_changed(name: str, ours: tuple[float, ...], theirs: tuple[float, ...]) -> str:
+    changed = [at for at, pair in enumerate(zip(ours, theirs, strict=True)) if _unequal(*pair)]
+    at = changed[0]
+    share = f"{len(changed):,} of {len(ours):,} values {pixels.differ(len(changed))}"
+    return f"{name}[{at}] is {describe.value(theirs[at])}, expected {describe.value(ours[at])}; {share}"
+
+
+def _source_placement(call: Call) -> Placement | None:
+    size = [call.named.get("width", -1), call.named.get("height", 1)]
+    return place(LAYOUTS[gl.RGBA, gl.UNSIGNED_BYTE], size, PixelStore()) if min(size) >= 0 else None
+
+
+def _data_changed(name: str, ours: bytes, theirs: bytes, a: Placement | None, b: Placement | None) -> pixels.Mismatch:
+    """By entry or pixel where both hold whole ones of one layout, and else by byte."""
+    if a and b and a.layout == b.layout and a.end <= len(ours) and b.end <= len(theirs):
+        noun = "entry" if a.shape[:2] == b.shape[:2] == (1, 1) else "pixel"
+        shared = np.s_[tuple(map(slice, map(min, a.shape, b.shape)))]
+        first, second = (ReadBack(each, lambda: iter(()), noun, ()) for each in (a, b))
+        with np.errstate(all="ignore"):
+            expected, actual = pixels.components_in(ours, first)[shared], pixels.components_in(theirs, second)[shared]
+            wrong = apart(first, expected, actual, pixels.Leeway(exact=True))
+        if wrong.any():
+            return pixels.describe(first, expected, actual, wrong)
+    if len(ours) != len(theirs):
+        return pixels.Mismatch(f"{name} has {describe.counted(len(theirs), 'byte')}, expected {len(ours):,}")
+    mismatch = pixels.describe_bytes(ours, theirs, np.frombuffer(ours, np.uint8) != np.frombuffer(theirs, np.uint8))
+    assert mismatch
+    return mismatch

@@ -1,0 +1,23 @@
+"""Gives differences their frames and callers."""
+
+import functools
+
+from ...formats.landmarks import Landmarks, landmarks
+from ...formats.trace import Trace
+from .report import ADDED, Report
+
+
+def locate(report: Report, *traces: Trace) -> None:
+    """The report's indices count in the first trace. A call that a second one adds is located there."""
+
+    @functools.cache
+    def marks_of(side: int) -> Landmarks:
+        return landmarks(traces[side])
+
+    for each in (each for root in report.differences for each in (root, *root.consequences)):
+        marks, index = marks_of(0), each.index
+        if each.symptom == ADDED and each.second_index is not None:
+            marks, index = marks_of(1), each.second_index
+        each.frame, each.caller = marks.frame_of(index), marks.caller_of(index)
+        if each.origin is not None:
+            each.origin_frame, each.origin_caller = marks.frame_of(each.origin), marks.caller_of(each.origin)
