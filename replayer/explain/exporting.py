@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from importlib import resources
 from typing import Any
 
@@ -10,49 +11,70 @@ import numpy as np
 from ...formats import describe, gl
 from ...formats.errors import LutraceError
 from ...formats.files.access import TraceLike, opened
-from ...formats.gl import enums, targets
+from ...formats.gl import enums, names, targets
 from ...formats.gl.calls import ALL_FUNCTIONS
 from ...formats.gl.signatures import C_TYPES, ENUM_KINDS, MEMORY_KINDS, Param, Role
-from ...formats.trace import FILL, Call, Context, Header, Offset, Room, unrolled
+from ...formats.trace import FILL, Call, Context, Header, Offset, Room, Trace, call_count, unrolled
 from ..compare import pixels as pixels
 from ..compare.call_against_reference import errors_wording, values_wording
 from ..drivers.own_calls import OwnCall
+from ..drivers.sharing import contexts_to_create
 from ..drivers.staging import Stage, Staging, surface_for
 from ..reference import Answers, Machine, Memory, Values
 
 _MOST_CALLS = 5000
-_MOST_BYTES = 4 << 20
+_MOST_VALUES = 4 << 20  # in all of the program's arrays
+_SHOWN_FILL = 64  # bytes after a read-back that are listed with it
+_LONGEST_STRING = 4000  # bytes; C promises 4,095, and Microsoft's compiler refuses far longer ones
+_LEAST_INT = -(1 << 31)
+_BYTE_LITERALS = [f"{byte:#04x}" for byte in range(256)]
 _LEEWAY = pixels.Leeway()
 
 
 def export(trace: TraceLike) -> str:
     source = opened(trace)
+    _check_length(source)
     surface = surface_for(source)
     # The program may run on any driver, so the ranges are those for one that has told us nothing.
     machine = Machine(Header(framebuffer=surface), Answers())
-    program = _Program(Stage(machine, surface))
+    program = _Program(Stage(machine, surface), source.name)
     for item in unrolled(source.items):
         if isinstance(item, Context):
             machine.switch(Context(item.number, item.label, item.shares))
         else:
             program.add(item)
-            if program.calls > _MOST_CALLS or program.bytes > _MOST_BYTES:
-                raise LutraceError(f"{source.name} is too large for a C program; run `lutrace shrink` on it first")
-    if not program.calls:
-        raise LutraceError(f"{source.name} has no calls to export")
     parts = {
         "DECLARATIONS": "\n".join(program.declarations()),
         "RECORDED_ON": c_string(str(source.header.driver or "no driver")),
         "SURFACE": f"WIDTH = {surface.width}, HEIGHT = {surface.height}, CONTEXTS = {len(program.contexts)}",
         "CALLS": "\n".join(f"    {line}" if line else "" for line in program.lines),
     }
-    first, *rest = resources.files(__package__).joinpath("repro.c.in").read_text().split("@")
+    first, *rest = resources.files(__package__).joinpath("repro.c.in").read_text("utf-8").split("@")
     return first + "".join(parts[word] if place % 2 == 0 else word for place, word in enumerate(rest))
+
+
+def _check_length(trace: Trace) -> None:
+    """Reads no further than the limit."""
+    calls = 0
+    for item in trace.items:
+        calls += call_count(item)
+        if calls > _MOST_CALLS:
+            raise _too_large(trace.name, f"{_MOST_CALLS:,} calls")
+    if not calls:
+        raise LutraceError(f"{trace.name} has no calls to export")
+
+
+def _too_large(name: str, limit: str) -> LutraceError:
+    return LutraceError(
+        f"{name} is too large for a C program, with more than the limit of {limit}; run `lutrace shrink` on it first"
+    )
 
 
 def c_string(text: str) -> str:
     """Everything is escaped that could end the literal, or form a trigraph."""
     plain = describe.printable(text).encode()
+    if len(plain) > _LONGEST_STRING:
+        plain = plain[:_LONGEST_STRING].decode(errors="ignore").encode() + b"..."
     return (
         '"'
         + "".join(chr(byte) if 32 <= byte < 127 and chr(byte) not in '"\\?' else f"\\{byte:03o}" for byte in plain)
@@ -61,6 +83,8 @@ def c_string(text: str) -> str:
 
 
 def _number(value: float) -> str:
+    if value == _LEAST_INT:  # whose digits Microsoft's compiler takes for an unsigned number
+        return f"({_LEAST_INT + 1} - 1)"
     if math.isfinite(value):
         return repr(value)
     if math.isnan(value):
@@ -73,23 +97,46 @@ def _list(values: Sequence[Any], per_line: int = 16) -> str:
     return "{" + ",\n        ".join(rows or ["0"]) + "}"
 
 
+def _declaration(macro: str, aliases: Sequence[names.Alias]) -> Iterator[str]:
+    function = ALL_FUNCTIONS[aliases[0].name]
+    params = ", ".join("const void *" if param.size is not None else param.c_type for param in function.params)
+    address = f'entry("{function.name}")'
+    if len(aliases) > 1:
+        rows = [
+            f'{{"{name}", "{source}", 0, 0}}'
+            if isinstance(source, str)
+            else f'{{"{name}", NULL, {source[0]}, {source[1]}}}'
+            for name, source in aliases
+        ]
+        yield f"static const struct alias {macro}_names[] = {_list([*rows, '{NULL, NULL, 0, 0}'], per_line=2)};"
+        address = f"choose({macro}_names)"
+    yield f"#define {macro} (({C_TYPES[function.returns]} (API *)({params or 'void'})){address})"
+
+
+def _without_trailing_fill(expected: Memory) -> Memory:
+    """An output buffer may be far larger than what a call writes into it."""
+    ends = [len(expected.background or b""), *(end for _, end in expected.undefined)]
+    ends += [part.span[1] for part in expected.parts]
+    return replace(expected, size=min(expected.size, max(ends) + _SHOWN_FILL))
+
+
 class _Program:
-    def __init__(self, stage: Stage) -> None:
+    def __init__(self, stage: Stage, name: str) -> None:
         self.lines: list[str] = []
         self.contexts: dict[int, int] = {}
-        self.calls = self.bytes = 0
+        self.calls = 0
         self._stage = stage
-        self._functions: dict[str, None] = {}
+        self._name = name
+        self._values = 0
+        self._functions: dict[str, Sequence[names.Alias]] = {}  # by the name of the macro
         self._enums: dict[str, int] = {}
         self._current: int | None = None
         self._arrays = 0
 
     def declarations(self) -> Iterator[str]:
         yield from (f"#define {name} {value:#06x}" for name, value in self._enums.items())
-        for name in self._functions:
-            function = ALL_FUNCTIONS[name]
-            params = ", ".join("const void *" if param.size is not None else param.c_type for param in function.params)
-            yield f'#define {name} (({C_TYPES[function.returns]} (*)({params or "void"}))entry("{name}"))'
+        for macro, aliases in self._functions.items():
+            yield from _declaration(macro, aliases)
 
     def add(self, call: Call) -> None:
         machine = self._stage.machine
@@ -111,15 +158,12 @@ class _Program:
         self._check(call, staging, made)
 
     def _enter(self, number: int) -> None:
-        if number not in self.contexts:
-            shares = self._stage.machine.settings[number].shares
-            if shares is not None and shares != number:
-                self._enter(shares)
-            self.contexts[number] = len(self.contexts)
-            label = self._stage.machine.settings[number].label
-            shared = -1 if shares in (None, number) else self.contexts[shares or 0]
-            self.lines.append(f"create_context({self.contexts[number]}, {shared}, {c_string(label or '')});")
-        elif number != self._current:
+        new = contexts_to_create(number, self._stage.machine, self.contexts)
+        for context in new:
+            shared = -1 if context.shares is None else self.contexts.get(context.shares, -1)
+            self.contexts[context.number] = place = len(self.contexts)
+            self.lines.append(f"create_context({place}, {shared}, {c_string(context.label or '')});")
+        if not new and number != self._current:
             self.lines.append(f"use_context({self.contexts[number]});")
         self._current = number
 
@@ -129,18 +173,30 @@ class _Program:
             self._enums[name] = value
         return str(name)
 
+    def _expect(self, count: int) -> None:
+        """Refuses an array of so many values before it is worked out."""
+        if self._values + count > _MOST_VALUES:
+            raise _too_large(self._name, f"{_MOST_VALUES:,} values of pixel data")
+
     def _array(self, c_type: str, values: Sequence[Any], per_line: int = 16) -> str:
+        self._expect(len(values))
         self._arrays += 1
-        self.bytes += len(values)
+        self._values += len(values)
         self.lines.append(f"static const {c_type} data{self._arrays}[] = {_list(values, per_line)};")
         return f"data{self._arrays}"
 
     def _bytes(self, data: bytes) -> str:
-        return self._array("uint8_t", [f"{byte:#04x}" for byte in data])
+        self._expect(len(data))
+        return self._array("uint8_t", [_BYTE_LITERALS[byte] for byte in data])
+
+    def _macro(self, name: str, args: Sequence[object]) -> str:
+        aliases = names.aliases(name, names.names_palette(ALL_FUNCTIONS[name], args))
+        macro = name if aliases == names.aliases(name) else f"{name}_of_palette"
+        self._functions[macro] = aliases
+        return macro
 
     def _expression(self, step: OwnCall, reach: int = 0, buffer_bound: bool = False) -> str:
         name, *args = step
-        self._functions[name] = None
         arguments, room_at = [], 0
         for param, arg in zip(ALL_FUNCTIONS[name].params, args, strict=True):
             if isinstance(arg, Room):
@@ -151,7 +207,7 @@ class _Program:
                 arguments.append("NULL")
             else:
                 arguments.append(self._argument(param, arg, reach))
-        return f"{name}({', '.join(arguments)})"
+        return f"{self._macro(name, args)}({', '.join(arguments)})"
 
     def _argument(self, param: Param, arg: Any, reach: int) -> str:
         if isinstance(arg, Offset):
@@ -204,16 +260,20 @@ class _Program:
             tried = {*range(65), *(1 << bits for bits in range(31)), *enums.VALUES.values(), value}
             allowed = sorted(each for each in tried if expected.accepts((each,))) if expected.accepts else [value]
             if len(allowed) < 100 and math.isfinite(value):
-                options = f"{len(allowed)}, (const double[]){_list(allowed)}"
+                # A static array, since thousands of compound literals would overflow Windows' small stack.
+                options = f"{len(allowed)}, {self._array('double', list(map(_number, allowed)))}"
                 self.lines.append(f"check_value((({c_type} *)rooms[0].bytes)[{place}], {wording}, {options});")
 
-    def _check_memory(self, expected: Memory) -> None:
+    def _check_memory(self, whole: Memory) -> None:
+        expected = _without_trailing_fill(whole)
+        components = sum(part.placement.count * len(part.placement.layout.components) for part in expected.parts)
+        self._expect(expected.size + components)
         with np.errstate(all="ignore"):
             untouched = pixels.background_mask(expected)
             kept = self._bytes(bytes(untouched.astype(np.uint8))) if untouched.any() else "NULL"
             background = self._bytes(expected.background.ljust(expected.size, FILL)) if expected.background else "NULL"
             self.lines.append(f"show_bytes({self._bytes(expected.canonical())}, {expected.size});")
-            self.lines.append(f"check_untouched({kept}, {background}, {expected.size});")
+            self.lines.append(f"check_untouched({kept}, {background}, {expected.size}, {whole.size});")
             for part in pixels.compared_parts(expected):
                 placement, type = part.placement, part.placement.layout.type
                 z, y, x, component = np.indices((*placement.shape, len(placement.layout.components))).reshape(4, -1)
@@ -222,6 +282,7 @@ class _Program:
                 fields = np.array(type.fields or [(0, 8 * type.size)] * len(placement.layout.components))[component]
                 readings = []
                 for image in pixels.candidates(part, _LEEWAY):
+                    self._expect(len(offsets))
                     low, high = pixels.allowed_ranges(part, image, _LEEWAY)
                     rows = zip(
                         offsets.tolist(),

@@ -1,26 +1,30 @@
 """Cuts a differing trace down to the fewest calls and the smallest tables that keep its difference."""
 
+import functools
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import takewhile
 
 from ...formats.errors import LutraceError
 from ...formats.files.access import TraceLike, opened
 from ...formats.gl.pixels import LAYOUTS
-from ...formats.trace import Argument, Call, Context, Item, Room, Trace
+from ...formats.trace import Argument, Call, Context, Room, Trace, unrolled
 from ..compare.pixels import Leeway
 from ..compare.report import Difference
 from ..compare.trace_against_reference import judge
 from ..drivers.process import DEFAULT_TIMEOUT
 from ..reference import Answers, Machine
 from ..replaying import replay
-from .causes import name_causes, trial
+from .experiments import Experiment, conduct, minimum, replayed, without_calls
+from .explainer import Explainer
+from .guesses import causes_named
 from .slicing import Slice, slices
+from .trials import Bench
 
-Gate = Callable[[Sequence[Slice]], list[Slice]]  # the candidates that keep the difference, with their results
+Gate = Callable[[Slice], bool]  # whether a candidate keeps the difference
 
-_CALLS_PER_REPLAY = 20_000
-_CANDIDATES_PER_REPLAY = 64
 _LEEWAY = Leeway()
+_MOST_UNSLICED = 2000
 
 
 @dataclass(frozen=True)
@@ -28,12 +32,6 @@ class Shrunk:
     trace: Trace
     calls_before: int
     calls_after: int
-
-
-def size(piece: Slice) -> tuple[int, int]:
-    """What "smaller" means: fewer calls, then fewer bytes."""
-    values = [value for call in piece.calls for value in (*call.args, call.source)]
-    return len(piece.calls), sum(_bytes_of(each) for each in values)
 
 
 def shrink(
@@ -48,54 +46,64 @@ def shrink(
     if wanted is None:
         where = "" if index is None else f" at call {index}"
         raise LutraceError(f"{source.name}: {report.trouble or f'there is no difference{where} to keep'}")
-    report.differences = [wanted]
-    name_causes(report, results, answers, _LEEWAY)
+    if wanted.kind != "extension":
+        Explainer(results, answers, _LEEWAY).explain({wanted._position: wanted})
     (piece,) = slices(results, answers, [wanted._position])
     if piece is None:
         raise LutraceError(f"{source.name}: call {wanted.index} depends on too long a chain of calls to shrink")
+    smallest: Slice | None
     if driver is None:
-        piece = _minimum(piece, _recorded_gate(piece, wanted, answers), [_without_calls])
+        (smallest,) = conduct([minimum(piece, _recorded_gate(piece, wanted, answers), [without_calls])], iter)
     else:
-        gate = _live_gate(driver, timeout, wanted, answers)
-        calls = [
-            replace(call, added=None) for call in piece.calls
-        ]  # a probe that shows the difference is the point now
-        if not (start := gate([replace(piece, calls=calls)])):
-            raise LutraceError(f"{source.name}: the difference at call {wanted.index} does not occur again on {driver}")
-        piece = _minimum(start[0], gate, [_without_calls, _with_smaller_tables])
+        experiment = _on_a_driver([piece, *_whole(results, wanted._position)], _live_gate(wanted, answers))
+        (smallest,) = conduct([experiment], functools.partial(replayed, driver, timeout))
+    if smallest is None:
+        raise LutraceError(f"{source.name}: the difference at call {wanted.index} does not occur again on {driver}")
+    return Shrunk(_as_trace(smallest, source.name), sum(1 for _ in source.calls()), len(smallest.calls))
+
+
+def shrink_each(cases: Sequence[tuple[Trace, int, Difference]], driver: str, timeout: float) -> list[Trace | None]:
+    """Short traces, each with the index of a call and its difference, all in the same replays.
+
+    None stands for a difference that does not occur again.
+    """
+    live = [_on_a_driver(_whole(trace, index), _live_gate(wanted, Answers())) for trace, index, wanted in cases]
+    found = conduct(live, functools.partial(replayed, driver, timeout))
+    return [_as_trace(piece, case[0].name) if piece else None for piece, case in zip(found, cases, strict=True)]
+
+
+def _whole(trace: Trace, last: int) -> list[Slice]:
+    """All the calls up to that one, if they are few. A fault may come from a call that no slice would keep."""
+    if last >= _MOST_UNSLICED:
+        return []
+    machine, calls = Machine(trace.header), list[Call]()
+    for item in takewhile(lambda _: len(calls) <= last, unrolled(trace.items)):
+        if isinstance(item, Context):
+            machine.switch(replace(item, driver=None))
+        else:
+            machine.model(item.context)
+            calls.append(item)
+    contexts = [Context(each.number, each.label, each.shares) for each in machine.settings.values()]
+    return [Slice(trace.header, contexts, list(range(len(calls))), calls)]
+
+
+def _on_a_driver(starts: list[Slice], keeps: Gate) -> Experiment[Slice | None]:
+    for piece in starts:
+        calls = [replace(call, added=None) for call in piece.calls]  # a probe that shows it is the point now
+        (start,) = yield [replace(piece, calls=calls)]
+        if keeps(start):
+            return (yield from minimum(start, keeps, [without_calls, _with_smaller_tables]))
+    return None
+
+
+def _as_trace(piece: Slice, name: str) -> Trace:
     used = {call.context for call in piece.calls}
-    contexts = piece.contexts
-    if len(used) == 1:  # which then needs none to share with
-        contexts = [replace(each, shares=None) for each in contexts if each.number in used]
-    smallest = replace(piece, header=replace(piece.header, probed=False), contexts=contexts)
-    return Shrunk(smallest.trace(source.name), sum(1 for _ in source.calls()), len(piece.calls))
-
-
-def _minimum(piece: Slice, gate: Gate, passes: list[Callable[[Slice], Iterator[Slice]]]) -> Slice:
-    """Greedy: takes the smallest candidate that passes, until no pass offers one."""
-    while True:
-        candidates = sorted(
-            (each for propose in passes for each in propose(piece) if size(each) < size(piece)), key=size
-        )
-        batch = max(1, min(_CANDIDATES_PER_REPLAY, _CALLS_PER_REPLAY // len(piece.calls)))
-        kept = next(filter(None, (gate(candidates[at : at + batch]) for at in range(0, len(candidates), batch))), None)
-        if not kept:
-            return piece
-        piece = kept[0]
-
-
-def _without_calls(piece: Slice) -> Iterator[Slice]:
-    """Without ever shorter stretches, and without each pair, such as glBegin and glEnd. The last call stays."""
-    last = len(piece.calls) - 1
-    stretch = last
-    while stretch:
-        for start in range(0, last, stretch)[:_CANDIDATES_PER_REPLAY]:
-            yield piece.keeping([*range(start), *range(min(start + stretch, last), last + 1)])
-        stretch //= 2
-    if last <= 12:
-        for second in range(last):
-            for first in range(second):
-                yield piece.keeping(place for place in range(last + 1) if place not in (first, second))
+    if len(used) > 1:
+        for each in reversed(piece.contexts):
+            used |= {each.shares} if each.number in used and each.shares is not None else set()
+    contexts = [each if each.shares in used else replace(each, shares=None) for each in piece.contexts]
+    contexts = [each for each in contexts if each.number in used]
+    return replace(piece, header=replace(piece.header, probed=False), contexts=contexts).trace(name)
 
 
 def _with_smaller_tables(piece: Slice) -> Iterator[Slice]:
@@ -136,23 +144,22 @@ def _with_fitting_rooms(piece: Slice) -> Iterator[Slice]:
 
 def _recorded_gate(whole: Slice, wanted: Difference, answers: Answers) -> Gate:
     """Results cannot be had anew, so a call may go only if no expectation of a call that stays moves."""
-    models = [(), wanted.deviations] if wanted.deviations else [()]
-    before = [trial(whole, names, answers, _LEEWAY) for names in models]
+    bench = Bench(answers, _LEEWAY)
+    models = dict.fromkeys([(), causes_named(wanted.deviations)])
 
-    def keeps(piece: Slice) -> bool:
-        for names, original in zip(models, before, strict=True):
-            now = trial(piece, names, answers, _LEEWAY)
-            wrong_before = {whole.positions[place] for place in original.wrong}
-            if now.prediction != original.prediction or {
-                piece.positions[place] for place in now.wrong
-            } != wrong_before & set(piece.positions):
-                return False
-        return True
+    def standing(piece: Slice) -> list[tuple[object, set[int]]]:
+        return [
+            (bench.trial(piece, each).prediction, {piece.positions[place] for place in bench.wrong_places(piece, each)})
+            for each in models
+        ]
 
-    return lambda candidates: next(([piece] for piece in candidates if keeps(piece)), [])
+    before = standing(whole)
+    return lambda piece: standing(piece) == [(last, wrong & set(piece.positions)) for last, wrong in before]
 
 
-def _live_gate(driver: str, timeout: float, wanted: Difference, answers: Answers) -> Gate:
+def _live_gate(wanted: Difference, answers: Answers) -> Gate:
+    bench = Bench(answers, _LEEWAY)
+
     def keeps(piece: Slice) -> bool:
         report, _ = judge(piece.trace(), _LEEWAY)
         last = len(piece.calls) - 1
@@ -160,29 +167,7 @@ def _live_gate(driver: str, timeout: float, wanted: Difference, answers: Answers
         if not found or found[0].kind != wanted.kind:
             return False
         if wanted.deviations:
-            return last not in trial(piece, wanted.deviations, answers, _LEEWAY).wrong
+            return bench.trial(piece, causes_named(wanted.deviations)).fits
         return wanted.kind == "output" or found[0].detail == wanted.detail
 
-    return lambda candidates: list(filter(keeps, _replayed(candidates, driver, timeout)))
-
-
-def _replayed(pieces: Sequence[Slice], driver: str, timeout: float) -> Iterator[Slice]:
-    """All in one replay, each in contexts of its own: starting a driver costs more than running them."""
-    items: list[Item] = []
-    count = 0
-    for piece in pieces:
-        numbers = {context.number: count + place for place, context in enumerate(piece.contexts, 1)}
-        count += len(numbers)
-        items += [Context(numbers[each.number], shares=numbers.get(each.shares or -1)) for each in piece.contexts]
-        items += [replace(call, context=numbers[call.context]) for call in piece.calls]
-    result = replay(Trace(pieces[0].header, items), driver, timeout=timeout)
-    played = result.calls()
-    for piece in pieces:
-        calls = [replace(next(played), context=call.context) for call in piece.calls]
-        yield replace(piece, header=result.header, calls=calls)
-
-
-def _bytes_of(value: object) -> int:
-    if isinstance(value, Room):
-        return value.size
-    return len(value) if isinstance(value, bytes) else 0
+    return keeps

@@ -4,16 +4,22 @@ The reference runs on stores that note who wrote each value. A call depends on t
 it reads, so the graph holds no more than the present state can still reach.
 """
 
+from bisect import bisect_left
 from collections import defaultdict, deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import takewhile
 
 from ...formats import batches
 from ...formats.trace import Call, Context, Header, Item, Trace, call_count
-from ..reference import Answers, Dependencies, Machine, Outcome, Stretch, Walker
+from ..drivers.sharing import ShareGroups
+from ..reference import Answers, Dependencies, Machine, Model, Outcome, Stretch, Walker
+from ..reference.deviations import LOADS
 
 _RECENT_CALLS = 24
+_FEW_CALLS = 50_000
+_CALLS_ELSEWHERE = 8
+_SETTERS = (*LOADS, "color_table_parameter", "enable", "disable", "pixel_store")
 _LONGEST_CHAIN = 20_000
 _HEAVIEST_CHAIN = 64 << 20  # bytes of payloads
 
@@ -26,6 +32,7 @@ class _Node:
     length: int = 0
     weight: int = 0
     whole: bool = True  # false once a chain was too long to keep
+    replaced: "_Node | None" = None  # the load whose table this one overwrote
 
 
 @dataclass(frozen=True)
@@ -36,6 +43,18 @@ class Slice:
     contexts: list[Context]
     positions: list[int]
     calls: list[Call]
+    needed: frozenset[int] = frozenset()  # the positions of those that the reference's result depends on
+    elsewhere: tuple[tuple[int, Call], ...] = ()  # other contexts' latest table calls, with their positions
+
+    @property
+    def needed_calls(self) -> list[Call]:
+        return [call for position, call in zip(self.positions, self.calls, strict=True) if position in self.needed]
+
+    @property
+    def telling_calls(self) -> list[Call]:
+        """Those that are needed, and the latest load if it failed, since a driver may have gone through with it."""
+        loads = [call for call in self.calls[:-1] if call.function.method in LOADS]
+        return [*(call for call in loads[-1:] if call.error), *self.needed_calls]
 
     def keeping(self, places: Iterable[int]) -> "Slice":
         places = list(places)
@@ -46,30 +65,51 @@ class Slice:
         return Trace(self.header, items, name)
 
 
-def slices(trace: Trace, answers: Answers, positions: Iterable[int]) -> Iterator[Slice | None]:
+def slices(
+    trace: Trace, answers: Answers, positions: Iterable[int], with_nearby: bool = True
+) -> Iterator[Slice | None]:
     """For each position, in order, its slice, or None if that is too large to hold.
 
-    A deviating driver may read state that the reference does not, so a slice also has the
-    writers of all the context's state, and its last few calls.
+    A deviating driver may read state that the reference does not, so a slice `with_nearby` calls also has the
+    writers of all the context's state, its last few calls, and the loads that the needed ones replaced.
     """
-    return _Slicer(trace.header, answers, positions).slices(trace.items)
+    wanted = sorted(positions)
+    return _Slicer(trace.header, answers, wanted, with_nearby).slices(trace.items, _idle_contexts(trace, wanted))
+
+
+def _idle_contexts(trace: Trace, positions: list[int]) -> set[int]:
+    """Those that no slice can depend on. They are sought only where that costs little beside what it may save."""
+    groups, busy, start = ShareGroups(), set(), 0
+    for item in trace.items if positions and positions[-1] < _FEW_CALLS else ():
+        group, end = groups.of(item), start + call_count(item)
+        if bisect_left(positions, start) < bisect_left(positions, end):
+            busy.add(group)
+        if (start := end) > positions[-1]:
+            break
+    return {context for context, group in groups.by_context.items() if group not in busy}
 
 
 class _Slicer:
-    def __init__(self, header: Header, answers: Answers, positions: Iterable[int]) -> None:
+    def __init__(self, header: Header, answers: Answers, positions: Iterable[int], with_nearby: bool) -> None:
+        self._with_nearby = with_nearby
         self._wanted = deque(sorted(positions))
         self._dependencies = Dependencies[_Node]()
         self._machine = Machine(header, answers.sizes_only(), new_store=self._dependencies.new_store)
         self._recent: dict[int, deque[_Node]] = defaultdict(lambda: deque(maxlen=_RECENT_CALLS))
+        self._latest: dict[Hashable, tuple[int, Call]] = {}  # in any context, by what the call sets
         self._batch_position = 0
 
-    def slices(self, items: Iterable[Item]) -> Iterator[Slice | None]:
+    def slices(self, items: Iterable[Item], idle: set[int]) -> Iterator[Slice | None]:
         walker, position = Walker(self._machine), 0
         pieces = batches.without_runs(items)
         while self._wanted:
             item = next(pieces)
             if isinstance(item, Context):
-                self._machine.switch(item)
+                if item.number not in idle:
+                    self._machine.switch(item)
+            elif item.context in idle:
+                for at, call in enumerate([item] if isinstance(item, Call) else item, position):
+                    self._note_setter(at, call)
             elif isinstance(item, Call):
                 yield from self.plainly(item, position)[1]
             else:
@@ -85,14 +125,35 @@ class _Slicer:
         node.parents = self._dependencies.end()
         _bound_chain(node)
         self._recent[call.context].append(node)
+        self._note_setter(position, call)
+        if call.function.method in LOADS and self._dependencies.replaced:
+            node.replaced = self._dependencies.replaced[0]
+            node.replaced.replaced = None  # or every load would stay in memory
         found = []
         while self._wanted and self._wanted[0] == position:
             self._wanted.popleft()
-            nearby = [
-                each for each in (*self._recent[call.context], *self._dependencies.writers_in(model)) if each.whole
-            ]
-            found.append(_slice(self._machine, [node, *nearby]) if node.whole else None)
+            found.append(self._slice_for(node, model) if node.whole else None)
         return outcome, found
+
+    def _note_setter(self, position: int, call: Call) -> None:
+        if call.function.method not in _SETTERS:
+            return
+        key = call.function.method, call.args[0], call.named.get("pname"), call.context
+        self._latest.pop(key, None)
+        self._latest[key] = position, call
+        if len(self._latest) > _RECENT_CALLS:
+            del self._latest[next(iter(self._latest))]
+
+    def _slice_for(self, node: _Node, model: Model) -> Slice:
+        needed = _with_parents([node])
+        if not self._with_nearby:
+            return _slice(self._machine, needed, needed)
+        context = node.call.context
+        replaced = [each.replaced for each in needed if each.replaced]
+        nearby = (*self._recent[context], *self._dependencies.writers_in(model), *replaced)
+        nodes = _with_parents([*needed, *(each for each in nearby if each.whole)])
+        elsewhere = [pair for pair in self._latest.values() if pair[1].context != context]
+        return replace(_slice(self._machine, nodes, needed), elsewhere=tuple(elsewhere[-_CALLS_ELSEWHERE:]))
 
     def doubts(self, stretch: Stretch) -> list[int]:
         """Whatever may be among the last few calls of a slice has to run, and so has a call that fails on a table."""
@@ -121,12 +182,16 @@ def _bound_chain(node: _Node) -> None:
         node.parents, node.whole = set(), False
 
 
-def _slice(machine: Machine, pending: list[_Node]) -> Slice:
+def _with_parents(pending: list[_Node]) -> set[_Node]:
     found = set(pending)
     while pending:
         unseen = pending.pop().parents - found
         found |= unseen
         pending += unseen
+    return found
+
+
+def _slice(machine: Machine, found: set[_Node], needed: set[_Node]) -> Slice:
     nodes = sorted(found, key=lambda node: node.position)
     numbers = {node.call.context for node in nodes}
     for number in reversed(machine.settings):
@@ -142,4 +207,5 @@ def _slice(machine: Machine, pending: list[_Node]) -> Slice:
         for number, setting in machine.settings.items()
         if number in numbers
     ]
-    return Slice(header, contexts, [node.position for node in nodes], [node.call for node in nodes])
+    positions, calls = [node.position for node in nodes], [node.call for node in nodes]
+    return Slice(header, contexts, positions, calls, frozenset(node.position for node in needed))

@@ -9,13 +9,15 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 
 from ...formats.describe import counted, printable
 from ...formats.gl.pixels import COMPONENT_NAMES
+from ..compare.grouping import Group, groups_of
 from ..compare.pixels import number_wording
 from ..compare.report import Difference, Pictures, Report
 from . import pictures as drawing
-from .plain import title
+from .plain import caller_lines, title, unjudged_lines
 
 _STATES = ("pass", "fail", "trouble")
 _OPEN_AT_FIRST = 10
+_MORE_IN_FULL = 3  # differences of a group, after its first
 
 
 def _add(parent: Element, tag: str, text: str | None = None, css: str = "", **attributes: str) -> Element:
@@ -71,25 +73,49 @@ def _report(section: Element, report: Report) -> None:
     _add(section, "p", report.summary, f"summary {_STATES[report.status]}")
     for note in (*report.notes, *(f"baseline entry {entry}" for entry in report.stale)):
         _add(section, "p", note, "note")
-    for number, difference in enumerate(sorted(report.differences, key=lambda each: each.known is not None)):
-        card = _add(section, "details", css="difference" if difference.known is None else "difference known")
-        if number < _OPEN_AT_FIRST and difference.known is None:
+    for number, group in enumerate(
+        sorted(groups_of(report.differences), key=lambda each: each.first.known is not None)
+    ):
+        is_new = group.first.known is None
+        card = _add(section, "details", css="difference" if is_new else "difference known")
+        if number < _OPEN_AT_FIRST and is_new:
             card.set("open", "")
-        _difference(card, difference)
+        _group(card, group)
+    for unjudged in report.unjudged:
+        heading, *lines = unjudged_lines(unjudged)
+        _add(card := _add(section, "details", css="unjudged"), "summary", heading)
+        listing = _add(card, "ul", css="consequences")
+        for line in lines:
+            _add(listing, "li", line.strip())
 
 
-def _difference(card: Element, difference: Difference) -> None:
+def _group(card: Element, group: Group) -> None:
+    first, *others = group.differences
     summary = _add(card, "summary")
-    _add(summary, "span", difference.kind if difference.known is None else "known", "kind")
-    _add(
-        summary,
-        "strong",
-        difference.cause or ("cause unknown" if difference.kind not in ("extension", "calls") else difference.detail),
-    )
-    _add(summary, "span", difference.label or f"context {difference.context}", "label")
+    _add(summary, "span", first.kind if first.known is None else "known", "kind")
+    _add(summary, "strong", group.title)
+    where = counted(len(group.differences), "difference") if others else first.label or f"context {first.context}"
+    _add(summary, "span", where, "label")
+    if first.known is not None:
+        _add(card, "p", f"Known: {first.known}", "note")
+    _difference(card, first, labelled=bool(others))
+    if others:
+        _add(rest := _add(card, "details", css="others"), "summary", group.others)
+        for difference in others[:_MORE_IN_FULL]:
+            _difference(rest, difference, labelled=True)
+        listing = _add(rest, "ul", css="consequences")
+        for difference in others[_MORE_IN_FULL:]:
+            _add(listing, "li", difference.message)
+
+
+def _difference(card: Element, difference: Difference, labelled: bool) -> None:
     _add(card, "p", difference.message, "message")
-    if difference.known is not None:
-        _add(card, "p", f"Known: {difference.known}", "note")
+    if labelled and difference.label:
+        _add(card, "p", f"In: {difference.label}", "note")
+    for line in caller_lines(difference):
+        _add(card, "p", line[0].upper() + line[1:], "note")
+    if difference.cause and difference.pattern:
+        _add(card, "p", f"Pattern: {difference.pattern}", "note")
     evidence = difference._evidence
     if evidence.pictures:
         _pictures(card, evidence.pictures)

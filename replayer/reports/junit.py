@@ -1,11 +1,12 @@
-"""The JUnit report: a suite for each trace and driver, and a case for each root difference."""
+"""The JUnit report: a suite for each trace and driver, and a case for each group of differences."""
 
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from ...formats.describe import printable
+from ..compare.grouping import groups_of
 from ..compare.report import Difference, Report
-from .plain import difference_lines, title
+from .plain import group_lines, title, unjudged_lines
 
 _COUNTS = {"failures": "failure", "errors": "error", "skipped": "skipped"}
 
@@ -29,20 +30,21 @@ def _suite(report: Report) -> Element:
         if tag:
             SubElement(element, tag, message=printable(message)).text = text or None
 
-    for each in report.differences:
-        tag = _tag(each)
-        case(
-            f"context {each.context}, call {each.index} {each.call}",
-            tag,
-            each.known or each.message,
-            "\n".join(difference_lines(each)),
-        )
+    for group in groups_of(report.differences):
+        first, lines = group.first, [*group_lines(group), *(each.message for each in group.differences[1:])]
+        name = f"context {first.context}, call {first.index} {first.call}"
+        case(name, _tag(first), first.known or first.message, "\n".join(lines))
     for number, entry in enumerate(report.stale, 1):
         case(f"stale baseline entry {number}", "failure", entry)
-    if report.unlisted:
-        case("further differences", "failure", f"{report.unlisted:,} more")
+    if report.new_unlisted:
+        case("further differences", "failure", f"{report.new_unlisted:,} more")
+    if report.strict and report.only_emulated:
+        case("results from a driver", "failure", "all results were emulated by lutrace")
     if not len(suite):
         case("all calls", "error" if report.trouble else None, report.summary)
+    for unjudged in report.unjudged:
+        lines = list(unjudged_lines(unjudged))
+        case(f"not judged: {unjudged.reason}", "failure" if report.strict else "skipped", lines[0], "\n".join(lines))
     SubElement(suite, "system-out").text = "\n".join([report.summary, *report.notes])
     return suite
 

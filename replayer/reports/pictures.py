@@ -1,11 +1,11 @@
 """The pictures of a differing read-back, as PNG images."""
 
 import base64
-import struct
-import zlib
+import io
 
 import numpy as np
 from numpy.typing import NDArray
+from PIL import Image
 
 from ..compare.report import Pictures
 from ..reference.pixels.conversion import slice_of
@@ -44,12 +44,6 @@ def as_difference(pictures: Pictures) -> Rgba:
 
 def data_url(rgba: Rgba) -> str:
     """GL's first row is the bottom one."""
-
-    def chunk(kind: bytes, body: bytes) -> bytes:
-        return struct.pack(">I", len(body)) + kind + body + struct.pack(">I", zlib.crc32(kind + body))
-
-    height, width, _ = rgba.shape
-    rows = b"".join(b"\0" + row.tobytes() for row in rgba[::-1])
-    header = struct.pack(">IIBBBBB", width, height, 8, 6, 0, 0, 0)
-    png = b"\x89PNG\r\n\x1a\n" + chunk(b"IHDR", header) + chunk(b"IDAT", zlib.compress(rows)) + chunk(b"IEND", b"")
-    return "data:image/png;base64," + base64.b64encode(png).decode()
+    png = io.BytesIO()
+    Image.fromarray(rgba[::-1]).save(png, "PNG")
+    return "data:image/png;base64," + base64.b64encode(png.getvalue()).decode()

@@ -3,17 +3,24 @@
 from collections.abc import Iterator
 
 from ...formats.describe import counted, printable
-from ..compare.report import Difference, Report
+from ..compare.grouping import Group, groups_of
+from ..compare.report import RECORDED, Difference, Report, Unjudged, UnjudgedCall
 
 _SHOWN_CONSEQUENCES = 3
+_SHOWN_UNJUDGED = 3
 
 
 def difference_lines(difference: Difference) -> Iterator[str]:
     yield difference.message
     if difference.label:
         yield f"  in: {printable(difference.label)}"
+    yield from (f"  {line}" for line in caller_lines(difference))
     if difference.cause:
         yield f"  cause: {difference.cause}"
+    if difference.pattern:
+        yield f"  pattern: {difference.pattern}"
+    if difference.conditions and not difference.cause and not difference.pattern:
+        yield f"  occurs: {', '.join(difference.conditions)}"
     if difference.known is not None:
         yield f"  known: {printable(difference.known)}"
     shown = difference.consequences[:_SHOWN_CONSEQUENCES]
@@ -22,16 +29,51 @@ def difference_lines(difference: Difference) -> Iterator[str]:
         yield f"  and {counted(more, 'more consequence')}"
 
 
+def caller_lines(difference: Difference) -> Iterator[str]:
+    if difference.caller:
+        yield f"called from: {printable(str(difference.caller))}"
+    if difference.origin_caller and difference.origin != difference.index:
+        yield f"loaded from: {printable(str(difference.origin_caller))}"
+
+
+def group_lines(group: Group) -> Iterator[str]:
+    yield from difference_lines(group.first)
+    if len(group.differences) > 1:
+        yield f"  and {group.others}"
+
+
 def title(report: Report) -> str:
-    subject = report.trace if report.driver == "recorded" else f"{report.trace} on {report.driver}"
+    subject = report.trace if report.driver == RECORDED else f"{report.trace} on {report.driver}"
     return printable(f"{subject} ({report.identity})" if report.identity else subject)
 
 
 def body_lines(report: Report, most: int | None = None) -> Iterator[str]:
-    new = report.new_differences
-    for difference in new[:most]:
-        yield from difference_lines(difference)
-    if more := len(new[most:] if most else ()) + report.unlisted:
+    groups = groups_of(report.new_differences)
+    for group in groups[:most]:
+        yield from group_lines(group)
+    if more := sum(len(group.differences) for group in (groups[most:] if most else ())) + report.new_unlisted:
         yield f"and {counted(more, 'more difference')}"
     yield from (f"baseline entry {printable(entry)}" for entry in report.stale)
+    yield from caveats(report)
+
+
+def caveats(report: Report) -> Iterator[str]:
+    """What a pass does not show."""
+    for unjudged in report.unjudged:
+        yield from unjudged_lines(unjudged, _SHOWN_UNJUDGED)
     yield from (f"note: {note}" for note in report.notes)
+
+
+def unjudged_lines(unjudged: Unjudged, most: int | None = None) -> Iterator[str]:
+    yield f"not judged: {unjudged.reason} ({counted(unjudged.count, 'call')})"
+    shown = unjudged.calls[:most]
+    yield from (f"  {_unjudged_call(each)}" for each in shown)
+    if more := unjudged.count - len(shown):
+        yield f"  and {more:,} more"
+
+
+def _unjudged_call(call: UnjudgedCall) -> str:
+    blame = "" if call.origin is None else f"; because of call {call.origin}"
+    return (
+        f"context {call.context}, {'probe after call' if call.probe else 'call'} {call.index} {call.signature}{blame}"
+    )

@@ -6,7 +6,7 @@ import pytest
 import lutrace
 from lutrace.formats import LutraceError
 from lutrace.replayer.explain.shrinking import shrink
-from support import TRACES, call, load, read_back, replayed, trace_of
+from support import BAD_ACCESS, TRACES, call, load, read_back, replayed, trace_of
 
 
 def noise(count):
@@ -51,7 +51,7 @@ def test_on_a_driver_the_tables_shrink_too(faulty_driver):
 
 def test_a_crash_shrinks_to_its_call(faulty_driver):
     shrunk = shrink(trace_of(load(bytes(4)), load(b"boom" * 4)), f"osmesa:{faulty_driver}")
-    assert list(shrunk.trace.calls()) == [load(b"boom", crash="SIGSEGV")]
+    assert list(shrunk.trace.calls()) == [load(b"boom", crash=BAD_ACCESS)]
 
 
 def test_without_a_difference_there_is_nothing_to_shrink():

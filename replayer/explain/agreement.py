@@ -1,0 +1,128 @@
+"""Holds each cause against the driver's other results. One that they contradict is narrowed or withdrawn."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...formats.trace import Trace
+from .cases import Case, spread
+from .conditions import READER, Condition, separating, traits_of
+from .contradictions import Names, contradictions
+from .guesses import Guess, Guesses, pattern_in, with_one_more
+from .patterns import sample_of
+from .search import Search
+from .slicing import Slice, slices
+from .trials import Trial
+
+_MOST_ROUNDS = 4
+_MOST_SUSPECTS = 3000  # for each cause; the pass over the trace ends there
+_MOST_EXAMINED = 80  # of them that are no listed difference, and a third as many that are
+_MOST_RIVAL_TRIALS = 20
+# These say what a load does, which cannot depend on the call that looks at the table.
+_OF_LOADING = ("transfer-on-table-load", "no-transfer-on-palette-load", "copy-ignores-bias", "clamps-before-scale")
+
+
+@dataclass
+class _Against:
+    """The results that speak against a cause."""
+
+    without: list[Slice] = field(default_factory=list)  # which are right, or explained, without it
+    unexplained: list[Slice] = field(default_factory=list)  # which it is to blame for not explaining
+    rivals: set[Guess] = field(default_factory=set)  # the patterns that explain some of the first
+
+
+def settle(trace: Trace, cases: list[Case], search: Search, standing: dict[Guess, list[Condition]]) -> None:
+    """Explains the cases, and adds to the `standing` causes, each with the conditions under which it holds."""
+    for _ in range(_MOST_ROUNDS):
+        search.explain(cases)
+        new = _causes_of(cases) - standing.keys()
+        for cause, against in _objections(trace, new, cases, search).items():
+            if (conditions := _ruling(cause, against, cases, search)) is None:
+                search.withdraw(cause, cases)
+            else:
+                standing[cause] = conditions
+        if new <= standing.keys():
+            break
+
+
+def _causes_of(cases: list[Case]) -> set[Guess]:
+    return {guess for case in cases for guess in case.guesses if guess.deviation}
+
+
+def _objections(trace: Trace, causes: set[Guess], cases: list[Case], search: Search) -> dict[Guess, _Against]:
+    if not causes:
+        return {}
+    bench, by_position = search.bench, {case.position: case for case in cases}
+    by_names: dict[Names, Guess] = {
+        (str(cause.deviation),): cause for cause in sorted(causes, key=lambda cause: cause.wording)
+    }
+    suspects: dict[Guess, list[int]] = {}
+    for names, positions in contradictions(trace, bench.answers, bench.leeway, by_names, _MOST_SUSPECTS).items():
+        cause = by_names[names]
+        known = [at for at in positions if at in by_position and cause not in by_position[at].guesses]
+        others = [at for at in positions if at not in by_position]
+        suspects[cause] = [*spread(known, _MOST_EXAMINED // 3), *spread(others, _MOST_EXAMINED)]
+    found = {cause: _Against() for cause in suspects}
+    wanted = sorted({at for positions in suspects.values() for at in positions})
+    fresh = slices(trace, bench.answers, [at for at in wanted if at not in by_position])
+    for position in wanted:
+        case = by_position.get(position)
+        piece = case.piece if case else next(fresh)
+        for cause in (cause for cause, positions in suspects.items() if position in positions):
+            if piece and cause.may_show_in(piece.calls):
+                _examine(cause, piece, case.guesses if case else None, search, found[cause])
+    return found
+
+
+def _examine(cause: Guess, piece: Slice, guesses: Guesses | None, search: Search, against: _Against) -> None:
+    """`guesses` are what the search has made of this result, if it has seen it."""
+    plain, deviating = (search.bench.trial(piece, each) for each in ((), (cause,)))
+    if deviating.prediction == plain.prediction or deviating.fits:
+        return
+    if guesses is None:
+        guesses = () if plain.fits else search.by_known(piece)
+    if cause in guesses or (guesses and search.bench.trial(piece, with_one_more(guesses, cause)).fits):
+        return
+    if plain.fits or guesses:
+        against.without.append(piece)
+        against.rivals.update(filter(None, [pattern_in(guesses)]))
+    elif _is_to_blame(plain, deviating):
+        against.unexplained.append(piece)
+
+
+def _is_to_blame(plain: Trial, deviating: Trial) -> bool:
+    """For a result that nothing explains: unless it shows another fault, it is the cause that has it wrong."""
+    before, after = sample_of(plain), sample_of(deviating)
+    if before is None or after is None or before.wrong.shape != after.wrong.shape:
+        return False
+    unchanged = np.abs(before.expected - after.expected) <= after.slack
+    garbage = (before.wrong & after.wrong).sum() > 7 / 8 * np.isfinite(after.actual).sum()
+    return not garbage and not (after.wrong & unchanged).any()
+
+
+def _ruling(cause: Guess, against: _Against, cases: list[Case], search: Search) -> list[Condition] | None:
+    """None if the cause does not stand."""
+    if not against.without and not against.unexplained:
+        return []
+    supporters = [case for case in cases if cause in case.guesses]
+    if not supporters or len(against.unexplained) > len(supporters):
+        return None
+    if any(_explains_most(rival, cause, supporters, search) for rival in against.rivals):
+        return None
+    inside = [traits_of(case.piece.telling_calls) for case in supporters]
+    without, unexplained = (
+        [traits_of(each.telling_calls) for each in found] for found in (against.without, against.unexplained)
+    )
+    conditions = separating(inside, without, unexplained)
+    if any(each.key == READER and cause.deviation in _OF_LOADING for each in conditions):
+        return None
+    return conditions or None
+
+
+def _explains_most(rival: Guess, cause: Guess, supporters: list[Case], search: Search) -> bool:
+    """Then the cause is only a part of the truth, as "drops alpha" is of alpha that keeps one bit."""
+    tried = spread(supporters, _MOST_RIVAL_TRIALS)
+    others = ((*(guess for guess in case.causes if guess != cause), rival) for case in tried)
+    return 2 * sum(search.bench.trial(case.piece, each).fits for case, each in zip(tried, others, strict=True)) > len(
+        tried
+    )

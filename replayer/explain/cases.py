@@ -1,0 +1,93 @@
+"""A difference with the calls behind it, and the guesses that account for it."""
+
+import functools
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import TypeVar
+
+import numpy as np
+
+from ...formats import gl
+from ...formats.trace import FILL, Call
+from ..compare.report import Difference
+from .guesses import Guess, Guesses, pattern_in
+from .patterns import sample_of
+from .slicing import Slice
+from .trials import Trial
+
+T = TypeVar("T")
+
+_ENOUGH_BYTES = 32
+_FULL_FORMATS = (gl.RGBA, gl.BGRA)
+_MOST_EVIDENCE = 16
+
+
+@dataclass(eq=False)
+class Case:
+    difference: Difference
+    piece: Slice
+    guesses: Guesses = ()  # together they reproduce the result
+    description: Guess | None = None  # a pattern that is true of the result, though it is not what reproduces it
+    later: tuple[Call, ...] = ()  # the context's next few calls
+
+    @property
+    def call(self) -> Call:
+        return self.piece.calls[-1]
+
+    @property
+    def position(self) -> int:
+        return self.piece.positions[-1]
+
+    @property
+    def pattern(self) -> Guess | None:
+        return pattern_in(self.guesses) or self.description
+
+    @property
+    def causes(self) -> Guesses:
+        """Those that account for the result without help from a pattern."""
+        return () if pattern_in(self.guesses) else self.guesses
+
+    @property
+    def has_pixels(self) -> bool:
+        return self.difference.kind == "output" and isinstance(self.call.out, bytes) and not _is_empty(self.call)
+
+    @functools.cached_property
+    def outline(self) -> Hashable:
+        """Equal for cases that a search is likely to fare alike on."""
+        methods = frozenset(call.function.method for call in self.piece.needed_calls)
+        return self.difference.kind, self.difference.symptom, self.call.function.method, methods
+
+    @property
+    def obscurity(self) -> tuple[object, ...]:
+        """Least for a plain read-back of many entries, where a chance fit is least likely."""
+        size, args = len(self.call.out or ()), self.call.named
+        direct = self.call.function.method == "get_color_table"
+        rich = size >= _ENOUGH_BYTES and args.get("format") in _FULL_FORMATS
+        return not self.has_pixels, not direct, not rich, len(self.piece.needed), self.position
+
+
+def spread(items: Sequence[T], most: int) -> Sequence[T]:
+    """So many of them at even steps."""
+    return items[:: -(-len(items) // most) or 1]
+
+
+def _is_empty(call: Call) -> bool:
+    return isinstance(call.out, bytes) and not call.out.strip(FILL)
+
+
+def evidence_in(trial: Trial, for_calls: bool) -> set[Hashable]:
+    """Distinct wrong values. A guess has to set right more of them than it could by chance.
+
+    Many changes to calls give 0 or 1, so those are no evidence `for_calls`.
+    """
+    call = trial.call
+    if _is_empty(call):
+        return set()
+    if sample := sample_of(trial):
+        rows, channels = (axis[: 16 * _MOST_EVIDENCE] for axis in np.nonzero(sample.wrong))
+        pairs = list(zip(sample.expected[rows, channels].tolist(), sample.actual[rows, channels].tolist(), strict=True))
+    else:
+        pairs = [(trial.prediction, value) for value in (call.out if isinstance(call.out, tuple) else (call.ret,))]
+    found = ({round(actual or 0, 4) for _, actual in pairs} - {0, 1}) if for_calls else set(pairs)
+    return set(islice(found, _MOST_EVIDENCE))

@@ -1,0 +1,174 @@
+"""For which calls a fault shows: "only with 256 entries", "only through glColorTableSGI"."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import combinations
+
+from ...formats.describe import counted
+from ...formats.gl import enums, targets
+from ...formats.gl.calls import FUNCTIONS
+from ...formats.gl.signatures import Role
+from ...formats.trace import Call, Offset
+from ..reference.deviations import LOADS
+from .guesses import listed
+
+Key = tuple[str, str]  # a kind of call, and one of its arguments
+Value = int | str
+Traits = dict[Key, set[Value]]
+
+TARGET, NAME, AFTER = (("any", name) for name in ("target", "name", "after"))
+WIDTH, READER = ("load", "width"), ("read", "function")
+# In the order of preference, with the words that go after "only" or "not".
+_PHRASES: dict[Key, str] = {
+    ("load", "memory"): "with loads from {}",
+    ("read", "memory"): "with read-backs into {}",
+    ("load", "format"): "with loads of {}",
+    ("load", "type"): "with loads of {}",
+    ("read", "format"): "with read-backs as {}",
+    ("read", "type"): "with read-backs as {}",
+    TARGET: "for {}",
+    ("load", "internalformat"): "with the internal format {}",
+    ("load", "function"): "through {}",
+    READER: "in {}",
+    NAME: "through {}",
+    ("image", "format"): "with images of {}",
+    ("image", "type"): "with images of {}",
+    ("image", "internalformat"): "with textures of {}",
+    ("any", "pname"): "with {}",
+    AFTER: "after {}",
+    WIDTH: "with {}",
+    ("load", "start"): "with a start of {}",
+    ("load", "count"): "with a count of {}",
+    ("load", "x"): "with x at {}",
+    ("load", "y"): "with y at {}",
+}
+_NUMBERS = ("width", "start", "count", "x", "y")
+_KINDS_OF_TARGET: dict[frozenset[Value], str] = {
+    frozenset(targets.IMAGING_TABLES): "the imaging tables",
+    frozenset(targets.SCALED_TABLES): "tables that are not palettes",
+    frozenset(targets.PALETTED_TEXTURES): "textures' own palettes",
+    frozenset(targets.PALETTE_TARGETS): "palettes",
+}
+_MOST_VALUES = 3
+_MOST_NAMED = 6
+_SURE_FROM = 2  # results on each side, from which one of several possible conditions is believed
+
+
+@dataclass(frozen=True)
+class Condition:
+    text: str
+    key: Key
+    allows: Callable[[Value], bool] = field(compare=False)
+    negative: bool = False  # it also holds for calls that have no such argument
+
+    def holds(self, traits: Traits) -> bool:
+        values = traits.get(self.key)
+        return any(map(self.allows, values)) if values else self.negative
+
+    def holds_throughout(self, traits: Traits) -> bool:
+        return self.holds(traits) and all(map(self.allows, traits.get(self.key, ())))
+
+
+def kind_of(call: Call) -> str:
+    if call.function.method in LOADS:
+        return "load"
+    if call.function.outputs:
+        return "read"
+    return "image" if call.function.role is Role.IMAGE else "setting"
+
+
+def traits_of(calls: Sequence[Call]) -> Traits:
+    traits: Traits = defaultdict(set)
+    for call in calls:
+        kind, function, args = kind_of(call), call.function, call.named
+        for key in (key for name in args if (key := (kind, name)) in _PHRASES):
+            traits[key].add(args[key[1]])
+        if function.role is Role.TABLE:
+            traits[TARGET].add(args["target"])
+            traits[NAME].add(call.name)
+        if any(isinstance(arg, Offset) for arg in call.args):
+            traits[kind, "memory"].add("a pixel buffer")
+        if "pname" in args:
+            traits["any", "pname"].add(args["pname"])
+        if call is not calls[-1]:
+            traits[AFTER].add(function.core_name)
+        if kind == "load" or call is calls[-1]:
+            traits["load" if kind == "load" else "read", "function"].add(function.core_name)
+    return dict(traits)
+
+
+def only(key: Key, values: Iterable[Value]) -> Condition:
+    chosen = frozenset(values)
+    return Condition(f"only {_phrase(key, chosen)}", key, chosen.__contains__)
+
+
+def never(key: Key, values: Iterable[Value]) -> Condition:
+    chosen = frozenset(values)
+    return Condition(f"not {_phrase(key, chosen)}", key, lambda value: value not in chosen, negative=True)
+
+
+def between(key: Key, shown: set[Value], clean: set[Value]) -> Condition:
+    """From values with which a fault showed, and others with which it did not."""
+    if key[1] in _NUMBERS and len(shown) > 1:
+        low, high = min(map(int, shown)), max(map(int, shown))
+        if all(int(value) < low for value in clean):
+            return Condition(f"only {_phrase(key, {low})} or more", key, lambda value: int(value) >= low)
+        if all(int(value) > high for value in clean):
+            return Condition(f"only {_phrase(key, {high})} or fewer", key, lambda value: int(value) <= high)
+    return only(key, shown) if len(shown) <= len(clean) else never(key, clean)
+
+
+def _phrase(key: Key, values: Iterable[Value]) -> str:
+    ordered = sorted(values)
+    if key == TARGET and (kind := _KINDS_OF_TARGET.get(frozenset(ordered))):
+        return _PHRASES[key].format(kind)
+    words = [enums.name(each) if isinstance(each, int) and key[1] not in _NUMBERS else str(each) for each in ordered]
+    if key == WIDTH:
+        words[-1] = counted(int(ordered[-1]), "entry", "entries")
+    if len(words) > _MOST_NAMED:
+        words[_MOST_NAMED - 1 :] = [f"{len(words) - _MOST_NAMED + 1} others"]
+    return _PHRASES[key].format(listed(words, "or"))
+
+
+def separating(shown: list[Traits], right: list[Traits], mixed: list[Traits]) -> list[Condition]:
+    """The simplest conditions that hold wherever a fault showed, and nowhere else. Empty if none can be believed.
+
+    The `mixed` results were wrong in another way, which is no objection if only some of their calls meet a condition.
+    But "only" would be false if none of their calls did.
+    """
+    plenty = min(len(shown), len(right) + len(mixed)) >= _SURE_FROM
+    candidates = [
+        condition
+        for key in _PHRASES
+        if key[1] not in _NUMBERS or (plenty and not mixed)
+        for condition in _candidates(key, shown, right + mixed)
+        if all(map(condition.holds, shown if condition.negative else shown + mixed))
+    ]
+
+    def excludes(*conditions: Condition) -> bool:
+        in_right = any(all(each.holds(traits) for each in conditions) for traits in right)
+        return not in_right and not any(all(each.holds_throughout(traits) for each in conditions) for traits in mixed)
+
+    if single := list(filter(excludes, candidates)):
+        single.sort(key=lambda condition: condition.negative)
+        arguments = {each.key for each in single if each.key[1] not in ("function", "name", "after")}
+        return single[:1] if plenty or len(arguments) <= 1 else []
+    pairs = combinations((each for each in candidates if not each.negative), 2)
+    return next((list(pair) for pair in pairs if plenty and excludes(*pair)), [])
+
+
+def _candidates(key: Key, shown: list[Traits], others: list[Traits]) -> Iterator[Condition]:
+    inside, outside = ([traits.get(key, set()) for traits in side] for side in (shown, others))
+    if key == NAME:  # a function's usual name says no more than that it was called
+        inside = [{name for name in names if FUNCTIONS[str(name)].core_name != name} for names in inside]
+    values, rest = set().union(*inside), set().union(*outside)
+    yield from (only(key, [value]) for value in sorted(set.intersection(*inside)))
+    # Each value has to recur, or any few results could be told apart by listing them.
+    if 1 < len(own := values - rest) <= min(_MOST_VALUES, len(shown) // 2):
+        yield only(key, own)
+    if key[1] in _NUMBERS and len(values) > 1 and (clean := rest - values):
+        if (condition := between(key, values, clean)).text.endswith(("more", "fewer")):
+            yield condition
+    elif 0 < len(foreign := rest - values) <= min(_MOST_VALUES, len(others) // 2):
+        yield never(key, foreign)

@@ -1,0 +1,94 @@
+"""Holds a whole trace against models with deviations."""
+
+from collections import defaultdict
+from collections.abc import Container, Hashable, Iterable
+
+from ...formats import batches
+from ...formats.trace import Batch, Call, Context, Trace, call_count
+from ..compare.call_against_reference import fault_of, observed
+from ..compare.pixels import Leeway
+from ..compare.stretch_against_reference import doubtful_read_backs, is_sound
+from ..drivers.sharing import ShareGroups
+from ..reference import Answers, Machine, Outcome, Stretch, Walker
+from ..reference.deviations import CATALOG, Need, deviant
+
+Names = tuple[str, ...]
+
+
+def contradictions(
+    trace: Trace, answers: Answers, leeway: Leeway, deviants: Iterable[Names], most: float = float("inf")
+) -> dict[Names, list[int]]:
+    """For each deviant, the positions of the first results that it could not have given.
+
+    Contexts in which none of its deviations can show are left out.
+    """
+    deviants = list(deviants)
+    showing = _contexts_that_may_show(trace, {name for names in deviants for name in names})
+    finders = {
+        names: _Finder(
+            Machine(trace.header, answers.sizes_only(), deviant(names), exact=leeway.exact),
+            leeway,
+            set().union(*(showing[name] for name in names)),
+        )
+        for names in deviants
+    }
+    position = 0
+    for item in batches.without_runs(trace.items):
+        if not (active := [finder for finder in finders.values() if len(finder.positions) < most]):
+            break
+        for finder in active:
+            finder.take(item, position)
+        position += call_count(item)
+    return {names: finder.positions for names, finder in finders.items()}
+
+
+def _contexts_that_may_show(trace: Trace, names: set[str]) -> dict[str, set[int]]:
+    groups = ShareGroups()
+    needs = {need for name in names for need in CATALOG[name].needs}
+    met: dict[int, set[Need]] = defaultdict(set)
+    by_shape: dict[Hashable, set[Need]] = {}
+    for item in trace.items:
+        group = groups.of(item)
+        if isinstance(item, Context):
+            continue
+        for call, _ in [(item, 1)] if isinstance(item, Call) else item.counted():
+            shape = call.name, call.error, *(arg for arg in call.args if not isinstance(arg, bytes | tuple))
+            if shape not in by_shape:
+                by_shape[shape] = {need for need in needs if need(call)}
+            met[group] |= by_shape[shape]
+    return {
+        name: {context for context, group in groups.by_context.items() if met[group].issuperset(CATALOG[name].needs)}
+        for name in names
+    }
+
+
+class _Finder:
+    def __init__(self, machine: Machine, leeway: Leeway, contexts: Container[int]) -> None:
+        self.positions: list[int] = []
+        self._machine, self._leeway, self._contexts = machine, leeway, contexts
+        self._walker = Walker(machine)
+
+    def take(self, item: Context | Call | Batch, position: int) -> None:
+        if isinstance(item, Context):
+            if item.number in self._contexts:
+                self._machine.switch(item)
+        elif item.context not in self._contexts:
+            return
+        elif isinstance(item, Call):
+            self.plainly(item, position)
+        else:
+            for _ in self._walker.take(item, position, self):
+                pass
+
+    def plainly(self, call: Call, position: int) -> tuple[Outcome, None]:
+        outcome = self._machine.execute(call, position)
+        if observed(call) and fault_of(call, outcome, self._leeway):
+            self.positions.append(position)
+        return outcome, None
+
+    def doubts(self, stretch: Stretch) -> list[int]:
+        unsound = {effect for effect in stretch.counts if not is_sound(effect, self._leeway)}
+        return [*stretch.places_of(unsound), *doubtful_read_backs(stretch, self._leeway)]
+
+    def at_once(self, stretch: Stretch, position: int) -> None:
+        pass

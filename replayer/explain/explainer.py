@@ -1,0 +1,167 @@
+"""Takes the differences of one trace through the search, and writes down what stands."""
+
+import contextlib
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import dataclass
+
+from ...formats.errors import LutraceError
+from ...formats.trace import Trace
+from ..compare.pixels import Leeway
+from ..compare.report import Difference
+from ..reference import Answers
+from ..reference.deviations import cause_wording
+from . import agreement, experiments, patterns
+from .cases import Case, evidence_in
+from .conditions import Condition, traits_of
+from .following import following
+from .guesses import Guess, Guesses, pattern_in, worded
+from .search import Search
+from .slicing import slices
+from .trials import Bench
+from .varying import conditions_for
+
+_LONGEST_SLICE = 2000
+_HELD_BYTES = 256 << 20  # of cases; later ones are only held against what those have shown
+_MOST_VARIED, _MOST_VARIED_WITH_CAUSES = 18, 6  # faults
+_RARE = 6
+
+
+@dataclass(frozen=True)
+class LiveDriver:
+    name: str
+    timeout: float
+
+
+class Explainer:
+    """For the differences in one trace. Each cause and pattern that it writes begins with `prefix`."""
+
+    def __init__(self, trace: Trace, answers: Answers, leeway: Leeway, prefix: str = "") -> None:
+        self._trace, self._prefix = trace, prefix
+        self._search = Search(Bench(answers, leeway))
+        self._cases: list[Case] = []
+        self._beside: dict[Guesses, Guess | None] = {}  # the pattern that last went with these causes
+        self._conditions: dict[Guess, list[Condition]] = {}
+
+    def explain(self, differences: dict[int, Difference]) -> None:
+        """They are given by the positions of their calls."""
+        if not differences:
+            return
+        cases = self._cases_of(differences)
+        self._cases += (held := _while_there_is_room(cases))
+        agreement.settle(self._trace, self._cases, self._search, self._conditions)
+        for case in held:
+            case.description = self._description(case)
+        _drop_rare_descriptions(held)
+        _prefer_common_descriptions(held)
+        found = list(map(self._concluded, held))
+        for case in cases:
+            self._search.explain_by_known(case)
+            case.description = self._description(case)
+            found.append(self._concluded(case))
+        plainest = {pattern_in(case.guesses): case for case in sorted(held, key=lambda case: case.obscurity)[::-1]}
+        lasting = {pattern for pattern, case in plainest.items() if pattern and self._is_lasting(case)}
+        patterned = [(difference, pattern) for difference, pattern in found if pattern]
+        alike: dict[Hashable, Counter[Guess]] = defaultdict(Counter)
+        for _, pattern in patterned:
+            alike[pattern.wording, pattern.kin][pattern] += 1
+        texts = {key: self._prefix + worded(dict(counts.most_common())) for key, counts in alike.items()}
+        for difference, pattern in patterned:
+            difference.pattern = texts[pattern.wording, pattern.kin]
+            if pattern in lasting:
+                difference._lasting_pattern = pattern.wording.replace("{}", "*")
+
+    def _is_lasting(self, case: Case) -> bool:
+        """Whether the result is made from the right one, which uninitialized memory would not be."""
+        return case.has_pixels and len(evidence_in(self._search.bench.trial(case.piece), for_calls=True)) > 1
+
+    def _cases_of(self, differences: dict[int, Difference]) -> Iterator[Case]:
+        scalars = {at for at, each in differences.items() if each.kind in ("output", "return", "error")}
+        later = following(self._trace, scalars)
+        pieces = slices(self._trace, self._search.bench.answers, differences)
+        for position, piece in zip(sorted(differences), pieces, strict=True):
+            if piece and len(piece.calls) <= _LONGEST_SLICE:
+                yield Case(differences[position], piece, later=later.get(position, ()))
+
+    def _concluded(self, case: Case) -> tuple[Difference, Guess | None]:
+        """Writes the cause, and gives the pattern."""
+        difference, traits = case.difference, traits_of(case.piece.telling_calls)
+        conditions = [each for cause in case.causes for each in self._conditions.get(cause, ())]
+        standing = case.causes and all(cause in self._conditions for cause in case.causes)
+        if standing and all(condition.holds(traits) for condition in conditions):
+            difference.deviations = tuple(str(cause.deviation) for cause in case.causes)
+            difference.cause = self._prefix + cause_wording(difference.deviations)
+            _qualify(difference, conditions)
+        return difference, case.pattern
+
+    def _description(self, case: Case) -> Guess | None:
+        if (case.has_pixels and pattern_in(case.guesses)) or (plain := self._search.bench.trial(case.piece)).fits:
+            return None
+        if not case.causes:
+            return patterns.description(plain)
+        self._beside[case.causes] = found = patterns.plain_function(plain, self._beside.get(case.causes))
+        return found
+
+    def vary(self, roots: Iterable[Difference], live: LiveDriver) -> None:
+        """Faults that have no cause come first, and those with many differences."""
+        listed = {id(root) for root in roots}
+        groups: dict[Hashable, list[Case]] = defaultdict(list)
+        for case in self._cases:
+            if id(case.difference) in listed and case.difference.kind != "crash":
+                groups[case.difference.fault].append(case)
+        chosen = sorted(groups.values(), key=len, reverse=True)
+        if len(chosen) > _MOST_VARIED_WITH_CAUSES:  # then the run itself has tried the causes widely
+            chosen = [group for group in chosen if not group[0].difference.cause][:_MOST_VARIED]
+        chosen.sort(key=lambda group: group[0].difference.kind == "error")  # whose variants are likeliest to crash
+        with contextlib.suppress(LutraceError):  # the verdicts stand, even if the driver does not open again
+            found = conditions_for(chosen, live.name, live.timeout, self._search.bench)
+            for group, conditions in zip(chosen, found, strict=True):
+                self._pass_on(conditions, group)
+
+    def _pass_on(self, conditions: list[Condition], group: list[Case]) -> None:
+        """A fault with a name gets the conditions that all its cases meet. Unnamed ones may be several faults."""
+        meets = {case: [each for each in conditions if each.holds(traits_of(case.piece.calls))] for case in group}
+        if group[0].difference.cause or group[0].difference.pattern:
+            known = {each.key for cause in group[0].causes for each in self._conditions.get(cause, ())}
+            conditions = [
+                each for each in conditions if each.key not in known and all(each in met for met in meets.values())
+            ]
+        for case in (case for case in group if set(conditions) <= set(meets[case])):
+            _qualify(case.difference, conditions)
+
+
+def _drop_rare_descriptions(cases: list[Case]) -> None:
+    """Among many results that nothing explains, a few will look like something by chance."""
+    unexplained = [case for case in cases if case.has_pixels and not case.guesses]
+    counts = Counter(case.description.wording for case in unexplained if case.description)
+    for case in unexplained:
+        if case.description and counts[case.description.wording] < len(unexplained) / _RARE:
+            case.description = None
+
+
+def _prefer_common_descriptions(cases: list[Case]) -> None:
+    """A pattern that only numbers support gives way to what is true of them and of more."""
+    counts = Counter(case.pattern.wording for case in cases if case.pattern)
+    proven = {case.pattern for case in cases if case.has_pixels}
+    for case in cases:
+        pattern, other = pattern_in(case.guesses), case.description
+        if pattern and other and pattern not in proven and counts[other.wording] > counts[pattern.wording]:
+            case.guesses = ()
+
+
+def _qualify(difference: Difference, conditions: list[Condition]) -> None:
+    texts = tuple(condition.text for condition in conditions)
+    difference.conditions += texts
+    if difference.cause:
+        difference.cause = ", ".join((difference.cause, *texts))
+    elif difference.pattern:
+        difference.pattern = ", ".join((difference.pattern, *texts))
+
+
+def _while_there_is_room(cases: Iterator[Case]) -> list[Case]:
+    held, size = [], 0
+    for case in cases:
+        held.append(case)
+        if (size := size + experiments.size(case.piece)[1]) > _HELD_BYTES:
+            break
+    return held

@@ -1,0 +1,51 @@
+"""Patterns: what a wrong result looks like, fitted to the data and in no catalog.
+
+    samples        a wrong read-back as two arrays of colors
+    channels       functions of a value: constants, other channels, fewer bits, factors
+    positions      functions of an index: shifts, reversal, entries cut off
+    sites          where in the pipeline such a function may act
+    arithmetic     other ways to scale, clamp and look up
+    edits          other calls than were made: dropped, repeated elsewhere, or with other arguments
+    arguments      the other arguments that are worth a try
+    painted        the frame buffer around the pixels that a copy read
+    descriptions   what can be said of a result that nothing predicts
+
+Each module only proposes. The search keeps a proposal if a trial reproduces every value of the result.
+"""
+
+from collections.abc import Iterator
+
+from ..guesses import Guess
+from ..slicing import Slice
+from ..trials import Trial
+from . import arithmetic, channels, edits, positions, sites
+from .descriptions import description
+from .samples import Sample, sample_of, samples_of
+
+__all__ = ["description", "of_calls", "of_values", "plain_function", "sample_of", "samples_of"]
+
+
+def of_values(samples: list[Sample], with_constants: bool) -> Iterator[list[Guess]]:
+    """Functions that fit the result, each at every site. Those with fitted constants explain least."""
+    for sample in samples:
+        fits = channels.with_constants(sample) if with_constants else (*channels.plain(sample), *positions.fits(sample))
+        yield from map(sites.everywhere, fits)
+
+
+def plain_function(trial: Trial, likely: Guess | None) -> Guess | None:
+    """One without fitted constants that takes the expected result to the actual one."""
+    if likely and likely.on_result and (tried := trial.transformed(likely.on_result)).fits and tried.definite:
+        return likely
+    if (sample := sample_of(trial)) is None:
+        return None
+    found = (sites.on_result(fit) for fit in (*channels.plain(sample), *positions.fits(sample)))
+    shown = (guess for guess in found if sample.wrong.sum() > guess.freedom)
+    return next((guess for guess in shown if guess.on_result and trial.transformed(guess.on_result).fits), None)
+
+
+def of_calls(piece: Slice) -> Iterator[Guess]:
+    """Those that only a trial can test, the likeliest first."""
+    yield from edits.omissions(piece)
+    yield from edits.spills(piece)
+    yield from arithmetic.guesses(piece)
+    yield from edits.alterations(piece)

@@ -1,0 +1,197 @@
+"""Finds the guesses that reproduce each wrong result.
+
+A driver has few faults and each shows many times, so what explained one result is tried first on the next.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterator
+from itertools import islice
+
+from . import patterns
+from .attempts import Attempt
+from .cases import Case, evidence_in, spread
+from .guesses import CAUSES, Guess, Guesses, pattern_in
+from .slicing import Slice
+from .trials import Bench, Trial
+
+_MOST_TRIALS, _FEW_TRIALS = 60, 12  # of one set of candidates on one result
+_MOST_PATTERNS = 24  # that are tried again on each result, the commonest first
+_MOST_FAILURES = 2  # of the costly search, for one outline
+_MOST_BASES = 3
+_TRIED = 12  # results of one pattern, to see whether another covers it
+_WASTE = 18_000  # the work that may be done in vain before the search keeps to what is cheap
+_FIRST_WASTE = 9_000  # the same, while neither the catalog nor a costly search has explained a result
+_WASTE_ON_NUMBERS = 3_000  # kept for results without pixels, which come last
+_MOST_WORK = 120_000  # past this, only what has been found so far is tried
+
+
+class Search:
+    def __init__(self, bench: Bench) -> None:
+        self.bench = bench
+        self.withdrawn: set[Guess] = set()
+        self._support = Counter[Guess]()
+        self._evidence: dict[Hashable, set[Hashable]] = defaultdict(set)  # by a pattern's wording
+        self._latest: dict[Hashable, Guesses] = {}  # by outline
+        self._failures = Counter[Hashable]()
+        self._tried: dict[Case, set[Guess]] = {}  # what was known when each was last searched
+        self._wasted = Counter[bool]()  # by whether the results had pixels
+        self._allowed_waste = _FIRST_WASTE
+
+    def explain(self, cases: list[Case]) -> None:
+        """Those that have no guesses yet."""
+        waiting = sorted((case for case in cases if not case.guesses), key=lambda case: case.obscurity)
+        for case in (case for case in waiting if case not in self._tried):
+            self._adopt(case, self._explained(case))
+            self._tried[case] = set(self._support)
+        for case in (case for case in waiting if not case.guesses):
+            if any(guess.may_show_in(case.piece.calls) for guess in self._support.keys() - self._tried[case]):
+                self.explain_by_known(case)
+                self._tried[case] = set(self._support)
+        for pattern in [guess for guess in self._support if not guess.deviation]:
+            if len(self._evidence[pattern.wording, pattern.particular]) <= pattern.freedom:
+                self.withdraw(pattern, cases)
+        self._consolidate(cases)
+
+    def _consolidate(self, cases: list[Case]) -> None:
+        """A pattern gives way to another that reproduces its results as well, the rarest first."""
+        found = [guess for guess, _ in self._support.most_common() if not guess.deviation][:_MOST_PATTERNS]
+        for pattern in reversed(found):
+            own = [case for case in cases if pattern in case.guesses]
+            rivals = (each for each in found if each.wording != pattern.wording and each not in self.withdrawn)
+            # A far-fetched guess may come to the same as a plain one, so it has to be much the commoner.
+            rivals = (
+                each
+                for each in rivals
+                if each.freedom <= pattern.freedom or not each.rewrite or self._outnumbers(each, pattern)
+            )
+            if own and any(all(self._suits(rival, case) for case in spread(own, _TRIED)) for rival in rivals):
+                self.withdraw(pattern, own)
+                for case in own:
+                    self.explain_by_known(case)
+
+    def _outnumbers(self, rival: Guess, pattern: Guess) -> bool:
+        return not pattern.rewrite or self._support[rival] > 2 * self._support[pattern]
+
+    def _suits(self, pattern: Guess, case: Case) -> bool:
+        guesses = (*(guess for guess in case.guesses if guess.deviation), pattern)
+        if not pattern.may_show_in(case.piece.calls):
+            return False
+        return Attempt(self.bench, case.piece).accepts(guesses) and bool(self._sound(case, guesses))
+
+    def explain_by_known(self, case: Case) -> None:
+        attempt, likely = Attempt(self.bench, case.piece), self._latest.get(case.outline, ())
+        found = attempt.combined(self._known(case.piece), likely, most_trials=self._trials_for(case))
+        self._adopt(case, self._sound(case, found))
+
+    def withdraw(self, guess: Guess, cases: list[Case]) -> None:
+        self.withdrawn.add(guess)
+        del self._support[guess]
+        self._latest.clear()
+        self._failures.clear()
+        for case in (case for case in cases if guess in case.guesses):
+            if case.causes:
+                case.difference._withdrawn = tuple(str(cause.deviation) for cause in case.causes)
+            case.guesses = ()
+            self._tried.pop(case, None)
+
+    def by_known(self, piece: Slice) -> Guesses:
+        """Guesses that have explained other results."""
+        return Attempt(self.bench, piece).combined(self._known(piece), most_trials=2 * _FEW_TRIALS)
+
+    def _known(self, piece: Slice) -> list[Guess]:
+        relevant = [guess for guess, _ in self._support.most_common() if guess.may_show_in(piece.calls)]
+        found = (guess for guess in relevant if not guess.deviation)
+        return [*(guess for guess in relevant if guess.deviation), *islice(found, _MOST_PATTERNS)]
+
+    def _adopt(self, case: Case, guesses: Guesses) -> None:
+        case.guesses = guesses
+        self._support.update(guesses)
+        if guesses:
+            self._latest[case.outline] = guesses
+        if (pattern := pattern_in(guesses)) and len(seen := self._evidence[pattern.wording, pattern.particular]) < 8:
+            causes = tuple(each for each in guesses if each.deviation)
+            seen |= evidence_in(
+                self.bench.trial(case.piece, causes), for_calls=bool(pattern.rewrite and pattern.freedom)
+            )
+
+    def _sound(self, case: Case, guesses: Guesses) -> Guesses:
+        """An error, a number or nothing is easy to hit by chance, so its pattern must suit the results around it."""
+        if case.has_pixels or not pattern_in(guesses):
+            return guesses
+        wrong = (self.bench.wrong_places(case.piece, each, case.later) for each in (guesses, ()))
+        return guesses if next(wrong) <= next(wrong) else ()
+
+    def _explained(self, case: Case) -> Guesses:
+        attempt, likely = Attempt(self.bench, case.piece), self._latest.get(case.outline, ())
+        if attempt.trial(()).fits:  # as in a diff, where only the other trace may be wrong
+            return ()
+        if len(likely) == 1 and case.has_pixels and attempt.accepts(likely, definite=True):
+            return likely
+        known = self._known(case.piece)
+        causes = [guess for guess in known if guess.deviation]
+        catalog = [
+            each for each in CAUSES.values() if each not in self.withdrawn and each.may_show_in(case.piece.calls)
+        ]
+        # Few numbers fit many patterns, so there the catalog comes first.
+        order = (known, catalog) if case.has_pixels else (causes, catalog, known)
+        fallback: Guesses = ()
+        for candidates in order:
+            singly = candidates is catalog and self._is_weary(case)
+            most = len(catalog) + len(likely) if singly else self._trials_for(case)
+            found = self._sound(case, attempt.combined(candidates, likely, most_trials=most))
+            if found and attempt.accepts(found, definite=True):
+                if candidates is catalog:
+                    self._allowed_waste = _WASTE
+                return found
+            fallback = fallback or found
+        if fallback or case.difference.kind not in ("output", "return") or self.bench.work > _MOST_WORK:
+            return fallback
+        return self._new_pattern(case, attempt, causes)
+
+    def _is_weary(self, case: Case) -> bool:
+        if not case.has_pixels and self._wasted[False] < _WASTE_ON_NUMBERS:
+            return False
+        return self._wasted.total() >= self._allowed_waste
+
+    def _trials_for(self, case: Case) -> int:
+        """Fewer where results like it have defied the search, or when the search has gone on for long."""
+        hopeless = (
+            self._failures[case.outline] >= _MOST_FAILURES or self._is_weary(case) or self.bench.work > _MOST_WORK
+        )
+        return _FEW_TRIALS if hopeless else _MOST_TRIALS
+
+    def _new_pattern(self, case: Case, attempt: Attempt, causes: list[Guess]) -> Guesses:
+        """By itself, or on top of causes that the driver has shown elsewhere."""
+        active = tuple(cause for cause in causes if attempt.changes_prediction((cause,)))
+        bases = list(dict.fromkeys([(), active, *((cause,) for cause in active)]))[:_MOST_BASES]
+        thorough = not self._is_weary(case) and self._failures[case.outline] < _MOST_FAILURES
+        before = self.bench.work
+        fitting = (
+            ((*base, proposal), proposals)
+            for base in bases
+            for proposals in self._proposals(case.piece, attempt.trial(base), thorough)
+            for proposal in proposals
+            if proposal not in self.withdrawn and attempt.accepts((*base, proposal))
+        )
+        found, alike = next((each for each in fitting if self._sound(case, each[0])), ((), []))
+        self._support.update(dict.fromkeys(alike, 0))
+        if not found or self._is_drifting(found[-1]):
+            self._failures[case.outline] += 1
+            self._wasted[case.has_pixels] += self.bench.work - before
+        elif thorough:
+            self._allowed_waste = _WASTE
+        return found
+
+    def _proposals(self, piece: Slice, trial: Trial, thorough: bool) -> Iterator[list[Guess]]:
+        """Lists of guesses that stand for one pattern, those that explain most first."""
+        samples = patterns.samples_of(trial, piece)
+        plain = list(patterns.of_values(samples, with_constants=False))
+        yield from (each for each in plain if not self._is_drifting(each[0]))
+        yield from ([guess] for guess in (patterns.of_calls(piece) if thorough else ()))
+        yield from plain
+        yield from patterns.of_values(samples, with_constants=True)
+
+    def _is_drifting(self, pattern: Guess) -> bool:
+        """Whether other results took other constants, which suggests that an argument is behind them."""
+        alike = (each for each in self._support if each.wording == pattern.wording and not each.rewrite)
+        return any(each.particular != pattern.particular for each in alike)

@@ -1,0 +1,143 @@
+"""Asks a live driver what a fault takes: shrinks one case of it, then changes one argument at a time."""
+
+import functools
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import islice
+
+from ...formats.gl import enums
+from ...formats.trace import Call
+from ..compare.call_against_reference import observed
+from . import experiments, patterns
+from .cases import Case
+from .conditions import AFTER, NAME, TARGET, WIDTH, Condition, Key, Value, between, only
+from .experiments import Experiment
+from .slicing import Slice
+from .trials import Bench, Trial
+from .variants import Variant, renamed, variants
+
+_MOST_ROUNDS = 4  # of shrinking
+_MOST_CALLS = 40
+_MOST_CONDITIONS = 3
+_ENOUGH_ENTRIES = 16
+_MOST_BYTES = 1 << 20
+_LIVES = 2  # of the driver in one round, since each takes as long as a hundred variants
+_TIMEOUT = 2.0  # seconds; these calls are small, and a variant that hangs should not cost a run much
+
+
+def conditions_for(groups: list[list[Case]], driver: str, timeout: float, bench: Bench) -> list[list[Condition]]:
+    """For each group of cases of one fault, the conditions that experiments show for its plainest case."""
+    run = functools.partial(experiments.replayed, driver, min(timeout, _TIMEOUT), lives=_LIVES)
+    return experiments.conduct([_Subject(group, bench).experiment() for group in groups], run)
+
+
+class _Subject:
+    def __init__(self, group: list[Case], bench: Bench) -> None:
+        case = min(group, key=lambda case: (case.obscurity[:-1], experiments.size(case.piece)))
+        self._group, self._case, self._bench = group, case, bench
+        self._allowed_errors = bench.trial(case.piece).outcome.allowed_errors or frozenset()
+        self._errors = dict(zip(case.piece.positions, (call.error for call in case.piece.calls), strict=True))
+
+    def experiment(self) -> Experiment[list[Condition]]:
+        start = replace(self._case.piece, calls=[replace(call, added=None) for call in self._case.piece.calls])
+        if experiments.size(start)[1] > _MOST_BYTES:
+            return []
+        piece = yield from experiments.minimum(start, self._shows, [experiments.without_calls], _MOST_ROUNDS)
+        if len(piece.calls) > _MOST_CALLS:
+            return []
+        changed = list(variants(piece))
+        spare = [place for place, position in enumerate(piece.positions) if position not in piece.needed]
+        shorter = [piece.keeping(at for at in range(len(piece.calls)) if at != place) for place in spare]
+        again, *results = yield [piece, *shorter, *(variant.piece for variant in changed)]
+        if not self._shows(again):
+            return []
+        without = zip(spare, results, strict=False)
+        needed = [piece.calls[place] for place, result in without if self._verdict(result) is False]
+        found = self._conditions(piece, zip(changed, results[len(spare) :], strict=True))
+        return [*found[:_MOST_CONDITIONS], *islice(_after(piece, needed, self._group), _MOST_CONDITIONS - 1)]
+
+    def _conditions(self, piece: Slice, results: Iterable[tuple[Variant, Slice]]) -> list[Condition]:
+        """The narrowest first."""
+        values: dict[tuple[Key, object], dict[bool | None, set[Value]]] = defaultdict(lambda: defaultdict(set))
+        undecided = set()
+        for variant, result in results:
+            argument = variant.key, variant.dimension
+            if variant.key == NAME:  # a pattern may name the function, and would then predict nothing
+                result = renamed(result, [call.name == variant.original for call in piece.calls], str(variant.original))
+            values[argument][verdict := self._verdict(result)].add(variant.value)
+            values[argument][True].update(() if variant.original is None else [variant.original])
+            if not any(map(observed, result.calls)) or (verdict is None and self._may_show_otherwise(result)):
+                undecided.add(argument)
+        found = [
+            (len(each[True]) / len(each[False]), between(argument[0], each[True], each[False]))
+            for argument, each in values.items()
+            if each[True]
+            and each[False]
+            and argument not in undecided
+            and self._is_telling(argument[0], each[True], each[False])
+        ]
+        return [condition for _, condition in sorted(found, key=lambda pair: pair[0])]
+
+    def _may_show_otherwise(self, piece: Slice) -> bool:
+        """A description predicts nothing, so values that are wrong in another way may come from the same fault."""
+        if self._case.guesses or not self._case.has_pixels or any(call.error for call in piece.calls):
+            return False
+        return self._bench.trial(piece).miss is not None
+
+    def _is_telling(self, key: Key, shown: set[Value], clean: set[Value]) -> bool:
+        """Without a prediction, a variant may have passed only because it has too few entries or channels."""
+        if self._case.guesses or not self._case.has_pixels:
+            return True
+        if key == WIDTH:
+            return any(int(width) >= _ENOUGH_ENTRIES for width in clean)
+        return len(shown) <= 2 or key == TARGET
+
+    def _shows(self, piece: Slice) -> bool:
+        return self._verdict(piece) is True
+
+    def _verdict(self, piece: Slice) -> bool | None:
+        """Whether the fault shows. None if it could not have, or if something else went wrong."""
+        case, plain = self._case, self._bench.trial(piece)
+        earlier = zip(piece.positions[:-1], piece.calls[:-1], strict=True)
+        if any(call.error != self._errors[position] for position, call in earlier) or not plain.definite:
+            return None
+        if plain.call.crash or not observed(plain.call):
+            return None
+        if case.guesses:
+            guessed = self._bench.trial(piece, case.guesses)
+            return guessed.fits if guessed.fits != plain.fits and guessed.vagueness < 0.5 else None
+        if (0 in (plain.outcome.allowed_errors or ())) != (0 in self._allowed_errors):
+            return None
+        if not plain.fits:
+            return (plain.call.error == case.call.error and self._looks_alike(plain)) or None
+        if not case.has_pixels and (plain.call.error, plain.call.out, plain.call.ret) == (
+            case.call.error,
+            case.call.out,
+            case.call.ret,
+        ):
+            return None  # the same answer, which happens to be allowed here
+        return False if plain.call.error in (None, plain.outcome.error) else None
+
+    def _looks_alike(self, trial: Trial) -> bool:
+        wanted, found = self._case.description, patterns.description(trial)
+        return wanted is None or (found is not None and found.wording == wanted.wording)
+
+
+def _after(piece: Slice, needed: list[Call], group: list[Case]) -> Iterator[Condition]:
+    """A call is named with what it acts on, if every case has such a call and it is not the table that is read."""
+    titles = set.intersection(*(set(map(_title, case.piece.calls[:-1])) for case in group))
+    for name in sorted({call.function.core_name for call in needed}):
+        calls = [call for call in needed if call.function.core_name == name]
+        alike = [call for call in piece.calls if call.function.core_name == name]
+        title, *others = set(map(_title, calls))
+        if others or title not in titles or calls[0].named.get("target", 0) == piece.calls[-1].named.get("target"):
+            title = name
+        else:
+            alike = [call for call in alike if _title(call) == title]
+        yield replace(only(AFTER, [name]), text=f"only after {'another ' if len(alike) > 1 else ''}{title}")
+
+
+def _title(call: Call) -> str:
+    subject = call.named.get("cap", call.named.get("target"))
+    return call.function.core_name if subject is None else f"{call.function.core_name}({enums.name(subject)})"
