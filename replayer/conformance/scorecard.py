@@ -1,35 +1,42 @@
-"""A driver's results on the conformance suite, by topic."""
+"""A driver's results on the conformance suite, by topic and by fault."""
 
 from collections import Counter, defaultdict
-from dataclasses import dataclass, field
+from collections.abc import Iterator
 
+from ...formats.describe import counted
 from ...formats.extensions import extension_of, lacking
 from ...formats.gl import targets
 from ...formats.trace import Call, Context, Trace
+from ..compare.grouping import groups_of
 from ..compare.report import Difference, Report
 
 OUTCOMES = ("passed", "differed", "crashed", "unsupported")
 
-
-@dataclass
-class Score:
-    outcomes: Counter[str] = field(default_factory=Counter)
-    causes: Counter[str] = field(default_factory=Counter)  # by the number of cases
+_NAMED_TOPICS = 3
 
 
-def scorecard(suite: Trace, report: Report) -> dict[str, Score]:
+def scorecard(suite: Trace, report: Report) -> dict[str, Counter[str]]:
+    """For each topic, how many of its cases had each outcome."""
     missing = lacking(report.identity) - {targets.SGI_COLOR_TABLE}
-    unsupported = {item.context for item in suite.items if isinstance(item, Call) and extension_of(item) in missing}
-    by_context = defaultdict(list)
+    labels: dict[int, str | None] = {}
+    unsupported = set()
+    for item in suite.items:
+        if isinstance(item, Context):
+            labels.setdefault(item.number, item.label)
+        elif isinstance(item, Call) and extension_of(item) in missing:
+            unsupported.add(labels[item.context])
+    found = defaultdict(list)
     for difference in report.differences:
         if difference.kind != "extension":
-            by_context[difference.context].append(difference)
-    scores: dict[str, Score] = defaultdict(Score)
-    for context in (item for item in suite.items if isinstance(item, Context)):
-        score, found = scores[(context.label or "").partition(":")[0]], by_context[context.number]
-        score.outcomes[_outcome(found, context.number in unsupported)] += 1
-        score.causes.update({difference.cause or "cause unknown" for difference in found})
+            found[difference.label].append(difference)
+    scores: dict[str, Counter[str]] = defaultdict(Counter)
+    for label in dict.fromkeys(labels.values()):
+        scores[_topic(label)][_outcome(found[label], label in unsupported)] += 1
     return dict(scores)
+
+
+def _topic(label: str | None) -> str:
+    return (label or "").partition(":")[0]
 
 
 def _outcome(found: list[Difference], unsupported: bool) -> str:
@@ -38,3 +45,19 @@ def _outcome(found: list[Difference], unsupported: bool) -> str:
     if found:
         return "differed"
     return "unsupported" if unsupported else "passed"
+
+
+def fault_lines(report: Report) -> Iterator[str]:
+    """One for each cause or pattern, and an example of each fault that has neither."""
+    for group in groups_of(report.differences):
+        first, labels = group.first, dict.fromkeys(each.label for each in group.differences)
+        if first.kind == "extension":
+            yield first.detail
+            continue
+        topics = list(dict.fromkeys(map(_topic, labels)))
+        if len(topics) > _NAMED_TOPICS:
+            topics[_NAMED_TOPICS - 1 :] = [f"{len(topics) - _NAMED_TOPICS + 1} other topics"]
+        known = "" if first.known is None else ", known"
+        yield f"{', '.join(topics)}: {group.title} ({counted(len(labels), 'case')}{known})"
+        if not first.cause and not first.pattern:
+            yield f"  {first.message}"

@@ -1,27 +1,47 @@
-"""The conformance suite: one context for each format, type, internal format, storage mode and error."""
+"""The conformance suite, and generated sequences, as traces. Each case has fresh contexts, which bear its label."""
 
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from types import ModuleType
 
-from ...formats.trace import Context, Framebuffer, Header, Item, Trace
-from .cases import Maker
+from ...formats.trace import Context, Framebuffer, Header, Item, Stream, Trace
+from .cases import Cases, Maker, Step
+from .sequences import sequences
 from .topics import (
+    aliases,
     buffers,
+    contexts,
     copies,
+    display_lists,
+    edge_values,
     errors,
+    indexed_textures,
+    initial_state,
     internal_formats,
+    isolation,
     lists_and_stacks,
     lookups,
     packing,
+    pairs,
     palettes,
+    partial_loads,
+    pipeline,
     pixel_store,
     proxies,
+    queries,
+    random,
+    reloads,
     scale_and_bias,
+    sizes,
+    stacks,
     sub_tables,
+    targets,
+    texture_objects,
     unpacking,
 )
 
-# A new topic goes last, so that the others keep their random bytes.
-_TOPICS = (
+# Baselines name contexts and calls by number, so a new topic goes last. These share one stream of random bytes.
+_FIRST_TOPICS = (
     unpacking,
     packing,
     internal_formats,
@@ -36,17 +56,61 @@ _TOPICS = (
     palettes,
     lists_and_stacks,
 )
+_LATER_TOPICS = (
+    initial_state,
+    sizes,
+    aliases,
+    targets,
+    partial_loads,
+    queries,
+    edge_values,
+    pipeline,
+    indexed_textures,
+    reloads,
+    isolation,
+    texture_objects,
+    contexts,
+    display_lists,
+    stacks,
+    pairs,
+    random,
+)
+_HEADER = Header(framebuffer=Framebuffer(528, 16))  # holds a copy of 512 entries, and old drivers can still open it
+_NAME = "conformance suite"  # of generated sequences too, so that one baseline serves both
 
 
 def suite(seed: int = 0) -> Trace:
     """Each context's label is its topic, a colon, and its case."""
-    maker = Maker(seed)
-    items: list[Item] = []
-    number = 0
-    for topic in _TOPICS:
-        title = topic.__name__.rpartition(".")[2].replace("_", " ")
-        for label, calls in topic.cases(maker):
-            number += 1
-            items.append(Context(number, f"{title}: {label}"))
-            items += [replace(call, context=number) for call in calls]
-    return Trace(Header(framebuffer=Framebuffer(64, 16)), items, "conformance suite")
+    shared = Maker(seed)
+    topics = [(_title(topic), topic.cases(shared)) for topic in _FIRST_TOPICS]
+    topics += [(_title(topic), topic.cases(Maker(f"{seed} {_title(topic)}"))) for topic in _LATER_TOPICS]
+    return Trace(_HEADER, list(_items(topics)), _NAME)
+
+
+def random_suite(count: int, seed: int) -> Trace:
+    """Generated sequences alone, as the topic "random"."""
+    return Trace(_HEADER, Stream(lambda: _items([(_title(random), sequences(count, seed))])), _NAME)
+
+
+def _title(topic: ModuleType) -> str:
+    return topic.__name__.rpartition(".")[2].replace("_", " ")
+
+
+def _items(topics: Iterable[tuple[str, Cases]]) -> Iterator[Item]:
+    used = 0
+    for title, cases in topics:
+        for label, steps in cases:
+            yield from _numbered(f"{title}: {label}", steps, used)
+            used += max((step.number for step in steps if isinstance(step, Context)), default=1)
+
+
+def _numbered(label: str, steps: Sequence[Step], used: int) -> Iterator[Item]:
+    """A case's steps, in contexts whose numbers follow the `used` ones."""
+    number = used + 1
+    yield Context(number, label)
+    for step in steps:
+        if isinstance(step, Context):
+            number = used + step.number
+            yield Context(number, label, None if step.shares is None else used + step.shares)
+        else:
+            yield replace(step, context=number)
