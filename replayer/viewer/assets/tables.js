@@ -1,0 +1,87 @@
+// Tables as grids of entries, with those marked that the chosen call or frame has changed.
+
+const LEAST_RULED_CELL = 7; // pixels
+const LEAST_MARKED_CELL = 4; // marks would hide smaller ones, so their row is marked at its start
+
+function isLight(color) {
+  return 0.3 * (color & 255) + 0.59 * ((color >>> 8) & 255) + 0.11 * ((color >>> 16) & 255) > 140;
+}
+
+class TableGallery extends Gallery {
+  constructor(trace, cursor) {
+    super(byId("tables"), trace, cursor, "No table is loaded at this point.");
+    byId("marks").onchange = () => this.draw();
+  }
+
+  items() {
+    return this.trace.tables.filter((table) => table.track.valueAfter(this.cursor.call) !== NOTHING);
+  }
+
+  isTouched(table) {
+    return table === this.trace.tableLoadedBy(this.cursor.call);
+  }
+
+  /** A table's width is a power of two, so its grid is full. */
+  view(table) {
+    const contents = this.trace.contentsAfter(table, this.cursor.call);
+    const before = this.trace.contentsAfter(table, this.cursor.since);
+    const { entries } = contents;
+    const changed = [];
+    if (before && before.number !== contents.number)
+      entries.forEach((color, at) => color !== before.entries[at] && changed.push(at));
+    const columns = 2 ** Math.ceil(Math.log2(entries.length) / 2);
+    return {
+      contents,
+      before,
+      changed,
+      columns,
+      rows: entries.length / columns,
+      origin: table.track.originAfter(this.cursor.call),
+    };
+  }
+
+  drawPicture(card, view, width, height) {
+    const { contents, before, columns, rows } = view;
+    const [pixels, overlay] = card.firstChild.children;
+    const alpha = forcedAlpha();
+    if (isStale(pixels, contents.number, alpha))
+      paint(pixels, columns, rows, (words) => words.set(contents.entries.map((color) => color | alpha)));
+    if (isStale(overlay, contents.number, before?.number, byId("marks").checked, width, height))
+      this.#drawOverlay(sharpContext(overlay, width, height), view, width, height);
+  }
+
+  #drawOverlay(context, { contents, changed, columns, rows }, width, height) {
+    const [cellWidth, cellHeight] = [width / columns, height / rows];
+    if (cellWidth >= LEAST_RULED_CELL) {
+      context.fillStyle = "#0003";
+      for (let column = 1; column < columns; column++) context.fillRect(column * cellWidth - 1, 0, 1, height);
+      for (let row = 1; row < rows; row++) context.fillRect(0, row * cellHeight - 1, width, 1);
+    }
+    if (!byId("marks").checked) return;
+    const side = clamp(cellWidth * 0.33, 3, 12);
+    const marks = { "#000b": new Path2D(), "#fffd": new Path2D() };
+    const rowStarts = () => new Set(changed.map((entry) => entry - (entry % columns)));
+    for (const entry of cellWidth >= LEAST_MARKED_CELL ? changed : rowStarts()) {
+      const [x, y] = [(entry % columns) * cellWidth, Math.floor(entry / columns) * cellHeight];
+      const path = marks[isLight(contents.entries[entry]) ? "#000b" : "#fffd"];
+      path.moveTo(x, y);
+      path.lineTo(x + side, y);
+      path.lineTo(x, y + side);
+    }
+    for (const [color, path] of Object.entries(marks)) Object.assign(context, { fillStyle: color }).fill(path);
+  }
+
+  captionOf({ contents, before, changed, origin }) {
+    const shape = `${contents.entries.length} × ${withoutPrefixes(contents.format.name)}`;
+    let news = "";
+    if (origin > this.cursor.since) news = before ? `${changed.length} changed` : "new";
+    return [shape, this.trace.linkTo(origin), news];
+  }
+
+  describe({ contents, before, changed, columns }, column, row) {
+    const entry = row * columns + column;
+    const lines = [element("b", "", `Entry ${entry}`), colorLine(contents, entry)];
+    if (changed.includes(entry) && entry < before.entries.length) lines.push(colorLine(before, entry, "before"));
+    return lines;
+  }
+}

@@ -1,0 +1,94 @@
+"""Runs a trace on the reference, and notes what each call of an excerpt changes."""
+
+from collections.abc import Iterable, Iterator
+
+from ...formats import batches
+from ...formats.describe import counted
+from ...formats.errors import LutraceError, TraceError
+from ...formats.trace import Batch, Call, Context, call_count
+from ..reference import Outcome, Stretch, Taker, Walker, over_limit, rounds
+from .excerpts import Excerpt
+from .history import History
+from .lines import Lines
+from .observing import Observer
+
+
+class Followed:
+    """The calls of an excerpt, and the state after each. It takes the calls from a `Walker`."""
+
+    def __init__(self, excerpt: Excerpt) -> None:
+        self.excerpt = excerpt
+        self.history = History()
+        self.lines = Lines(self.history)
+        self.observer = Observer(excerpt.trace.header, self.history)
+        self.machine = self.observer.machine
+
+    def begin(self) -> None:
+        """Notes the state that the calls before the excerpt have left."""
+        self.observer.note_everything()
+        self.check_size(self.excerpt.calls.start)
+
+    def plainly(self, call: Call, index: int) -> tuple[Outcome, None]:
+        self.observer.before_call()
+        outcome = self.machine.execute(call, index)
+        try:
+            self.observer.after_call(call, outcome, index)
+        except TraceError as error:
+            raise over_limit(call, index, error) from None
+        self.lines.numbers.append(self.lines.number(call, outcome))
+        self.check_size(index)
+        return outcome, None
+
+    def doubts(self, stretch: Stretch) -> Iterable[int]:
+        return ()
+
+    def at_once(self, stretch: Stretch, index: int) -> None:
+        numbers = {each: self.lines.number(each.shape, each.outcome, each.payload_size) for each in stretch.counts}
+        self.lines.numbers.extend(map(numbers.__getitem__, stretch.effects))
+        for reached in self.observer.in_stretch(stretch, index):
+            self.check_size(reached)
+
+    def check_size(self, index: int) -> None:
+        self.excerpt.check_size(self.history.size, index)
+
+
+def follow(excerpt: Excerpt) -> Followed:
+    """Raises LutraceError if the excerpt is too large for a page."""
+    followed, first = Followed(excerpt), excerpt.calls.start
+    walker, skipper = Walker(followed.machine), rounds.ForState(followed.machine)
+    end, begun = 0, False
+    for index, item in _pieces(excerpt):
+        if isinstance(item, Context):
+            followed.machine.switch(item)
+            continue
+        if index >= first and not begun:
+            followed.begin()
+            begun = True
+        end = index + call_count(item)
+        excerpt.check_length(end)
+        taker: Taker[object] = followed if begun else skipper
+        if isinstance(item, Call):
+            taker.plainly(item, index)
+        else:
+            for _ in walker.take(item, index, taker):
+                pass
+    if not begun and excerpt.calls and not excerpt.whole:
+        count = counted(end, "call")
+        raise LutraceError(f"{excerpt.trace.name}: there is no call {first}; the trace has {count}, counted from 0")
+    if not begun:  # frames without calls
+        followed.begin()
+    return followed
+
+
+def _pieces(excerpt: Excerpt) -> Iterator[tuple[int, Context | Call | Batch]]:
+    """The items up to the excerpt's end, each with its first index. A batch is cut where the excerpt begins."""
+    index, (first, stop) = 0, (excerpt.calls.start, excerpt.calls.stop)
+    for item in batches.without_runs(excerpt.trace.items):
+        if index >= stop:
+            return
+        if isinstance(item, Batch):
+            cut, end = (min(max(edge - index, 0), len(item)) for edge in (first, stop))
+            yield from ((index + start, item.part(start, to)) for start, to in ((0, cut), (cut, end)) if start < to)
+        else:
+            yield index, item
+        index += call_count(item)

@@ -1,0 +1,94 @@
+"""Packs a followed trace into one page. All text from the trace is in the compressed data, and none in the markup."""
+
+import base64
+import hashlib
+import json
+import struct
+import zlib
+from importlib import resources
+from string import Template
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...formats.describe import printable
+from ...formats.landmarks import Caller
+from ..compare.report import Report
+from . import differences, settings
+from .following import Followed
+from .history import NOTHING
+
+_STYLES = ("theme", "layout", "timeline", "lists", "cards")
+# One module, in which a file uses only those before it.
+_SCRIPTS = (
+    *("dom", "unpacking", "tracks", "images", "trace", "time", "cursor", "scroller", "tip", "transport"),
+    *("bands", "timeline", "gallery", "tables", "textures", "settings", "search", "calls", "differences", "main"),
+)
+_QUICK_FROM = 16_000_000  # bytes, from which the best compression takes too long
+
+
+def render(followed: Followed, report: Report | None = None, against: str = "") -> str:
+    """`against` says what the report compares the trace with."""
+    document, columns = _document(followed), _columns(followed)
+    document["texts"] = followed.history.texts()
+    if report:
+        excerpt = followed.excerpt
+        calls = range(excerpt.calls.start, excerpt.calls.start + len(followed.lines.numbers))
+        document["comparison"] = differences.document(report, against, calls, calls.stop < excerpt.calls.stop)
+    style = "\n".join(_asset(f"{name}.css") for name in _STYLES)
+    script = "\n".join(_asset(f"{name}.js") for name in _SCRIPTS)
+    policy = f"default-src 'none'; base-uri 'none'; style-src '{_digest(style)}'; script-src '{_digest(script)}'"
+    data = _packed(document, columns, followed.history.blobs())
+    return Template(_asset("page.html")).substitute(policy=policy, style=style, script=script, data=data)
+
+
+def _document(followed: Followed) -> dict[str, Any]:
+    excerpt, driver = followed.excerpt, followed.excerpt.trace.header.driver
+    about = {
+        "name": printable(excerpt.trace.name),
+        "driver": printable(f"{driver} (tables emulated)" if driver and driver.emulated else str(driver or "")),
+        "whole": excerpt.whole,
+        "firstCall": excerpt.calls.start,
+        "firstFrame": excerpt.frames.start,
+        "settingGroups": settings.GROUPS,
+        "initialSettings": settings.initial_rows(),
+    }
+    return about | followed.lines.document() | followed.observer.document()
+
+
+def _columns(followed: Followed) -> dict[str, NDArray[Any]]:
+    excerpt, lines = followed.excerpt, followed.lines.numbers
+    calls = range(excerpt.calls.start, excerpt.calls.start + len(lines))
+    frame_ends = [min(excerpt.marks.calls_in(frame).stop, calls.stop) for frame in excerpt.frames]
+    columns = {"callLines": np.array(lines), "callers": _callers(followed, calls), "frameEnds": np.array(frame_ends)}
+    return columns | followed.history.columns()
+
+
+def _callers(followed: Followed, calls: range) -> NDArray[Any]:
+    """The number of each one's text. Empty for a trace without callers."""
+    if not followed.excerpt.marks.has_callers:
+        return np.array([])
+    callers = list(map(followed.excerpt.marks.caller_of, calls))
+    texts: dict[Caller | None, int] = {
+        caller: followed.history.text(printable(str(caller))) if caller else NOTHING
+        for caller in dict.fromkeys(callers)
+    }
+    return np.array([texts[caller] for caller in callers])
+
+
+def _packed(document: dict[str, Any], columns: dict[str, NDArray[Any]], blobs: list[bytes]) -> str:
+    """The document's length, the document, the columns as 32-bit integers, and the blobs. Each is aligned to 4."""
+    columns = columns | {"blobSizes": np.array(list(map(len, blobs)))}
+    text = json.dumps(document | {"columns": {name: len(columns[name]) for name in columns}}, separators=(",", ":"))
+    parts = [struct.pack("<I", len(text)), text.encode(), *(each.astype("<i4").tobytes() for each in columns.values())]
+    data = b"".join(part + bytes(-len(part) % 4) for part in (*parts, *blobs))
+    return base64.b64encode(zlib.compress(data, 1 if len(data) > _QUICK_FROM else 6)).decode()
+
+
+def _asset(name: str) -> str:
+    return resources.files(__package__).joinpath("assets", name).read_text(encoding="utf-8")
+
+
+def _digest(text: str) -> str:
+    return "sha256-" + base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()

@@ -1,0 +1,134 @@
+"""The history of a context's enables, storage modes, transfer modes and bindings."""
+
+from collections.abc import Hashable
+from typing import Any, NamedTuple
+
+from ...formats import describe, gl
+from ...formats.gl import enums, targets
+from ...formats.gl.pixels import STORE_DEFAULTS
+from ...formats.trace import Numbers
+from ..reference import Model, Profile
+from .history import History
+
+_ENABLES, _STORAGE, _TRANSFER, _BINDINGS = GROUPS = "Enables", "Pixel storage", "Pixel transfer", "Bindings"
+_IDENTITY = tuple(float(row == column) for row in range(4) for column in range(4))
+
+
+class Setting(NamedTuple):
+    group: str
+    pname: int
+    unit: int = 0
+    target: int | None = None  # of the table whose scale or bias it is
+
+    @property
+    def name(self) -> str:
+        name = enums.name(self.pname)
+        if self.target not in (None, gl.COLOR_TABLE):
+            name += f" of {enums.name(self.target)}"
+        return f"{name}, unit {self.unit}" if self.unit else name
+
+
+Values = dict[Setting, float | Numbers]
+
+_PLAIN = (
+    *(Setting(_STORAGE, pname) for pname in STORE_DEFAULTS),
+    *(Setting(_TRANSFER, pname) for pname in (*targets.CORE_TRANSFER, *targets.IMAGING_TRANSFER)),
+    *(Setting(_BINDINGS, pname) for pname in (gl.ACTIVE_TEXTURE, *targets.BUFFER_TARGETS)),
+)
+
+
+def binding(target: int, unit: int) -> Setting:
+    return Setting(_BINDINGS, targets.TEXTURE_BINDINGS[target], unit)
+
+
+def _bindings(model: Model) -> Values:
+    units = range(model.units_used)
+    return {
+        binding(target, unit): model.bound(target, unit).name for unit in units for target in targets.TEXTURE_BINDINGS
+    }
+
+
+def _modes(model: Model) -> Values:
+    values: Values = {Setting(_ENABLES, cap): model.enabled(cap, 0) for cap in targets.SWITCHES}
+    for unit in range(1, model.units_used):
+        values[Setting(_ENABLES, gl.TEXTURE_COLOR_TABLE_SGI, unit)] = model.enabled(gl.TEXTURE_COLOR_TABLE_SGI, unit)
+    values |= {setting: model.setting(setting.pname) for setting in _PLAIN}
+    for target in targets.SCALED_TABLES:
+        for pname in (gl.COLOR_TABLE_SCALE, gl.COLOR_TABLE_BIAS):
+            values[Setting(_TRANSFER, pname, target=target)] = model.table_parameter(target, pname)
+    values |= {Setting(_TRANSFER, pname): model.map_entries(pname) for pname in targets.PIXEL_MAPS}
+    values[Setting(_TRANSFER, gl.COLOR_MATRIX)] = _matrix(model)
+    return values
+
+
+def _matrix(model: Model) -> Numbers:
+    matrix = model.color_matrix
+    return _IDENTITY if matrix is None else tuple(matrix.ravel("F").tolist())
+
+
+def _fingerprint(model: Model) -> Hashable:
+    """Equal as long as `_modes` gives the same, and much quicker to get."""
+    texture_tables = [model.enabled(gl.TEXTURE_COLOR_TABLE_SGI, unit) for unit in range(model.units_used)]
+    buffers = map(model.setting, targets.BUFFER_TARGETS)
+    shared = model.enabled(gl.SHARED_TEXTURE_PALETTE_EXT)
+    return model.pixel_modes(), shared, model.unit, _matrix(model), *buffers, *texture_tables
+
+
+def _worded(setting: Setting, value: float | Numbers) -> str:
+    if setting.group == _ENABLES:
+        return "on" if value else "off"
+    return describe.value(value, "enum" if setting.pname == gl.ACTIVE_TEXTURE else None)
+
+
+def _initial() -> Values:
+    model = Model(Profile())
+    return _modes(model) | _bindings(model)
+
+
+_INITIAL = _initial()
+
+
+def initial_rows() -> list[dict[str, str]]:
+    """Every setting of a new context."""
+    return [{"group": each.group, "name": each.name, "initial": _worded(each, _INITIAL[each])} for each in _INITIAL]
+
+
+class Settings:
+    """Those of one context. A setting gets a track when it first leaves its initial value."""
+
+    def __init__(self, history: History) -> None:
+        self._history = history
+        self._values: Values = {}
+        self._tracks: dict[Setting, int] = {}
+        self._fingerprint: Hashable = None
+
+    def note_modes(self, model: Model, index: int) -> None:
+        if (fingerprint := _fingerprint(model)) != self._fingerprint:
+            self._fingerprint = fingerprint
+            for setting, value in _modes(model).items():
+                self.note(setting, value, index)
+
+    def note_bindings(self, model: Model, index: int) -> None:
+        for setting, value in _bindings(model).items():
+            self.note(setting, value, index)
+
+    def note(self, setting: Setting, value: float | Numbers, index: int) -> None:
+        if setting not in self._values:
+            self._values[setting] = _INITIAL[setting._replace(unit=0)]
+        if value == self._values[setting]:
+            return
+        if setting not in self._tracks:
+            self._tracks[setting] = self._history.new_track()
+        self._values[setting] = value
+        self._history.set(self._tracks[setting], index, self._history.text(_worded(setting, value)))
+
+    def rows(self) -> list[dict[str, Any]]:
+        return [
+            {
+                "group": setting.group,
+                "name": setting.name,
+                "initial": _worded(setting, _INITIAL[setting._replace(unit=0)]),
+                "track": track,
+            }
+            for setting, track in self._tracks.items()
+        ]
