@@ -1,28 +1,12 @@
 import fcntl
 from dataclasses import dataclass
-from pathlib import Path
 
 import pytest
 
-import lutrace
 from lutrace.tracer.native.build import compile_interposer
 from support import LUTRACE, cli
 from support.native import SANITIZERS, Compiler
-
-
-@dataclass
-class Recording:
-    status: int
-    out: str
-    err: str
-    path: Path
-
-    @property
-    def calls(self):
-        return list(lutrace.read(self.path).calls())
-
-    def named(self, name):
-        return [call for call in self.calls if call.name == name]
+from support.recordings import Recording
 
 
 @dataclass
@@ -43,7 +27,8 @@ def flavor(request, compiler, tmp_path_factory):
     with open(folder / "lock", "w") as lock:  # one build for all workers
         fcntl.flock(lock, fcntl.LOCK_EX)
         if not (folder / "interposer.so").exists():
-            assert compile_interposer(folder / "interposer.so", ["-Werror", *SANITIZERS]) is None
+            flags = ["-Werror", *SANITIZERS, "-O1", "-foptimize-sibling-calls", "-g1"]  # in half the time of -O2 -g
+            assert compile_interposer(folder / "interposer.so", flags) is None
     environment = {"LUTRACE_INTERPOSERS": str(folder), "ASAN_OPTIONS": "detect_leaks=0:handle_abort=0"}
     return Flavor(Compiler(tmp_path_factory.mktemp("sanitized-programs"), SANITIZERS), environment)
 
@@ -52,11 +37,7 @@ def flavor(request, compiler, tmp_path_factory):
 def record(tmp_path, display):
     def record(*command, options=(), env=None, name="out.lutrace"):
         done = cli("record", "-o", name, *options, "--", *command, env=env, cwd=tmp_path)
-        assert "Traceback" not in done.stderr
-        assert "internal error" not in done.stderr
-        assert "Sanitizer" not in done.stderr
-        assert "runtime error" not in done.stderr
-        return Recording(done.returncode, done.stdout, done.stderr, tmp_path / name)
+        return Recording.of(done, tmp_path / name)
 
     record.command = [*LUTRACE, "record", "-o", "out.lutrace"]
     return record

@@ -2,6 +2,7 @@
 
 import contextlib
 import importlib
+import os
 import socket
 import sys
 import threading
@@ -30,6 +31,7 @@ def record(
     *,
     emulate: str = "auto",
     probe: bool = False,
+    callers: bool = False,
     hide: Sequence[str] = (),
     max_extension_bytes: int | None = None,
 ) -> Iterator[None]:
@@ -37,7 +39,9 @@ def record(
 
     `emulate` is "auto" (what the driver lacks), "on", "off", or names of extensions with commas between
     them. Emulated tables last until the block ends. `probe` reads each table back after it changes.
+    `callers` notes the file and line that each call comes from.
     `hide` takes extensions out of the extension string, and `max_extension_bytes` shortens it.
+    A block that raises before anything is recorded leaves an existing file as it was.
     """
     wishes = Wishes(emulate, [hide] if isinstance(hide, str) else hide, max_extension_bytes)
     base_platform = importlib.import_module("OpenGL.platform.baseplatform")
@@ -46,8 +50,8 @@ def record(
     with contextlib.ExitStack() as stack:
         stack.callback(_recording.release)
         stack.enter_context(_plain_pyopengl())
-        session = Session(path, Options(wishes, probe))
-        stack.callback(session.finish)
+        session = Session(path, Options(wishes, probe, callers))
+        stack.enter_context(_finishing(session, path))
         ours, theirs = socket.socketpair()
         threading.Thread(target=session.serve_python, args=(ours,), daemon=True).start()
         connections = [theirs]
@@ -60,6 +64,18 @@ def record(
         yield
     if session.sink.failure:
         raise session.sink.failure
+
+
+@contextlib.contextmanager
+def _finishing(session: Session, path: PathLike) -> Iterator[None]:
+    try:
+        yield
+    except BaseException as error:
+        session.finish(failed=True)
+        if session.sink.kept_older:
+            error.add_note(f"lutrace: nothing was recorded, so {os.fspath(path)} is left as it was")
+        raise
+    session.finish()
 
 
 def _refuse() -> socket.socket:

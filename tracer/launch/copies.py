@@ -39,7 +39,8 @@ def is_protected(path: Path) -> bool:
 
 def cache_folder() -> Path | None:
     """None if this user has no folder that will do."""
-    bases = os.environ.get("XDG_CACHE_HOME"), os.path.expanduser("~/.cache"), os.environ.get("XDG_RUNTIME_DIR")
+    usual = os.environ.get("LOCALAPPDATA") if os.name == "nt" else os.path.expanduser("~/.cache")
+    bases = os.environ.get("XDG_CACHE_HOME"), usual, os.environ.get("XDG_RUNTIME_DIR")
     for base in filter(os.path.isabs, filter(None, (*bases, "/var/cache"))):
         with contextlib.suppress(OSError):
             if is_protected(folder := Path(base, "lutrace").resolve()) and _is_usable(folder):

@@ -11,8 +11,8 @@ from pathlib import Path
 
 from ...formats.errors import LutraceError
 from . import copies
+from .family import NATIVE
 
-NATIVE = Path(os.environ.get("LUTRACE_INTERPOSERS") or Path(__file__).parents[1] / "native").absolute()
 LIBRARY, LIBRARY_32 = NATIVE / "interposer.so", NATIVE / "interposer32.so"
 _PT_INTERP = 3
 
@@ -41,7 +41,7 @@ def inspect(path: Path | str) -> Elf | None:
 def unavailable() -> str | None:
     """Why native programs cannot be recorded here."""
     if sys.platform != "linux":
-        return "native programs can be recorded on Linux only"
+        return "native programs can be recorded on Linux and Windows only"
     if not LIBRARY.exists():
         return (
             "lutrace was installed without its interposer; install a C compiler (Debian: gcc) and install lutrace again"

@@ -10,7 +10,7 @@ import threading
 from pathlib import Path
 
 from ..recording.session import Session
-from ..wire.shared_memory import SharedChannel
+from ..wire.linux_memory import LinuxChannel
 
 _LONGEST_SOCKET_PATH = 100
 
@@ -88,7 +88,7 @@ class Listener:
 
     def _serve_interposer(self, memory: int) -> None:
         try:
-            self._session.serve(SharedChannel(memory))
+            self._session.serve(LinuxChannel(memory))
         except OSError as error:
             self._session.note_unreached(f"a process goes on without lutrace: {error}")
-            SharedChannel.refuse(memory)
+            LinuxChannel.refuse(memory)

@@ -7,7 +7,8 @@ import subprocess
 import threading
 from collections.abc import Iterator
 
-_PASSED_ON = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT") if hasattr(signal, name)]
+_NAMES = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK")
+_PASSED_ON = [getattr(signal, name) for name in _NAMES if hasattr(signal, name)]
 _DELAY = 0.2  # seconds, in which a signal to the group has ended the witness
 
 

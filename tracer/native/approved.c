@@ -5,7 +5,9 @@
 #include "bindings.h"
 #include "effects.h"
 #include "memory.h"
+#include "platform.h"
 #include "posts.h"
+#include "sites.h"
 #include "textures.h"
 
 enum { SMALLEST_PAGE = 4096 };
@@ -30,6 +32,7 @@ static void draft(struct call *call, const struct approval *approval, const stru
         call->texture->known = true;
     }
     tell_pushes(call->context);
+    tell_caller(call->context->site);
     draft_post(call, &shape, approval->terms.has_payload ? payload_of(call, placement, &copy) : NULL, placement->end);
     empty(&copy);
 }

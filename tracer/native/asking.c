@@ -10,6 +10,7 @@
 #include "posts.h"
 #include "reach.h"
 #include "requests.h"
+#include "sites.h"
 #include "tables.h"
 
 struct string {
@@ -41,6 +42,8 @@ static void follow(struct context *context, const struct done_message *done) {
     __atomic_store_n(&context->watch, done->watch, __ATOMIC_RELAXED);
     context->state = done->state;
     context->shared_palette = done->shared_palette;
+    context->notes_frames = done->notes_frames;
+    context->notes_callers = done->notes_callers;
     epoch = done->epoch;
     latch(context, done->error);
 }
@@ -82,6 +85,7 @@ static void forget_parents_host(void) {
     has_forked = false;
     forget_approvals();
     forget_posts();
+    forget_told_sites();
     for (struct context *each = contexts; each; each = each->next) {
         free_copies(each, true);
         untell_lists(each->group);
@@ -146,6 +150,7 @@ enum outcome ask(struct call *call) {
     struct done_message done;
     if (!context->primitive) context->stale &= ~STALE_HOST;
     context->spoke = true;
+    tell_caller(context->site);
     channel_send((struct from_program){MESSAGE_ASK, call->function->arguments * sizeof *call->args, .ask = ask},
                  call->args);
     if (!await(call, &done)) return TO_DRIVER;

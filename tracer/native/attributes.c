@@ -3,11 +3,12 @@
 #include "attributes.h"
 
 #include "channel.h"
+#include "sites.h"
 
 /* Every GL has a stack of TRACKED_DEPTH. Deeper pushes may fail, and are the host's to follow. */
 bool hold_push(struct context *context, uint32_t mask) {
     if (context->depth >= TRACKED_DEPTH) return false;
-    context->pushes[context->depth++] = (struct push){mask, context->state};
+    context->pushes[context->depth++] = (struct push){mask, context->state, context->site};
     return true;
 }
 
@@ -20,6 +21,7 @@ bool cancel_push(struct context *context) {
 void tell_pushes(struct context *context) {
     for (; context->depth_told < context->depth; context->depth_told++) {
         struct pushed_message pushed = {context->id, context->pushes[context->depth_told].mask};
+        tell_caller(context->pushes[context->depth_told].site);
         channel_send((struct from_program){MESSAGE_PUSHED, .pushed = pushed}, NULL);
     }
 }

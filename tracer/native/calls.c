@@ -2,12 +2,11 @@
  * shape goes to the host. */
 #include "calls.h"
 
-#include <errno.h>
-
 #include "asking.h"
 #include "bindings.h"
 #include "draw_calls.h"
 #include "list_calls.h"
+#include "sites.h"
 #include "texture_calls.h"
 
 static enum outcome by_role(struct call *call) {
@@ -74,8 +73,10 @@ static uint32_t get_error(const struct call *call) {
     if (context->spoke) {
         struct poll_message poll = {context->id, error, pending ? pending : fresh};
         lock();
-        if (context->introduced && channel_open())
+        if (context->introduced && channel_open()) {
+            tell_caller(context->site);
             channel_send((struct from_program){MESSAGE_POLL, .poll = poll}, NULL);
+        }
         unlock();
     }
     context->spoke = false;
@@ -88,8 +89,9 @@ uint64_t intercept(int id, void *entry, const uint64_t *args, bool by_value) {
     struct call call = {context, id, &functions[id], entry, args, by_value, .stales = functions[id].stales};
     if (!context->id || busy) return forward(&call, args);
     enum outcome outcome = DONE;
-    int saved_errno = errno;
+    int saved_error = last_error();
     busy = true;
+    if (context->notes_callers && (id != FN_glGetError || context->spoke)) context->site = site_at(return_address);
     if (id == FN_glGetError) {
         call.ret = get_error(&call);
     } else {
@@ -99,6 +101,6 @@ uint64_t intercept(int id, void *entry, const uint64_t *args, bool by_value) {
     }
     context->stale |= call.stales;
     busy = false;
-    errno = saved_errno;
+    set_last_error(saved_error);
     return outcome == TO_DRIVER ? forward(&call, args) : call.ret;
 }

@@ -4,16 +4,7 @@
  * Our headers and bodies have a ring each, so that the host can take the headers as one array. */
 #include "channel.h"
 
-#include <linux/futex.h>
-#include <pthread.h>
-#include <sched.h>
 #include <stdio.h>
-#include <sys/mman.h>
-#include <sys/syscall.h>
-#include <time.h>
-#include <unistd.h>
-
-#include "host.h"
 
 /* Positions count bytes since the start and wrap at 2^32. Each has a cache line of its own. */
 struct position {
@@ -38,41 +29,27 @@ struct ring {
     uint32_t read_seen; /* spares a post the host's cache line */
 };
 
-enum { SPIN_NANOSECONDS = 1500 * 1000, WAKES_PER_TURN = 4 };
+enum { SPIN_NANOSECONDS = 1500 * 1000, PATIENCE_MILLISECONDS = 200, WAKES_PER_TURN = 4 };
 
 PER_THREAD bool busy;
 
-static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
 static struct shared *shared;
 static bool given_up;
 static struct ring headers, bodies;
-
-void lock(void) { pthread_mutex_lock(&mutex); }
-
-void unlock(void) { pthread_mutex_unlock(&mutex); }
 
 static uint32_t load(const struct position *position) { return __atomic_load_n(&position->at, __ATOMIC_ACQUIRE); }
 
 static void store(struct position *position, uint32_t at) { __atomic_store_n(&position->at, at, __ATOMIC_RELEASE); }
 
-static void wake(struct position *position) { syscall(SYS_futex, &position->at, FUTEX_WAKE, 1, NULL, NULL, 0); }
-
-static int64_t nanoseconds(void) {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (int64_t)now.tv_sec * 1000000000 + now.tv_nsec;
-}
-
 static bool wait_for_change(struct position *position, uint32_t seen) {
     if (load(position) != seen) return !given_up;
     for (int64_t until = nanoseconds() + SPIN_NANOSECONDS; load(position) == seen && nanoseconds() < until;)
-        sched_yield(); /* an answer is usually quicker than falling asleep and being woken */
+        yield_processor(); /* an answer is usually quicker than falling asleep and being woken */
     while (!given_up && load(position) == seen) {
-        struct timespec patience = {0, 200 * 1000 * 1000};
-        syscall(SYS_futex, &position->at, FUTEX_WAIT, seen, &patience, NULL, 0);
+        sleep_on(&position->at, seen, PATIENCE_MILLISECONDS);
         if (load(position) == seen && (load(&shared->closed) || !host_listens())) {
             given_up = true;
-            fputs("lutrace: the recorder has gone; the program goes on without it\n", stderr);
+            complain("lutrace: the recorder has gone; the program goes on without it\n");
         }
     }
     return !given_up;
@@ -88,14 +65,13 @@ bool channel_open(void) {
 }
 
 void channel_forget(void) {
-    mutex = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
-    if (shared) munmap(shared, sizeof *shared);
+    if (shared) unshare_with_host(shared, sizeof *shared);
     shared = NULL;
 }
 
 void channel_wake_host(void) {
     __atomic_fetch_add(&shared->bell.at, 1, __ATOMIC_SEQ_CST);
-    wake(&shared->bell);
+    wake_host(&shared->bell.at);
 }
 
 static bool wait_for_space(struct ring *ring, size_t size) {

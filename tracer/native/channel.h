@@ -1,10 +1,8 @@
 #pragma once
-#include "interposer.h"
+#include "platform.h"
 
 extern PER_THREAD bool busy; /* calls that the driver makes under ours pass straight through */
 
-void lock(void);
-void unlock(void);
 void note(const char *before, const char *subject, const char *after); /* takes the lock itself */
 
 bool channel_open(void);

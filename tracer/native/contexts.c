@@ -1,13 +1,10 @@
 /* Which context is current on each thread, which ones share objects, and where their functions are. */
 #include "contexts.h"
 
-#include <dlfcn.h>
-#include <stdio.h>
 #include <stdlib.h>
 
 #include "memory.h"
-#include "symbols.h"
-#include "variables.h"
+#include "platform.h"
 
 enum { MOST_FLAGS = 8 };
 
@@ -33,6 +30,23 @@ struct context *add_context(void *handle, const struct context *shares) {
     return contexts = context;
 }
 
+void restart_context(struct context *context, const struct context *shares) {
+    struct context before = *context;
+    if (!--before.group->members) free(before.group);
+    *context = (struct context){.watch = WATCH_ALWAYS | WATCH_OBJECTS,
+                                .latched = before.latched,
+                                .drawable = before.drawable,
+                                .id = ++last_id,
+                                .group = shares->group,
+                                .inherited = before.introduced,
+                                .bound = before.bound,
+                                .handle = before.handle,
+                                .library = before.library,
+                                .get_proc_address = before.get_proc_address,
+                                .next = before.next};
+    context->group->members++;
+}
+
 void remove_context(struct context *context) {
     struct context **link = &contexts;
     while (*link != context) link = &(*link)->next;
@@ -41,35 +55,24 @@ void remove_context(struct context *context) {
     free(context);
 }
 
-static void *find_entry(void *library, const char *name) {
-    char mangled[128];
-    snprintf(mangled, sizeof mangled, "m%s", name);
-    void *entry = real_dlsym(library, name);
-    if (!entry || is_variable(entry)) entry = real_dlsym(library, mangled);
-    dlerror();
-    return entry;
-}
-
-/* Our own calls go where the program's linked ones do, if that library knows the context. */
 void locate_functions(struct context *context, void *make_current, const char *lookup_name) {
-    const char *(*get_string)(uint32_t) = find_entry(RTLD_NEXT, "glGetString");
-    void *window_system = library_of(make_current);
-    context->library =
-        (get_string && get_string(0x1F02 /* GL_VERSION */)) || !window_system ? RTLD_NEXT : window_system;
-    if (window_system) context->get_proc_address = find_entry(window_system, lookup_name);
-    if (!context->get_proc_address) context->get_proc_address = find_entry(RTLD_NEXT, lookup_name);
+    context->library = find_gl_library(make_current);
+    context->get_proc_address = find_gl_lookup(make_current, lookup_name);
 }
 
 void *find_context_entry(struct context *context, int function) {
+    if (context->lacks[function]) return NULL;
     void **entry = &context->entries[function];
     *entry = find_entry(context->library, functions[function].name);
-    if (!*entry && context->get_proc_address) *entry = context->get_proc_address(functions[function].name);
+    if (!*entry && context->get_proc_address)
+        *entry = found_or_null(context->get_proc_address(functions[function].name));
+    context->lacks[function] = !*entry && context->library;
     return *entry;
 }
 
 /* The first error, leaving no flag set. */
 uint32_t poll_errors(struct context *context) {
-    uint32_t (*get_error)(void) = context_entry(context, FN_glGetError);
+    glGetError_function *get_error = context_entry(context, FN_glGetError);
     uint32_t first = get_error ? get_error() : 0;
     for (int flags = 1; first && flags < MOST_FLAGS && get_error(); flags++) continue;
     return first;

@@ -24,6 +24,7 @@ struct unit {
 
 struct push {
     uint32_t mask, state;
+    struct site *site;
 };
 
 /* What contexts that share have in common. */
@@ -48,6 +49,11 @@ struct context {
     uint32_t pending; /* the first that we polled and the host has yet to hear of */
     bool spoke;       /* to the host, since the program's last glGetError */
 
+    bool notes_frames, notes_callers;
+    bool swapped;       /* so its flushes end no frames */
+    uintptr_t drawable; /* the last that it was bound to */
+    struct site *site;  /* of the call under way, if callers are noted */
+
     struct welcome_message terms;
     uint32_t state;      /* the host's number for its enables and other imaging state */
     bool shared_palette; /* whether that state has it enabled */
@@ -67,8 +73,9 @@ struct context {
     uint32_t id;
     struct group *group;
     bool introduced, inherited, bound, destroyed;
-    void *handle, *library, *(*get_proc_address)(const char *);
+    void *handle, *library, *(GL_CALL *get_proc_address)(const char *);
     void *entries[FUNCTION_COUNT];
+    bool lacks[FUNCTION_COUNT]; /* WGL has none for what we emulate, and is slow to say so */
     struct context *next;
 };
 
@@ -95,6 +102,7 @@ extern PER_THREAD struct context *current; /* never null */
 
 struct context *find_context(void *handle);
 struct context *add_context(void *handle, const struct context *shares);
+void restart_context(struct context *context, const struct context *shares); /* as a new one, in the same place */
 void remove_context(struct context *context);
 
 /* The rest need no lock. */

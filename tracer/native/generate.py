@@ -16,7 +16,7 @@ SLOTS = 6  # the linked name, the mangled one, and four libraries to be looked u
 
 @dataclass(frozen=True)
 class Hook:
-    """A window-system function, and the C that runs after it with `ret` and `entry` at hand."""
+    """A window-system function or a flush, and the C that runs after it with `ret` and `entry` at hand."""
 
     function: Function
     after: str
@@ -32,25 +32,65 @@ def _hooks(after: str, rows: str) -> list[Hook]:
     return hooks
 
 
-def _made_current(lookup: str) -> str:
-    return f'if (ret) context_made_current(context, entry, "{lookup}");'
+def _made_current(lookup: str, drawable: str = "draw") -> str:
+    return f'if (ret) context_made_current(context, {drawable}, entry, "{lookup}");'
 
 
-_WINDOW_SYSTEMS = [
+_LOOKED_UP = "busy = false; ret = wrapper_for(name, ret);"
+_FLUSHES = _hooks("context_flushed();", "void glFlush(); void glFinish()")
+
+_OSMESA = [
+    *_hooks(
+        "context_created(ret, shares);",
+        """address OSMesaCreateContext(size format, address shares);
+        address OSMesaCreateContextExt(size format, size depth, size stencil, size accum, address shares);
+        address OSMesaCreateContextAttribs(size attributes, address shares)""",
+    ),
+    *_hooks(
+        _made_current("OSMesaGetProcAddress", "buffer"),
+        "bool OSMesaMakeCurrent(address context, size buffer, size type, size width, size height)",
+    ),
+    *_hooks("context_destroyed(context);", "void OSMesaDestroyContext(address context)"),
+    *_hooks(_LOOKED_UP, "address OSMesaGetProcAddress(address name)"),
+]
+
+_WGL = [
+    *_hooks(
+        "context_created(ret, NULL);",
+        "address wglCreateContext(size device); address wglCreateLayerContext(size device, size plane)",
+    ),
+    *_hooks(
+        "context_created(ret, shares);",
+        "address wglCreateContextAttribsARB(size device, address shares, size attributes)",
+    ),
+    *_hooks("if (ret) contexts_joined(first, second);", "int wglShareLists(address first, address second)"),
+    *_hooks(
+        _made_current("wglGetProcAddress"),
+        """int wglMakeCurrent(size draw, address context);
+        int wglMakeContextCurrentARB(size draw, size read, address context);
+        int wglMakeContextCurrentEXT(size draw, size read, address context)""",
+    ),
+    *_hooks("if (ret) context_deleted(context);", "int wglDeleteContext(address context)"),
+    *_hooks("if (ret) buffers_swapped(draw);", "int SwapBuffers(size draw); int wglSwapBuffers(size draw)"),
+    *_hooks(
+        "if (ret && planes & 1 /* WGL_SWAP_MAIN_PLANE */) buffers_swapped(draw);",
+        "int wglSwapLayerBuffers(size draw, size planes)",
+    ),
+    *_hooks(_LOOKED_UP, "address wglGetProcAddress(address name)"),
+]
+
+_GLX_AND_EGL = [
     *_hooks(
         "context_created(ret, shares);",
         """address glXCreateContext(size display, size visual, address shares, size direct);
         address glXCreateNewContext(size display, size config, size type, address shares, size direct);
         address glXCreateContextWithConfigSGIX(size display, size config, size type, address shares, size direct);
         address glXCreateContextAttribsARB(size display, size config, address shares, size direct, size attributes);
-        address eglCreateContext(size display, size config, address shares, size attributes);
-        address OSMesaCreateContext(size format, address shares);
-        address OSMesaCreateContextExt(size format, size depth, size stencil, size accum, address shares);
-        address OSMesaCreateContextAttribs(size attributes, address shares)""",
+        address eglCreateContext(size display, size config, address shares, size attributes)""",
     ),
     *_hooks(
         _made_current("glXGetProcAddressARB"),
-        """int glXMakeCurrent(size display, size drawable, address context);
+        """int glXMakeCurrent(size display, size draw, address context);
         int glXMakeContextCurrent(size display, size draw, size read, address context);
         int glXMakeCurrentReadSGI(size display, size draw, size read, address context)""",
     ),
@@ -58,19 +98,20 @@ _WINDOW_SYSTEMS = [
         _made_current("eglGetProcAddress"), "int eglMakeCurrent(size display, size draw, size read, address context)"
     ),
     *_hooks(
-        _made_current("OSMesaGetProcAddress"),
-        "bool OSMesaMakeCurrent(address context, size buffer, size type, size width, size height)",
-    ),
-    *_hooks(
         "context_destroyed(context);",
-        """void glXDestroyContext(size display, address context);
-        int eglDestroyContext(size display, address context);
-        void OSMesaDestroyContext(address context)""",
+        "void glXDestroyContext(size display, address context); int eglDestroyContext(size display, address context)",
+    ),
+    *_hooks("buffers_swapped(draw);", "void glXSwapBuffers(size display, size draw)"),
+    *_hooks(
+        "if (ret) buffers_swapped(draw);",
+        """int eglSwapBuffers(size display, size draw);
+        int eglSwapBuffersWithDamageEXT(size display, size draw, size rectangles, size count);
+        int eglSwapBuffersWithDamageKHR(size display, size draw, size rectangles, size count)""",
     ),
     *_hooks(
-        "busy = false; ret = wrapper_for(name, ret);",
+        _LOOKED_UP,
         """address glXGetProcAddress(address name); address glXGetProcAddressARB(address name);
-        address eglGetProcAddress(address name); address OSMesaGetProcAddress(address name)""",
+        address eglGetProcAddress(address name)""",
     ),
 ]
 
@@ -123,7 +164,7 @@ def _invoker(function: Function) -> str:
     )
 
 
-def _wrappers(function: Function, body: str, **parts: str) -> Iterator[str]:
+def _wrappers(function: Function, body: str, first: str = "", **parts: str) -> Iterator[str]:
     name, returns = function.name, C_TYPES[function.returns]
     if function.returns == "void":
         parts |= {"declare": "", "assign": "", "assign_cast": "", "ret": ""}
@@ -138,9 +179,14 @@ def _wrappers(function: Function, body: str, **parts: str) -> Iterator[str]:
     for slot in range(SLOTS):
         call = f"on_{name}({', '.join([f'real_entry(FN_{name}, {slot})', *function.names])})"
         statement = call if function.returns == "void" else f"return {call}"
-        yield f"static {returns} {name}_{slot}({', '.join(declared) or 'void'}) {{ {statement}; }}"
-    for slot, symbol in enumerate([name, f"m{name}"]):
-        yield f'EXPORT __typeof__({name}_{slot}) {symbol} __attribute__((alias("{name}_{slot}")));'
+        yield f"static {returns} GL_CALL {name}_{slot}({', '.join(declared) or 'void'}) {{ {first} {statement}; }}"
+
+
+def _exports(function: Function) -> Iterator[str]:
+    """The names by which Linux's loader prefers a wrapper to the driver's function."""
+    for slot, symbol in enumerate([function.name, f"m{function.name}"]):
+        wrapper = f"{function.name}_{slot}"
+        yield f'EXPORT __typeof__({wrapper}) {symbol} __attribute__((alias("{wrapper}")));'
 
 
 def _gl_wrappers(function: Function, rule: Rule) -> Iterator[str]:
@@ -149,6 +195,7 @@ def _gl_wrappers(function: Function, rule: Rule) -> Iterator[str]:
     return _wrappers(
         function,
         _GL_BODY,
+        first="return_address = __builtin_return_address(0);",
         by_value=by_value or "false",
         watched="context->id" if function.role is Role.GET_ERROR else watched,
         mark_stale=f"if (context->id) context->stale |= {int(stales(function))};" if stales(function) else "",
@@ -191,23 +238,27 @@ def _table_entry(function: Function, wrapped: bool) -> str:
     return "    {" + ", ".join(f".{field} = {value}" for field, value in fields.items()) + "},"
 
 
-def _wrappers_c() -> Iterator[str]:
-    yield from (f'#include "{name}.h"' for name in ("calls", "symbols", "window_system"))
+def _wrappers_c(hooks: list[Hook], exported: bool) -> Iterator[str]:
+    yield from (f'#include "{name}.h"' for name in ("calls", "sites", "symbols", "window_system"))
     for function in TABLE:
         yield _invoker(function)
         if rule := rule_for(function):
             yield from _gl_wrappers(function, rule)
-    for hook in _WINDOW_SYSTEMS:
+    for hook in hooks:
         yield from _wrappers(hook.function, _WINDOW_SYSTEM_BODY, after=hook.after)
+    if exported:
+        for function in [*filter(rule_for, TABLE), *(hook.function for hook in hooks)]:
+            yield from _exports(function)
     yield "const struct function functions[HOOK_COUNT] = {"
     yield from (_table_entry(function, rule_for(function) is not None) for function in TABLE)
-    yield from (_table_entry(hook.function, True) for hook in _WINDOW_SYSTEMS)
+    yield from (_table_entry(hook.function, True) for hook in hooks)
     yield "};"
 
 
-def generate(folder: Path) -> Path:
+def generate(folder: Path, windows: bool = False) -> Path:
     """Writes protocol.h and wrappers.c, and gives the latter."""
-    header = protocol_h([hook.function for hook in _WINDOW_SYSTEMS], SLOTS)
+    hooks = [*(_WGL if windows else _GLX_AND_EGL), *_OSMESA, *_FLUSHES]
+    header = protocol_h([hook.function for hook in hooks], SLOTS)
     (folder / "protocol.h").write_text("\n".join(header) + "\n")
-    (folder / "wrappers.c").write_text("\n".join(_wrappers_c()) + "\n")
+    (folder / "wrappers.c").write_text("\n".join(_wrappers_c(hooks, exported=not windows)) + "\n")
     return folder / "wrappers.c"

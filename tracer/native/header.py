@@ -19,6 +19,7 @@ def protocol_h(window_system: list[Function], slots: int) -> Iterator[str]:
     yield _members(protocol.Constant, "")
     for kind in (protocol.Pass, protocol.Action, protocol.Effect, protocol.Element, protocol.Channels, Watch, Role):
         yield _members(kind, f"{kind.__name__.upper()}_", kind.__name__.lower())
+    yield _array("char *const", "python_bindings", (f'"{name}"' for name in protocol.PYTHON_BINDINGS))
     yield from _functions(window_system, slots)
     yield from _tracked_state()
 
@@ -60,7 +61,7 @@ def _functions(window_system: list[Function], slots: int) -> Iterator[str]:
     yield _array("uint16_t", "hooks_by_name", sorted(f"FN_{function.name}" for function in wrapped))
     for function in functions:
         params = ", ".join(param.c_type for param in function.params) or "void"
-        yield f"typedef {C_TYPES[function.returns]} {function.name}_function({params});"
+        yield f"typedef {C_TYPES[function.returns]} GL_CALL {function.name}_function({params});"
     cases = " ".join(f"case {pname}: return {count};" for pname, count in VALUES_BY_PNAME.items())
     yield f"static inline int values_of(uint32_t pname) {{ switch (pname) {{ {cases} default: return 1; }} }}"
 

@@ -3,7 +3,7 @@
  * Each file has a header of its own, and calls only those below it here:
  *
  *   wrappers       one for each GL and window-system function
- *   window_system  contexts being made, bound and destroyed
+ *   window_system  contexts being made, bound and destroyed, and their frames
  *   calls          which way a call goes: to the driver, under an approval, or to the host
  *   list_calls, texture_calls, draw_calls    that choice, for each kind of call
  *   asking         a call that waits for the host
@@ -15,6 +15,8 @@
  *   list_names     the names that the program sees
  *   lists          display lists that the host need not hear of
  *   attributes     the attribute stack, likewise
+ *   sites          the places that calls come from
+ *   python_lines   those in a Python program
  *   posts          tells the host of calls without waiting
  *   expansions     which driver texture a draw samples
  *   uploads        indices through a palette, into a driver texture
@@ -23,10 +25,9 @@
  *   modes          pixel storage and transfer modes
  *   tables         our copy of a color table
  *   contexts       the program's contexts, and their driver's functions
- *   symbols        where functions are, and dlsym
- *   variables      other libraries' variables that have our functions' names
- *   channel        the shared memory to the host, and the lock
- *   host           finding the host
+ *   symbols        which wrapper stands for which of the driver's functions
+ *   channel        the shared memory to the host
+ *   platform       what linux/ and windows/ each provide. Their ways into the program call `symbols` from above.
  *   lookups, map, memory
  *
  * Everything from `calls` down runs with the lock held, unless it says otherwise.
@@ -38,10 +39,10 @@
 #include <stdint.h>
 #include <string.h>
 
+#include "system.h" /* from the platform's folder */
+
 #include "protocol.h"
 
-#define EXPORT __attribute__((visibility("default")))
-#define PER_THREAD __thread __attribute__((tls_model("initial-exec")))
 #define COUNT(array) (sizeof(array) / sizeof *(array))
 
 /* A function has one wrapper for each place that it may come from, so that a call always goes where

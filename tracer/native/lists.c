@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include "channel.h"
+#include "sites.h"
 
 static uint64_t serials;
 
@@ -33,6 +34,7 @@ void add_empty_list(struct context *context, uint32_t name) {
 
 void open_list(struct context *context, uint32_t name, uint32_t mode) {
     context->open_list = new_list(name, mode);
+    context->open_list->site = context->site;
     set_watch(context, WATCH_COMPILING, WATCH_COMPILING);
 }
 
@@ -218,6 +220,7 @@ uint32_t list_offset(const struct call *call, size_t at) {
 void tell_list(struct context *context, struct list *list) {
     if (list->told) return;
     struct listed_message listed = {context->id, list->name, list->mode, list == context->open_list, list->gate};
+    tell_caller(list->site);
     channel_send((struct from_program){MESSAGE_LISTED, list->commands.size, .listed = listed}, list->commands.data);
     list->told = list->ever_told = true;
 }

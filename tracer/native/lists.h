@@ -13,6 +13,7 @@ struct list {
     uint32_t gate;  /* if we have cut it: see emulation/split_lists.py */
     uint32_t watch; /* its calls go to the host while one of these is watched */
     uint64_t serial;
+    struct site *site;             /* of its glNewList */
     struct buffer commands;        /* those that the host would want to know of */
     int pushes, pushes_in_segment; /* not popped so far, while it is compiled */
     bool touches_textures;         /* it binds or changes them */

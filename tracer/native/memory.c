@@ -1,10 +1,7 @@
-/* Allocation, buffers that grow, and reading memory that may not be there. */
+/* Allocation, and buffers that grow. */
 #include "memory.h"
 
-#include <errno.h>
 #include <stdlib.h>
-#include <sys/uio.h>
-#include <unistd.h>
 
 enum { LARGEST_KEPT = 16 << 20 };
 
@@ -39,23 +36,4 @@ void empty(struct buffer *buffer) {
     if (buffer->capacity < LARGEST_KEPT) return;
     free(buffer->data);
     *buffer = (struct buffer){0};
-}
-
-/* Through the kernel, so that a page which the driver would not have touched gives zeros, not a fault. */
-void read_memory(char *into, uintptr_t address, size_t size) {
-    size_t page = sysconf(_SC_PAGESIZE);
-    for (size_t done = 0; done < size;) {
-        struct iovec local = {into + done, size - done}, remote = {(void *)(address + done), size - done};
-        ssize_t count = process_vm_readv(getpid(), &local, 1, &remote, 1, 0);
-        if (count < 0 && errno != EFAULT) { /* a sandbox forbids it */
-            memcpy(local.iov_base, remote.iov_base, local.iov_len);
-            return;
-        }
-        if (count <= 0) {
-            size_t rest_of_page = page - (address + done) % page;
-            count = rest_of_page < size - done ? rest_of_page : size - done;
-            memset(into + done, 0, count);
-        }
-        done += count;
-    }
 }

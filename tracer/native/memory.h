@@ -13,5 +13,3 @@ void *resize(void *memory, size_t size);
 char *extend(struct buffer *buffer, size_t size, size_t spare); /* gives the new part */
 void *refill(struct buffer *buffer, size_t size);               /* drops what it held */
 void empty(struct buffer *buffer);
-
-void read_memory(char *into, uintptr_t address, size_t size);

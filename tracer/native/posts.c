@@ -151,6 +151,12 @@ void commit_post(uint32_t error, const void *output, size_t size) {
     streak.position = channel_position();
 }
 
+void post_aside(struct from_program message) {
+    bool in_streak = streak.position == channel_position();
+    channel_send(message, NULL);
+    if (in_streak) streak.position = channel_position();
+}
+
 void forget_posts(void) {
     while (sent.oldest != sent.next) drop_oldest_payload();
     if (last_shape) memset(shapes, 0, sizeof shapes);

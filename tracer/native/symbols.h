@@ -1,11 +1,12 @@
 #pragma once
-#include "interposer.h"
+#include "platform.h"
 
 extern void *targets[HOOK_COUNT][SLOTS];
 
-void *real_dlsym(void *library, const char *name);
-void *library_of(void *address);
-void *linked_target(int function, int slot);
+int hook_named(const char *name);        /* or -1 */
+void *wrapper_of(int id, void *address); /* null if all of that function's are taken */
+
+/* What a GL library should give for a name, when by itself it gives this address. */
 void *wrapper_for(const char *name, void *address);
 
 static inline void *real_entry(int function, int slot) {

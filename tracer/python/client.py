@@ -13,6 +13,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from .callers import calling_line
 from .connection import Connection
 from .memory import read_memory
 from .window_systems import CurrentContext
@@ -30,6 +31,9 @@ class _Context:
     primitive: int = 0
     latched: int = 0
     spoke: bool = False
+    swapped: bool = False
+    notes_frames: bool = False
+    notes_callers: bool = False
 
 
 class Client:
@@ -45,7 +49,8 @@ class Client:
     def _connect(self) -> None:
         self._lock = threading.Lock()
         self._contexts: dict[int, _Context] = {}
-        self._count = 0
+        self._count = self._site = 0
+        self._sites: dict[tuple[str, str, str, int], int] = {}
         try:
             self._host = Connection(self._open_connection())
             self._owner = self._identity()
@@ -76,7 +81,15 @@ class Client:
                 name, *args = raising(current.latched)
                 self._entry(name)(*args)
 
-    def attach(self, library: Any, lookup: Callable[[bytes], Any], current_context: Callable[[], Any]) -> None:
+    def attach(
+        self,
+        library: Any,
+        lookup: Callable[[bytes], Any],
+        current_context: Callable[[], Any],
+        on_context: Callable[[], None],
+    ) -> None:
+        """`on_context` is called for each new one."""
+        self._on_context = on_context
         self._library, self._lookup, self._handle = library, lookup, CurrentContext(current_context)
 
     def _prototype(self, function: Any) -> Any:
@@ -118,13 +131,42 @@ class Client:
         )
         if function.name == "glGetError" and context and not context.spoke and not context.latched:
             watched = False
-        done, ret = self._guarded(handle, function, real, args) if watched else (False, None)
+        done, ret = False, None
+        if watched:
+            done, ret = self._guarded(handle, lambda context: self._put(context, function, real, args))
         ret = ret if done else real(*args)
         if (context := self._contexts.get(handle)) and function.name in ("glBegin", "glEnd"):
             context.primitive = (context.primitive or args[0] + 1) if args and args[0] <= 0xE else 0
         return ret
 
-    def _guarded(self, handle: int, function: Any, real: Any, args: tuple[Any, ...]) -> tuple[bool, Any]:
+    def end_frame(self, flush: bool) -> None:
+        def tell(context: _Context) -> tuple[bool, Any]:
+            if context.notes_frames and not (flush and (context.swapped or context.primitive)):
+                self._send("Framed", context=context.id, flush=flush)
+            context.swapped = context.swapped or not flush
+            return True, None
+
+        if self._host and (handle := self._handle()):
+            self._guarded(handle, tell)
+
+    def _put(self, context: _Context, function: Any, real: Any, args: tuple[Any, ...]) -> tuple[bool, Any]:
+        if context.notes_callers:
+            self._tell_caller()
+        if function.name == "glGetError":
+            return True, self._get_error(context, real)
+        return self._ask(context, function, real, args)
+
+    def _tell_caller(self) -> None:
+        place = calling_line(self._protocol.bindings)
+        if place not in self._sites:
+            self._sites[place] = len(self._sites) + 1
+            names = "\0".join(place[:3]).encode(errors="replace")
+            self._send("PythonSite", names, number=self._sites[place], line=place[3])
+        if self._sites[place] != self._site:
+            self._site = self._sites[place]
+            self._send("CalledFrom", site=self._site)
+
+    def _guarded(self, handle: int, talk: Callable[[_Context], tuple[bool, Any]]) -> tuple[bool, Any]:
         if self._host and self._identity() != self._owner:
             self._host.socket.detach()
             self._inherited = True
@@ -132,11 +174,7 @@ class Client:
         with self._lock:
             try:
                 context = self._context(handle) if self._host else None
-                if not context or not context.watch:
-                    return False, None
-                if function.name == "glGetError":
-                    return True, self._get_error(context, real)
-                return self._ask(context, function, real, args)
+                return talk(context) if context and context.watch else (False, None)
             except BaseException as error:
                 # Ctrl-C in mid-conversation leaves it in tatters too, and a callback cannot raise.
                 self._host = None
@@ -153,6 +191,7 @@ class Client:
             return context
         if context:
             self._send("Gone", context=context.id)
+        self._on_context()
         self._count += 1
         context = self._contexts[handle] = _Context(self._count, latched=self._poll())
         mark = next(filter(is_list, self._marks), 0)
@@ -220,6 +259,7 @@ class Client:
         if context.watch & ~done.watch & self._protocol.compiling:  # a list may end between glBegin and glEnd
             context.primitive = 0
         context.watch, context.latched = done.watch, context.latched or done.error
+        context.notes_frames, context.notes_callers = done.notes_frames, done.notes_callers
         for other in self._contexts.values():
             if other.watch:
                 other.watch |= done.others_watch

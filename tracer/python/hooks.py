@@ -7,14 +7,15 @@ and whenever the program has imported a function.
 from __future__ import annotations
 
 import ctypes
+import functools
 import gc
 import sys
-from collections.abc import Callable
 from types import ModuleType
 from typing import Any
 
 from .client import Client
 from .connection import connect
+from .frames import FrameEnds
 from .window_systems import look_everywhere
 
 _FUNCTION = ctypes.CFUNCTYPE(None).__mro__[1]  # the base of all ctypes functions
@@ -24,19 +25,32 @@ def _address_cell(function: Any) -> ctypes.c_void_p:
     return ctypes.c_void_p.from_address(ctypes.addressof(function))
 
 
+def _exported(library: Any, name: bytes) -> int | None:
+    try:
+        function = library[name.decode()]  # afresh, since the attribute may be diverted
+    except AttributeError:
+        return None
+    return _address_cell(function).value
+
+
 class Hooks:
     def __init__(self, base_platform: ModuleType, client: Client) -> None:
         self._platform_class: Any = base_platform.BasePlatform
         self._error_checking = self._platform_class.errorChecking
         self._client = client
+        self._frame_ends = FrameEnds(client.end_frame)
         self._diverted: dict[int, tuple[Any, int]] = {}
-        self._lookup: Callable[[bytes], Any] | None = None
+        self._platform: Any = None
+        self._own_attributes: dict[str, Any] = {}  # the platform's, before we changed any
 
     def install(self) -> None:
         def error_checking(platform: Any, function: Any, *args: Any, **named: Any) -> Any:
             self._divert_platform(platform)
             self.divert(function)
-            return self._error_checking(platform, function, *args, **named)
+            checked = self._error_checking(platform, function, *args, **named)
+            self._frame_ends.follow(function)  # now that it has its own `errcheck`
+            self._frame_ends.follow_toolkits()
+            return checked
 
         # Every function passes through here once it has a name, in PyOpenGL 3 and 4 alike.
         self._platform_class.errorChecking = error_checking
@@ -47,6 +61,8 @@ class Hooks:
         for each in gc.get_objects():
             if issubclass(type(each), _FUNCTION):
                 self.divert(each)
+                self._frame_ends.follow(each)
+        self._frame_ends.follow_toolkits()
         _forget_extensions()
 
     def divert(self, function: Any) -> None:
@@ -56,19 +72,26 @@ class Hooks:
             cell.value = wrapper
 
     def _divert_platform(self, platform: Any) -> None:
-        if self._lookup:
+        if self._platform:
             return
         look_everywhere(platform)
-        self._lookup = lookup = platform.getExtensionProcedure
-        self._client.attach(platform.GL, lookup, platform.GetCurrentContext)
+        # PyOpenGL 3.1 has none for macOS, whose framework exports all of its functions.
+        lookup = getattr(platform, "getExtensionProcedure", None) or functools.partial(_exported, platform.GL)
+        self._platform, self._own_attributes = platform, dict(vars(platform))
+        self._client.attach(platform.GL, lookup, platform.GetCurrentContext, self._frame_ends.follow_toolkits)
         self.divert(platform.GL.glGetError)  # the error checker has this one straight from the library
         platform.getExtensionProcedure = lambda name: lookup(name) or self._client.stand_in(name.decode())
+        platform.EXTENSIONS_USE_BASE_FUNCTIONS = False  # or on macOS it would not ask for those that we emulate
 
     def remove(self) -> None:
         self._platform_class.errorChecking = self._error_checking
-        sys.modules["OpenGL.platform"].PLATFORM.getExtensionProcedure = self._lookup
+        for name in ("getExtensionProcedure", "EXTENSIONS_USE_BASE_FUNCTIONS") if self._platform else ():
+            delattr(self._platform, name)
+            if name in self._own_attributes:
+                setattr(self._platform, name, self._own_attributes[name])
         for function, address in self._diverted.values():
             _address_cell(function).value = address
+        self._frame_ends.remove()
         _forget_extensions()
 
 

@@ -9,12 +9,28 @@ from pathlib import Path
 
 from ...formats import fast_paths, gl
 from ...formats.errors import TraceError
+from ...formats.marks import FrameEnd, as_ends
 from ...formats.trace import Call
 from ..emulation.extensions import Offer, Wishes
 from ..wire.channels import Channel, ProgramGone
 from ..wire.live_context import LiveContext
 from ..wire.program import Program, decode_arguments
-from ..wire.protocol import TABLE, Action, Ask, Done, FromProgram, Gone, Hello, Listed, Note, Poll
+from ..wire.protocol import (
+    TABLE,
+    Action,
+    Ask,
+    CalledFrom,
+    Done,
+    Framed,
+    FromProgram,
+    Gone,
+    Hello,
+    Listed,
+    NativeSite,
+    Note,
+    Poll,
+    PythonSite,
+)
 from ..wire.rules import Watch
 from .answers.answer import Answer
 from .answers.dispatcher import Dispatcher
@@ -23,6 +39,8 @@ from .fast_paths.approvals import Approvals, Asked
 from .fast_paths.posts import Posts
 from .fast_paths.welcome import welcome
 from .sink import Origin, Sink
+from .sites import Sites
+from .trail import Trail
 
 _SHARED_WATCH = int(Watch.TEXTURES | Watch.OBJECTS | Watch.DRAWS | Watch.LISTS)
 
@@ -31,6 +49,7 @@ _SHARED_WATCH = int(Watch.TEXTURES | Watch.OBJECTS | Watch.DRAWS | Watch.LISTS)
 class Options:
     wishes: Wishes
     probe: bool = False
+    callers: bool = False
 
 
 class Server:
@@ -38,12 +57,15 @@ class Server:
         self.channel = channel
         self.unfinished: tuple[Origin, Call] | None = None  # the call that the process died in
         self._sink, self._options, self._note = sink, options, note
+        self.trail, self._sites = Trail(sink), Sites(note)
         self._program = Program(channel)
         self._contexts: dict[int, Dispatcher] = {}
         self._groups: dict[int, ShareGroup] = {}
-        recording = sink.output is not None
+        self._recording = recording = sink.output is not None
         self._approvals = Approvals(recording)
-        self._posts = Posts(self._approvals, lambda context: self._contexts[context].recorder, recording)
+        self._posts = Posts(
+            self._approvals, lambda context: self._contexts[context].recorder, self.trail, self._sites, recording
+        )
 
     def serve(self) -> None:
         try:
@@ -53,10 +75,12 @@ class Server:
                         self._posts.take(*posted)
                 else:
                     self._handle(*self.channel.next_message())
+                self.trail.catch_up()
         except ProgramGone:
             self._find_unfinished()
         finally:
             self.channel.close()
+            self._sites.close()
 
     @contextlib.contextmanager
     def _surviving(self, consequence: str) -> Iterator[None]:
@@ -92,6 +116,14 @@ class Server:
             case Gone():
                 self._forget(message.context)
                 self._forget_group(message.share_group)
+            case Framed():
+                self.trail.end_frames(as_ends([FrameEnd(0, bool(message.flush), message.context)]))
+            case CalledFrom():
+                self.trail.called_from(self._sites.by_number.get(message.site))
+            case NativeSite():
+                self._sites.add_native(message, body)
+            case PythonSite():
+                self._sites.add_python(message, body)
             case Note():
                 self._note(body.decode(errors="replace"))
 
@@ -114,7 +146,7 @@ class Server:
         offer = Offer.make(self._options.wishes, live)
         group = self._groups.setdefault(hello.share_group, ShareGroup())
         fast = bool(hello.native) and fast_paths.enabled()
-        recorder = Recorder(live, group, self._sink, offer, self._options.probe, bool(hello.inherited), fast)
+        recorder = Recorder(live, group, self.trail, offer, self._options.probe, bool(hello.inherited), fast)
         self._sink.first = self._sink.first or recorder.journal.origin
         self._contexts[hello.context] = Dispatcher(recorder, sees_all_draws=bool(hello.native))
         self._approvals.add_context(recorder)
@@ -167,6 +199,8 @@ class Server:
             shared_palette=state.shared_palette,
             attribute_depth=recorder.model.attribute_depth + len(recorder.journal.pushes),
             list_watch=answer.list_watch,
+            notes_frames=self._recording,
+            notes_callers=self._options.callers,
         )
         self._program.send(done, b"" if answer.string is None else answer.string + b"\0")
 

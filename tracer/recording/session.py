@@ -9,7 +9,7 @@ import traceback
 from ...formats.describe import printable
 from ...formats.errors import LutraceError
 from ...formats.files.output import PathLike
-from ..wire.channels import Channel, ProgramGone, SocketChannel
+from ..wire.channels import Channel, Crash, ProgramGone, SocketChannel
 from ..wire.introduction import introduction
 from .server import Options, Server
 from .sink import Sink
@@ -17,12 +17,18 @@ from .sink import Sink
 _CRASH_SIGNALS = ("SIGSEGV", "SIGBUS", "SIGABRT", "SIGFPE", "SIGILL", "SIGTRAP", "SIGSYS")
 
 
+def _is_crash(cause: str) -> bool:
+    """Other signals end a program from outside. Each of Windows' exceptions is a crash."""
+    return cause in _CRASH_SIGNALS or not cause.upper().startswith("SIG")
+
+
 class Session:
     def __init__(self, path: PathLike | None, options: Options) -> None:
-        self.sink = Sink(path, options.probe)
+        self.sink = Sink(path, options.probe, self.note)
         self.options = options
         self.unreached = False  # the user has been told of a program that we could not get into
         self.driver_was_loaded = False  # by some process of the command, as far as could be seen
+        self.crashes: list[Crash] = []
         self._served: list[tuple[Server, threading.Thread]] = []
         self._noted: set[str] = set()
         self._over = threading.Event()
@@ -41,6 +47,10 @@ class Session:
         self.unreached = True
         self.note(reason)
 
+    def note_crash(self, crash: Crash) -> None:
+        self.crashes.append(crash)
+        self.note(f"{crash.program} crashed with {crash.cause}")
+
     def serve(self, channel: Channel) -> None:
         server = Server(channel, self.sink, self.options, self.note)
         thread = threading.Thread(target=self._serve, args=(server,), daemon=True)
@@ -56,6 +66,8 @@ class Session:
     def _serve(self, server: Server) -> None:
         try:
             server.serve()
+            if crash := server.channel.crash():
+                self.note_crash(crash)
         except Exception as error:  # the program goes on without us, and the user must hear why
             traceback.print_exc()
             self.sink.failure = self.sink.failure or LutraceError(f"recording stopped on an internal error: {error!r}")
@@ -64,21 +76,22 @@ class Session:
     def busy(self) -> bool:
         return any(thread.is_alive() and server.channel.alive() for server, thread in self._served)
 
-    def finish(self, signal: str | None = None) -> None:
-        """Takes what the processes have sent and ends the trace. `signal` is what the command died of."""
+    def finish(self, cause: str | None = None, failed: bool = False) -> None:
+        """Takes what the processes have sent and ends the trace. `cause` is what the command died of."""
         for server, _ in self._served:
             server.channel.stop()
         for server, thread in self._served:
             thread.join()
             if server.unfinished:
                 origin, call = server.unfinished
-                if signal in _CRASH_SIGNALS:
-                    self.sink.write(origin, call.answered(crash=signal))
-                elif signal is None:
-                    self.sink.write(origin, call.answered())
+                died_of = crash.cause if (crash := server.channel.crash()) else cause
+                if died_of and _is_crash(died_of):
+                    server.trail.write(origin, call.answered(crash=died_of))
+                elif died_of is None:
+                    server.trail.write(origin, call.answered())
                     self.note(f"a process ended inside {call.name}; the command's status does not tell of what")
         self._over.set()
-        self.sink.finish()
+        self.sink.finish(failed)
 
     def abandon(self) -> None:
         self._over.set()

@@ -1,17 +1,20 @@
 """The trace that all recorded processes write to."""
 
 import contextlib
-import os
+import itertools
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+
+import numpy as np
 
 from ...formats import limits
 from ...formats.errors import LutraceError
 from ...formats.extensions import is_table_call
 from ...formats.files.access import TraceWriter
 from ...formats.files.output import Output, PathLike
+from ...formats.marks import CALLS, TIMES, Caller, Ends, MarkQueue, Marks
 from ...formats.trace import Batch, Call, Context, Driver, Framebuffer, Header, Run
 
 _FLUSH_EVERY = 0.5  # seconds; what is older survives even the recorder's own death
@@ -31,21 +34,28 @@ class Origin:
 class Sink:
     """Without a path it only counts. A failure to write ends the trace but never the program."""
 
-    def __init__(self, path: PathLike | None, probed: bool) -> None:
+    def __init__(self, path: PathLike | None, probed: bool, note: Callable[[str], None]) -> None:
         self.calls = self.table_calls = self.contexts = 0
         self.first: Origin | None = None  # the first context seen, recorded or not
         self.failure: LutraceError | None = None
+        self.kept_older = False  # the program failed with nothing recorded, and an existing file stays
         self.output = None if path is None else Output(path)
-        self._probed = probed
+        self.framing_numbers = itertools.count()  # for contexts that end frames, whether or not they have calls
+        self._probed, self._note = probed, note
+        self._early = MarkQueue()  # frames that ended before there was a header to write
+        self._frames = self._caller_text = 0
+        self._caller: Caller | None = None
+        self._callers: set[Caller] = set()
         self._header = Header()
         self._writer: TraceWriter | None = None
         self._lock = threading.Lock()
         self._unflushed_since: float | None = None
 
-    def write(self, origin: Origin, item: Call | Run | Batch) -> None:
+    def write(self, origin: Origin, item: Call | Run | Batch, marks: Marks) -> None:
+        """The marks count calls from the item's first."""
         counted = _counted(item)
         with self._lock, self._surviving():
-            declaration = self._declaration(origin)
+            declaration, marks = self._declaration(origin), self._placed(marks)
             for call, times in counted:
                 call.context = origin.number
                 self.calls += times
@@ -54,8 +64,51 @@ class Sink:
             if writer := self._started(origin):
                 if declaration:
                     writer.write(declaration)
+                if marks:
+                    writer.mark(marks)
                 writer.write(item)
                 self._unflushed_since = self._unflushed_since or time.monotonic()
+
+    def end_frames(self, ends: Ends) -> None:
+        """After the calls so far."""
+        with self._lock, self._surviving():
+            marks = self._placed(Marks(ends))
+            if self._writer and not self.failure:
+                self._writer.mark(marks)
+                self._unflushed_since = self._unflushed_since or time.monotonic()
+            elif not self.failure:
+                self._early.add(marks)
+
+    def _placed(self, marks: Marks) -> Marks:
+        """At their place in the trace, and within what a reader takes."""
+        placed = Marks(marks.ends)
+        if len(placed.ends):
+            placed.ends[:, CALLS] += self.calls
+            placed.ends = self._within_limit(placed.ends)
+        for start, caller in zip(marks.starts, marks.callers, strict=True):
+            if caller is not self._caller:
+                self._caller = caller
+                placed.starts.append(self.calls + start)
+                placed.callers.append(caller if caller and self._has_room_for(caller) else None)
+        return placed
+
+    def _within_limit(self, ends: Ends) -> Ends:
+        room = limits.FRAMES - self._frames
+        if ends[:, TIMES].sum() > room:
+            self._note(f"frames are no longer noted after the limit of {limits.FRAMES:,} swaps and flushes")
+            ends[:, TIMES] = np.diff(ends[:, TIMES].cumsum().clip(max=room), prepend=0)
+            ends = ends[ends[:, TIMES] > 0]
+        self._frames += int(ends[:, TIMES].sum())
+        return ends
+
+    def _has_room_for(self, caller: Caller) -> bool:
+        if caller not in self._callers:
+            if self._caller_text + caller.size > limits.CALLER_TEXT:
+                self._note(f"new callers are no longer noted after the limit of {limits.CALLER_TEXT:,} characters")
+                return False
+            self._caller_text += caller.size
+            self._callers.add(caller)
+        return True
 
     def _declaration(self, origin: Origin) -> Context | None:
         if origin.number:
@@ -81,6 +134,7 @@ class Sink:
             if not self.contexts:
                 self._header = Header(origin.driver, origin.framebuffer, self._probed) if origin else Header()
             self._writer = TraceWriter(self.output, self._header)
+            self._writer.mark(self._early.take(0, with_last_ends=True))
         return None if self.failure else self._writer
 
     def flush_if_due(self) -> None:
@@ -89,12 +143,13 @@ class Sink:
             if since and time.monotonic() - since > _FLUSH_EVERY and self.output and (writer := self._started(None)):
                 self._unflushed_since = None
                 writer.flush()
-                if os.name == "posix":
-                    self.output.publish()
+                self.output.publish()
 
-    def finish(self) -> None:
+    def finish(self, program_failed: bool = False) -> None:
         with self._lock, self._surviving():
-            if self.output and (writer := self._started(self.first)):
+            if self.output and self.output.would_replace and program_failed and not self.calls:
+                self.kept_older = True
+            elif self.output and (writer := self._started(self.first)):
                 writer.finish()
                 self.output.publish()
         self.abandon()

@@ -3,6 +3,7 @@
 import selectors
 import socket
 from abc import ABC, abstractmethod
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +19,11 @@ Body = bytes | memoryview
 
 class ProgramGone(Exception):
     """The process has ended, or we have stopped listening to it."""
+
+
+class Crash(NamedTuple):
+    program: str
+    cause: str
 
 
 class Channel(ABC):
@@ -43,6 +49,10 @@ class Channel(ABC):
     def alive(self) -> bool:
         """Whether the process may send more."""
         return True
+
+    def crash(self) -> Crash | None:
+        """What the process has died of, where the system tells others than its parent."""
+        return None
 
     def stop(self) -> None:
         """Makes the receiving thread end once it has taken what has been sent."""

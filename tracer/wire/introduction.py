@@ -5,7 +5,7 @@ import json
 from ...formats.gl.signatures import Function, Role
 from ...replayer.drivers.entry_points import ctypes_of
 from .program import wire_format
-from .protocol import FROM_HOST, FROM_PROGRAM, NUMBERS, TABLE, Action, Constant, Direction, Pass
+from .protocol import FROM_HOST, FROM_PROGRAM, NUMBERS, PYTHON_BINDINGS, TABLE, Action, Constant, Direction, Pass
 from .rules import Watch, rule_for
 
 
@@ -16,6 +16,7 @@ def introduction(emulating: bool) -> bytes:
         "from_program": _direction(FROM_PROGRAM),
         "from_host": _direction(FROM_HOST),
         "passes": dict(Pass.__members__),
+        "bindings": PYTHON_BINDINGS,
         "forward": Action.FORWARD,
         "original": Constant.ORIGINAL,
         "compiling": Watch.COMPILING,

@@ -63,6 +63,27 @@ class Note(NamedTuple):
     """The body is a line for the user."""
 
 
+class NativeSite(NamedTuple):
+    """A place that calls come from. The body is the path of its program or library, or empty if it has none."""
+
+    number: int
+    address: int  # as that file has it
+    address_high: int
+    file_size: int  # these two tell whether the host sees the same file
+    file_time: int
+
+
+class PythonSite(NamedTuple):
+    """Likewise. The body has the module, the function and the file, with a zero byte between them."""
+
+    number: int
+    line: int
+
+
+PYTHON_BINDINGS = ("OpenGL.", "OpenGL_accelerate.", "pyglet.gl.lib")
+"""Python modules whose names begin so call GL on behalf of the program."""
+
+
 class Reply(NamedTuple):
     """To `Run`, `Read` or `GetLevel`."""
 
@@ -113,6 +134,19 @@ class Pushed(NamedTuple):
 
     context: int
     mask: int
+
+
+class CalledFrom(NamedTuple):
+    """The site of the calls that follow."""
+
+    site: int
+
+
+class Framed(NamedTuple):
+    """A swap, or a flush in a context that has not swapped so far."""
+
+    context: int
+    flush: int
 
 
 class Run(NamedTuple):
@@ -231,10 +265,13 @@ class Done(NamedTuple):
     shared_palette: int = 0  # whether that has it enabled
     attribute_depth: int = 0
     list_watch: int = 0  # after glEndList: the host wants to hear of calls of that list while one of these is watched
+    notes_frames: int = 0
+    notes_callers: int = 0
 
 
-Posted = Shape | Payload | Post | Patch | Poll | Pushed  # nobody waits for these, so they are taken in bulk
-FromProgram = Hello | Ask | Listed | Gone | Note | Reply | Posted
+# Nobody waits for these, so they are taken in bulk.
+Posted = Shape | Payload | Post | Patch | Poll | Pushed | CalledFrom | Framed
+FromProgram = Hello | Ask | Listed | Gone | Note | NativeSite | PythonSite | Reply | Posted
 FromHost = Run | Read | Write | Welcome | Approve | SetTable | SetTexture | SetLevel | GetLevel | Fill | Done
 
 

@@ -1,26 +1,24 @@
-"""The host's end of native/channel.c: rings in a file that both processes map."""
+"""The host's end of native/channel.c: rings in memory that both processes map."""
 
 import ctypes
 import mmap
-import os
-import platform
 import threading
-import weakref
+from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from .channels import PATIENCE, Body, Channel, Headers, ProgramGone
+from .channels import Body, Channel, Headers, ProgramGone
 from .protocol import FIRST_POSTED_KIND, FROM_PROGRAM, Constant, FromProgram, decode
 
 _SPINS = 200
 _PIECE = 1 << 18  # sent at a time, so that the program copies one out while we copy the next in
-_FUTEX = {"x86_64": 202, "i686": 240, "i386": 240, "armv7l": 240, "ppc64le": 221, "s390x": 238}
 _WRAP = 1 << 32
 _HEADER_BYTES = FROM_PROGRAM.header.size
 # Where `struct shared` keeps these, in words. The rings' positions come before them.
-_DRAFTED, _BELL, _CLOSED = 96, 112, 128
+_DRAFTED, BELL, CLOSED = 96, 112, 128
+SIZE = Constant.CONTROL + Constant.HEADER_RING + Constant.BODY_RING + Constant.DOWN_RING
 
 
 @dataclass(slots=True)
@@ -32,13 +30,12 @@ class _Ring:
 
 
 class SharedChannel(Channel):
-    def __init__(self, descriptor: int) -> None:
+    """A platform adds the means of sleeping and waking, and of telling whether the program is still there."""
+
+    def __init__(self, memory: mmap.mmap) -> None:
         super().__init__()
-        # The program's lock belongs to its own opening of the file, so we must not keep that one.
-        self._file = os.open(f"/proc/self/fd/{descriptor}", os.O_RDWR)
-        weakref.finalize(self, os.close, self._file)
-        self._map = mmap.mmap(self._file, 0)
-        self._words = (ctypes.c_uint32 * (_CLOSED + 1)).from_buffer(self._map)
+        self._map = memory
+        self._words = (ctypes.c_uint32 * (CLOSED + 1)).from_buffer(self._map)
         bodies = Constant.CONTROL + Constant.HEADER_RING
         down = bodies + Constant.BODY_RING
         self._headers = _Ring(memoryview(self._map)[Constant.CONTROL : bodies], 0, 16)
@@ -46,24 +43,43 @@ class SharedChannel(Channel):
         self._down = _Ring(memoryview(self._map)[down:], 64, 80)
         self._last = 0  # how far to read headers once we are stopping
         self._caught_up_at: int | None = None  # the bell, when we last took all the posts that there were
-        self._syscall = ctypes.CDLL(None).syscall
-        self._futex_number = _FUTEX.get(platform.machine(), 98)
-        self._patience = (ctypes.c_long * 2)(0, int(PATIENCE * 1e9))
-        self._fence = threading.Lock()  # taking it orders our loads and stores, which Python cannot do directly
+        self._fence_lock = threading.Lock()
 
-    def _futex(self, word: int, wake: bool, value: int) -> None:
-        address = ctypes.byref(self._words, 4 * word)
-        self._syscall(self._futex_number, address, int(wake), ctypes.c_uint32(value), self._patience, None, 0)
+    @abstractmethod
+    def _sleep(self, bell: int) -> None:
+        """For a short while, or until the bell has another value."""
+
+    @abstractmethod
+    def _wake_host(self) -> None: ...
+
+    @abstractmethod
+    def _wake_program(self, word: int) -> None:
+        """If it waits for this word to change."""
+
+    def _fence(self) -> None:
+        """Keeps loads and stores on their side of this call, on processors that reorder them, such as ARM.
+
+        Python has no atomics. Inside a lock is not enough, since earlier stores may move in there and overtake.
+        It takes a release that is followed by an acquire.
+        """
+        with self._fence_lock:
+            pass
+        with self._fence_lock:
+            pass
+
+    def _store_release(self, word: int, position: int) -> None:
+        self._fence()
+        self._words[word] = position
 
     def _wait_until(self, ready: Callable[[], object]) -> None:
         for _ in range(_SPINS):
             if ready():
                 return
         while True:
-            bell = self._words[_BELL]
+            bell = self._words[BELL]
             if ready():
                 return
-            self._futex(_BELL, False, bell)
+            self._sleep(bell)
             if not ready() and (self.stopping or not self.alive()) and not ready():
                 raise ProgramGone
 
@@ -72,19 +88,20 @@ class SharedChannel(Channel):
         return (written - ring.taken) % _WRAP
 
     def _hand_back(self, ring: _Ring) -> None:
+        if self._words[ring.read] == ring.taken:
+            return
         crowded = (self._words[ring.written] - self._words[ring.read]) % _WRAP > len(ring.bytes) // 2
-        with self._fence:
-            self._words[ring.read] = ring.taken
+        self._store_release(ring.read, ring.taken)
         if crowded:
-            self._futex(ring.read, True, 1)
+            self._wake_program(ring.read)
 
     def _peek(self, ring: _Ring) -> memoryview:
         """Waits for bytes, and gives those that lie in one piece."""
         self._hand_back(ring)
         self._wait_until(lambda: self._arrived(ring))
-        with self._fence:
-            start = ring.taken % len(ring.bytes)
-            return ring.bytes[start : start + self._arrived(ring)]
+        start, size = ring.taken % len(ring.bytes), self._arrived(ring)
+        self._fence()  # the bytes are read after the position that published them
+        return ring.bytes[start : start + size]
 
     def _take(self, ring: _Ring, size: int) -> Body:
         pieces: list[bytes] = []
@@ -102,7 +119,7 @@ class SharedChannel(Channel):
 
     def next_posts(self) -> tuple[Headers, Body] | None:
         self._let_posts_gather()
-        bell, arrived = self._words[_BELL], self._peek(self._headers)
+        bell, arrived = self._words[BELL], self._peek(self._headers)
         if FROM_PROGRAM.header.unpack_from(arrived)[0] < FIRST_POSTED_KIND:
             return None
         headers = np.frombuffer(arrived, "<u4").reshape(-1, _HEADER_BYTES // 4)
@@ -122,7 +139,7 @@ class SharedChannel(Channel):
         """Posts are cheaper by the thousand. The program rings if it waits for us, or if a ring fills up."""
         self._hand_back(self._bodies)
         if self._caught_up_at is not None and not self.stopping:
-            self._futex(_BELL, False, self._caught_up_at)
+            self._sleep(self._caught_up_at)
         self._caught_up_at = None
         if self.stopping and (self._headers.taken - self._last) % _WRAP < _WRAP // 2:
             raise ProgramGone
@@ -148,25 +165,14 @@ class SharedChannel(Channel):
         return len(self._down.bytes) - (self._down.taken - read) % _WRAP
 
     def _publish(self) -> None:
-        with self._fence:
-            self._words[self._down.written] = self._down.taken
-        self._futex(self._down.written, True, 1)
+        self._store_release(self._down.written, self._down.taken)
+        self._wake_program(self._down.written)
 
     def stop(self) -> None:
         self._last = self._words[self._headers.written]
         super().stop()
-        self._words[_BELL] += 1
-        self._futex(_BELL, True, 1)
-
-    def alive(self) -> bool:
-        """The program holds a lock for as long as it has the file mapped, whichever namespace it is in."""
-        import fcntl  # which Windows lacks
-
-        try:
-            fcntl.flock(self._file, fcntl.LOCK_SH | fcntl.LOCK_NB)
-        except BlockingIOError:
-            return True
-        return False
+        self._words[BELL] += 1
+        self._wake_host()
 
     def unfinished(self) -> tuple[FromProgram, bytes] | None:
         at = self._headers.taken
@@ -177,9 +183,4 @@ class SharedChannel(Channel):
         return message, bytes(self._take(self._bodies, size))
 
     def close(self) -> None:
-        self._words[_CLOSED] = 1
-
-    @staticmethod
-    def refuse(descriptor: int) -> None:
-        """Tells a program whose memory we could not map that it need not wait."""
-        os.pwrite(descriptor, b"\1", 4 * _CLOSED)
+        self._words[CLOSED] = 1

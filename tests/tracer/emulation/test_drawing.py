@@ -71,8 +71,14 @@ def test_run_emulates_and_writes_nothing(display, compiler, tmp_path):
     assert (done.stderr, list(tmp_path.iterdir())) == ("", [])
 
 
-def test_the_whole_conformance_suite_passes_under_emulation(record, compiler, tmp_path):
-    (tmp_path / "suite.c").write_text(export(suite()))
+@pytest.mark.parametrize("half", [0, 1])
+def test_the_whole_conformance_suite_passes_under_emulation(record, compiler, tmp_path, half):
+    whole = suite()  # which has more calls, and larger tables, than one export takes
+    huge = {each.context for each in whole.calls() if getattr(each.named.get("room"), "size", 0) > 10_000}
+    items = [each for each in whole.items if getattr(each, "context", None) not in huge]
+    cut = next(at for at, item in enumerate(items) if getattr(item, "label", "").startswith("reloads"))
+    items = items[cut:] if half else items[:cut]
+    (tmp_path / "suite.c").write_text(export(lutrace.formats.Trace(whole.header, items)))
     recording = record(compiler.build(tmp_path / "suite.c", "-O0"), "egl")
     assert recording.out.endswith("\n0 results are not allowed\n"), recording.out[: recording.out.find("DIFFERS")][
         -600:

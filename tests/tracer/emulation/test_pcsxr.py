@@ -17,8 +17,12 @@ from support.screen import virtual_screen
 PCSXR = Path("/usr/games/pcsxr")
 
 
-def picture(folder, *prefix):
-    """The screen, once the sprites are on it and it has stopped changing."""
+def has_sprites(shot):
+    return len(np.unique(shot.reshape(-1, 3) @ [1 << 16, 1 << 8, 1])) > 20
+
+
+def picture(folder, is_awaited, *prefix):
+    """The screen once `is_awaited` takes it and the shot before, or else at the deadline."""
     command = [*prefix, "timeout", "-s", "KILL", "60", PCSXR, "-nogui", install(folder)]
     with virtual_screen(folder) as screen:
         environment = os.environ | {"DISPLAY": screen.name, "HOME": str(folder), "SDL_AUDIODRIVER": "dummy"}
@@ -28,7 +32,7 @@ def picture(folder, *prefix):
             before, deadline = None, time.monotonic() + 50
             while time.monotonic() < deadline and process.poll() is None:
                 time.sleep(0.5)
-                if (shot := screen.shot()).any() and np.array_equal(shot, before):
+                if is_awaited(shot := screen.shot(), before):
                     break
                 before = shot
             os.kill(innermost(process.pid), signal.SIGKILL)
@@ -42,9 +46,10 @@ def innermost(pid):
 
 @pytest.mark.skipif(not PCSXR.exists(), reason="pcsxr is not installed")
 def test_pcsxr_takes_its_paletted_path_and_draws_the_same(tmp_path):
-    alone = picture(tmp_path)
-    recorded = picture(tmp_path, *LUTRACE, "record", "-o", tmp_path / "pcsxr.lutrace", "--")
-    assert len(np.unique(alone.reshape(-1, 3), axis=0)) > 20
+    alone = picture(tmp_path, lambda shot, before: has_sprites(shot) and np.array_equal(shot, before))
+    assert has_sprites(alone)
+    recording = *LUTRACE, "record", "-o", tmp_path / "pcsxr.lutrace", "--"
+    recorded = picture(tmp_path, lambda shot, _: np.array_equal(shot, alone), *recording)
     assert np.array_equal(recorded, alone)
     assert "glColorTableEXT" in {call.name for call in lutrace.read(tmp_path / "pcsxr.lutrace").calls()}
     assert lutrace.check(tmp_path / "pcsxr.lutrace").ok

@@ -15,11 +15,13 @@ from lutrace.tracer.launch import copies
 from support import LUTRACE, ROOT, cli, run
 
 GAME = """if True:
-    import ctypes, sys, time
+    import ctypes, os, sys, time
     gl, pixels = ctypes.CDLL("libOSMesa.so.8"), ctypes.create_string_buffer(64)
     gl.OSMesaCreateContext.restype, gl.glGetString.restype = ctypes.c_void_p, ctypes.c_char_p
     gl.OSMesaMakeCurrent(ctypes.c_void_p(gl.OSMesaCreateContext(0x1908, None)), pixels, 0x1401, 4, 4)
     time.sleep(float(sys.argv[1]))
+    while sys.argv[2:] and not os.path.exists(sys.argv[2]):
+        time.sleep(0.01)
     print("palettes" if b"paletted_texture" in gl.glGetString(0x1F03) else "none")
 """
 PYOPENGL_GAME = """if True:
@@ -30,6 +32,21 @@ PYOPENGL_GAME = """if True:
     osmesa.OSMesaMakeCurrent(osmesa.OSMesaCreateContext(GL.GL_RGBA, None), pixels, GL.GL_UNSIGNED_BYTE, 4, 4)
     print("palettes" if b"paletted_texture" in GL.glGetString(GL.GL_EXTENSIONS) else "none")
 """
+# lutrace looks now and then for GL programs that it has missed. This one says when a look that found one is over.
+TELLING_HOST = """if True:
+    import pathlib, sys, lutrace.cli
+    from lutrace.tracer.launch import descendants, posix
+    posix._LONGEST_BETWEEN_LOOKS = 0.05
+    found, find_all = [], descendants.find_all
+    def find_all_and_tell():
+        if found:
+            pathlib.Path("seen").touch()
+        found.extend(filter(descendants.has_gl_driver, everyone := find_all()))
+        return everyone
+    descendants.find_all = find_all_and_tell
+    sys.exit(lutrace.cli.main(sys.argv[1:]))
+"""
+UNTIL_SEEN = ["-c", GAME, "0", "seen"]
 RECORDERS = {"native": [sys.executable, "-c", GAME, "0.3"], "python": [sys.executable, "-c", PYOPENGL_GAME]}
 
 
@@ -78,8 +95,10 @@ def test_descriptors_above_1023(recorder):
         (["-u", "LUTRACE_HOST"], "LUTRACE_HOST has been removed"),
     ],
 )
-def test_a_start_script_that_loses_the_recorder_is_named(change, reason):
-    done = cli("run", "--", "env", *change, sys.executable, "-c", GAME, "2")
+def test_a_start_script_that_loses_the_recorder_is_named(tmp_path, change, reason):
+    done = run(
+        sys.executable, "-c", TELLING_HOST, "run", "--", "env", *change, sys.executable, *UNTIL_SEEN, cwd=tmp_path
+    )
     assert done.stdout == "none\n"
     assert "uses OpenGL without lutrace" in done.stderr
     assert reason in done.stderr
@@ -166,9 +185,10 @@ def test_the_host_frees_what_a_destroyed_share_group_held(compiler):
 
 @pytest.mark.parametrize(
     ("command", "speaks"),
-    [(["-c", "pass"], False), (["-I", "-c", PYOPENGL_GAME], True), (["-c", GAME, "2"], True)],
+    [(["-c", "pass"], False), (["-I", "-c", PYOPENGL_GAME], True), (UNTIL_SEEN, True)],
     ids=["no OpenGL", "isolated", "past PyOpenGL"],
 )
-def test_the_python_recorder_speaks_of_a_script_that_it_has_missed(command, speaks):
-    done = cli("run", "--recorder", "python", "--", sys.executable, *command)
+def test_the_python_recorder_speaks_of_a_script_that_it_has_missed(tmp_path, command, speaks):
+    host = sys.executable, "-c", TELLING_HOST
+    done = run(*host, "run", "--recorder", "python", "--", sys.executable, *command, cwd=tmp_path)
     assert ("nothing was emulated" in done.stderr) == speaks

@@ -165,5 +165,6 @@ def test_the_call_that_crashes_the_driver_is_the_last(record, compiler, faulty_d
 def test_a_command_that_cannot_start_leaves_an_older_trace_whole(record, tmp_path):
     (tmp_path / "out.lutrace").write_text("older")
     recording = record("./absent")
-    assert (recording.status, recording.err) == (127, "lutrace: cannot run ./absent: No such file or directory\n")
+    message = "lutrace: cannot run ./absent: No such file or directory; out.lutrace is left as it was\n"
+    assert (recording.status, recording.err) == (127, message)
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("out.lutrace", "older")]

@@ -6,6 +6,7 @@ import sys
 import pytest
 
 import lutrace
+from lutrace.formats.landmarks import Caller, landmarks
 from lutrace.tracer.launch import linux
 from support import cli
 from support.native import GLX
@@ -86,6 +87,11 @@ def test_a_32_bit_program_behind_a_script(record, program_32, mode, read_back):
     assert recording.out.split() == [read_back] * 3
     assert [call.out for call in recording.named("glGetColorTable")] == [read_back.encode()] * 3
     assert recording.err.count("\n") == 1
+
+
+def test_a_32_bit_program_has_callers(record, program_32):
+    marks = landmarks(lutrace.read(record(program_32, "abcd", options=["--callers"]).path))
+    assert marks.caller_of(0) == Caller(program_32.name, "main")
 
 
 def test_a_32_bit_program_without_its_interposer_gets_a_message(record, program_32, tmp_path):

@@ -40,6 +40,17 @@ def test_no_call_of_a_steady_frame_waits(scenes, tmp_path, scene):
     assert picture == run(scenes, scene, "fallback", 12).stdout.split()[-1]
 
 
+def test_probes_leave_the_picture_alone_when_a_palette_comes_twice(scenes, tmp_path):
+    probed = cli("record", "--probe", "-o", tmp_path / "trace", "--", scenes, "sprites", "tables", 2)
+    assert probed.stdout.split()[1] == run(scenes, "sprites", "fallback", 2).stdout.split()[1]
+
+
+@pytest.mark.parametrize("name", ["shared_texture", "textured_pixels"])
+def test_a_draw_is_asked_about_again_once_a_texture_color_table_has_changed_its_texture(compiler, name):
+    done = cli("run", "--", compiler.build("texture_tables.c", "-lOSMesa", "-lX11"), name)
+    assert (done.stdout, done.stderr) == ("ok\n", "")
+
+
 def test_without_fast_paths_each_frame_does(scenes, tmp_path):
     few, more = (
         waits(tmp_path, scenes, "video", "tables", frames, env={"LUTRACE_FAST_PATHS": "0"}) for frames in (1, 3)
@@ -55,7 +66,9 @@ def test_expansions_are_kept_within_their_bound(compiler):
 
 def test_vector_and_scalar_lookups_agree(compiler, tmp_path):
     generate(tmp_path)
-    program = compiler.build("all_lookups.c", "-O2", "-D_GNU_SOURCE=", f"-I{HERE}", f"-I{tmp_path}", *SANITIZERS)
+    program = compiler.build(
+        "all_lookups.c", "-O2", "-D_GNU_SOURCE=", f"-I{HERE}", f"-I{HERE}/linux", f"-I{tmp_path}", *SANITIZERS
+    )
     done = run(program, env={"ASAN_OPTIONS": "detect_leaks=0"})
     assert (done.returncode, done.stderr) == (0, ""), done.stdout
     assert int(done.stdout) >= 1

@@ -1,16 +1,21 @@
 /* What the test programs share. Each runs the scenario that its first argument names, and prints "ok" at the end. */
 #define _GNU_SOURCE
-#define GL_GLEXT_PROTOTYPES
-#include <GL/glx.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 #define CHECK(condition) ((condition) ? (void)0 : (fprintf(stderr, "line %d: %s\n", __LINE__, #condition), exit(9)))
-#define EXTENSION(name) ((__typeof__(&name))glXGetProcAddressARB((const GLubyte *)#name))
 #define SCENARIO(name) \
     if (!strcmp(argv[1], #name)) name(), puts("ok"), fflush(stdout), _exit(0)
+
+#ifdef _WIN32
+#include "../../windows/native/programs/wgl.h"
+#else
+#define GL_GLEXT_PROTOTYPES
+#include <GL/glx.h>
+
+#define EXTENSION(name) ((__typeof__(&name))glXGetProcAddressARB((const GLubyte *)#name))
 
 enum { SIZE = 16 };
 
@@ -25,6 +30,7 @@ static inline GLXContext open_context(GLXContext shares) {
     CHECK(glXMakeContextCurrent(display, surface, surface, context));
     return context;
 }
+#endif
 
 /* Loads a table of one entry, all of whose bytes are `value`. */
 static inline void load(int value) {

@@ -1,5 +1,5 @@
 /* Threads, processes and sudden ends. */
-#include "common.h"
+#include "sharing.h"
 
 #include <pthread.h>
 #include <signal.h>
@@ -73,25 +73,12 @@ static void threads(void) {
     for (int i = 0; i < 2; i++) pthread_join(each[i], NULL);
 }
 
-static GLint width_of(GLenum target) {
-    GLint width = -1;
-    glGetColorTableParameteriv(target, GL_COLOR_TABLE_WIDTH, &width);
-    return width;
-}
-
 static void sharing(void) {
-    glBindTexture(GL_TEXTURE_2D, 5);
-    glColorTable(GL_TEXTURE_2D, GL_RGBA, 2, GL_RGBA, GL_UNSIGNED_BYTE, "abcdefgh");
-    glNewList(1, GL_COMPILE_AND_EXECUTE);
-    load(9);
-    glEndList();
-    for (int shared = 1; shared >= 0; shared--) {
-        open_context(shared ? first : NULL);
-        glBindTexture(GL_TEXTURE_2D, 5);
-        CHECK(width_of(GL_TEXTURE_2D) == 2 * shared && width_of(GL_COLOR_TABLE) == 0);
-        glCallList(1);
-        CHECK(width_of(GL_COLOR_TABLE) == shared);
-    }
+    make_objects();
+    open_context(first);
+    expect_objects(1);
+    open_context(NULL);
+    expect_objects(0);
 }
 
 static void recreating(void) {

@@ -107,7 +107,7 @@ class ListAnswers(ImageAnswers):
         if call.error:
             journal.note_error(call.error)
         elif call.function.method == "push_attrib":
-            journal.pushes.append(call)
+            journal.hold_push(call)
         elif journal.pushes:
             journal.pushes.pop()
         elif self._model.attribute_depth:

@@ -7,6 +7,7 @@ from ....formats.errors import TraceError
 from ....formats.gl import targets
 from ....formats.gl.lists import NAMES
 from ....formats.gl.signatures import Role
+from ....formats.marks import Caller
 from ....formats.trace import Call
 from ....replayer.reference import LevelKey, Settings
 from ...emulation.split_lists import Cut, Segment, TextureKey
@@ -20,12 +21,14 @@ class Held:
 
     call: Call
     unpacking: Settings = field(default_factory=dict)
+    caller: Caller | None = None  # not known where the interposer has kept the command to itself
 
 
 class Definition:
     """`watch` says when the list itself involves a table: always, or while there is a pipeline or a palette."""
 
-    def __init__(self, name: int) -> None:
+    def __init__(self, name: int, caller: Caller | None = None) -> None:
+        self.caller = caller  # of its glNewList
         self.first = self._segment = Segment(name)
         self.steps: list[Segment | Cut | Held] = [self.first]
         self.watch = Watch(0)

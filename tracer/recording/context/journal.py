@@ -12,12 +12,14 @@ from ....formats import gl
 from ....formats.gl import targets
 from ....formats.gl.pixels import PACK_MODES, UNPACK_MODES
 from ....formats.gl.signatures import Role
+from ....formats.marks import Caller
 from ....formats.trace import Batch, Call, Run
 from ....replayer.drivers import own_calls
 from ....replayer.drivers.own_calls import OwnCall
 from ....replayer.reference import Buffer, Model, Outcome, Settings, Span
 from ...wire.live_context import LiveContext
-from ..sink import Origin, Sink
+from ..sink import Origin
+from ..trail import Trail
 
 PACKING = (*PACK_MODES, gl.PIXEL_PACK_BUFFER_BINDING)
 UNPACKING = (*UNPACK_MODES, gl.PIXEL_UNPACK_BUFFER_BINDING)
@@ -51,17 +53,17 @@ def reads_active_texture(call: Call) -> bool:
 
 
 class Journal:
-    def __init__(self, live: LiveContext, model: Model, sink: Sink, origin: Origin) -> None:
-        self.live, self.model, self.origin = live, model, origin
+    def __init__(self, live: LiveContext, model: Model, trail: Trail, origin: Origin) -> None:
+        self.live, self.model, self.trail, self.origin = live, model, trail, origin
         self.written = 0
         self.pending = gl.NO_ERROR  # raised by a call that is not in the trace
-        self.pushes: list[Call] = []  # glPushAttrib, held back in case nothing stands before its pop
+        # glPushAttrib, held back in case nothing stands before its pop
+        self.pushes: list[tuple[Call, Caller | None]] = []
         self.written_since_poll = False
-        self._sink = sink
 
     def write(self, item: Call | Run | Batch) -> None:
         self.origin.framebuffer = self.live.framebuffer
-        self._sink.write(self.origin, item)
+        self.trail.write(self.origin, item)
         self.written += 1
         self.written_since_poll |= not (isinstance(item, Call) and item.added)
 
@@ -99,11 +101,25 @@ class Journal:
         finally:
             self.pending = pending
 
+    @contextlib.contextmanager
+    def called_from(self, caller: Caller | None) -> Iterator[None]:
+        """For calls that are written late, and so under another call's caller."""
+        current = self.trail.caller
+        self.trail.called_from(caller)
+        try:
+            yield
+        finally:
+            self.trail.called_from(current)
+
+    def hold_push(self, push: Call) -> None:
+        self.pushes.append((push, self.trail.caller))
+
     def flush_pushes(self) -> None:
         pushes, self.pushes = self.pushes, []
         with self.keeping_pending():
-            for push in pushes:
-                self.record(push)
+            for push, caller in pushes:
+                with self.called_from(caller):
+                    self.record(push)
 
     def catch_up(self, call: Call, settings: Settings) -> None:
         """Adds the pixel storage, transfer modes and bindings that this call reads."""

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from ....formats import gl
 from ....formats.gl.signatures import Role
+from ....formats.marks import Caller
 from ....formats.trace import Call
 from ....replayer.drivers.own_calls import OwnCall
 from ...emulation.model import EmulatingModel
@@ -67,9 +68,14 @@ class ListKeeper:
         self.open = OpenList(name, mode, definition, self._model.color_matrix_is_current)
         self._live.compiling = True
 
+    def add(self, held: Held, cut: Cut | None = None) -> None:
+        """The call under way, to the open list."""
+        assert self.open
+        self.open.definition.add(replace(held, caller=self._journal.trail.caller), cut)
+
     def take_over(self, listed: Listed, body: bytes) -> None:
         """A list that the interposer has kept to itself so far."""
-        definition = _definition_from(listed, body)
+        definition = _definition_from(listed, body, self._journal.trail.caller)
         if listed.open:
             self.start(listed.name, listed.mode, definition)
         else:
@@ -166,11 +172,13 @@ class ListKeeper:
         """As GL_COMPILE: what was executed while it was compiled is in the trace already, as calls of their own."""
         journal, error = self._journal, None if added else gl.NO_ERROR
         with journal.keeping_pending():
-            journal.record(Call("glNewList", (name, gl.COMPILE), error=error, added=added))
+            with journal.called_from(definition.caller):
+                journal.record(Call("glNewList", (name, gl.COMPILE), error=error, added=added))
             for step in definition.steps:
                 if isinstance(step, Held):
-                    journal.set_modes(step.unpacking, step.unpacking)
-                    journal.record(replace(step.call, added=added or step.call.added))
+                    with journal.called_from(step.caller):
+                        journal.set_modes(step.unpacking, step.unpacking)
+                        journal.record(replace(step.call, added=added or step.call.added))
                 else:
                     self._model.compile(step)
             journal.record(Call("glEndList", error=error, added=added))
@@ -182,8 +190,8 @@ def cut_at_flow(call: Call) -> Cut:
     return Cut(call, (call.name, *call.args))
 
 
-def _definition_from(listed: Listed, body: bytes) -> Definition:
-    definition, offsets = Definition(listed.name), list[int]()
+def _definition_from(listed: Listed, body: bytes, caller: Caller | None) -> Definition:
+    definition, offsets = Definition(listed.name, caller), list[int]()
     definition.first.gate = listed.gate
     for number, is_cut, packed in LISTED_COMMAND.iter_unpack(body):
         first, following = int.from_bytes(packed[:8], "little"), int.from_bytes(packed[8:], "little")

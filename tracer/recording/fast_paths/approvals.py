@@ -64,6 +64,7 @@ class Approvals:
         self._all_states = States()
         self._numbers = itertools.count(1)
         self._given = self._bytes = 0
+        self._has_watched_draws = False  # in any context, so that the host could upload textures
         self._sightings: set[Hashable] = set()
 
     def add_context(self, recorder: Recorder) -> None:
@@ -78,6 +79,7 @@ class Approvals:
         recorder, before = asked.recorder, self.states[asked.recorder]
         if asked.recorded:
             self.states[recorder] = self._all_states.of(recorder.model)
+        self._has_watched_draws = self._has_watched_draws or recorder.uploader.wants_draws
         terms = self._terms(asked, before) if asked.key else None
         if asked.uploaded or (asked.recorded and (terms is None or asked.function.method == "tex_image")):
             self.epoch = self.epoch % 0xFFFFFFFF + 1
@@ -85,10 +87,11 @@ class Approvals:
             self._give(asked, terms, before)
 
     def _terms(self, asked: Asked, before: State) -> Terms | None:
-        recorder, function, answer = asked.recorder, asked.function, asked.answer
+        function, answer = asked.function, asked.answer
         draws = function.role in _DRAWS or function.method in RECTANGLES
-        host_watches = draws and recorder.uploader.wants_draws
-        if host_watches and (asked.uploaded or recorder.prober):
+        # What a draw needs then depends on textures that are no part of its key, and that any context may change.
+        host_watches = draws and self._has_watched_draws
+        if host_watches and asked.uploaded:
             return None
         terms = self._for_recorded(asked, before) if answer.capture else _for_unrecorded(asked, draws)
         if terms and host_watches:

@@ -14,6 +14,7 @@ from ....formats import batches, gl
 from ....formats.trace import NO_PAYLOAD, Batch, Call, Run
 from ..context.recorder import Recorder
 from .approvals import Modes
+from .asides import FrameEnds
 from .shapes import Binding, Shape
 from .states import State
 from .traced import Key, Traced, Values, setter
@@ -61,8 +62,8 @@ class Entry:
 
 
 class Ledger:
-    def __init__(self, states: dict[Recorder, State], recording: bool) -> None:
-        self._states, self._recording = states, recording
+    def __init__(self, states: dict[Recorder, State], frame_ends: FrameEnds, recording: bool) -> None:
+        self._states, self._frame_ends, self._recording = states, frame_ends, recording
         self._pages: dict[Recorder, Page] = {}
         self._page: Page | None = None  # whose calls are in the batch
         self._lasting: dict[Hashable, dict[Hashable, tuple[Entry, bytes | None]]] = {}
@@ -74,6 +75,7 @@ class Ledger:
         self._calls: list[Call] = []
         self._setters: dict[tuple[Key, float], int] = {}
         self._rows: list[int] = []  # for each call, its number and its payload's
+        self._starts: list[int] = []  # for each post, how long that was before it
 
     def entry(self, kind: Kind, recorder: Recorder, call: Call, shape: Shape | None = None) -> Entry:
         if recorder not in self._pages:
@@ -87,12 +89,13 @@ class Ledger:
 
     def enter(self, entries: Iterable[Entry], payloads: Iterable[int]) -> None:
         """This loop runs for every post, so its usual path calls nothing."""
-        rows, lasting, plain = self._rows, self._lasting, Kind.PLAIN
+        rows, starts, lasting, plain = self._rows, self._starts, self._lasting, Kind.PLAIN
         for entry, payload in zip(entries, payloads, strict=True):
             page, shape = entry.page, entry.shape
             if page is not self._page:
                 self.write()
                 self._page = page
+            starts.append(len(rows))
             if entry.kind is not plain or shape is None:
                 self._enter_other(entry)
                 continue
@@ -116,9 +119,15 @@ class Ledger:
                     parts.pop(shape.part, None)
                     parts[shape.part] = entry, data
 
+    @property
+    def waiting(self) -> int:
+        """How many calls have been entered and not written."""
+        return len(self._rows) // 2
+
     def repeat(self, run: Run) -> None:
         """More rounds of the call that was entered last. One more must be entered after them, for the model."""
         self.write()
+        self._frame_ends.note(np.arange(len(run)))
         if self._page and self._recording:
             self._page.recorder.journal.write(run)
 
@@ -142,9 +151,12 @@ class Ledger:
     def _after_held_back(self, entry: Entry) -> Entry:
         """Enters the pushes that were waiting for a call, and gives that call the pending error."""
         page, journal = entry.page, entry.page.recorder.journal
-        for push in journal.pushes:
+        current = journal.trail.caller
+        for push, caller in journal.pushes:
+            journal.trail.called_from(caller, self.waiting)
             self._rows += self._number(push), NO_PAYLOAD
             page.pushes.append(Push(push, dict(page.traced), page.state))
+        journal.trail.called_from(current, self.waiting)
         journal.pushes, page.held_back = [], False
         return self._stamped(entry)
 
@@ -162,7 +174,7 @@ class Ledger:
                 self._rows += self._stamped(entry).number, NO_PAYLOAD
             journal.pending, page.written_since_poll = gl.NO_ERROR, False
         elif entry.kind is Kind.PUSH:
-            journal.pushes.append(entry.call)
+            journal.hold_push(entry.call)
             page.held_back = True
         elif entry.kind is Kind.POP and journal.pushes:
             journal.pushes.pop()
@@ -188,6 +200,8 @@ class Ledger:
         page.state = entry.shape.approval.after
 
     def write(self) -> None:
+        self._frame_ends.note(np.array(self._starts, np.int64) // 2)
+        self._starts.clear()
         if self._rows and self._page and self._recording:
             rows = np.array(self._rows).reshape(-1, 2)
             batch = Batch(self._calls, self._payloads, rows[:, 0], rows[:, 1])

@@ -16,7 +16,10 @@ from ...wire import protocol
 from ...wire.channels import Body, Headers
 from ...wire.protocol import FROM_PROGRAM, Action, Effect, FromProgram, Patch, Payload, Poll, Post, Pushed
 from ..context.recorder import Recorder
+from ..sites import Sites
+from ..trail import Trail
 from .approvals import Approvals
+from .asides import CallerChanges, FrameEnds
 from .ledger import Entry, Kind, Ledger
 from .shapes import Shape, shape_from
 
@@ -35,9 +38,12 @@ def _column(headers: Headers, message: type[NamedTuple], field: str) -> Headers:
 
 
 class Posts:
-    def __init__(self, approvals: Approvals, recorder_of: Callable[[int], Recorder], recording: bool) -> None:
+    def __init__(
+        self, approvals: Approvals, recorder_of: Callable[[int], Recorder], trail: Trail, sites: Sites, recording: bool
+    ) -> None:
         self._approvals, self._recorder_of = approvals, recorder_of
-        self._ledger = Ledger(approvals.states, recording)
+        self._frame_ends, self._callers = FrameEnds(trail), CallerChanges(trail, sites)
+        self._ledger = Ledger(approvals.states, self._frame_ends, recording)
         self._shapes: dict[int, Shape] = {}
         self._payloads: list[bytes] = []
         self._oldest = 0  # the number of the first of those
@@ -55,9 +61,16 @@ class Posts:
         is_shape, is_payload = kinds == _KINDS[protocol.Shape], kinds == _KINDS[Payload]
         replaced = self._take_shapes(headers[is_shape], spans[is_shape], bodies)
         self._take_payloads(headers[is_payload], spans[is_payload], bodies)
-        is_call = ~(is_shape | is_payload)
+        is_end, is_caller = kinds == _KINDS[protocol.Framed], kinds == _KINDS[protocol.CalledFrom]
+        is_call = ~(is_shape | is_payload | is_end | is_caller)
+        places = is_call.cumsum()
+        self._frame_ends.start(headers[is_end], places[is_end])
+        self._callers.start(headers[is_caller], places[is_caller])
         if is_call.any():
             self._take_calls(headers[is_call], spans[is_call], bodies)
+        count = int(np.count_nonzero(is_call))
+        self._frame_ends.note(np.array([0]))  # those after the last call
+        self._callers.note(count, count, 0)
         for number in replaced:
             self._shapes.pop(number, None)
         if is_payload.any():
@@ -92,12 +105,21 @@ class Posts:
         for start, stop in zip([0, *cuts.tolist()], [*cuts.tolist(), len(headers)], strict=True):
             if is_patch[start]:
                 patches = _patches(headers[start:stop, 1], bodies[spans[start, 0] : spans[stop - 1, 1]])
-                self._enter_patched(in_order[start], stop - start, patches, payloads)
+                self._enter_patched(in_order[start], start, stop - start, patches, payloads)
                 continue
-            self._ledger.enter(in_order[start:stop].tolist(), places[start:stop].tolist())
+            self._enter(in_order[start:stop].tolist(), places[start:stop].tolist(), start)
             if places[stop - 1] != NO_PAYLOAD:
                 self._last_payload = payloads[places[stop - 1]]
         self._ledger.write()
+
+    def _enter(self, entries: list[Entry], payloads: list[int], first: int) -> None:
+        """The posts from the place `first` on, with the callers that come before any of them."""
+        ledger, callers, done = self._ledger, self._callers, 0
+        while (stop := callers.next_place - first) < len(entries):
+            ledger.enter(entries[done:stop], payloads[done:stop])
+            callers.note(first + stop, first + stop, ledger.waiting)
+            done = stop
+        ledger.enter(entries[done:], payloads[done:])
 
     def _entries(self, headers: Headers) -> tuple[list[Entry], Numbers]:
         """One for each header that differs in more than its payload, and which one each header has."""
@@ -122,17 +144,18 @@ class Posts:
         kind = _KINDS_BY_METHOD.get(shape.call.function.method, Kind.PLAIN)
         return self._ledger.entry(kind, shape.approval.recorder, _call(shape, message), shape)
 
-    def _enter_patched(self, entry: Entry, times: int, patches: Patches, payloads: list[bytes]) -> None:
+    def _enter_patched(self, entry: Entry, first: int, times: int, patches: Patches, payloads: list[bytes]) -> None:
         rounds, done = PatchedRun(entry.call.with_payload(self._last_payload), times, patches), 0
         while done < times:
             (call,) = rounds.rounds(done, done + 1)
             payload = call.args[-1]
             assert isinstance(payload, bytes)
             payloads.append(payload)
-            self._ledger.enter([entry], [len(payloads) - 1])
+            self._enter([entry], [len(payloads) - 1], first + done)
             self._last_payload, done = payload, done + 1
             stop = min(times - 1, done + _LONGEST_RUN // len(payload))
             if stop - done >= _FEWEST_PATCHED:
+                self._callers.note(first + done, first + stop - 1, self._ledger.waiting)
                 self._ledger.repeat(rounds.rounds(done, stop))
                 done = stop
 

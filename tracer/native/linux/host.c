@@ -1,8 +1,9 @@
 /* Finds the host and gives it our shared memory. The other end is launch/listener.py. No descriptor stays open,
  * since programs close those they do not know. */
-#include "host.h"
+#include "platform.h"
 
 #include <errno.h>
+#include <linux/futex.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/file.h>
@@ -10,6 +11,7 @@
 #include <sys/socket.h>
 #include <sys/syscall.h>
 #include <sys/un.h>
+#include <time.h>
 #include <unistd.h>
 
 enum { TOKEN = 32, MEMFD_CLOSE_ON_EXEC = 1 };
@@ -84,4 +86,18 @@ void *share_with_host(size_t size) {
     }
     if (connection >= 0) close(connection);
     return memory;
+}
+
+void unshare_with_host(void *memory, size_t size) { munmap(memory, size); }
+
+bool host_may_emulate(void) {
+    const char *mode = getenv("LUTRACE_EMULATE");
+    return mode && strcmp(mode, "off");
+}
+
+void wake_host(uint32_t *bell) { syscall(SYS_futex, bell, FUTEX_WAKE, 1, NULL, NULL, 0); }
+
+void sleep_on(uint32_t *word, uint32_t seen, int milliseconds) {
+    struct timespec patience = {0, milliseconds * 1000 * 1000};
+    syscall(SYS_futex, word, FUTEX_WAIT, seen, &patience, NULL, 0);
 }

@@ -1,0 +1,52 @@
+/* Threads, time and memory. */
+#include "platform.h"
+
+#include <pthread.h>
+#include <sched.h>
+#include <stdio.h>
+#include <sys/uio.h>
+#include <time.h>
+#include <unistd.h>
+
+static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
+
+void lock(void) { pthread_mutex_lock(&mutex); }
+
+void unlock(void) { pthread_mutex_unlock(&mutex); }
+
+static void reset_lock(void) { mutex = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER; }
+
+void call_after_fork(void (*function)(void)) {
+    pthread_atfork(NULL, NULL, reset_lock);
+    pthread_atfork(NULL, NULL, function);
+}
+
+void call_only_once(once_flag_t *flag, void (*function)(void)) { pthread_once(flag, function); }
+
+void yield_processor(void) { sched_yield(); }
+
+int64_t nanoseconds(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (int64_t)now.tv_sec * 1000000000 + now.tv_nsec;
+}
+
+void complain(const char *line) { fputs(line, stderr); }
+
+void read_memory(char *into, uintptr_t address, size_t size) {
+    size_t page = sysconf(_SC_PAGESIZE);
+    for (size_t done = 0; done < size;) {
+        struct iovec local = {into + done, size - done}, remote = {(void *)(address + done), size - done};
+        ssize_t count = process_vm_readv(getpid(), &local, 1, &remote, 1, 0);
+        if (count < 0 && errno != EFAULT) { /* a sandbox forbids it */
+            memcpy(local.iov_base, remote.iov_base, local.iov_len);
+            return;
+        }
+        if (count <= 0) {
+            size_t rest_of_page = page - (address + done) % page;
+            count = rest_of_page < size - done ? rest_of_page : size - done;
+            memset(into + done, 0, count);
+        }
+        done += count;
+    }
+}
