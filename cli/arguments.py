@@ -2,8 +2,17 @@
 
 import argparse
 import math
+import sys
 
-DRIVERS = "reference, glfw, egl, osmesa or osmesa:PATH"
+_OF_THIS_SYSTEM = "wgl, wgl:generic, wgl:PATH, glfw" if sys.platform == "win32" else "glfw, egl"
+DRIVERS = f"reference, {_OF_THIS_SYSTEM}, osmesa or osmesa:PATH"
+RECORDED = "recorded"  # in place of a driver: the results that the trace holds
+TRACE_IN = "a file, a pipe, or - for standard input"
+TRACE_OUT = "as text if it ends in .jsonl, or is - for standard output"
+
+
+def live_driver(name: str | None) -> str | None:
+    return None if name == RECORDED else name
 
 
 def _number(text: str, least: float) -> float:
@@ -18,6 +27,12 @@ def _number(text: str, least: float) -> float:
 
 def positive(text: str) -> int:
     return int(_number(text, 1))
+
+
+def _file_name(text: str) -> str:
+    if not text:  # as from a variable that is not set
+        raise argparse.ArgumentTypeError("the file's name is empty")
+    return text
 
 
 def add_timeout(parser: argparse.ArgumentParser) -> None:
@@ -39,15 +54,19 @@ def add_comparison(parser: argparse.ArgumentParser) -> None:
         metavar="STEPS",
         help="how far a component may be off, in steps of 1/255",
     )
-    reports = parser.add_argument_group("reports")
+    parser.add_argument(
+        "--strict", action="store_true", help="also fail if a result was not judged, or if all results were emulated"
+    )
+    reports = parser.add_argument_group("reports", "FILE may be - for standard output")
     for form, what in (("json", "for programs"), ("junit", "for CI servers"), ("html", "one page with pictures")):
-        reports.add_argument(f"--{form}", metavar="FILE", help=what)
+        reports.add_argument(f"--{form}", type=_file_name, metavar="FILE", help=what)
 
 
 def add_baseline(parser: argparse.ArgumentParser) -> None:
     known = parser.add_argument_group("known differences")
     known.add_argument(
         "--baseline",
+        type=_file_name,
         metavar="FILE",
         help="fail only on differences that FILE does not list, and on those that have gone",
     )

@@ -4,15 +4,21 @@ Exits 0 for no difference, 1 for differences, 2 for trouble.
 """
 
 import argparse
+from typing import TYPE_CHECKING
 
-from .arguments import DRIVERS, add_baseline, add_comparison, add_timeout, positive
+from .arguments import DRIVERS, RECORDED, add_baseline, add_comparison, add_timeout, live_driver, positive
+
+if TYPE_CHECKING:
+    from ..replayer import Report
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "traces", nargs="+", metavar="TRACE", help="a file, or a folder to search for .lutrace and .jsonl files"
+        "traces", nargs="+", metavar="TRACE", help="a file, a folder to search for .lutrace and .jsonl files, or -"
     )
-    parser.add_argument("--driver", action="append", metavar="D", help=f"{DRIVERS}; may be repeated")
+    parser.add_argument(
+        "--driver", action="append", metavar="D", help=f"{DRIVERS}, or {RECORDED} for no replay; may be repeated"
+    )
     parser.add_argument(
         "--probe",
         action=argparse.BooleanOptionalAction,
@@ -28,22 +34,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from . import batch, reporting, terminal
+    from ..replayer.drivers.process import check_name
+    from . import batch, inputs, reporting
 
-    conclusion = reporting.Conclusion(options)
-    traces, drivers = batch.find_traces(options.traces), list(dict.fromkeys(options.driver or [None]))
-    settings = {name: getattr(options, name) for name in ("probe", "exact", "tolerance", "timeout")}
-    reports = batch.check_all(traces, drivers, settings, options.jobs)
-    conclusion.apply_baseline(reports)
+    traces, drivers = inputs.find_traces(options.traces), list(dict.fromkeys(options.driver or [RECORDED]))
+    for driver in filter(live_driver, drivers):
+        check_name(driver)
+    conclusion = reporting.Conclusion(options, traces)
+    settings = {name: getattr(options, name) for name in ("probe", "exact", "tolerance", "timeout", "strict")}
+    with inputs.sources(traces) as sources:
+        reports = batch.check_all(sources, drivers, settings, options.jobs)
+    return conclusion.conclude(reports, lambda: _show(reports, drivers))
+
+
+def _show(reports: list["Report"], drivers: list[str]) -> None:
+    from . import reporting, terminal
+
     for report in reports:
         reporting.show(report)
     if len(reports) > 1:
         rows = [reports[at : at + len(drivers)] for at in range(0, len(reports), len(drivers))]
         terminal.say()
-        terminal.table(
-            [
-                ["trace", *(each.driver for each in rows[0])],
-                *([row[0].trace, *(each.verdict for each in row)] for row in rows),
-            ]
-        )
-    return conclusion.write_files(reports)
+        terminal.table([["trace", *drivers], *([row[0].trace, *(each.verdict for each in row)] for row in rows)])

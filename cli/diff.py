@@ -1,23 +1,39 @@
-"""Compare two results of the same calls.
+"""Compare the calls and results of two traces.
 
 Messages call the first trace's results expected. Exits 0 for no difference, 1 for differences, 2 for trouble.
 """
 
 import argparse
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
-from .arguments import add_comparison
+from .arguments import RECORDED, TRACE_IN, add_comparison
+
+if TYPE_CHECKING:
+    from ..replayer import Report
+    from .inputs import Source
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("first", metavar="A")
-    parser.add_argument("second", metavar="B")
+    parser.add_argument("first", metavar="A", help=TRACE_IN)
+    parser.add_argument("second", metavar="B", help="likewise")
     add_comparison(parser)
 
 
 def run(options: argparse.Namespace) -> int:
-    from ..replayer.diffing import diff
-    from . import reporting
+    from ..formats import LutraceError
+    from . import inputs, pool, reporting
 
-    report = diff(options.first, options.second, exact=options.exact, tolerance=options.tolerance)
-    reporting.show(report)
-    return reporting.Conclusion(options).write_files([report])
+    names = [options.first, options.second]
+    conclusion, subject = reporting.Conclusion(options, names), " and ".join(names)
+    settings = {name: getattr(options, name) for name in ("exact", "tolerance", "strict")}
+    with inputs.sources(names) as (first, second):
+        (result,) = pool.run_all("comparing", [pool.Task(subject, partial(_diff, first, second, settings))])
+    report = reporting.troubled(subject, RECORDED, result) if isinstance(result, LutraceError) else result
+    return conclusion.conclude([report], partial(reporting.show, report))
+
+
+def _diff(first: "Source", second: "Source", settings: dict[str, Any]) -> "Report":
+    from ..replayer.diffing import diff
+
+    return diff(first.read(), second.read(), **settings)

@@ -8,24 +8,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from concurrent.futures import ThreadPoolExecutor
+    from functools import partial
 
+    from ..formats import LutraceError
     from ..formats.gl.targets import TABLE_EXTENSIONS
-    from ..replayer.drivers.backends import BACKENDS
-    from ..replayer.drivers.process import DriverError, identify
-    from . import terminal
+    from ..replayer.drivers.backends import LOCAL_DRIVERS
+    from ..replayer.drivers.process import identify
+    from . import pool, terminal
 
-    names = options.names or ["reference", *BACKENDS]
-    with ThreadPoolExecutor() as pool:
-        answers = [pool.submit(identify, name) for name in names]
+    names = options.names or ["reference", *LOCAL_DRIVERS]
+    answers = pool.run_all("opening", [pool.Task(name, partial(identify, name)) for name in names], len(names))
     rows = []
     for name, answer in zip(names, answers, strict=True):
-        try:
-            driver = answer.result()
-        except DriverError as error:
-            rows.append([name, f"cannot be opened: {str(error).removeprefix(f'driver {name}: ')}"])
+        if isinstance(answer, LutraceError):
+            rows.append([name, f"cannot be opened: {str(answer).removeprefix(f'driver {name}: ')}"])
         else:
-            extensions = [each for each in driver.extensions or () if each in TABLE_EXTENSIONS]
-            rows += [[name, str(driver)], ["", " ".join(extensions) or "no color-table extensions"]]
+            extensions = [each for each in answer.extensions or () if each in TABLE_EXTENSIONS]
+            rows += [[name, str(answer)], ["", " ".join(extensions) or "no color-table extensions"]]
     terminal.table(rows, heading=False)
-    return 2 if options.names and any(answer.exception() for answer in answers) else 0
+    return 2 if options.names and any(isinstance(answer, LutraceError) for answer in answers) else 0

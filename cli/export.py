@@ -2,15 +2,21 @@
 
 import argparse
 
+from .arguments import TRACE_IN
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("trace")
-    parser.add_argument("-o", "--output", required=True, metavar="FILE.c")
+    parser.add_argument("trace", help=TRACE_IN)
+    parser.add_argument("-o", "--output", required=True, metavar="FILE.c", help="or - for standard output")
 
 
 def run(options: argparse.Namespace) -> int:
-    from ..formats.files.output import write_text
     from ..replayer.explain.exporting import export
+    from . import inputs, outputs, overwriting, progress
+    from .suffixes import Content
 
-    write_text(options.output, export(options.trace))
+    overwriting.vet([overwriting.Planned("-o", options.output, Content.C)], [options.trace])
+    with inputs.source(options.trace) as source, progress.of_reading(f"exporting {source.name}"):
+        program = export(source.read())
+    outputs.write_text(options.output, program)
     return 0

@@ -4,24 +4,36 @@ import argparse
 import itertools
 import os
 import re
+import sys
+from pathlib import Path
 
 from ..formats.errors import LutraceError
 from ..formats.extensions import lacking
 from ..formats.gl import targets
 from ..tracer.emulation.extensions import Wishes
-from ..tracer.launch import linux
-from ..tracer.launch.command import run_command
+from ..tracer.launch.command import native_unavailable, run_command
 from ..tracer.recording.server import Options
 from ..tracer.recording.session import Session
 
 
 def _command(options: argparse.Namespace) -> list[str]:
     words: list[str] = options.command
-    return words[1:] if words[:1] == ["--"] else words
+    words = words[1:] if words[:1] == ["--"] else words
+    return [os.path.abspath(options.proxy)] if options.proxy and not words else words
+
+
+def _proxied(options: argparse.Namespace) -> Path | None:
+    if not options.proxy:
+        return None
+    if os.name != "nt":
+        raise LutraceError("--proxy is for Windows; under Wine, give the command as -- wine app.exe")
+    if options.recorder == "python":
+        raise LutraceError("--proxy is a way in for the native recorder; leave out --recorder python")
+    return Path(options.proxy).absolute()
 
 
 def _is_python(command: list[str]) -> bool:
-    return bool(re.match(r"python|pypy|py\b", os.path.basename(command[0])))
+    return bool(re.match(r"python|pypy|py\b", os.path.basename(command[0]), re.IGNORECASE))
 
 
 def is_python_without_gl(options: argparse.Namespace, session: Session) -> bool:
@@ -32,24 +44,42 @@ def is_python_without_gl(options: argparse.Namespace, session: Session) -> bool:
     return options.recorder == "python" and _is_python(command) and not isolated and not session.driver_was_loaded
 
 
-def launch(options: argparse.Namespace, path: str | None, probe: bool) -> tuple[Session, int]:
-    command = _command(options)
+def launch(
+    options: argparse.Namespace, path: str | None, probe: bool, stdout_is_ours: bool = False, callers: bool = False
+) -> tuple[Session, int]:
+    command, proxied = _command(options), _proxied(options)
     if not command:
         raise LutraceError("give the command to run after --")
-    missing = linux.unavailable()
-    if missing and options.recorder == "native":
+    missing = native_unavailable()
+    if missing and (options.recorder == "native" or proxied):
         raise LutraceError(missing)
-    session = Session(path, Options(Wishes(options.emulate, options.hide, options.max_extension_bytes), probe))
+    wishes = Wishes(options.emulate, options.hide, options.max_extension_bytes)
+    session = Session(path, Options(wishes, probe, callers))
     if missing and options.recorder == "auto" and not _is_python(command):
         session.note(f"only PyOpenGL calls will be seen: {missing}")
-    return session, run_command(command, session, native=not missing and options.recorder != "python")
+    native = not missing and options.recorder != "python"
+    stdout = sys.stderr.fileno() if stdout_is_ours else None
+    try:
+        return session, run_command(command, session, native, stdout, proxied)
+    except BaseException:
+        session.abandon()
+        raise
 
 
 def why_no_context(options: argparse.Namespace, session: Session) -> str:
     if session.unreached:
         return "no OpenGL context was seen, for the reason above"
-    if options.recorder == "python" or linux.unavailable():
+    if options.recorder == "python" or native_unavailable():
         return "no OpenGL context was seen; the command made none through PyOpenGL, or ran Python with -I, -E or -S"
+    if options.proxy:
+        return (
+            "no OpenGL context was seen; the program made none, or loads the system's opengl32.dll by its full path "
+            "(under Wine, set WINEDLLOVERRIDES=opengl32=n,b)"
+        )
+    if os.name == "nt":
+        return (
+            "no OpenGL context was seen; the command made none, or had another process start the program; try --proxy"
+        )
     return "no OpenGL context was seen; the command made none, or started a program that LD_PRELOAD does not reach"
 
 

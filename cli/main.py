@@ -3,11 +3,12 @@
 import argparse
 import difflib
 import importlib
-import os
 import sys
 import warnings
 from collections.abc import Sequence
-from typing import NoReturn
+from typing import Any, NoReturn
+
+from . import blas, interrupts
 
 VERBS = (
     "record",
@@ -19,11 +20,15 @@ VERBS = (
     "shrink",
     "export",
     "dump",
+    "state",
+    "extract",
     "info",
+    "view",
     "convert",
     "drivers",
 )
 TROUBLE = 2
+_SHELLS = ("bash", "zsh", "tcsh")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -39,10 +44,28 @@ class _Version(argparse.Action):
         parser.exit()
 
 
+class _Completion(argparse.Action):
+    """`const` has the verbs' parsers by name."""
+
+    def __call__(self, parser: argparse.ArgumentParser, *given: Any, **_: Any) -> NoReturn:
+        from .completion import script
+
+        _namespace, shell, _flag = given
+        print(script(parser, self.const.values(), shell))
+        parser.exit()
+
+
 def _parser() -> _Parser:
     parser = _Parser(prog="lutrace", description="Record OpenGL color-table calls, replay them, and diff the results.")
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     verbs = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    parser.add_argument(
+        "--print-completion",
+        action=_Completion,
+        const=verbs.choices,
+        choices=_SHELLS,
+        help="print a shell's completion script and exit",
+    )
     for name in VERBS:
         module = importlib.import_module(f".{name}", __package__)
         summary = (module.__doc__ or "").partition("\n")[0]
@@ -54,18 +77,20 @@ def _parser() -> _Parser:
     return parser
 
 
-def _load_numpy() -> None:
-    """Without a pool of BLAS threads, which we never use and which spin while a recorded program starts."""
-    unset = "OPENBLAS_NUM_THREADS" not in os.environ
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    importlib.import_module("numpy")
-    if unset:
-        del os.environ["OPENBLAS_NUM_THREADS"]
-
-
 def main(arguments: Sequence[str] | None = None) -> int:
     """Gives the exit status."""
-    parser, words = _parser(), list(sys.argv[1:] if arguments is None else arguments)
+    with interrupts.raising():
+        try:
+            return _run(_options(list(sys.argv[1:] if arguments is None else arguments)))
+        except KeyboardInterrupt as interruption:
+            from .terminal import discard
+
+            discard(sys.stdout)
+            return getattr(interruption, "status", 130)
+
+
+def _options(words: list[str]) -> argparse.Namespace:
+    parser = _parser()
     if (
         words
         and words[0] not in VERBS
@@ -73,10 +98,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
         and words[0][0] != "-"
     ):
         parser.error(f"unknown command {words[0]!r}; did you mean {near[0]}?")
-    options = parser.parse_args(words)
-    _load_numpy()
+    return parser.parse_args(words)
+
+
+def _run(options: argparse.Namespace) -> int:
+    with blas.without_threads():
+        importlib.import_module("numpy")
     from ..formats.errors import LutraceError, TraceWarning
-    from .terminal import complain
+    from .console import reader_has_left
+    from .terminal import complain, flush_or_discard
 
     with warnings.catch_warnings():
         warnings.simplefilter("always", TraceWarning)
@@ -97,12 +127,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         except MemoryError:
             complain("out of memory")
             return TROUBLE
-        except BrokenPipeError:  # as under `| head`
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            return 141
         except OSError as error:
+            if reader_has_left(error):  # as under `| head`
+                flush_or_discard()
+                return 141
             complain(f"{error.filename or 'input or output'}: {error.strerror}")
+            flush_or_discard()
             return TROUBLE
-        except KeyboardInterrupt:
-            return 130
     return status

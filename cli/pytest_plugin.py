@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import contextlib
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 __all__ = ["lutrace_check"]
 
+_CAVEAT = "lutrace"  # the name of a test's properties, which reach the summary from other machines too
+
 
 def pytest_addoption(parser: pytest.Parser) -> None:
     group = parser.getgroup("lutrace")
@@ -26,6 +28,8 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         "--lutrace-driver", action="append", metavar="D", help="replay them on this driver; may be repeated"
     )
     group.addoption("--lutrace-baseline", metavar="FILE", help="known differences")
+    group.addoption("--lutrace-strict", action="store_true", help="fail on what was not judged, or only emulated")
+    parser.addini("lutrace_strict", "fail on what was not judged, or only emulated", type="bool")
     parser.addini("lutrace_traces", "patterns of the trace files to collect as tests", type="args")
     parser.addini("lutrace_drivers", "drivers to replay them on; `recorded` judges the recorded results", type="args")
     parser.addini("lutrace_baseline", "known differences, relative to the root folder")
@@ -49,7 +53,7 @@ class TraceTest(pytest.Item):
     """One trace on one driver."""
 
     def runtest(self) -> None:
-        report = _checked(self.config, self.path, self.name)
+        report = _checked(self, self.path, self.name)
         if report.differences:
             pytest.xfail("; ".join(dict.fromkeys(each.known or "" for each in report.differences)))
 
@@ -57,24 +61,41 @@ class TraceTest(pytest.Item):
         return self.path, 0, f"{self.path.name} on {self.name}"
 
 
-def _checked(config: pytest.Config, path: Path, driver: str) -> Report:
+def _checked(test: pytest.Item, path: Path, driver: str) -> Report:
     """Fails the test unless every difference is a known one."""
     from ..formats import LutraceError
     from ..replayer import Report, check
-    from ..replayer.compare.baseline import Baseline
+    from ..replayer.baselines import Baseline
     from ..replayer.reports import plain
 
+    config = test.config
+    strict = config.getoption("lutrace_strict") or config.getini("lutrace_strict")
     configured = config.getini("lutrace_baseline")
     baseline = config.getoption("lutrace_baseline") or (configured and config.rootpath / configured)
     try:
-        report = check(path, None if driver == "recorded" else driver)
+        report = check(path, driver, strict=strict)
         if baseline:
             Baseline(config.invocation_params.dir / baseline).apply([report], whole_run=False)
     except LutraceError as error:
         report = Report(str(path), driver, trouble=str(error))
     if not report.ok:
         pytest.fail("\n".join([plain.title(report), *plain.body_lines(report, 25), report.summary]), pytrace=False)
+    test.user_properties += [(_CAVEAT, line) for line in plain.caveats(report)]
     return report
+
+
+def pytest_terminal_summary(terminalreporter: pytest.TerminalReporter) -> None:
+    """Says what the tests that did not fail have not shown."""
+    tests = [test for outcome in ("passed", "xfailed") for test in terminalreporter.stats.get(outcome, ())]
+    by_caveats: dict[tuple[str, ...], list[str]] = {}
+    for test in tests:
+        if lines := tuple(line for name, line in getattr(test, "user_properties", ()) if name == _CAVEAT):
+            by_caveats.setdefault(lines, []).append(test.nodeid)
+    if by_caveats:
+        terminalreporter.section("lutrace notes")
+    for lines, names in by_caveats.items():
+        for line in (*sorted(names), *(f"  {line}" for line in lines)):
+            terminalreporter.line(line)
 
 
 @pytest.fixture
@@ -90,11 +111,11 @@ def lutrace_check(
     numbers = itertools.count(1)
 
     @contextlib.contextmanager
-    def block(drivers: tuple[str, ...] = ("recorded",), **options: Any) -> Iterator[Path]:
+    def block(drivers: Sequence[str] = ("recorded",), **options: Any) -> Iterator[Path]:
         path = tmp_path / f"block-{next(numbers)}.lutrace"
         with record(path, **options):
             yield path
         for driver in drivers:
-            _checked(request.config, path, driver)
+            _checked(request.node, path, driver)
 
     return block

@@ -5,12 +5,12 @@ A driver's crash or hang is a result too. Exits 0 when the file was written.
 
 import argparse
 
-from .arguments import DRIVERS, add_timeout
+from .arguments import DRIVERS, TRACE_IN, TRACE_OUT, add_timeout
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("trace")
-    parser.add_argument("-o", "--output", required=True, metavar="FILE", help="as text if it ends in .jsonl")
+    parser.add_argument("trace", help=TRACE_IN)
+    parser.add_argument("-o", "--output", required=True, metavar="FILE", help=TRACE_OUT)
     parser.add_argument("--driver", default="reference", metavar="D", help=f"{DRIVERS} (reference)")
     parser.add_argument("--probe", action="store_true", help="read each table back after it changes")
     add_timeout(parser)
@@ -18,7 +18,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     from ..formats import write
+    from ..replayer.drivers.process import check_name
     from ..replayer.replaying import replay
+    from . import inputs, outputs, overwriting, progress
+    from .suffixes import Content
 
-    write(options.output, replay(options.trace, options.driver, probe=options.probe, timeout=options.timeout))
+    check_name(options.driver)
+    overwriting.vet([overwriting.Planned("-o", options.output, Content.TRACE)])  # in place, it keeps every call
+    with (
+        inputs.source(options.trace) as source,
+        outputs.trace_path(options.output) as path,
+        progress.of_reading(f"replaying {source.name}"),
+    ):
+        write(path, replay(source.read(), options.driver, probe=options.probe, timeout=options.timeout))
     return 0

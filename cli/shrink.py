@@ -6,13 +6,13 @@ calls that the result depends on.
 
 import argparse
 
-from .arguments import DRIVERS, add_timeout
+from .arguments import DRIVERS, RECORDED, TRACE_IN, TRACE_OUT, add_timeout, live_driver
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("trace")
-    parser.add_argument("-o", "--output", required=True, metavar="FILE", help="as text if it ends in .jsonl")
-    parser.add_argument("--driver", metavar="D", help=DRIVERS)
+    parser.add_argument("trace", help=TRACE_IN)
+    parser.add_argument("-o", "--output", required=True, metavar="FILE", help=TRACE_OUT)
+    parser.add_argument("--driver", metavar="D", help=f"{DRIVERS}, or {RECORDED} for no replay ({RECORDED})")
     parser.add_argument(
         "--call", type=int, metavar="INDEX", help="keep the difference at this call (the first difference)"
     )
@@ -25,11 +25,20 @@ def run(options: argparse.Namespace) -> int:
     from ..replayer.checking import check
     from ..replayer.explain.shrinking import shrink
     from ..replayer.reports import plain
-    from . import terminal
+    from . import inputs, outputs, overwriting, progress, terminal
+    from .suffixes import Content
 
-    shrunk = shrink(options.trace, options.driver, index=options.call, timeout=options.timeout)
-    write(options.output, shrunk.trace)
-    terminal.say(f"{counted(shrunk.calls_before, 'call')} cut to {shrunk.calls_after:,}: {options.output}", "1")
-    for line in plain.body_lines(check(shrunk.trace)):
-        terminal.say(f"  {line}")
+    overwriting.vet([overwriting.Planned("-o", options.output, Content.TRACE)], [options.trace])
+    with (
+        inputs.source(options.trace) as source,
+        outputs.trace_path(options.output) as path,
+        progress.of_reading(f"shrinking {source.name}"),
+    ):
+        shrunk = shrink(source.read(), live_driver(options.driver), index=options.call, timeout=options.timeout)
+        report = check(shrunk.trace)
+        write(path, shrunk.trace)
+    with outputs.talking_beside(options.output):
+        terminal.say(f"{counted(shrunk.calls_before, 'call')} cut to {shrunk.calls_after:,}: {options.output}", "1")
+        for line in plain.body_lines(report):
+            terminal.say(f"  {line}")
     return 0

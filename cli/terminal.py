@@ -1,16 +1,20 @@
 """Writing to the terminal. Whatever comes from a trace is escaped before it gets there."""
 
+import contextlib
 import os
+import stat
 import sys
 from collections.abc import Sequence
+from typing import TextIO
 
 from ..formats.describe import printable
+from . import console, progress
 
 STATUS_COLORS = ("32", "31", "33")
 
 
 def colorful() -> bool:
-    wanted = sys.stdout.isatty() and os.environ.get("TERM") != "dumb"
+    wanted = console.takes_escapes(sys.stdout) and os.environ.get("TERM") != "dumb"
     return (wanted or bool(os.environ.get("FORCE_COLOR"))) and not os.environ.get("NO_COLOR")
 
 
@@ -26,8 +30,35 @@ def say(text: str = "", style: str = "") -> None:
 
 
 def complain(text: str) -> None:
-    sys.stdout.flush()
-    print(f"lutrace: {printable(text)}", file=sys.stderr, flush=True)
+    """Never fails, so that a message without a reader does not cost the work that follows it."""
+    with contextlib.suppress(OSError):  # the next line that is printed meets it again
+        sys.stdout.flush()
+    try:
+        with progress.hidden():
+            print(f"lutrace: {printable(text)}", file=sys.stderr, flush=True)
+    except OSError:
+        discard(sys.stderr)
+
+
+def discard(stream: TextIO) -> None:
+    """Drops what is left to write, so that Python's last flush neither fails nor waits for a reader."""
+    with contextlib.suppress(OSError), open(os.devnull, "wb") as nowhere:
+        os.dup2(nowhere.fileno(), stream.fileno())
+
+
+def flush_or_discard() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            stream.flush()
+        except OSError:
+            discard(stream)
+
+
+def prints_to_a_file() -> bool:
+    try:
+        return stat.S_ISREG(os.fstat(sys.stdout.fileno()).st_mode)
+    except OSError:
+        return False
 
 
 def table(rows: Sequence[Sequence[str]], heading: bool = True) -> None:

@@ -49,13 +49,13 @@ def apitrace(path, *command):
     return ["apitrace", "trace", "-o", path, *command]
 
 
-def _once(command):
+def _once(command, status):
     """GNU time reports the peak memory: a child of this process would inherit ours."""
     limited = ["timeout", "-s", "KILL", TIME_LIMIT, "time", "-q", "-f", "%M", "-o", "peak", *command]
     start = time.perf_counter()
     done = subprocess.run(list(map(str, limited)), capture_output=True, text=True, stdin=subprocess.DEVNULL)
     seconds = time.perf_counter() - start
-    if done.returncode or "Traceback" in done.stderr:
+    if done.returncode != status or "Traceback" in done.stderr:
         sys.exit(f"exit status {done.returncode} from {' '.join(map(str, command))}:\n{done.stdout}{done.stderr}")
     return Measured(seconds, int(Path("peak").read_text()) / 1000, *_printed(done.stdout))
 
@@ -69,9 +69,9 @@ def _printed(output):
         return float("nan"), set()
 
 
-def measure(rounds, *commands):
+def measure(rounds, *commands, status=0):
     """Medians. The commands take turns, so that a busy spell of the machine hits them alike."""
-    turns = [[_once(command) for command in commands] for _ in range(rounds)]
+    turns = [[_once(command, status) for command in commands] for _ in range(rounds)]
     return [
         Measured(
             statistics.median(run.seconds for run in runs),

@@ -10,17 +10,32 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))  # for `benchmarks` and `support`
 
 from benchmarks.measuring import HERE, Settings
-from benchmarks.sections import image, irregular, pcsxr, python_recorder, repeated, scaling, scenes, startup
+from benchmarks.sections import (
+    edited,
+    explaining,
+    image,
+    irregular,
+    pcsxr,
+    python_recorder,
+    repeated,
+    scaling,
+    scenes,
+    startup,
+    viewer,
+)
 
 SECTIONS = {
     "scenes": scenes,
     "irregular": irregular,
+    "edited": edited,
+    "explaining": explaining,
     "pcsxr": pcsxr,
     "python": python_recorder,
     "repeated": repeated,
     "scaling": scaling,
     "image": image,
     "startup": startup,
+    "viewer": viewer,
 }
 
 

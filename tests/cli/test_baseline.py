@@ -4,7 +4,7 @@ import pytest
 
 import lutrace
 from lutrace.formats import Driver, Header, LutraceError
-from lutrace.replayer.compare.baseline import Baseline
+from lutrace.replayer.baselines import Baseline
 from support import ROOT, TRACES, cli, load, read_back, trace_of
 
 ENTRY = '[[known]]\ndriver = "acme"\ncontext = 1\nreason = "filed with the vendor"\n'
@@ -27,13 +27,13 @@ def test_ci_fails_on_what_is_new_and_on_what_has_gone(tmp_path):
     assert check("30201040", "10203040").returncode == 2
     assert check("30201040", "10203040", update=True).returncode == 0
     baseline = tmp_path / "known.toml"
-    baseline.write_text(baseline.read_text().replace('reason = "the driver swaps red and blue"', 'reason = "ours"'))
+    baseline.write_text(baseline.read_text().replace('reason = "red and blue are swapped"', 'reason = "ours"'))
     assert check("30201040", "10203040").returncode == 0
     assert check("30201040", "77777777").returncode == 1
     assert check("77777777", "10203040").returncode == 1
     assert "no longer occurs" in check("10203040", "10203040").stdout
     assert check("30201040", "77777777", update=True).returncode == 0
-    assert [entry.reason for entry in Baseline(baseline).entries] == ["ours", "not explained yet"]
+    assert [entry.reason for entry in Baseline(baseline).entries] == ["ours", "values are always 0.467"]
 
 
 def test_entries_for_other_drivers_neither_apply_nor_go(tmp_path):
@@ -85,3 +85,26 @@ def test_on_a_driver_an_entry_covers_fewer_consequences_but_not_more(tmp_path, f
     (tmp_path / "known.toml").write_text(entry)
     options = "--driver", f"osmesa:{faulty_driver}", "--no-probe", "--baseline", "known.toml"
     assert cli("check", "a.lutrace", *options, cwd=tmp_path).returncode == status
+
+
+@pytest.mark.parametrize("cause", ["the driver swaps red and blue", "swaps-red-and-blue"])
+def test_an_entry_still_covers_a_result_whose_cause_others_contradict(tmp_path, cause):
+    (tmp_path / "known.toml").write_text(f'{ENTRY}cause = "{cause}"\n')
+    reports = [lutrace.check(recording(out, "10203040")) for out in ("30201040", "20103040")]
+    for report in reports:
+        Baseline(tmp_path / "known.toml").apply([report])
+    assert [(report.differences[0].cause, report.status) for report in reports] == [(None, 0), (None, 1)]
+
+
+def test_a_pattern_in_an_entry_covers_other_constants_and_nothing_else(tmp_path):
+    def shifted(by):
+        entries = bytes(range(10, 202, 3))
+        return lutrace.check(trace_of(load(entries), read_back(64, error=0, out=entries[by:] + entries[:by])))
+
+    baseline = Baseline(tmp_path / "known.toml", missing_ok=True)
+    baseline.update([shifted(4)])
+    assert [entry.pattern for entry in baseline.entries] == ["entries are shifted down by *"]
+    reports = [shifted(8), shifted(1)]
+    for report in reports:
+        baseline.apply([report])
+    assert [report.status for report in reports] == [0, 1]

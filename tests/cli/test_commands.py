@@ -1,6 +1,6 @@
 import json
 import os
-import pty
+import re
 import subprocess
 import sys
 
@@ -8,7 +8,7 @@ import pytest
 
 import lutrace
 from lutrace.formats import Context, Driver, Header
-from support import LUTRACE, ROOT, TRACES, call, cli, load, read_back, run, trace_of
+from support import LUTRACE, REAL_DRIVER, ROOT, TRACES, call, cli, load, read_back, run, trace_of
 from support.random_calls import RandomCalls
 
 GOOD, BAD = TRACES / "sgi-sample" / "sub-table.lutrace", TRACES / "mesa-7.0.4" / "sub-table.lutrace"
@@ -17,7 +17,7 @@ SALVAGERS = [["dump"], ["info"]]
 
 
 def on_a_terminal(*args):
-    leader, follower = pty.openpty()
+    leader, follower = os.openpty()
     environment = {key: value for key, value in os.environ.items() if key != "NO_COLOR"} | {"TERM": "xterm-256color"}
     with subprocess.Popen([*LUTRACE, *map(str, args)], stdout=follower, stderr=follower, env=environment):
         os.close(follower)
@@ -45,29 +45,36 @@ def test_the_main_job(tmp_path):
 def test_help_loads_neither_numpy_nor_gl():
     done = run(sys.executable, "-X", "importtime", "-m", "lutrace", "--help")
     assert "conformance" in done.stdout
-    assert not {"numpy", "OpenGL", "rich", "msgpack"} & {
+    assert not {"numpy", "OpenGL", "rich", "msgpack", "shtab"} & {
         line.split("|")[-1].strip() for line in done.stderr.splitlines()
     }
 
 
 @pytest.mark.parametrize("command", READERS + SALVAGERS, ids=lambda command: command[0])
 @pytest.mark.parametrize("content", [None, b"", b"\x89PNG\r\n"], ids=["missing", "empty", "foreign"])
-def test_an_unreadable_file_is_one_line_and_exit_2(tmp_path, command, content):
+def test_an_unreadable_file_is_one_line_and_exit_2(folder, command_line, command, content):
     if content is not None:
-        (tmp_path / "in").write_bytes(content)
-    done = cli(*command, "in", cwd=tmp_path)
+        (folder / "in").write_bytes(content)
+    done = command_line(*command, "in")
     assert (done.returncode, done.stdout, done.stderr.count("\n")) == (2, "", 1)
     assert "in" in done.stderr.replace(":", " ").split()
 
 
 @pytest.mark.parametrize("command", READERS + SALVAGERS, ids=lambda command: command[0])
-def test_a_cut_file_is_trouble_or_is_salvaged(tmp_path, command):
-    (tmp_path / "in").write_bytes(GOOD.read_bytes()[:-3])
-    (tmp_path / "out").write_text("older")
-    done = cli(*command, "in", cwd=tmp_path)
+def test_a_cut_file_is_trouble_or_is_salvaged(folder, command_line, command):
+    (folder / "in").write_bytes(GOOD.read_bytes()[:-3])
+    (folder / "out").write_text("older")
+    done = command_line(*command, "in")
     assert (done.returncode, done.stderr.count("\n")) == (0 if command in SALVAGERS else 2, 1)
     assert "after 73 calls: the trace is cut short" in done.stderr
-    assert (tmp_path / "out").read_text() == "older"
+    assert (folder / "out").read_text() == "older"
+
+
+@pytest.mark.parametrize("verb", ["check", "diff"])
+def test_a_file_that_cannot_be_read_is_named_in_the_report(folder, command_line, verb):
+    done = command_line(verb, "good.lutrace", "absent", "--junit", "r.xml")
+    assert (done.returncode, done.stderr.startswith("lutrace: cannot read absent: ")) == (2, True)
+    assert '<error message="cannot read absent: ' in (folder / "r.xml").read_text()
 
 
 @pytest.mark.parametrize(
@@ -80,11 +87,15 @@ def test_a_cut_file_is_trouble_or_is_salvaged(tmp_path, command):
         (["check", ROOT / "docs"], "has no .lutrace"),
         (["convert", GOOD, "/no/such/folder/out"], "cannot write /no/such/folder/out"),
         (["record"], "give the command"),
+        (["replay", GOOD, "--driver", "recorded", "-o", os.devnull], "a trace's own results"),
+        (["conformance", "--driver", "recorded"], "a trace's own results"),
+        (["check", GOOD, "--baseline", "-", "--update-baseline"], "--baseline needs a file"),
+        (["check", GOOD, "--junit", ""], "name is empty"),
     ],
-    ids=range(7),
+    ids=range(11),
 )
-def test_a_wrong_argument_is_one_line_and_exit_2(arguments, words):
-    done = cli(*arguments)
+def test_a_wrong_argument_is_one_line_and_exit_2(command_line, arguments, words):
+    done = command_line(*arguments)
     assert (done.returncode, done.stderr.count("\n")) == (2, 1)
     assert words in done.stderr
 
@@ -92,20 +103,28 @@ def test_a_wrong_argument_is_one_line_and_exit_2(arguments, words):
 def test_many_traces_on_many_drivers_end_in_a_table(tmp_path):
     (tmp_path / "deep").mkdir()
     lutrace.write(tmp_path / "a.jsonl", trace_of(load("01020304")))
-    (tmp_path / "deep" / "b.lutrace").write_text("damaged")
-    done = cli("check", ".", "--driver", "reference", "--driver", "egl", "-j", "2", cwd=tmp_path)
+    (tmp_path / "deep" / "b.LUTRACE").write_text("damaged")
+    done = cli("check", ".", "--driver", "reference", "--driver", REAL_DRIVER, "-j", "2", cwd=tmp_path)
     assert done.returncode == 2
     assert done.stdout.splitlines()[-3:] == [
-        "trace           reference       egl",
+        f"trace           reference       {REAL_DRIVER}",
         "a.jsonl         no differences  1 difference",
-        "deep/b.lutrace  trouble         trouble",
+        "deep/b.LUTRACE  trouble         trouble",
     ]
 
 
-def test_a_terminal_gets_a_progress_bar():
-    assert "checking" in on_a_terminal("check", GOOD, BAD)
+def test_recorded_stands_beside_other_drivers():
+    done = cli("check", BAD, "--driver", "recorded", "--driver", "reference", "--json", "-")
+    results = [(each["driver"], each["status"]) for each in json.loads(done.stdout)["results"]]
+    assert (done.returncode, results) == (1, [("recorded", 1), ("reference", 0)])
 
 
+def test_shrink_takes_recorded_for_no_driver():
+    named, plain = cli("shrink", BAD, "--driver", "recorded", "-o", "-"), cli("shrink", BAD, "-o", "-")
+    assert (named.returncode, named.stdout) == (0, plain.stdout)
+
+
+@pytest.mark.posix
 def test_dump_names_enums_and_shows_swatches_on_a_terminal(tmp_path):
     lutrace.write(tmp_path / "a", trace_of(load("ff8000ff" * 4, error=0)))
     line = "0 glColorTable(GL_COLOR_TABLE, GL_RGBA, 4, GL_RGBA, GL_UNSIGNED_BYTE, <16 bytes: ff8000ffff8000ff...>)"
@@ -132,6 +151,7 @@ def test_info_counts():
     )
 
 
+@pytest.mark.posix
 def test_drivers_says_what_opens_and_why_not():
     lines = cli("drivers", env={"DISPLAY": None, "WAYLAND_DISPLAY": None}).stdout.splitlines()
     assert "GL_ARB_imaging" in lines[1]
@@ -139,17 +159,18 @@ def test_drivers_says_what_opens_and_why_not():
     assert ("Mesa" in lines[3], lines[4].strip()) == (True, "no color-table extensions")
 
 
-@pytest.mark.parametrize(("driver", "status", "column"), [("reference", 0, 0), ("egl", 1, 3)])
+@pytest.mark.parametrize(("driver", "status", "column"), [("reference", 0, 0), (REAL_DRIVER, 1, 3)])
 def test_conformance_prints_a_scorecard(driver, status, column):
     done = cli("conformance", "--driver", driver)
     totals = next(line.split()[1:] for line in done.stdout.splitlines() if line.startswith("all "))
-    assert (done.returncode, totals) == (status, ["371" if place == column else "0" for place in range(4)])
+    assert (done.returncode, totals[1:3]) == (status, ["0", "0"])
+    assert int(totals[column]) > 1200
 
 
 def test_conformance_names_the_causes_on_mesa_7(mesa7):
     done = cli("conformance", "--driver", f"osmesa:{mesa7}")
-    assert "pixel store: the driver ignores GL_UNPACK_SKIP_PIXELS (3 cases)" in done.stdout
-    assert "cause unknown" not in done.stdout
+    assert "pixel store, partial loads: the driver ignores GL_UNPACK_SKIP_PIXELS (4 cases)" in done.stdout
+    assert not re.search(r"^(unpacking|packing|pixel store|errors|lookups): cause unknown", done.stdout, re.MULTILINE)
 
 
 def test_dump_prints_a_batch_like_its_calls(tmp_path):

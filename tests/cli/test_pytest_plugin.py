@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from support import TRACES
+from support import REAL_DRIVER, TRACES
 
 
 @pytest.fixture
@@ -30,11 +30,11 @@ def test_each_trace_on_each_driver_under_two_workers(project):
 
 
 def test_the_fixture_records_and_checks_a_block(pytester, display):
-    pytester.makepyfile("""
+    pytester.makepyfile(f"""
         import glfw, pytest
         from OpenGL.GL import *
 
-        @pytest.mark.parametrize("driver", ["recorded", "egl"])
+        @pytest.mark.parametrize("driver", ["recorded", "{REAL_DRIVER}"])
         def test_table(lutrace_check, driver):
             glfw.init()
             glfw.window_hint(glfw.VISIBLE, False)

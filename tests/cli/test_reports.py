@@ -4,21 +4,13 @@ from xml.etree import ElementTree
 
 import jsonschema
 import pytest
-from playwright.sync_api import sync_playwright
 
 import lutrace
 from lutrace.formats import Context, Driver, Header
 from support import ROOT, call, cli, load, read_back, trace_of
+from support.browser import QUIET
 
 HOSTILE = '</script><img src=x onerror="document.title=1">]]>&\x00\x1b'
-QUIET = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
 
 
 @pytest.fixture(scope="module")
@@ -63,6 +55,8 @@ def test_junit_tells_failures_errors_and_known_differences_apart(reports):
 def test_the_page_works_in_a_browser(reports):
     if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")):
         pytest.skip("Chromium is not installed")
+    from playwright.sync_api import sync_playwright  # which the tests on Windows go without
+
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=chromium, args=QUIET).new_page()
         requests, complaints = [], []

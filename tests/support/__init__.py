@@ -12,6 +12,9 @@ from lutrace.formats.gl import enums
 ROOT = Path(__file__).resolve().parents[2]
 TRACES = ROOT / "traces"
 LUTRACE = [sys.executable, "-m", "lutrace"]
+WINDOWS = sys.platform == "win32"
+REAL_DRIVER = "wgl" if WINDOWS else "egl"  # which needs no `display`
+BAD_ACCESS = "EXCEPTION_ACCESS_VIOLATION" if WINDOWS else "SIGSEGV"
 
 
 def call(name, *args, context=1, **results):
@@ -47,7 +50,11 @@ def replayed(*items, **options):
 
 def run(*args, timeout=120, env=None, **options):
     """Runs a command under `timeout -s KILL`, since a GL program may ignore gentler signals."""
-    command = ["timeout", "-s", "KILL", str(timeout), *map(str, args)]
+    command = list(map(str, args))
+    if WINDOWS:
+        options["timeout"] = timeout
+    else:
+        command = ["timeout", "-s", "KILL", str(timeout), *command]
     environment = {key: value for key, value in (os.environ | (env or {})).items() if value is not None}
     return subprocess.run(command, capture_output=True, text=True, env=environment, stdin=subprocess.DEVNULL, **options)
 
