@@ -1,14 +1,29 @@
 PYTHON ?= python3
 BIN := .venv/bin
-NATIVE := $(wildcard tracer/native/*.[ch]) $(wildcard tracer/native/*.py tracer/wire/*.py formats/gl/*.py)
+NATIVE := $(wildcard tracer/native/*.[ch] tracer/native/linux/*.[ch]) $(wildcard tracer/native/*.py tracer/wire/*.py formats/gl/*.py)
 
-.PHONY: demo test lint bench system-packages clean
+.PHONY: demo test test-windows wheels lint bench mutation system-packages clean
 
 demo: .venv/installed
 	@PATH="$(CURDIR)/$(BIN):$$PATH" traces/demo.sh
 
 test: build/interposer build/pyopengl3
 	$(BIN)/pytest -q -n auto $(PYTEST_ARGS)
+
+ifeq ($(shell uname -sm),Linux x86_64)
+# Without PYTHONPATH, the Windows Python has lutrace from the wheel alone.
+test-windows: build/interposer wheels
+	tests/install-system-packages.sh wine
+	cd tests && PYTHONPATH= ../$(BIN)/python -m windows.prepare ../dist/lutrace-*-win_amd64.whl
+	PYTHONPATH= timeout -s INT -k 60 2700 $(BIN)/pytest -q tests/windows $(PYTEST_ARGS)
+else
+test-windows:
+	@echo "The Windows tests cannot run here: they need Wine on x86-64 Linux."
+endif
+
+wheels: .venv/installed-wheels
+	@tests/install-system-packages.sh mingw
+	$(BIN)/python wheels/build.py
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -21,6 +36,9 @@ lint: .venv/installed-dev
 
 bench: build/interposer
 	xvfb-run -a timeout -s KILL 1800 $(BIN)/python tests/benchmarks/run.py $(BENCH_ARGS)
+
+mutation: .venv/installed-dev | system-packages
+	$(BIN)/python tests/mutation/run.py $(FAULTS)
 
 system-packages:
 	@tests/install-system-packages.sh
@@ -36,6 +54,10 @@ $(BIN)/python:
 	$(BIN)/pip install -q -e '.[dev]'
 	touch $@ .venv/installed
 
+.venv/installed-wheels: wheels/requirements.txt | $(BIN)/python
+	$(BIN)/pip install -q -r $<
+	touch $@
+
 # Installing only warns when the interposer does not compile. Here warnings are errors.
 build/interposer: $(NATIVE) .venv/installed-dev | system-packages
 	$(BIN)/python -m lutrace.tracer.native.build
@@ -46,4 +68,4 @@ build/pyopengl3: | .venv/installed-dev
 	$(BIN)/pip install -q --no-deps --target $@ 'PyOpenGL==3.1.*'
 
 clean:
-	rm -rf .venv build *.egg-info tracer/native/*.so
+	rm -rf .venv build dist *.egg-info $(addprefix tracer/native/*.,so dll exe)

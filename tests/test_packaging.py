@@ -13,7 +13,7 @@ from support import ROOT, TRACES, run
 
 @pytest.mark.parametrize("compiler", ["cc", "/no/such/cc"])
 def test_a_wheel_does_the_main_job_outside_the_checkout(tmp_path, compiler):
-    ignored = shutil.ignore_patterns(".*", "build", "tests", "traces", "*.so", "*.egg-info", "__pycache__")
+    ignored = shutil.ignore_patterns(".*", "build", "dist", "tests", "traces", "*.so", "*.egg-info", "__pycache__")
     source = shutil.copytree(ROOT, tmp_path / "source", ignore=ignored)
     pip = sys.executable, "-m", "pip", "wheel", "--no-deps", "--no-build-isolation", "--no-index"
     assert run(*pip, source, "-w", tmp_path, env={"CC": compiler}, timeout=300).returncode == 0
@@ -30,10 +30,15 @@ def test_a_wheel_does_the_main_job_outside_the_checkout(tmp_path, compiler):
         ["record", "--", sys.executable, TRACES / "programs" / "invert.py"],
         ["replay", "trace.lutrace", "-o", "replayed.lutrace"],
         ["diff", "trace.lutrace", "replayed.lutrace", "--html", "report.html"],
+        ["view", "trace.lutrace", "-o", "page.html"],
         ["export", "trace.lutrace", "-o", "repro.c"],
     ):
         done = installed("-m", "lutrace", *command)
         assert done.returncode == 0, done.stderr
+    native = installed("-m", "lutrace", "run", "--recorder", "native", "--", "true")
+    assert (native.returncode, "install a C compiler" in native.stderr) == (
+        (0, False) if compiler == "cc" else (2, True)
+    )
 
 
 def test_the_public_names_are_all_there():
