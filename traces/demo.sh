@@ -20,4 +20,9 @@ if lutrace drivers egl >/dev/null || lutrace drivers glfw >/dev/null; then
 else
     printf '\nNo GL context can be opened here, so nothing is recorded. On Debian, libegl1 and libgl1-mesa-dri give one.\n'
 fi
-printf '\nThe differences, with pictures: %s\n' $out/report.html
+
+printf '\nA capture of the pcsxr emulator: where a palette came from, and all of them over time.\n'
+show lutrace dump traces/pcsxr.lutrace --frames 1 --function glColorTable
+show lutrace extract traces/pcsxr.lutrace --frame 1 --table GL_TEXTURE_2D -o $out/palette.png
+show lutrace view traces/pcsxr.lutrace -o $out/view.html
+printf '\nThe differences, with pictures: %s\nThe capture in the viewer: %s\n' $out/report.html $out/view.html
