@@ -5,19 +5,21 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...formats.trace import Trace
+from ..compare.pixels import Mask
 from .cases import Case, spread
-from .conditions import READER, Condition, separating, traits_of
+from .conditions import READER, Condition, Key, Value, separating, traits_of
 from .contradictions import Names, contradictions
 from .guesses import Guess, Guesses, pattern_in, with_one_more
-from .patterns import sample_of
+from .patterns import Sample, sample_of
 from .search import Search
 from .slicing import Slice, slices
-from .trials import Trial
+from .trials import Bench, Trial
 
 _MOST_ROUNDS = 4
 _MOST_SUSPECTS = 3000  # for each cause; the pass over the trace ends there
 _MOST_EXAMINED = 80  # of them that are no listed difference, and a third as many that are
 _MOST_RIVAL_TRIALS = 20
+_TELLING = 6  # values that a cause sets right, which show it at work beside another fault
 # These say what a load does, which cannot depend on the call that looks at the table.
 _OF_LOADING = ("transfer-on-table-load", "no-transfer-on-palette-load", "copy-ignores-bias", "clamps-before-scale")
 
@@ -35,6 +37,7 @@ def settle(trace: Trace, cases: list[Case], search: Search, standing: dict[Guess
     """Explains the cases, and adds to the `standing` causes, each with the conditions under which it holds."""
     for _ in range(_MOST_ROUNDS):
         search.explain(cases)
+        _drop_needless_causes(cases, search.bench)
         new = _causes_of(cases) - standing.keys()
         for cause, against in _objections(trace, new, cases, search).items():
             if (conditions := _ruling(cause, against, cases, search)) is None:
@@ -43,6 +46,19 @@ def settle(trace: Trace, cases: list[Case], search: Search, standing: dict[Guess
                 standing[cause] = conditions
         if new <= standing.keys():
             break
+
+
+def _drop_needless_causes(cases: list[Case], bench: Bench) -> None:
+    """A cause that predicts no values says nothing of a result whose calls go wrong elsewhere without it."""
+    of_pixels = [case for case in cases if case.has_pixels]
+    unexplained = {_flat_traits(case) for case in of_pixels if not case.guesses}
+    for case in (case for case in of_pixels if unexplained and case.causes):
+        if any(map(_flat_traits(case).issuperset, unexplained)) and not bench.trial(case.piece, case.causes).definite:
+            case.guesses = ()
+
+
+def _flat_traits(case: Case) -> frozenset[tuple[Key, Value]]:
+    return frozenset((key, value) for key, values in traits_of(case.piece.telling_calls).items() for value in values)
 
 
 def _causes_of(cases: list[Case]) -> set[Guess]:
@@ -95,9 +111,17 @@ def _is_to_blame(plain: Trial, deviating: Trial) -> bool:
     before, after = sample_of(plain), sample_of(deviating)
     if before is None or after is None or before.wrong.shape != after.wrong.shape:
         return False
+    spoiled, mended = after.wrong & ~before.wrong, before.wrong & ~after.wrong
+    if spoiled.sum() < after.wrong.sum() / 8 and _distinct_values(after, mended) >= _TELLING:  # a few are chance
+        return False
     unchanged = np.abs(before.expected - after.expected) <= after.slack
     garbage = (before.wrong & after.wrong).sum() > 7 / 8 * np.isfinite(after.actual).sum()
     return not garbage and not (after.wrong & unchanged).any()
+
+
+def _distinct_values(sample: Sample, chosen: Mask) -> int:
+    """But for 0 and 1, which many faults give."""
+    return len(np.setdiff1d(sample.actual[chosen], (0, 1)))
 
 
 def _ruling(cause: Guess, against: _Against, cases: list[Case], search: Search) -> list[Condition] | None:

@@ -141,7 +141,7 @@ def separating(shown: list[Traits], right: list[Traits], mixed: list[Traits]) ->
     candidates = [
         condition
         for key in _PHRASES
-        if key[1] not in _NUMBERS or (plenty and not mixed)
+        if (plenty or key != AFTER) and (key[1] not in _NUMBERS or (plenty and not mixed))
         for condition in _candidates(key, shown, right + mixed)
         if all(map(condition.holds, shown if condition.negative else shown + mixed))
     ]

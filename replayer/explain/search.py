@@ -115,8 +115,8 @@ class Search:
             )
 
     def _sound(self, case: Case, guesses: Guesses) -> Guesses:
-        """An error, a number or nothing is easy to hit by chance, so its pattern must suit the results around it."""
-        if case.has_pixels or not pattern_in(guesses):
+        """An error, a number or nothing is easy to hit by chance, so its guesses must suit the results around it."""
+        if case.has_pixels or not guesses:
             return guesses
         wrong = (self.bench.wrong_places(case.piece, each, case.later) for each in (guesses, ()))
         return guesses if next(wrong) <= next(wrong) else ()

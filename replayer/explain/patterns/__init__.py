@@ -22,7 +22,7 @@ from . import arithmetic, channels, edits, positions, sites
 from .descriptions import description
 from .samples import Sample, sample_of, samples_of
 
-__all__ = ["description", "of_calls", "of_values", "plain_function", "sample_of", "samples_of"]
+__all__ = ["Sample", "description", "of_calls", "of_values", "plain_function", "sample_of", "samples_of"]
 
 
 def of_values(samples: list[Sample], with_constants: bool) -> Iterator[list[Guess]]:

@@ -12,7 +12,7 @@ from lutrace.replayer.explain.guesses import CAUSES
 from lutrace.replayer.explain.slicing import Slice
 from lutrace.replayer.explain.trials import Bench
 from lutrace.replayer.reference import Answers
-from support import load, read_back
+from support import call, load, read_back
 from support.random_calls import RandomCalls
 
 
@@ -118,3 +118,45 @@ def test_a_load_that_the_driver_accepted_is_not_called_a_failed_one():
     assert "failed-load-changes-table" not in found.deviations
     refused = [load(table(0, 6).tobytes(), error="INVALID_VALUE"), case(table(0, 6))[1]]
     assert [each.deviations for each in checked(refused)] == [("failed-load-changes-table",)]
+
+
+def test_a_cause_is_not_named_for_an_error_if_the_call_that_it_is_about_went_right():
+    refused = load(table(1, 12).tobytes(), error="INVALID_VALUE")
+    overlong = call("glColorSubTable", "COLOR_TABLE", 7, 2, "RGBA", "UNSIGNED_BYTE", table(2, 2).tobytes(), error=0)
+    loaded, intact = case(table(0, 8), np.vstack([table(0, 8), np.full((8, 4), 0xA5)]))
+    (found,) = checked([loaded, refused, call("glGetError", ret="INVALID_VALUE"), intact, overlong])
+    assert (found.cause, found.pattern) == (None, "glColorSubTable raises no error where GL_INVALID_VALUE is due")
+
+
+def test_a_cause_that_predicts_no_values_is_not_named_where_the_table_would_be_wrong_anyway():
+    loaded, garbled = case(table(0), table(50))
+    failed = load(table(1).tobytes(), width=16, type="UNSIGNED_SHORT_5_6_5", error="INVALID_OPERATION")
+    cause = "the driver lets a failed call change the table"
+    assert [each.cause for each in checked([loaded, failed, garbled], case(table(2, 32), table(51, 32)))] == [
+        cause,
+        None,
+    ]
+    assert [each.cause for each in checked([loaded, failed, garbled], case(table(2), table(51)))] == [None, None]
+
+
+def skipping(seed, sub_table=None):
+    """A driver that ignores the skip gives the first half of each payload. `sub_table` makes entries 4 to 11."""
+    whole, part = table(seed, 32), table(seed + 100, 24)
+    calls, result = (
+        [call("glPixelStorei", "UNPACK_SKIP_PIXELS", 16), load(whole.tobytes(), width=16)],
+        whole[:16].copy(),
+    )
+    if sub_table:
+        calls.append(call("glColorSubTable", "COLOR_TABLE", 4, 8, "RGBA", "UNSIGNED_BYTE", part.tobytes()))
+        result[4:12] = sub_table(part)
+    return [*calls, read_back(64, error=0, out=result.tobytes())]
+
+
+def test_another_fault_in_the_same_result_puts_no_condition_on_a_cause():
+    found = checked(*map(skipping, range(4)), *(skipping(seed, lambda part: part[:8] * 37) for seed in range(3)))
+    assert [each.cause for each in found] == ["the driver ignores GL_UNPACK_SKIP_PIXELS"] * 4 + [None] * 3
+
+
+def test_a_cause_that_spoils_a_part_of_a_result_gets_its_condition():
+    found = checked(*map(skipping, range(4)), *(skipping(seed, lambda part: part[16:]) for seed in range(3)))
+    assert {each.cause for each in found[:4]} == {"the driver ignores GL_UNPACK_SKIP_PIXELS, only through glColorTable"}
