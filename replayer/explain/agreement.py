@@ -112,16 +112,17 @@ def _is_to_blame(plain: Trial, deviating: Trial) -> bool:
     if before is None or after is None or before.wrong.shape != after.wrong.shape:
         return False
     spoiled, mended = after.wrong & ~before.wrong, before.wrong & ~after.wrong
-    if spoiled.sum() < after.wrong.sum() / 8 and _distinct_values(after, mended) >= _TELLING:  # a few are chance
+    if spoiled.sum() < after.wrong.sum() / 8 and after.telling_values(mended) >= _TELLING:  # a few are chance
         return False
     unchanged = np.abs(before.expected - after.expected) <= after.slack
-    garbage = (before.wrong & after.wrong).sum() > 7 / 8 * np.isfinite(after.actual).sum()
-    return not garbage and not (after.wrong & unchanged).any()
+    return not _is_garbage(after, before.wrong & after.wrong, ~unchanged) and not (after.wrong & unchanged).any()
 
 
-def _distinct_values(sample: Sample, chosen: Mask) -> int:
-    """But for 0 and 1, which many faults give."""
-    return len(np.setdiff1d(sample.actual[chosen], (0, 1)))
+def _is_garbage(sample: Sample, wrong_either_way: Mask, changed: Mask) -> bool:
+    """Judged by the values that the cause would change, but for clamped ones, which may be right by chance."""
+    telling = changed & (sample.actual > 0) & (sample.actual < 1)
+    counted = telling if telling.sum() >= _TELLING else np.isfinite(sample.actual)
+    return bool(wrong_either_way[counted].mean() > 7 / 8)
 
 
 def _ruling(cause: Guess, against: _Against, cases: list[Case], search: Search) -> list[Condition] | None:

@@ -18,7 +18,8 @@ Value = int | str
 Traits = dict[Key, set[Value]]
 
 TARGET, NAME, AFTER = (("any", name) for name in ("target", "name", "after"))
-WIDTH, READER = ("load", "width"), ("read", "function")
+WIDTH, SOURCE, READER = ("load", "width"), ("load", "source"), ("read", "function")
+COPIES, OTHER_LOADS = "copies", "loads that are not copies"
 # In the order of preference, with the words that go after "only" or "not".
 _PHRASES: dict[Key, str] = {
     ("load", "memory"): "with loads from {}",
@@ -32,6 +33,7 @@ _PHRASES: dict[Key, str] = {
     ("load", "function"): "through {}",
     READER: "in {}",
     NAME: "through {}",
+    SOURCE: "with {}",
     ("image", "format"): "with images of {}",
     ("image", "type"): "with images of {}",
     ("image", "internalformat"): "with textures of {}",
@@ -89,6 +91,8 @@ def traits_of(calls: Sequence[Call]) -> Traits:
             traits[NAME].add(call.name)
         if any(isinstance(arg, Offset) for arg in call.args):
             traits[kind, "memory"].add("a pixel buffer")
+        if kind == "load":
+            traits[SOURCE].add(COPIES if "x" in args else OTHER_LOADS)
         if "pname" in args:
             traits["any", "pname"].add(args["pname"])
         if call is not calls[-1]:
@@ -116,7 +120,8 @@ def between(key: Key, shown: set[Value], clean: set[Value]) -> Condition:
             return Condition(f"only {_phrase(key, {low})} or more", key, lambda value: int(value) >= low)
         if all(int(value) > high for value in clean):
             return Condition(f"only {_phrase(key, {high})} or fewer", key, lambda value: int(value) <= high)
-    return only(key, shown) if len(shown) <= len(clean) else never(key, clean)
+    is_a_kind = key == TARGET and frozenset(shown) in _KINDS_OF_TARGET
+    return only(key, shown) if is_a_kind or len(shown) <= len(clean) else never(key, clean)
 
 
 def _phrase(key: Key, values: Iterable[Value]) -> str:

@@ -13,7 +13,7 @@ from ..reference import Answers
 from ..reference.deviations import cause_wording
 from . import agreement, experiments, patterns
 from .cases import Case, evidence_in
-from .conditions import Condition, traits_of
+from .conditions import AFTER, Condition, traits_of
 from .following import following
 from .guesses import Guess, Guesses, pattern_in, worded
 from .search import Search
@@ -25,6 +25,7 @@ _LONGEST_SLICE = 2000
 _HELD_BYTES = 256 << 20  # of cases; later ones are only held against what those have shown
 _MOST_VARIED, _MOST_VARIED_WITH_CAUSES = 18, 6  # faults
 _RARE = 6
+_NEARLY_ALL = 0.9
 
 
 @dataclass(frozen=True)
@@ -98,7 +99,7 @@ class Explainer:
         if (case.has_pixels and pattern_in(case.guesses)) or (plain := self._search.bench.trial(case.piece)).fits:
             return None
         if not case.causes:
-            return patterns.description(plain)
+            return patterns.description(plain, case.piece, self._search.bench)
         self._beside[case.causes] = found = patterns.plain_function(plain, self._beside.get(case.causes))
         return found
 
@@ -119,15 +120,20 @@ class Explainer:
                 self._pass_on(conditions, group)
 
     def _pass_on(self, conditions: list[Condition], group: list[Case]) -> None:
-        """A fault with a name gets the conditions that all its cases meet. Unnamed ones may be several faults."""
+        """A fault with a name gets the conditions that its cases agree with. Unnamed ones may be several faults."""
         meets = {case: [each for each in conditions if each.holds(traits_of(case.piece.calls))] for case in group}
-        if group[0].difference.cause or group[0].difference.pattern:
-            known = {each.key for cause in group[0].causes for each in self._conditions.get(cause, ())}
-            conditions = [
-                each for each in conditions if each.key not in known and all(each in met for met in meets.values())
-            ]
-        for case in (case for case in group if set(conditions) <= set(meets[case])):
-            _qualify(case.difference, conditions)
+        if not group[0].difference.cause and not group[0].difference.pattern:
+            for case in (case for case in group if meets[case] == conditions):
+                _qualify(case.difference, conditions)
+            return
+        known = {each.key for cause in group[0].causes for each in self._conditions.get(cause, ())}
+        counts = Counter(each for met in meets.values() for each in met if each.key not in known)
+        # A few slices may have lost the earlier call that a fault takes.
+        agreed = {
+            each for each, count in counts.items() if count >= len(group) * (_NEARLY_ALL if each.key == AFTER else 1)
+        }
+        for case in group:
+            _qualify(case.difference, [each for each in meets[case] if each in agreed])
 
 
 def _drop_rare_descriptions(cases: list[Case]) -> None:

@@ -22,6 +22,7 @@ class Guess:
     particular: str = ""
     variant: Hashable = None  # tells apart guesses that read alike
     deviation: str | None = None  # the identifier in the catalog
+    where: str = ""  # opens the finding, if all its guesses have it
     kin: str = field(default="", compare=False)  # keeps apart findings that have the same wording
     freedom: float = field(default=0, compare=False)  # how many wrong values it might set right by chance
     vagueness: float = field(default=0, compare=False)  # the share of a result that it may leave open
@@ -33,6 +34,9 @@ class Guess:
     @property
     def predicts(self) -> bool:
         return bool(self.override or self.rewrite or self.on_result)
+
+    def reads_like(self, other: "Guess") -> bool:
+        return (self.where, self.wording) == (other.where, other.wording)
 
     def may_show_in(self, calls: Iterable[Call]) -> bool:
         return all(any(map(need, calls)) for need in self.needs)
@@ -73,7 +77,8 @@ def worded(alike: Iterable[Guess]) -> str:
     ]
     if len(particulars) > _MOST_PARTICULARS:
         particulars[_MOST_PARTICULARS - 1 :] = ["the like"]
-    return first.wording.replace("{}", listed(particulars, "or"))
+    where = f"{first.where}, " if first.where and all(each.where == first.where for each in others) else ""
+    return where + first.wording.replace("{}", listed(particulars, "or"))
 
 
 def listed(words: Iterable[str], conjunction: str = "and") -> str:

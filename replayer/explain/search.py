@@ -57,7 +57,7 @@ class Search:
         found = [guess for guess, _ in self._support.most_common() if not guess.deviation][:_MOST_PATTERNS]
         for pattern in reversed(found):
             own = [case for case in cases if pattern in case.guesses]
-            rivals = (each for each in found if each.wording != pattern.wording and each not in self.withdrawn)
+            rivals = (each for each in found if not each.reads_like(pattern) and each not in self.withdrawn)
             # A far-fetched guess may come to the same as a plain one, so it has to be much the commoner.
             rivals = (
                 each
@@ -185,11 +185,11 @@ class Search:
     def _proposals(self, piece: Slice, trial: Trial, thorough: bool) -> Iterator[list[Guess]]:
         """Lists of guesses that stand for one pattern, those that explain most first."""
         samples = patterns.samples_of(trial, piece)
-        plain = list(patterns.of_values(samples, with_constants=False))
+        plain = list(patterns.of_values(piece, samples, with_constants=False))
         yield from (each for each in plain if not self._is_drifting(each[0]))
         yield from ([guess] for guess in (patterns.of_calls(piece) if thorough else ()))
         yield from plain
-        yield from patterns.of_values(samples, with_constants=True)
+        yield from patterns.of_values(piece, samples, with_constants=True)
 
     def _is_drifting(self, pattern: Guess) -> bool:
         """Whether other results took other constants, which suggests that an argument is behind them."""

@@ -56,6 +56,12 @@ class Slice:
         loads = [call for call in self.calls[:-1] if call.function.method in LOADS]
         return [*(call for call in loads[-1:] if call.error), *self.needed_calls]
 
+    @property
+    def latest_load(self) -> int | None:
+        """The place of the last one that is needed."""
+        places = (place for place, position in enumerate(self.positions) if position in self.needed)
+        return max((place for place in places if self.calls[place].function.method in LOADS), default=None)
+
     def keeping(self, places: Iterable[int]) -> "Slice":
         places = list(places)
         return replace(self, positions=[self.positions[at] for at in places], calls=[self.calls[at] for at in places])

@@ -10,7 +10,7 @@ from ...formats.gl import enums
 from ...formats.trace import Call
 from ..compare.call_against_reference import observed
 from . import experiments, patterns
-from .cases import Case
+from .cases import Case, spread
 from .conditions import AFTER, NAME, TARGET, WIDTH, Condition, Key, Value, between, only
 from .experiments import Experiment
 from .slicing import Slice
@@ -18,6 +18,7 @@ from .trials import Bench, Trial
 from .variants import Variant, renamed, variants
 
 _MOST_ROUNDS = 4  # of shrinking
+_MOST_SUBJECTS = 3
 _MOST_CALLS = 40
 _MOST_CONDITIONS = 3
 _ENOUGH_ENTRIES = 16
@@ -29,28 +30,40 @@ _TIMEOUT = 2.0  # seconds; these calls are small, and a variant that hangs shoul
 def conditions_for(groups: list[list[Case]], driver: str, timeout: float, bench: Bench) -> list[list[Condition]]:
     """For each group of cases of one fault, the conditions that experiments show for its plainest case."""
     run = functools.partial(experiments.replayed, driver, min(timeout, _TIMEOUT), lives=_LIVES)
-    return experiments.conduct([_Subject(group, bench).experiment() for group in groups], run)
+    return experiments.conduct([_on_a_case_of(group, bench) for group in groups], run)
+
+
+def _on_a_case_of(group: list[Case], bench: Bench) -> Experiment[list[Condition]]:
+    """Takes one that shows the fault by itself. A slice may lack the call that does the harm."""
+    small = sorted((case for case in group if experiments.size(case.piece)[1] <= _MOST_BYTES), key=_awkwardness)
+    subjects = [_Subject(case, group, bench) for case in spread(small, _MOST_SUBJECTS)]
+    if len(subjects) > 1:
+        results = yield [subject.start for subject in subjects]
+        subjects = [subject for subject, result in zip(subjects, results, strict=True) if subject.shows(result)]
+    return (yield from subjects[0].experiment()) if subjects else []
+
+
+def _awkwardness(case: Case) -> tuple[object, ...]:
+    """Least for a plain case that has no other fault in it, and leaves room for variants."""
+    return len(case.guesses), case.obscurity[:-1], _is_cramped(case.piece), experiments.size(case.piece)
 
 
 class _Subject:
-    def __init__(self, group: list[Case], bench: Bench) -> None:
-        case = min(group, key=lambda case: (case.obscurity[:-1], experiments.size(case.piece)))
+    def __init__(self, case: Case, group: list[Case], bench: Bench) -> None:
+        self.start = replace(case.piece, calls=[replace(call, added=None) for call in case.piece.calls])
         self._group, self._case, self._bench = group, case, bench
         self._allowed_errors = bench.trial(case.piece).outcome.allowed_errors or frozenset()
         self._errors = dict(zip(case.piece.positions, (call.error for call in case.piece.calls), strict=True))
 
     def experiment(self) -> Experiment[list[Condition]]:
-        start = replace(self._case.piece, calls=[replace(call, added=None) for call in self._case.piece.calls])
-        if experiments.size(start)[1] > _MOST_BYTES:
-            return []
-        piece = yield from experiments.minimum(start, self._shows, [experiments.without_calls], _MOST_ROUNDS)
+        piece = yield from experiments.minimum(self.start, self.shows, [experiments.without_calls], _MOST_ROUNDS)
         if len(piece.calls) > _MOST_CALLS:
             return []
         changed = list(variants(piece))
         spare = [place for place, position in enumerate(piece.positions) if position not in piece.needed]
         shorter = [piece.keeping(at for at in range(len(piece.calls)) if at != place) for place in spare]
         again, *results = yield [piece, *shorter, *(variant.piece for variant in changed)]
-        if not self._shows(again):
+        if not self.shows(again):
             return []
         without = zip(spare, results, strict=False)
         needed = [piece.calls[place] for place, result in without if self._verdict(result) is False]
@@ -93,7 +106,7 @@ class _Subject:
             return any(int(width) >= _ENOUGH_ENTRIES for width in clean)
         return len(shown) <= 2 or key == TARGET
 
-    def _shows(self, piece: Slice) -> bool:
+    def shows(self, piece: Slice) -> bool:
         return self._verdict(piece) is True
 
     def _verdict(self, piece: Slice) -> bool | None:
@@ -110,7 +123,7 @@ class _Subject:
         if (0 in (plain.outcome.allowed_errors or ())) != (0 in self._allowed_errors):
             return None
         if not plain.fits:
-            return (plain.call.error == case.call.error and self._looks_alike(plain)) or None
+            return (plain.call.error == case.call.error and self._looks_alike(plain, piece)) or None
         if not case.has_pixels and (plain.call.error, plain.call.out, plain.call.ret) == (
             case.call.error,
             case.call.out,
@@ -119,19 +132,29 @@ class _Subject:
             return None  # the same answer, which happens to be allowed here
         return False if plain.call.error in (None, plain.outcome.error) else None
 
-    def _looks_alike(self, trial: Trial) -> bool:
-        wanted, found = self._case.description, patterns.description(trial)
+    def _looks_alike(self, trial: Trial, piece: Slice) -> bool:
+        if self._case.difference.kind == "error":  # whose wording lists the errors that are due, and those may vary
+            return trial.call.error not in (trial.outcome.allowed_errors or ())
+        wanted, found = self._case.description, patterns.description(trial, piece, self._bench)
         return wanted is None or (found is not None and found.wording == wanted.wording)
 
 
+def _is_cramped(piece: Slice) -> bool:
+    """Whether a sub-table ends with its table, so that no variant could be longer or start later."""
+    arguments = [call.named for call in piece.needed_calls]
+    widths = {args["width"] for args in arguments if "internalformat" in args and "width" in args}
+    return any(args["start"] + args["count"] in widths for args in arguments if "count" in args and "start" in args)
+
+
 def _after(piece: Slice, needed: list[Call], group: list[Case]) -> Iterator[Condition]:
-    """A call is named with what it acts on, if every case has such a call and it is not the table that is read."""
-    titles = set.intersection(*(set(map(_title, case.piece.calls[:-1])) for case in group))
+    """A call is named with what it acts on, if the cases agree on that and it is not the table that is read."""
     for name in sorted({call.function.core_name for call in needed}):
         calls = [call for call in needed if call.function.core_name == name]
         alike = [call for call in piece.calls if call.function.core_name == name]
         title, *others = set(map(_title, calls))
-        if others or title not in titles or calls[0].named.get("target", 0) == piece.calls[-1].named.get("target"):
+        in_cases = ({_title(c) for c in case.piece.calls[:-1] if c.function.core_name == name} for case in group)
+        in_all = all(title in titles for titles in in_cases if titles)
+        if others or not in_all or calls[0].named.get("target", 0) == piece.calls[-1].named.get("target"):
             title = name
         else:
             alike = [call for call in alike if _title(call) == title]

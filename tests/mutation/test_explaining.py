@@ -1,6 +1,7 @@
 """A few faults from end to end, on a live driver. `make mutation` runs them all."""
 
 import json
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import pytest
@@ -59,6 +60,10 @@ TAKES = {
         "the result is as if glEnable(GL_POST_CONVOLUTION_COLOR_TABLE) had no effect, "
         "only after glDisable(GL_POST_COLOR_MATRIX_COLOR_TABLE)",
     ),
+    "copies-read-no-alpha": (
+        [call("glCopyColorTable", "COLOR_TABLE", "RGBA", 0, 0, 16, source=ENTRIES[:64]), read_back(64)],
+        "the driver drops alpha, only with copies",
+    ),
     "rgb-is-kept-as-565": (
         [load(ENTRIES[:256], internal="RGB"), read_back(192, "RGB")],
         "red and blue keep only 5 bits and green keeps only 6 bits, only with the internal format GL_RGB",
@@ -73,6 +78,17 @@ def test_a_live_driver_is_asked_what_a_fault_takes(library, monkeypatch, fault):
     monkeypatch.setenv("FAULT", fault)
     found = lutrace.check(trace_of(*calls), f"osmesa:{library}", probe=False).differences
     assert [each.cause or each.pattern for each in found] == [finding]
+
+
+def test_a_slice_that_has_lost_the_harmful_call_does_not_keep_it_from_the_others(library, monkeypatch):
+    monkeypatch.setenv("FAULT", "disable-clears-the-wrong-table")
+    (enable, harm, ask), finding = TAKES["disable-clears-the-wrong-table"]
+    idle, undo = [call("glGetError")] * 30, call("glEnable", "POST_COLOR_MATRIX_COLOR_TABLE")
+    padding = call("glPixelStorei", "PACK_ALIGNMENT", 1), call("glPixelStorei", "UNPACK_ALIGNMENT", 1)
+    cases = [[enable, harm, undo, *idle, ask]] + [[*padding, enable, harm, *idle, ask]] * 10
+    calls = [replace(each, context=number) for number, case in enumerate(cases, 1) for each in case]
+    found = lutrace.check(trace_of(*calls), f"osmesa:{library}", probe=False).differences
+    assert [each.pattern for each in found] == [finding.split(", only")[0]] + [finding] * 10
 
 
 def test_one_fault_is_one_item_in_every_report(library, monkeypatch, tmp_path):

@@ -45,12 +45,16 @@ def _loads(maker: Maker) -> Cases:
 
 
 def _load(maker: Maker, target: int, width: int) -> list[Call]:
-    calls = [maker.plain(target, width), query(gl.COLOR_TABLE_WIDTH, target), read_back(target=target, width=width)]
+    calls = [maker.plain(target, width), *_widths(target), read_back(target=target, width=width)]
     if width >= _USUAL and target in PROXY_OF:
         # What a proxy has accepted must load, and what has loaded a proxy must accept.
-        asking = [maker.plain(PROXY_OF[target], width), query(gl.COLOR_TABLE_WIDTH, PROXY_OF[target])]
+        asking = [maker.plain(PROXY_OF[target], width), *_widths(PROXY_OF[target])]
         calls = [*asking, *calls, *asking]
     return [maker.plain(target), *calls] if width > _USUAL else calls  # which a refusal must leave whole
+
+
+def _widths(target: int) -> list[Call]:
+    return [query(gl.COLOR_TABLE_WIDTH, target, form) for form in ("iv", "fv")]
 
 
 def _sub_tables(maker: Maker) -> Cases:

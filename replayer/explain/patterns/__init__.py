@@ -2,12 +2,14 @@
 
     samples        a wrong read-back as two arrays of colors
     channels       functions of a value: constants, other channels, fewer bits, factors
+    keys           color keys: values that are blanked where the others are black, clear or the like
     positions      functions of an index: shifts, reversal, entries cut off
     sites          where in the pipeline such a function may act
     arithmetic     other ways to scale, clamp and look up
     edits          other calls than were made: dropped, repeated elsewhere, or with other arguments
     arguments      the other arguments that are worth a try
     painted        the frame buffer around the pixels that a copy read
+    leftovers      values that a load should have replaced
     descriptions   what can be said of a result that nothing predicts
 
 Each module only proposes. The search keeps a proposal if a trial reproduces every value of the result.
@@ -18,18 +20,24 @@ from collections.abc import Iterator
 from ..guesses import Guess
 from ..slicing import Slice
 from ..trials import Trial
-from . import arithmetic, channels, edits, positions, sites
+from . import arithmetic, channels, edits, keys, positions, sites
 from .descriptions import description
-from .samples import Sample, sample_of, samples_of
+from .samples import Fit, Sample, sample_of, samples_of
 
 __all__ = ["Sample", "description", "of_calls", "of_values", "plain_function", "sample_of", "samples_of"]
 
 
-def of_values(samples: list[Sample], with_constants: bool) -> Iterator[list[Guess]]:
+def of_values(piece: Slice, samples: list[Sample], with_constants: bool) -> Iterator[list[Guess]]:
     """Functions that fit the result, each at every site. Those with fitted constants explain least."""
     for sample in samples:
-        fits = channels.with_constants(sample) if with_constants else (*channels.plain(sample), *positions.fits(sample))
-        yield from map(sites.everywhere, fits)
+        fits = channels.with_constants(sample) if with_constants else _plain_fits(sample)
+        yield from (sites.everywhere(fit, piece) for fit in fits)
+
+
+def _plain_fits(sample: Sample) -> Iterator[Fit]:
+    yield from keys.fits(sample)
+    yield from channels.plain(sample)
+    yield from positions.fits(sample)
 
 
 def plain_function(trial: Trial, likely: Guess | None) -> Guess | None:
@@ -38,7 +46,7 @@ def plain_function(trial: Trial, likely: Guess | None) -> Guess | None:
         return likely
     if (sample := sample_of(trial)) is None:
         return None
-    found = (sites.on_result(fit) for fit in (*channels.plain(sample), *positions.fits(sample)))
+    found = (sites.on_result(fit) for fit in _plain_fits(sample))
     shown = (guess for guess in found if sample.wrong.sum() > guess.freedom)
     return next((guess for guess in shown if guess.on_result and trial.transformed(guess.on_result).fits), None)
 

@@ -30,6 +30,7 @@ _NUMBERS: dict[str, Callable[[int], int]] = {
     "multiplied by 4": lambda number: number * 4,
     "rounded down to an even number": lambda number: number & ~1,
     "cut to 8 bits": lambda number: number & 255,
+    "cut to 7 bits": lambda number: number & 127,
 }
 _VECTORS: dict[str, Callable[[Numbers], Numbers]] = {
     "took its first value for all four": lambda values: values[:1] * 4,
@@ -118,7 +119,7 @@ def _layouts(call: Call) -> Iterator[Alternative]:
         on, off = (Call("glPixelStorei", (swap_bytes, value), call.context) for value in (1, 0))
         return [on, call] if call.function.outputs else [on, call, off]
 
-    yield Alternative(f"bytes are swapped as they are {verb}", "", swapping)
+    yield Alternative(f"the bytes of {{}} are swapped as they are {verb}", enums.name(type), swapping, ("type",))
     if isinstance(call.named.get("data"), bytes):
         yield from _payloads(LAYOUTS[format, type].pixel_bytes)
 

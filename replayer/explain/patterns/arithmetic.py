@@ -12,10 +12,11 @@ from ....formats.gl.targets import IMAGING_TABLES, SCALED_TABLES
 from ...reference import Level, Model, Table
 from ...reference.deviations import Need
 from ...reference.deviations.loading import OF_LUMINANCE
-from ...reference.deviations.needs import calls, either, has
+from ...reference.deviations.needs import SUB_TABLES, calls, either, has
 from ...reference.pixels import colors as arithmetic
 from ...reference.pixels.base_formats import KEPT, REPLACED
 from ...reference.pixels.colors import Colors
+from ...reference.pixels.conversion import Floats
 from ...reference.pixels.convolution import Convolver
 from ...reference.pixels.image import Image, Indices
 from ...reference.pixels.stages import Stage, color_matrix, look_up, scale_and_bias, through
@@ -60,13 +61,22 @@ def _guess(wording: str, need: Need, particular: str = "") -> Callable[[type[Mod
     return register
 
 
-@_guess("the bias is added before the scale", _SCALES)
-class BiasFirst(Model):
-    def load_stages(self, target: int) -> list[Stage]:
-        if target not in SCALED_TABLES:
-            return super().load_stages(target)
-        scale, bias = (self.table_parameter(target, pname) for pname in (gl.COLOR_TABLE_SCALE, gl.COLOR_TABLE_BIAS))
-        return scale_and_bias(scale, tuple(np.multiply(scale, bias).tolist()))
+def _scaling(wording: str, changed: Callable[[Floats, Floats], tuple[Floats, Floats]]) -> None:
+    """`changed` gives the scale and bias that act, from those that are set."""
+
+    @_guess(wording, _SCALES)
+    class Scaling(Model):
+        def load_stages(self, target: int) -> list[Stage]:
+            if target not in SCALED_TABLES:
+                return super().load_stages(target)
+            pnames = gl.COLOR_TABLE_SCALE, gl.COLOR_TABLE_BIAS
+            scale, bias = changed(*(np.array(self.table_parameter(target, pname)) for pname in pnames))
+            return scale_and_bias(tuple(scale.tolist()), tuple(bias.tolist()))
+
+
+_scaling("the bias is added before the scale", lambda scale, bias: (scale, scale * bias))
+_scaling("the scale is applied twice", lambda scale, bias: (scale * scale, bias))
+_scaling("the bias is added twice", lambda scale, bias: (scale, bias + bias))
 
 
 def _twice(between: list[Stage]) -> None:
@@ -89,7 +99,7 @@ def _unscaled(particular: str, *methods: str) -> None:
             return [] if skips else super().load_stages(target)
 
 
-_unscaled("sub-tables", "color_sub_table", "copy_color_sub_table")
+_unscaled("sub-tables", *SUB_TABLES)
 _unscaled("copies", "copy_color_table", "copy_color_sub_table")
 
 

@@ -209,3 +209,14 @@ def _rounded(number: float) -> float:
 
 def _fraction(value: float) -> str:
     return {0.0: "0", 1.0: "the maximum"}.get(round(value, 6), f"{value:.3g}")
+
+
+def extremes_wording(values: Floats) -> str:
+    """Says which of four values are 0, and which are 1."""
+    clauses = []
+    for value, word in enumerate(("0", "at the maximum")):
+        if names := [name for name, each in zip(NAMES, values, strict=True) if each == value]:
+            clauses.append(
+                f"{'all values' if len(names) == 4 else listed(names)} {'are' if names[1:] else 'is'} {word}"
+            )
+    return listed(clauses)

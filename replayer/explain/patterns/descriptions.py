@@ -15,16 +15,19 @@ from ...compare.call_against_reference import errors_wording, values_wording
 from ...reference import Memory, Values
 from ...reference.pixels import conversion
 from ..guesses import Guess, listed
-from ..trials import Trial
+from ..slicing import Slice
+from ..trials import Bench, Trial
 from .channels import NAMES
-from .positions import regions
+from .leftovers import left_over
+from .positions import plural, regions
 from .samples import SMALL_ERROR, Sample, sample_of
 
 _LEAST_ROWS = 8  # for "only" to mean anything
 _UNWRITTEN = (-0x5A5A5A5B, float(np.frombuffer(FILL * 4, np.float32)[0]))
 
 
-def description(trial: Trial) -> Guess | None:
+def description(trial: Trial, piece: Slice, bench: Bench) -> Guess | None:
+    """`trial` is that of the slice without guesses."""
     call, outcome = trial.call, trial.outcome
     if call.crash:
         return None
@@ -32,13 +35,17 @@ def description(trial: Trial) -> Guess | None:
         return _error("{} raises", call, call.error, outcome.allowed_errors)
     if call.function.returns == "error" and call.ret is not None and outcome.allowed_rets:
         return _error("{} returns", call, call.ret, outcome.allowed_rets)
+    if call.function.method == "is_enabled" and outcome.ret is not None:
+        said, due = ("off", "on") if outcome.ret else ("on", "off")
+        return Guess(f"glIsEnabled says that {enums.name(call.named['cap'])} is {said} where it should be {due}")
     if isinstance(outcome.out, Values) and isinstance(call.out, tuple):
         words = next(_relations(call, call.out[: len(outcome.out.canonical)], outcome.out.canonical), None)
         pname = call.named["pname"]
         kin = "size" if pname in TABLE_SIZES else enums.name(pname)
         return Guess(f"{{}} {words}", enums.name(pname), kin=kin) if words else None
     if isinstance(outcome.out, Memory) and isinstance(call.out, bytes) and len(call.out) == outcome.out.size:
-        return _of_pixels(trial, outcome.out, call.out)
+        sample = sample_of(trial)
+        return (sample and left_over(sample, piece, bench)) or _of_pixels(trial, sample, outcome.out, call.out)
     return None
 
 
@@ -100,10 +107,10 @@ def _other_type(call: Call, given: Numbers, expected: Numbers) -> Iterator[str]:
         yield "is written as floats where integers are due"
 
 
-def _of_pixels(trial: Trial, memory: Memory, out: bytes) -> Guess | None:
+def _of_pixels(trial: Trial, sample: Sample | None, memory: Memory, out: bytes) -> Guess | None:
     if memory.background is None and not out.strip(FILL):
         return Guess("{} writes nothing, as if it or the load had no effect", trial.call.name)
-    if sample := sample_of(trial):
+    if sample:
         return _of_wrong_values(sample, _unwritten_rows(memory, out))
     if (
         memory.background is not None
@@ -139,6 +146,8 @@ def _of_wrong_values(sample: Sample, unwritten: pixels.Mask | None) -> Guess | N
     read = int((~np.isnan(sample.actual[0])).sum())
     if len(sample.wrong_channels) < min(read, 3) and 2 * len(sample.wrong_rows) > len(sample):
         return Guess(f"values are wrong only in {listed(NAMES[channel] for channel in sample.wrong_channels)}")
+    if len(sample.wrong_rows) >= _LEAST_ROWS // 2 and (disorder := _disorder(sample)):
+        return Guess(disorder)
     for name, covers in regions(sample):
         if (
             sample.noun == "entry"
@@ -147,3 +156,13 @@ def _of_wrong_values(sample: Sample, unwritten: pixels.Mask | None) -> Guess | N
         ):
             return Guess(f"values are wrong only in {name}")
     return None
+
+
+def _disorder(sample: Sample) -> str | None:
+    read = ~np.isnan(sample.actual[0])
+    expected, actual = (np.round(colors[:, read] * 255) for colors in (sample.expected, sample.actual))
+    if not np.array_equal(np.sort(expected, axis=None), np.sort(actual, axis=None)):
+        return None
+    if np.array_equal(expected[np.lexsort(expected.T)], actual[np.lexsort(actual.T)]):
+        return f"the right {plural(sample.noun)} come in another order"
+    return "the right values come in another order"

@@ -9,6 +9,7 @@ from ....formats.gl.pixels import PACK_MODES, UNPACK_MODES
 from ....formats.gl.signatures import Role
 from ....formats.trace import Call
 from ...reference.deviations import LOADS
+from ..conditions import kind_of
 from ..guesses import Guess
 from ..slicing import Slice
 from .arguments import alternatives, with_args
@@ -55,10 +56,6 @@ def _title(call: Call) -> str:
 def _like(model: Call, *names: str) -> Selector:
     title, wanted = _title(model), [model.named[name] for name in names]
     return lambda call: call.name == model.name and _title(call) == title and [call.named[n] for n in names] == wanted
-
-
-def _of_function(model: Call) -> Selector:
-    return lambda call: call.function.method == model.function.method
 
 
 def _kinds(calls: list[Call]) -> list[Call]:
@@ -162,9 +159,22 @@ def alterations(piece: Slice) -> Iterator[Guess]:
     for call in _kinds(piece.needed_calls if has_pixels else piece.calls[-1:]):
         yield from _partial_loads(call, piece)
         for each in alternatives(call, piece):
-            selects = _like(call, *each.only_for) if each.only_for is not None else _of_function(call)
+            scope, selects = _scope(call, each.only_for)
             for guess in _edit(each.wording, each.particular, selects, each.change, piece):
-                yield replace(guess, variant=(guess.variant, call.name))
+                yield replace(guess, variant=(guess.variant, scope))
+
+
+def _scope(model: Call, only_for: tuple[str, ...] | None) -> tuple[Hashable, Selector]:
+    """The calls that would have the same slip. Drivers unpack and pack in one place for many functions."""
+    if only_for is None:
+        return model.name, lambda call: call.function.method == model.function.method
+    if not only_for or not set(only_for) <= {"format", "type"}:
+        return model.name, _like(model, *only_for)
+
+    def layout(call: Call) -> Hashable:
+        return kind_of(call), *map(call.named.get, only_for)
+
+    return layout(model), lambda call: layout(call) == layout(model)
 
 
 def _switches(piece: Slice) -> Iterator[Guess]:

@@ -1,6 +1,7 @@
 """Fits functions of the index: entries that come from other places, and ranges that are cut off."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -8,9 +9,8 @@ from numpy.typing import NDArray
 
 from ...compare.pixels import Mask
 from ...reference.pixels.conversion import Floats
-from ..guesses import listed
-from .channels import NAMES
-from .samples import Fit, Sample
+from .channels import NAMES, extremes_wording
+from .samples import Fit, Function, Sample
 
 Indices = NDArray[np.intp]
 Source = Callable[[Indices], Indices]  # for each index of a table, the one whose entry it holds
@@ -25,7 +25,8 @@ def plural(noun: str) -> str:
 
 def fits(sample: Sample) -> Iterator[Fit]:
     if len(sample) > 1:
-        yield from (fit for fit in (*_blanked(sample), *_moved(sample)) if sample.matches(fit.function))
+        proposed = (*_blanked(sample), *_moved(sample), *_with_other_bits(sample), *_moved_in_one_channel(sample))
+        yield from (fit for fit in proposed if sample.matches(fit.function))
 
 
 def _taken(source: Source, colors: Floats) -> Floats:
@@ -61,9 +62,14 @@ def _moved(sample: Sample) -> Iterator[Fit]:
     """Finds where a few wrong rows came from, and proposes each rule that would take them there."""
     wrong = sample.wrong_rows
     for row in dict.fromkeys((wrong[len(wrong) // 2], wrong[0], wrong[-1])):
-        unlike = (np.abs(sample.expected - sample.actual[row]) > sample.slack).any(axis=1)
-        for source in sorted(np.flatnonzero(~unlike).tolist(), key=lambda at: abs(at - row))[:_FEW]:
+        for source in _sources_of(sample, row):
             yield from _rules_for(row, source, len(sample), sample.noun)
+
+
+def _sources_of(sample: Sample, row: int) -> list[int]:
+    """The nearest rows that should have this one's values."""
+    unlike = (np.abs(sample.expected - sample.actual[row]) > sample.slack).any(axis=1)
+    return sorted(np.flatnonzero(~unlike).tolist(), key=lambda at: abs(at - row))[:_FEW]
 
 
 def _rules_for(row: int, source: int, count: int, noun: str) -> Iterator[Fit]:
@@ -82,6 +88,42 @@ def _rules_for(row: int, source: int, count: int, noun: str) -> Iterator[Fit]:
         yield _move(f"{rows} are taken in steps of {{}}", lambda at: at * (source // row), source // row)
     if (row, source) == (0, 1):
         yield _move(f"the first {noun} repeats the second", lambda at: np.maximum(at, 1))
+
+
+def _with_other_bits(sample: Sample) -> Iterator[Fit]:
+    """The first wrong row has the lower of two swapped bits alone."""
+    rows, first = plural(sample.noun), sample.wrong_rows[0]
+    if first.bit_count() != 1:
+        return
+    for source in (source for source in _sources_of(sample, first) if source.bit_count() == 1 and source > first):
+        wording = (
+            f"{rows} trade places: bits {first.bit_length() - 1} and {source.bit_length() - 1} of the index are swapped"
+        )
+        yield _move(wording, partial(_bits_swapped, first | source))
+        if (first, 2 * source) == (1, len(sample)):
+            yield _move(f"{rows} trade places: the bits of the index are reversed", _bits_reversed)
+
+
+def _bits_swapped(both: int, indices: Indices) -> Indices:
+    return np.where(np.isin(indices & both, (0, both)), indices, indices ^ both)
+
+
+def _bits_reversed(indices: Indices) -> Indices:
+    bits = np.arange((len(indices) - 1).bit_length())
+    return np.asarray((indices[:, np.newaxis] >> bits & 1) @ (1 << bits[::-1]))
+
+
+def _moved_in_one_channel(sample: Sample) -> Iterator[Fit]:
+    if len(sample.wrong_channels) > 1 or len(sample.wrong_rows) < _FEW:
+        return
+    chosen = np.arange(4) == (channel := sample.wrong_channels[0])
+    for fit in _moved(replace(sample, actual=np.where(chosen, sample.actual, np.nan))):
+        function = partial(_in_channels, chosen, fit.function)
+        yield replace(fit, wording=f"in {NAMES[channel]}, {fit.wording}", function=function, freedom=fit.freedom + 1)
+
+
+def _in_channels(chosen: Mask, function: Function, colors: Floats) -> Floats:
+    return np.where(chosen, function(colors), colors)
 
 
 def regions(sample: Sample) -> Iterator[Region]:
@@ -109,7 +151,7 @@ def _blanked(sample: Sample) -> Iterator[Fit]:
         fill[channel] = sample.actual[sample.wrong[:, channel], channel][0] > 0.5
     for name, covers in regions(sample):
         for values in (*_WHOLE_COLORS, fill) if len(channels) > 1 else (fill,):
-            wording = f"{_worded(values)} in {name}"
+            wording = f"{extremes_wording(values)} in {name}"
             yield Fit(wording, partial(_filled, covers, values), freedom=0.5)
 
 
@@ -118,13 +160,3 @@ _WHOLE_COLORS = (np.zeros(4), np.array([0.0, 0, 0, 1]), np.ones(4))
 
 def _filled(covers: Callable[[Indices], Mask], values: Floats, colors: Floats) -> Floats:
     return np.where(covers(np.arange(colors.shape[-2]))[:, np.newaxis] & ~np.isnan(values), values, colors)
-
-
-def _worded(values: Floats) -> str:
-    clauses = []
-    for value, word in enumerate(("0", "at the maximum")):
-        if names := [name for name, each in zip(NAMES, values, strict=True) if each == value]:
-            clauses.append(
-                f"{'all values' if len(names) == 4 else listed(names)} {'are' if names[1:] else 'is'} {word}"
-            )
-    return listed(clauses)

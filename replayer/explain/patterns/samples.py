@@ -56,6 +56,10 @@ class Sample:
     def largest_error(self) -> float:
         return float(np.abs(self.expected - self.actual)[self.wrong].max())
 
+    def telling_values(self, chosen: Mask) -> int:
+        """How many distinct actual ones there are among the chosen, but for 0 and 1, which many faults give."""
+        return len(np.setdiff1d(self.actual[chosen], (0, 1)))
+
     def rows(self, start: int, stop: int) -> "Sample":
         rows = slice(start, stop)
         return Sample(self.expected[rows], self.actual[rows], self.slack[rows], self.wrong[rows], self.noun)

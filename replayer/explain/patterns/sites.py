@@ -1,38 +1,63 @@
-"""Where a function of colors may act: on every load, on the latest one, or on the result alone."""
+"""Where a function of colors may act: on every load, on some, or on the result alone."""
 
 import functools
+from collections.abc import Callable, Hashable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ...reference import Model
+from ...reference import Command, Model
 from ...reference.deviations import LOADS
+from ...reference.deviations.needs import SUB_TABLES, calls
 from ...reference.pixels import colors as arithmetic
 from ...reference.pixels.colors import Colors
 from ...reference.pixels.image import Image
 from ...reference.pixels.stages import Stage
-from ..guesses import Guess, Transform
+from ..guesses import Guess
 from ..slicing import Slice
 from .samples import Fit, Function
 
+_WHOLE_TABLES = ("color_table", "copy_color_table")
+_COPIES = ("copy_color_table", "copy_color_sub_table")
 
-def everywhere(fit: Fit) -> list[Guess]:
+
+def everywhere(fit: Fit, piece: Slice) -> list[Guess]:
     """A read-back cannot tell these apart, but a lookup or a sub-table can."""
-    transform = functools.partial(_applied, fit.function)
-    latest = _at(fit, "latest load", override=lambda piece: _loading(transform, _latest_load(piece)))
-    return [on_loads(fit), on_result(fit), latest]
+    latest = None if piece.latest_load is None else piece.calls[piece.latest_load].function.method
+    if latest in SUB_TABLES:
+        some = [replace(site(fit, SUB_TABLES), where="in a sub-table") for site in (_on_kinds, _on_latest)]
+    elif latest in _COPIES:
+        some = [_on_kinds(fit, _COPIES), _on_latest(fit, LOADS)]
+    else:
+        some = [_on_latest(fit, LOADS)]
+    return [on_loads(fit), on_result(fit), *some, _on_kinds(fit, _WHOLE_TABLES)]
 
 
 def on_loads(fit: Fit) -> Guess:
-    override = _loading(functools.partial(_applied, fit.function), None)
+    override = _loading(fit, lambda _: True)
     return _at(fit, "loads", override=lambda _: override)
+
+
+def _on_kinds(fit: Fit, methods: tuple[str, ...]) -> Guess:
+    """Only a table with a sub-table in it can hold entries from loads of two kinds."""
+    override = _loading(fit, lambda load: load.function.method in methods)
+    return _at(fit, methods, override=lambda _: override, needs=(calls(*SUB_TABLES),))
+
+
+def _on_latest(fit: Fit, methods: tuple[str, ...]) -> Guess:
+    def override(piece: Slice) -> type[Model]:
+        latest = piece.latest_load
+        return _loading(fit, lambda load: load.index == latest and load.function.method in methods)
+
+    return _at(fit, "latest load", override=override, needs=(calls(*methods),))
 
 
 def on_result(fit: Fit) -> Guess:
     return _at(fit, "result", on_result=functools.partial(_applied, fit.function))
 
 
-def _at(fit: Fit, site: str, **effect: Any) -> Guess:
+def _at(fit: Fit, site: Hashable, **effect: Any) -> Guess:
     return Guess(
         fit.wording, fit.particular, (fit.variant, site), freedom=fit.freedom, vagueness=fit.vagueness, **effect
     )
@@ -45,17 +70,12 @@ def _applied(function: Function, colors: Colors) -> Colors:
     return arithmetic.undefined_where(np.nan_to_num(result), unknown) if unknown.any() else result
 
 
-def _latest_load(piece: Slice) -> int:
-    places = (place for place, position in enumerate(piece.positions) if position in piece.needed)
-    return max((place for place in places if piece.calls[place].function.method in LOADS), default=-1)
-
-
-def _loading(transform: Transform, only: int | None) -> type[Model]:
+def _loading(fit: Fit, selects: Callable[[Command], bool]) -> type[Model]:
     class Loading(Model):
         def load_stages(self, target: int) -> list[Stage]:
             stages = super().load_stages(target)
-            if only not in (None, self.command.index):
+            if not selects(self.command):
                 return stages
-            return [*stages, lambda image: Image(transform(image.clamped().colors))]
+            return [*stages, lambda image: Image(_applied(fit.function, image.clamped().colors))]
 
     return Loading

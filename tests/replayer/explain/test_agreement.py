@@ -152,8 +152,9 @@ def skipping(seed, sub_table=None):
     return [*calls, read_back(64, error=0, out=result.tobytes())]
 
 
-def test_another_fault_in_the_same_result_puts_no_condition_on_a_cause():
-    found = checked(*map(skipping, range(4)), *(skipping(seed, lambda part: part[:8] * 37) for seed in range(3)))
+@pytest.mark.parametrize("garbled", [lambda part: part[:8] * 37, lambda part: np.minimum(part[:8] * 2.0 + 9, 255)])
+def test_another_fault_in_the_same_result_puts_no_condition_on_a_cause(garbled):
+    found = checked(*map(skipping, range(4)), *(skipping(seed, garbled) for seed in range(3)))
     assert [each.cause for each in found] == ["the driver ignores GL_UNPACK_SKIP_PIXELS"] * 4 + [None] * 3
 
 

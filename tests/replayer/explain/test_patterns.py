@@ -57,6 +57,15 @@ FUNCTIONS = {
     "entries are shifted up by 2": lambda t: but(np.roll(t, 2, axis=0), np.s_[:2], 0),
     "entries repeat after the first 4": lambda t: t[np.arange(len(t)) % 4],
     "entries trade places: each index is XORed with 1": lambda t: t[np.arange(len(t)) ^ 1],
+    "entries trade places: bits 1 and 3 of the index are swapped": lambda t: t[
+        [at & ~10 | (at & 2) << 2 | (at & 8) >> 2 for at in range(len(t))]
+    ],
+    "entries trade places: the bits of the index are reversed": lambda t: t[
+        [int(f"{at:0{len(t).bit_length() - 1}b}"[::-1], 2) for at in range(len(t))]
+    ],
+    "in green, entries are shifted up by 1": lambda t: but(t, np.s_[1:, 1], t[:-1, 1]),
+    "the right entries come in another order": lambda t: np.random.default_rng(0).permutation(t),
+    "the right values come in another order": lambda t: t.T.reshape(-1, 4),
     "the last entry repeats the one before": lambda t: but(t, -1, t[-2]),
     "all values are 0 in the last entry": lambda t: but(t, -1, 0),
     "alpha is 0 in the first entry": lambda t: but(t, (0, 3), 0),
@@ -96,6 +105,7 @@ SCALED = [
     call("glColorTableParameterfv", "COLOR_TABLE", f"COLOR_TABLE_{name}", (value,) * 4)
     for name, value in (("SCALE", 0.5), ("BIAS", 0.4))
 ]
+PATCH = call("glColorSubTable", "COLOR_TABLE", 4, 6, "RGBA", "UNSIGNED_BYTE", B.tobytes())
 PALETTE = {"target": "TEXTURE_2D"}
 OTHER_CALLS = {
     "the earlier contents stay, as if glColorTableSGI had no effect": [
@@ -119,6 +129,21 @@ OTHER_CALLS = {
         call("glColorSubTable", "COLOR_TABLE", 4, 4, "RGBA", "UNSIGNED_BYTE", B.tobytes()),
         got(but(A, np.s_[5:9], B[:4])),
     ],
+    "in a sub-table, entries are reversed": [loaded(A), PATCH, got(but(A, np.s_[4:10], B[5::-1]))],
+    "in a sub-table, green is 0": [loaded(A), PATCH, got(but(A, np.s_[4:10], B[:6] * [1, 0, 1, 1]))],
+    "glColorSubTable leaves alpha unchanged": [loaded(A), PATCH, got(but(A, np.s_[4:10, :3], B[:6, :3]))],
+    "glColorSubTable leaves the end of its range unchanged": [loaded(A), PATCH, got(but(A, np.s_[4:8], B[:4]))],
+    "glColorSubTable leaves the start of its range unchanged": [loaded(A), PATCH, got(but(A, np.s_[6:10], B[2:6]))],
+    "glColorSubTable leaves some values in its range unchanged": [
+        loaded(A),
+        PATCH,
+        got(but(A, np.s_[4:10:2], B[:6:2])),
+    ],
+    "the bytes of GL_UNSIGNED_SHORT are swapped as they are read": [
+        load(SHORTS.tobytes(), width=16, type="UNSIGNED_SHORT"),
+        call("glColorSubTableEXT", "COLOR_TABLE", 4, 6, "RGBA", "UNSIGNED_SHORT", SHORTS.tobytes()),
+        got(np.round(but(SHORTS.byteswap(), np.s_[4:10], SHORTS[:6].byteswap()) / 257)),
+    ],
     f"the result equals another target's contents: GL_COLOR_TABLE has those of GL_{POST}": [
         loaded(A),
         loaded(B, target=POST),
@@ -140,6 +165,8 @@ OTHER_CALLS = {
         got(np.round(SHORTS / 257)),
     ],
     "the bias is added before the scale": [*SCALED, loaded(A), got((A + 102.0) / 2)],
+    "the scale is applied twice": [*SCALED, loaded(A), got(A / 4 + 102)],
+    "the bias is added twice": [*SCALED, loaded(A), got(np.minimum(A / 2 + 204, 255))],
     "the result is as if glColorTableParameterfv(GL_COLOR_TABLE_BIAS) ignored alpha": [
         *SCALED,
         loaded(A),
@@ -165,6 +192,7 @@ OTHER_CALLS = {
         loaded(A),
         call("glGetColorTableParameteriv", "COLOR_TABLE", "COLOR_TABLE_WIDTH", Room(1), out=(0x41800000,)),
     ],
+    "glIsEnabled says that GL_COLOR_TABLE is on where it should be off": [call("glIsEnabled", "COLOR_TABLE", ret=1)],
     "glColorTable raises GL_INVALID_ENUM where it should succeed": [load(A.tobytes(), error="INVALID_ENUM")],
 }
 
@@ -174,9 +202,42 @@ def test_a_result_that_other_calls_would_give(pattern):
     assert told(*OTHER_CALLS[pattern]) == [pattern]
 
 
+@pytest.mark.parametrize(
+    ("pattern", "keyed", "key", "changed"),
+    [
+        ("alpha is 0 where red, green and blue are 0", np.s_[:3], 0, np.s_[3]),
+        ("alpha is 0 where green is 0 and red and blue are at the maximum", np.s_[:3], [255, 0, 255], np.s_[3]),
+        ("red, green and blue are 0 where alpha is 0", np.s_[3], 0, np.s_[:3]),
+    ],
+)
+def test_a_color_key_is_one_pattern_wherever_its_entries_are(pattern, keyed, key, changed):
+    calls = []
+    for seed, rows in enumerate(([4], [0], [2, 9, 15])):
+        entries = but(table(seed) | 4, (rows, keyed), key).astype(np.uint8)
+        calls += [loaded(entries), got(but(entries, (rows, changed), 0))]
+    assert told(*calls) == [pattern] * 3
+
+
+def test_a_first_entry_that_is_black_once_is_not_taken_for_a_key():
+    tables = [but(table(seed) | 4, np.s_[0, :3], 40 * seed).astype(np.uint8) for seed in range(3)]
+    calls = [each for t in tables for each in (loaded(t), got(but(t, (0, 3), 0)))]
+    assert told(*calls) == ["alpha is 0 in the first entry"] * 3
+
+
 def test_a_number_is_not_blamed_on_a_load_that_a_read_back_shows_to_have_worked():
     width = call("glGetColorTableParameteriv", "COLOR_TABLE", "COLOR_TABLE_WIDTH", Room(1), out=(0,))
     assert told(loaded(A), width, got(A)) == ["GL_COLOR_TABLE_WIDTH reads as 0"]
+
+
+def test_a_pattern_of_whole_tables_holds_under_a_sub_table_that_is_right():
+    calls = [loaded(A), got(A[::-1]), PATCH, got(but(A[::-1], np.s_[4:10], B[:6]))]
+    assert told(*calls) == ["entries are reversed"] * 2
+
+
+def test_a_pattern_is_not_put_down_to_sub_tables_if_a_whole_table_shows_it_too():
+    whole = [*SCALED[:1], call("glColorTableParameterfv", "COLOR_TABLE", "COLOR_TABLE_BIAS", (0.0,) * 4), loaded(A)]
+    calls = [loaded(A), PATCH, got(but(A, np.s_[4:10], B[5::-1])), *whole, got(A[::-1] / 2)]
+    assert told(*calls) == ["entries are reversed"] * 2
 
 
 def test_a_pattern_from_read_backs_explains_lookups():
