@@ -10,7 +10,7 @@ import numpy as np
 from ...formats import gl
 from ...formats.gl import enums, targets
 from ...formats.gl.pixels import COLOR_FORMATS, KNOWN_FORMATS, LAYOUTS, PixelStore, place
-from ...formats.trace import Call, Context, Room
+from ...formats.trace import Call, Context, Offset, Room
 
 TABLE, RGBA8 = gl.COLOR_TABLE, (gl.RGBA, gl.UNSIGNED_BYTE)
 TEXTURE_TABLE, SHARED_PALETTE = gl.TEXTURE_COLOR_TABLE_SGI, gl.SHARED_TEXTURE_PALETTE_EXT
@@ -90,6 +90,13 @@ def bind(name: int, target: int = gl.TEXTURE_2D) -> Call:
 
 def filled_buffer(target: int, data: bytes) -> list[Call]:
     return [call("glBindBuffer", target, 1), call("glBufferData", target, len(data), data, gl.STATIC_DRAW)]
+
+
+def from_buffer(change: Call, before: bytes) -> list[Call]:
+    """A load or a sub-table whose pixels stand in a buffer, after other bytes."""
+    unpack = gl.PIXEL_UNPACK_BUFFER
+    moved = replace(change, args=(*change.args[:-1], Offset(len(before))))
+    return [*filled_buffer(unpack, before + change.named["data"]), moved, call("glBindBuffer", unpack, 0)]
 
 
 class Maker:

@@ -12,7 +12,7 @@ from ...formats.gl import targets
 from ...formats.gl.calls import FUNCTIONS
 from ...formats.gl.pixels import INTERNAL_FORMATS, TYPES
 from ...formats.gl.signatures import Role
-from ...formats.trace import Call, Context, Offset
+from ...formats.trace import Call, Context
 from . import cases
 from .cases import COLOR_LAYOUTS, GRAY_BASES, PROXY_OF, RGBA8, SHARED_PALETTE, TEXTURE_TABLE, Cases, Maker, Step, call
 from .images import draw, indexed_image, texels
@@ -143,13 +143,7 @@ class _Generator:
         self._clear_way(change.named["target"])
         calls = [change]
         if self._varies("buffers"):
-            unpack, offset = gl.PIXEL_UNPACK_BUFFER, self._any((0, 4, 16))
-            filled = cases.filled_buffer(unpack, self._random.randbytes(offset) + change.named["data"])
-            calls = [
-                *filled,
-                replace(change, args=(*change.args[:-1], Offset(offset))),
-                call("glBindBuffer", unpack, 0),
-            ]
+            calls = cases.from_buffer(change, self._random.randbytes(self._any((0, 4, 16))))
         if self._varies("swapping") and change.named["type"] != gl.FLOAT:  # a swapped float may be no number
             on, off = (call("glPixelStorei", gl.UNPACK_SWAP_BYTES, value) for value in (1, 0))
             calls = [on, *calls, off]

@@ -21,6 +21,7 @@ from .topics import (
     isolation,
     lists_and_stacks,
     lookups,
+    mixtures,
     packing,
     pairs,
     palettes,
@@ -73,6 +74,7 @@ _LATER_TOPICS = (
     display_lists,
     stacks,
     pairs,
+    mixtures,
     random,
 )
 _HEADER = Header(framebuffer=Framebuffer(528, 16))  # holds a copy of 512 entries, and old drivers can still open it

@@ -17,9 +17,10 @@ Key = tuple[str, str]  # a kind of call, and one of its arguments
 Value = int | str
 Traits = dict[Key, set[Value]]
 
-TARGET, NAME, AFTER = (("any", name) for name in ("target", "name", "after"))
+TARGET, NAME, LISTS, AFTER = (("any", name) for name in ("target", "name", "lists", "after"))
 WIDTH, SOURCE, READER = ("load", "width"), ("load", "source"), ("read", "function")
 COPIES, OTHER_LOADS = "copies", "loads that are not copies"
+IN_BUFFER, IN_LISTS = "a pixel buffer", "display lists"
 # In the order of preference, with the words that go after "only" or "not".
 _PHRASES: dict[Key, str] = {
     ("load", "memory"): "with loads from {}",
@@ -34,6 +35,7 @@ _PHRASES: dict[Key, str] = {
     READER: "in {}",
     NAME: "through {}",
     SOURCE: "with {}",
+    LISTS: "in {}",
     ("image", "format"): "with images of {}",
     ("image", "type"): "with images of {}",
     ("image", "internalformat"): "with textures of {}",
@@ -90,9 +92,11 @@ def traits_of(calls: Sequence[Call]) -> Traits:
             traits[TARGET].add(args["target"])
             traits[NAME].add(call.name)
         if any(isinstance(arg, Offset) for arg in call.args):
-            traits[kind, "memory"].add("a pixel buffer")
+            traits[kind, "memory"].add(IN_BUFFER)
         if kind == "load":
             traits[SOURCE].add(COPIES if "x" in args else OTHER_LOADS)
+        if function.method == "new_list":
+            traits[LISTS].add(IN_LISTS)
         if "pname" in args:
             traits["any", "pname"].add(args["pname"])
         if call is not calls[-1]:

@@ -15,7 +15,8 @@ from ...formats.trace import Argument, Call, Room
 from ..reference import Machine, Model
 from ..reference.pixels import colors, conversion
 from ..reference.pixels.image import Image
-from .conditions import COPIES, NAME, OTHER_LOADS, SOURCE, TARGET, WIDTH, Key, Value, kind_of, traits_of
+from .conditions import NAME, TARGET, WIDTH, Key, Value, kind_of, traits_of
+from .routes import plainer_routes
 from .slicing import Slice
 
 _FORMATS = [format for format in COLOR_FORMATS if format != gl.ABGR_EXT]
@@ -53,27 +54,13 @@ def variants(piece: Slice) -> Iterator[Variant]:
         for value in (value for value in choices if value != original):
             if changed := _with(piece, key, value, original):
                 yield Variant(key, key, original, value, changed)
-    if any(map(_is_copy, piece.calls)) and not _is_copy(piece.calls[-1]):
-        yield Variant(SOURCE, SOURCE, COPIES, OTHER_LOADS, replace(piece, calls=list(map(_as_load, piece.calls))))
+    yield from (Variant(key, key, before, after, plainer) for key, before, after, plainer in plainer_routes(piece))
     for name in dict.fromkeys(call.name for call in piece.calls if call.function.role is Role.TABLE):
         for alias in (alias for alias, each in FUNCTIONS.items() if each.core_name == FUNCTIONS[name].core_name):
             if alias != name:
                 yield Variant(
                     NAME, name, name, alias, renamed(piece, [call.name == name for call in piece.calls], alias)
                 )
-
-
-def _is_copy(call: Call) -> bool:
-    return kind_of(call) == "load" and call.source is not None
-
-
-def _as_load(call: Call) -> Call:
-    """For a copy, the call that loads the same pixels from memory."""
-    if not _is_copy(call):
-        return call
-    target, format_or_start, *_, width = call.args
-    name = call.function.core_name.replace("Copy", "")
-    return Call(name, (target, format_or_start, width, gl.RGBA, gl.UNSIGNED_BYTE, call.source), call.context)
 
 
 def renamed(piece: Slice, chosen: list[bool], name: str) -> Slice:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from lutrace.formats import Call, Context, Trace, gl
+from lutrace.formats import Call, Context, Offset, Trace, gl
 from lutrace.formats.gl import targets
 from lutrace.replayer.compare.pixels import Leeway
 from lutrace.replayer.compare.trace_against_reference import judge
@@ -92,7 +92,25 @@ def greatest_byte_wraps(call, model):
     return [changed(call, data=call.named["data"].replace(b"\x7f", b"\x80"))]
 
 
+def unscaled(call, model):
+    target = call.named["target"]
+    if target not in targets.SCALED_TABLES:
+        return [call]
+    return [Call("glColorTableParameterfv", (target, gl.COLOR_TABLE_SCALE, (1.0,) * 4), call.context), call]
+
+
+def short_from_a_buffer(call, model):
+    return [changed(call, width=64)] if isinstance(call.named["data"], Offset) else [call]
+
+
 MISTAKES = {
+    "256 entries skip the scale": ("mixtures", when("color_table", unscaled, width=256)),
+    "RGB bytes skip the scale": (
+        "mixtures",
+        when("color_table", unscaled, format=gl.RGB, type=gl.UNSIGNED_BYTE, internalformat=gl.RGB8),
+    ),
+    "a buffer gives 64 entries at most": ("mixtures", when("color_table", short_from_a_buffer, width=256)),
+    "two entries of RGB are ignored": ("mixtures", when("color_table", nothing, width=2, internalformat=gl.RGB)),
     "the last of 256 entries is lost": ("sizes", when("color_table", without_last_entry, width=256)),
     "the last of 4096 entries is lost": ("sizes", when("color_table", without_last_entry, width=4096)),
     "a table of one entry is ignored": ("sizes", when("color_table", nothing, width=1)),

@@ -9,8 +9,10 @@ from lutrace.formats.gl.calls import FUNCTIONS
 from lutrace.replayer.compare.pixels import Leeway
 from lutrace.replayer.compare.trace_against_reference import judge
 from lutrace.replayer.conformance import topics
+from lutrace.replayer.conformance.cases import Maker
 from lutrace.replayer.conformance.scorecard import scorecard
 from lutrace.replayer.conformance.suite import suite
+from lutrace.replayer.conformance.topics import mixtures
 
 SUITE = suite()
 FIRST_CASES = 371  # those that the earliest baselines name
@@ -34,6 +36,12 @@ def test_the_suite_covers_every_layout():
 def test_the_suite_calls_every_alias():
     aliases = {name for name, function in FUNCTIONS.items() if name != function.core_name}
     assert aliases <= {each.name for each in SUITE.calls()}
+
+
+def test_the_mixtures_have_nearly_every_pair_of_values_that_can_go_together():
+    possible = set().union(*(mixtures.pairs_in(each) for seed in range(10) for each in mixtures.mixtures(Maker(seed))))
+    present = set().union(*map(mixtures.pairs_in, mixtures.mixtures(Maker("0 mixtures"))))
+    assert len(present) >= 0.99 * len(possible) > 1000
 
 
 def test_a_label_belongs_to_one_case():

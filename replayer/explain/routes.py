@@ -1,0 +1,72 @@
+"""A slice whose pixels take a plainer way to the table or from it: no copy, no pixel buffer, no display list."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from ...formats import gl
+from ...formats.trace import Call, Offset, Room
+from .conditions import COPIES, IN_BUFFER, IN_LISTS, LISTS, OTHER_LOADS, SOURCE, Key, kind_of
+from .slicing import Slice
+
+_LIST_CALLS = ("new_list", "end_list", "call_list")
+
+
+def plainer_routes(piece: Slice) -> Iterator[tuple[Key, str, str, Slice]]:
+    """Each with the trait that changes, and its values before and after."""
+    calls = piece.calls
+    if any(map(_is_copy, calls)) and not _is_copy(calls[-1]):
+        yield SOURCE, COPIES, OTHER_LOADS, replace(piece, calls=list(map(_as_load, calls)))
+    for kind, plainer in (("load", _from_memory(piece)), ("read", _into_memory(piece))):
+        if plainer:
+            yield (kind, "memory"), IN_BUFFER, "client memory", plainer
+    if any(call.function.method == "new_list" for call in calls) and calls[-1].function.method not in _LIST_CALLS:
+        yield LISTS, IN_LISTS, "immediate mode", _without(piece, lambda call: call.function.method in _LIST_CALLS)
+
+
+def _without(piece: Slice, drops: Callable[[Call], bool]) -> Slice:
+    return piece.keeping(place for place, call in enumerate(piece.calls) if not drops(call))
+
+
+def _is_copy(call: Call) -> bool:
+    return kind_of(call) == "load" and call.source is not None
+
+
+def _as_load(call: Call) -> Call:
+    """For a copy, the call that loads the same pixels from memory."""
+    if not _is_copy(call):
+        return call
+    target, format_or_start, *_, width = call.args
+    name = call.function.core_name.replace("Copy", "")
+    return Call(name, (target, format_or_start, width, gl.RGBA, gl.UNSIGNED_BYTE, call.source), call.context)
+
+
+def _acts_on(buffer: int) -> Callable[[Call], bool]:
+    return lambda call: call.named.get("target") == buffer
+
+
+def _from_memory(piece: Slice) -> Slice | None:
+    """None unless the buffer is written once, and as a whole."""
+    on_buffer = _acts_on(gl.PIXEL_UNPACK_BUFFER)
+    written = [call for call in filter(on_buffer, piece.calls) if call.function.method != "bind_buffer"]
+    if [call.function.method for call in written] != ["buffer_data"] or on_buffer(piece.calls[-1]):
+        return None
+    if not isinstance(data := written[0].named["data"], bytes):
+        return None
+    rest = _without(piece, on_buffer)
+    offsets = [call.named.get("data") for call in rest.calls]
+    calls = [
+        replace(call, args=(*call.args[:-1], data[offset.offset :])) if isinstance(offset, Offset) else call
+        for call, offset in zip(rest.calls, offsets, strict=True)
+    ]
+    return replace(rest, calls=calls) if calls != rest.calls else None
+
+
+def _into_memory(piece: Slice) -> Slice | None:
+    """None unless the slice ends with a read-back into a buffer, and a look at that buffer."""
+    on_buffer, look = _acts_on(gl.PIXEL_PACK_BUFFER), piece.calls[-1]
+    if look.function.method != "get_buffer_sub_data" or not on_buffer(look):
+        return None
+    rest = _without(piece, on_buffer)
+    if not rest.calls or not isinstance((read := rest.calls[-1]).named.get("room"), Offset):
+        return None
+    return replace(rest, calls=[*rest.calls[:-1], replace(read, args=(*read.args[:-1], Room(look.named["size"])))])
