@@ -18,7 +18,8 @@ Value = int | str
 Traits = dict[Key, set[Value]]
 
 TARGET, NAME, LISTS, AFTER = (("any", name) for name in ("target", "name", "lists", "after"))
-WIDTH, SOURCE, READER = ("load", "width"), ("load", "source"), ("read", "function")
+WIDTH, SOURCE, LOADER = (("load", name) for name in ("width", "source", "function"))
+READER = "read", "function"
 COPIES, OTHER_LOADS = "copies", "loads that are not copies"
 IN_BUFFER, IN_LISTS = "a pixel buffer", "display lists"
 # In the order of preference, with the words that go after "only" or "not".
@@ -31,7 +32,7 @@ _PHRASES: dict[Key, str] = {
     ("read", "type"): "with read-backs as {}",
     TARGET: "for {}",
     ("load", "internalformat"): "with the internal format {}",
-    ("load", "function"): "through {}",
+    LOADER: "through {}",
     READER: "in {}",
     NAME: "through {}",
     SOURCE: "with {}",
@@ -171,6 +172,8 @@ def _candidates(key: Key, shown: list[Traits], others: list[Traits]) -> Iterator
     inside, outside = ([traits.get(key, set()) for traits in side] for side in (shown, others))
     if key == NAME:  # a function's usual name says no more than that it was called
         inside = [{name for name in names if FUNCTIONS[str(name)].core_name != name} for names in inside]
+    if key == LOADER:  # a sub-table needs a table, whose load is then no more suspect than it
+        inside = [{name for name in names if "Sub" in str(name)} or names for names in inside]
     values, rest = set().union(*inside), set().union(*outside)
     yield from (only(key, [value]) for value in sorted(set.intersection(*inside)))
     # Each value has to recur, or any few results could be told apart by listing them.

@@ -66,7 +66,9 @@ def _bytes_of(value: object) -> int:
     return len(value) if isinstance(value, bytes) else 0
 
 
-def minimum(piece: Slice, keeps: Callable[[Slice], bool], passes: list[Pass], rounds: int = -1) -> Experiment[Slice]:
+def minimum(
+    piece: Slice, keeps: Callable[[Slice], bool], passes: Sequence[Pass], rounds: int = -1
+) -> Experiment[Slice]:
     """Greedy: takes the smallest candidate that keeps the difference, until no pass offers one or the rounds are up."""
     candidates = _smaller(piece, passes)
     while candidates and rounds:
@@ -79,7 +81,7 @@ def minimum(piece: Slice, keeps: Callable[[Slice], bool], passes: list[Pass], ro
     return piece
 
 
-def _smaller(piece: Slice, passes: list[Pass]) -> list[Slice]:
+def _smaller(piece: Slice, passes: Sequence[Pass]) -> list[Slice]:
     return sorted((each for propose in passes for each in propose(piece) if size(each) < size(piece)), key=size)
 
 

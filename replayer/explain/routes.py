@@ -9,6 +9,7 @@ from .conditions import COPIES, IN_BUFFER, IN_LISTS, LISTS, OTHER_LOADS, SOURCE,
 from .slicing import Slice
 
 _LIST_CALLS = ("new_list", "end_list", "call_list")
+_MOST_CALLS = 4000  # since lists that call lists multiply
 
 
 def plainer_routes(piece: Slice) -> Iterator[tuple[Key, str, str, Slice]]:
@@ -20,7 +21,29 @@ def plainer_routes(piece: Slice) -> Iterator[tuple[Key, str, str, Slice]]:
         if plainer:
             yield (kind, "memory"), IN_BUFFER, "client memory", plainer
     if any(call.function.method == "new_list" for call in calls) and calls[-1].function.method not in _LIST_CALLS:
-        yield LISTS, IN_LISTS, "immediate mode", _without(piece, lambda call: call.function.method in _LIST_CALLS)
+        yield LISTS, IN_LISTS, "immediate mode", _unlisted(piece)
+
+
+def plainer_slices(piece: Slice) -> Iterator[Slice]:
+    return (plainer for *_, plainer in plainer_routes(piece))
+
+
+def _unlisted(piece: Slice) -> Slice:
+    """With the calls of each list at the places where it runs."""
+    places: list[int] = []
+    lists: dict[object, list[int]] = {}
+    receivers = [places]
+    for place, call in enumerate(piece.calls):
+        if call.function.method == "new_list":
+            compiled = lists[call.args[0]] = []
+            receivers = [compiled] if call.named["mode"] == gl.COMPILE else [compiled, places]
+        elif call.function.method == "end_list":
+            receivers = [places]
+        else:
+            run = list(lists.get(call.args[0], ())) if call.function.method == "call_list" else [place]
+            for receiver in receivers:
+                receiver += run[: _MOST_CALLS - len(receiver)]
+    return piece.keeping(places or [len(piece.calls) - 1])
 
 
 def _without(piece: Slice, drops: Callable[[Call], bool]) -> Slice:

@@ -13,11 +13,12 @@ from . import experiments, patterns
 from .cases import Case, spread
 from .conditions import AFTER, NAME, TARGET, WIDTH, Condition, Key, Value, between, only
 from .experiments import Experiment
+from .routes import plainer_slices
 from .slicing import Slice
 from .trials import Bench, Trial
 from .variants import Variant, renamed, variants
 
-_MOST_ROUNDS = 4  # of shrinking
+_MOST_ROUNDS = 5  # of shrinking
 _MOST_SUBJECTS = 3
 _MOST_CALLS = 40
 _MOST_CONDITIONS = 3
@@ -56,11 +57,12 @@ class _Subject:
         self._errors = dict(zip(case.piece.positions, (call.error for call in case.piece.calls), strict=True))
 
     def experiment(self) -> Experiment[list[Condition]]:
-        piece = yield from experiments.minimum(self.start, self.shows, [experiments.without_calls], _MOST_ROUNDS)
+        passes = [experiments.without_calls, plainer_slices]
+        piece = yield from experiments.minimum(self.start, self.shows, passes, _MOST_ROUNDS)
         if len(piece.calls) > _MOST_CALLS:
             return []
         changed = list(variants(piece))
-        spare = [place for place, position in enumerate(piece.positions) if position not in piece.needed]
+        spare = [place for place in range(len(piece.calls) - 1) if self._might_do_without(piece, place)]
         shorter = [piece.keeping(at for at in range(len(piece.calls)) if at != place) for place in spare]
         again, *results = yield [piece, *shorter, *(variant.piece for variant in changed)]
         if not self.shows(again):
@@ -69,6 +71,11 @@ class _Subject:
         needed = [piece.calls[place] for place, result in without if self._verdict(result) is False]
         found = self._conditions(piece, zip(changed, results[len(spare) :], strict=True))
         return [*found[:_MOST_CONDITIONS], *islice(_after(piece, needed, self._group), _MOST_CONDITIONS - 1)]
+
+    def _might_do_without(self, piece: Slice, place: int) -> bool:
+        """A predicted fault can as well be looked for in the first texture unit, or in a default texture."""
+        selects = piece.calls[place].function.method in ("active_texture", "bind_texture")
+        return piece.positions[place] not in piece.needed or (selects and bool(self._case.guesses))
 
     def _conditions(self, piece: Slice, results: Iterable[tuple[Variant, Slice]]) -> list[Condition]:
         """The narrowest first."""
@@ -124,6 +131,8 @@ class _Subject:
             return None
         if not plain.fits:
             return (plain.call.error == case.call.error and self._looks_alike(plain, piece)) or None
+        if case.difference.kind == "error" and plain.call.error not in self._allowed_errors:
+            return None  # the variant has failed for a reason of its own
         if not case.has_pixels and (plain.call.error, plain.call.out, plain.call.ret) == (
             case.call.error,
             case.call.out,

@@ -27,16 +27,18 @@ from .channels import NAMES
 from .samples import Fit
 
 _SCALES = calls("color_table_parameter")
-_LEAVES_RANGE = either(
-    _SCALES, calls("pixel_transfer"), has("type", lambda code: code in TYPES and TYPES[code].kind != "u")
-)
+_TRANSFERS = calls("pixel_transfer")
+_LEAVES_RANGE = either(_SCALES, _TRANSFERS, has("type", lambda code: code in TYPES and TYPES[code].kind != "u"))
 _LOOKS_UP = has("cap", IMAGING_TABLES.__contains__)
 _GUESSES: list[Guess] = []
+_OF_READ_BACKS: list[Guess] = []  # which take state that the right result does not depend on
 
 
 def guesses(piece: Slice) -> Iterator[Guess]:
     needed = piece.needed_calls
     yield from (guess for guess in _GUESSES if guess.may_show_in(needed))
+    if any(call.function.method == "get_color_table" for call in needed):
+        yield from (guess for guess in _OF_READ_BACKS if guess.may_show_in(piece.calls))
     if needed[-1].function.method in ("draw_pixels", "copy_pixels", "read_pixels", "get_tex_image"):
         yield from map(sites.on_loads, _unseen_moves(max(call.named.get("width", 0) for call in needed)))
 
@@ -80,7 +82,7 @@ _scaling("the bias is added twice", lambda scale, bias: (scale, bias + bias))
 
 
 def _twice(between: list[Stage]) -> None:
-    @_guess("scale and bias are applied twice", either(_SCALES, calls("pixel_transfer")))
+    @_guess("scale and bias are applied twice", either(_SCALES, _TRANSFERS))
     class Twice(Model):
         def load_stages(self, target: int) -> list[Stage]:
             stages = super().load_stages(target)
@@ -103,11 +105,27 @@ _unscaled("sub-tables", *SUB_TABLES)
 _unscaled("copies", "copy_color_table", "copy_color_sub_table")
 
 
-@_guess("pixel transfer acts on a table as it is read back", calls("pixel_transfer"))
-class TransfersReadBack(Model):
-    def readings(self, stored: Image, base: int, format: int, alpha: int | None = None) -> Iterator[Image]:
-        stages = self.color_stages() if self.command.function.role is Role.TABLE else []
-        return (through(stages, image).clamped() for image in super().readings(stored, base, format, alpha))
+def _on_read_back(wording: str, need: Need, stages_for: Callable[[Model, int], list[Stage]]) -> None:
+    class OnReadBack(Model):
+        def readings(self, stored: Image, base: int, format: int, alpha: int | None = None) -> Iterator[Image]:
+            of_table = self.command.function.role is Role.TABLE
+            stages = stages_for(self, self.command.args["target"]) if of_table else []
+            return (through(stages, image).clamped() for image in super().readings(stored, base, format, alpha))
+
+    _OF_READ_BACKS.append(Guess(wording, freedom=1, needs=(need,), override=lambda _: OnReadBack))
+
+
+def _own_scale(model: Model, target: int) -> list[Stage]:
+    return model.load_stages(target) if target in SCALED_TABLES else []
+
+
+_on_read_back("pixel transfer acts on a table as it is read back", _TRANSFERS, lambda model, _: model.color_stages())
+_on_read_back("a table's scale and bias act again as it is read back", _SCALES, _own_scale)
+_on_read_back(
+    "the imaging stages act on a table as it is read back",
+    either(_LOOKS_UP, _TRANSFERS),
+    lambda model, _: model.imaging_stages(None),
+)
 
 
 def _gray_from(particular: str, weights: tuple[float, ...]) -> None:

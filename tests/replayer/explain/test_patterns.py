@@ -172,6 +172,12 @@ OTHER_CALLS = {
         loaded(A),
         got(A / 2 + [102, 102, 102, 0]),
     ],
+    "a table's scale and bias act again as it is read back": [loaded(A), *SCALED, got(A / 2 + 102)],
+    "the imaging stages act on a table as it is read back": [
+        loaded(table(8, 256)),
+        call("glEnable", "COLOR_TABLE"),
+        got(table(8, 256)[table(8, 256), np.arange(4)]),
+    ],
     "lookups leave alpha unchanged": [
         loaded(table(8, 256)),
         call("glEnable", "COLOR_TABLE"),
