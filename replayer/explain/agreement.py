@@ -1,5 +1,6 @@
 """Holds each cause against the driver's other results. One that they contradict is narrowed or withdrawn."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -18,7 +19,7 @@ from .trials import Bench, Trial
 _MOST_ROUNDS = 4
 _MOST_SUSPECTS = 3000  # for each cause; the pass over the trace ends there
 _MOST_EXAMINED = 80  # of them that are no listed difference, and a third as many that are
-_MOST_RIVAL_TRIALS = 20
+_MOST_RIVALS, _MOST_RIVAL_TRIALS = 2, 20
 _TELLING = 6  # values that a cause sets right, which show it at work beside another fault
 # These say what a load does, which cannot depend on the call that looks at the table.
 _OF_LOADING = ("transfer-on-table-load", "no-transfer-on-palette-load", "copy-ignores-bias", "clamps-before-scale")
@@ -132,7 +133,9 @@ def _ruling(cause: Guess, against: _Against, cases: list[Case], search: Search) 
     supporters = [case for case in cases if cause in case.guesses]
     if not supporters or len(against.unexplained) > len(supporters):
         return None
-    if any(_explains_most(rival, cause, supporters, search) for rival in against.rivals):
+    counts = Counter(filter(None, (pattern_in(case.guesses) for case in cases)))
+    commoner = {pattern for pattern, count in counts.most_common(_MOST_RIVALS) if count > len(supporters)}
+    if any(_explains_most(rival, cause, supporters, search) for rival in against.rivals | commoner):
         return None
     inside = [traits_of(case.piece.telling_calls) for case in supporters]
     without, unexplained = (

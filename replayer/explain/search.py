@@ -18,6 +18,7 @@ _MOST_TRIALS, _FEW_TRIALS = 60, 12  # of one set of candidates on one result
 _MOST_PATTERNS = 24  # that are tried again on each result, the commonest first
 _MOST_FAILURES = 2  # of the costly search, for one outline
 _MOST_BASES = 3
+_RARE, _MORE_EVIDENCE = 12, 3  # a pattern of less than one result in so many needs so many more values
 _TRIED = 12  # results of one pattern, to see whether another covers it
 _WASTE = 18_000  # the work that may be done in vain before the search keeps to what is cheap
 _FIRST_WASTE = 9_000  # the same, while neither the catalog nor a costly search has explained a result
@@ -51,6 +52,16 @@ class Search:
             if len(self._evidence[pattern.wording, pattern.particular]) <= pattern.freedom:
                 self.withdraw(pattern, cases)
         self._consolidate(cases)
+        self._drop_stragglers(cases)
+
+    def _drop_stragglers(self, cases: list[Case]) -> None:
+        """Among the many results of a widespread fault, one with few distinct values will fit something else."""
+        found = [(case, pattern) for case in cases if case.has_pixels and (pattern := pattern_in(case.guesses))]
+        counts = Counter(pattern.wording for _, pattern in found)
+        for pattern in dict.fromkeys(pattern for _, pattern in found):
+            rare = counts[pattern.wording] * _RARE < len(found)
+            if rare and len(self._evidence[pattern.wording, pattern.particular]) <= pattern.freedom + _MORE_EVIDENCE:
+                self.withdraw(pattern, [case for case, each in found if each == pattern])
 
     def _consolidate(self, cases: list[Case]) -> None:
         """A pattern gives way to another that reproduces its results as well, the rarest first."""

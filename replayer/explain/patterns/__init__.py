@@ -47,7 +47,7 @@ def plain_function(trial: Trial, likely: Guess | None) -> Guess | None:
     if (sample := sample_of(trial)) is None:
         return None
     found = (sites.on_result(fit) for fit in _plain_fits(sample))
-    shown = (guess for guess in found if sample.wrong.sum() > guess.freedom)
+    shown = (guess for guess in found if sample.wrong.sum() > max(guess.freedom, 1))
     return next((guess for guess in shown if guess.on_result and trial.transformed(guess.on_result).fits), None)
 
 

@@ -22,6 +22,7 @@ from .leftovers import left_over
 from .positions import plural, regions
 from .samples import SMALL_ERROR, Sample, sample_of
 
+_USUAL_WIDTH = 256
 _LEAST_ROWS = 8  # for "only" to mean anything
 _UNWRITTEN = (-0x5A5A5A5B, float(np.frombuffer(FILL * 4, np.float32)[0]))
 
@@ -32,12 +33,14 @@ def description(trial: Trial, piece: Slice, bench: Bench) -> Guess | None:
     if call.crash:
         return None
     if call.error is not None and outcome.allowed_errors is not None and call.error not in outcome.allowed_errors:
-        return _error("{} raises", call, call.error, outcome.allowed_errors)
+        # What else a driver may raise for a valid call differs from one to the next, and would split one fault.
+        due = frozenset({gl.NO_ERROR}) if _should_succeed(call, outcome.allowed_errors) else outcome.allowed_errors
+        return _error("{} raises", call, call.error, due)
     if call.function.returns == "error" and call.ret is not None and outcome.allowed_rets:
         return _error("{} returns", call, call.ret, outcome.allowed_rets)
     if call.function.method == "is_enabled" and outcome.ret is not None:
-        said, due = ("off", "on") if outcome.ret else ("on", "off")
-        return Guess(f"glIsEnabled says that {enums.name(call.named['cap'])} is {said} where it should be {due}")
+        said, state = ("off", "on") if outcome.ret else ("on", "off")
+        return Guess(f"glIsEnabled says that {enums.name(call.named['cap'])} is {said} where it should be {state}")
     if isinstance(outcome.out, Values) and isinstance(call.out, tuple):
         words = next(_relations(call, call.out[: len(outcome.out.canonical)], outcome.out.canonical), None)
         pname = call.named["pname"]
@@ -47,6 +50,11 @@ def description(trial: Trial, piece: Slice, bench: Bench) -> Guess | None:
         sample = sample_of(trial)
         return (sample and left_over(sample, piece, bench)) or _of_pixels(trial, sample, outcome.out, call.out)
     return None
+
+
+def _should_succeed(call: Call, allowed: frozenset[int]) -> bool:
+    """Unless the driver may just have the wrong error for a table that it finds too large."""
+    return gl.NO_ERROR in allowed and not (gl.TABLE_TOO_LARGE in allowed and call.named.get("width", 0) > _USUAL_WIDTH)
 
 
 def _error(start: str, call: Call, seen: int, allowed: frozenset[int]) -> Guess:

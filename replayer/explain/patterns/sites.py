@@ -1,4 +1,4 @@
-"""Where a function of colors may act: on every load, on some, or on the result alone."""
+"""Where a function of colors may act: on every load, on some, before their scale and bias, or on the result alone."""
 
 import functools
 from collections.abc import Callable, Hashable
@@ -31,7 +31,8 @@ def everywhere(fit: Fit, piece: Slice) -> list[Guess]:
         some = [_on_kinds(fit, _COPIES), _on_latest(fit, LOADS)]
     else:
         some = [_on_latest(fit, LOADS)]
-    return [on_loads(fit), on_result(fit), *some, _on_kinds(fit, _WHOLE_TABLES)]
+    unscaled = _before_scaling(fit, _COPIES if latest in _COPIES else LOADS)
+    return [on_loads(fit), on_result(fit), *some, _on_kinds(fit, _WHOLE_TABLES), unscaled]
 
 
 def on_loads(fit: Fit) -> Guess:
@@ -51,6 +52,17 @@ def _on_latest(fit: Fit, methods: tuple[str, ...]) -> Guess:
         return _loading(fit, lambda load: load.index == latest and load.function.method in methods)
 
     return _at(fit, "latest load", override=override, needs=(calls(*methods),))
+
+
+def _before_scaling(fit: Fit, methods: tuple[str, ...]) -> Guess:
+    class Unpacking(Model):
+        def load_stages(self, target: int) -> list[Stage]:
+            stages = super().load_stages(target)
+            if self.command.function.method not in methods:
+                return stages
+            return [lambda image: Image(_applied(fit.function, image.colors)), *stages]
+
+    return _at(fit, ("unscaled", methods), override=lambda _: Unpacking, needs=(calls("color_table_parameter"),))
 
 
 def on_result(fit: Fit) -> Guess:

@@ -161,3 +161,25 @@ def test_another_fault_in_the_same_result_puts_no_condition_on_a_cause(garbled):
 def test_a_cause_that_spoils_a_part_of_a_result_gets_its_condition():
     found = checked(*map(skipping, range(4)), *(skipping(seed, lambda part: part[16:]) for seed in range(3)))
     assert {each.cause for each in found[:4]} == {"the driver ignores GL_UNPACK_SKIP_PIXELS, only through glColorTable"}
+
+
+def test_a_cause_of_some_calls_gives_way_to_a_pattern_that_covers_more():
+    """Ignoring the scale fits the first two results, and no result that has the pattern speaks against it."""
+    scale, bias = (
+        call("glColorTableParameterfv", "COLOR_TABLE", f"COLOR_TABLE_{name}", (value,) * 4)
+        for name, value in (("SCALE", 0.25), ("BIAS", 0.2))
+    )
+
+    def with_plain_part(seed, name, added):
+        whole, part = table(seed) // 2, table(seed + 100, 8)
+        change = call(name, "COLOR_TABLE", 4, 8, "RGBA", "UNSIGNED_BYTE", part.tobytes())
+        loaded, read = case(whole, np.vstack([whole[:4] + added, part, whole[12:] + added]))
+        return [bias, loaded, change, read] if added else [loaded, scale, change, read]
+
+    found = checked(
+        *(with_plain_part(seed, "glColorSubTableEXT", 0) for seed in range(2)),
+        *(with_plain_part(seed, "glColorSubTable", 51) for seed in range(4)),
+        *([scale, *case(table(seed) & 0xFC, table(seed) // 4)] for seed in range(3)),
+    )
+    pattern = "the result is as if sub-tables skipped the table's scale and bias"
+    assert [(each.cause, each.pattern) for each in found] == [(None, pattern)] * 6

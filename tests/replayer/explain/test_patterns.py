@@ -246,6 +246,25 @@ def test_a_pattern_is_not_put_down_to_sub_tables_if_a_whole_table_shows_it_too()
     assert told(*calls) == ["entries are reversed"] * 2
 
 
+def test_a_pattern_may_act_before_the_scale_and_bias():
+    blank = np.s_[:, 1]
+    calls = [loaded(A), got(but(A, blank, 0)), *SCALED, loaded(B), got(but(B / 2 + 102, blank, 102))]
+    assert told(*calls) == ["green is 0"] * 2
+
+
+def test_one_value_among_many_results_of_another_fault_gets_no_pattern_of_its_own():
+    lone = [loaded(np.uint8([[86, 1, 2, 3]])), got([[169, 1, 2, 3]])]
+    others = [each for seed in range(20) for each in (loaded(table(seed)), got(table(seed)[::-1]))]
+    assert told(*lone) == ["red is inverted"]
+    assert told(*lone, *others) == [None] + ["entries are reversed"] * 20
+
+
+def test_a_refusal_is_one_pattern_unless_the_table_may_be_too_large():
+    refused = [load(table(0, width).tobytes(), error="INVALID_ENUM") for width in (16, 256, 4096)]
+    usual, large = "it should succeed", "no error or GL_TABLE_TOO_LARGE is due"
+    assert told(*refused) == [f"glColorTable raises GL_INVALID_ENUM where {due}" for due in (usual, usual, large)]
+
+
 def test_a_pattern_from_read_backs_explains_lookups():
     entries = table(8, 256)
     drawn = (entries & 0xF0)[A, np.arange(4)].tobytes()
