@@ -8,6 +8,7 @@ from .slicing import Slice
 from .trials import Bench, Trial
 
 _MOST_COMBINED = 3
+_MOST_LEFT_OPEN = 0.75
 _HELD_BYTES = 1 << 24
 
 
@@ -29,10 +30,14 @@ class Attempt:
         """A cause may say that anything goes, as when a driver checks nothing. A pattern has to predict values."""
         trial = self.trial(guesses)
         if pattern := pattern_in(guesses):
-            return (
-                trial.fits and trial.vagueness < 1 and trial.vagueness <= pattern.vagueness + self.trial(()).vagueness
-            )
+            return trial.fits and trial.vagueness < 1 and trial.vagueness <= self._allowed_vagueness(pattern)
         return trial.fits and (trial.definite or not definite)
+
+    def _allowed_vagueness(self, pattern: Guess) -> float:
+        """It must not fit by leaving nearly all the wrong rows open, however few those are."""
+        plain = self.trial(())
+        wrong = float(plain.miss.wrong.any(axis=-1).mean()) if plain.miss else 1
+        return plain.vagueness + min(pattern.vagueness, _MOST_LEFT_OPEN * wrong)
 
     def changes_prediction(self, guesses: Guesses, before: Guesses = ()) -> bool:
         return self.trial(guesses).prediction != self.trial(before).prediction

@@ -8,6 +8,7 @@ from itertools import combinations
 from ...formats.describe import counted
 from ...formats.gl import enums, targets
 from ...formats.gl.calls import FUNCTIONS
+from ...formats.gl.pixels import KNOWN_FORMATS
 from ...formats.gl.signatures import Role
 from ...formats.trace import Call, Offset
 from ..reference.deviations import LOADS
@@ -18,7 +19,7 @@ Value = int | str
 Traits = dict[Key, set[Value]]
 
 TARGET, NAME, LISTS, AFTER = (("any", name) for name in ("target", "name", "lists", "after"))
-WIDTH, SOURCE, LOADER = (("load", name) for name in ("width", "source", "function"))
+WIDTH, INTERNAL, SOURCE, LOADER = (("load", name) for name in ("width", "internalformat", "source", "function"))
 READER = "read", "function"
 COPIES, OTHER_LOADS = "copies", "loads that are not copies"
 IN_BUFFER, IN_LISTS = "a pixel buffer", "display lists"
@@ -31,7 +32,7 @@ _PHRASES: dict[Key, str] = {
     ("read", "format"): "with read-backs as {}",
     ("read", "type"): "with read-backs as {}",
     TARGET: "for {}",
-    ("load", "internalformat"): "with the internal format {}",
+    INTERNAL: "with the internal format {}",
     LOADER: "through {}",
     READER: "in {}",
     NAME: "through {}",
@@ -48,7 +49,6 @@ _PHRASES: dict[Key, str] = {
     ("load", "x"): "with x at {}",
     ("load", "y"): "with y at {}",
 }
-_NUMBERS = ("width", "start", "count", "x", "y")
 _KINDS_OF_TARGET: dict[frozenset[Value], str] = {
     frozenset(targets.IMAGING_TABLES): "the imaging tables",
     frozenset(targets.SCALED_TABLES): "tables that are not palettes",
@@ -73,6 +73,10 @@ class Condition:
 
     def holds_throughout(self, traits: Traits) -> bool:
         return self.holds(traits) and all(map(self.allows, traits.get(self.key, ())))
+
+
+def is_number(key: Key) -> bool:
+    return key[1] in ("width", "start", "count", "x", "y")
 
 
 def kind_of(call: Call) -> str:
@@ -119,21 +123,30 @@ def never(key: Key, values: Iterable[Value]) -> Condition:
 
 def between(key: Key, shown: set[Value], clean: set[Value]) -> Condition:
     """From values with which a fault showed, and others with which it did not."""
-    if key[1] in _NUMBERS and len(shown) > 1:
+    if is_number(key) and len(shown) > 1:
         low, high = min(map(int, shown)), max(map(int, shown))
         if all(int(value) < low for value in clean):
             return Condition(f"only {_phrase(key, {low})} or more", key, lambda value: int(value) >= low)
         if all(int(value) > high for value in clean):
             return Condition(f"only {_phrase(key, {high})} or fewer", key, lambda value: int(value) <= high)
+    if key == INTERNAL and len(bases := set(map(_base, shown))) == 1 and bases.isdisjoint(map(_base, clean)):
+        return Condition(
+            f"only with the base format {enums.name(min(bases))}", key, lambda value: _base(value) in bases
+        )
     is_a_kind = key == TARGET and frozenset(shown) in _KINDS_OF_TARGET
     return only(key, shown) if is_a_kind or len(shown) <= len(clean) else never(key, clean)
+
+
+def _base(internalformat: Value) -> int:
+    known = KNOWN_FORMATS.get(int(internalformat))
+    return known.base if known else int(internalformat)
 
 
 def _phrase(key: Key, values: Iterable[Value]) -> str:
     ordered = sorted(values)
     if key == TARGET and (kind := _KINDS_OF_TARGET.get(frozenset(ordered))):
         return _PHRASES[key].format(kind)
-    words = [enums.name(each) if isinstance(each, int) and key[1] not in _NUMBERS else str(each) for each in ordered]
+    words = [enums.name(each) if isinstance(each, int) and not is_number(key) else str(each) for each in ordered]
     if key == WIDTH:
         words[-1] = counted(int(ordered[-1]), "entry", "entries")
     if len(words) > _MOST_NAMED:
@@ -151,7 +164,7 @@ def separating(shown: list[Traits], right: list[Traits], mixed: list[Traits]) ->
     candidates = [
         condition
         for key in _PHRASES
-        if (plenty or key != AFTER) and (key[1] not in _NUMBERS or (plenty and not mixed))
+        if (plenty or key != AFTER) and (not is_number(key) or (plenty and not mixed))
         for condition in _candidates(key, shown, right + mixed)
         if all(map(condition.holds, shown if condition.negative else shown + mixed))
     ]
@@ -179,7 +192,7 @@ def _candidates(key: Key, shown: list[Traits], others: list[Traits]) -> Iterator
     # Each value has to recur, or any few results could be told apart by listing them.
     if 1 < len(own := values - rest) <= min(_MOST_VALUES, len(shown) // 2):
         yield only(key, own)
-    if key[1] in _NUMBERS and len(values) > 1 and (clean := rest - values):
+    if is_number(key) and len(values) > 1 and (clean := rest - values):
         if (condition := between(key, values, clean)).text.endswith(("more", "fewer")):
             yield condition
     elif 0 < len(foreign := rest - values) <= min(_MOST_VALUES, len(others) // 2):

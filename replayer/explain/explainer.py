@@ -138,11 +138,15 @@ class Explainer:
 
 def _drop_rare_descriptions(cases: list[Case]) -> None:
     """Among many results that nothing explains, a few will look like something by chance."""
-    unexplained = [case for case in cases if case.has_pixels and not case.guesses]
-    counts = Counter(case.description.wording for case in unexplained if case.description)
-    for case in unexplained:
-        if case.description and counts[case.description.wording] < len(unexplained) / _RARE:
-            case.description = None
+    alike: dict[Hashable, list[Case]] = defaultdict(list)
+    for case in (case for case in cases if not case.guesses and case.difference.kind == "output"):
+        if case.has_pixels or "pname" in case.call.named:
+            alike[case.call.named.get("pname")].append(case)
+    for unexplained in alike.values():
+        counts = Counter(case.description.wording for case in unexplained if case.description)
+        for case in unexplained:
+            if case.description and counts[case.description.wording] < len(unexplained) / _RARE:
+                case.description = None
 
 
 def _prefer_common_descriptions(cases: list[Case]) -> None:

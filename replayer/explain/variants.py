@@ -15,7 +15,7 @@ from ...formats.trace import Argument, Call, Room
 from ..reference import Machine, Model
 from ..reference.pixels import colors, conversion
 from ..reference.pixels.image import Image
-from .conditions import NAME, TARGET, WIDTH, Key, Value, kind_of, traits_of
+from .conditions import INTERNAL, NAME, TARGET, WIDTH, Key, Value, kind_of, traits_of
 from .routes import plainer_routes
 from .slicing import Slice
 
@@ -23,12 +23,17 @@ _FORMATS = [format for format in COLOR_FORMATS if format != gl.ABGR_EXT]
 _CHOICES: dict[Key, list[int]] = {
     TARGET: list(targets.TABLE_TARGETS),
     WIDTH: [1 << power for power in range(11)],
-    ("load", "internalformat"): [*BASE_COMPONENTS, gl.RGB8, gl.RGBA8, gl.RGBA4, gl.RGBA16, gl.LUMINANCE8],
+    INTERNAL: [*BASE_COMPONENTS, gl.RGB8, gl.RGBA8, gl.RGBA4, gl.RGBA16, gl.LUMINANCE8],
     **{(kind, "format"): _FORMATS for kind in ("load", "read")},
     **{(kind, "type"): sorted({type for _, type in LAYOUTS}) for kind in ("load", "read")},
     **{("load", name): [0, 1, 2, 3, 4] for name in ("start", "x", "y")},
     ("load", "count"): [1, 2, 3, 4, 8],
 }
+_PROXIES = [  # Mesa crashes on a cube map's
+    proxy
+    for proxy, target in targets.PROXIES.items()
+    if target in targets.TABLE_TARGETS and target != gl.TEXTURE_CUBE_MAP
+]
 _SLACK = 8  # bytes past the end of an output, where stray writes show
 _WIDEST = 1 << 16
 
@@ -51,6 +56,8 @@ def variants(piece: Slice) -> Iterator[Variant]:
         original = min(present) if len(present) == 1 else None
         if key == WIDTH and isinstance(original, int) and 0 < original < _WIDEST:
             choices = sorted({*choices, original // 2 or 1, original * 2})
+        if key == TARGET and original in targets.PROXIES:
+            choices = _PROXIES
         for value in (value for value in choices if value != original):
             if changed := _with(piece, key, value, original):
                 yield Variant(key, key, original, value, changed)

@@ -11,7 +11,7 @@ from ...formats.trace import Call
 from ..compare.call_against_reference import observed
 from . import experiments, patterns
 from .cases import Case, spread
-from .conditions import AFTER, NAME, TARGET, WIDTH, Condition, Key, Value, between, only
+from .conditions import AFTER, NAME, TARGET, WIDTH, Condition, Key, Value, between, is_number, only
 from .experiments import Experiment
 from .routes import plainer_slices
 from .slicing import Slice
@@ -87,7 +87,9 @@ class _Subject:
                 result = renamed(result, [call.name == variant.original for call in piece.calls], str(variant.original))
             values[argument][verdict := self._verdict(result)].add(variant.value)
             values[argument][True].update(() if variant.original is None else [variant.original])
-            if not any(map(observed, result.calls)) or (verdict is None and self._may_show_otherwise(result)):
+            if not any(map(observed, result.calls)) or (
+                verdict is None and self._may_show_otherwise(variant.key, result)
+            ):
                 undecided.add(argument)
         found = [
             (len(each[True]) / len(each[False]), between(argument[0], each[True], each[False]))
@@ -99,9 +101,16 @@ class _Subject:
         ]
         return [condition for _, condition in sorted(found, key=lambda pair: pair[0])]
 
-    def _may_show_otherwise(self, piece: Slice) -> bool:
-        """A description predicts nothing, so values that are wrong in another way may come from the same fault."""
-        if self._case.guesses or not self._case.has_pixels or any(call.error for call in piece.calls):
+    def _may_show_otherwise(self, key: Key, piece: Slice) -> bool:
+        """Values that are wrong in another way may come from the same fault.
+
+        That is so for a description, which predicts nothing, and for a number, which seldom brings in a second fault.
+        """
+        if (
+            (self._case.guesses and not is_number(key))
+            or not self._case.has_pixels
+            or any(call.error for call in piece.calls)
+        ):
             return False
         return self._bench.trial(piece).miss is not None
 

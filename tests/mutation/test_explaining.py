@@ -64,6 +64,10 @@ TAKES = {
         [call("glCopyColorTable", "COLOR_TABLE", "RGBA", 0, 0, 16, source=ENTRIES[:64]), read_back(64)],
         "the driver drops alpha, only with copies",
     ),
+    "intensity-comes-from-alpha": (
+        [load(ENTRIES[:64], internal="INTENSITY8"), read_back(16, "RED")],
+        "luminance or intensity is taken from alpha, not from red, only with the base format GL_INTENSITY",
+    ),
     "rgb-is-kept-as-565": (
         [load(ENTRIES[:256], internal="RGB"), read_back(192, "RGB")],
         "red and blue keep only 5 bits and green keeps only 6 bits, only with the internal format GL_RGB",

@@ -104,7 +104,8 @@ def _calls(maker: Maker, mixture: Mixture) -> list[Call]:
     )
     if mixture.enabled and target in targets.SWITCHES:
         calls.append(call("glEnable", target))
-    use = _use(maker, mixture)
+    use = [call("glIsEnabled", target)] if target in targets.SWITCHES else []
+    use += _use(maker, mixture)
     transfer = [call("glPixelTransferf", mixture.transfer, 0.5)] if mixture.transfer else []
     if target in targets.PALETTE_TARGETS:  # Mesa skips pixel transfer when it loads one
         return [*calls, *_delivered(maker, change, mixture), *use, *transfer, *_look(mixture)]

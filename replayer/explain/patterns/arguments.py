@@ -31,6 +31,7 @@ _NUMBERS: dict[str, Callable[[int], int]] = {
     "rounded down to an even number": lambda number: number & ~1,
     "cut to 8 bits": lambda number: number & 255,
     "cut to 7 bits": lambda number: number & 127,
+    "1": lambda _: 1,
 }
 _VECTORS: dict[str, Callable[[Numbers], Numbers]] = {
     "took its first value for all four": lambda values: values[:1] * 4,

@@ -110,6 +110,10 @@ MISTAKES = {
         when("color_table", unscaled, format=gl.RGB, type=gl.UNSIGNED_BYTE, internalformat=gl.RGB8),
     ),
     "a buffer gives 64 entries at most": ("mixtures", when("color_table", short_from_a_buffer, width=256)),
+    "a load disables its table": (
+        "mixtures",
+        when("color_table", then("glDisable", THIRD), target=THIRD),
+    ),
     "two entries of RGB are ignored": ("mixtures", when("color_table", nothing, width=2, internalformat=gl.RGB)),
     "the last of 256 entries is lost": ("sizes", when("color_table", without_last_entry, width=256)),
     "the last of 4096 entries is lost": ("sizes", when("color_table", without_last_entry, width=4096)),

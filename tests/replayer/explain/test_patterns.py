@@ -265,6 +265,20 @@ def test_a_refusal_is_one_pattern_unless_the_table_may_be_too_large():
     assert told(*refused) == [f"glColorTable raises GL_INVALID_ENUM where {due}" for due in (usual, usual, large)]
 
 
+def test_a_move_does_not_fit_by_leaving_the_wrong_entries_open():
+    entries, part = table(1, 256), table(2, 40)
+    patch = call("glColorSubTable", "COLOR_TABLE", 8, 40, "RGBA", "UNSIGNED_BYTE", part.tobytes())
+    result = but(entries, np.s_[8:48], np.vstack([part[[0, 37]], table(3, 38)]))
+    assert told(loaded(entries), patch, got(result)) == [None]
+
+
+def test_one_number_among_many_wrong_ones_is_not_described_by_chance():
+    stuck = call("glGetColorTableParameteriv", "COLOR_TABLE", "COLOR_TABLE_WIDTH", Room(1), out=(128,))
+    assert told(loaded(table(0, 64)), stuck) == ["GL_COLOR_TABLE_WIDTH is multiplied by 2"]
+    calls = [each for width in (64, *[1, 2, 4, 8] * 3) for each in (loaded(table(0, width)), stuck)]
+    assert not any("multiplied" in (pattern or "") for pattern in told(*calls))
+
+
 def test_a_pattern_from_read_backs_explains_lookups():
     entries = table(8, 256)
     drawn = (entries & 0xF0)[A, np.arange(4)].tobytes()
