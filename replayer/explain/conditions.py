@@ -129,12 +129,13 @@ def between(key: Key, shown: set[Value], clean: set[Value]) -> Condition:
             return Condition(f"only {_phrase(key, {low})} or more", key, lambda value: int(value) >= low)
         if all(int(value) > high for value in clean):
             return Condition(f"only {_phrase(key, {high})} or fewer", key, lambda value: int(value) <= high)
+    if len(shown) > len(clean) and not (key == TARGET and frozenset(shown) in _KINDS_OF_TARGET):
+        return never(key, clean)
     if key == INTERNAL and len(bases := set(map(_base, shown))) == 1 and bases.isdisjoint(map(_base, clean)):
         return Condition(
             f"only with the base format {enums.name(min(bases))}", key, lambda value: _base(value) in bases
         )
-    is_a_kind = key == TARGET and frozenset(shown) in _KINDS_OF_TARGET
-    return only(key, shown) if is_a_kind or len(shown) <= len(clean) else never(key, clean)
+    return only(key, shown)
 
 
 def _base(internalformat: Value) -> int:

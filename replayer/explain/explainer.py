@@ -107,7 +107,9 @@ class Explainer:
         """Faults that have no cause come first, and those with many differences."""
         listed = {id(root) for root in roots}
         groups: dict[Hashable, list[Case]] = defaultdict(list)
+        with_folded: dict[Hashable, list[Case]] = defaultdict(list)  # whose particulars are in the same pattern
         for case in self._cases:
+            with_folded[case.difference.fault].append(case)
             if id(case.difference) in listed and case.difference.kind != "crash":
                 groups[case.difference.fault].append(case)
         chosen = sorted(groups.values(), key=len, reverse=True)
@@ -117,7 +119,7 @@ class Explainer:
         with contextlib.suppress(LutraceError):  # the verdicts stand, even if the driver does not open again
             found = conditions_for(chosen, live.name, live.timeout, self._search.bench)
             for group, conditions in zip(chosen, found, strict=True):
-                self._pass_on(conditions, group)
+                self._pass_on(conditions, with_folded[group[0].difference.fault])
 
     def _pass_on(self, conditions: list[Condition], group: list[Case]) -> None:
         """A fault with a name gets the conditions that its cases agree with. Unnamed ones may be several faults."""

@@ -21,7 +21,13 @@ def library(tmp_path_factory):
 
 
 @pytest.mark.parametrize(
-    "fault", ["deep-formats-keep-8-bits", "sgi-load-mistakes-a-target", "shorts-are-packed-by-shifting"]
+    "fault",
+    [
+        "deep-formats-keep-8-bits",
+        "sgi-load-mistakes-a-target",
+        "shorts-are-packed-by-shifting",
+        "size-queries-are-crossed",
+    ],
 )
 def test_the_suite_notices_and_explains(library, fault):
     assert run.judged(fault, run.groups_for(library, fault)) == (True, True, [])
