@@ -2,7 +2,7 @@
 
 import contextlib
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Collection, Hashable, Iterable, Iterator
 from dataclasses import dataclass
 
 from ...formats.errors import LutraceError
@@ -13,7 +13,7 @@ from ..reference import Answers
 from ..reference.deviations import cause_wording
 from . import agreement, experiments, patterns
 from .cases import Case, evidence_in
-from .conditions import AFTER, Condition, traits_of
+from .conditions import AFTER, Condition, Traits, traits_of
 from .following import following
 from .guesses import Guess, Guesses, pattern_in, worded
 from .search import Search
@@ -24,8 +24,7 @@ from .varying import conditions_for
 _LONGEST_SLICE = 2000
 _HELD_BYTES = 256 << 20  # of cases; later ones are only held against what those have shown
 _MOST_VARIED, _MOST_VARIED_WITH_CAUSES = 18, 6  # faults
-_RARE = 6
-_NEARLY_ALL = 0.9
+_RARE, _FEW = 6, 10  # one in so many
 
 
 @dataclass(frozen=True)
@@ -123,19 +122,23 @@ class Explainer:
 
     def _pass_on(self, conditions: list[Condition], group: list[Case]) -> None:
         """A fault with a name gets the conditions that its cases agree with. Unnamed ones may be several faults."""
-        meets = {case: [each for each in conditions if each.holds(traits_of(case.piece.calls))] for case in group}
+        traits = {case: traits_of(case.piece.calls) for case in group}
+        meets = {case: [each for each in conditions if each.holds(traits[case])] for case in group}
         if not group[0].difference.cause and not group[0].difference.pattern:
             for case in (case for case in group if meets[case] == conditions):
                 _qualify(case.difference, conditions)
             return
         known = {each.key for cause in group[0].causes for each in self._conditions.get(cause, ())}
-        counts = Counter(each for met in meets.values() for each in met if each.key not in known)
-        # A few slices may have lost the earlier call that a fault takes.
-        agreed = {
-            each for each, count in counts.items() if count >= len(group) * (_NEARLY_ALL if each.key == AFTER else 1)
-        }
+        agreed = {each for each in conditions if each.key not in known and _is_agreed(each, traits.values())}
         for case in group:
             _qualify(case.difference, [each for each in meets[case] if each in agreed])
+
+
+def _is_agreed(condition: Condition, cases: Collection[Traits]) -> bool:
+    """A few may have no such argument, as a copy has no type, or have lost the earlier call that a fault takes."""
+    others = [traits for traits in cases if not condition.holds(traits)]
+    are_silent = condition.key == AFTER or not any(condition.key in traits for traits in others)
+    return are_silent and len(others) <= len(cases) / _FEW
 
 
 def _drop_rare_descriptions(cases: list[Case]) -> None:

@@ -52,8 +52,11 @@ def _awkwardness(case: Case) -> tuple[object, ...]:
 class _Subject:
     def __init__(self, case: Case, group: list[Case], bench: Bench) -> None:
         self.start = replace(case.piece, calls=[replace(call, added=None) for call in case.piece.calls])
+        plain = bench.trial(case.piece)
+        if not case.causes and patterns.is_faint(plain):  # then a variant's right values would fit the pattern too
+            case = replace(case, guesses=(), description=patterns.description(plain, case.piece, bench))
         self._group, self._case, self._bench = group, case, bench
-        self._allowed_errors = bench.trial(case.piece).outcome.allowed_errors or frozenset()
+        self._allowed_errors = plain.outcome.allowed_errors or frozenset()
         self._errors = dict(zip(case.piece.positions, (call.error for call in case.piece.calls), strict=True))
 
     def experiment(self) -> Experiment[list[Condition]]:

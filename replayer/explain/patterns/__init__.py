@@ -22,9 +22,9 @@ from ..slicing import Slice
 from ..trials import Trial
 from . import arithmetic, channels, edits, keys, positions, sites
 from .descriptions import description
-from .samples import Fit, Sample, sample_of, samples_of
+from .samples import Fit, Sample, is_faint, sample_of, samples_of
 
-__all__ = ["Sample", "description", "of_calls", "of_values", "plain_function", "sample_of", "samples_of"]
+__all__ = ["Sample", "description", "is_faint", "of_calls", "of_values", "plain_function", "sample_of", "samples_of"]
 
 
 def of_values(piece: Slice, samples: list[Sample], with_constants: bool) -> Iterator[list[Guess]]:

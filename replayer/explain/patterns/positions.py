@@ -25,8 +25,9 @@ def plural(noun: str) -> str:
 
 def fits(sample: Sample) -> Iterator[Fit]:
     if len(sample) > 1:
-        proposed = (*_blanked(sample), *_moved(sample), *_with_other_bits(sample), *_moved_in_one_channel(sample))
-        yield from (fit for fit in proposed if sample.matches(fit.function))
+        proposed = (*_blanked(sample), *_moved(sample), *_with_other_bits(sample))
+        found = [fit for fit in proposed if sample.matches(fit.function)]
+        yield from found or (fit for fit in _moved_in_one_channel(sample) if sample.matches(fit.function))
 
 
 def _taken(source: Source, colors: Floats) -> Floats:

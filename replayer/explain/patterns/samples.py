@@ -77,6 +77,12 @@ def sample_of(trial: Trial) -> Sample | None:
         return _sample(miss, out, trial.leeway)
 
 
+def is_faint(trial: Trial) -> bool:
+    """Whether the wrong values are hardly outside the tolerance of a table of 8 bits."""
+    sample = sample_of(trial)
+    return sample is not None and sample.largest_error <= SMALL_ERROR and float(np.nanmax(sample.slack)) > STEP / 4
+
+
 def _sample(miss: Miss, out: bytes, leeway: pixels.Leeway) -> Sample:
     part, image, wrong = miss
     layout = part.placement.layout

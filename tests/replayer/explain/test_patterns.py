@@ -279,6 +279,12 @@ def test_one_number_among_many_wrong_ones_is_not_described_by_chance():
     assert not any("multiplied" in (pattern or "") for pattern in told(*calls))
 
 
+def test_a_shift_is_not_put_down_to_the_one_channel_that_was_read():
+    red = read_back(16, "RED", error=0, out=np.roll(B[:, 0], -3).tobytes())
+    calls = [loaded(A), got(np.roll(A, -1, axis=0)), loaded(B), red]
+    assert told(*calls) == ["entries are shifted down by 1 or 3"] * 2
+
+
 def test_a_pattern_from_read_backs_explains_lookups():
     entries = table(8, 256)
     drawn = (entries & 0xF0)[A, np.arange(4)].tobytes()
