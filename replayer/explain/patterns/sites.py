@@ -55,14 +55,8 @@ def _on_latest(fit: Fit, methods: tuple[str, ...]) -> Guess:
 
 
 def _before_scaling(fit: Fit, methods: tuple[str, ...]) -> Guess:
-    class Unpacking(Model):
-        def load_stages(self, target: int) -> list[Stage]:
-            stages = super().load_stages(target)
-            if self.command.function.method not in methods:
-                return stages
-            return [lambda image: Image(_applied(fit.function, image.colors)), *stages]
-
-    return _at(fit, ("unscaled", methods), override=lambda _: Unpacking, needs=(calls("color_table_parameter"),))
+    override = _loading(fit, lambda load: load.function.method in methods, early=True)
+    return _at(fit, ("unscaled", methods), override=lambda _: override, needs=(calls("color_table_parameter"),))
 
 
 def on_result(fit: Fit) -> Guess:
@@ -82,12 +76,14 @@ def _applied(function: Function, colors: Colors) -> Colors:
     return arithmetic.undefined_where(np.nan_to_num(result), unknown) if unknown.any() else result
 
 
-def _loading(fit: Fit, selects: Callable[[Command], bool]) -> type[Model]:
+def _loading(fit: Fit, selects: Callable[[Command], bool], early: bool = False) -> type[Model]:
     class Loading(Model):
         def load_stages(self, target: int) -> list[Stage]:
             stages = super().load_stages(target)
             if not selects(self.command):
                 return stages
+            if early:
+                return [lambda image: Image(_applied(fit.function, image.colors)), *stages]
             return [*stages, lambda image: Image(_applied(fit.function, image.clamped().colors))]
 
     return Loading
