@@ -6,6 +6,7 @@ from dataclasses import replace
 from ...formats import gl
 from ...formats.trace import Call, Offset, Room
 from .conditions import COPIES, IN_BUFFER, IN_LISTS, LISTS, OTHER_LOADS, SOURCE, Key, kind_of
+from .patterns.arguments import with_args
 from .slicing import Slice
 
 _LIST_CALLS = ("new_list", "end_list", "call_list")
@@ -76,12 +77,13 @@ def _from_memory(piece: Slice) -> Slice | None:
     if not isinstance(data := written[0].named["data"], bytes):
         return None
     rest = _without(piece, on_buffer)
-    offsets = [call.named.get("data") for call in rest.calls]
-    calls = [
-        replace(call, args=(*call.args[:-1], data[offset.offset :])) if isinstance(offset, Offset) else call
-        for call, offset in zip(rest.calls, offsets, strict=True)
-    ]
+    calls = [_with_pixels_from(data, call) for call in rest.calls]
     return replace(rest, calls=calls) if calls != rest.calls else None
+
+
+def _with_pixels_from(buffer: bytes, call: Call) -> Call:
+    pointer = call.named.get("data")
+    return with_args(call, {"data": buffer[pointer.offset :]}) if isinstance(pointer, Offset) else call
 
 
 def _into_memory(piece: Slice) -> Slice | None:
@@ -92,4 +94,4 @@ def _into_memory(piece: Slice) -> Slice | None:
     rest = _without(piece, on_buffer)
     if not rest.calls or not isinstance((read := rest.calls[-1]).named.get("room"), Offset):
         return None
-    return replace(rest, calls=[*rest.calls[:-1], replace(read, args=(*read.args[:-1], Room(look.named["size"])))])
+    return replace(rest, calls=[*rest.calls[:-1], with_args(read, {"room": Room(look.named["size"])})])

@@ -66,6 +66,9 @@ class Slice:
         places = list(places)
         return replace(self, positions=[self.positions[at] for at in places], calls=[self.calls[at] for at in places])
 
+    def without(self, place: int) -> "Slice":
+        return self.keeping(at for at in range(len(self.calls)) if at != place)
+
     def trace(self, name: str = "slice") -> Trace:
         items: list[Item] = [*self.contexts, *self.calls]
         return Trace(self.header, items, name)

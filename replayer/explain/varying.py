@@ -63,7 +63,7 @@ class _Subject:
             return []
         changed = list(variants(piece))
         spare = [place for place in range(len(piece.calls) - 1) if self._might_do_without(piece, place)]
-        shorter = [piece.keeping(at for at in range(len(piece.calls)) if at != place) for place in spare]
+        shorter = map(piece.without, spare)
         again, *results = yield [piece, *shorter, *(variant.piece for variant in changed)]
         if not self.fault.shows(again):
             return []

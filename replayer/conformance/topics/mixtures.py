@@ -41,7 +41,7 @@ class Mixture(NamedTuple):
 
 
 # A value that stands twice is the likelier.
-CHOICES = {
+_CHOICES = {
     "target": targets.TABLE_TARGETS,
     "internal": (*BASES, gl.RGB8, gl.RGBA8, gl.RGBA16),
     "width": (1, 2, 16, 64, 256, 256),
@@ -79,7 +79,7 @@ def pairs_in(mixture: Mixture) -> set[Hashable]:
 
 
 def _any_mixture(maker: Maker) -> Mixture:
-    values: dict[str, Any] = {name: maker.random.choice(choices) for name, choices in CHOICES.items()}
+    values: dict[str, Any] = {name: maker.random.choice(choices) for name, choices in _CHOICES.items()}
     mixture = Mixture(**values)
     if mixture.target in targets.PALETTE_TARGETS:  # which has no scale, and takes no copies
         mixture = mixture._replace(parameters=(), source=mixture.source.replace("copy", "buffer"))

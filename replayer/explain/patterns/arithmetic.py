@@ -12,7 +12,7 @@ from ....formats.gl.targets import IMAGING_TABLES, SCALED_TABLES
 from ...reference import Level, Model, Table
 from ...reference.deviations import Need
 from ...reference.deviations.loading import OF_LUMINANCE
-from ...reference.deviations.needs import SUB_TABLES, calls, either, has
+from ...reference.deviations.needs import COPIES, SUB_TABLES, calls, either, has
 from ...reference.pixels import colors as arithmetic
 from ...reference.pixels.base_formats import KEPT, REPLACED
 from ...reference.pixels.colors import Colors
@@ -102,7 +102,7 @@ def _unscaled(particular: str, *methods: str) -> None:
 
 
 _unscaled("sub-tables", *SUB_TABLES)
-_unscaled("copies", "copy_color_table", "copy_color_sub_table")
+_unscaled("copies", *COPIES)
 
 
 def _on_read_back(wording: str, need: Need, stages_for: Callable[[Model, int], list[Stage]]) -> None:

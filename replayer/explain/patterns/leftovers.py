@@ -16,8 +16,10 @@ def left_over(sample: Sample, piece: Slice, bench: Bench) -> Guess | None:
     load = piece.latest_load
     if load is None or sample.noun != "entry" or sample.wrong[~np.isnan(sample.actual)].all():
         return None
-    earlier = sample_of(bench.trial(piece.keeping(at for at in range(len(piece.calls)) if at != load)))
-    if earlier is None or len(earlier) != len(sample) or sample.telling_values(sample.wrong) < _LEAST_VALUES:
+    if sample.telling_values(sample.wrong) < _LEAST_VALUES:
+        return None
+    earlier = sample_of(bench.trial(piece.without(load)))
+    if earlier is None or len(earlier) != len(sample):
         return None
     if (earlier.wrong | np.isnan(earlier.expected))[sample.wrong].any():
         return None

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...reference import Command, Model
 from ...reference.deviations import LOADS
-from ...reference.deviations.needs import SUB_TABLES, calls
+from ...reference.deviations.needs import COPIES, SUB_TABLES, calls
 from ...reference.pixels import colors as arithmetic
 from ...reference.pixels.colors import Colors
 from ...reference.pixels.image import Image
@@ -19,19 +19,18 @@ from ..slicing import Slice
 from .samples import Fit, Function
 
 _WHOLE_TABLES = ("color_table", "copy_color_table")
-_COPIES = ("copy_color_table", "copy_color_sub_table")
 
 
 def everywhere(fit: Fit, piece: Slice) -> list[Guess]:
     """A read-back cannot tell these apart, but a lookup or a sub-table can."""
-    latest = None if piece.latest_load is None else piece.calls[piece.latest_load].function.method
+    latest = None if (place := piece.latest_load) is None else piece.calls[place].function.method
     if latest in SUB_TABLES:
         some = [replace(site(fit, SUB_TABLES), where="in a sub-table") for site in (_on_kinds, _on_latest)]
-    elif latest in _COPIES:
-        some = [_on_kinds(fit, _COPIES), _on_latest(fit, LOADS)]
+    elif latest in COPIES:
+        some = [_on_kinds(fit, COPIES), _on_latest(fit, LOADS)]
     else:
         some = [_on_latest(fit, LOADS)]
-    unscaled = _before_scaling(fit, _COPIES if latest in _COPIES else LOADS)
+    unscaled = _before_scaling(fit, COPIES if latest in COPIES else LOADS)
     return [on_loads(fit), on_result(fit), *some, _on_kinds(fit, _WHOLE_TABLES), unscaled]
 
 

@@ -26,3 +26,4 @@ def either(*needs: Need) -> Need:
 
 LOADS = ("color_table", "color_sub_table", "copy_color_table", "copy_color_sub_table")
 SUB_TABLES = ("color_sub_table", "copy_color_sub_table")
+COPIES = ("copy_color_table", "copy_color_sub_table")
