@@ -67,6 +67,8 @@ class Attributes(TextureImages):
         values = self._state_values(pname)
         if values is None:
             self.cannot_judge(doubts.OTHER_QUERY)
+        if pname in targets.BUFFER_TARGETS and targets.PIXEL_BUFFERS in self.profile.lacking:
+            self.cannot_judge(doubts.lacks(targets.PIXEL_BUFFERS))
         self.settle()
         if pname == gl.MATRIX_MODE and (refusal := self.refusal_of(pname)):
             self.leave_unjudged(refusal)
@@ -90,7 +92,7 @@ class Attributes(TextureImages):
             return (len(state["matrices"]) + 1,)
         return (matrix.STACK_DEPTH,) if pname == gl.MAX_COLOR_MATRIX_STACK_DEPTH else None
 
-    def _keys(self, mask: int) -> list[Hashable]:
+    def saved_keys(self, mask: int) -> list[Hashable]:
         """The state that a mask covers. The contents of tables are in no group."""
         units = range(self.state["units_used"])
         texture_switches = [gl.SHARED_TEXTURE_PALETTE_EXT, *((gl.TEXTURE_COLOR_TABLE_SGI, unit) for unit in units)]
@@ -110,11 +112,11 @@ class Attributes(TextureImages):
         return [("table", gl.TEXTURE_COLOR_TABLE_SGI, unit) for unit in units]
 
     def push_attrib(self, mask: int) -> None:
-        self._push("attributes", mask, self._keys(mask) + self._texture_tables(mask))
+        self._push("attributes", mask, self.saved_keys(mask) + self._texture_tables(mask))
 
     def pop_attrib(self) -> None:
         mask, saved = self._pop("attributes")
-        for key in self._keys(mask):
+        for key in self.saved_keys(mask):
             self.state[key] = self._unless_deleted(saved.get(key))
         for key in self._texture_tables(mask):  # only SGI_texture_color_table's state table restores these
             table: Table = self.state.get(key) or EMPTY

@@ -62,6 +62,7 @@ class Payload:
     given: bool = True  # not a null pointer
     doubts: Doubts = ()  # why `memory` is None
     origin: int | None = None  # the call that passed it
+    skipped: bool = False  # perhaps: a replay cannot pass an offset where no buffer is bound, and gives no result
 
 
 class Storage(Buffers):
@@ -122,7 +123,8 @@ class Storage(Buffers):
             if isinstance(pointer, bytes) and len(pointer) >= placement.end:
                 self.profile.budget.receive(len(pointer))
                 return Payload(placement.shape, placement, pointer, origin=index)
-            return Payload(placement.shape, placement, given=pointer is not None, doubts=(self._unreadable(pointer),))
+            why, skipped = self._unreadable(pointer), isinstance(pointer, Offset) and self.call.error is None
+            return Payload(placement.shape, placement, given=pointer is not None, doubts=(why,), skipped=skipped)
         contents: Contents = buffer.contents
         offset, access = _locate(pointer, placement, contents)
         span = offset + placement.first, offset + placement.end

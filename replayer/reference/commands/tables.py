@@ -30,6 +30,7 @@ _SCALE_AND_BIAS = {gl.COLOR_TABLE_SCALE: (1.0,) * 4, gl.COLOR_TABLE_BIAS: (0.0,)
 _SHAPE_QUERIES = (gl.COLOR_TABLE_FORMAT, gl.COLOR_TABLE_WIDTH, *TABLE_SIZES)
 _LEAST_WIDTHS = dict.fromkeys(SCALED_TABLES, 32) | {gl.TEXTURE_COLOR_TABLE_SGI: 256}
 _OTHER_PIXEL_FORMATS = (gl.COLOR_INDEX, gl.DEPTH_COMPONENT, gl.STENCIL_INDEX)
+_MOST_STATES = 8  # in which a table may otherwise be
 _FULL_PRECISION = 32  # the size that the reference reports
 
 
@@ -81,14 +82,14 @@ class Tables(TextureObjects):
         self.replace_entries(target, start, count, self._source(data, format))
 
     def copy_color_table(self, target: int, internalformat: int, x: int, y: int, width: int) -> None:
-        self.error_if(target not in SCALED_TABLES, gl.INVALID_ENUM)
+        self.check_copy_target(target)
         self.check_internal_format(target, internalformat, gl.INVALID_VALUE, gl.INVALID_ENUM)
         self.check_width(target, internalformat, width)
         self.settle()
         self.define(target, internalformat, width, self.read_framebuffer(x, y, width, 1))
 
     def copy_color_sub_table(self, target: int, start: int, x: int, y: int, width: int) -> None:
-        self.error_if(target not in SCALED_TABLES, gl.INVALID_ENUM)
+        self.check_copy_target(target)
         self.check_range(target, start, width)
         self.settle()
         self.replace_entries(target, start, width, self.read_framebuffer(x, y, width, 1))
@@ -97,6 +98,9 @@ class Tables(TextureObjects):
         self.error_if(target not in SCALED_TABLES or pname not in _SCALE_AND_BIAS, gl.INVALID_ENUM)
         self.settle()
         self.state[pname, target] = single(self.numbers(params))
+
+    def check_copy_target(self, target: int) -> None:
+        self.error_if(target not in SCALED_TABLES, gl.INVALID_ENUM)
 
     def check_internal_format(self, target: int, internalformat: int, *errors: int) -> None:
         palette = PROXIES.get(target, target) in PALETTE_TARGETS
@@ -131,12 +135,11 @@ class Tables(TextureObjects):
             self.may_fail(True, *errors, by_default=width > self.profile.largest_table)
 
     def check_range(self, target: int, start: int, count: int) -> None:
-        beyond = start + count > self.table(target).width
-        self.error_if(start < 0 or count < 0, gl.INVALID_VALUE)
-        if target in PALETTE_TARGETS:  # which shorten the range instead
-            self.may_fail(beyond, gl.INVALID_VALUE)
-        else:
-            self.error_if(beyond, gl.INVALID_VALUE)
+        table = self.table(target)
+        beyond = [start + count > state.width for state in (table, *table.otherwise)]
+        shortens = target in PALETTE_TARGETS  # the range, where other tables fail
+        self.error_if(start < 0 or count < 0 or (all(beyond) and not shortens), gl.INVALID_VALUE)
+        self.may_fail(any(beyond), gl.INVALID_VALUE, by_default=beyond[0] and not shortens)
 
     def _surely_fits(self, target: int, internalformat: int, width: int) -> bool:
         return width <= max(_LEAST_WIDTHS.get(target, 0), self.profile.answers.widest.get((target, internalformat), 0))
@@ -167,29 +170,31 @@ class Tables(TextureObjects):
             self.profile.answers.learn_width((target, internalformat), width)
         entries = self._entries(target, internalformat, source) if width else None
         table = Table(internalformat, width, entries, self.command.index)
-        if self._may_have_been_skipped():
-            table = replace(table, otherwise=(replace(self.table(target), otherwise=()),))
-        self.set_table(target, table)
-
-    def _may_have_been_skipped(self) -> bool:
-        """A replay cannot pass an offset where no buffer is bound, and then leaves the call without a result."""
         data = self.command.args.get("data")
-        if not self.profile.judging or self.call.error is not None or not isinstance(data, Payload):
-            return False
-        return any(doubt.reason == doubts.NO_BUFFER for doubt in data.doubts)
+        if self.profile.judging and isinstance(data, Payload) and data.skipped:
+            before = self.table(target)
+            table = replace(table, otherwise=(replace(before, otherwise=()), *before.otherwise)[-_MOST_STATES:])
+        self.set_table(target, table)
 
     def replace_entries(self, target: int, start: int, count: int, source: Lazy[Image]) -> None:
         table = self.table(target)
+        patched = self._patched(table, target, start, count, source)
+        if table.otherwise:
+            others = tuple(self._patched(other, target, start, count, source) for other in table.otherwise)
+            patched = patched if others == table.otherwise else replace(patched, otherwise=others)
+        if patched is not table:
+            self.set_table(target, patched)
+
+    def _patched(self, table: Table, target: int, start: int, count: int, source: Lazy[Image]) -> Table:
         if table.entries is None or (kept := min(count, table.width - start)) <= 0:
-            return
+            return table
         patch = self._entries(target, table.internalformat, source)
         layers = self.layers
 
         def patched(old: Image) -> Image:
             return self.profile.budget.kept(old.layered(layers).pasted([(patch().cropped(kept), (0, 0, start))]))
 
-        entries = table.entries.then(patched)
-        self.set_table(target, replace(table, entries=entries, origin=self.command.index))
+        return replace(table, entries=table.entries.then(patched), origin=self.command.index)
 
     def failed_proxy(self, target: int, internalformat: int) -> Table:
         if PROXIES[target] in PALETTE_TARGETS:  # the extension zeroes width and sizes, and is silent on the format
@@ -205,7 +210,9 @@ class Tables(TextureObjects):
         else:
             states = [fitting, failed] if width <= self.profile.largest_table else [failed, fitting]
         others = dict.fromkeys(replace(each, otherwise=()) for state in states for each in (state, *state.otherwise))
-        self.set_table(target, replace(states[0], origin=self.command.index, otherwise=tuple(others)[1:9]))
+        self.set_table(
+            target, replace(states[0], origin=self.command.index, otherwise=tuple(others)[1 : _MOST_STATES + 1])
+        )
 
     def get_color_table(self, target: int, format: int, type: int, room: Argument) -> None:
         self.error_if(target not in TABLE_TARGETS, gl.INVALID_ENUM)

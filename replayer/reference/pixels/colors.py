@@ -74,7 +74,8 @@ def scale_and_bias(colors: Colors, scale: Sequence[float], bias: Sequence[float]
     factors, terms = np.array(scale), np.array(bias)
     if (finite := np.isfinite(factors) & np.isfinite(terms)).all():
         return np.asarray(colors * factors + terms)
-    return undefined_where(colors * np.nan_to_num(factors, posinf=3e38, neginf=-3e38), ~finite)
+    scaled = colors * np.nan_to_num(factors, posinf=3e38, neginf=-3e38)
+    return undefined_where(scaled + np.where(finite, terms, 0), ~finite)
 
 
 def weighted(colors: Colors, weights: Colors, combine: Callable[[Colors, Colors], Colors]) -> Colors:

@@ -218,3 +218,17 @@ def test_a_load_that_a_replay_had_to_skip_is_no_difference(faulty_driver):
     report = lutrace.check(trace_of(*calls), f"osmesa:{faulty_driver}", probe=False)
     assert report.differences == []
     assert report.unjudged[-1].reason == "the pointer is an offset, but no buffer is bound"
+
+
+@pytest.mark.parametrize(("red", "ok"), [("43", True), ("10", False)])
+def test_a_scale_that_is_no_number_leaves_the_other_components_their_bias(red, ok):
+    scale = call("glColorTableParameterfv", "COLOR_TABLE", "COLOR_TABLE_SCALE", (1.0, float("nan"), 1.0, 1.0))
+    bias = call("glColorTableParameterfv", "COLOR_TABLE", "COLOR_TABLE_BIAS", (0.2,) * 4)
+    assert lutrace.check(trace_of(scale, bias, load("10203040"), got(red, "RED"))).ok == ok
+
+
+@pytest.mark.parametrize(("entries", "ok"), [("01020304" + "62" * 4, True), ("62" * 8, False)])
+def test_a_sub_table_reaches_the_table_that_a_skipped_load_left(entries, ok):
+    part = call("glColorSubTable", "COLOR_TABLE", 0, 1, *RGBA8, bytes.fromhex("01020304"), error=0)
+    calls = load(b"b" * 8), load(Offset(0), width=4), part, query("WIDTH", 2), got(entries)
+    assert lutrace.check(trace_of(*calls)).ok == ok
