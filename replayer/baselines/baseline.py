@@ -12,6 +12,7 @@ from ..compare.report import Difference, Report
 from ..reference.deviations import CATALOG
 from .entries import Entry, entry_for, first_reason, with_consequences
 from .reading import entries_in, read_text
+from .renamed import was_unexplained
 
 Found = tuple[Report, Difference]
 
@@ -56,7 +57,8 @@ class Baseline:
             for _, difference in covered:
                 difference.known = difference.known or entry.reason
                 difference._unlisted_are_known |= entry.covers_all_like(difference)
-            if not covered and (whole_run or entry.trace) and (tested := self._reports_for(entry, reports)):
+            tested = self._reports_for(entry, reports) if whole_run or entry.trace else []
+            if tested and not covered and not _covers_one_since_folded(entry, tested):
                 tested[0].stale.append(_staleness(entry))
 
     def update(self, reports: list[Report]) -> None:
@@ -113,6 +115,12 @@ class Baseline:
             return None
         reasons.add(stale.reason)
         return replace(entry, reason=stale.reason)
+
+
+def _covers_one_since_folded(entry: Entry, reports: list[Report]) -> bool:
+    """A difference that had an entry of its own may now stand under another with its cause."""
+    folded = ((each, report) for report in reports for root in report.differences for each in root.consequences)
+    return any(was_unexplained(each) and entry.covers(each, report) for each, report in folded)
 
 
 def _staleness(entry: Entry) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 from ..compare.report import RECORDED, Difference, Report
 from ..drivers.backends import BACKENDS
 from ..reference.deviations import cause_wording
+from .renamed import former_patterns, was_unexplained
 
 UNKNOWN = "unknown"  # as a cause or a pattern
 WAYS = (RECORDED, "reference", *BACKENDS)
@@ -80,7 +81,7 @@ class Entry:
     def _has_cause_of(self, difference: Difference) -> bool:
         if self.cause is None:
             return True
-        if (difference.cause or UNKNOWN) in self.causes:
+        if (difference.cause or UNKNOWN) in self.causes or (UNKNOWN in self.causes and was_unexplained(difference)):
             return True
         # An entry may have been written when the trace lacked the results that narrow or contradict its cause.
         names = difference.deviations or difference._withdrawn
@@ -90,9 +91,9 @@ class Entry:
         if self.pattern is None:
             return True
         if self.pattern == UNKNOWN:  # stray values may look like one of the others
-            return difference._lasting_pattern is None
+            return difference._lasting_pattern is None or was_unexplained(difference)
         beginning = ".*".join(map(re.escape, self.pattern.split("*", _MOST_STARS)))
-        return difference.pattern is not None and re.match(beginning, difference.pattern) is not None
+        return any(re.match(beginning, each) for each in (difference.pattern, *former_patterns(difference)) if each)
 
     def loosened(self) -> "Entry":
         """What is left of it when a program is recorded again."""

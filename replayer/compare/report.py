@@ -120,6 +120,10 @@ class Difference:
         is_query = "Parameter" in self.call
         return self.cause or self.pattern or (self.kind, self.symptom, self.conditions, is_query)
 
+    def has_other_cause_than(self, consequence: "Difference") -> bool:
+        """Then the later one shows a second fault in the same table."""
+        return bool(self.cause and consequence.cause) and set(self.deviations).isdisjoint(consequence.deviations)
+
     def lead_to(self, other: "Difference") -> None:
         """Absorbs a difference that may follow from this one. That is a guess, so a baseline is told of its kind."""
         self.absorb(other)

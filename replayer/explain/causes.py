@@ -6,9 +6,10 @@ from ...formats.trace import Trace
 from ..compare.pixels import Leeway
 from ..compare.report import Difference, Report
 from ..compare.trace_against_reference import judge_again
+from ..drivers.process import LiveDriver
 from ..reference import Answers
 from .contradictions import contradictions
-from .explainer import Explainer, LiveDriver
+from .explainer import Explainer
 
 _MOST_SORTINGS = 8
 _MOST_CONSEQUENCES = 400  # that get a pattern of their own
@@ -59,7 +60,8 @@ def fold_by_cause(report: Report) -> None:
     roots = []
     for difference in report.differences:
         for consequence in difference.consequences:
-            consequence.cause, consequence.deviations = difference.cause, difference.deviations
+            if not difference.has_other_cause_than(consequence):
+                consequence.cause, consequence.deviations = difference.cause, difference.deviations
         root = first.setdefault((difference.context, difference.cause), difference) if difference.cause else difference
         if root is difference:
             roots.append(difference)

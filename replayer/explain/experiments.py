@@ -7,7 +7,8 @@ from itertools import islice
 from typing import TypeVar
 
 from ...formats.trace import Context, Item, Room, Trace
-from ..replaying import on_a_driver, replay
+from ..drivers.process import LiveDriver
+from ..replaying import replay_on
 from .slicing import Slice
 
 T = TypeVar("T")
@@ -35,7 +36,7 @@ def conduct(experiments: Sequence[Experiment[T]], run: Callable[[list[Slice]], I
     return [found[number] for number in range(len(experiments))]
 
 
-def replayed(driver: str, timeout: float, pieces: list[Slice], lives: float = math.inf) -> Iterator[Slice]:
+def replayed(driver: LiveDriver, pieces: list[Slice], lives: float = math.inf) -> Iterator[Slice]:
     """Each in contexts of its own. Once the driver has crashed `lives` times, the rest get no results."""
     if not pieces:
         return
@@ -46,8 +47,7 @@ def replayed(driver: str, timeout: float, pieces: list[Slice], lives: float = ma
         count += len(numbers)
         items += [Context(numbers[each.number], shares=numbers.get(each.shares or -1)) for each in piece.contexts]
         items += [replace(call, context=numbers[call.context]) for call in piece.calls]
-    trace = Trace(pieces[0].header, items)
-    result = replay(trace) if driver == "reference" else on_a_driver(trace, driver, timeout, lives)
+    result = replay_on(driver, Trace(pieces[0].header, items), lives)
     played = result.calls()
     for piece in pieces:
         calls = [replace(next(played), context=call.context) for call in piece.calls]

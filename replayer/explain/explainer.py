@@ -3,12 +3,12 @@
 import contextlib
 from collections import Counter, defaultdict
 from collections.abc import Collection, Hashable, Iterable, Iterator
-from dataclasses import dataclass
 
 from ...formats.errors import LutraceError
 from ...formats.trace import Trace
 from ..compare.pixels import Leeway
 from ..compare.report import Difference
+from ..drivers.process import LiveDriver
 from ..reference import Answers
 from ..reference.deviations import cause_wording
 from . import agreement, experiments, patterns
@@ -25,12 +25,6 @@ _LONGEST_SLICE = 2000
 _HELD_BYTES = 256 << 20  # of cases; later ones are only held against what those have shown
 _MOST_VARIED, _MOST_VARIED_WITH_CAUSES = 18, 6  # faults
 _RARE, _FEW = 6, 10  # one in so many
-
-
-@dataclass(frozen=True)
-class LiveDriver:
-    name: str
-    timeout: float
 
 
 class Explainer:
@@ -116,7 +110,7 @@ class Explainer:
             chosen = [group for group in chosen if not group[0].difference.cause][:_MOST_VARIED]
         chosen.sort(key=lambda group: group[0].difference.kind == "error")  # whose variants are likeliest to crash
         with contextlib.suppress(LutraceError):  # the verdicts stand, even if the driver does not open again
-            found = conditions_for(chosen, live.name, live.timeout, self._search.bench)
+            found = conditions_for(chosen, live, self._search.bench)
             for group, conditions in zip(chosen, found, strict=True):
                 self._pass_on(conditions, with_folded[group[0].difference.fault])
 

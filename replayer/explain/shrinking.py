@@ -12,7 +12,7 @@ from ...formats.trace import Argument, Call, Context, Room, Trace, unrolled
 from ..compare.pixels import Leeway
 from ..compare.report import Difference
 from ..compare.trace_against_reference import judge
-from ..drivers.process import DEFAULT_TIMEOUT
+from ..drivers.process import DEFAULT_TIMEOUT, LiveDriver
 from ..reference import Answers, Machine
 from ..replaying import replay
 from .experiments import Experiment, conduct, minimum, replayed, without_calls
@@ -35,11 +35,17 @@ class Shrunk:
 
 
 def shrink(
-    trace: TraceLike, driver: str | None = None, *, index: int | None = None, timeout: float = DEFAULT_TIMEOUT
+    trace: TraceLike,
+    driver: str | None = None,
+    *,
+    index: int | None = None,
+    timeout: float = DEFAULT_TIMEOUT,
+    allow_indirect: bool = False,
 ) -> Shrunk:
     """Keeps the first difference, or that of the call at `index`. Without a driver, results stay as recorded."""
-    source = opened(trace)
-    results = source if driver is None else replay(source, driver, probe=True, timeout=timeout)
+    results = source = opened(trace)
+    if driver is not None:
+        results = replay(source, driver, probe=True, timeout=timeout, allow_indirect=allow_indirect)
     report, answers = judge(results, _LEEWAY, probes_count=results.header.probed == source.header.probed)
     everything = [each for root in report.differences for each in (root, *root.consequences)]
     wanted = next((each for each in everything if index in (None, each.index)), None)
@@ -56,19 +62,19 @@ def shrink(
         (smallest,) = conduct([minimum(piece, _recorded_gate(piece, wanted, answers), [without_calls])], iter)
     else:
         experiment = _on_a_driver([piece, *_whole(results, wanted._position)], _live_gate(wanted, answers))
-        (smallest,) = conduct([experiment], functools.partial(replayed, driver, timeout))
+        (smallest,) = conduct([experiment], functools.partial(replayed, LiveDriver(driver, timeout, allow_indirect)))
     if smallest is None:
         raise LutraceError(f"{source.name}: the difference at call {wanted.index} does not occur again on {driver}")
     return Shrunk(_as_trace(smallest, source.name), sum(1 for _ in source.calls()), len(smallest.calls))
 
 
-def shrink_each(cases: Sequence[tuple[Trace, int, Difference]], driver: str, timeout: float) -> list[Trace | None]:
+def shrink_each(cases: Sequence[tuple[Trace, int, Difference]], driver: LiveDriver) -> list[Trace | None]:
     """Short traces, each with the index of a call and its difference, all in the same replays.
 
     None stands for a difference that does not occur again.
     """
     live = [_on_a_driver(_whole(trace, index), _live_gate(wanted, Answers())) for trace, index, wanted in cases]
-    found = conduct(live, functools.partial(replayed, driver, timeout))
+    found = conduct(live, functools.partial(replayed, driver))
     return [_as_trace(piece, case[0].name) if piece else None for piece, case in zip(found, cases, strict=True)]
 
 

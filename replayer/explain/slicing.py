@@ -80,7 +80,8 @@ def slices(
     """For each position, in order, its slice, or None if that is too large to hold.
 
     A deviating driver may read state that the reference does not, so a slice `with_nearby` calls also has the
-    writers of all the context's state, its last few calls, and the loads that the needed ones replaced.
+    writers of all the context's state, the last few calls of its share group, and the loads that the needed ones
+    replaced.
     """
     wanted = sorted(positions)
     return _Slicer(trace.header, answers, wanted, with_nearby).slices(trace.items, _idle_contexts(trace, wanted))
@@ -159,7 +160,9 @@ class _Slicer:
             return _slice(self._machine, needed, needed)
         context = node.call.context
         replaced = [each.replaced for each in needed if each.replaced]
-        nearby = (*self._recent[context], *self._dependencies.writers_in(model), *replaced)
+        sharing = (number for number, other in self._machine.models.items() if other.objects is model.objects)
+        recent = (each for number in sharing for each in self._recent[number])
+        nearby = (*recent, *self._dependencies.writers_in(model), *replaced)
         nodes = _with_parents([*needed, *(each for each in nearby if each.whole)])
         elsewhere = [pair for pair in self._latest.values() if pair[1].context != context]
         return replace(_slice(self._machine, nodes, needed), elsewhere=tuple(elsewhere[-_CALLS_ELSEWHERE:]))

@@ -9,6 +9,7 @@ from itertools import islice
 from ...formats.gl import enums
 from ...formats.trace import Call
 from ..compare.call_against_reference import observed
+from ..drivers.process import LiveDriver
 from . import experiments
 from .cases import Case, spread
 from .conditions import AFTER, NAME, TARGET, WIDTH, Condition, Key, Value, between, is_number, only
@@ -29,9 +30,10 @@ _LIVES = 2  # of the driver in one round, since each takes as long as a hundred 
 _TIMEOUT = 2.0  # seconds; these calls are small, and a variant that hangs should not cost a run much
 
 
-def conditions_for(groups: list[list[Case]], driver: str, timeout: float, bench: Bench) -> list[list[Condition]]:
+def conditions_for(groups: list[list[Case]], driver: LiveDriver, bench: Bench) -> list[list[Condition]]:
     """For each group of cases of one fault, the conditions that experiments show for its plainest case."""
-    run = functools.partial(experiments.replayed, driver, min(timeout, _TIMEOUT), lives=_LIVES)
+    hurried = replace(driver, timeout=min(driver.timeout, _TIMEOUT))
+    run = functools.partial(experiments.replayed, hurried, lives=_LIVES)
     return experiments.conduct([_on_a_case_of(group, bench) for group in groups], run)
 
 

@@ -136,7 +136,8 @@ def _difference(card: Element, difference: Difference, labelled: bool) -> None:
         _add(card, "h3", counted(difference.consequence_count, "consequence"))
         listing = _add(card, "ul", css="consequences")
         for consequence in difference.consequences:
-            _add(listing, "li", consequence.message)
+            own_cause = f"; cause: {consequence.cause}" if difference.has_other_cause_than(consequence) else ""
+            _add(listing, "li", consequence.message + own_cause)
 
 
 def _pictures(card: Element, pictures: Pictures) -> None:

@@ -24,7 +24,12 @@ def difference_lines(difference: Difference) -> Iterator[str]:
     if difference.known is not None:
         yield f"  known: {printable(difference.known)}"
     shown = difference.consequences[:_SHOWN_CONSEQUENCES]
-    yield from (f"  then: {each.message}" for each in shown)
+    own = {each.cause: each for each in reversed(difference.consequences) if difference.has_other_cause_than(each)}
+    shown += [each for each in reversed(own.values()) if each not in shown]
+    for each in shown:
+        yield f"  then: {each.message}"
+        if difference.has_other_cause_than(each):
+            yield f"    cause: {each.cause}"
     if more := difference.consequence_count - len(shown):
         yield f"  and {counted(more, 'more consequence')}"
 

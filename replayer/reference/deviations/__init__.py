@@ -4,8 +4,20 @@ They live apart so that the reference itself still reads like the specification.
 module adds its deviations to the catalog, likelier ones first.
 """
 
-from . import loading, packing, validation
+from . import crashes, loading, packing, state, validation
 from .catalog import CATALOG, Deviation, cause_wording, deviant
 from .needs import LOADS, Need
 
-__all__ = ["CATALOG", "LOADS", "Deviation", "Need", "cause_wording", "deviant", "loading", "packing", "validation"]
+__all__ = [
+    "CATALOG",
+    "LOADS",
+    "Deviation",
+    "Need",
+    "cause_wording",
+    "crashes",
+    "deviant",
+    "loading",
+    "packing",
+    "state",
+    "validation",
+]

@@ -1,5 +1,9 @@
 """Deviations in what a load stores, and in what a lookup does with it."""
 
+from typing import Any
+
+import numpy as np
+
 from ....formats import gl
 from ....formats.gl import enums
 from ....formats.gl.pixels import KNOWN_FORMATS, PACK_MODES, UNPACK_MODES, PixelStore
@@ -12,10 +16,11 @@ from ..pixels.image import Image
 from ..pixels.stages import Stage, scale_and_bias
 from ..table import Table
 from .catalog import deviation
-from .needs import LOADS, calls, either, has, mentions
+from .needs import COPIES, LOADS, calls, either, has, mentions
 
 OF_LUMINANCE = has("internalformat", lambda code: code in KNOWN_FORMATS and KEPT[KNOWN_FORMATS[code].base][:3] == "RRR")
 _SETS_TRANSFER = either(calls("pixel_transfer"), mentions(gl.COLOR))
+_PADDING = 1 << 16
 _ENABLES_A_TABLE = has("cap", IMAGING_TABLES.__contains__)
 
 
@@ -36,6 +41,47 @@ def _ignores_mode(pname: int, ignored: tuple[int, ...], mode: str) -> None:
 for _mode in ("skip_pixels", "skip_rows", "swap_bytes", "row_length", "alignment"):
     for _modes in (UNPACK_MODES, PACK_MODES):
         _ignores_mode(_modes[PixelStore._fields.index(_mode)], _modes, _mode)
+
+
+def _skips_images(name: str, affected: tuple[int, ...]) -> None:
+    pname = affected[PixelStore._fields.index("skip_images")]
+
+    @deviation(name, f"applies {enums.name(pname)} to tables", mentions(pname))
+    class SkipsImages(Model):
+        def storage_modes(self, function: Function, modes: tuple[int, ...]) -> PixelStore:
+            store = super().storage_modes(function, modes)
+            if modes is not affected or function.role is not Role.TABLE:
+                return store
+            return store._replace(skip_rows=store.skip_rows + store.skip_images * (store.image_height or 1))
+
+        def capture(self, function: Function, args: dict[str, Any]) -> dict[str, Any]:
+            """It reads past the payload, where a replay has zeros."""
+            is_single_load = function.role is Role.TABLE and self.layers == 1 and isinstance(args.get("data"), bytes)
+            if affected is UNPACK_MODES and self.state[pname] and is_single_load:
+                args["data"] += bytes(_PADDING)
+            return super().capture(function, args)
+
+
+_skips_images("skips-unpack-images", UNPACK_MODES)
+_skips_images("skips-pack-images", PACK_MODES)
+
+
+@deviation(
+    "swaps-copied-bytes",
+    "applies GL_UNPACK_SWAP_BYTES to the pixels that it copies into a table",
+    mentions(gl.UNPACK_SWAP_BYTES),
+    calls(*COPIES),
+)
+class SwapsCopiedBytes(Model):
+    """It shows where the driver holds them as floats."""
+
+    def load_stages(self, target: int) -> list[Stage]:
+        def swapped(image: Image) -> Image:
+            with np.errstate(invalid="ignore"):
+                return Image(image.colors.astype(np.float32).byteswap().astype(np.float64)).clamped()
+
+        affected = self.state[gl.UNPACK_SWAP_BYTES] and self.command.function.method in COPIES
+        return [swapped, *super().load_stages(target)] if affected else super().load_stages(target)
 
 
 @deviation(

@@ -20,6 +20,10 @@ def has(name: str, test: Callable[[int], object]) -> Need:
     return lambda call: name in call.function.names and test(call.named[name])
 
 
+def of_size(test: Callable[[int], object]) -> Need:
+    return either(has("width", test), has("count", test))
+
+
 def either(*needs: Need) -> Need:
     return lambda call: any(need(call) for need in needs)
 

@@ -1,12 +1,11 @@
 """Deviations in which calls fail, how, and what a failed call leaves behind."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 from ....formats import gl
 from ....formats.gl.pixels import COLOR_FORMATS, KNOWN_FORMATS, LAYOUTS, TYPES
 from ....formats.gl.signatures import Role
-from ....formats.gl.targets import PROXIES, SCALED_TABLES, TABLE_SIZES, TABLE_TARGETS
+from ....formats.gl.targets import PALETTE_TARGETS, PROXIES, SCALED_TABLES, TABLE_SIZES, TABLE_TARGETS
 from ....formats.trace import Argument, Call, Offset
 from ..commands.core import ERRORS, Command, Stop
 from ..commands.storage import Access, Payload
@@ -15,7 +14,7 @@ from ..pixels import doubts
 from ..pixels.image import Lazy
 from ..table import Table
 from .catalog import deviation
-from .needs import Need, calls, either, has, mentions
+from .needs import COPIES, calls, mentions, of_size
 
 
 def _legal(format: int, type: int) -> bool:
@@ -33,10 +32,6 @@ def _has_offset(call: Call) -> bool:
 
 def _may_have_failed(call: Call) -> bool:
     return call.error != gl.NO_ERROR
-
-
-def _size(test: Callable[[int], object]) -> Need:
-    return either(has("width", test), has("count", test))
 
 
 @deviation("accepts-index-and-depth", "accepts index, depth and stencil pixels as table entries", _has_bad_layout)
@@ -63,7 +58,7 @@ class UncheckedReadBack(Model):
 
 
 @deviation(
-    "empty-sub-table-is-value", "raises GL_INVALID_VALUE for a sub-table of count 0", _size(lambda count: count == 0)
+    "empty-sub-table-is-value", "raises GL_INVALID_VALUE for a sub-table of count 0", of_size(lambda count: count == 0)
 )
 class EmptySubTableIsValue(Model):
     def check_range(self, target: int, start: int, count: int) -> None:
@@ -77,7 +72,9 @@ class AcceptsMisalignedOffset(Model):
         super().check_access(access and replace(access, misaligned=False), needed)
 
 
-@deviation("accepts-any-width", "accepts a width that is not a power of two", _size(lambda width: width & (width - 1)))
+@deviation(
+    "accepts-any-width", "accepts a width that is not a power of two", of_size(lambda width: width & (width - 1))
+)
 class AcceptsAnyWidth(Model):
     def check_width(self, target: int, internalformat: int, width: int) -> None:
         super().check_width(target, internalformat, 1 << (width - 1).bit_length() if width > 0 else width)
@@ -127,6 +124,15 @@ class CopiesIntoProxy(Model):
             super().copy_color_table(target, internalformat, x, y, width)
 
 
+@deviation(
+    "copies-into-palette", "accepts a palette as the target of a copy", mentions(*PALETTE_TARGETS), calls(*COPIES)
+)
+class CopiesIntoPalette(Model):
+    def check_copy_target(self, target: int) -> None:
+        if target not in PALETTE_TARGETS:
+            super().check_copy_target(target)
+
+
 def _runs_after_begin(name: str, wording: str, prefix: str) -> None:
     @deviation(name, wording, calls("begin"))
     class RunsAfterBegin(Model):
@@ -149,17 +155,3 @@ _runs_after_begin("runs-after-begin", "runs table calls between glBegin and glEn
 class WrongErrorFromList(Model):
     def error_if(self, condition: object, *errors: int) -> None:
         super().error_if(condition, *(sorted(ERRORS - set(errors)) if self.list_depth else errors))
-
-
-@deviation("crashes-on-negative-start", "crashes on a negative sub-table start", has("start", lambda start: start < 0))
-class CrashesOnNegativeStart(Model):
-    def check_range(self, target: int, start: int, count: int) -> None:
-        self.outcome.crashes |= start < 0
-        super().check_range(target, start, count)
-
-
-@deviation("crashes-on-negative-width", "crashes on a negative copy width", _size(lambda width: width < 0))
-class CrashesOnNegativeWidth(Model):
-    def run(self, command: Command) -> None:
-        self.outcome.crashes |= command.function.method.startswith("copy_color") and command.args["width"] < 0
-        super().run(command)

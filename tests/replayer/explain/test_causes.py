@@ -8,9 +8,12 @@ import pytest
 import lutrace
 from lutrace.formats import Context, Driver, Header, Room, Trace
 from lutrace.replayer.reference.deviations import CATALOG
+from lutrace.replayer.reports import html, plain
 from support import TRACES, call, load, read_back, trace_of
 
 ENTRIES = "10203040" + "50607080"
+RGBA8 = "RGBA", "UNSIGNED_BYTE"
+BAD_LENGTH = "X error BadLength"
 SCALE = call("glColorTableParameterfv", "COLOR_TABLE", "COLOR_TABLE_SCALE", (0.5, 0.5, 0.5, 0.5))
 BIAS = call("glColorTableParameterfv", "COLOR_TABLE", "COLOR_TABLE_BIAS", (0.2, 0.2, 0.2, 0.2))
 HALF_RED = call("glPixelTransferf", "RED_SCALE", 0.5)
@@ -18,6 +21,24 @@ HALF_RED = call("glPixelTransferf", "RED_SCALE", 0.5)
 
 def got(out, *args, **rest):
     return read_back(len(out) // 2, *args, error=0, out=bytes.fromhex(out), **rest)
+
+
+def parameter(suffix, pname, values, target="COLOR_TABLE"):
+    return call(f"glColorTableParameter{suffix}", target, f"COLOR_TABLE_{pname}", values)
+
+
+def answered(suffix, pname, *out, target="COLOR_TABLE", **rest):
+    return call(
+        f"glGetColorTableParameter{suffix}", target, f"COLOR_TABLE_{pname}", Room(len(out)), error=0, out=out, **rest
+    )
+
+
+def listed(*calls):
+    return [call("glNewList", 1, "COMPILE"), *calls, call("glEndList")]
+
+
+def copy(target="COLOR_TABLE", **rest):
+    return call("glCopyColorTable", target, "RGBA", 0, 0, 2, source=bytes.fromhex(ENTRIES), **rest)
 
 
 def store(side, **modes):
@@ -71,6 +92,49 @@ WRITTEN = {
     ],
     "accepts-any-width": [load(bytes(12), error=0)],
     "runs-after-begin": [call("glBegin", "POINTS"), load(ENTRIES), call("glEnd", error=0)],
+    "skips-unpack-images": [*store("UNPACK", SKIP_IMAGES=1), load(ENTRIES, width=1), got("50607080")],
+    "skips-pack-images": [*store("PACK", SKIP_IMAGES=1, IMAGE_HEIGHT=2), load("10203040"), got("a5" * 8 + "10203040")],
+    "swaps-copied-bytes": [*store("UNPACK", SWAP_BYTES=1), copy(), got("00" * 8)],
+    "signed-bgra-is-abgr": [load(ENTRIES), got("2018100840383028", "BGRA", "BYTE")],
+    "low-blue-in-233-rev": [load("0000ffff" + "ff00ffff"), got("6067", "RGB", "UNSIGNED_BYTE_2_3_3_REV")],
+    "unswapped-packed-types": [
+        *store("PACK", SWAP_BYTES=1),
+        load("00ff00ff", width=1, format="LUMINANCE_ALPHA", type="UNSIGNED_SHORT"),
+        got("ff00", "RED", "UNSIGNED_SHORT"),
+        load("10203040"),
+        got("40302010", "RGBA", "UNSIGNED_INT_8_8_8_8"),
+    ],
+    "copies-into-palette": [copy("TEXTURE_2D", error=0)],
+    "unloaded-format-is-zero": [answered("iv", "FORMAT", 0, target="TEXTURE_2D")],
+    "one-integer": [parameter("iv", "SCALE", (2, 3, 4, 5)), answered("fv", "SCALE", 2.0, 1e30, 0.0, 7.5)],
+    "one-value-in-lists": [*listed(SCALE), call("glCallList", 1), answered("fv", "SCALE", 0.5, 0.0, 0.0, 0.0)],
+    "truncates-integer-query": [
+        parameter("fv", "SCALE", (0.75, 1.25, -1.75, 2.75)),
+        answered("iv", "SCALE", 0, 1, -1, 2),
+    ],
+    "garbles-post-matrix-query": [
+        parameter("fv", "SCALE", (2.0, 3.0, 4.0, 5.0), "POST_COLOR_MATRIX_COLOR_TABLE"),
+        answered("iv", "BIAS", 2, 3, 4, 5, target="POST_COLOR_MATRIX_COLOR_TABLE"),
+    ],
+    "listed-copy-is-sub-table": [*listed(copy()), call("glCallList", 1, error="INVALID_VALUE")],
+    "pop-keeps-shared-palette": [
+        call("glPushAttrib", "ENABLE_BIT"),
+        call("glEnable", "SHARED_TEXTURE_PALETTE_EXT"),
+        call("glPopAttrib"),
+        call("glIsEnabled", "SHARED_TEXTURE_PALETTE_EXT", error=0, ret=1),
+    ],
+    "shares-default-textures": [
+        load("01020304" * 2, target="TEXTURE_2D"),
+        Context(2, shares=1),
+        load(ENTRIES, target="TEXTURE_2D", context=2),
+        got(ENTRIES, target="TEXTURE_2D"),
+    ],
+    "crashes-on-unloaded-table": [call("glColorSubTable", "COLOR_TABLE", 0, 1, *RGBA8, b"abcd", crash="SIGABRT")],
+    "crashes-on-negative-load": [load(ENTRIES, width=-1, crash=BAD_LENGTH)],
+    "crashes-on-unknown-layout": [load(ENTRIES, format="LIGHTING", crash=BAD_LENGTH)],
+    "crashes-on-proxy-sub-table": [
+        call("glColorSubTable", "PROXY_COLOR_TABLE", 0, 1, *RGBA8, b"abcd", crash=BAD_LENGTH)
+    ],
 }
 
 
@@ -98,7 +162,8 @@ def case(name):
 
 def named_at_last(header, calls):
     report = lutrace.check(trace_of(*calls, header=header))
-    return [each.deviations for each in report.differences if each.index == len(calls) - 1]
+    last = sum(not isinstance(each, Context) for each in calls) - 1
+    return [each.deviations for each in report.differences if each.index == last]
 
 
 @pytest.mark.parametrize("name", CATALOG)
@@ -118,6 +183,21 @@ def test_it_is_not_named_for_another_wrong_result_of_the_same_call(name):
     else:
         other = last.answered(last.error, (-3,))
     assert named_at_last(header, [*before, other]) == [()]
+
+
+@pytest.mark.parametrize(("type", "out"), [("UNSIGNED_BYTE", "20"), ("BYTE", "90"), ("INT", "00000080")])
+def test_a_luminance_that_overflows_its_integer_is_unclamped(type, out):
+    assert named_at_last(Header(), [load("506070ff"), got(out, "LUMINANCE", type)]) == [("unclamped-luminance",)]
+
+
+def test_a_second_fault_in_one_table_keeps_its_own_cause():
+    drawn = call("glDrawPixels", 1, 1, *RGBA8, b"\0\xff\xff\xff", error=0, out=b"\x10\x10\x10\xff")
+    calls = load(ENTRIES, "LUMINANCE"), got("101010ff505050ff"), call("glEnable", "COLOR_TABLE"), drawn
+    report = lutrace.check(trace_of(*calls))
+    (root,) = report.differences
+    assert [each.deviations for each in (root, *root.consequences)] == [("spreads-luminance",), ("looks-up-by-red",)]
+    for text in ("\n".join(plain.body_lines(report)), html.render([report])):
+        assert "cause: the driver looks up luminance and intensity tables by red alone" in text
 
 
 def test_deviations_combine():
