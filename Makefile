@@ -2,12 +2,12 @@ PYTHON ?= python3
 BIN := .venv/bin
 NATIVE := $(wildcard tracer/native/*.[ch] tracer/native/linux/*.[ch]) $(wildcard tracer/native/*.py tracer/wire/*.py formats/gl/*.py)
 
-.PHONY: demo test test-windows wheels lint bench mutation system-packages clean
+.PHONY: demo test test-windows wheels lint bench mutation system-packages drivers clean
 
 demo: .venv/installed
 	@PATH="$(CURDIR)/$(BIN):$$PATH" traces/demo.sh
 
-test: build/interposer build/pyopengl3
+test: build/interposer build/pyopengl3 drivers
 	$(BIN)/pytest -q -n auto $(PYTEST_ARGS)
 
 ifeq ($(shell uname -sm),Linux x86_64)
@@ -43,11 +43,14 @@ mutation: .venv/installed-dev | system-packages
 system-packages:
 	@tests/install-system-packages.sh
 
+drivers: .venv/installed-dev | system-packages
+	@$(BIN)/lutrace drivers --install mesa-7.6 || echo "The tests that need mesa-7.6 will skip."
+
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/installed: pyproject.toml | $(BIN)/python
-	$(BIN)/pip install -q -e .
+	$(BIN)/pip install -q -e '.[drivers]'
 	touch $@
 
 .venv/installed-dev: pyproject.toml | $(BIN)/python

@@ -3,8 +3,12 @@
 import argparse
 import math
 import sys
+from typing import Any
 
-_OF_THIS_SYSTEM = "wgl, wgl:generic, wgl:PATH, glfw" if sys.platform == "win32" else "glfw, egl"
+_OF_THIS_SYSTEM = {
+    "win32": "wgl, wgl:generic, wgl:PATH, glfw",
+    "linux": "mesa-7.6, nxagent, glfw, egl, glx, glx:DISPLAY",
+}.get(sys.platform, "glfw, egl")
 DRIVERS = f"reference, {_OF_THIS_SYSTEM}, osmesa or osmesa:PATH"
 RECORDED = "recorded"  # in place of a driver: the results that the trace holds
 TRACE_IN = "a file, a pipe, or - for standard input"
@@ -35,7 +39,7 @@ def _file_name(text: str) -> str:
     return text
 
 
-def add_timeout(parser: argparse.ArgumentParser) -> None:
+def add_replay_terms(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--timeout",
         type=lambda text: _number(text, 0.01),
@@ -43,6 +47,16 @@ def add_timeout(parser: argparse.ArgumentParser) -> None:
         metavar="SECONDS",
         help="a call that takes longer is a hang (30)",
     )
+    parser.add_argument(
+        "--allow-indirect",
+        action="store_true",
+        help="let glx replay on a display that renders indirectly, although a trace can crash its X server",
+    )
+
+
+def replay_terms(options: argparse.Namespace) -> dict[str, Any]:
+    """As keywords of `replay`, `check` and `shrink`."""
+    return {"timeout": options.timeout, "allow_indirect": options.allow_indirect}
 
 
 def add_comparison(parser: argparse.ArgumentParser) -> None:

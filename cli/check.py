@@ -6,7 +6,16 @@ Exits 0 for no difference, 1 for differences, 2 for trouble.
 import argparse
 from typing import TYPE_CHECKING
 
-from .arguments import DRIVERS, RECORDED, add_baseline, add_comparison, add_timeout, live_driver, positive
+from .arguments import (
+    DRIVERS,
+    RECORDED,
+    add_baseline,
+    add_comparison,
+    add_replay_terms,
+    live_driver,
+    positive,
+    replay_terms,
+)
 
 if TYPE_CHECKING:
     from ..replayer import Report
@@ -28,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-j", "--jobs", type=positive, metavar="N", help="checks to run at a time (one for each processor)"
     )
-    add_timeout(parser)
+    add_replay_terms(parser)
     add_comparison(parser)
     add_baseline(parser)
 
@@ -41,7 +50,9 @@ def run(options: argparse.Namespace) -> int:
     for driver in filter(live_driver, drivers):
         check_name(driver)
     conclusion = reporting.Conclusion(options, traces)
-    settings = {name: getattr(options, name) for name in ("probe", "exact", "tolerance", "timeout", "strict")}
+    settings = {name: getattr(options, name) for name in ("probe", "exact", "tolerance", "strict")} | replay_terms(
+        options
+    )
     with inputs.sources(traces) as sources:
         reports = batch.check_all(sources, drivers, settings, options.jobs)
     return conclusion.conclude(reports, lambda: _show(reports, drivers))

@@ -1,5 +1,6 @@
 """Run the built-in suite or generated sequences on a driver, and print its scorecard.
 
+For several drivers it prints one table, with a row for each cause.
 Exits 0 for no difference, 1 for differences, 2 for trouble.
 """
 
@@ -9,12 +10,13 @@ import os
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from .arguments import DRIVERS, add_baseline, add_comparison, add_timeout, positive
+from .arguments import DRIVERS, add_baseline, add_comparison, add_replay_terms, positive, replay_terms
 
 if TYPE_CHECKING:
     from ..formats import Trace
     from ..replayer import Report
     from ..replayer.conformance.failures import Failure
+    from ..replayer.drivers.process import LiveDriver
 
 _FAILURES = "lutrace-failures"
 _SHRUNK_AT_A_TIME = 20
@@ -22,7 +24,9 @@ _FRESH_SEEDS = 1_000_000  # few enough digits to type
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--driver", metavar="D", help=f"{DRIVERS} (the first real one that opens)")
+    parser.add_argument(
+        "--driver", action="append", metavar="D", help=f"{DRIVERS} (the first real one that opens); may be repeated"
+    )
     parser.add_argument("-o", "--output", metavar="FILE", help="also write the suite as a trace, for `shrink`")
     parser.add_argument("--random", type=positive, metavar="N", help="run N generated sequences in place of the suite")
     parser.add_argument("--seed", type=_seed, metavar="S", help="of those sequences (a fresh one, which is printed)")
@@ -31,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="DIR",
         help=f"shrink each failing case, and write it there as a trace (with --random, {_FAILURES})",
     )
-    add_timeout(parser)
+    add_replay_terms(parser)
     add_comparison(parser)
     add_baseline(parser)
 
@@ -45,14 +49,14 @@ def _seed(text: str) -> int:
 def run(options: argparse.Namespace) -> int:
     from ..formats import write
     from ..replayer.baselines import Baseline
-    from ..replayer.checking import check
-    from ..replayer.drivers.process import check_name, first_that_opens
-    from . import outputs, progress, reporting
+    from ..replayer.drivers.process import LiveDriver, check_name, first_that_opens
+    from . import outputs, reporting
     from .overwriting import Planned
     from .suffixes import Content
 
-    if options.driver:
-        check_name(options.driver)
+    drivers = list(dict.fromkeys(options.driver or ()))
+    for driver in drivers:
+        check_name(driver)
     folder = options.failures or (_FAILURES if options.random else None)
     _refuse_misuse(options, folder)
     files = {"-o": options.output, "--failures": folder}
@@ -63,22 +67,43 @@ def run(options: argparse.Namespace) -> int:
         known = Baseline(options.baseline)
         conclusion = reporting.Conclusion(argparse.Namespace(**vars(options) | {"baseline": None}), [], planned)
     cases = _cases(options)
-    settings = {name: getattr(options, name) for name in ("exact", "tolerance", "timeout", "strict")}
     with contextlib.ExitStack() as stack:  # so that `-o -` is printed after the reports are written
         if options.output:
             write(stack.enter_context(outputs.trace_path(options.output)), cases)
-        with progress.of_reading("running the suite"):
-            report = check(cases, options.driver or first_that_opens(), probe=False, **settings)
+        reports = _reports(cases, drivers or [first_that_opens()], options)
         if known:
-            known.apply([report])
-            report.stale.clear()
+            known.apply(reports)
+            for report in reports:
+                report.stale.clear()
 
         def tell() -> None:
-            _show(cases, report)
+            if len(reports) == 1:
+                _show(cases, reports[0])
+            else:
+                _show_side_by_side(cases, reports)
             if folder:
-                _write_failures(cases, report, folder, options.timeout)
+                for report in reports:
+                    _write_failures(cases, report, folder, LiveDriver(report.driver, **replay_terms(options)))
 
-        return conclusion.conclude([report], tell)
+        return conclusion.conclude(reports, tell)
+
+
+def _reports(cases: "Trace", drivers: list[str], options: argparse.Namespace) -> list["Report"]:
+    """Of several drivers, one that cannot be opened does not cost the others their results."""
+    from ..replayer import DriverError, check
+    from . import progress, reporting
+
+    settings = {name: getattr(options, name) for name in ("exact", "tolerance", "strict")} | replay_terms(options)
+    reports = []
+    for driver in drivers:
+        try:
+            with progress.of_reading(f"running the suite on {driver}"):
+                reports.append(check(cases, driver, probe=False, **settings))
+        except DriverError as error:
+            if len(drivers) == 1:
+                raise
+            reports.append(reporting.troubled(cases.name, driver, error))
+    return reports
 
 
 def _refuse_misuse(options: argparse.Namespace, folder: str | None) -> None:
@@ -109,7 +134,7 @@ def _cases(options: argparse.Namespace) -> "Trace":
     return random_suite(options.random, seed)
 
 
-def _write_failures(cases: "Trace", report: "Report", folder: str, timeout: float) -> None:
+def _write_failures(cases: "Trace", report: "Report", folder: str, driver: "LiveDriver") -> None:
     from pathlib import Path
 
     from ..formats.describe import counted
@@ -118,7 +143,7 @@ def _write_failures(cases: "Trace", report: "Report", folder: str, timeout: floa
 
     found, done = failures(cases, report), 0
     with progress.of_rows(lambda: [progress.Row("shrinking", done / max(len(found), 1), f"{done} of {len(found)}")]):
-        for failure, trace, outcome in _shrunk(found, report.driver, timeout):
+        for failure, trace, outcome in _shrunk(found, driver):
             path = save(trace, failure.label, Path(folder))
             done += 1
             with progress.hidden():
@@ -127,21 +152,21 @@ def _write_failures(cases: "Trace", report: "Report", folder: str, timeout: floa
         terminal.say(f"no trace was written for {counted(report.new_unlisted, 'more difference')} of the same kinds")
 
 
-def _shrunk(found: list["Failure"], driver: str, timeout: float) -> Iterator[tuple["Failure", "Trace", str]]:
+def _shrunk(found: list["Failure"], driver: "LiveDriver") -> Iterator[tuple["Failure", "Trace", str]]:
     """Each failure with the smallest trace that shows it, and words for how that went."""
     from ..formats.describe import counted
     from ..replayer.explain.shrinking import shrink_each
-    from ..replayer.replaying import replay
+    from ..replayer.replaying import replay_on
 
     for start in range(0, len(found), _SHRUNK_AT_A_TIME):
         some = found[start : start + _SHRUNK_AT_A_TIME]
-        traces = shrink_each([(each.trace, each.index, each.difference) for each in some], driver, timeout)
+        traces = shrink_each([(each.trace, each.index, each.difference) for each in some], driver)
         for failure, trace in zip(some, traces, strict=True):
             if trace:
                 before, after = (len(list(each.calls())) for each in (failure.trace, trace))
                 yield failure, trace, f"{counted(before, 'call')} cut to {after:,}"
             else:  # it may take an earlier case, or --exact, or come and go
-                whole = replay(failure.trace, driver, timeout=timeout)
+                whole = replay_on(driver, failure.trace)
                 yield failure, whole, "left whole, since shrinking lost the difference"
 
 
@@ -159,3 +184,23 @@ def _show(cases: "Trace", report: "Report") -> None:
     for line in (*fault_lines(report), *report.stale):
         terminal.say(line)
     terminal.say(report.summary, terminal.STATUS_COLORS[report.status])
+
+
+def _show_side_by_side(cases: "Trace", reports: list["Report"]) -> None:
+    from ..replayer.conformance.scorecard import fault_table, outcome_table
+    from ..replayer.reports import plain
+    from . import terminal
+
+    judged = [report for report in reports if not report.trouble]
+    if judged:
+        heading = [*(report.driver for report in judged), "cases, by cause and then by outcome"]
+        terminal.table([heading, *fault_table(judged), [""] * len(heading), *outcome_table(cases, judged)])
+        terminal.say()
+    for report in reports:
+        if report.trouble:
+            terminal.complain(report.trouble)
+            continue
+        terminal.say(plain.title(report), "1")
+        for line in (*(each.detail for each in report.differences if each.kind == "extension"), *report.stale):
+            terminal.say(f"  {line}")
+        terminal.say(f"  {report.summary}", terminal.STATUS_COLORS[report.status])

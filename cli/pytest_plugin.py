@@ -29,6 +29,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     )
     group.addoption("--lutrace-baseline", metavar="FILE", help="known differences")
     group.addoption("--lutrace-strict", action="store_true", help="fail on what was not judged, or only emulated")
+    group.addoption("--lutrace-allow-indirect", action="store_true", help="let glx risk a display's X server")
     parser.addini("lutrace_strict", "fail on what was not judged, or only emulated", type="bool")
     parser.addini("lutrace_traces", "patterns of the trace files to collect as tests", type="args")
     parser.addini("lutrace_drivers", "drivers to replay them on; `recorded` judges the recorded results", type="args")
@@ -73,7 +74,7 @@ def _checked(test: pytest.Item, path: Path, driver: str) -> Report:
     configured = config.getini("lutrace_baseline")
     baseline = config.getoption("lutrace_baseline") or (configured and config.rootpath / configured)
     try:
-        report = check(path, driver, strict=strict)
+        report = check(path, driver, strict=strict, allow_indirect=config.getoption("lutrace_allow_indirect"))
         if baseline:
             Baseline(config.invocation_params.dir / baseline).apply([report], whole_run=False)
     except LutraceError as error:

@@ -5,7 +5,7 @@ A driver's crash or hang is a result too. Exits 0 when the file was written.
 
 import argparse
 
-from .arguments import DRIVERS, TRACE_IN, TRACE_OUT, add_timeout
+from .arguments import DRIVERS, TRACE_IN, TRACE_OUT, add_replay_terms, replay_terms
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -13,7 +13,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", required=True, metavar="FILE", help=TRACE_OUT)
     parser.add_argument("--driver", default="reference", metavar="D", help=f"{DRIVERS} (reference)")
     parser.add_argument("--probe", action="store_true", help="read each table back after it changes")
-    add_timeout(parser)
+    add_replay_terms(parser)
 
 
 def run(options: argparse.Namespace) -> int:
@@ -30,5 +30,5 @@ def run(options: argparse.Namespace) -> int:
         outputs.trace_path(options.output) as path,
         progress.of_reading(f"replaying {source.name}"),
     ):
-        write(path, replay(source.read(), options.driver, probe=options.probe, timeout=options.timeout))
+        write(path, replay(source.read(), options.driver, probe=options.probe, **replay_terms(options)))
     return 0

@@ -6,7 +6,7 @@ calls that the result depends on.
 
 import argparse
 
-from .arguments import DRIVERS, RECORDED, TRACE_IN, TRACE_OUT, add_timeout, live_driver
+from .arguments import DRIVERS, RECORDED, TRACE_IN, TRACE_OUT, add_replay_terms, live_driver, replay_terms
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -16,7 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--call", type=int, metavar="INDEX", help="keep the difference at this call (the first difference)"
     )
-    add_timeout(parser)
+    add_replay_terms(parser)
 
 
 def run(options: argparse.Namespace) -> int:
@@ -34,7 +34,7 @@ def run(options: argparse.Namespace) -> int:
         outputs.trace_path(options.output) as path,
         progress.of_reading(f"shrinking {source.name}"),
     ):
-        shrunk = shrink(source.read(), live_driver(options.driver), index=options.call, timeout=options.timeout)
+        shrunk = shrink(source.read(), live_driver(options.driver), index=options.call, **replay_terms(options))
         report = check(shrunk.trace)
         write(path, shrunk.trace)
     with outputs.talking_beside(options.output):

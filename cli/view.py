@@ -5,9 +5,9 @@ The page needs no other file. With --driver or a second trace, it marks the diff
 
 import argparse
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from .arguments import DRIVERS, RECORDED, TRACE_IN, add_timeout, live_driver
+from .arguments import DRIVERS, RECORDED, TRACE_IN, add_replay_terms, live_driver, replay_terms
 from .points import span
 
 if TYPE_CHECKING:
@@ -27,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--driver", metavar="D", help=f"mark what `check` finds on {DRIVERS}, or in the {RECORDED} results"
     )
-    add_timeout(parser)
+    add_replay_terms(parser)
 
 
 def run(options: argparse.Namespace) -> int:
@@ -71,7 +71,7 @@ def _compare(sources: list["Source"], options: argparse.Namespace) -> "Report":
     from ..formats import LutraceError
     from . import pool, terminal
 
-    task = pool.Task(options.trace, partial(_report, sources, options.driver, options.timeout))
+    task = pool.Task(options.trace, partial(_report, sources, options.driver, replay_terms(options)))
     (report,) = pool.run_all("comparing", [task])
     if isinstance(report, LutraceError):
         raise report
@@ -80,11 +80,11 @@ def _compare(sources: list["Source"], options: argparse.Namespace) -> "Report":
     return report
 
 
-def _report(sources: list["Source"], driver: str | None, timeout: float) -> "Report":
+def _report(sources: list["Source"], driver: str | None, terms: dict[str, Any]) -> "Report":
     from ..replayer import check, diff
 
     if driver:
-        return check(sources[0].read(), driver, timeout=timeout)
+        return check(sources[0].read(), driver, **terms)
     return diff(sources[0].read(), sources[1].read())
 
 

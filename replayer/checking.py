@@ -6,9 +6,8 @@ from .compare.locating import locate
 from .compare.pixels import Leeway
 from .compare.report import RECORDED, Report
 from .compare.trace_against_reference import judge
-from .drivers.process import DEFAULT_TIMEOUT
+from .drivers.process import DEFAULT_TIMEOUT, LiveDriver
 from .explain.causes import name_causes
-from .explain.explainer import LiveDriver
 from .replaying import replay
 
 
@@ -21,18 +20,22 @@ def check(
     tolerance: float | None = None,
     timeout: float = DEFAULT_TIMEOUT,
     strict: bool = False,
+    allow_indirect: bool = False,
 ) -> Report:
     """Judges a trace's recorded results or, with a `driver` other than "recorded", those of a replay on it.
 
     Such a replay is probed unless `probe` is false; indices count the calls of `trace` alone.
     `exact` allows the reference's own results only. `tolerance`, in steps of 1/255, replaces the
     allowance for rounding and storage. A `strict` report fails if a result was not judged, or if all were emulated.
+    `timeout` and `allow_indirect` are those of `replay`.
     """
     source, leeway, driver = opened(trace), Leeway(exact, tolerance), driver or RECORDED
-    results = source if driver == RECORDED else replay(source, driver, probe=probe, timeout=timeout)
+    results = source
+    if driver != RECORDED:
+        results = replay(source, driver, probe=probe, timeout=timeout, allow_indirect=allow_indirect)
     results = held_if_short(results)
     probes_count = results.header.probed == source.header.probed
-    live = None if driver in (RECORDED, "reference") else LiveDriver(driver, timeout)
+    live = None if driver in (RECORDED, "reference") else LiveDriver(driver, timeout, allow_indirect)
     report, answers = judge(results, leeway, probes_count, replayed=live is not None)
     name_causes(report, results, answers, leeway, probes_count, live)
     locate(report, source)

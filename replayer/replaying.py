@@ -11,35 +11,39 @@ from ..formats.files.access import TraceLike, opened, read
 from ..formats.marks import carried
 from ..formats.trace import Context, Item, Trace
 from .canonical import reference_results
-from .drivers.process import DEFAULT_TIMEOUT, check_name
+from .drivers.process import DEFAULT_TIMEOUT, LiveDriver, check_name
 from .drivers.session import replay_into
 from .probes import probed
 from .reference import REFERENCE
 
 
 def replay(
-    trace: TraceLike, driver: str = "reference", *, probe: bool = False, timeout: float = DEFAULT_TIMEOUT
+    trace: TraceLike,
+    driver: str = "reference",
+    *,
+    probe: bool = False,
+    timeout: float = DEFAULT_TIMEOUT,
+    allow_indirect: bool = False,
 ) -> Trace:
-    """Runs a trace's calls on `reference` or a real driver.
-
-    Those are `glfw`, `egl`, `osmesa`, `osmesa:PATH`, `wgl`, `wgl:generic` or `wgl:PATH`.
+    """Runs a trace's calls on `reference` or a real driver, named as for `--driver`.
 
     `probe` adds a read-back after each change to a table. A call that keeps a real driver busy for
-    `timeout` seconds counts as a hang.
+    `timeout` seconds counts as a hang. `allow_indirect` lets `glx` replay on a display that renders indirectly,
+    although a trace can crash its X server.
     """
     check_name(driver)
     source = probed(opened(trace)) if probe else opened(trace)
-    if driver == "reference":
+    return replay_on(LiveDriver(driver, timeout, allow_indirect), source)
+
+
+def replay_on(driver: LiveDriver, source: Trace, lives: float = math.inf) -> Trace:
+    if driver.name == "reference":
         results = carried(source.items, lambda items: reference_results(source.header, items))
         return Trace(replace(source.header, driver=REFERENCE), results, source.name)
-    return on_a_driver(source, driver, timeout)
-
-
-def on_a_driver(source: Trace, driver: str, timeout: float, lives: float = math.inf) -> Trace:
     folder = Path(tempfile.mkdtemp(prefix="lutrace-"))
     calls = carried(source.items, lambda items: map(_without_setting, items))
     try:
-        replay_into(folder / "result.lutrace", Trace(source.header, calls, source.name), driver, timeout, lives)
+        replay_into(folder / "result.lutrace", Trace(source.header, calls, source.name), driver, lives)
         result = read(folder / "result.lutrace")
     except BaseException:
         scratch.remove(folder)

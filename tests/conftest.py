@@ -2,6 +2,7 @@
 for a C compiler, a shell or a pseudo-terminal. It adds `windows/host/inside`, which runs nowhere else."""
 
 import os
+import platform
 import shutil
 import subprocess
 from pathlib import Path
@@ -9,7 +10,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-from support import WINDOWS
+from lutrace.replayer.drivers.packages import MESA_7_6
+from support import WINDOWS, skips
 from support.native import Compiler
 from support.screen import virtual_screen
 
@@ -27,6 +29,7 @@ _NOT_PORTABLE = (
 _SLOW_ON_WINDOWS = (
     *("replayer/conformance", "replayer/explain", "replayer/drivers/test_batches_on_drivers.py"),
     *("cli/test_baseline.py", "cli/test_commands.py", "cli/test_pipes.py", "cli/test_random.py"),
+    "cli/test_real_drivers.py",
 )
 
 
@@ -42,6 +45,8 @@ def pytest_ignore_collect(collection_path):
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "posix: needs what Windows lacks, and is skipped there")
+    if os.environ.get("LUTRACE_TEST_LISTED_SKIPS"):
+        config.pluginmanager.register(skips)
 
 
 def pytest_runtest_setup(item):
@@ -86,9 +91,21 @@ def faulty_driver(request):
 
 @pytest.fixture(scope="session")
 def mesa7():
-    if WINDOWS or not (path := os.environ.get("LUTRACE_TEST_MESA7")):
-        pytest.skip("set LUTRACE_TEST_MESA7 to the path of a Mesa 7.0.4 OSMesa library")
-    return Path(path).resolve()
+    """The library of the driver mesa-7.6."""
+    if WINDOWS or platform.machine() != "x86_64":
+        pytest.skip("needs Linux on x86-64")
+    if not MESA_7_6.is_installed():
+        pytest.skip("mesa-7.6 is not installed")
+    return Path(MESA_7_6.installed_library())
+
+
+@pytest.fixture(scope="session")
+def nxagent():
+    if WINDOWS:
+        pytest.skip("needs POSIX")
+    if not shutil.which("nxagent"):
+        pytest.skip("nxagent is not installed")
+    return "nxagent"
 
 
 @pytest.fixture(scope="session")

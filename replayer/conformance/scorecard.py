@@ -9,6 +9,7 @@ from ...formats.gl import targets
 from ...formats.trace import Call, Context, Trace
 from ..compare.grouping import groups_of
 from ..compare.report import Difference, Report
+from ..reference.deviations import cause_wording
 
 OUTCOMES = ("passed", "differed", "crashed", "unsupported")
 
@@ -61,3 +62,30 @@ def fault_lines(report: Report) -> Iterator[str]:
         yield f"{', '.join(topics)}: {group.title} ({counted(len(labels), 'case')}{known})"
         if not first.cause and not first.pattern:
             yield f"  {first.message}"
+
+
+def fault_table(reports: list[Report]) -> list[list[str]]:
+    """A row for each fault: the cases that show it on each driver, then its words. Shared faults come first."""
+    labels: dict[str, list[set[str | None]]] = defaultdict(lambda: [set() for _ in reports])
+    for column, report in enumerate(reports):
+        for difference in report.differences:
+            for fault in _faults_behind(difference):
+                labels[fault][column].add(difference.label)
+    rows = sorted(labels.items(), key=lambda row: (-sum(map(bool, row[1])), [not cases for cases in row[1]]))
+    return [[*(str(len(cases) or "-") for cases in columns), fault] for fault, columns in rows]
+
+
+def _faults_behind(difference: Difference) -> list[str]:
+    """Without their conditions, which would split a fault by what each driver lets the suite try."""
+    if difference.kind == "extension":
+        return []
+    if difference.deviations:
+        return [cause_wording((name,)) for name in difference.deviations]
+    if difference.pattern:
+        return [difference.pattern.removesuffix("".join(f", {each}" for each in difference.conditions))]
+    return [f"cause unknown: {difference.call}: {difference.symptom}"]
+
+
+def outcome_table(suite: Trace, reports: list[Report]) -> list[list[str]]:
+    totals = [sum(scorecard(suite, report).values(), Counter[str]()) for report in reports]
+    return [[*(str(total[outcome]) for total in totals), outcome] for outcome in OUTCOMES]

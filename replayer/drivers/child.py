@@ -5,6 +5,7 @@ import pickle
 import threading
 from collections.abc import Callable
 
+from ...formats.errors import LutraceError
 from ...formats.trace import Batch, Call, Context, call_count
 from ..reference import Outcome, Stretch, Walker
 from . import system
@@ -83,8 +84,14 @@ class _Playback:
 
 
 def play(job: Job, send: Send) -> None:
-    player = Player(open_backend(job.driver, job.width, job.height))
-    send("opened", player.header)
+    backend = open_backend(job.driver, job.width, job.height)
+    if backend.endangered_display and job.path and not job.allow_indirect:
+        raise LutraceError(
+            f"display {backend.endangered_display} renders indirectly, so a trace can crash its X server and close "
+            "every window on it; give --allow-indirect to take that risk, or use the driver nxagent"
+        )
+    player = Player(backend)
+    send("opened", (player.header, backend.endangered_display))
     if job.path:
         _Playback(job, player, send).run()
 

@@ -32,6 +32,8 @@ _EXCEPTIONS = {
 }
 _FIRST_EXCEPTION = 0x80000000
 CONTROL_C_EXIT = 0xC000013A
+LOST_DISPLAY = "a broken connection to its X server"
+GAVE_UP = 70  # the status of a driver's process whose last line of output says what it died of
 
 
 def signal_name(number: int) -> str:

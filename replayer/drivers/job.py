@@ -18,6 +18,7 @@ class Job:
     resume_at: int = 0  # earlier calls are played again only to rebuild state
     crashes: tuple[tuple[int, int], ...] = ()  # context and index; the context is over from there
     endings: tuple[tuple[int, tuple[int, ...]], ...] = ()  # the last index of each share group, and its contexts
+    allow_indirect: bool = False
 
     @property
     def progress_path(self) -> str:

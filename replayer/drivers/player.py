@@ -11,7 +11,7 @@ import numpy as np
 from ...formats import gl, limits
 from ...formats.batches import ResultColumns, Results
 from ...formats.errors import LutraceError
-from ...formats.extensions import lacking
+from ...formats.extensions import extension_of, lacking
 from ...formats.gl import targets
 from ...formats.gl.names import Advertised
 from ...formats.gl.signatures import MEMORY_KINDS, Role
@@ -136,7 +136,13 @@ class Player:
         return staging.outcome, Answer((error, out, ret), staging.source_placed)
 
     def _can_make(self, call: Call, reach: int) -> bool:
-        return reach <= _LONGEST_REACH and self._gl.has(call.name)
+        return reach <= _LONGEST_REACH and self._gl.has(call.name) and not self._server_lacks(call)
+
+    def _server_lacks(self, call: Call) -> bool:
+        """A GLX server may drop its client for a target that it does not have, and the call would not be judged."""
+        if not self._backend.is_indirect or call.function.role is not Role.TABLE:
+            return False
+        return extension_of(call) in self._lacking - {targets.IMAGING}  # whose tables SGI_color_table has too
 
     def _results(self, call: Call, returned: int, written: bytes, pollable: bool) -> Results:
         """Of the call that has just been made."""
@@ -162,6 +168,8 @@ class Player:
 
     def can_repeat(self, effect: Effect) -> bool:
         """Whether `play_stretch` can make the calls of this effect."""
+        if self._backend.endangered_display:  # a crash would take the stretch's answers, and there is no second try
+            return False
         return self._repeat_of(effect) is not None
 
     def _repeat_of(self, effect: Effect) -> _Repeat | None:

@@ -8,15 +8,17 @@ import sys
 import tempfile
 import threading
 import time
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 from ...formats.errors import LutraceError, quoted, suggestion
 from ...formats.trace import Driver, Header
 from ..reference import REFERENCE
 from . import system
 from .backends import LOCAL_DRIVERS, is_driver
-from .crashes import crash_name, is_interruption
+from .crashes import GAVE_UP, LOST_DISPLAY, crash_name, is_interruption
 from .job import Job
+from .nxagent import NXAGENT, Servers
 from .progress import NOT_STARTED, Progress
 
 DEFAULT_TIMEOUT = 30.0
@@ -30,6 +32,15 @@ class DriverError(LutraceError):
     """A driver cannot be opened."""
 
 
+@dataclass(frozen=True)
+class LiveDriver:
+    """A driver's name, with the terms on which it is run."""
+
+    name: str
+    timeout: float = DEFAULT_TIMEOUT
+    allow_indirect: bool = False
+
+
 def check_name(name: str) -> None:
     if name == "recorded":
         raise DriverError("`recorded` stands for a trace's own results, and runs nothing; choose " + _CHOICES)
@@ -41,8 +52,13 @@ def check_name(name: str) -> None:
 class Child:
     """One life of the driver. A watchdog ends it when one call has kept us waiting too long."""
 
-    def __init__(self, timeout: float) -> None:
-        self._name, self._timeout = "", timeout
+    def __init__(self, driver: LiveDriver) -> None:
+        self._name, self._timeout = driver.name, driver.timeout
+        self.endangered_display: str | None = None
+        try:
+            self._servers = Servers() if driver.name == NXAGENT else None
+        except LutraceError as error:
+            raise DriverError(f"driver {self._name}: {error}") from None
         self._log = tempfile.TemporaryFile()  # noqa: SIM115 (closed by `close`)
         self._progress: Progress | None = None
         self._wait: tuple[float, float] | None = None  # since when we have waited for a message, and how long we will
@@ -56,7 +72,8 @@ class Child:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._log,
-            env=environment | variables,
+            env=environment | variables | (self._servers.variables if self._servers else {}),
+            pass_fds=self._servers.descriptors if self._servers else (),
         )
         self._watchdog = threading.Thread(target=self._watch, daemon=True)
         self._watchdog.start()
@@ -96,25 +113,29 @@ class Child:
         if is_interruption(status):
             time.sleep(_SIGNAL_LAG)
             raise DriverError(f"driver {self._name}: its process was interrupted")
+        if status == GAVE_UP and (reason := self._last_line()):
+            return (reason == LOST_DISPLAY and self._servers and self._servers.crash()) or reason
         return crash_name(status) or f"exit status {status}"
 
     def open(self, job: Job, progress: Progress | None = None) -> Header:
         """Gives the child its job, and waits until it has opened the driver."""
-        self._name, self._progress = job.driver, progress
+        self._progress = progress
         assert self._process.stdin
         with contextlib.suppress(OSError):  # the pipe stays open: the child lives no longer than it does
             pickle.dump(job, self._process.stdin)
             self._process.stdin.flush()
         kind, value = self.receive(starting=True)
         if kind == "died":
-            raise DriverError(f"driver {self._name}: opening a context ended in {value}{self._last_words()}")
-        assert isinstance(value, Header)
-        return value
+            words = "" if self._last_line() in ("", value, LOST_DISPLAY) else f": {self._last_line()}"
+            raise DriverError(f"driver {self._name}: opening a context ended in {value}{words}")
+        header, self.endangered_display = value
+        assert isinstance(header, Header)
+        return header
 
-    def _last_words(self) -> str:
+    def _last_line(self) -> str:
         self._log.seek(max(self._log.seek(0, os.SEEK_END) - 500, 0))
         lines = self._log.read().decode(errors="replace").strip().splitlines()
-        return f": {lines[-1]}" if lines else ""
+        return lines[-1] if lines else ""
 
     def close(self) -> None:
         self._closed.set()
@@ -124,25 +145,32 @@ class Child:
                 self._process.wait()
         finally:  # even after Ctrl-C, for Windows cannot remove a mapped file
             self._watchdog.join()
+            if self._servers:
+                self._servers.close()
             if self._progress:
                 self._progress.close()
                 self._progress = None
 
 
-def identify(name: str) -> Driver:
+class Identity(NamedTuple):
+    driver: Driver
+    endangered_display: str | None = None
+
+
+def identify(name: str) -> Identity:
     """Opens a driver to ask what it is. Raises DriverError with the reason if it cannot be opened."""
     check_name(name)
     if name == "reference":
-        return REFERENCE
-    with contextlib.closing(Child(DEFAULT_TIMEOUT)) as child:
+        return Identity(REFERENCE)
+    with contextlib.closing(Child(LiveDriver(name))) as child:
         driver = child.open(Job(name, 64, 16)).driver
     assert driver
-    return driver
+    return Identity(driver, child.endangered_display)
 
 
 def first_that_opens() -> str:
     for name in LOCAL_DRIVERS:
         with contextlib.suppress(DriverError):
-            identify(name)
-            return name
+            if not identify(name).endangered_display:
+                return name
     raise DriverError("no driver can be opened; `lutrace drivers` says why")

@@ -10,25 +10,27 @@ from ...formats import batches
 from ...formats.files.access import read, write
 from ...formats.marks import carried
 from ...formats.trace import Batch, Call, Context, Header, Item, Trace, call_count
+from .crashes import LOST_DISPLAY
 from .job import Answer, Job
-from .process import Child
+from .process import Child, LiveDriver
 from .progress import Progress
 from .sharing import ShareGroups
 from .staging import Surface
 
 
-def replay_into(path: Path, trace: Trace, driver: str, timeout: float, lives: float = math.inf) -> None:
+def replay_into(path: Path, trace: Trace, driver: LiveDriver, lives: float = math.inf) -> None:
     """Writes the driver's results for a trace. The folder of `path` takes scratch files.
 
     Calls that come after the driver has used up its `lives` get no results.
     """
     calls = path.with_name("calls.lutrace")
     survey = _Survey(trace.header)
-    with contextlib.closing(_Session(timeout, lives)) as session:  # first, so that the child starts up meanwhile
+    with contextlib.closing(_Session(driver, lives)) as session:  # first, so that the child starts up meanwhile
         # Any damage is met here, before a driver is involved.
         write(calls, replace(trace, items=carried(trace.items, lambda items: map(survey.noted, items))))
         surface = survey.surface.framebuffer
-        header = session.open(Job(driver, surface.width, surface.height, str(calls), endings=survey.endings()))
+        job = Job(driver.name, surface.width, surface.height, str(calls), allow_indirect=driver.allow_indirect)
+        header = session.open(replace(job, endings=survey.endings()))
         header = replace(header, probed=trace.header.probed, extra=trace.header.extra)
         write(path, Trace(header, carried(read(calls).items, session.results)))
     calls.unlink()
@@ -61,9 +63,9 @@ class _Survey:
 class _Session:
     """Pairs the child's answers with the calls, and starts a new child after each crash."""
 
-    def __init__(self, timeout: float, lives: float) -> None:
-        self._timeout, self._lives = timeout, lives
-        self._child = Child(timeout)
+    def __init__(self, driver: LiveDriver, lives: float) -> None:
+        self._driver, self._lives = driver, lives
+        self._child = Child(driver)
         self._job: Job
         self._crashes: dict[int, tuple[int, str]] = {}  # by context: the call's index, and how the driver ended
         self._entered: int | None = None
@@ -127,15 +129,18 @@ class _Session:
                 self._entered = value
                 continue
             self._alive = False
+            display_is_gone = self._child.endangered_display and value in (LOST_DISPLAY, "hang")
+            if display_is_gone:
+                self._lives = 1
             # A death between two contexts is the earlier one's doing, unless a fresh start repeats it.
-            if self._entered == context or restarted:
+            if self._entered == context or restarted or display_is_gone:
                 # The answers that died with the child come from the next one, which stops short of this call.
                 self._crashes[context] = min(max(self._child.reached, index), stop - 1), value
         return None
 
     def _restart(self, index: int) -> None:
         self._child.close()
-        self._child = Child(self._timeout)
+        self._child = Child(self._driver)
         self._alive, self._entered, self._lives = True, None, self._lives - 1
         crashes = tuple((context, crashed_at) for context, (crashed_at, _) in self._crashes.items())
         self.open(replace(self._job, resume_at=index, crashes=crashes))

@@ -1,9 +1,35 @@
-"""What a driver's process needs of the operating system."""
+"""What a driver's process, and the programs that we start for it, need of the operating system."""
 
 import ctypes
 import os
+import re
+import signal
 import sys
+import textwrap
+from collections.abc import Callable
 from typing import NoReturn
+
+_PR_SET_PDEATHSIG = 1
+
+
+def killed_with_us() -> Callable[[], None]:
+    """For `preexec_fn`, on Linux: the new process dies with the thread that starts it, however that ends."""
+    parent, prctl = os.getpid(), ctypes.CDLL(None).prctl
+
+    def tie() -> None:
+        prctl(_PR_SET_PDEATHSIG, ctypes.c_ulong(signal.SIGKILL))
+        if os.getppid() != parent:
+            os._exit(1)
+
+    return tie
+
+
+def excerpt(log: bytes) -> str:
+    """What a program that failed has printed, in one line, from the first line that speaks of an error."""
+    text = log.decode(errors="replace")
+    reason = re.search(r"(?im)^.*(error|critical|invalid|fatal)", text)
+    return textwrap.shorten(text[reason.start() if reason else -300 :], 300, placeholder=" ...") or "it says nothing"
+
 
 if sys.platform == "win32":
     from .crashes import CONTROL_C_EXIT
@@ -41,7 +67,6 @@ if sys.platform == "win32":
 
 else:
     import resource
-    import signal
 
     def interpreter() -> tuple[str, dict[str, str]]:
         """The Python to start, and its variables."""

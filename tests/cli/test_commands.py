@@ -1,6 +1,5 @@
 import json
 import os
-import re
 import subprocess
 import sys
 
@@ -165,12 +164,6 @@ def test_conformance_prints_a_scorecard(driver, status, column):
     totals = next(line.split()[1:] for line in done.stdout.splitlines() if line.startswith("all "))
     assert (done.returncode, totals[1:3]) == (status, ["0", "0"])
     assert int(totals[column]) > 1200
-
-
-def test_conformance_names_the_causes_on_mesa_7(mesa7):
-    done = cli("conformance", "--driver", f"osmesa:{mesa7}")
-    assert "pixel store, partial loads: the driver ignores GL_UNPACK_SKIP_PIXELS (4 cases)" in done.stdout
-    assert not re.search(r"^(unpacking|packing|pixel store|errors|lookups): cause unknown", done.stdout, re.MULTILINE)
 
 
 def test_dump_prints_a_batch_like_its_calls(tmp_path):

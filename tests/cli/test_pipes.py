@@ -101,7 +101,7 @@ def test_a_terminal_is_not_taken_for_a_trace():
 
 def test_a_recording_on_standard_output_is_apart_from_what_the_program_prints(folder):
     done = cli("record", "-o", "-", "--", sys.executable, TRACES / "programs" / "invert.py", env={"DISPLAY": None})
-    assert "the gradient" in done.stderr
+    assert "the table runs from" in done.stderr
     (folder / "recorded").write_text(done.stdout)
     assert lutrace.check("recorded").read_backs
 

@@ -6,19 +6,38 @@ Others use the names below. A new back end is a subclass of `Backend` and a row 
 import sys
 from collections.abc import Callable
 
+from ..nxagent import NXAGENT
+from ..packages import PACKAGES, Package
 from .backend import Backend
 from .egl import Egl
 from .glfw import Glfw
+from .glx import Glx, PrivateGlx
 from .osmesa import OsMesa
 from .wgl import Wgl
 
 __all__ = ["BACKENDS", "LOCAL_DRIVERS", "Backend", "is_driver", "open_backend"]
 
-_BY_NAME: dict[str, Callable[..., Backend]] = {"glfw": Glfw, "egl": Egl, "osmesa": OsMesa, "wgl": Wgl}
-_WITH_ARGUMENT = ("osmesa", "wgl")
+
+def _from(package: Package) -> Callable[[int, int], Backend]:
+    return lambda width, height: OsMesa(width, height, package.installed_library())
+
+
+_BY_NAME: dict[str, Callable[..., Backend]] = {
+    "glfw": Glfw,
+    "egl": Egl,
+    "osmesa": OsMesa,
+    "glx": Glx,
+    "wgl": Wgl,
+    **{name: _from(package) for name, package in PACKAGES.items()},
+    NXAGENT: PrivateGlx,
+}
+_WITH_ARGUMENT = ("osmesa", "glx", "wgl")
 BACKENDS = tuple(_BY_NAME)  # of all systems, since a baseline goes from one to another
 # Those that are worth trying on this system, best first.
-LOCAL_DRIVERS = ("wgl", "wgl:generic", "glfw", "osmesa") if sys.platform == "win32" else ("glfw", "egl", "osmesa")
+LOCAL_DRIVERS: tuple[str, ...] = {
+    "win32": ("wgl", "wgl:generic", "glfw", "osmesa"),
+    "linux": ("glfw", "egl", "osmesa", "glx", *PACKAGES, NXAGENT),
+}.get(sys.platform, ("glfw", "egl", "osmesa"))
 
 
 def is_driver(name: str) -> bool:

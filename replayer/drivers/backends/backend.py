@@ -16,6 +16,8 @@ class Backend(ABC):
     """A context's handle is whatever its window system needs to name it again."""
 
     needs_framebuffer_object = False
+    is_indirect = False
+    endangered_display: str | None = None  # the user's, if its X server runs our calls and so dies of a crash in them
 
     def __init__(self, platform: Any, width: int, height: int) -> None:
         self.platform, self.width, self.height = platform, width, height

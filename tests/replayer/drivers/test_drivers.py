@@ -6,7 +6,7 @@ from lutrace.replayer import DriverError
 from support import BAD_ACCESS, TRACES, WINDOWS, call, load, read_back, replayed, trace_of
 
 RGBA8 = "RGBA", "UNSIGNED_BYTE"
-BACKENDS = pytest.mark.parametrize("driver", ["wgl", "glfw"] if WINDOWS else ["glfw", "egl", "osmesa"])
+BACKENDS = pytest.mark.parametrize("driver", ["wgl", "glfw"] if WINDOWS else ["glfw", "egl", "osmesa", "glx"])
 
 
 @BACKENDS
@@ -133,6 +133,7 @@ def test_probes_disturb_neither_state_nor_errors():
         ("osmeas", "did you mean osmesa"),
         ("osmesa:/no/such.so", "/no/such.so"),
         pytest.param("glfw", "glfw", marks=pytest.mark.posix),
+        pytest.param("glx", "DISPLAY is not set", marks=pytest.mark.posix),
         pytest.param("wgl:generic", "only Windows has WGL", marks=pytest.mark.posix),
     ],
 )
