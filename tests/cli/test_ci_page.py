@@ -35,13 +35,14 @@ def project(tmp_path):
     return tmp_path
 
 
-def test_the_job_passes_on_its_first_run_and_fails_on_a_fault(project):
-    (command,) = re.findall(r"run: (lutrace .*)", block("yaml"))
-    status, output = shell(command, project)
-    assert (status, "these results tell nothing about a driver" in output) == (0, True)
-    assert sorted(path.name for path in project.glob("lutrace.*")) == ["lutrace.html", "lutrace.xml"]
-    shutil.copy(TRACES / "rainbow.lutrace", project / "gl-traces")
-    assert shell(command, project)[0] == 1
+@pytest.mark.parametrize(("table", "status"), [("GL_RGB8", 0), ("GL_LUMINANCE8", 1)])
+def test_the_job_fails_only_for_a_program_that_meets_a_fault_of_the_driver(tmp_path, mesa7, table, status):
+    program = (TRACES / "programs" / "invert.py").read_text().replace("GL_LUMINANCE8", table)
+    (tmp_path / "app").write_text(f"#!{sys.executable}\n{program}")
+    (tmp_path / "app").chmod(0o755)
+    ending, output = shell("\n".join(re.findall(r"run: ((?:xvfb-run -a )?lutrace .*)", block("yaml"))), tmp_path)
+    assert (ending, "Mesa 7.6.1" in output, "by red alone" in output) == (status, True, bool(status))
+    assert sorted(path.name for path in tmp_path.glob("lutrace.*")) == ["lutrace.html", "lutrace.xml"]
 
 
 def test_a_new_recording_is_held_against_the_committed_one(project, display):
@@ -62,7 +63,7 @@ def test_a_new_recording_is_held_against_the_committed_one(project, display):
     assert (status, "entry 0 blue is 100, expected 99" in output) == (1, True)
 
 
-def test_a_replay_elsewhere_and_a_baseline(project):
+def test_a_replay_elsewhere_and_a_baseline(project, mesa7, nxagent):
     assert shell(block("sh", "lutrace replay"), project)[0] == 0
     update = block("sh", "--update-baseline").strip()
     assert shell(update.partition(" --baseline")[0], project)[0] == 1
@@ -96,7 +97,7 @@ def gateway(home):
 
 
 @pytest.mark.parametrize(("dist", "runs"), [("load", 1), ("each", 2)])
-def test_workers_with_their_own_folders(project, tmp_path_factory, dist, runs):
+def test_workers_with_their_own_folders(project, tmp_path_factory, mesa7, nxagent, dist, runs):
     (project / "pytest.ini").write_text(block("ini"))
     shutil.copy(TRACES / "mesa-7.0.4" / "sub-table.lutrace", project / "gl-traces")
     assert shell(block("sh", "--update-baseline"), project)[0] == 0
@@ -110,6 +111,6 @@ def test_workers_with_their_own_folders(project, tmp_path_factory, dist, runs):
         for name, port in (("gpu-1", first), ("gpu-2", second)):
             command = command.replace(f"ssh={name}", f"socket=127.0.0.1:{port}")
         done = run(sys.executable, "-m", *shlex.split(command), cwd=project)
-    assert f"{runs} passed, {3 * runs} xfailed" in done.stdout, done.stdout + done.stderr
+    assert f"{2 * runs} passed, {2 * runs} xfailed" in done.stdout, done.stdout + done.stderr
     assert all(f"[gw{worker}]" in done.stdout for worker in (0, 1))
     assert "note: emulated by lutrace" in done.stdout

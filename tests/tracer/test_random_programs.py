@@ -44,12 +44,15 @@ def with_stale_palettes(script):
 def mismatches_with_stale_palettes(name, scripts, compiler):
     oracle = ORACLES[name]
     with oracle.compare(interpreter_for(name, compiler), oracle.verb, {}) as comparison:
-        comparison.for_subject = with_stale_palettes
+        adapted = comparison.for_subject
+        comparison.for_subject = lambda script: adapted(with_stale_palettes(script))
         return list(comparison.mismatches(scripts))
 
 
-@pytest.mark.parametrize("name", ["run", "twin"])
-def test_a_wrong_palette_shows_in_the_pictures(compiler, name):
+@pytest.mark.parametrize("name", ["run", "twin", "mesa7"])
+def test_a_wrong_palette_shows_in_the_pictures(request, compiler, name):
+    if name == "mesa7":
+        request.getfixturevalue("mesa7")
     found = mismatches_with_stale_palettes(name, [generate(seed, without=FEATURES) for seed in range(3)], compiler)
     assert [each and each.kind for each in found] == ["printed"] * 3
     assert all(" look " in each.detail for each in found)

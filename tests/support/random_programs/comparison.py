@@ -5,6 +5,8 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
 from .running import Side
 from .script import shrink
 
@@ -35,8 +37,14 @@ def mismatch(got, expected):
 
 def _brief(item):
     if not hasattr(item, "with_bytes"):
-        return item
+        return str(item)[:200]
     return item.with_bytes(lambda data: f"{len(data)} bytes {data[:12].hex()}, hash {hash(data) & 0xFFFF:x}".encode())
+
+
+def _as_if_equal(look, other):
+    """The other picture, if this one is within a step of it."""
+    ours, theirs = (np.frombuffer(bytes.fromhex(each.split()[1]), np.uint8).astype(int) for each in (look, other))
+    return other if np.abs(ours - theirs).max() <= 1 else look
 
 
 def _unpaired(script, opening, closing):
@@ -57,6 +65,7 @@ class Comparison:
     for_subject: Callable = _unchanged
     for_oracle: Callable = _unchanged
     pictures_only: bool = False
+    within_a_step: bool = False  # which needs whole pictures
 
     def __enter__(self):
         return self
@@ -73,6 +82,8 @@ class Comparison:
             expected = self.oracle.behaviors(list(map(self.for_oracle, batch)))
             for behavior in (*got, *expected) if self.pictures_only else ():
                 behavior.printed = [line.partition(" ")[2] for line in behavior.printed if " look " in line]
+            for ours, theirs in zip(got, expected, strict=True) if self.within_a_step else ():
+                ours.printed[: len(theirs.printed)] = map(_as_if_equal, ours.printed, theirs.printed)
             for script, found in zip(batch, map(mismatch, got, expected), strict=True):
                 excused = found and excusing and self.subject.upsets_the_driver(self.for_subject(script))
                 yield None if excused else found

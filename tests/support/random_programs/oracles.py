@@ -4,7 +4,7 @@ import os
 import re
 from dataclasses import dataclass
 
-from support.native import PROGRAMS
+from lutrace.replayer.drivers.packages import MESA_7_6
 
 from . import twin
 from .actions.vocabulary import IMAGING_TABLES, SHARED
@@ -33,7 +33,7 @@ def in_bytes(script):
 
 
 def for_mesa_7(script):
-    """Leaves out what GL leaves open, and what Mesa 7.0.4 does in a way of its own."""
+    """Leaves out what GL leaves open, and what Mesa 7 does in a way of its own."""
     adapted = [f"glColorTableEXT {SHARED} RGBA8 256 RGBA UNSIGNED_BYTE b3"]  # no texture goes without a palette
     for line in script:
         if match := re.match(r"glTexImage.D (TEXTURE_(.D|CUBE_MAP))\w* 0 COLOR_INDEX", line):
@@ -93,8 +93,10 @@ def _twin(interpreter, verb, env):
 
 
 def _own_tables(interpreter, verb, env):
+    """Mesa 7.6.1 has colors as floats, and those of a palette differ from a texture's in the last bit."""
+    env = env | {"WHOLE_PICTURES": "1"}
     sides = Side(interpreter, verb, env), Side(interpreter, env=env)
-    return Comparison(*sides, for_mesa_7, for_mesa_7, pictures_only=True)
+    return Comparison(*sides, for_mesa_7, for_mesa_7, pictures_only=True, within_a_step=True)
 
 
 _ENABLE_EMPTY = [f"glEnable {table}" for table in ("COLOR_TABLE", "POST_COLOR_MATRIX_COLOR_TABLE")]
@@ -128,11 +130,7 @@ ORACLES = {
 
 
 def interpreter_for(name, compiler):
-    """Mesa 7.0.4 puts an m before the name of each function."""
     if name != "mesa7":
         return compiler.build("interpreter.c", "-lOSMesa")
-    library = os.path.abspath(os.environ["LUTRACE_TEST_MESA7"])
-    functions = sorted(set(re.findall(r"\bgl[A-Z]\w+", (PROGRAMS / "interpreter.c").read_text())))
-    header = compiler.folder / "mangled.h"
-    header.write_text("".join(f"#pragma redefine_extname {each} m{each}\n" for each in functions))
-    return compiler.build("interpreter.c", "-include", header, library, f"-Wl,-rpath,{os.path.dirname(library)}")
+    library = MESA_7_6.installed_library()
+    return compiler.build("interpreter.c", library, f"-Wl,-rpath,{os.path.dirname(library)}")

@@ -135,13 +135,25 @@ def test_bare_ctypes_gives_the_same_trace(record):
     assert_the_two_calls(record(sys.executable, "-c", script))
 
 
+def test_a_driver_with_mangled_names_is_recorded(record, compiler):
+    names = "glGetError", "glGetString", "glGetIntegerv", "glColorTable", "glGetColorTable"
+    mangling = [f"-D{name}=m{name}" for name in names]
+    driver = compiler.build("faulty_driver.c", "-shared", "-fPIC", "-Wl,-Bsymbolic", *mangling, name="libmangled.so")
+    recording = record(compiler.build("osmesa_client.c", *mangling, driver), "abcd", options=["--emulate", "off"])
+    calls = lutrace.read(recording.path).calls()
+    assert [(each.name, each.out and each.out[:4]) for each in calls] == [
+        ("glColorTable", None),
+        ("glGetColorTable", b"cbad"),
+    ]
+
+
 def test_mesa_7_is_recorded_as_it_is(record, compiler, mesa7):
-    program = compiler.build("osmesa_client.c", "-DMANGLED", mesa7, f"-Wl,-rpath,{mesa7.parent}")
+    program = compiler.build("osmesa_client.c", mesa7, f"-Wl,-rpath,{mesa7.parent}")
     recording = record(program, "abcd", "efgh", "ijkl")
     report = lutrace.check(recording.path)
     assert (report.ok, report.read_backs, report.identity.version, report.identity.emulated) == (
         True,
         3,
-        "2.0 Mesa 7.0.4",
+        "2.1 Mesa 7.6.1",
         (),
     )

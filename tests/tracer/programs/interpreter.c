@@ -188,7 +188,10 @@ static void arrays(int tile, float reach) {
 
 static void look(void) {
     glFinish();
-    print_hash(current->picture, sizeof current->picture);
+    if (!getenv("WHOLE_PICTURES")) return print_hash(current->picture, sizeof current->picture);
+    printf("%d look ", step);
+    for (size_t i = 0; i < sizeof current->picture; i++) printf("%02x", ((GLubyte *)current->picture)[i]);
+    putchar('\n');
 }
 
 /* Draws and reads a frame-buffer object of this format, or for 0 the window again. */

@@ -7,11 +7,6 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#ifdef MANGLED
-#define glColorTable mglColorTable
-#define glGetColorTable mglGetColorTable
-#endif
-
 void *OSMesaCreateContext(unsigned, void *);
 unsigned char OSMesaMakeCurrent(void *, void *, unsigned, int, int);
 void glColorTable(unsigned, unsigned, int, unsigned, unsigned, const void *);
