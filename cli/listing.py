@@ -58,7 +58,7 @@ class Listing:
             if isinstance(item, Context | Call):
                 yield item
             else:
-                yield from batches.without_runs([item])
+                yield from batches.for_replay([item])
 
     def _extent(self, calls: int) -> str:
         text = f"calls 0-{calls - 1}" if calls else "no calls"

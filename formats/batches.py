@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from . import fast_paths, limits
 from .gl.calls import FUNCTIONS
 from .gl.signatures import REAL_KINDS
-from .trace import NO_PAYLOAD, Batch, Call, Context, Item, Numbers, Run, unrolled
+from .trace import NO_PAYLOAD, Batch, Call, Context, Item, Numbers, unrolled
 
 T = TypeVar("T")
 Results = tuple[int | None, bytes | Numbers | None, int | None]  # a call's `error`, `out` and `ret`
@@ -173,35 +173,6 @@ def _used(values: Sequence[T], numbers: NDArray[Any]) -> tuple[Sequence[T], NDAr
     return [values[number] for number in np.flatnonzero(used[:-1]).tolist()], renumbered[numbers]
 
 
-def of_run(run: Run) -> Iterator[Batch | Call]:
-    """The calls of a run, in batches of a bounded size."""
-    if any(len(bytes_in(call)) > 1 for call in run.pattern):
-        yield from run
-        return
-    rounds = max(_FULL_BYTES // max(_round_bytes(run), 1), 1)
-    rounds = min(rounds, max(limits.BATCH_CALLS // len(run.pattern), 1))
-    for first in range(0, run.times, rounds):
-        yield _as_batch(run.rounds(first, min(first + rounds, run.times)))
-
-
-def _round_bytes(run: Run) -> int:
-    return sum(len(data) for call in run.rounds(0, 1).calls for data in bytes_in(call))
-
-
-def _as_batch(run: Run) -> Batch:
-    shapes, payloads = [], list[bytes]()
-    payload_numbers = np.full((run.times, len(run.pattern)), NO_PAYLOAD)
-    for place, call in enumerate(run.calls):
-        shape, joined = split(call)
-        if joined is None:
-            shape = run.rounds(0, 1).calls[place]
-        else:
-            payload_numbers[:, place] = np.arange(run.times) + len(payloads)
-            payloads += cut(joined, run.times)
-        shapes.append(shape)
-    return Batch(shapes, payloads, np.tile(np.arange(len(shapes)), run.times), payload_numbers.ravel())
-
-
 def cut(joined: bytes, count: int) -> list[bytes]:
     """So many pieces of equal size."""
     if not joined:
@@ -213,15 +184,6 @@ def cut(joined: bytes, count: int) -> list[bytes]:
 def for_replay(items: Iterable[Item]) -> Iterator[Item]:
     """The items in the form that is quickest to replay, or call by call if the fast paths are off."""
     return gathered(items) if fast_paths.enabled() else unrolled(items)
-
-
-def without_runs(items: Iterable[Item]) -> Iterator[Context | Call | Batch]:
-    """As `for_replay`, with runs as batches too."""
-    for item in for_replay(items):
-        if isinstance(item, Run):
-            yield from of_run(item)
-        else:
-            yield item
 
 
 def payload_column(batch: Batch) -> list[bytes]:

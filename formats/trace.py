@@ -1,6 +1,5 @@
 """A trace in memory: a header, then a stream of context switches and calls."""
 
-import functools
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -156,54 +155,9 @@ class Call:
         return call
 
 
-class Run:
-    """A few calls made `times` over, with only their payloads and outputs changing.
-
-    Palette animation makes long runs, and whatever takes them whole spends no Python time per call.
-    """
-
-    def __init__(self, calls: tuple[Call, ...], times: int) -> None:
-        self.pattern = calls  # one round, for those who do not look at payloads
-        self.times = times
-
-    @functools.cached_property
-    def calls(self) -> tuple[Call, ...]:
-        """One round, in which each payload and output holds those of all rounds, end to end."""
-        return self.pattern
-
-    @property
-    def context(self) -> int:
-        return self.pattern[0].context
-
-    def counted(self) -> list[tuple[Call, int]]:
-        """Each call of a round, and how often it is made."""
-        return [(call, self.times) for call in self.pattern]
-
-    def __len__(self) -> int:
-        return len(self.pattern) * self.times
-
-    def __iter__(self) -> Iterator[Call]:
-        for number in range(self.times):
-            yield from self._cut(number, number + 1)
-
-    def rounds(self, start: int, stop: int) -> "Run":
-        return Run(self._cut(start, stop), stop - start)
-
-    def with_pattern(self, calls: Iterable[Call]) -> "Run":
-        """The same rounds with other results."""
-        return Run(tuple(calls), self.times)
-
-    def _cut(self, start: int, stop: int) -> tuple[Call, ...]:
-        def cut(data: bytes) -> bytes:
-            size = len(data) // self.times
-            return data[start * size : stop * size]
-
-        return tuple([call.with_bytes(cut) for call in self.calls])
-
-
 @dataclass(frozen=True, eq=False)
 class Batch:
-    """Calls of one context that repeat in no pattern, in columns.
+    """Calls of one context, in columns.
 
     Call i is `shapes[shape_numbers[i]]` with `payloads[payload_numbers[i]]` put in, or as it stands if that number
     is NO_PAYLOAD. A shape is a whole call. The payload takes the place of its last argument if that is b"", and
@@ -242,7 +196,7 @@ class Batch:
         return Batch(self.shapes, self.payloads, self.shape_numbers[start:stop], self.payload_numbers[start:stop])
 
 
-Item = Context | Call | Run | Batch
+Item = Context | Call | Batch
 
 
 @dataclass(frozen=True)
@@ -270,9 +224,9 @@ class Trace:
 
 
 def unrolled(items: Iterable[Item]) -> Iterator[Context | Call]:
-    """The items with each run and batch written out as calls."""
+    """The items with each batch written out as calls."""
     for item in items:
-        if isinstance(item, Run | Batch):
+        if isinstance(item, Batch):
             yield from item
         else:
             yield item

@@ -7,8 +7,8 @@ import numpy as np
 
 from ..formats import batches
 from ..formats.errors import TraceError
-from ..formats.trace import Batch, Call, Context, Header, Item, Run, call_count
-from .reference import Effect, Machine, Memory, Outcome, Stretch, Walker, canonical, over_limit, rounds
+from ..formats.trace import Batch, Call, Context, Header, Item, call_count
+from .reference import Effect, Machine, Memory, Outcome, Stretch, Walker, canonical, over_limit
 
 
 def reference_results(header: Header, items: Iterable[Item]) -> Iterator[Item]:
@@ -19,7 +19,7 @@ def reference_results(header: Header, items: Iterable[Item]) -> Iterator[Item]:
             machine.switch(item)
             yield replace(item, driver=None)
             continue
-        for result in rounds.take_item(item, index, walker, answerer):
+        for result in walker.take(item, index, answerer):
             yield from batches.if_worth_it(result) if isinstance(result, Batch) else [result]
         index += call_count(item)
 
@@ -28,7 +28,7 @@ class _Answerer:
     def __init__(self, machine: Machine) -> None:
         self._machine = machine
 
-    def plainly(self, call: Call, index: int) -> tuple[Outcome, Item]:
+    def visit_call(self, call: Call, index: int) -> tuple[Outcome, Item]:
         outcome = self._machine.execute(call, index)
         try:
             if isinstance(outcome.out, Memory) and outcome.judged:
@@ -37,13 +37,10 @@ class _Answerer:
         except TraceError as error:
             raise over_limit(call, index, error) from None
 
-    def rounds_at_once(self, run: Run, outcomes: list[Outcome]) -> Item:
-        return run.with_pattern(map(canonical, run.pattern, outcomes))
-
     def doubts(self, stretch: Stretch) -> Iterable[int]:
         return ()
 
-    def at_once(self, stretch: Stretch, index: int) -> Item:
+    def visit_stretch(self, stretch: Stretch, index: int) -> Item:
         numbers = {effect: number for number, effect in enumerate(stretch.counts)}
         shape_numbers = np.fromiter(map(numbers.__getitem__, stretch.effects), np.intp, len(stretch))
         shapes = list(map(_answered_shape, numbers))

@@ -12,7 +12,7 @@ class CallKinds:
     """Reads only as far as it is asked, so a trace without differences costs nothing."""
 
     def __init__(self, trace: Trace) -> None:
-        self._items = batches.without_runs(trace.items)
+        self._items = batches.for_replay(trace.items)
         self._kinds: list[str] = []
         self._numbers: dict[str, int] = {}
         self._by_position = array("I")

@@ -5,9 +5,9 @@ from collections.abc import Hashable
 
 from ...formats import describe
 from ...formats.gl.signatures import Role
-from ...formats.trace import Call, Context, Driver, Run, Trace
+from ...formats.trace import Call, Driver, Trace
 from ..reference import Machine, Outcome, Stretch
-from .call_against_reference import Fault, errors_wording, observed
+from .call_against_reference import Fault, errors_wording
 from .call_kinds import CallKinds
 from .numbering import Numbering
 from .report import MOST_DIFFERENCES, Difference, Evidence, Report, StreamRow
@@ -53,13 +53,6 @@ class Findings:
         latest = stretch.effects[-_STREAM_ROWS:]
         for at, effect in enumerate(latest, position + len(stretch) - len(latest)):
             self._recent.append((self._numbering.index(at), effect.shape, effect.outcome))
-
-    def count_rounds(self, run: Run, other: Context | None = None) -> None:
-        """Takes note of rounds without a fault, all of whose results were compared."""
-        for call in run.pattern:
-            self.tally.made(call, run.times)
-            if observed(call):
-                self.tally.compared(call, run.times, other)
 
     def described(self, call: Call, position: int, outcome: Outcome, fault: Fault) -> Difference:
         origin = outcome.origin if fault.kind == "output" else None

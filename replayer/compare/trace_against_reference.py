@@ -4,8 +4,8 @@ from collections.abc import Container, Iterable
 
 from ...formats import batches
 from ...formats.errors import TraceError
-from ...formats.trace import Call, Context, Run, Trace, call_count
-from ..reference import Answers, Doubt, Machine, Outcome, Stretch, Walker, doubt_about, over_limit, rounds
+from ...formats.trace import Call, Context, Trace, call_count
+from ..reference import Answers, Doubt, Machine, Outcome, Stretch, Walker, doubt_about, over_limit
 from .call_against_reference import NO_OUTPUT, doubt_of, fault_of, lacks_output, observed
 from .pixels import Leeway
 from .report import MOST_DIFFERENCES, RECORDED, Report
@@ -65,8 +65,7 @@ class _Judge:
                 if item.shares is not None:
                     self._sharing |= {item.number, item.shares}
                 continue
-            for _ in rounds.take_item(item, position, walker, self):
-                pass
+            walker.visit(item, position, self)
             position += call_count(item)
         return self._findings.conclude(self._trace.header.driver)
 
@@ -75,7 +74,7 @@ class _Judge:
         """Once a size has come too late, the trace will be judged again, and only its other sizes matter."""
         return self._provisional and self._answers.revised
 
-    def plainly(self, call: Call, position: int) -> tuple[Outcome, bool]:
+    def visit_call(self, call: Call, position: int) -> tuple[Outcome, bool]:
         outcome = self._machine.execute(call, position)
         if self._only_learning:
             return outcome, True
@@ -117,19 +116,9 @@ class _Judge:
         unsound = {effect for effect in stretch.counts if not is_sound(effect, self._leeway)}
         return [*stretch.places_of(unsound), *doubtful_read_backs(stretch, self._leeway)]
 
-    def at_once(self, stretch: Stretch, position: int) -> bool:
+    def visit_stretch(self, stretch: Stretch, position: int) -> bool:
         self._findings.count_stretch(stretch, position)
         for effect, times in stretch.counts.items():
             positions = (at for at, each in enumerate(stretch.effects, position) if each is effect)
             self._count(effect.shape, effect.outcome, times, positions)
-        return True
-
-    def rounds_at_once(self, run: Run, outcomes: list[Outcome]) -> bool | None:
-        """Passes the rounds all at once, or leaves them to be judged one by one."""
-        if not self._probes_count:  # the index of each call has to be noted
-            return None
-        for call, outcome in zip(run.pattern, outcomes, strict=True):
-            if fault_of(call, outcome, self._leeway) or self._doubt(call, outcome):
-                return None
-        self._findings.count_rounds(run)
         return True

@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Iterable
 from itertools import compress, count
 
-from ...formats import batches
 from ...formats.trace import Trace
 from ..reference import Answers, Effect, Stretch, Walk
 from .alignment import counterparts
@@ -20,7 +19,6 @@ from .sides import Played, Side
 from .stretch_against_reference import doubtful_read_backs, is_sound
 from .verdicts import Verdict, verdict_on
 
-_FEWEST_ROUNDS = 8
 _FIRST_REACH = 64  # calls that one side follows before the other has shown that it can keep up
 
 
@@ -63,7 +61,7 @@ class Comparison:
 
     def run(self, until_calls_differ: bool = False) -> bool:
         """Whether it got to the end."""
-        while self._pass_many() or self._compare_call():
+        while self._pass_stretches() or self._compare_call():
             if until_calls_differ and self.changes.count:
                 return False
         if until_calls_differ and self.changes.count:
@@ -128,36 +126,10 @@ class Comparison:
             counted = a if b.out is not None else a.answered(a.error)
             self.findings.tally.compared(counted, times, self._second.machine.settings[b.context])
 
-    def _pass_many(self) -> bool:
-        return not self._pairing.orphaned() and (self._pass_rounds() or self._pass_stretches())
-
-    def _pass_rounds(self) -> bool:
-        """Passes rounds that are equal in both traces, and turns other runs into batches."""
-        ours, theirs = self._first.rounds_ahead(), self._second.rounds_ahead()
-        times = min(ours, theirs)
-        if times >= _FEWEST_ROUNDS:
-            run = self._first.peek_rounds(times)
-            if self._judged_alike(run.context) and run.calls == self._second.peek_rounds(times).calls:
-                self._first.pass_rounds(run)
-                self._second.pass_rounds(run)
-                self.findings.count_rounds(run, self._second.machine.settings[run.context])
-                self.changes.end_runs(run.context)
-                return True
-            self._first.unroll(times)
-            self._second.unroll(times)
-        elif ours and (walk := self._second.walk()) and walk.left >= batches.FEWEST_CALLS:
-            self._first.unroll(min(ours, walk.left))
-        elif theirs and (walk := self._first.walk()) and walk.left >= batches.FEWEST_CALLS:
-            self._second.unroll(min(theirs, walk.left))
-        return False
-
-    def _judged_alike(self, context: int) -> bool:
-        if self._pairing.counterpart(context) != context or context not in self._second.machine.models:
-            return False
-        return self._first.machine.model(context).profile.lacking == self._second.machine.model(context).profile.lacking
-
     def _pass_stretches(self) -> bool:
         """Compares the calls ahead whose effects both sides know. Those in doubt are compared one by one."""
+        if self._pairing.orphaned():
+            return False
         first, second = self._first.walk(), self._second.walk()
         if not first or not second or self._pairing.counterpart(first.batch.context) != second.batch.context:
             return False

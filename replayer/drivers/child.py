@@ -61,13 +61,9 @@ class _Playback:
         if start >= self._job.resume_at and self._announced != item.context:
             self._announced = item.context
             self._send("entered", item.context)
-        if isinstance(item, Call):
-            self.plainly(item, index)
-        else:
-            for _ in self._walker.take(item.part(start - index, stop - index), start, self):
-                pass
+        self._walker.visit(item if isinstance(item, Call) else item.part(start - index, stop - index), start, self)
 
-    def plainly(self, call: Call, index: int) -> tuple[Outcome, None]:
+    def visit_call(self, call: Call, index: int) -> tuple[Outcome, None]:
         self._progress[0] = index
         outcome, answer = self._player.play(call, index)
         if index >= self._job.resume_at:
@@ -77,7 +73,7 @@ class _Playback:
     def doubts(self, stretch: Stretch) -> list[int]:
         return stretch.places_of({effect for effect in stretch.counts if not self._player.can_repeat(effect)})
 
-    def at_once(self, stretch: Stretch, index: int) -> None:
+    def visit_stretch(self, stretch: Stretch, index: int) -> None:
         for results in self._player.play_stretch(stretch, index, self._progress):
             if index >= self._job.resume_at:
                 self._send("played", results)

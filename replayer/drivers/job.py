@@ -30,7 +30,7 @@ class Job:
     @staticmethod
     def grouped(items: Iterable[Item]) -> Iterator[Context | Call | Batch]:
         """The calls, grouped alike for both processes. No answer spans two items."""
-        return batches.without_runs(items)
+        return batches.for_replay(items)
 
 
 class Answer(NamedTuple):

@@ -33,7 +33,7 @@ def contradictions(
         for names in deviants
     }
     position = 0
-    for item in batches.without_runs(trace.items):
+    for item in batches.for_replay(trace.items):
         if not (active := [finder for finder in finders.values() if len(finder.positions) < most]):
             break
         for finder in active:
@@ -72,15 +72,10 @@ class _Finder:
         if isinstance(item, Context):
             if item.number in self._contexts:
                 self._machine.switch(item)
-        elif item.context not in self._contexts:
-            return
-        elif isinstance(item, Call):
-            self.plainly(item, position)
-        else:
-            for _ in self._walker.take(item, position, self):
-                pass
+        elif item.context in self._contexts:
+            self._walker.visit(item, position, self)
 
-    def plainly(self, call: Call, position: int) -> tuple[Outcome, None]:
+    def visit_call(self, call: Call, position: int) -> tuple[Outcome, None]:
         outcome = self._machine.execute(call, position)
         if observed(call) and fault_of(call, outcome, self._leeway):
             self.positions.append(position)
@@ -90,5 +85,5 @@ class _Finder:
         unsound = {effect for effect in stretch.counts if not is_sound(effect, self._leeway)}
         return [*stretch.places_of(unsound), *doubtful_read_backs(stretch, self._leeway)]
 
-    def at_once(self, stretch: Stretch, position: int) -> None:
+    def visit_stretch(self, stretch: Stretch, position: int) -> None:
         pass

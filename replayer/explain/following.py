@@ -16,7 +16,7 @@ def following(trace: Trace, positions: Iterable[int]) -> dict[int, tuple[Call, .
     wanted = deque(sorted({position + step for position in waiting for step in range(_CALLS + 1)}))
     calls: dict[int, Call] = {}
     start = 0
-    for item in batches.without_runs(trace.items):
+    for item in batches.for_replay(trace.items):
         if not wanted:
             break
         end = start + call_count(item)

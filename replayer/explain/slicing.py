@@ -111,7 +111,7 @@ class _Slicer:
 
     def slices(self, items: Iterable[Item], idle: set[int]) -> Iterator[Slice | None]:
         walker, position = Walker(self._machine), 0
-        pieces = batches.without_runs(items)
+        pieces = batches.for_replay(items)
         while self._wanted:
             item = next(pieces)
             if isinstance(item, Context):
@@ -121,14 +121,14 @@ class _Slicer:
                 for at, call in enumerate([item] if isinstance(item, Call) else item, position):
                     self._note_setter(at, call)
             elif isinstance(item, Call):
-                yield from self.plainly(item, position)[1]
+                yield from self.visit_call(item, position)[1]
             else:
                 self._batch_position = position
                 for found in walker.take(item.part(0, self._wanted[-1] + 1 - position), position, self):
                     yield from found
             position += call_count(item)
 
-    def plainly(self, call: Call, position: int) -> tuple[Outcome, list[Slice | None]]:
+    def visit_call(self, call: Call, position: int) -> tuple[Outcome, list[Slice | None]]:
         model, node = self._machine.model(call.context), _Node(position, call)
         self._dependencies.begin(node)
         outcome = self._machine.execute(call, position)
@@ -178,10 +178,10 @@ class _Slicer:
             places += range(max(last + 1 - _RECENT_CALLS, stretch.start), min(last + 1, stretch.stop))
         return places
 
-    def at_once(self, stretch: Stretch, position: int) -> list[Slice | None]:
+    def visit_stretch(self, stretch: Stretch, position: int) -> list[Slice | None]:
         """No later call can depend on one whose writes do not last."""
         for place in stretch.lasting_places():
-            self.plainly(stretch.batch.call(place), self._batch_position + place)
+            self.visit_call(stretch.batch.call(place), self._batch_position + place)
         return []
 
 

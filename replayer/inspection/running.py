@@ -5,8 +5,8 @@ from itertools import chain, takewhile
 from typing import NamedTuple
 
 from ...formats import batches
-from ...formats.trace import Batch, Call, Context, Header, Item, Run, call_count, unrolled
-from ..reference import Answers, Effect, Machine, Stretch, Walker, rounds
+from ...formats.trace import Batch, Call, Context, Header, Item, call_count, unrolled
+from ..reference import Answers, Effect, ForState, Machine, Stretch, Walker
 from .setters import PROBE, NotingModel
 
 _SETS_A_MODE = ("enable", "disable", "active_texture", "pixel_store", "pixel_transfer", "color_table_parameter")
@@ -21,42 +21,28 @@ class Reached(NamedTuple):
 def run(header: Header, items: Iterable[Item], stop: int | None) -> Reached:
     """Runs the first `stop` calls, or all. The model judges, since only then does it know what is undefined."""
     machine = Machine(header, Answers(), NotingModel)
-    walker, taker, index, last = Walker(machine), _Taker(machine), 0, None
+    walker, visitor, index, last = Walker(machine), _NotingSetters(machine), 0, None
     rest = batches.for_replay(items)
     for item in rest:
         if isinstance(item, Context):
             machine.switch(item)
             continue
-        whole = stop is None or index + call_count(item) <= stop
-        taken, left = ([item], []) if stop is None or whole else _cut(item, stop - index)
-        for part in taken:
-            for _ in rounds.take_item(part, index, walker, taker):
-                pass
-            index += call_count(part)
-            last = _last_of(part)
+        taken, left = _cut(item, call_count(item) if stop is None else stop - index)
+        if taken:
+            walker.visit(taken, index, visitor)
+            index += call_count(taken)
+            last = taken.call(len(taken) - 1) if isinstance(taken, Batch) else taken
         if stop is not None and index >= stop:
             _finish_probing(machine, chain(left, rest), index)
             break
     return Reached(machine, index, last)
 
 
-def _cut(item: Call | Run | Batch, count: int) -> tuple[list[Call | Run | Batch], Iterable[Item]]:
-    """The first calls of an item that has more, and the others."""
-    if not count or isinstance(item, Call):
-        return [], [item]
+def _cut(item: Call | Batch, count: int) -> tuple[Call | Batch | None, list[Item]]:
+    """So many calls of an item, if it has them, and the others."""
     if isinstance(item, Batch):
-        return [item.part(0, count)], [item.part(count, len(item))]
-    times, odd = divmod(count, len(item.pattern))
-    whole_rounds: list[Call | Run | Batch] = [item.rounds(0, times)] if times else []
-    broken_round = list(item.rounds(times, times + 1))
-    later_rounds = [item.rounds(times + 1, item.times)] if times + 1 < item.times else []
-    return [*whole_rounds, *broken_round[:odd]], [*broken_round[odd:], *later_rounds]
-
-
-def _last_of(item: Call | Run | Batch) -> Call:
-    if isinstance(item, Batch):
-        return item.call(len(item) - 1)
-    return item.pattern[-1] if isinstance(item, Run) else item
+        return item.part(0, count), [item.part(count, len(item))]
+    return (item, []) if count else (None, [item])
 
 
 def _finish_probing(machine: Machine, items: Iterable[Item], index: int) -> None:
@@ -67,9 +53,7 @@ def _finish_probing(machine: Machine, items: Iterable[Item], index: int) -> None
         machine.execute(probe, number)
 
 
-class _Taker(rounds.ForState):
-    """Rounds may pass at once: the one that follows them runs call by call, and sets all that they set."""
-
+class _NotingSetters(ForState):
     def doubts(self, stretch: Stretch) -> Iterator[int]:
         """The last call to set each mode and each binding has to run by itself, so that the model notes it."""
         last_places = dict(zip(stretch.effects, range(stretch.start, stretch.stop), strict=True))

@@ -51,12 +51,10 @@ class _Renumbering:
 def _with_probes(trace: Trace) -> Iterator[Item | Marks]:
     machine, renumbering = Machine(trace.header), _Renumbering()
     walker, inserter, index = Walker(machine), _Inserter(machine), 0
-    for item in batches.without_runs(setting_aside(trace.items, renumbering.waiting.add)):
+    for item in batches.for_replay(setting_aside(trace.items, renumbering.waiting.add)):
         if isinstance(item, Context):
             machine.switch(item)
             yield item
-        elif isinstance(item, Call):
-            yield from renumbering.marked(inserter.plainly(item, index)[1])
         else:
             for probed in walker.take(item, index, inserter):
                 yield from renumbering.marked(probed)
@@ -69,7 +67,7 @@ class _Inserter:
         self._machine = machine
         self._probers = defaultdict[int, Prober](Prober)
 
-    def plainly(self, call: Call, index: int) -> tuple[Outcome, _Probed]:
+    def visit_call(self, call: Call, index: int) -> tuple[Outcome, _Probed]:
         outcome = self._machine.execute(call, index)
         prober, model = self._probers[call.context], self._machine.model(call.context)
         probes = list(prober.probes(call.context, model)) if prober.notes(call, outcome, model) else []
@@ -78,7 +76,7 @@ class _Inserter:
     def doubts(self, stretch: Stretch) -> list[int]:
         return stretch.places_of(set(filter(needs_the_model, stretch.counts)))
 
-    def at_once(self, stretch: Stretch, index: int) -> _Probed:
+    def visit_stretch(self, stretch: Stretch, index: int) -> _Probed:
         calls = stretch.batch.part(stretch.start, stretch.stop)
         shapes, before, inserted = list(calls.shapes), list[int](), list[int]()
         numbers: dict[int, range] = {}  # of each sequence of probes among the shapes, by its identity

@@ -4,11 +4,10 @@ Others use the names below, the pure functions in `pixels`, and the catalog in `
 Section and table numbers refer to that specification.
 """
 
-from . import rounds
 from .batching.changes import changes_in
 from .batching.effects import Effect
 from .batching.stretches import Stretch
-from .batching.walking import Taker, Walk, Walker
+from .batching.walking import ForState, Visitor, Walk, Walker
 from .commands.buffers import Buffer
 from .commands.core import Command, Stop, Store
 from .commands.storage import Payload
@@ -31,6 +30,7 @@ __all__ = [
     "Dependencies",
     "Doubt",
     "Effect",
+    "ForState",
     "ImagingState",
     "Level",
     "LevelKey",
@@ -48,15 +48,14 @@ __all__ = [
     "Store",
     "Stretch",
     "Table",
-    "Taker",
     "Texture",
     "Transferred",
     "Values",
+    "Visitor",
     "Walk",
     "Walker",
     "canonical",
     "changes_in",
     "doubt_about",
     "over_limit",
-    "rounds",
 ]

@@ -6,7 +6,7 @@ from ...formats import batches
 from ...formats.describe import counted
 from ...formats.errors import LutraceError, TraceError
 from ...formats.trace import Batch, Call, Context, call_count
-from ..reference import Outcome, Stretch, Taker, Walker, over_limit, rounds
+from ..reference import ForState, Outcome, Stretch, Walker, over_limit
 from .excerpts import Excerpt
 from .history import History
 from .lines import Lines
@@ -28,7 +28,7 @@ class Followed:
         self.observer.note_everything()
         self.check_size(self.excerpt.calls.start)
 
-    def plainly(self, call: Call, index: int) -> tuple[Outcome, None]:
+    def visit_call(self, call: Call, index: int) -> tuple[Outcome, None]:
         self.observer.before_call()
         outcome = self.machine.execute(call, index)
         try:
@@ -42,7 +42,7 @@ class Followed:
     def doubts(self, stretch: Stretch) -> Iterable[int]:
         return ()
 
-    def at_once(self, stretch: Stretch, index: int) -> None:
+    def visit_stretch(self, stretch: Stretch, index: int) -> None:
         numbers = {each: self.lines.number(each.shape, each.outcome, each.payload_size) for each in stretch.counts}
         self.lines.numbers.extend(map(numbers.__getitem__, stretch.effects))
         for reached in self.observer.in_stretch(stretch, index):
@@ -55,7 +55,7 @@ class Followed:
 def follow(excerpt: Excerpt) -> Followed:
     """Raises LutraceError if the excerpt is too large for a page."""
     followed, first = Followed(excerpt), excerpt.calls.start
-    walker, skipper = Walker(followed.machine), rounds.ForState(followed.machine)
+    walker, skipper = Walker(followed.machine), ForState(followed.machine)
     end, begun = 0, False
     for index, item in _pieces(excerpt):
         if isinstance(item, Context):
@@ -66,12 +66,7 @@ def follow(excerpt: Excerpt) -> Followed:
             begun = True
         end = index + call_count(item)
         excerpt.check_length(end)
-        taker: Taker[object] = followed if begun else skipper
-        if isinstance(item, Call):
-            taker.plainly(item, index)
-        else:
-            for _ in walker.take(item, index, taker):
-                pass
+        walker.visit(item, index, followed if begun else skipper)
     if not begun and excerpt.calls and not excerpt.whole:
         count = counted(end, "call")
         raise LutraceError(f"{excerpt.trace.name}: there is no call {first}; the trace has {count}, counted from 0")
@@ -83,7 +78,7 @@ def follow(excerpt: Excerpt) -> Followed:
 def _pieces(excerpt: Excerpt) -> Iterator[tuple[int, Context | Call | Batch]]:
     """The items up to the excerpt's end, each with its first index. A batch is cut where the excerpt begins."""
     index, (first, stop) = 0, (excerpt.calls.start, excerpt.calls.stop)
-    for item in batches.without_runs(excerpt.trace.items):
+    for item in batches.for_replay(excerpt.trace.items):
         if index >= stop:
             return
         if isinstance(item, Batch):

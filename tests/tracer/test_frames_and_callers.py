@@ -12,7 +12,7 @@ import lutrace
 from lutrace.formats import limits
 from lutrace.formats.landmarks import Caller, landmarks
 from lutrace.formats.marks import FrameEnd, as_ends
-from lutrace.formats.trace import Run
+from lutrace.formats.trace import Batch
 from lutrace.tracer.python.frames import FrameEnds
 from lutrace.tracer.recording.sink import Sink
 from support import run
@@ -75,13 +75,13 @@ def test_frames_stop_at_the_limit_that_readers_have(tmp_path, monkeypatch):
     assert "after the limit of 5" in notes[0]
 
 
-def test_frames_and_callers_leave_runs_whole(with_callers):
+def test_frames_and_callers_leave_batches_whole(with_callers):
     path = with_callers("cycling", "-g").path
     said, found, frames = frames_of(path)
     assert ([frame % 256 for frame in found], frames) == (said, 1000)
     often, seldom = line_of("often"), line_of("seldom")
     assert [caller.line for caller in callers_of(path)] == [often if step % 7 else seldom for step in range(3000)]
-    assert sum(len(item) for item in lutrace.read(path).items if isinstance(item, Run)) > 2500
+    assert sum(len(item) for item in lutrace.read(path).items if isinstance(item, Batch)) > 2500
 
 
 @pytest.mark.parametrize("fast", ["1", "0"])

@@ -107,9 +107,8 @@ static void send_body(const char *body, size_t size) {
     }
 }
 
-void channel_draft(const struct from_program *message, const void *body) {
+void channel_draft(const struct from_program *message) {
     store(&shared->drafted, headers.written->at);
-    send_body(body, body ? message->size : 0);
     if (!wait_for_space(&headers, sizeof *message)) return;
     put(&headers, message, sizeof *message);
     store(&shared->drafted, headers.written->at + sizeof *message);
@@ -129,8 +128,6 @@ void channel_send(struct from_program message, const void *body) {
     channel_commit(&message);
     if (large) send_body(body, message.size);
 }
-
-uint32_t channel_position(void) { return headers.written->at; }
 
 bool channel_receive(void *data, size_t size) {
     for (size_t got = 0, piece; got < size; got += piece) {

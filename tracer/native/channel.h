@@ -8,11 +8,10 @@ void note(const char *before, const char *subject, const char *after); /* takes 
 bool channel_open(void);
 void channel_forget(void);
 void channel_send(struct from_program message, const void *body);
-uint32_t channel_position(void); /* changes with each message */
 void channel_wake_host(void);
 bool channel_receive(void *data, size_t size);
 
-/* A draft is a small message that the host finds only if we die before the next one. Committing sends it as
- * it is by then. Any other message takes its place, which only a draft without a body may let happen. */
-void channel_draft(const struct from_program *message, const void *body);
+/* A draft is a message without a body that the host finds only if we die before the next one, which takes its
+ * place. Committing sends it as it is by then. */
+void channel_draft(const struct from_program *message);
 void channel_commit(const struct from_program *message);

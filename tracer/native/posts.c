@@ -12,11 +12,9 @@ enum {
     PAYLOADS_KEPT = 1 << 13,
     PAYLOAD_BYTES_KEPT = 32 << 20,
     KEPT_AT_FIRST_SIGHT = 16 << 10, /* a larger payload is copied only once it has recurred, as a film's never do */
-    PATCHES_FROM = 8,               /* posts of one shape in a row */
     HASHED_WHOLE = 1 << 16,
     SAMPLE_BYTES = 128,
     SAMPLE_STRIDE = 2039,
-    LARGEST_PATCHED = 1 << 16,
 };
 
 struct payload {
@@ -24,11 +22,6 @@ struct payload {
     uint32_t number;
     size_t size;
     char *copy; /* or null */
-};
-
-struct patch {
-    uint32_t block;
-    char bytes[PATCH_BYTES];
 };
 
 static struct {
@@ -45,13 +38,6 @@ static struct {
     size_t bytes;
 } sent;
 
-/* Posts of one shape with nothing between them. */
-static struct {
-    uint32_t shape, position, length;
-    char payload[LARGEST_PATCHED]; /* the last, once `length` has reached PATCHES_FROM */
-} streak;
-
-static struct patch patches[LARGEST_PATCHED / (4 * PATCH_BYTES) + 1];
 static struct from_program draft;
 
 static uint32_t shape_number(const struct call *call, const struct shape *shape) {
@@ -106,59 +92,21 @@ static uint32_t payload_number(const void *data, size_t size) {
     return payload->number;
 }
 
-/* Tells a payload as the blocks that differ from the last one. Gives how many, or -1 if they are not few. */
-static int find_patches(const char *payload, size_t size) {
-    size_t count = 0, most = size / (4 * PATCH_BYTES);
-    for (size_t at = 0; at < size; at += PATCH_BYTES) {
-        uint64_t now[2], before[2];
-        memcpy(now, payload + at, sizeof now);
-        memcpy(before, streak.payload + at, sizeof before);
-        if (!((now[0] ^ before[0]) | (now[1] ^ before[1]))) continue;
-        if (count == most) return -1;
-        patches[count].block = at / PATCH_BYTES;
-        memcpy(patches[count++].bytes, now, sizeof now);
-        memcpy(streak.payload + at, now, sizeof now);
-    }
-    return count;
-}
-
 void draft_post(const struct call *call, const struct shape *shape, const void *input, size_t size) {
     uint32_t number = shape_number(call, shape), pending = take_pending(call->context);
-    bool patchable = input && size <= LARGEST_PATCHED && !(size % PATCH_BYTES) && !pending;
-    streak.length =
-        patchable && streak.shape == number && streak.position == channel_position() ? streak.length + 1 : 0;
-    streak.shape = number;
+    uint32_t payload = input ? payload_number(input, size) : 0;
     call->context->spoke = true;
-    int count = streak.length > PATCHES_FROM ? find_patches(input, size) : -1;
-    if (count >= 0) {
-        draft = (struct from_program){MESSAGE_PATCH, count * sizeof *patches, .patch.shape = number};
-        channel_draft(&draft, patches);
-        return;
-    }
-    if (streak.length >= PATCHES_FROM) memcpy(streak.payload, input, size);
-    draft =
-        (struct from_program){MESSAGE_POST, 0, .post = {number, 0, pending, input ? payload_number(input, size) : 0}};
-    channel_draft(&draft, NULL);
+    draft = (struct from_program){MESSAGE_POST, .post = {number, GL_NO_ERROR, pending, payload}};
+    channel_draft(&draft);
 }
 
 void commit_post(uint32_t error, const void *output, size_t size) {
-    if (draft.kind == MESSAGE_PATCH)
-        draft.patch.error = error;
-    else
-        draft.post.error = error;
+    draft.post.error = error;
     if (output && !error) draft.post.payload = payload_number(output, size);
     channel_commit(&draft);
-    streak.position = channel_position();
-}
-
-void post_aside(struct from_program message) {
-    bool in_streak = streak.position == channel_position();
-    channel_send(message, NULL);
-    if (in_streak) streak.position = channel_position();
 }
 
 void forget_posts(void) {
     while (sent.oldest != sent.next) drop_oldest_payload();
     if (last_shape) memset(shapes, 0, sizeof shapes);
-    streak.shape = 0;
 }

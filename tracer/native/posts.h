@@ -10,5 +10,4 @@ struct shape {
 /* A post is drafted before the driver gets the call, so that a crash in there leaves it behind. */
 void draft_post(const struct call *call, const struct shape *shape, const void *input, size_t size);
 void commit_post(uint32_t error, const void *output, size_t size);
-void post_aside(struct from_program message); /* one without a body, which ends no row of patches */
 void forget_posts(void);

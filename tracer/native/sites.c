@@ -117,7 +117,7 @@ void tell_caller(struct site *site) {
         site->message.native_site.number = site->number = ++last_number; /* both kinds begin with it */
         channel_send(site->message, site->body);
     }
-    post_aside((struct from_program){MESSAGE_CALLED_FROM, .called_from = {site->number}});
+    channel_send((struct from_program){MESSAGE_CALLED_FROM, .called_from = {site->number}}, NULL);
     last_told = site;
 }
 

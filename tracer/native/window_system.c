@@ -98,7 +98,7 @@ void context_deleted(void *handle) {
 static void end_frame(struct context *context, bool flush) {
     if (context == current && !context->introduced) introduce(context); /* after a fork or a join */
     if (context->notes_frames && context->introduced && channel_open())
-        post_aside((struct from_program){MESSAGE_FRAMED, .framed = {context->id, flush}});
+        channel_send((struct from_program){MESSAGE_FRAMED, .framed = {context->id, flush}}, NULL);
 }
 
 /* GLX lets a thread swap that has no context. */

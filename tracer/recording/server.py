@@ -211,7 +211,7 @@ class Server:
                 self.unfinished = journal.origin, journal.stamp(call)
         if draft := self.channel.unfinished():
             self._posts.settle()
-            if posted := self._posts.unfinished(*draft):
+            if posted := self._posts.unfinished(draft):
                 self.unfinished = posted[0].journal.origin, posted[1]
 
 

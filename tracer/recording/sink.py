@@ -15,7 +15,7 @@ from ...formats.extensions import is_table_call
 from ...formats.files.access import TraceWriter
 from ...formats.files.output import Output, PathLike
 from ...formats.marks import CALLS, TIMES, Caller, Ends, MarkQueue, Marks
-from ...formats.trace import Batch, Call, Context, Driver, Framebuffer, Header, Run
+from ...formats.trace import Batch, Call, Context, Driver, Framebuffer, Header
 
 _FLUSH_EVERY = 0.5  # seconds; what is older survives even the recorder's own death
 
@@ -51,9 +51,9 @@ class Sink:
         self._lock = threading.Lock()
         self._unflushed_since: float | None = None
 
-    def write(self, origin: Origin, item: Call | Run | Batch, marks: Marks) -> None:
+    def write(self, origin: Origin, item: Call | Batch, marks: Marks) -> None:
         """The marks count calls from the item's first."""
-        counted = _counted(item)
+        counted = item.counted() if isinstance(item, Batch) else [(item, 1)]
         with self._lock, self._surviving():
             declaration, marks = self._declaration(origin), self._placed(marks)
             for call, times in counted:
@@ -168,9 +168,3 @@ class Sink:
             self.failure = self.failure or LutraceError(f"cannot write {name}: {reason}" if reason else str(error))
             if self.output:
                 self.output.keep_if_new()
-
-
-def _counted(item: Call | Run | Batch) -> list[tuple[Call, int]]:
-    if isinstance(item, Batch):
-        return item.counted()
-    return [(call, item.times) for call in item.pattern] if isinstance(item, Run) else [(item, 1)]

@@ -6,7 +6,7 @@ from collections import deque
 import numpy as np
 
 from ...formats.marks import BY, CALLS, Caller, EndQueue, Ends, Marks
-from ...formats.trace import Batch, Call, Run, call_count
+from ...formats.trace import Batch, Call, call_count
 from .sink import Origin, Sink
 
 
@@ -40,7 +40,7 @@ class Trail:
             self.caller = caller
             self._changes.append((self._calls + ahead, caller))
 
-    def write(self, origin: Origin, item: Call | Run | Batch) -> None:
+    def write(self, origin: Origin, item: Call | Batch) -> None:
         first, changes = self._calls, self._changes
         self._calls += call_count(item)
         marks = Marks([], [0], [self._written_caller])  # another process may have written meanwhile

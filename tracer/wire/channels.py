@@ -58,7 +58,7 @@ class Channel(ABC):
         """Makes the receiving thread end once it has taken what has been sent."""
         self.stopping = True
 
-    def unfinished(self) -> tuple[FromProgram, bytes] | None:
+    def unfinished(self) -> FromProgram | None:
         """The message for a call that the driver never returned from."""
         return None
 

@@ -114,13 +114,6 @@ class Post(NamedTuple):
     payload: int  # if its approval says that it has one
 
 
-class Patch(NamedTuple):
-    """A `Post` like the one just before. The body has the number and the bytes of each block that differs."""
-
-    shape: int
-    error: int
-
-
 class Poll(NamedTuple):
     """The program has called glGetError."""
 
@@ -270,7 +263,7 @@ class Done(NamedTuple):
 
 
 # Nobody waits for these, so they are taken in bulk.
-Posted = Shape | Payload | Post | Patch | Poll | Pushed | CalledFrom | Framed
+Posted = Shape | Payload | Post | Poll | Pushed | CalledFrom | Framed
 FromProgram = Hello | Ask | Listed | Gone | Note | NativeSite | PythonSite | Reply | Posted
 FromHost = Run | Read | Write | Welcome | Approve | SetTable | SetTexture | SetLevel | GetLevel | Fill | Done
 
@@ -360,7 +353,6 @@ class Constant(enum.IntEnum):
     DEEPEST_WHOLE_LIST = 31  # a list that is cut takes two of the driver's 64 levels
     MOST_UNITS = 32
     LARGEST_POST = 64 << 20
-    PATCH_BYTES = 16
     EXPANSION_BYTES = 128 << 20  # kept on the driver for each share group
     CONTROL = 4096  # bytes of shared memory before the rings
     HEADER_RING = 2 << 20

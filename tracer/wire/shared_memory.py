@@ -174,13 +174,12 @@ class SharedChannel(Channel):
         self._words[BELL] += 1
         self._wake_host()
 
-    def unfinished(self) -> tuple[FromProgram, bytes] | None:
+    def unfinished(self) -> FromProgram | None:
         at = self._headers.taken
         if self._arrived(self._headers) or (self._words[_DRAFTED] - at) % _WRAP != _HEADER_BYTES:
             return None
         start = at % len(self._headers.bytes)
-        message, size = decode(bytes(self._headers.bytes[start : start + _HEADER_BYTES]))
-        return message, bytes(self._take(self._bodies, size))
+        return decode(bytes(self._headers.bytes[start : start + _HEADER_BYTES]))[0]
 
     def close(self) -> None:
         self._words[CLOSED] = 1

@@ -41,7 +41,7 @@ class Block(NamedTuple):
 def blocks(trace: Trace, with_probes: bool) -> Iterator[Block]:
     parts: dict[int, list[Keys]] = defaultdict(list)
     start = position = 0
-    for item in batches.without_runs(trace.items):
+    for item in batches.for_replay(trace.items):
         if isinstance(item, Context):
             continue
         parts[item.context].append(_keys_of(item, position, with_probes))

@@ -15,24 +15,39 @@ from .stretches import Stretch
 
 T = TypeVar("T")
 T_co = TypeVar("T_co", covariant=True)
-Plainly = Callable[[Call, int], tuple[Outcome, T]]
 
 SHORTEST_STRETCH = 12  # a shorter one costs more than it saves
 _SHORTEST_BETWEEN_DOUBTS = 4
 _MOST_CONTEXTS = 16
 
 
-class Taker(Protocol[T_co]):
+class Visitor(Protocol[T_co]):
     """What is done with the calls of a batch."""
 
-    def plainly(self, call: Call, index: int) -> tuple[Outcome, T_co]:
+    def visit_call(self, call: Call, index: int) -> tuple[Outcome, T_co]:
         """Executes one call on the machine."""
 
     def doubts(self, stretch: Stretch) -> Iterable[int]:
-        """The places of the calls that `plainly` must get although their effects are known."""
+        """The places of the calls that `visit_call` must get although their effects are known."""
 
-    def at_once(self, stretch: Stretch, index: int) -> T_co:
+    def visit_stretch(self, stretch: Stretch, index: int) -> T_co:
         """Takes calls that raised no doubt. `index` is that of the first."""
+
+
+class ForState:
+    """Visits calls only for the state that they leave."""
+
+    def __init__(self, machine: Machine) -> None:
+        self._machine = machine
+
+    def visit_call(self, call: Call, index: int) -> tuple[Outcome, None]:
+        return self._machine.execute(call, index), None
+
+    def doubts(self, stretch: Stretch) -> Iterable[int]:
+        return ()
+
+    def visit_stretch(self, stretch: Stretch, index: int) -> None:
+        pass
 
 
 class Walk:
@@ -73,13 +88,13 @@ class Walk:
         stretch.finish(self._index)
         self.place = stretch.stop
 
-    def step(self, plainly: Plainly[T]) -> T:
-        """Gives the next call to `plainly`, and learns its effect."""
+    def step(self, visit_call: Callable[[Call, int], tuple[Outcome, T]]) -> T:
+        """Gives the next call to `visit_call`, and learns its effect."""
         call, index, learns = self.batch.call(self.place), self.index, self._span_stop() > self.place
         self.place += 1
         if learns:
-            return self._known.learn(self._kinds[self.place - 1], call, lambda: plainly(call, index))
-        return plainly(call, index)[1]
+            return self._known.learn(self._kinds[self.place - 1], call, lambda: visit_call(call, index))
+        return visit_call(call, index)[1]
 
 
 class Walker:
@@ -97,30 +112,38 @@ class Walker:
             self._known[batch.context] = Effects(model)
         return Walk(self._known[batch.context], batch, index)
 
-    def take(self, batch: Batch, index: int, taker: Taker[T]) -> Iterator[T]:
-        walk = self.walk(batch, index)
+    def visit(self, item: Call | Batch, index: int, visitor: Visitor[object]) -> None:
+        for _ in self.take(item, index, visitor):
+            pass
+
+    def take(self, item: Call | Batch, index: int, visitor: Visitor[T]) -> Iterator[T]:
+        """Gives the calls to `visitor` in the largest pieces that it can take, and yields what it makes of them."""
+        if isinstance(item, Call):
+            yield visitor.visit_call(item, index)[1]
+            return
+        walk = self.walk(item, index)
         while walk.left:
             stretch = walk.ahead(walk.left)
             if stretch is None:
-                yield walk.step(taker.plainly)
-            elif doubts := sorted(set(taker.doubts(stretch))):
+                yield walk.step(visitor.visit_call)
+            elif doubts := sorted(set(visitor.doubts(stretch))):
                 for doubt in doubts:
-                    yield from _take_until(doubt, walk, taker)
-                    yield walk.step(taker.plainly)
-                yield from _take_until(stretch.stop, walk, taker)
+                    yield from _take_until(doubt, walk, visitor)
+                    yield walk.step(visitor.visit_call)
+                yield from _take_until(stretch.stop, walk, visitor)
             else:
-                yield taker.at_once(stretch, walk.index)
+                yield visitor.visit_stretch(stretch, walk.index)
                 walk.skip(stretch)
 
 
-def _take_until(stop: int, walk: Walk, taker: Taker[T]) -> Iterator[T]:
+def _take_until(stop: int, walk: Walk, visitor: Visitor[T]) -> Iterator[T]:
     """Takes calls that are known to raise no doubt."""
     while walk.place < stop:
         if stop - walk.place >= _SHORTEST_BETWEEN_DOUBTS and (stretch := walk.ahead(stop - walk.place)):
-            yield taker.at_once(stretch, walk.index)
+            yield visitor.visit_stretch(stretch, walk.index)
             walk.skip(stretch)
         else:
-            yield walk.step(taker.plainly)
+            yield walk.step(visitor.visit_call)
 
 
 def _spans(batch: Batch) -> tuple[list[int], list[int]]:

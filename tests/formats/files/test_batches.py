@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 import lutrace
 from lutrace.formats import Call, Context, TraceError, batches, limits
-from lutrace.formats.files import kept_payloads, packed
-from lutrace.formats.trace import Batch, Run, unrolled
+from lutrace.formats.files.packed import kept_payloads, writer
+from lutrace.formats.trace import Batch, unrolled
 from support import ROOT, call, cli, load, read_back, trace_of
 from support.files import one_chunk
 from support.random_calls import RandomCalls
@@ -65,7 +65,7 @@ def test_plain_calls_are_gathered_without_loss(tmp_path, seed):
 
 
 def test_a_small_payload_is_stored_once_across_chunks(tmp_path, monkeypatch):
-    monkeypatch.setattr(packed, "_CHUNK_TARGET", 1)
+    monkeypatch.setattr(writer, "_CHUNK_TARGET", 1)
     palettes = [random.Random(seed).randbytes(1024) for seed in range(50)]
     trace = stored(tmp_path / "a.lutrace", *[loads_of(palettes)] * 20)
     assert [each.args[-1] for each in trace.calls()] == palettes * 20
@@ -73,7 +73,7 @@ def test_a_small_payload_is_stored_once_across_chunks(tmp_path, monkeypatch):
 
 
 def test_forgotten_small_payloads_are_stored_again(tmp_path, monkeypatch):
-    monkeypatch.setattr(packed, "_CHUNK_TARGET", 1)
+    monkeypatch.setattr(writer, "_CHUNK_TARGET", 1)
     monkeypatch.setattr(kept_payloads, "SMALL_WINDOW", 1000)
     dice = random.Random(0)
     groups = [[bytes([dice.randrange(20)]) * 16 for _ in range(5)] for _ in range(40)]
@@ -89,7 +89,7 @@ def test_images_that_differ_in_one_byte_are_told_apart_and_stored_once(tmp_path)
 
 
 def test_a_batch_past_the_limits_is_written_in_parts(tmp_path, monkeypatch):
-    monkeypatch.setattr(packed, "_PAYLOADS_PER_CHUNK", 1 << 16)
+    monkeypatch.setattr(writer, "_PAYLOADS_PER_CHUNK", 1 << 16)
     monkeypatch.setattr(limits, "CHUNK_PAYLOAD_BYTES", 1 << 18)
     monkeypatch.setattr(kept_payloads, "LARGE_WINDOW", 1 << 16)
     many = batch_of([b"x"], [(0, 0), (2, -1)] * 40_000)
@@ -166,7 +166,7 @@ def version_2_items():
     return [
         batch_of([*palettes, noise, bytes(1 << 14)], [(0, 0), (1, 1), (2, -1), (3, 2), (3, 3), (4, -1)]),
         Context(2, "second"),
-        Run((load(b"".join(palettes), width=4, context=2),), 2),
+        *(load(palette, context=2) for palette in palettes),
         Context(1),
         loads_of([palettes[1], b"\xff" * 16]),
         call("glDrawPixels", 64, 64, "RGBA", "UNSIGNED_BYTE", noise),

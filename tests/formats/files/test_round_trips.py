@@ -2,7 +2,6 @@ import json
 import random
 
 import msgpack
-import numpy as np
 import pytest
 import zstandard
 from hypothesis import given
@@ -10,9 +9,8 @@ from hypothesis import strategies as st
 
 import lutrace
 from lutrace.formats import Call, Context, Driver, Framebuffer, Header, LutraceError, Trace
-from lutrace.formats.files import kept_payloads, packed
-from lutrace.formats.patches import BLOCK, PatchedRun, Patches
-from lutrace.formats.trace import Run, unrolled
+from lutrace.formats.files.packed import kept_payloads, writer
+from lutrace.formats.trace import unrolled
 from support import ROOT, call, load, read_back, trace_of
 from support.random_calls import RandomCalls
 
@@ -39,7 +37,7 @@ def test_any_trace_survives_both_forms(tmp_path_factory, seed, label, wildness):
 
 
 @given(st.lists(st.tuples(st.lists(st.sampled_from("abc"), min_size=1, max_size=3), st.integers(1, 20)), max_size=4))
-def test_runs_give_back_the_calls_that_went_in(tmp_path_factory, stretches):
+def test_repeated_calls_come_back_as_they_went_in(tmp_path_factory, stretches):
     bytes_from, path = random.Random(0).randbytes, tmp_path_factory.mktemp("runs") / "a.lutrace"
     makers = {
         "a": lambda: load(bytes_from(8)),
@@ -49,27 +47,6 @@ def test_runs_give_back_the_calls_that_went_in(tmp_path_factory, stretches):
     calls = [makers[kind]() for pattern, times in stretches for _ in range(times) for kind in pattern]
     lutrace.write(path, trace_of(*calls))
     assert list(lutrace.read(path).calls()) == calls
-
-
-@given(
-    st.lists(st.dictionaries(st.integers(0, 3), st.binary(min_size=16, max_size=16)), min_size=1, max_size=12),
-    st.data(),
-)
-def test_a_patched_run_is_its_payloads(tmp_path_factory, rounds, data):
-    table, payloads = bytearray(range(64)), []
-    for changes in rounds:
-        for block, new in changes.items():
-            table[16 * block : 16 * block + 16] = new
-        payloads.append(bytes(table))
-    flat = [(number, block, new) for number, changes in enumerate(rounds) for block, new in changes.items()]
-    columns = [np.array([row[place] for row in flat], type) for place, type in enumerate((np.int64, np.uint32))]
-    run = PatchedRun(
-        load(bytes(range(64))), len(rounds), Patches(*columns, np.frombuffer(b"".join(row[2] for row in flat), BLOCK))
-    )
-    start = data.draw(st.integers(0, len(rounds) - 1))
-    assert [each.args[-1] for each in run.rounds(start, len(rounds))] == payloads[start:]
-    lutrace.write(path := tmp_path_factory.mktemp("patches") / "a.lutrace", trace_of(run))
-    assert [each.args[-1] for each in lutrace.read(path).calls()] == payloads
 
 
 @pytest.mark.filterwarnings("ignore:.*ignoring the key")
@@ -111,7 +88,7 @@ def test_a_repeated_payload_is_stored_once(tmp_path):
 
 def test_payloads_that_left_the_window_are_stored_again(tmp_path, monkeypatch):
     monkeypatch.setattr(kept_payloads, "LARGE_WINDOW", 1 << 19)
-    monkeypatch.setattr(packed, "_PAYLOADS_PER_CHUNK", 1 << 18)
+    monkeypatch.setattr(writer, "_PAYLOADS_PER_CHUNK", 1 << 18)
     images = [random.Random(seed).randbytes(1 << 18) for seed in range(5)] * 3
     lutrace.write(tmp_path / "a.lutrace", draws(images))
     assert [each.args[-1] for each in lutrace.read(tmp_path / "a.lutrace").calls()] == images
@@ -132,5 +109,4 @@ def test_format_version_1_opens_whole():
     """These files must never change. They hold every kind of record that version 1 has."""
     stored = lutrace.read(FIXTURES / "version-1.lutrace")
     assert contents(stored) == contents(lutrace.read(FIXTURES / "version-1.jsonl"))
-    assert {type(item) for item in stored.items} == {Context, Call, Run, PatchedRun}
     assert len(list(stored.calls())) == 45

@@ -9,7 +9,6 @@ import lutrace
 from lutrace.formats import Context, Driver, Header, LutraceError, gl
 from lutrace.formats.gl import enums
 from lutrace.formats.landmarks import Caller, with_landmarks
-from lutrace.formats.trace import Run
 from lutrace.replayer.inspection import state_json
 from lutrace.replayer.inspection.setters import NotingModel
 from lutrace.replayer.inspection.snapshot import snapshot
@@ -161,11 +160,12 @@ def test_batches_give_what_single_calls_give(seed):
         assert either_way(lambda point=point: state(*calls, call=point))["contexts"]
 
 
-def test_a_run_can_be_cut_at_any_call():
-    pattern = load(bytes(range(40)), width=1), call("glEnable", "COLOR_TABLE"), call("glDisable", "COLOR_TABLE")
-    for point in range(30):
-        found = either_way(lambda point=point: state(Run(pattern, 10), call=point))
-        assert (found["call"], table(found)["colors"][0][1:3]) == (point, f"{point // 3 * 4:02x}")
+def test_a_batch_can_be_cut_at_any_call():
+    modes = call("glEnable", "COLOR_TABLE"), call("glDisable", "COLOR_TABLE")
+    calls = [each for red in range(30) for each in (load(bytes([red, 0, 0, 0])), *modes)]
+    for point in range(90):
+        found = either_way(lambda point=point: state(*calls, call=point))
+        assert (found["call"], table(found)["colors"][0][1:3]) == (point, f"{point // 3:02x}")
 
 
 def test_few_calls_of_a_long_trace_run_by_themselves(monkeypatch):

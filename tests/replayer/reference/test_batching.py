@@ -8,7 +8,7 @@ import pytest
 
 import lutrace
 from lutrace.formats import Context, Driver, Header, Trace, fast_paths, gl
-from lutrace.formats.trace import NO_PAYLOAD, Batch, Run
+from lutrace.formats.trace import NO_PAYLOAD, Batch
 from lutrace.replayer.compare.pixels import Leeway
 from lutrace.replayer.compare.trace_against_reference import judge
 from lutrace.replayer.compare.trace_against_trace import compare
@@ -89,16 +89,6 @@ def test_contexts_that_share_textures():
     for number, each in enumerate(irregular_calls(2, 1200)):
         items.append(replace(each, context=1 + number // 100 % 2))
     assert either_way(lambda: list(map(repr, lutrace.replay(Trace(items=items)).calls())))
-
-
-def test_a_run_against_a_batch():
-    tables = random.Random(0).randbytes(8 * 200)
-    run = Run((load(tables, width=2, error=0), read_back(8, error=0, out=tables)), 200)
-    calls = list(run)
-    calls[301] = replace(calls[301], out=bytes(8))
-    for traces in ((trace_of(run), trace_of(*calls)), (trace_of(*calls), trace_of(run))):
-        ((message, *_),), *_ = either_way(lambda traces=traces: compared(*traces, Leeway()))
-        assert "call 301 " in message
 
 
 def test_a_shape_may_hold_its_payload_itself(monkeypatch):

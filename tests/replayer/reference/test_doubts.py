@@ -253,22 +253,22 @@ class Stretches:
     def __init__(self, machine):
         self.machine, self.effects = machine, []
 
-    def plainly(self, each, index):
+    def visit_call(self, each, index):
         return self.machine.execute(each, index), None
 
     def doubts(self, stretch):
         return []
 
-    def at_once(self, stretch, index):
+    def visit_stretch(self, stretch, index):
         self.effects += stretch.effects
 
 
 def test_reasons_outlast_a_stretch():
     machine = Machine(WINDOW, Answers())
     machine.switch(Context(1))
-    calls, taker = [GOOD, call("glEnable", 0x0B71), SHORT] * 100, Stretches(machine)
+    calls, visitor = [GOOD, call("glEnable", 0x0B71), SHORT] * 100, Stretches(machine)
     (batch,) = batches.gathered(calls)
-    list(Walker(machine).take(batch, 1000, taker))
-    reasons = {doubt_about(effect.outcome) for effect in taker.effects if not effect.outcome.judged}
+    list(Walker(machine).take(batch, 1000, visitor))
+    reasons = {doubt_about(effect.outcome) for effect in visitor.effects if not effect.outcome.judged}
     assert reasons == {Doubt(doubts.OTHER_ENABLE, None)}
     assert doubt_about(machine.execute(READ, 1300)) == Doubt(doubts.SHORT_PAYLOAD, 1299)

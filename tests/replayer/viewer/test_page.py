@@ -190,8 +190,7 @@ def test_only_what_is_on_the_screen_is_drawn(show):
 
 
 def test_a_list_taller_than_a_browser_allows_reaches_every_call(show):
-    run = lutrace.formats.trace.Run((call("glEnable", "COLOR_TABLE"),), 400_000)
-    page = show(trace_of(run))
+    page = show(trace_of(*[call("glEnable", "COLOR_TABLE")] * 400_000))
     for index in 399_999, 234_567, 0:
         page.go(f"call={index}")
         row, calls = (page.page.locator(each).bounding_box() for each in (f"#call-{index}", "#calls"))

@@ -67,7 +67,7 @@ static void threads(void) {
     load(2);
 }
 
-/* Palettes that differ in one entry are sent as patches, and stored as runs. */
+/* Palettes that differ in one entry, with frame ends and changes of caller among them. */
 static void cycling(void) {
     static GLubyte palette[256][4];
     open_context(NULL);

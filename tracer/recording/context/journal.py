@@ -13,7 +13,7 @@ from ....formats.gl import targets
 from ....formats.gl.pixels import PACK_MODES, UNPACK_MODES
 from ....formats.gl.signatures import Role
 from ....formats.marks import Caller
-from ....formats.trace import Batch, Call, Run
+from ....formats.trace import Batch, Call
 from ....replayer.drivers import own_calls
 from ....replayer.drivers.own_calls import OwnCall
 from ....replayer.reference import Buffer, Model, Outcome, Settings, Span
@@ -61,7 +61,7 @@ class Journal:
         self.pushes: list[tuple[Call, Caller | None]] = []
         self.written_since_poll = False
 
-    def write(self, item: Call | Run | Batch) -> None:
+    def write(self, item: Call | Batch) -> None:
         self.origin.framebuffer = self.live.framebuffer
         self.trail.write(self.origin, item)
         self.written += 1

@@ -1,4 +1,4 @@
-"""The frame ends and callers among posted messages. They are taken out first, so that they cut no batch or run.
+"""The frame ends and callers among posted messages. They are taken out first, so that they cut no batch.
 
 Each has a place: how many of the posts of calls come before it.
 """
@@ -49,10 +49,9 @@ class CallerChanges:
         self._changes = list(zip(places[::-1].tolist(), headers[::-1, 2].tolist(), strict=True))
         self.next_place = self._changes[-1][0] if self._changes else _NEVER
 
-    def note(self, first: int, last: int, waiting: int) -> None:
-        """Those up to the place `last`. `waiting` calls come before the post at `first`, and each post is one call."""
+    def note(self, place: int, waiting: int) -> None:
+        """Those up to this place, before which `waiting` calls have yet to be written."""
         changes = self._changes
-        while changes and changes[-1][0] <= last:
-            place, site = changes.pop()
-            self._trail.called_from(self._callers.get(site), waiting + place - first)
+        while changes and changes[-1][0] <= place:
+            self._trail.called_from(self._callers.get(changes.pop()[1]), waiting)
         self.next_place = changes[-1][0] if changes else _NEVER

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ....formats import batches, gl
-from ....formats.trace import NO_PAYLOAD, Batch, Call, Run
+from ....formats.trace import NO_PAYLOAD, Batch, Call
 from ..context.recorder import Recorder
 from .approvals import Modes
 from .asides import FrameEnds
@@ -123,13 +123,6 @@ class Ledger:
     def waiting(self) -> int:
         """How many calls have been entered and not written."""
         return len(self._rows) // 2
-
-    def repeat(self, run: Run) -> None:
-        """More rounds of the call that was entered last. One more must be entered after them, for the model."""
-        self.write()
-        self._frame_ends.note(np.arange(len(run)))
-        if self._page and self._recording:
-            self._page.recorder.journal.write(run)
 
     def _setter(self, key: Key, value: float) -> int:
         if (key, value) not in self._setters:

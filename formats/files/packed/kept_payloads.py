@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 
-from .. import limits
+from ... import limits
 
 LARGE_WINDOW = 64 * limits.MIB
 SMALL_WINDOW = 4 * limits.MIB

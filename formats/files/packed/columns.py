@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import limits
-from ..trace import NO_PAYLOAD, Batch, Call, Context
-from .decoding import Record
+from ... import limits
+from ...trace import NO_PAYLOAD, Batch, Call, Context
+from ..decoding import Record
 from .kept_payloads import small_window_is_full
 
 _NUMBER = np.dtype("<i2")

@@ -1,0 +1,11 @@
+"""What the reader and the writer agree on."""
+
+VERSION = 2
+MAGIC = b"\xa7lutrace"  # the first key, after the byte that opens the header's map
+PAYLOAD_EXTENSION = 1  # the msgpack extension type of a reference to a payload
+SEAL_BYTES = 4
+
+
+def begins(start: bytes) -> bool:
+    """Whether a file that starts so is in this form. No text file begins with a map's first byte."""
+    return 0x80 <= start[0] <= 0x8F or start[0] == 0xDE or MAGIC in start[:12]

@@ -1,0 +1,154 @@
+"""Reads the msgpack form, of any version."""
+
+import zlib
+from collections.abc import Iterator
+from typing import BinaryIO
+
+import msgpack
+import zstandard
+
+from ... import fast_paths, limits
+from ...errors import TraceError
+from ...marks import Marks
+from ...trace import Header, Item, call_count
+from .. import decoding
+from ..known_shapes import CallRecords
+from ..mark_records import ColumnDecoder
+from . import kept_payloads
+from .columns import BatchDecoder
+from .layout import PAYLOAD_EXTENSION, SEAL_BYTES, VERSION
+from .runs import StoredRun
+
+
+def read(file: BinaryIO, name: str) -> Iterator[Header | Item | Marks]:
+    """The header, then the items. Those of a chunk come only once all of it is known to be sound."""
+    reader = _Reader(file)
+    try:
+        yield from reader.items()
+    except (ValueError, msgpack.UnpackException, zstandard.ZstdError) as error:
+        cause = str(error) or "not msgpack"
+        raise TraceError(f"{name}: at byte {reader.start:,}, after {reader.calls:,} calls: {cause}") from None
+
+
+class _Reader:
+    def __init__(self, file: BinaryIO) -> None:
+        self.start = 0  # of the top-level object being read
+        self.calls = 0
+        self._file = file
+        self._unsealed = bytearray()
+        self._checksum = 0
+        self._large = kept_payloads.LargePayloads()
+        self._decoder = decoding.Decoder()
+        self._batches = BatchDecoder(self._decoder.decode)
+        self._call_records = CallRecords(self._decoder)
+        self._marks = ColumnDecoder()
+        self._decompressor = zstandard.ZstdDecompressor()
+        self._unpacker = self._new_unpacker(limits.PAYLOAD_BYTES + limits.CHUNK_BYTES)
+
+    def items(self) -> Iterator[Header | Item | Marks]:
+        yield decoding.decode_header(self._next_object(), VERSION)
+        while "end" not in (record := self._next_object()):
+            if "payload" in record:
+                self._keep(self._decompress(record["payload"], limits.PAYLOAD_BYTES))
+            elif "raw" in record:
+                self._keep(record["raw"])
+            elif "chunk" in record:
+                items, calls = self._chunk(self._decompress(record["chunk"], limits.CHUNK_BYTES))
+                if "marks" in record:
+                    body = self._decompress(record["marks"], limits.MARK_BYTES)
+                    yield self._marks.decode(body, self.calls, self.calls + calls)
+                self.calls += calls
+                for item in items:
+                    yield from item.expanded() if isinstance(item, StoredRun) else [item]
+                self._large.end_chunk()
+                self._batches.end_chunk()
+        if record["end"] != self.calls:
+            raise ValueError("damaged: the end marker counts other calls than the file holds")
+        if self._unsealed or self._file.read(1):
+            raise ValueError("damaged: data follows the end marker")
+
+    def _keep(self, payload: object) -> None:
+        if not isinstance(payload, bytes) or len(payload) > limits.PAYLOAD_BYTES:
+            raise ValueError(f"a payload must be bytes, within the limit of {limits.PAYLOAD_BYTES:,}")
+        self._large.add(payload)
+        if self._large.size > limits.CHUNK_PAYLOAD_BYTES:
+            raise ValueError(f"the payloads of one chunk are over the limit of {limits.CHUNK_PAYLOAD_BYTES:,} bytes")
+
+    def _new_unpacker(self, size: int) -> msgpack.Unpacker:
+        return msgpack.Unpacker(
+            max_buffer_size=size,
+            max_array_len=limits.ARRAY_VALUES,
+            max_map_len=limits.ARRAY_VALUES,
+            ext_hook=self._payload,
+        )
+
+    def _next_object(self) -> decoding.Record:
+        self.start = self._unpacker.tell()
+        while True:
+            try:
+                record = self._unpacker.unpack()
+                break
+            except msgpack.OutOfData:
+                if not (block := self._file.read(1 << 16)):
+                    raise ValueError("the trace is cut short, or damaged so that it seems to be") from None
+                self._unsealed += block
+                if len(self._unsealed) > limits.PAYLOAD_BYTES + limits.CHUNK_BYTES:
+                    raise ValueError("damaged: an object is larger than any that the format allows") from None
+                self._unpacker.feed(block)
+            except ValueError:
+                raise ValueError("damaged: not valid msgpack") from None
+        size = self._unpacker.tell() - self.start
+        self._checksum = zlib.crc32(self._unsealed[: size - SEAL_BYTES], self._checksum)
+        del self._unsealed[:size]
+        if not isinstance(record, dict):
+            raise ValueError("damaged: expected a header, a chunk or the end marker")
+        seal = record.pop("crc32", None)
+        # A later version may seal its objects another way, and is better refused by name.
+        newer = not self.start and isinstance(version := record.get("lutrace"), int) and version > VERSION
+        if seal != self._checksum.to_bytes(SEAL_BYTES, "big") and not newer:
+            raise ValueError("damaged: the checksum is wrong")
+        return record
+
+    def _decompress(self, frame: object, limit: int) -> bytes:
+        if not isinstance(frame, bytes):
+            raise ValueError("damaged: expected compressed bytes")
+        if not 0 <= zstandard.frame_content_size(frame) <= limit:
+            raise ValueError(f"compressed data must declare a size within the limit of {limit:,} bytes")
+        return self._decompressor.decompress(frame)
+
+    def _payload(self, extension: int, number: bytes) -> bytes:
+        payload = self._large.payloads.get(int.from_bytes(number, "big"))
+        if extension != PAYLOAD_EXTENSION or payload is None:
+            raise ValueError("damaged: a reference to a payload that is not there")
+        return payload
+
+    def _chunk(self, body: bytes) -> tuple[list[Item | StoredRun], int]:
+        """Its items, and how many calls they have."""
+        items: list[Item | StoredRun] = []
+        calls = end = 0
+        unpacker = self._new_unpacker(len(body) + 1)
+        unpacker.feed(body)
+        gathering = fast_paths.enabled()
+        for record in unpacker:
+            if gathering and type(record) is dict and "call" in record:
+                self._call_records.add(record)
+                calls += 1
+            else:
+                items += self._call_records.take()
+                items.append(item := self._item(record))
+                calls += len(item) if isinstance(item, StoredRun) else call_count(item)
+            end = unpacker.tell()
+            if calls > limits.CHUNK_CALLS:
+                raise ValueError(f"a chunk is over the limit of {limits.CHUNK_CALLS:,} calls")
+        items += self._call_records.take()
+        if end != len(body):
+            raise ValueError("damaged: a chunk ends inside a record")
+        return items, calls
+
+    def _item(self, record: object) -> Item | StoredRun:
+        if isinstance(record, dict) and "call" not in record and "context" not in record:
+            if "run" in record:
+                return StoredRun(record, self._decoder)
+            if "shapes" in record:
+                return self._batches.decode(record)
+        return self._decoder.decode(record)
