@@ -13,7 +13,7 @@ from itertools import takewhile
 from ...formats import batches
 from ...formats.trace import Call, Context, Header, Item, Trace, call_count
 from ..drivers.sharing import ShareGroups
-from ..reference import Answers, Dependencies, Machine, Model, Outcome, Stretch, Walker
+from ..reference import Answers, Machine, Model, Outcome, Stretch, Walker, Watcher
 from ..reference.deviations import LOADS
 
 _RECENT_CALLS = 24
@@ -103,8 +103,8 @@ class _Slicer:
     def __init__(self, header: Header, answers: Answers, positions: Iterable[int], with_nearby: bool) -> None:
         self._with_nearby = with_nearby
         self._wanted = deque(sorted(positions))
-        self._dependencies = Dependencies[_Node]()
-        self._machine = Machine(header, answers.sizes_only(), new_store=self._dependencies.new_store)
+        self._watcher = Watcher[_Node](notes_reads=True)
+        self._machine = Machine(header, answers.sizes_only(), new_store=self._watcher.new_store)
         self._recent: dict[int, deque[_Node]] = defaultdict(lambda: deque(maxlen=_RECENT_CALLS))
         self._latest: dict[Hashable, tuple[int, Call]] = {}  # in any context, by what the call sets
         self._batch_position = 0
@@ -130,14 +130,14 @@ class _Slicer:
 
     def visit_call(self, call: Call, position: int) -> tuple[Outcome, list[Slice | None]]:
         model, node = self._machine.model(call.context), _Node(position, call)
-        self._dependencies.begin(node)
+        self._watcher.begin(node)
         outcome = self._machine.execute(call, position)
-        node.parents = self._dependencies.end()
+        node.parents, self._watcher.running = self._watcher.read, None
         _bound_chain(node)
         self._recent[call.context].append(node)
         self._note_setter(position, call)
-        if call.function.method in LOADS and self._dependencies.replaced:
-            node.replaced = self._dependencies.replaced[0]
+        if call.function.method in LOADS and self._watcher.replaced:
+            node.replaced = self._watcher.replaced[0]
             node.replaced.replaced = None  # or every load would stay in memory
         found = []
         while self._wanted and self._wanted[0] == position:
@@ -162,7 +162,7 @@ class _Slicer:
         replaced = [each.replaced for each in needed if each.replaced]
         sharing = (number for number, other in self._machine.models.items() if other.objects is model.objects)
         recent = (each for number in sharing for each in self._recent[number])
-        nearby = (*recent, *self._dependencies.writers_in(model), *replaced)
+        nearby = (*recent, *self._watcher.writers_in(model).values(), *replaced)
         nodes = _with_parents([*needed, *(each for each in nearby if each.whole)])
         elsewhere = [pair for pair in self._latest.values() if pair[1].context != context]
         return replace(_slice(self._machine, nodes, needed), elsewhere=tuple(elsewhere[-_CALLS_ELSEWHERE:]))

@@ -1,6 +1,6 @@
 """A model that notes which call set each piece of state."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, NamedTuple
 
@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...formats.trace import Numbers
-from ..reference import Command, Level, Model, Profile, Store, Table
+from ..reference import AnyKey, Command, Level, Model, Profile, Store, Table, Watcher
 from ..reference.pixels.image import Image, Lazy
 
 PROBE = "probe"
@@ -38,42 +38,30 @@ class NotedLevel(Level):
     set_by: Setter
 
 
-class _NotingStore(dict[Hashable, Any]):
-    def __init__(self) -> None:
-        super().__init__()
-        self.running: Setter | None = None
-        self.setters: dict[Hashable, Setter] = {}
-
-    def __setitem__(self, key: Hashable, value: Any) -> None:
-        if self.running:
-            self.setters[key] = self.running
-        super().__setitem__(key, value)
-
-
 class NotingModel(Model):
     """Modes and bindings get a setter only from calls that it runs one by one."""
 
-    def __init__(self, profile: Profile, objects: Store | None = None, new_store: Callable[[], Store] = dict) -> None:
-        super().__init__(profile, objects, new_store)
-        self._store = _NotingStore()
-        self.keep_state_in(self._store)
+    def __init__(self, profile: Profile, objects: Store | None = None, new_store: Callable[[], Store] = Store) -> None:
+        self._watcher = Watcher[Setter]()
+        super().__init__(profile, objects, self._watcher.new_store)
+        self._setters = self._watcher.writers_in(self)
         self.deletions: dict[int, Setter] = {}  # by the texture's name
         self._setter: Setter
-        self._pushed: list[dict[Hashable, Setter]] = []
-        self._pushed_by_client: list[dict[Hashable, Setter]] = []
+        self._pushed: list[dict[AnyKey, Setter]] = []
+        self._pushed_by_client: list[dict[AnyKey, Setter]] = []
 
-    def setter_of(self, key: Hashable) -> Setter | None:
-        return self._store.setters.get(key)
+    def setter_of(self, key: AnyKey) -> Setter | None:
+        return self._setters.get(key)
 
     def run(self, command: Command) -> None:
         assert self.outcome.index is not None
         compiled = Setter(command.index, command.function.name) if self.list_depth else None
         self._setter = Setter(self.outcome.index, self.call.name, self.call.added, compiled)
-        self._store.running = None if self.call.added == PROBE else self._setter  # probes put back what they change
+        self._watcher.begin(None if self.call.added == PROBE else self._setter)  # probes put back what they change
         try:
             super().run(command)
         finally:
-            self._store.running = None
+            self._watcher.running = None
 
     def define(self, target: int, internalformat: int, width: int, source: Lazy[Image]) -> None:
         super().define(target, internalformat, width, source)
@@ -105,27 +93,27 @@ class NotingModel(Model):
 
     def push_attrib(self, mask: int) -> None:
         super().push_attrib(mask)
-        self._pushed.append(self._store.setters.copy())
+        self._pushed.append(self._setters.copy())
 
     def pop_attrib(self) -> None:
         self._note_pop(super().pop_attrib, self._pushed)
 
     def push_client_attrib(self, mask: int) -> None:
         super().push_client_attrib(mask)
-        self._pushed_by_client.append(self._store.setters.copy())
+        self._pushed_by_client.append(self._setters.copy())
 
     def pop_client_attrib(self) -> None:
         self._note_pop(super().pop_client_attrib, self._pushed_by_client)
 
-    def _note_pop(self, pop: Callable[[], None], stack: list[dict[Hashable, Setter]]) -> None:
+    def _note_pop(self, pop: Callable[[], None], stack: list[dict[AnyKey, Setter]]) -> None:
         """A pop writes its whole group, but it is the setter only of what it changes."""
-        store, before = self._store, dict(self._store)
-        popper, store.running = store.running, None
+        before = self.copy_of_state()
+        popper, self._watcher.running = self._watcher.running, None
         pop()
         pushed = stack.pop()
-        for key, value in store.items():
-            if popper and value is not before.get(key) and (value or None) != (before.get(key) or None):  # None is off
-                store.setters[key] = popper._replace(restored=_origin(pushed.get(key)))
+        for key, value in self.copy_of_state().items():
+            if popper and value is not before[key] and value != before[key]:
+                self._setters[key] = popper._replace(restored=_origin(pushed.get(key)))
 
 
 def _origin(setter: Setter | None) -> Setter | None:

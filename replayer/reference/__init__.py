@@ -9,25 +9,25 @@ from .batching.effects import Effect
 from .batching.stretches import Stretch
 from .batching.walking import ForState, Visitor, Walk, Walker
 from .commands.buffers import Buffer
-from .commands.core import Command, Stop, Store
+from .commands.core import Command, Stop
 from .commands.storage import Payload
 from .commands.texture_objects import Level, LevelKey, Texture
 from .commands.transfer import Transferred
-from .dependencies import Dependencies
 from .machine import Machine, canonical, over_limit
 from .model import ImagingState, Model, Settings
 from .outcome import Memory, Outcome, ReadBack, Rectangle, Span, Values, doubt_about
 from .pixels.doubts import Doubt
 from .profile import REFERENCE, Answers, Profile
+from .store import AnyKey, Store, Watcher, identity_of
 from .table import EMPTY, Table
 
 __all__ = [
     "EMPTY",
     "REFERENCE",
     "Answers",
+    "AnyKey",
     "Buffer",
     "Command",
-    "Dependencies",
     "Doubt",
     "Effect",
     "ForState",
@@ -54,8 +54,10 @@ __all__ = [
     "Visitor",
     "Walk",
     "Walker",
+    "Watcher",
     "canonical",
     "changes_in",
     "doubt_about",
+    "identity_of",
     "over_limit",
 ]

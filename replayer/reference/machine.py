@@ -7,10 +7,10 @@ from ...formats.describe import signature
 from ...formats.errors import TraceError
 from ...formats.trace import Call, Context, Driver, Framebuffer, Header
 from .budget import Budget
-from .commands.core import Store
 from .model import Model
 from .outcome import Memory, Outcome, Values
 from .profile import Answers, Profile
+from .store import Store
 
 
 class Machine:
@@ -24,7 +24,7 @@ class Machine:
         header: Header,
         answers: Answers | None = None,
         model: type[Model] = Model,
-        new_store: Callable[[], Store] = dict,
+        new_store: Callable[[], Store] = Store,
         exact: bool = False,
     ) -> None:
         self.header = header

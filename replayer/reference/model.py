@@ -9,33 +9,42 @@ from ...formats import gl
 from ...formats.gl import targets
 from ...formats.gl.pixels import INDEX_BITS, STORE_DEFAULTS, Shape
 from ...formats.trace import Numbers
-from .commands.attributes import Attributes
-from .commands.buffers import Buffer
-from .commands.convolution import FILTER_PARAMETERS
-from .commands.core import Store
-from .commands.texture_objects import Texture
+from .commands.attributes import ATTRIBUTE_STACK, PARAMETER_KEYS, Attributes
+from .commands.buffers import BOUND_BUFFER, Buffer
+from .commands.convolution import FILTER
+from .commands.core import INSIDE_BEGIN, UNPOLLED
+from .commands.lists import LIST
+from .commands.matrix import COLOR_MATRIX, MATRIX_STACK
+from .commands.tables import CONTEXT_PALETTE, TABLE_PARAMETERS, TEXTURE_TABLE
+from .commands.texture_objects import BINDING, TEXTURE, UNITS_USED, Texture
+from .commands.transfer import PIXEL_MAP, TABLE
 from .pixels.image import Indices
-from .table import EMPTY, Table
+from .store import AnyKey, Store
+from .table import Table
 
 Settings = dict[int, Any]
 """Pixel storage, pixel transfer, bindings and enables, by the name that glGet knows each by."""
 
 _POST_MATRIX_MODES = (*targets.POST_MATRIX_SCALES, *targets.POST_MATRIX_BIASES)
-_IMAGING_KEYS: tuple[Hashable, ...] = (
+_IMAGING_KEYS: tuple[AnyKey, ...] = (
     *targets.IMAGING_SWITCHES,
     gl.SHARED_TEXTURE_PALETTE_EXT,
     *targets.IMAGING_TRANSFER,
-    *targets.PIXEL_MAPS,
     gl.MATRIX_MODE,
-    *((pname, target) for pname in (gl.COLOR_TABLE_SCALE, gl.COLOR_TABLE_BIAS) for target in targets.SCALED_TABLES),
-    *((pname, target) for pname in (*FILTER_PARAMETERS, "filter") for target in targets.FILTERS),
+    *PARAMETER_KEYS,
+    *((PIXEL_MAP, map) for map in targets.PIXEL_MAPS),
+    *((FILTER, target) for target in targets.FILTERS),
 )
 _pixel_modes_in = operator.itemgetter(
     *STORE_DEFAULTS,
     *targets.CORE_TRANSFER,
     *(key for key in _IMAGING_KEYS if key not in (gl.SHARED_TEXTURE_PALETTE_EXT, gl.MATRIX_MODE)),
 )
-_PROXY_KEYS = tuple(("table", proxy) for proxy, target in targets.PROXIES.items() if target in targets.TABLE_TARGETS)
+_PROXY_KEYS = [
+    (CONTEXT_PALETTE if target in targets.PALETTE_TARGETS else TABLE, proxy)
+    for proxy, target in targets.PROXIES.items()
+    if target in (*targets.IMAGING_TABLES, *targets.PALETTE_TARGETS)
+]
 
 
 @dataclass(frozen=True)
@@ -59,21 +68,21 @@ class Model(Attributes):
 
     @property
     def inside_begin(self) -> bool:
-        return bool(self.state["inside_begin"])
+        return self.state[INSIDE_BEGIN]
 
     @property
     def error_since_begin(self) -> int:
         """The first error after glBegin, which will stand on glEnd."""
-        return next((flag.taken for flag in self.state["unpolled"] if flag.taken), gl.NO_ERROR)
+        return next((flag.taken for flag in self.state[UNPOLLED] if flag.taken), gl.NO_ERROR)
 
     @property
     def attribute_depth(self) -> int:
-        return len(self.state["attributes"])
+        return len(self.state[ATTRIBUTE_STACK])
 
     @property
     def units_used(self) -> int:
         """One more than the highest texture unit that has been active."""
-        return int(self.state["units_used"])
+        return self.state[UNITS_USED]
 
     @property
     def pipeline_active(self) -> bool:
@@ -88,28 +97,27 @@ class Model(Attributes):
 
     @property
     def color_matrix_is_current(self) -> bool:
-        return bool(self.state[gl.MATRIX_MODE] == gl.COLOR)
+        return self.state[gl.MATRIX_MODE] == gl.COLOR
 
     def enabled(self, cap: int, unit: int | None = None) -> bool:
-        return bool(self.state.get(self.switch_key(cap, unit)))
+        return bool(self.state[self.switch_key(cap, unit)])
 
     def setting(self, pname: int) -> float:
         """A storage or transfer mode, an imaging enable, a buffer's name, the active texture or the matrix mode."""
         if pname in targets.BUFFER_TARGETS:
             buffer = self.bound_buffer(targets.BUFFER_TARGETS[pname])
             return buffer.name if buffer else 0
-        value: float = self.state[pname]
-        return value
+        return self.state[pname]
 
-    def setting_key(self, pname: int) -> Hashable:
-        """Under this key a store sees the writes to a `setting`. `switch_key` gives that of an enable."""
-        return targets.BUFFER_TARGETS.get(pname, pname)
+    def setting_key(self, pname: int) -> AnyKey:
+        """Under this key a `Watcher` notes the writes to a `setting`. `switch_key` gives that of an enable."""
+        return (BOUND_BUFFER, targets.BUFFER_TARGETS[pname]) if pname in targets.BUFFER_TARGETS else pname
 
-    def binding_key(self, target: int, unit: int) -> Hashable:
-        return "binding", unit, target
+    def binding_key(self, target: int, unit: int) -> AnyKey:
+        return BINDING, unit, target
 
-    def table_parameter_key(self, target: int, pname: int) -> Hashable:
-        return pname, target
+    def table_parameter_key(self, target: int, pname: int) -> AnyKey:
+        return TABLE_PARAMETERS[pname], target
 
     def core_settings(self) -> Settings:
         """Those settings of a pixel transfer that every GL has."""
@@ -127,32 +135,23 @@ class Model(Attributes):
 
     def table_parameter(self, target: int, pname: int) -> Numbers:
         """The scale or the bias."""
-        values: Numbers = self.state[pname, target]
-        return values
+        return self.state[TABLE_PARAMETERS[pname], target]
 
     def map_entries(self, map: int) -> Numbers:
-        entries: Numbers = self.state[map]
-        return entries
+        return self.state[PIXEL_MAP, map]
 
     def texture_table(self, unit: int) -> Table:
-        table: Table = self.state.get(("table", gl.TEXTURE_COLOR_TABLE_SGI, unit)) or EMPTY
-        return table
+        return self.state[TEXTURE_TABLE, gl.TEXTURE_COLOR_TABLE_SGI, unit]
 
     def bound_buffer(self, target: int) -> Buffer | None:
-        buffer: Buffer | None = self.state[target]
-        return buffer
+        return self.state[BOUND_BUFFER, target]
 
     def texture(self, name: int) -> Texture | None:
-        texture: Texture | None = self.objects.get(("texture", name))
-        return texture
+        return self.objects[TEXTURE, name]
 
     def texture_at(self, target: int, name: int) -> Texture | None:
         """As `texture`, but 0 names that target's default one."""
         return self.texture(name) if name else self.default_textures[target]
-
-    def store_identity(self, texture: Texture | None = None) -> int:
-        """The `id` of the store, among those that `new_store` made, which has this context's or a texture's state."""
-        return id(texture.state if texture else self.state)
 
     def replaced_indices(self) -> tuple[Shape, Indices] | None:
         """The corner and the indices that the glTexSubImage which has just succeeded wrote, if it wrote indices."""
@@ -163,26 +162,23 @@ class Model(Attributes):
         z, y, x = (args[name] + image.border if name in args else 0 for name in ("zoffset", "yoffset", "xoffset"))
         return (z, y, x), self.texture_indices(args["data"], INDEX_BITS[image.internalformat])()
 
-    def keep_state_in(self, store: Store) -> None:
-        """Moves the context's own state to a store that watches what is written."""
-        store.update(self.state)
-        self.state = store
+    def copy_of_state(self) -> Store:
+        return Store(self.state)
 
     def has_list(self, name: int) -> bool:
-        return ("list", name) in self.objects
+        return (LIST, name) in self.objects
 
     def imaging_state(self) -> ImagingState:
         state = self.state
-        values: Store = {key: state[key] for key in _IMAGING_KEYS}
-        proxies: Store = {key: state.get(key) for key in _PROXY_KEYS}
-        matrices: Store = {key: state[key] for key in (gl.COLOR_MATRIX, "matrices")}
+        values = state.part(_IMAGING_KEYS)
         identity = (
             tuple(values.values()),
-            tuple(proxy and (proxy.internalformat, proxy.width) for proxy in proxies.values()),
-            tuple(matrix.tobytes() for matrix in (state[gl.COLOR_MATRIX], *state["matrices"])),
+            tuple((state[key].internalformat, state[key].width) for key in _PROXY_KEYS),
+            tuple(matrix.tobytes() for matrix in (state[COLOR_MATRIX], *state[MATRIX_STACK])),
         )
+        values.update(state.part([*_PROXY_KEYS, COLOR_MATRIX, MATRIX_STACK]))
         units = frozenset(unit for unit in range(self.units_used) if self.enabled(gl.TEXTURE_COLOR_TABLE_SGI, unit))
-        return ImagingState(units, identity, values | proxies | matrices)
+        return ImagingState(units, identity, values)
 
     def restore_imaging_state(self, saved: ImagingState) -> None:
         self.state.update(saved._values)

@@ -1,6 +1,6 @@
 """Reads from the reference what a call, or a stretch of calls, has changed."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,24 +8,25 @@ from ...formats import gl
 from ...formats.describe import printable
 from ...formats.gl import targets
 from ...formats.trace import Call, Header
-from ..reference import Level, LevelKey, Machine, Model, Outcome, Stretch, Table, Texture, changes_in
+from ..reference import (
+    Level,
+    LevelKey,
+    Machine,
+    Model,
+    Outcome,
+    Stretch,
+    Table,
+    Texture,
+    Watcher,
+    changes_in,
+    identity_of,
+)
 from .history import NOTHING, History
 from .settings import Settings, binding
 from .tables import Holder, Tables
 from .textures import Patch, Textures
 
 _SHARED = gl.SHARED_TEXTURE_PALETTE_EXT
-
-
-class _WatchedStore(dict[Hashable, Any]):
-    """Tells that it was written to. A display list can change any of thousands of textures, and this says which."""
-
-    def __init__(self, written: set[int]) -> None:
-        self._written = written
-
-    def __setitem__(self, key: Hashable, value: Any) -> None:
-        self._written.add(id(self))
-        super().__setitem__(key, value)
 
 
 @dataclass
@@ -48,8 +49,8 @@ class _SeenContext:
 
 class Observer:
     def __init__(self, header: Header, history: History) -> None:
-        self._written: set[int] = set()
-        self.machine = Machine(header, new_store=lambda: _WatchedStore(self._written))
+        self._watcher = Watcher[bool]()  # a display list can change any of thousands of textures, and this says which
+        self.machine = Machine(header, new_store=self._watcher.new_store)
         self._history = history
         self._tables, self._images = Tables(history), Textures(history)
         self._contexts: dict[int, _SeenContext] = {}
@@ -75,11 +76,11 @@ class Observer:
         for seen in self._loaded_in_stretches:  # whose loads are noted already
             seen.palette = seen.texture.palette
         self._loaded_in_stretches.clear()
-        self._written.clear()
+        self._watcher.begin(True)
 
     def after_call(self, call: Call, outcome: Outcome, index: int) -> None:
         model, context = self.machine.model(call.context), self._context(call.context)
-        if model.store_identity() in self._written:
+        if identity_of(model) in self._watcher.written:
             self._note_modes(context, model, index)
             context.settings.note_bindings(model, index)
         for changed in dict.fromkeys(outcome.changed):
@@ -87,7 +88,7 @@ class Observer:
                 self._seen(changed, context)
             elif isinstance(changed, tuple):
                 self._tables.note(_holder(call.context, *changed), _table(model, *changed), index)
-        for store in self._written & self._by_store.keys():
+        for store in self._watcher.written & self._by_store.keys():
             patch = model.replaced_indices() if call.function.method == "tex_sub_image" else None
             self._note_texture(self._by_store[store], index, patch)
         if call.function.method == "delete_textures" and isinstance(names := call.args[-1], tuple):
@@ -136,7 +137,7 @@ class Observer:
         model = self.machine.model(context.number)
         if texture.name and model.texture(texture.name) is not texture:
             return None
-        if (store := model.store_identity(texture)) not in self._by_store:
+        if (store := identity_of(texture)) not in self._by_store:
             holder = Holder(context.group if texture.name else context.number, texture.target, texture.name)
             seen = self._by_store[store] = _SeenTexture(texture, holder)
             if texture.name:
@@ -156,7 +157,7 @@ class Observer:
     def _note_if_deleted(self, name: int, context: _SeenContext, index: int) -> None:
         model, seen = self.machine.model(context.number), self._by_name.get((context.group, name))
         if seen and model.texture(name) is not seen.texture:
-            del self._by_name[context.group, name], self._by_store[model.store_identity(seen.texture)]
+            del self._by_name[context.group, name], self._by_store[identity_of(seen.texture)]
             self._tables.note_deletion(seen.holder, index)
             self._images.note_deletion(seen.holder, index)
 

@@ -59,5 +59,5 @@ def holding(effect: Effect, table: Table) -> Model:
 
 
 def rgba8_size(recipe: Recipe) -> int:
-    width: int = recipe[0].form[1]
-    return 4 * width
+    assert recipe[0].form
+    return 4 * recipe[0].form[1]

@@ -4,13 +4,14 @@ import enum
 from collections import defaultdict
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from ....formats import batches, gl
 from ....formats.gl import targets
 from ....formats.trace import Call
 from ..model import Model
 from ..outcome import Memory, Outcome
+from ..store import Key
 from ..table import Table
 from .modes import ModeReader, Modes
 
@@ -27,6 +28,15 @@ _BINDING_QUERIES = frozenset(targets.TEXTURE_BINDINGS.values())
 _LARGEST_OUTPUT = 1 << 20
 _MOST_EFFECTS = 8192
 _MOST_MODES = 256
+
+
+class Binding(NamedTuple):
+    unit: int
+    target: int
+
+
+Address = Binding | Key[Table]
+"""Of a table in a context's state, or of the binding whose texture has it as its palette."""
 
 
 class Action(enum.Enum):
@@ -49,7 +59,7 @@ class Effect:
     before: Modes
     after: Modes
     action: Action = Action.NOTHING
-    address: Hashable = None  # the key, in the model's state, of the table or the binding that the call uses
+    address: Address | None = None  # of the table or the binding that the call uses
     form: Form | None = None  # of the table that it loads
     output_size: int = 0  # of a read-back
 
@@ -77,7 +87,7 @@ class Effect:
 class ByForm:
     """The effects of a shape whose validity depends on the table at `address`."""
 
-    address: Hashable
+    address: Address
     effects: dict[Form | None, Effect] = field(default_factory=dict)
     action: None = None
 
@@ -171,8 +181,8 @@ class Effects:
         assert isinstance(by_form, ByForm)
         by_form.effects[form] = effect
 
-    def _binding(self, target: int) -> Hashable:
-        return "binding", self.model.unit, targets.texture_target(target)
+    def _binding(self, target: int) -> Binding:
+        return Binding(self.model.unit, targets.texture_target(target))
 
     def _passes_through_tables(self, target: int) -> bool:
         """Such a load depends on the contents of other tables."""

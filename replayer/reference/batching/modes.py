@@ -6,12 +6,10 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import Any
 
-from ....formats import gl
 from ....formats.gl import targets
 from ..commands.core import Flag
 from ..model import Model
-
-_STACKS = ("attributes", "client_attributes")
+from ..store import AnyKey, is_mode
 
 
 @dataclass(eq=False)
@@ -19,7 +17,7 @@ class Modes:
     """One setting of all modes. Equal settings of a context are one object."""
 
     new_model: Callable[[], Model]
-    keys: tuple[Hashable, ...]
+    keys: tuple[AnyKey, ...]
     values: tuple[Any, ...]
     tokens: tuple[Hashable, ...]  # equal where the values are interchangeable
 
@@ -38,17 +36,17 @@ class ModeReader:
     def __init__(self, model: Model) -> None:
         self._model = model
         self._state_size = 0
-        self._keys: tuple[Hashable, ...] = ()
+        self._keys: tuple[AnyKey, ...] = ()
         self._seen: dict[tuple[Hashable, ...], Modes] = {}
         self._last: Modes | None = None
 
     def current(self) -> Modes | None:
         """None where calls depend on more than modes: in a display list, after glBegin, or with a pixel buffer."""
         model, state = self._model, self._model.state
-        if model.draft or model.inside_begin or state[gl.PIXEL_PACK_BUFFER] or state[gl.PIXEL_UNPACK_BUFFER]:
+        if model.draft or model.inside_begin or any(map(model.bound_buffer, targets.BUFFER_BINDINGS)):
             return None
         if len(state) != self._state_size:  # keys are added, and never removed
-            self._state_size, self._keys = len(state), tuple(filter(_is_mode, state))
+            self._state_size, self._keys = len(state), tuple(filter(is_mode, state))
             self._values_in = operator.itemgetter(*self._keys)
         values = self._values_in(state)
         if self._last is None or len(values) != len(self._last.values):
@@ -65,12 +63,6 @@ class ModeReader:
 
     def __len__(self) -> int:
         return len(self._seen)
-
-
-def _is_mode(key: Hashable) -> bool:
-    if isinstance(key, tuple):
-        return key[0] not in ("table", "binding") and key[0] not in targets.PROXIES
-    return key not in _STACKS
 
 
 def _token(value: object) -> Hashable:

@@ -1,14 +1,12 @@
 """What each table holds while a stretch is followed: not its entries, but which calls would make them."""
 
-from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import Any
 
-from ..commands.core import Store
-from ..commands.texture_objects import Texture
+from ..commands.texture_objects import PALETTE, Texture
 from ..model import Model
-from ..table import EMPTY, Table
-from .effects import Effect, Form, form_of
+from ..store import Key, Store
+from ..table import Table
+from .effects import Address, Binding, Effect, Form, form_of
 
 NO_CALL = -1
 _MOST_PATCHES = 16
@@ -22,7 +20,7 @@ class Held:
     form: Form | None
 
 
-Recipe = tuple[Any, ...]  # a Held or the Effect of a load, then the Effects of patches
+Recipe = tuple[Held | Effect, ...]  # a Held or the Effect of a load, then the Effects of patches
 
 
 @dataclass(eq=False, slots=True)
@@ -30,13 +28,13 @@ class Slot:
     """Where a table is kept, and how to make what it now holds. `places` has the call for each part of `recipe`."""
 
     store: Store
-    key: Hashable
+    key: Key[Table]
     texture: Texture | None
     recipe: Recipe
     places: tuple[int, ...] = (NO_CALL,)
 
 
-class Slots(dict[Hashable, Slot]):
+class Slots(dict[Address | None, Slot]):
     """By address. A texture binding leads to the bound texture's palette."""
 
     def __init__(self, model: Model) -> None:
@@ -45,11 +43,11 @@ class Slots(dict[Hashable, Slot]):
         self.by_name: dict[tuple[object, ...], Slot] = {}  # those that `named` has found
         self.covered: dict[int, int] = {}  # by the place of a patch, that of the one which it dropped
 
-    def __missing__(self, address: Any) -> Slot:
-        if address[0] == "binding":
-            self[address] = self._palette(self._model.bound(address[2], address[1]))
+    def __missing__(self, address: Address) -> Slot:
+        if isinstance(address, Binding):
+            self[address] = self._palette(self._model.bound(address.target, address.unit))
         else:
-            table = self._model.table(address[1]) if len(address) == 2 else self._model.state.get(address) or EMPTY
+            table = self._model.state[address]
             self[address] = Slot(self._model.state, address, None, (Held(table, form_of(table)),))
         return self[address]
 
@@ -65,7 +63,7 @@ class Slots(dict[Hashable, Slot]):
     def _palette(self, texture: Texture) -> Slot:
         if texture not in self._palettes:
             held = Held(texture.palette, form_of(texture.palette))
-            self._palettes[texture] = Slot(texture.state, "palette", texture, (held,))
+            self._palettes[texture] = Slot(texture.state, PALETTE, texture, (held,))
         return self._palettes[texture]
 
     def patch(self, slot: Slot, effect: Effect, place: int) -> bool:

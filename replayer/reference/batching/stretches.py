@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....formats import batches, limits
-from ....formats.gl import targets
 from ....formats.trace import NO_PAYLOAD, Batch
+from ..commands.texture_objects import BINDING
 from ..outcome import Memory, Outcome
 from .converting import Converter, holding
-from .effects import Action, Effect, Effects
+from .effects import Action, Binding, Effect, Effects
 from .modes import Modes
 from .slots import NO_CALL, Recipe, Slots
 
@@ -157,13 +157,12 @@ class Stretch:
         earlier: dict[Hashable, list[int]] = {}
         latest: dict[Hashable, list[int]] = {}
         for place, effect in enumerate(self.effects, self.start):
-            address = effect.address
+            address: Hashable = effect.address
             if effect.action is Action.BIND:
                 names[address] = effect.shape.args[1]
             elif effect.action in (Action.LOAD, Action.PATCH):
-                if effect.target in targets.PALETTED_TEXTURES:
-                    texture = self.model.state.get(address)
-                    address = effect.target, names.get(address, texture.name if texture else 0)
+                if isinstance(address, Binding):
+                    address = effect.target, names.get(address, self.model.bound(address.target, address.unit).name)
                 if effect.action is Action.LOAD:
                     earlier[address] = latest.pop(address, [])
                 latest.setdefault(address, []).append(place)
@@ -175,8 +174,8 @@ class Stretch:
         if self._modes and self._modes is not self._first_modes:
             self._modes.put_into(self.model)
         for address, slot in self._slots.items():
-            if slot.texture:
-                state[address] = slot.texture if slot.texture.name else None
+            if isinstance(address, Binding) and slot.texture:
+                state[BINDING, *address] = slot.texture if slot.texture.name else None
         for slot in self._slots.loaded():
             slot.store[slot.key] = self.converter.table(slot.recipe, [[place] for place in slot.places], index_of_batch)
 

@@ -9,7 +9,7 @@ from ..outcome import Memory, ReadBack, Span
 from ..pages import Pages
 from ..pixels import doubts
 from ..pixels.doubts import Doubt, Doubts, merged
-from .core import Store
+from ..store import Store, Variable, VariableArray
 from .refusals import Refusals
 
 _TARGETS = (gl.PIXEL_PACK_BUFFER, gl.PIXEL_UNPACK_BUFFER, gl.ARRAY_BUFFER, gl.ELEMENT_ARRAY_BUFFER)
@@ -63,6 +63,9 @@ def overlap(one: Span, other: Span) -> bool:
     return max(one[0], other[0]) < min(one[1], other[1])
 
 
+_CONTENTS = Variable(Contents(), is_mode=False)
+
+
 @dataclass(eq=False)
 class Buffer:
     name: int
@@ -70,35 +73,34 @@ class Buffer:
 
     @property
     def contents(self) -> Contents:
-        contents: Contents = self.state["contents"]
-        return contents
+        return self.state[_CONTENTS]
 
     @contents.setter
     def contents(self, contents: Contents) -> None:
-        self.state["contents"] = contents
+        self.state[_CONTENTS] = contents
+
+
+BUFFER = VariableArray[Buffer | None](None, is_mode=False)  # by name, among the shared objects
+BOUND_BUFFER = VariableArray[Buffer | None](None, _TARGETS)
 
 
 class Buffers(Refusals):
-    @classmethod
-    def initial_state(cls) -> Store:
-        return super().initial_state() | dict.fromkeys(_TARGETS)
-
     def bind_buffer(self, target: int, buffer: int) -> None:
         self._check_buffer_target(target)
         self.settle()
-        if buffer and not self.objects.get(("buffer", buffer)):
-            self.objects["buffer", buffer] = Buffer(buffer, self.new_store())
-            self.objects["buffer", buffer].contents = Contents()
-        self.state[target] = self.objects.get(("buffer", buffer))
+        if buffer and not self.objects[BUFFER, buffer]:
+            made = self.objects[BUFFER, buffer] = Buffer(buffer, self.new_store())
+            made.contents = Contents()
+        self.state[BOUND_BUFFER, target] = self.objects[BUFFER, buffer]
 
     def delete_buffers(self, n: int, buffers: Numbers | None) -> None:
         self.error_if(n < 0, gl.INVALID_VALUE)
         self.settle()
         for name in self.numbers(buffers):
-            if deleted := self.objects.pop(("buffer", name), None):
+            if deleted := self.objects.remove((BUFFER, int(name))):
                 for target in _TARGETS:
-                    if self.state[target] is deleted:
-                        self.state[target] = None
+                    if self.state[BOUND_BUFFER, target] is deleted:
+                        self.state[BOUND_BUFFER, target] = None
 
     def buffer_data(self, target: int, size: int, data: bytes | None, usage: int) -> None:
         self.error_if(size < 0, gl.INVALID_VALUE)
@@ -146,14 +148,14 @@ class Buffers(Refusals):
 
     def map_buffer(self, target: int, access: int) -> None:
         self.error_if(access not in (gl.READ_ONLY, gl.WRITE_ONLY, gl.READ_WRITE), gl.INVALID_ENUM)
-        if bound := self.state.get(target):
+        if bound := self.state[BOUND_BUFFER, target]:
             self.error_if(bound.contents.mapped, gl.INVALID_OPERATION)
             self.may_fail(not bound.contents.data, gl.INVALID_OPERATION, gl.OUT_OF_MEMORY)
         buffer = self._bound(target)
         buffer.contents = replace(buffer.contents, mapped=True)
 
     def unmap_buffer(self, target: int) -> None:
-        bound = self.state.get(target)
+        bound = self.state[BOUND_BUFFER, target]
         self.error_if(target in _TARGETS and bound and not bound.contents.mapped, gl.INVALID_OPERATION)
         buffer = self._bound(target)
         buffer.contents = replace(buffer.contents, mapped=False)
@@ -164,15 +166,16 @@ class Buffers(Refusals):
 
     def _bound(self, target: int) -> Buffer:
         self._check_buffer_target(target)
-        buffer: Buffer = self.state[target]
+        buffer = self.state[BOUND_BUFFER, target]
         self.error_if(buffer is None, gl.INVALID_OPERATION)
         self.settle()
+        assert buffer
         return buffer
 
     def _bound_range(self, target: int, offset: int, size: int) -> Buffer:
         self._check_buffer_target(target)
         self.error_if(offset < 0 or size < 0, gl.INVALID_VALUE)
-        if buffer := self.state[target]:
+        if buffer := self.state[BOUND_BUFFER, target]:
             self.error_if(offset + size > len(buffer.contents.data), gl.INVALID_VALUE)
             self.error_if(buffer.contents.mapped, gl.INVALID_OPERATION)
         return self._bound(target)

@@ -14,7 +14,7 @@ from ..pixels.base_formats import KEPT
 from ..pixels.convolution import Convolver, Filter
 from ..pixels.image import Image, Lazy
 from ..pixels.stages import scale_and_bias, through
-from .core import Store
+from ..store import VariableArray
 from .matrix import ColorMatrix
 from .storage import Payload
 
@@ -26,20 +26,17 @@ FILTERS_BY_DIMENSIONS: dict[int, tuple[int, ...]] = {
 }
 _LEAST_WIDTH = 3
 _WIDEST = 256  # beyond any driver's limit
+
+FILTER = VariableArray(Filter(), FILTERS)
 FILTER_PARAMETERS = {
-    gl.CONVOLUTION_BORDER_MODE: (gl.REDUCE,),
-    gl.CONVOLUTION_BORDER_COLOR: (0.0,) * 4,
-    gl.CONVOLUTION_FILTER_SCALE: (1.0,) * 4,
-    gl.CONVOLUTION_FILTER_BIAS: (0.0,) * 4,
+    gl.CONVOLUTION_BORDER_MODE: (_BORDER_MODE := VariableArray[Numbers]((gl.REDUCE,), FILTERS)),
+    gl.CONVOLUTION_BORDER_COLOR: (_BORDER_COLOR := VariableArray[Numbers]((0.0,) * 4, FILTERS)),
+    gl.CONVOLUTION_FILTER_SCALE: (_SCALE := VariableArray[Numbers]((1.0,) * 4, FILTERS)),
+    gl.CONVOLUTION_FILTER_BIAS: (_BIAS := VariableArray[Numbers]((0.0,) * 4, FILTERS)),
 }
 
 
 class Convolution(ColorMatrix):
-    @classmethod
-    def initial_state(cls) -> Store:
-        parameters: Store = {(pname, target): value for pname, value in FILTER_PARAMETERS.items() for target in FILTERS}
-        return super().initial_state() | parameters | {("filter", target): Filter() for target in FILTERS}
-
     def enabled_filter(self, dimensions: int) -> int | None:
         """The target that acts on images of so many dimensions. 2D takes precedence over separable."""
         for target in FILTERS_BY_DIMENSIONS[dimensions]:
@@ -50,11 +47,8 @@ class Convolution(ColorMatrix):
     def convolver(self, dimensions: int) -> Convolver | None:
         if (target := self.enabled_filter(dimensions)) is None:
             return None
-        filter: Filter = self.state["filter", target]
-        (mode,), border = (
-            self.state[gl.CONVOLUTION_BORDER_MODE, target],
-            self.state[gl.CONVOLUTION_BORDER_COLOR, target],
-        )
+        filter = self.state[FILTER, target]
+        mode, border = int(self.state[_BORDER_MODE, target][0]), self.state[_BORDER_COLOR, target]
         return Convolver(filter, mode, border) if filter.width and filter.height else None
 
     def convolved_shape(self, shape: Shape, dimensions: int) -> Shape:
@@ -93,14 +87,14 @@ class Convolution(ColorMatrix):
         longest = max(width, height)
         self.may_fail(longest > _LEAST_WIDTH, gl.INVALID_VALUE, by_default=longest > self.profile.largest_filter)
         self.settle()
-        scale, bias = self.state[gl.CONVOLUTION_FILTER_SCALE, target], self.state[gl.CONVOLUTION_FILTER_BIAS, target]
+        scale, bias = self.state[_SCALE, target], self.state[_BIAS, target]
 
         def kept(image: Image) -> Image:  # and not clamped
             scaled = through(scale_and_bias(scale, bias), image)
             return self.profile.budget.kept(scaled.swizzled(KEPT[INTERNAL_FORMATS[internalformat].base]))
 
         images = tuple(source.then(kept) for source in sources())
-        self.state["filter", target] = Filter(internalformat, width, height, images)
+        self.state[FILTER, target] = Filter(internalformat, width, height, images)
 
     def convolution_parameter(self, target: int, pname: int, params: Numbers | float | None) -> None:
         values, param = self.numbers(params), self.command.function.params[-1]
@@ -113,10 +107,12 @@ class Convolution(ColorMatrix):
         if pname == gl.CONVOLUTION_BORDER_COLOR:
             colors = [(2 * value + 1) / (2**32 - 1) for value in values] if param.kind == "int" else values
             values = tuple(np.clip(colors, 0, 1).tolist())
-        self.state[pname, target] = (int(values[0]),) if pname == gl.CONVOLUTION_BORDER_MODE else single(values)
+        self.state[FILTER_PARAMETERS[pname], target] = (
+            (int(values[0]),) if pname == gl.CONVOLUTION_BORDER_MODE else single(values)
+        )
 
     def get_convolution_parameter(self, target: int, pname: int, room: Room | None) -> None:
-        filter: Filter = self.state.get(("filter", target)) or Filter()
+        filter = self.state[FILTER, target]
         maxima = (gl.MAX_CONVOLUTION_WIDTH, gl.MAX_CONVOLUTION_HEIGHT)
         fixed = dict.fromkeys(maxima, self.profile.largest_filter) | {
             gl.CONVOLUTION_FORMAT: filter.internalformat,
@@ -127,9 +123,9 @@ class Convolution(ColorMatrix):
         no_height = target == gl.CONVOLUTION_1D and pname in (gl.CONVOLUTION_HEIGHT, gl.MAX_CONVOLUTION_HEIGHT)
         self.may_fail(no_height, gl.INVALID_ENUM)
         self.settle()
-        values = (fixed[pname],) if pname in fixed else self.state[pname, target]
+        values = (fixed[pname],) if pname in fixed else self.state[FILTER_PARAMETERS[pname], target]
         if pname == gl.CONVOLUTION_BORDER_COLOR and self.command.function.outputs[0].kind == "int":
-            values = [((2**32 - 1) * value - 1) / 2 for value in values]
+            values = tuple(((2**32 - 1) * value - 1) / 2 for value in values)
         answer = self.answer(room, *values)
         if pname in maxima or no_height:
             answer.accepts = lambda given: no_height or given[0] >= _LEAST_WIDTH
@@ -137,12 +133,12 @@ class Convolution(ColorMatrix):
 
     def get_convolution_filter(self, target: int, format: int, type: int, room: Argument) -> None:
         self.error_if(target not in FILTERS[:2], gl.INVALID_ENUM)
-        filter: Filter = self.state.get(("filter", target)) or Filter()
+        filter = self.state[FILTER, target]
         self._read_back(filter, format, type, {"room": [filter.width, filter.height]})
 
     def get_separable_filter(self, target: int, format: int, type: int, **rooms: Argument) -> None:
         self.error_if(target != gl.SEPARABLE_2D, gl.INVALID_ENUM)
-        filter: Filter = self.state["filter", gl.SEPARABLE_2D]
+        filter = self.state[FILTER, gl.SEPARABLE_2D]
         self._read_back(filter, format, type, {"room": [filter.width], "column": [filter.height]})
 
     def _read_back(self, filter: Filter, format: int, type: int, sizes: dict[str, list[int]]) -> None:

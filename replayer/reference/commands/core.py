@@ -1,7 +1,6 @@
 """What all commands have in common: state, dispatch, errors and glBegin/glEnd."""
 
-import functools
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, NoReturn
 
@@ -14,9 +13,7 @@ from ..outcome import NO_ERROR, Memory, Outcome, Values, as_type
 from ..pixels import doubts
 from ..pixels.doubts import Doubt
 from ..profile import Profile
-
-Store = dict[Hashable, Any]
-"""GL state by name. Values are replaced, never changed in place, so a store sees every write."""
+from ..store import INITIAL_MODES, Store, Variable
 
 ERRORS = frozenset(range(gl.INVALID_ENUM, gl.INVALID_FRAMEBUFFER_OPERATION + 1)) | {gl.TABLE_TOO_LARGE}
 _LEGAL_AFTER_BEGIN = ("end", "call_list", "call_lists")
@@ -48,15 +45,20 @@ class Flag:
     allowed: frozenset[int]
 
 
+INSIDE_BEGIN = Variable(False)
+UNPOLLED = Variable[tuple[Flag, ...]](())  # raised since glBegin
+_FLAGS = Variable[tuple[Flag, ...]](())  # for glGetError
+
+
 class Core:
     """A command states its rules with `error_if` and `may_fail`, and calls `settle` before it acts."""
 
-    def __init__(self, profile: Profile, objects: Store | None = None, new_store: Callable[[], Store] = dict) -> None:
+    def __init__(self, profile: Profile, objects: Store | None = None, new_store: Callable[[], Store] = Store) -> None:
         self.profile = profile
         self.new_store = new_store
         self.state = new_store()
         self.objects = new_store() if objects is None else objects  # textures, buffers and lists, shared
-        self.state.update(_once(type(self).initial_state))
+        self.state.update(INITIAL_MODES)
         self.call: Call
         self.command: Command
         self.outcome: Outcome
@@ -67,11 +69,6 @@ class Core:
         self._raised: list[Flag] = []
         self._certain: list[int] = []
         self._possible: dict[int, bool] = {}
-
-    @classmethod
-    def initial_state(cls) -> Store:
-        """All models of a class share these values, so none may be changed in place."""
-        return {"inside_begin": False, "unpolled": (), "flags": ()}
 
     def execute(self, call: Call, index: int, layers: int = 1) -> Outcome:
         """With `layers`, the call stands for that many calls, whose payloads it has end to end."""
@@ -84,7 +81,7 @@ class Core:
             self.flag(gl.NO_ERROR, ERRORS | NO_ERROR)
             self.command = replace(self.command, missing=missing)
         self.submit(self.command)
-        if self._raised or self.state["inside_begin"] or self.state["unpolled"]:
+        if self.state[INSIDE_BEGIN] or bool(self.state[UNPOLLED]) or self._raised:
             self._conclude()
         return self.outcome
 
@@ -128,7 +125,7 @@ class Core:
             return
         method = command.function.method
         try:
-            if self.state["inside_begin"] and method not in _LEGAL_AFTER_BEGIN:
+            if self.state[INSIDE_BEGIN] and method not in _LEGAL_AFTER_BEGIN:
                 self.check_between_begin_and_end(method)
             if self.profile.judging:
                 self.check_features()
@@ -215,13 +212,13 @@ class Core:
 
     def _conclude(self) -> None:
         """Turns the raised errors into the call's own. After glBegin they wait for glEnd."""
-        outcome, flags = self.outcome, (*self.state["unpolled"], *self._raised)
-        if self.state["inside_begin"]:
-            self.state["unpolled"] = tuple(dict.fromkeys(flags))
+        outcome, flags = self.outcome, (*self.state[UNPOLLED], *self._raised)
+        if self.state[INSIDE_BEGIN]:
+            self.state[UNPOLLED] = tuple(dict.fromkeys(flags))
             outcome.error = outcome.allowed_errors = None
             return
-        if self.state["unpolled"]:
-            self.state["unpolled"] = ()
+        if self.state[UNPOLLED]:
+            self.state[UNPOLLED] = ()
         flag = _first_of(flags)
         if outcome.judged or flag.taken:
             outcome.error, outcome.allowed_errors = flag.taken, flag.allowed
@@ -233,30 +230,30 @@ class Core:
             self._latch(flag)
 
     def _latch(self, flag: Flag) -> None:
-        if flag not in (flags := self.state["flags"]) and len(flags) < _MOST_FLAGS:
-            self.state["flags"] = (*flags, flag)
+        if flag not in (flags := self.state[_FLAGS]) and len(flags) < _MOST_FLAGS:
+            self.state[_FLAGS] = (*flags, flag)
 
     def get_error(self) -> None:
         """§2.5: one flag keeps the first error. A GL with more may return them in any order."""
         self.outcome.ret, self.outcome.allowed_rets = gl.NO_ERROR, NO_ERROR
         self.settle()
-        if flags := self.state["flags"]:
+        if flags := self.state[_FLAGS]:
             first = _first_of(flags)
             self.outcome.ret, self.outcome.allowed_rets = first.taken, first.allowed
             returned = self.call.ret if self.profile.follows_driver else gl.NO_ERROR
             left = (first.allowed - {returned}) | NO_ERROR
-            self.state["flags"] = (Flag(gl.NO_ERROR, left),) if returned != gl.NO_ERROR and left != NO_ERROR else ()
+            self.state[_FLAGS] = (Flag(gl.NO_ERROR, left),) if returned != gl.NO_ERROR and left != NO_ERROR else ()
 
     def begin(self, mode: int) -> None:
         self.error_if(mode > _LAST_PRIMITIVE, gl.INVALID_ENUM)
         self.may_fail(gl.POLYGON < mode <= _LAST_PRIMITIVE, gl.INVALID_ENUM, gl.INVALID_OPERATION)
         self.settle()
-        self.state["inside_begin"] = True
+        self.state[INSIDE_BEGIN] = True
 
     def end(self) -> None:
-        self.error_if(not self.state["inside_begin"], gl.INVALID_OPERATION)
+        self.error_if(not self.state[INSIDE_BEGIN], gl.INVALID_OPERATION)
         self.settle()
-        self.state["inside_begin"] = False
+        self.state[INSIDE_BEGIN] = False
 
     def answer(self, room: Room | None, *values: float) -> Values:
         """Gives the result of a typed query."""
@@ -285,9 +282,3 @@ def _first_of(flags: tuple[Flag, ...]) -> Flag:
     return Flag(
         next((flag.taken for flag in flags if flag.taken), gl.NO_ERROR), allowed - NO_ERROR if certain else allowed
     )
-
-
-@functools.lru_cache(maxsize=256)
-def _once(initial_state: Callable[[], Store]) -> Store:
-    """The search for a cause makes thousands of models."""
-    return initial_state()

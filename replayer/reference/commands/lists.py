@@ -1,7 +1,7 @@
 """Display lists (§5.4). A command's pixels are read when it is compiled, and the rest when it runs."""
 
 import struct
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from ....formats import gl, limits
@@ -10,7 +10,8 @@ from ....formats.gl.lists import BYTES_PER_OFFSET, NAMES, list_offsets
 from ....formats.gl.targets import PROXIES
 from ....formats.trace import Numbers
 from ..profile import Profile
-from .core import Command, Store
+from ..store import INITIAL_MODES, Store, Variable, VariableArray
+from .core import Command
 from .storage import Access, Payload, Storage
 
 _PROXY_METHODS = ("color_table", "tex_image", "histogram")
@@ -34,20 +35,20 @@ class Draft:
         return tuple(reversed(commands))
 
 
+LIST = VariableArray[tuple[object, ...]]((), is_mode=False)  # by name, among the shared objects
+_DRAFT = Variable[Draft | None](None)
+INITIAL_MODES[gl.LIST_BASE] = 0
+
+
 class Lists(Storage):
-    def __init__(self, profile: Profile, objects: Store | None = None, new_store: Callable[[], Store] = dict) -> None:
+    def __init__(self, profile: Profile, objects: Store | None = None, new_store: Callable[[], Store] = Store) -> None:
         super().__init__(profile, objects, new_store)
         self._work = self._credit = 0
         self._reached: set[int] = set()
 
-    @classmethod
-    def initial_state(cls) -> Store:
-        return super().initial_state() | {"draft": None, gl.LIST_BASE: 0}
-
     @property
     def draft(self) -> Draft | None:
-        draft: Draft | None = self.state["draft"]
-        return draft
+        return self.state[_DRAFT]
 
     def is_compiled(self, command: Command) -> bool:
         proxy = command.function.method in _PROXY_METHODS and command.args["target"] in PROXIES
@@ -55,7 +56,7 @@ class Lists(Storage):
 
     def compile(self, command: object) -> None:
         assert self.draft
-        self.state["draft"] = replace(self.draft, last=command, before=self.draft)
+        self.state[_DRAFT] = replace(self.draft, last=command, before=self.draft)
 
     def submit(self, command: Command) -> None:
         if self._work:
@@ -84,23 +85,20 @@ class Lists(Storage):
         self.error_if(mode not in (gl.COMPILE, gl.COMPILE_AND_EXECUTE), gl.INVALID_ENUM)
         self.error_if(self.draft, gl.INVALID_OPERATION)
         self.settle()
-        self.state["draft"] = Draft(name, mode)
+        self.state[_DRAFT] = Draft(name, mode)
 
     def end_list(self) -> None:
         draft = self.draft
         self.error_if(draft is None, gl.INVALID_OPERATION)
         self.settle()
         assert draft
-        self.objects["list", draft.name], self.state["draft"] = draft.commands(), None
+        self.objects[LIST, draft.name], self.state[_DRAFT] = draft.commands(), None
 
     def delete_lists(self, name: int, range: int) -> None:
         self.error_if(range < 0, gl.INVALID_VALUE)
         self.settle()
-        for doomed in [each for each in self.list_names() if name <= each < name + range]:
-            self.objects.pop(("list", doomed))
-
-    def list_names(self) -> Iterator[int]:
-        return (key[1] for key in self.objects if isinstance(key, tuple) and key[0] == "list")
+        for doomed in [each for each in self.objects.indices(LIST) if name <= each < name + range]:
+            self.objects.remove((LIST, doomed))
 
     def call_list(self, name: int) -> None:
         self.may_fail(name == 0, gl.INVALID_VALUE, by_default=True)
@@ -115,7 +113,7 @@ class Lists(Storage):
         self.error_if(n < 0, gl.INVALID_VALUE)
         self.error_if(type not in BYTES_PER_OFFSET, gl.INVALID_ENUM)
         self.settle()
-        base, words = self.state[gl.LIST_BASE], self.numbers(lists) if lists else ()
+        base, words = int(self.state[gl.LIST_BASE]), self.numbers(lists) if lists else ()
         for offset in list_offsets(struct.pack(f"<{len(words)}I", *words), type, len(words)):
             self._count_work(1, first_time=not self.list_depth)
             self.run_list((base + offset) % NAMES)
@@ -137,7 +135,7 @@ class Lists(Storage):
         self.list_depth = depth + 1
         first_time = name not in self._reached
         try:
-            for command in self.objects.get(("list", name), ()):
+            for command in self.objects[LIST, name]:
                 self._count_work(_weight(command), first_time)
                 self._reached.add(name)
                 self.run_compiled(command)

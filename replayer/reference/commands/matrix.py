@@ -9,7 +9,8 @@ from ....formats import gl
 from ....formats.trace import Numbers
 from ..outcome import single
 from ..pixels import doubts
-from .core import Stop, Store
+from ..store import INITIAL_MODES, Variable
+from .core import Stop
 from .internal_formats import InternalFormats
 
 Matrix = NDArray[np.float64]
@@ -18,16 +19,17 @@ IDENTITY = np.identity(4)
 STACK_DEPTH = 10
 _LEAST_STACK_DEPTH = 2
 
+COLOR_MATRIX = Variable[Matrix](IDENTITY)
+MATRIX_STACK = Variable[tuple[Matrix, ...]](())
+_REFUSED_STACK = Variable[tuple[bool, ...]](())  # where the mode was refused: whether each would differ from identity
+INITIAL_MODES[gl.MATRIX_MODE] = gl.MODELVIEW
+
 
 class ColorMatrix(InternalFormats):
-    @classmethod
-    def initial_state(cls) -> Store:
-        return super().initial_state() | {gl.MATRIX_MODE: gl.MODELVIEW, gl.COLOR_MATRIX: IDENTITY, "matrices": ()}
-
     @property
     def color_matrix(self) -> Matrix | None:
         """None while it is the identity."""
-        matrix: Matrix = self.state[gl.COLOR_MATRIX]
+        matrix = self.state[COLOR_MATRIX]
         return None if matrix is IDENTITY or np.array_equal(matrix, IDENTITY) else matrix
 
     def matrix_mode(self, mode: int) -> None:
@@ -39,24 +41,24 @@ class ColorMatrix(InternalFormats):
 
     def push_matrix(self) -> None:
         if self.refusal_of(gl.MATRIX_MODE):
-            saved = (*self.state.get("refused_matrices", ()), self.refusal_of(gl.COLOR_MATRIX) is not None)
-            self.state["refused_matrices"] = saved[:STACK_DEPTH]
+            saved = (*self.state[_REFUSED_STACK], self.refusal_of(gl.COLOR_MATRIX) is not None)
+            self.state[_REFUSED_STACK] = saved[:STACK_DEPTH]
         self._check_color_mode()
-        depth = len(self.state["matrices"]) + 1
+        depth = len(self.state[MATRIX_STACK]) + 1
         self.may_fail(depth >= _LEAST_STACK_DEPTH, gl.STACK_OVERFLOW, by_default=depth >= STACK_DEPTH)
         self.error_if(depth >= 1024, gl.STACK_OVERFLOW)
         self.settle()
-        self.state["matrices"] += (self.state[gl.COLOR_MATRIX],)
+        self.state[MATRIX_STACK] += (self.state[COLOR_MATRIX],)
 
     def pop_matrix(self) -> None:
-        if self.refusal_of(gl.MATRIX_MODE) and (saved := self.state.get("refused_matrices")):
-            self.state["refused_matrices"] = saved[:-1]
+        if self.refusal_of(gl.MATRIX_MODE) and (saved := self.state[_REFUSED_STACK]):
+            self.state[_REFUSED_STACK] = saved[:-1]
             self.note_refusal(gl.COLOR_MATRIX, saved[-1])
         self._check_color_mode()
-        self.error_if(not self.state["matrices"], gl.STACK_UNDERFLOW)
+        self.error_if(not self.state[MATRIX_STACK], gl.STACK_UNDERFLOW)
         self.settle()
-        *rest, self.state[gl.COLOR_MATRIX] = self.state["matrices"]
-        self.state["matrices"] = tuple(rest)
+        *rest, self.state[COLOR_MATRIX] = self.state[MATRIX_STACK]
+        self.state[MATRIX_STACK] = tuple(rest)
 
     def load_identity(self) -> None:
         self._load(IDENTITY)
@@ -126,8 +128,8 @@ class ColorMatrix(InternalFormats):
             self.note_refusal(gl.COLOR_MATRIX, not np.array_equal(matrix, IDENTITY))
         if self.state[gl.MATRIX_MODE] != gl.COLOR:
             raise Stop
-        self.state[gl.COLOR_MATRIX] = matrix
+        self.state[COLOR_MATRIX] = matrix
 
     def _multiply(self, matrix: Any) -> None:
         with np.errstate(all="ignore"):
-            self._load(self.state[gl.COLOR_MATRIX] @ np.array(matrix, np.float64))
+            self._load(self.state[COLOR_MATRIX] @ np.array(matrix, np.float64))

@@ -3,12 +3,13 @@
 A result that such state would have changed tells nothing about tables, so it is not judged.
 """
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Iterable
 
 from ....formats import gl
 from ....formats.gl import targets
 from ..pixels import doubts
 from ..pixels.doubts import Doubt
+from ..store import AnyKey, VariableArray
 from .versions import Versions
 
 _EXTENSIONS = (
@@ -17,6 +18,8 @@ _EXTENSIONS = (
     | {gl.MATRIX_MODE: targets.IMAGING}
 )
 PIPELINE = (*targets.IMAGING_SWITCHES, *targets.IMAGING_TRANSFER, gl.COLOR_MATRIX)
+_REFUSED = VariableArray(False)  # by pname
+_FIRST_REFUSAL = VariableArray[int | None](None)  # the index of that call
 
 
 class Refusals(Versions):
@@ -36,18 +39,18 @@ class Refusals(Versions):
         """The first refusal stays the one to blame, so that a program's modes recur and batches stay fast."""
         if not self.profile.judging or pname not in _EXTENSIONS:
             return
-        if in_force and self.state.get(("first_refusal", pname)) is None:
-            self.state["first_refusal", pname] = self.command.index
-        self.state["refused", pname] = in_force
+        if in_force and self.state[_FIRST_REFUSAL, pname] is None:
+            self.state[_FIRST_REFUSAL, pname] = self.command.index
+        self.state[_REFUSED, pname] = in_force
 
     def refusal_of(self, *pnames: int) -> Doubt | None:
         """If any of these would not have its initial value on a driver with the extension."""
         if self.profile.lacking:
             for pname in pnames:
-                if self.state.get(("refused", pname)):
-                    return Doubt(doubts.follows_refusal(_EXTENSIONS[pname]), self.state["first_refusal", pname])
+                if self.state[_REFUSED, pname]:
+                    return Doubt(doubts.follows_refusal(_EXTENSIONS[pname]), self.state[_FIRST_REFUSAL, pname])
         return None
 
-    def refusal_keys(self, keys: Iterable[Hashable]) -> list[Hashable]:
-        """What an attribute stack saves along with this state."""
-        return [("refused", key) for key in keys if key in _EXTENSIONS] if self.profile.lacking else []
+    def refusal_keys(self, pnames: Iterable[int]) -> list[AnyKey]:
+        """What an attribute stack saves along with these."""
+        return [(_REFUSED, pname) for pname in pnames if pname in _EXTENSIONS] if self.profile.lacking else []

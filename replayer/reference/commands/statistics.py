@@ -15,8 +15,8 @@ from ..pixels.colors import Colors
 from ..pixels.doubts import Doubt, Doubts, merged
 from ..pixels.histogram import count_components
 from ..pixels.image import Image
+from ..store import INITIAL_MODES, Variable, VariableArray
 from .convolution import Convolution
-from .core import Store
 from .storage import is_power_of_two
 
 _LEAST_WIDTH = 32
@@ -48,15 +48,14 @@ def _no_counts(width: int) -> Colors:
     return np.broadcast_to(0.0, (1, 1, 1, 1, width, 4))
 
 
-class Statistics(Convolution):
-    @classmethod
-    def initial_state(cls) -> Store:
-        empty = Tally(_no_counts(0))
-        tallies = {gl.HISTOGRAM: empty, gl.PROXY_HISTOGRAM: empty, gl.MINMAX: Tally(_NO_EXTREMES)}
-        return super().initial_state() | {("tally", target): tally for target, tally in tallies.items()}
+_TALLY = VariableArray(Tally(_no_counts(0)), (gl.HISTOGRAM, gl.PROXY_HISTOGRAM))
+INITIAL_MODES[_TALLY, gl.MINMAX] = Tally(_NO_EXTREMES)
+_PROXY_IN_DOUBT = Variable(False)  # a driver may or may not have had room
 
+
+class Statistics(Convolution):
     def gathers(self, target: int) -> Tally | None:
-        tally: Tally | None = self.state["tally", target] if self.state[target] else None
+        tally = self.state[_TALLY, target] if self.state[target] else None
         return tally if tally and tally.width else None
 
     def gather(self, image: Image) -> None:
@@ -69,7 +68,7 @@ class Statistics(Convolution):
         if histogram:
             counts = histogram.values + times * count_components(colors, histogram.width, self.profile.judging)
             self.profile.budget.hold(counts, counts.nbytes)
-            self.state["tally", gl.HISTOGRAM] = replace(
+            self.state[_TALLY, gl.HISTOGRAM] = replace(
                 histogram, values=counts, doubts=merged(histogram.doubts, image.doubts)
             )
         if minmax and not (histogram and histogram.sink):
@@ -77,7 +76,7 @@ class Statistics(Convolution):
             pixels = pixels.reshape(1, -1, 1, 1, colors[0, 0].size // 4, 4)
             least = np.minimum(minmax.values[..., :1, :], pixels.min(axis=4, keepdims=True))
             most = np.maximum(minmax.values[..., 1:, :], pixels.max(axis=4, keepdims=True))
-            self.state["tally", gl.MINMAX] = replace(
+            self.state[_TALLY, gl.MINMAX] = replace(
                 minmax, values=np.concatenate([least, most], axis=4), doubts=merged(minmax.doubts, image.doubts)
             )
 
@@ -93,17 +92,17 @@ class Statistics(Convolution):
         self._check_format(internalformat)
         self.settle()
         fits = not (proxy and too_large)
-        self.state["tally", target] = (
+        self.state[_TALLY, target] = (
             Tally(_no_counts(width), internalformat, bool(sink)) if fits else Tally(_no_counts(0), 0)
         )
         if proxy:
-            self.state["histogram_proxy_open"] = width > _LEAST_WIDTH
+            self.state[_PROXY_IN_DOUBT] = width > _LEAST_WIDTH
 
     def minmax(self, target: int, internalformat: int, sink: int) -> None:
         self.error_if(target != gl.MINMAX, gl.INVALID_ENUM)
         self._check_format(internalformat)
         self.settle()
-        self.state["tally", target] = Tally(_NO_EXTREMES, internalformat, bool(sink))
+        self.state[_TALLY, target] = Tally(_NO_EXTREMES, internalformat, bool(sink))
 
     def _check_format(self, internalformat: int) -> None:
         known = INTERNAL_FORMATS.get(internalformat)
@@ -120,8 +119,8 @@ class Statistics(Convolution):
         self._reset(target)
 
     def _reset(self, target: int) -> None:
-        tally: Tally = self.state["tally", target]
-        self.state["tally", target] = replace(
+        tally = self.state[_TALLY, target]
+        self.state[_TALLY, target] = replace(
             tally, values=_NO_EXTREMES if target == gl.MINMAX else _no_counts(tally.width), doubts=()
         )
 
@@ -134,7 +133,7 @@ class Statistics(Convolution):
         self._pack_tally(gl.MINMAX, reset, format, type)
 
     def _pack_tally(self, target: int, reset: int, format: int, type: int) -> None:
-        tally: Tally = self.state["tally", target]
+        tally = self.state[_TALLY, target]
         self.check_layout(format, type)
         self.destination("room", [tally.width])
         self.settle()
@@ -158,7 +157,7 @@ class Statistics(Convolution):
             self._reset(target)
 
     def get_histogram_parameter(self, target: int, pname: int, room: Room | None) -> None:
-        tally: Tally = self.state["tally", gl.PROXY_HISTOGRAM if target == gl.PROXY_HISTOGRAM else gl.HISTOGRAM]
+        tally = self.state[_TALLY, gl.PROXY_HISTOGRAM if target == gl.PROXY_HISTOGRAM else gl.HISTOGRAM]
         kept = BASE_COMPONENTS[tally.base] if tally.width else ""
         values = {
             gl.HISTOGRAM_WIDTH: tally.width,
@@ -169,14 +168,14 @@ class Statistics(Convolution):
         self.error_if(target not in (gl.HISTOGRAM, gl.PROXY_HISTOGRAM) or pname not in values, gl.INVALID_ENUM)
         self.settle()
         answer = self.answer(room, values[pname])
-        if target == gl.PROXY_HISTOGRAM and self.state.get("histogram_proxy_open"):
+        if target == gl.PROXY_HISTOGRAM and self.state[_PROXY_IN_DOUBT]:
             answer.accepts = lambda given: True
             self.leave_unjudged(Doubt(doubts.PROXY_LIMIT))
         elif pname in _SIZES:
             answer.accepts = lambda given: not tally.width or (given[0] > 0) == (values[pname] > 0)
 
     def get_minmax_parameter(self, target: int, pname: int, room: Room | None) -> None:
-        tally: Tally = self.state["tally", gl.MINMAX]
+        tally = self.state[_TALLY, gl.MINMAX]
         self.error_if(target != gl.MINMAX or pname not in (gl.MINMAX_FORMAT, gl.MINMAX_SINK), gl.INVALID_ENUM)
         self.settle()
         self.answer(room, tally.internalformat if pname == gl.MINMAX_FORMAT else tally.sink)

@@ -31,8 +31,8 @@ from ..pixels import conversion, doubts
 from ..pixels.doubts import Doubt, Doubts
 from ..pixels.image import UNDEFINED_INDEX, Image, Indices, check_size
 from ..pixels.small_floats import is_small_float
-from .buffers import Buffer, Buffers, Contents, seen_from
-from .core import Store
+from ..store import INITIAL_MODES
+from .buffers import BOUND_BUFFER, Buffer, Buffers, Contents, seen_from
 
 _BOOLEAN_MODES = (gl.PACK_SWAP_BYTES, gl.PACK_LSB_FIRST, gl.UNPACK_SWAP_BYTES, gl.UNPACK_LSB_FIRST)
 _ALIGNMENTS = (gl.PACK_ALIGNMENT, gl.UNPACK_ALIGNMENT)
@@ -40,6 +40,7 @@ _ALIGNMENTS = (gl.PACK_ALIGNMENT, gl.UNPACK_ALIGNMENT)
 _NEWER_FORMATS = (gl.RG, 0x8228, *range(0x8D94, 0x8D9E))
 _NEWER_TYPES = (gl.HALF_FLOAT, 0x8C3B, 0x8C3E)
 _LONGEST_COPY = 1 << 14  # bytes of a buffer; many calls may read the same ones, so more are shared instead
+INITIAL_MODES.update(STORE_DEFAULTS.items())
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,10 +67,6 @@ class Payload:
 
 
 class Storage(Buffers):
-    @classmethod
-    def initial_state(cls) -> Store:
-        return super().initial_state() | dict(STORE_DEFAULTS.items())
-
     def pixel_store(self, pname: int, param: float) -> None:
         if pname not in STORE_DEFAULTS:
             self.error_if(pname < 0x8000, gl.INVALID_ENUM)  # extensions have added modes above that
@@ -110,7 +107,10 @@ class Storage(Buffers):
         return args
 
     def _payload(self, function: Function, args: dict[str, Any], size: list[int], pointer: Argument) -> Payload:
-        layout, buffer = IMAGE_LAYOUTS.get((args["format"], args["type"])), self.state[gl.PIXEL_UNPACK_BUFFER]
+        layout, buffer = (
+            IMAGE_LAYOUTS.get((args["format"], args["type"])),
+            self.state[BOUND_BUFFER, gl.PIXEL_UNPACK_BUFFER],
+        )
         index = self.outcome.index
         if layout is None or min(size) < 0:
             return Payload(shape_of(size), doubts=(Doubt(doubts.OTHER_LAYOUT, index),))
@@ -125,7 +125,7 @@ class Storage(Buffers):
                 return Payload(placement.shape, placement, pointer, origin=index)
             why, skipped = self._unreadable(pointer), isinstance(pointer, Offset) and self.call.error is None
             return Payload(placement.shape, placement, given=pointer is not None, doubts=(why,), skipped=skipped)
-        contents: Contents = buffer.contents
+        contents = buffer.contents
         offset, access = _locate(pointer, placement, contents)
         span = offset + placement.first, offset + placement.end
         if access.out_of_bounds:
@@ -167,7 +167,7 @@ class Storage(Buffers):
             return None
         placement = place(layout, size, self.storage_modes(self.command.function, PACK_MODES))
         self.outcome.writes[name] = placement
-        if buffer := self.state[gl.PIXEL_PACK_BUFFER]:
+        if buffer := self.state[BOUND_BUFFER, gl.PIXEL_PACK_BUFFER]:
             self.check_access(_locate(args[name], placement, buffer.contents)[1], needed=placement.count > 0)
         return placement
 
@@ -178,7 +178,7 @@ class Storage(Buffers):
             self.leave_output_undefined(doubts.OTHER_LAYOUT)
         elif placement.count:
             part = ReadBack(placement, readings, noun, self.profile.signed_rules, whole_numbers=whole_numbers)
-            if buffer := self.state[gl.PIXEL_PACK_BUFFER]:
+            if buffer := self.state[BOUND_BUFFER, gl.PIXEL_PACK_BUFFER]:
                 part.start = pointer.offset if isinstance(pointer, Offset) else 0
                 self._pack_into_buffer(part, buffer)
             elif isinstance(pointer, Room) and isinstance(memory := self.outcome.out, Memory):
@@ -196,7 +196,7 @@ class Storage(Buffers):
         if isinstance(self.outcome.out, Memory):
             self.outcome.out.undefined.append((0, self.outcome.out.size))
             self.outcome.doubts = self.outcome.doubts or (Doubt(reason, origin),)
-        if buffer := self.state[gl.PIXEL_PACK_BUFFER]:
+        if buffer := self.state[BOUND_BUFFER, gl.PIXEL_PACK_BUFFER]:
             whole = 0, len(buffer.contents.data)
             buffer.contents = buffer.contents.overwritten(*whole).undefined_in(whole, Doubt(reason, self.outcome.index))
 

@@ -1,6 +1,6 @@
 """Color tables and palettes: loading (§3.6.3, EXT_paletted_texture) and queries (§6.1.7)."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -21,37 +21,39 @@ from ..pixels import doubts
 from ..pixels.doubts import Doubt
 from ..pixels.image import Image, Lazy
 from ..pixels.stages import Stage, scale_and_bias, through, undefined
+from ..store import INITIAL_MODES, Key, Store, VariableArray, VariableGrid
 from ..table import EMPTY, FAILED_PROXY, NEW_PALETTE, Table
-from .core import Store
+from .buffers import BOUND_BUFFER
 from .storage import Payload, is_power_of_two
-from .texture_objects import TextureObjects
+from .texture_objects import PALETTE, TextureObjects
+from .transfer import TABLE
 
-_SCALE_AND_BIAS = {gl.COLOR_TABLE_SCALE: (1.0,) * 4, gl.COLOR_TABLE_BIAS: (0.0,) * 4}
 _SHAPE_QUERIES = (gl.COLOR_TABLE_FORMAT, gl.COLOR_TABLE_WIDTH, *TABLE_SIZES)
 _LEAST_WIDTHS = dict.fromkeys(SCALED_TABLES, 32) | {gl.TEXTURE_COLOR_TABLE_SGI: 256}
 _OTHER_PIXEL_FORMATS = (gl.COLOR_INDEX, gl.DEPTH_COMPONENT, gl.STENCIL_INDEX)
 _MOST_STATES = 8  # in which a table may otherwise be
 _FULL_PRECISION = 32  # the size that the reference reports
 
+TEXTURE_TABLE = VariableGrid(EMPTY)  # by target, which may be the proxy, and unit
+CONTEXT_PALETTE = VariableArray(NEW_PALETTE, is_mode=False)  # the shared one, or a proxy
+TABLE_SCALE = VariableArray[Numbers]((1.0,) * 4, SCALED_TABLES)
+TABLE_BIAS = VariableArray[Numbers]((0.0,) * 4, SCALED_TABLES)
+TABLE_PARAMETERS = {gl.COLOR_TABLE_SCALE: TABLE_SCALE, gl.COLOR_TABLE_BIAS: TABLE_BIAS}
+INITIAL_MODES[gl.SHARED_TEXTURE_PALETTE_EXT] = False
+
 
 class Tables(TextureObjects):
-    @classmethod
-    def initial_state(cls) -> Store:
-        modes: Store = {(pname, target): value for pname, value in _SCALE_AND_BIAS.items() for target in SCALED_TABLES}
-        return super().initial_state() | modes | {gl.SHARED_TEXTURE_PALETTE_EXT: False}
-
-    def slot(self, target: int) -> tuple[Store, Hashable]:
+    def slot(self, target: int) -> tuple[Store, Key[Table]]:
         """Where the table of a target is kept."""
         if target in PALETTED_TEXTURES:
-            return self.bound(target).state, "palette"
+            return self.bound(target).state, PALETTE
         if target in (gl.TEXTURE_COLOR_TABLE_SGI, gl.PROXY_TEXTURE_COLOR_TABLE_SGI):
-            return self.state, ("table", target, self.unit)
-        return self.state, ("table", target)
+            return self.state, (TEXTURE_TABLE, target, self.unit)
+        return self.state, (CONTEXT_PALETTE if PROXIES.get(target, target) in PALETTE_TARGETS else TABLE, target)
 
     def table(self, target: int) -> Table:
         store, key = self.slot(target)
-        table: Table = store.get(key) or (NEW_PALETTE if PROXIES.get(target, target) in PALETTE_TARGETS else EMPTY)
-        return table
+        return store[key]
 
     def set_table(self, target: int, table: Table) -> None:
         store, key = self.slot(target)
@@ -95,9 +97,9 @@ class Tables(TextureObjects):
         self.replace_entries(target, start, width, self.read_framebuffer(x, y, width, 1))
 
     def color_table_parameter(self, target: int, pname: int, params: Numbers | None) -> None:
-        self.error_if(target not in SCALED_TABLES or pname not in _SCALE_AND_BIAS, gl.INVALID_ENUM)
+        self.error_if(target not in SCALED_TABLES or pname not in TABLE_PARAMETERS, gl.INVALID_ENUM)
         self.settle()
-        self.state[pname, target] = single(self.numbers(params))
+        self.state[TABLE_PARAMETERS[pname], target] = single(self.numbers(params))
 
     def check_copy_target(self, target: int) -> None:
         self.error_if(target not in SCALED_TABLES, gl.INVALID_ENUM)
@@ -152,7 +154,7 @@ class Tables(TextureObjects):
     def load_stages(self, target: int) -> list[Stage]:
         """A table has its own scale and bias and no pixel transfer. A palette has it the other way round."""
         if target in SCALED_TABLES:
-            return scale_and_bias(self.state[gl.COLOR_TABLE_SCALE, target], self.state[gl.COLOR_TABLE_BIAS, target])
+            return scale_and_bias(self.state[TABLE_SCALE, target], self.state[TABLE_BIAS, target])
         if self.profile.judging and (self.enabled_filter(1) or self.sinks()):  # EXT_paletted_texture predates these
             return [undefined(Doubt(doubts.PALETTE_THROUGH_FILTER, self.command.index))]
         if refusal := self.refused_stage(1):
@@ -238,15 +240,18 @@ class Tables(TextureObjects):
         """OpenGL 4.6, §8.4.3.4"""
         placement = self.destination("room", [self.table(target).width])
         self.error_if(size < 0, gl.INVALID_VALUE)
-        self.error_if(placement and placement.end > size and not self.state[gl.PIXEL_PACK_BUFFER], gl.INVALID_OPERATION)
+        self.error_if(
+            placement and placement.end > size and not self.state[BOUND_BUFFER, gl.PIXEL_PACK_BUFFER],
+            gl.INVALID_OPERATION,
+        )
         self.get_color_table(target, format, type, room)
 
     def get_color_table_parameter(self, target: int, pname: int, room: Room | None) -> None:
         self.error_if(PROXIES.get(target, target) not in TABLE_TARGETS, gl.INVALID_ENUM)
-        if pname in _SCALE_AND_BIAS:
+        if pname in TABLE_PARAMETERS:
             self.error_if(target not in SCALED_TABLES, gl.INVALID_ENUM)
             self.settle()
-            self.answer(room, *self.state[pname, target])
+            self.answer(room, *self.state[TABLE_PARAMETERS[pname], target])
             return
         self.error_if(pname not in _SHAPE_QUERIES, gl.INVALID_ENUM)
         self.settle()

@@ -15,31 +15,31 @@ from ..pixels import doubts
 from ..pixels.doubts import Doubt, Doubts, merged
 from ..pixels.image import UNDEFINED_INDEX, Image, Indices, Lazy, pasted
 from ..pixels.patches import Patch, patched
-from ..table import NEW_PALETTE, Table
+from ..store import VariableGrid
+from ..table import Table
 from .storage import Payload, is_power_of_two, shape_of
-from .tables import Tables
-from .texture_objects import Level, Texture
+from .tables import CONTEXT_PALETTE, Tables
+from .texture_objects import LEVEL, Level, Texture
 from .transfer import Transferred
 
 _LEAST_SIZE = 16
 _MOST_LEVELS = 31
 _STORED_FORMATS = frozenset({*INTERNAL_FORMATS, *COUNTED_FORMATS})
+_REFUSED_LEVEL = VariableGrid[Doubt | None](None)  # of a texture, by target and level
 
 
 class TextureImages(Tables):
     def palette_for(self, texture: Texture) -> Table:
         shared = gl.SHARED_TEXTURE_PALETTE_EXT
-        palette: Table = self.state.get(("table", shared), NEW_PALETTE) if self.state[shared] else texture.palette
-        return palette
+        return self.state[CONTEXT_PALETTE, shared] if self.state[shared] else texture.palette
 
     def level(self, target: int, level: int) -> Level | None:
         store = self.state if target in PROXIES else self.bound(target).state
-        found: Level | None = store.get((target, level))
-        return found
+        return store[LEVEL, target, level]
 
     def set_level(self, target: int, level: int, image: Level) -> None:
         if target in PROXIES:
-            self.state[target, level] = image
+            self.state[LEVEL, target, level] = image
             return
         self.bound(target).set_level((target, level), image)
         if image.indexed:
@@ -54,13 +54,13 @@ class TextureImages(Tables):
 
     def _note_refused_level(self, target: int, level: int, refusal: Doubt | None) -> None:
         if self.profile.lacking and self.profile.judging:
-            self.bound(target).state["refused", target, level] = refusal
+            self.bound(target).state[_REFUSED_LEVEL, target, level] = refusal
 
     def _excuse_refused_level(self, target: int, level: int) -> None:
         """On a driver with the extension the image would be another, perhaps of another size."""
         if not self.profile.lacking or target not in DIMENSIONS:
             return
-        if refusal := self.bound(target).state.get(("refused", target, level)):
+        if refusal := self.bound(target).state[_REFUSED_LEVEL, target, level]:
             self.excuse(refusal)
 
     def tex_image(

@@ -11,8 +11,8 @@ from ..pixels import doubts
 from ..pixels.doubts import Doubts
 from ..pixels.image import Image, Indices, Lazy
 from ..profile import Profile
+from ..store import INITIAL_MODES, Store, Variable, VariableArray, VariableGrid
 from ..table import NEW_PALETTE, Table
-from .core import Store
 from .rectangles import Rectangles
 
 MOST_UNITS = 32
@@ -38,43 +38,48 @@ class Level:
         return self.internalformat in INDEX_BITS
 
 
+PALETTE = Variable(NEW_PALETTE, is_mode=False)
+_LEVEL_KEYS = Variable[tuple[LevelKey, ...]]((), is_mode=False)
+LEVEL = VariableGrid[Level | None](None)  # by target and level; a proxy's is the context's own
+
+
 @dataclass(eq=False)
 class Texture:
     name: int
     target: int
-    state: Store  # "palette", "levels" with the keys of its images, and a Level under each of those
+    state: Store
 
     @property
     def palette(self) -> Table:
-        palette: Table = self.state.get("palette", NEW_PALETTE)
-        return palette
+        return self.state[PALETTE]
 
     @property
     def levels(self) -> dict[LevelKey, Level]:
-        return {key: self.state[key] for key in self.state.get("levels", ())}
+        return {key: level for key in self.state[_LEVEL_KEYS] if (level := self.level(key))}
 
     @property
     def indexed(self) -> bool:
         return any(level.indexed for level in self.levels.values())
 
     def level(self, key: LevelKey) -> Level | None:
-        level: Level | None = self.state.get(key)
-        return level
+        return self.state[LEVEL, *key]
 
     def set_level(self, key: LevelKey, level: Level) -> None:
-        if key not in (keys := self.state.get("levels", ())):
-            self.state["levels"] = (*keys, key)
-        self.state[key] = level
+        if key not in (keys := self.state[_LEVEL_KEYS]):
+            self.state[_LEVEL_KEYS] = (*keys, key)
+        self.state[LEVEL, *key] = level
+
+
+TEXTURE = VariableArray[Texture | None](None, is_mode=False)  # by name, among the shared objects
+BINDING = VariableGrid[Texture | None](None)  # by unit and target; None for the default texture
+UNITS_USED = Variable(1)
+INITIAL_MODES[gl.ACTIVE_TEXTURE] = gl.TEXTURE0
 
 
 class TextureObjects(Rectangles):
-    def __init__(self, profile: Profile, objects: Store | None = None, new_store: Callable[[], Store] = dict) -> None:
+    def __init__(self, profile: Profile, objects: Store | None = None, new_store: Callable[[], Store] = Store) -> None:
         super().__init__(profile, objects, new_store)
         self.default_textures = {target: Texture(0, target, new_store()) for target in targets.TEXTURE_BINDINGS}
-
-    @classmethod
-    def initial_state(cls) -> Store:
-        return super().initial_state() | {gl.ACTIVE_TEXTURE: gl.TEXTURE0, "units_used": 1}
 
     @property
     def unit(self) -> int:
@@ -82,8 +87,7 @@ class TextureObjects(Rectangles):
 
     def bound(self, target: int, unit: int | None = None) -> Texture:
         target = targets.texture_target(target)
-        texture: Texture | None = self.state.get(("binding", self.unit if unit is None else unit, target))
-        return texture or self.default_textures[target]
+        return self.state[BINDING, self.unit if unit is None else unit, target] or self.default_textures[target]
 
     def all_textures(self) -> list[Texture]:
         return [
@@ -97,25 +101,25 @@ class TextureObjects(Rectangles):
         self.may_fail(unit >= _LEAST_UNITS, gl.INVALID_ENUM, by_default=unit >= MOST_UNITS)
         self.settle()
         self.state[gl.ACTIVE_TEXTURE] = texture
-        if unit >= self.state["units_used"]:
-            self.state["units_used"] = unit + 1
+        if unit >= self.state[UNITS_USED]:
+            self.state[UNITS_USED] = unit + 1
 
     def bind_texture(self, target: int, texture: int) -> None:
         if target not in targets.TEXTURE_BINDINGS:
             self.cannot_judge(doubts.OTHER_TARGET)
-        known: Texture | None = self.objects.get(("texture", texture))
+        known = self.objects[TEXTURE, texture]
         self.error_if(known and known.target != target, gl.INVALID_OPERATION)
         self.check_texture_target(target)
         self.settle()
         if texture and not known:
-            known = self.objects["texture", texture] = Texture(texture, target, self.new_store())
-        self.state["binding", self.unit, target] = known
+            known = self.objects[TEXTURE, texture] = Texture(texture, target, self.new_store())
+        self.state[BINDING, self.unit, target] = known
 
     def delete_textures(self, n: int, textures: Numbers | None) -> None:
         self.error_if(n < 0, gl.INVALID_VALUE)
         self.settle()
         for name in self.numbers(textures):
-            if deleted := self.objects.pop(("texture", name), None):
-                for unit in range(self.state["units_used"]):
+            if deleted := self.objects.remove((TEXTURE, int(name))):
+                for unit in range(self.state[UNITS_USED]):
                     if self.bound(deleted.target, unit) is deleted:
-                        self.state["binding", unit, deleted.target] = None
+                        self.state[BINDING, unit, deleted.target] = None

@@ -19,9 +19,10 @@ from ..pixels.convolution import Convolver
 from ..pixels.doubts import Doubt
 from ..pixels.image import Image, Indices, Lazy
 from ..pixels.stages import Stage, color_matrix, look_up, scale_and_bias, through, undefined
+from ..store import INITIAL_MODES, VariableArray
 from ..table import EMPTY, Table
+from .buffers import BOUND_BUFFER
 from .convolution import FILTERS_BY_DIMENSIONS
-from .core import Store
 from .refusals import PIPELINE
 from .statistics import Statistics
 from .storage import Payload, is_power_of_two, nearest_integer, undefined_indices
@@ -33,6 +34,10 @@ _STAGE_MODES = {
     dimensions: [mode for mode in PIPELINE if mode not in targets.FILTERS or mode in FILTERS_BY_DIMENSIONS[dimensions]]
     for dimensions in FILTERS_BY_DIMENSIONS
 }
+
+TABLE = VariableArray(EMPTY, is_mode=False)  # of an imaging stage or its proxy
+PIXEL_MAP = VariableArray[Numbers]((0.0,), PIXEL_MAPS)
+INITIAL_MODES.update((TRANSFER_MODES | dict.fromkeys(targets.IMAGING_SWITCHES, False)).items())
 
 
 @dataclass(frozen=True)
@@ -47,12 +52,6 @@ class Transferred:
 
 
 class Transfer(Statistics):
-    @classmethod
-    def initial_state(cls) -> Store:
-        tables: Store = {("table", target): EMPTY for target in targets.IMAGING_TABLES}
-        modes = TRANSFER_MODES | dict.fromkeys(targets.IMAGING_SWITCHES, False) | dict.fromkeys(PIXEL_MAPS, (0.0,))
-        return super().initial_state() | tables | dict(modes.items())
-
     def pixel_transfer(self, pname: int, param: float) -> None:
         self.error_if(pname not in TRANSFER_MODES, gl.INVALID_ENUM)
         self.settle()
@@ -67,14 +66,14 @@ class Transfer(Statistics):
         self.error_if(size < 1 or size > 1 << 16, gl.INVALID_VALUE)
         self.error_if(map <= gl.PIXEL_MAP_I_TO_A and not is_power_of_two(size), gl.INVALID_VALUE)
         # As an offset into a buffer, `values` is far too large.
-        self.error_if(self.state[gl.PIXEL_UNPACK_BUFFER], gl.INVALID_OPERATION)
+        self.error_if(self.state[BOUND_BUFFER, gl.PIXEL_UNPACK_BUFFER], gl.INVALID_OPERATION)
         self.may_fail(size > _LEAST_MAP_SIZE, gl.INVALID_VALUE)
         self.settle()
         entries = np.array(single(self.numbers(values)))
         if map >= gl.PIXEL_MAP_I_TO_R:
             scale = {"uint": 2**32 - 1, "ushort": 2**16 - 1}.get(self.command.function.params[-1].kind, 1)
             entries = np.clip(entries / scale, 0, 1)
-        self.state[map] = tuple(entries.tolist())
+        self.state[PIXEL_MAP, map] = tuple(entries.tolist())
         self.profile.budget.receive(len(values or ()))
         self.profile.budget.hold(self, _NUMBER_BYTES * size, map)
 
@@ -102,7 +101,7 @@ class Transfer(Statistics):
     def unpacked_colors(self, data: Payload, format: int, dimensions: int) -> Transferred:
         if format != gl.COLOR_INDEX:
             return self.transferred(Lazy(lambda: self.unpacked(data)), data.shape, dimensions)
-        indices, maps = self.shifted_indices(data), [np.array(self.state[map]) for map in _INDEX_MAPS]
+        indices, maps = self.shifted_indices(data), [np.array(self.state[PIXEL_MAP, map]) for map in _INDEX_MAPS]
 
         def to_rgba() -> Image:
             if data.memory is None:
@@ -124,7 +123,7 @@ class Transfer(Statistics):
 
     def texture_indices(self, data: Payload, bits: int) -> Lazy[Indices]:
         """EXT_paletted_texture: indices are shifted and mapped to indices, and cut to the format's size."""
-        index_map = np.nan_to_num(self.state[gl.PIXEL_MAP_I_TO_I]) if self.state[gl.MAP_COLOR] else None
+        index_map = np.nan_to_num(self.state[PIXEL_MAP, gl.PIXEL_MAP_I_TO_I]) if self.state[gl.MAP_COLOR] else None
 
         def finish(indices: Indices) -> Indices:
             if index_map is not None:
@@ -139,7 +138,7 @@ class Transfer(Statistics):
         stages = self._scale_and_bias(targets.SCALES, targets.BIASES)
         if self.state[gl.MAP_COLOR]:
             for channel, map in zip("RGBA", _COLOR_MAPS, strict=True):
-                entries = _from_maps(np.array(self.state[map]).repeat(4).reshape(1, 1, -1, 4))
+                entries = _from_maps(np.array(self.state[PIXEL_MAP, map]).repeat(4).reshape(1, 1, -1, 4))
                 stages.append(partial(look_up, entries, channel, self.profile.judging))
         return stages
 
@@ -157,8 +156,7 @@ class Transfer(Statistics):
         return stages + self._lookup_stage(gl.POST_COLOR_MATRIX_COLOR_TABLE)
 
     def enabled_table(self, target: int) -> Table:
-        table: Table = self.state["table", target] if self.state[target] else EMPTY
-        return table
+        return self.state[TABLE, target] if self.state[target] else EMPTY
 
     def look_up(self, table: Table, image: Image) -> Image:
         assert table.entries

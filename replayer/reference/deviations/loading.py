@@ -9,6 +9,7 @@ from ....formats.gl import enums
 from ....formats.gl.pixels import KNOWN_FORMATS, PACK_MODES, UNPACK_MODES, PixelStore
 from ....formats.gl.signatures import Function, Role
 from ....formats.gl.targets import FILTERS, IMAGING_TABLES, PALETTE_TARGETS, SCALED_TABLES
+from ..commands.tables import TABLE_BIAS, TABLE_SCALE
 from ..model import Model
 from ..pixels.base_formats import KEPT
 from ..pixels.convolution import Convolver
@@ -99,8 +100,8 @@ def _ignores_parameter(name: str, wording: str, scale: bool, bias: bool, prefix:
             if target not in SCALED_TABLES or not self.command.function.method.startswith(prefix):
                 return super().load_stages(target)
             return scale_and_bias(
-                (1.0,) * 4 if scale else self.state[gl.COLOR_TABLE_SCALE, target],
-                (0.0,) * 4 if bias else self.state[gl.COLOR_TABLE_BIAS, target],
+                (1.0,) * 4 if scale else self.state[TABLE_SCALE, target],
+                (0.0,) * 4 if bias else self.state[TABLE_BIAS, target],
             )
 
 

@@ -1,17 +1,20 @@
 """Deviations in how state is set, queried, saved and shared."""
 
 import math
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from dataclasses import replace
 
 from ....formats import gl
 from ....formats.gl.calls import FUNCTIONS
 from ....formats.gl.targets import PALETTED_TEXTURES, PROXIES
 from ....formats.trace import Call, Numbers, Room
-from ..commands.core import Command, Store
+from ..commands.core import Command
+from ..commands.tables import TABLE_SCALE
+from ..commands.texture_objects import Texture
 from ..model import Model
 from ..outcome import Values
 from ..profile import Profile
+from ..store import AnyKey, Store, Variable
 from ..table import Table
 from .catalog import deviation
 from .needs import calls, mentions
@@ -72,7 +75,7 @@ class GarblesPostMatrixQuery(Model):
     def get_color_table_parameter(self, target: int, pname: int, room: Room | None) -> None:
         super().get_color_table_parameter(target, pname, room)
         if _takes_integers(self.command) and target == gl.POST_COLOR_MATRIX_COLOR_TABLE and pname in _SCALE_AND_BIAS:
-            scale = self.state[gl.COLOR_TABLE_SCALE, target]
+            scale = self.state[TABLE_SCALE, target]
             self.answer(room, *(scale[3:] if pname == gl.COLOR_TABLE_SCALE else scale))
 
 
@@ -97,12 +100,15 @@ class ListedCopyIsSubTable(Model):
     mentions(gl.SHARED_TEXTURE_PALETTE_EXT),
 )
 class PopKeepsSharedPalette(Model):
-    def saved_keys(self, mask: int) -> list[Hashable]:
+    def saved_keys(self, mask: int) -> list[AnyKey]:
         return [key for key in super().saved_keys(mask) if key != gl.SHARED_TEXTURE_PALETTE_EXT]
+
+
+_DEFAULT_TEXTURES = Variable[dict[int, Texture]]({}, is_mode=False)
 
 
 @deviation("shares-default-textures", "shares the default textures between contexts", mentions(*PALETTED_TEXTURES))
 class SharesDefaultTextures(Model):
-    def __init__(self, profile: Profile, objects: Store | None = None, new_store: Callable[[], Store] = dict) -> None:
+    def __init__(self, profile: Profile, objects: Store | None = None, new_store: Callable[[], Store] = Store) -> None:
         super().__init__(profile, objects, new_store)
-        self.default_textures = self.objects.setdefault("default_textures", self.default_textures)
+        self.default_textures = self.objects.setdefault(_DEFAULT_TEXTURES, self.default_textures)

@@ -12,6 +12,7 @@ from ..commands.storage import Access, Payload
 from ..model import Model
 from ..pixels import doubts
 from ..pixels.image import Lazy
+from ..store import VariableArray
 from ..table import Table
 from .catalog import deviation
 from .needs import COPIES, calls, mentions, of_size
@@ -95,15 +96,18 @@ class FailedLoadChangesTable(Model):
             raise
 
 
+_PROXY_BEFORE = VariableArray[Table | None](None)
+
+
 @deviation("failed-proxy-keeps-sizes", "keeps the component sizes after a failed proxy", mentions(*PROXIES))
 class FailedProxyKeepsSizes(Model):
     def define_proxy(self, target: int, internalformat: int, width: int) -> None:
         if (before := self.table(target)).width:
-            self.state["proxy_before", target] = before
+            self.state[_PROXY_BEFORE, target] = before
         super().define_proxy(target, internalformat, width)
 
     def agrees(self, target: int, table: Table, pname: int, value: float) -> bool:
-        kept = pname in TABLE_SIZES and not table.width and self.state.get(("proxy_before", target))
+        kept = pname in TABLE_SIZES and not table.width and self.state[_PROXY_BEFORE, target]
         return super().agrees(target, kept or table, pname, value)
 
 

@@ -182,7 +182,7 @@ def test_a_table_that_all_contexts_have_in_common_is_noticed():
         def slot(self, target):
             if target != SHARED:
                 return super().slot(target)
-            return stores.setdefault(id(self.objects), self.state), ("table", target)
+            return stores.setdefault(id(self.objects), self.state), super().slot(target)[1]
 
     assert "contexts: sharing, GL_SHARED_TEXTURE_PALETTE_EXT" in {
         each.label for each in differences(by_topic()["contexts"], Common)

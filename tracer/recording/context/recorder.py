@@ -35,7 +35,7 @@ _NEVER_COMPILED = ("glPixelStorei", "glBindBuffer")
 
 @dataclass
 class ShareGroup:
-    model_store: Store = field(default_factory=dict)
+    model_store: Store = field(default_factory=Store)
     lists: SharedLists = field(default_factory=SharedLists)
     textures: SharedTextures = field(default_factory=SharedTextures)
     copies: Copies = field(default_factory=Copies)
