@@ -160,7 +160,7 @@ class _Slicer:
             return _slice(self._machine, needed, needed)
         context = node.call.context
         replaced = [each.replaced for each in needed if each.replaced]
-        sharing = (number for number, other in self._machine.models.items() if other.objects is model.objects)
+        sharing = (number for number, other in self._machine.models.items() if other.shares_with(model))
         recent = (each for number in sharing for each in self._recent[number])
         nearby = (*recent, *self._watcher.writers_in(model).values(), *replaced)
         nodes = _with_parents([*needed, *(each for each in nearby if each.whole)])

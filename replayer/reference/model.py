@@ -165,6 +165,9 @@ class Model(Attributes):
     def copy_of_state(self) -> Store:
         return Store(self.state)
 
+    def shares_with(self, other: "Model") -> bool:
+        return self.objects is other.objects
+
     def has_list(self, name: int) -> bool:
         return (LIST, name) in self.objects
 
