@@ -8,18 +8,17 @@ from dataclasses import dataclass, field
 from ..formats import gl
 from ..formats.gl import targets
 from ..formats.gl.lists import BYTES_PER_OFFSET, NAMES, list_offsets
-from ..formats.gl.signatures import Function
+from ..formats.gl.signatures import Function, Role
 from ..formats.trace import Call, Context
-
-_SAVED_BY_PUSH = ("enable", "disable", "color_table_parameter", "bind_texture")
-_DEPEND_ON_ORDER = frozenset(
-    {"new_list", "end_list", "call_list", "call_lists", "list_base", "push_attrib", "pop_attrib", "delete_textures"}
-)
 
 
 def depends_on_order(call: Call) -> bool:
     """Other calls may be given to `Concern.follow` in any order, and only once for each shape."""
-    return call.function.method in _DEPEND_ON_ORDER
+    function = call.function
+    return function.role in (Role.LIST, Role.CALL_LIST, Role.ATTRIB) or function.method in (
+        "list_base",
+        "delete_textures",
+    )
 
 
 @dataclass
@@ -55,14 +54,14 @@ class Concern:
 
     def follow(self, call: Call) -> bool:
         """Whether the call bears on the target."""
-        context, method = self._contexts[call.context], call.function.method
-        concerned = self._reaches(call, context) if method in _DEPEND_ON_ORDER else self.is_named_by(call)
+        context, function = self._contexts[call.context], call.function
+        concerned = self._reaches(call, context) if depends_on_order(call) else self.is_named_by(call)
         if concerned:
-            if method == "bind_texture":
+            if function.binds_texture:
                 context.shared.textures.add(call.named["texture"])
-            if context.changed_since_push and method in _SAVED_BY_PUSH:
+            if context.changed_since_push and (function.sets_mode or function.binds_texture):
                 context.changed_since_push[-1] = True
-            if context.draft and call.function.compiled:
+            if context.draft and function.compiled:
                 context.draft[1].concerned = True
         return concerned
 

@@ -25,7 +25,7 @@ def extension_of(call: Call) -> str | None:
         named = call.named
         indexed = named.get("internalformat") in INDEX_BITS or named.get("pname") == gl.TEXTURE_INDEX_SIZE_EXT
         return targets.PALETTES if indexed else None
-    return targets.PIXEL_BUFFERS if first in targets.BUFFER_BINDINGS and "buffer" in function.method else None
+    return targets.PIXEL_BUFFERS if first in targets.BUFFER_BINDINGS and function.acts_on_buffer else None
 
 
 def lacking(driver: Driver | None) -> frozenset[str]:

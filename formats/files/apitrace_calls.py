@@ -20,9 +20,6 @@ Arguments = dict[str, Any]
 _UNKNOWN_WIDTH = 4096  # assumed where a capture does not show a table's
 _WIDEST_TABLE = 1 << 16
 _WIDEST_FILTER = 256
-_TABLE_LOADS = ("color_table", "copy_color_table", "histogram")
-_FILTER_LOADS = ("convolution_filter", "copy_convolution_filter", "separable_filter")
-_OTHER_BINDERS = ("glBindMultiTextureEXT", "glBindTextureUnit", "glBindTextures")
 _DEEPEST_STACK = 256  # more than any driver has
 
 
@@ -61,7 +58,7 @@ class _Shadow:
             indexed = args.get("internalformat") in INDEX_BITS or args.get("format") == gl.COLOR_INDEX
             reads_indexed = function.method == "get_tex_image" and any(self.indexed_size)
             return indexed or reads_indexed or (role is Role.IMAGE and bool(self._enabled or self._enabled_by_lists))
-        if "buffer" in function.method and "target" in args:
+        if function.acts_on_buffer and "target" in args:
             return first in targets.BUFFER_BINDINGS
         if role is Role.MATRIX:
             return self._color_matrix
@@ -70,7 +67,8 @@ class _Shadow:
     def follow(self, function: Function, args: Arguments) -> None:
         self._after_table_call = function.role in (Role.TABLE, Role.IMAGING)
         self._follow_client_state(function.method, args)
-        self._follow_sizes(function.method, args)
+        if function.defines:
+            self._follow_sizes(function, args)
         self._follow_switches(function.method, args)
 
     def _follow_client_state(self, method: str, args: Arguments) -> None:
@@ -89,19 +87,21 @@ class _Shadow:
         elif method == "pop_client_attrib" and self._client_attributes:
             self.client = self._client_attributes.pop() or self.client
 
-    def _follow_sizes(self, method: str, args: Arguments) -> None:
-        if method == "tex_image":
+    def _follow_sizes(self, function: Function, args: Arguments) -> None:
+        if function.role is Role.IMAGE and not function.copies:
             size = [args.get(name, 1) for name in ("width", "height", "depth")]
             self.indexed_size[:] = map(max, self.indexed_size, size)
-        elif method in _TABLE_LOADS or method in _FILTER_LOADS:
-            widest = _WIDEST_TABLE if method in _TABLE_LOADS else _WIDEST_FILTER
+        elif function.role is not Role.IMAGE:
+            widest = _WIDEST_FILTER if args["target"] in targets.FILTERS else _WIDEST_TABLE
             size = [min(args.get(name, 1), widest) for name in ("width", "height")]
             self.sizes[args["target"]] = list(map(max, self.sizes.get(args["target"], [0, 1]), size))
 
     def _follow_switches(self, method: str, args: Arguments) -> None:
         """Errs towards enabled, which only keeps an image too many."""
-        if method in ("new_list", "end_list"):
-            self._compiling = method == "new_list"
+        if method == "new_list":
+            self._compiling = True
+        elif method == "end_list":
+            self._compiling = False
         elif method == "matrix_mode":
             self._color_matrix = args["mode"] == gl.COLOR
         elif method == "enable" and args["cap"] in targets.IMAGING_SWITCHES:
@@ -137,7 +137,7 @@ class Converter:
                 self._leave_out(ALL_FUNCTIONS[call.name], call.args)
 
     def _leave_out(self, function: Function, values: list[Any]) -> None:
-        if function.name in _OTHER_BINDERS:
+        if function.binds_texture:
             self._other_binder = function.name
         elif (plain := VARIANTS.get(function)) and plain.role is Role.IMAGE and not plain.outputs:
             numbers = {name: each for name, each in zip(function.names, values, strict=False) if isinstance(each, int)}
@@ -199,10 +199,10 @@ class Converter:
     def _stored_size(self, function: Function, param: Param, target: int) -> list[int]:
         if function.role is Role.TEXTURE:
             return self._shadow.indexed_size
-        if function.method == "get_minmax":
+        if target == gl.MINMAX:
             return [2]
         width, height = self._shadow.sizes.get(target, [_UNKNOWN_WIDTH, 1])
-        if function.method == "get_separable_filter":
+        if "column" in function.names:
             return [height if param.name == "column" else width]
         return [width, height]
 

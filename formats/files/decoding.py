@@ -185,7 +185,7 @@ def _pointer(value: object, param: Param) -> Argument:
 def _output(value: object, function: Function) -> bytes | Numbers:
     if function.outputs and function.outputs[0].kind not in MEMORY_KINDS:
         return _numbers(value, function.outputs[0].kind)
-    if not function.outputs and function.method not in ("draw_pixels", "copy_pixels"):
+    if not function.outputs and not function.draws_pixels:
         raise ValueError(f"{function.name} has no output")
     return _bytes(value)
 

@@ -65,7 +65,7 @@ def _missing_result(call: Call) -> str | None:
     function = call.function
     if call.crash:
         return None
-    has_output = function.method in ("draw_pixels", "copy_pixels") or any(isinstance(arg, Room) for arg in call.args)
+    has_output = function.draws_pixels or any(isinstance(arg, Room) for arg in call.args)
     if has_output and call.out is None and not call.error:
         return "out"
     if call.ret is None and function.returns != "void" and function.role is not Role.UNWATCHED:

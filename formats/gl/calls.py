@@ -1,7 +1,8 @@
 """The call table: every GL function that lutrace knows, declared once.
 
 The text form, both recorders, the driver replay and the exported C all derive from these rows.
-`signatures.parse_row` explains the notation. Empty brackets mean that GL state gives the size.
+`signatures.parse_row` explains the notation, and `signatures.Traits` the words that follow the parameters.
+Empty brackets mean that GL state gives the size.
 """
 
 from .signatures import Function, Role, parse_row
@@ -10,10 +11,11 @@ from .variants import variants_of
 ALL_FUNCTIONS: dict[str, Function] = {}
 
 
-def _declare(role: Role, *, compiled: str = "", immediate: str = "") -> None:
+def _declare(role: Role, *, compiled: str = "", immediate: str = "", traits: str = "") -> None:
+    """`traits` hold for all these rows."""
     for rows, in_lists in ((compiled, True), (immediate, False)):
         for row in filter(str.strip, rows.split(";")):
-            ALL_FUNCTIONS.update({function.name: function for function in parse_row(row, role, in_lists)})
+            ALL_FUNCTIONS.update({function.name: function for function in parse_row(f"{row} {traits}", role, in_lists)})
 
 
 _PIXELS = "enum format, enum type"
@@ -21,51 +23,53 @@ _PIXELS = "enum format, enum type"
 _declare(
     Role.TABLE,
     compiled=f"""
-    glColorTable|EXT|SGI(enum target, enum internalformat, int width, {_PIXELS}, pixels data[width]);
-    glColorSubTable|EXT(enum target, int start, int count, {_PIXELS}, pixels data[count]);
-    glCopyColorTable|SGI(enum target, enum internalformat, int x, int y, int width);
-    glCopyColorSubTable|EXT(enum target, int start, int x, int y, int width);
-    glColorTableParameter:fv|SGI(enum target, enum pname, float params[pname]);
-    glColorTableParameter:iv|SGI(enum target, enum pname, int params[pname]);
+    glColorTable|EXT|SGI(enum target, enum internalformat, int width, {_PIXELS}, pixels data[width])
+        @tables defines takes_proxy;
+    glColorSubTable|EXT(enum target, int start, int count, {_PIXELS}, pixels data[count]) @sub_tables updates;
+    glCopyColorTable|SGI(enum target, enum internalformat, int x, int y, int width) @scaled_tables defines copies;
+    glCopyColorSubTable|EXT(enum target, int start, int x, int y, int width) @color_subtable updates copies;
+    glColorTableParameter:fv|SGI(enum target, enum pname, float params[pname]) @scaled_tables sets_mode feeds_loads;
+    glColorTableParameter:iv|SGI(enum target, enum pname, int params[pname]) @scaled_tables sets_mode feeds_loads;
     """,
     immediate=f"""
-    glGetColorTable|EXT|SGI(enum target, {_PIXELS}, out pixels room[]);
-    glGetnColorTable|ARB(enum target, {_PIXELS}, int size, out pixels room[]);
-    glGetColorTableParameter:fv|EXT|SGI(enum target, enum pname, out float room[pname]);
-    glGetColorTableParameter:iv|EXT|SGI(enum target, enum pname, out int room[pname]);
+    glGetColorTable|EXT|SGI(enum target, {_PIXELS}, out pixels room[]) @tables repeatable;
+    glGetnColorTable|ARB(enum target, {_PIXELS}, int size, out pixels room[]<=size) @robustness repeatable;
+    glGetColorTableParameter:fv|EXT|SGI(enum target, enum pname, out float room[pname]) @tables asks;
+    glGetColorTableParameter:iv|EXT|SGI(enum target, enum pname, out int room[pname]) @tables asks;
     """,
 )
+_FILTER = "enum target, enum internalformat"
 _declare(
     Role.IMAGING,
     compiled=f"""
-    glConvolutionFilter:1D|EXT(enum target, enum internalformat, int width, {_PIXELS}, pixels data[width]);
-    glConvolutionFilter:2D|EXT(enum target, enum internalformat, int width, int height, {_PIXELS},
-        pixels data[width height]);
-    glSeparableFilter:2D|EXT(enum target, enum internalformat, int width, int height, {_PIXELS},
-        pixels row[width], pixels column[height]);
-    glCopyConvolutionFilter:1D|EXT(enum target, enum internalformat, int x, int y, int width);
-    glCopyConvolutionFilter:2D|EXT(enum target, enum internalformat, int x, int y, int width, int height);
-    glConvolutionParameter:f|EXT(enum target, enum pname, float params);
-    glConvolutionParameter:i|EXT(enum target, enum pname, int params);
-    glConvolutionParameter:fv|EXT(enum target, enum pname, float params[pname]);
-    glConvolutionParameter:iv|EXT(enum target, enum pname, int params[pname]);
-    glHistogram|EXT(enum target, int width, enum internalformat, bool sink);
-    glMinmax|EXT(enum target, enum internalformat, bool sink);
-    glResetHistogram|EXT(enum target);
-    glResetMinmax|EXT(enum target);
+    glConvolutionFilter:1D|EXT({_FILTER}, int width, {_PIXELS}, pixels data[width]) @convolution defines;
+    glConvolutionFilter:2D|EXT({_FILTER}, int width, int height, {_PIXELS}, pixels data[width height])
+        @convolution defines;
+    glSeparableFilter:2D|EXT({_FILTER}, int width, int height, {_PIXELS}, pixels row[width], pixels column[height])
+        @convolution defines;
+    glCopyConvolutionFilter:1D|EXT({_FILTER}, int x, int y, int width) @convolution defines copies;
+    glCopyConvolutionFilter:2D|EXT({_FILTER}, int x, int y, int width, int height) @convolution defines copies;
+    glConvolutionParameter:f|EXT(enum target, enum pname, float params) @convolution sets_mode;
+    glConvolutionParameter:i|EXT(enum target, enum pname, int params) @convolution sets_mode;
+    glConvolutionParameter:fv|EXT(enum target, enum pname, float params[pname]) @convolution sets_mode;
+    glConvolutionParameter:iv|EXT(enum target, enum pname, int params[pname]) @convolution sets_mode;
+    glHistogram|EXT(enum target, int width, enum internalformat, bool sink) @histogram defines takes_proxy;
+    glMinmax|EXT(enum target, enum internalformat, bool sink) @histogram;
+    glResetHistogram|EXT(enum target) @histogram;
+    glResetMinmax|EXT(enum target) @histogram;
     """,
     immediate=f"""
-    glGetConvolutionFilter|EXT(enum target, {_PIXELS}, out pixels room[]);
-    glGetSeparableFilter|EXT(enum target, {_PIXELS}, out pixels room[], out pixels column[],
-        out pixels span[]);
-    glGetConvolutionParameter:fv|EXT(enum target, enum pname, out float room[pname]);
-    glGetConvolutionParameter:iv|EXT(enum target, enum pname, out int room[pname]);
-    glGetHistogram|EXT(enum target, bool reset, {_PIXELS}, out pixels room[]);
-    glGetHistogramParameter:fv|EXT(enum target, enum pname, out float room[pname]);
-    glGetHistogramParameter:iv|EXT(enum target, enum pname, out int room[pname]);
-    glGetMinmax|EXT(enum target, bool reset, {_PIXELS}, out pixels room[]);
-    glGetMinmaxParameter:fv|EXT(enum target, enum pname, out float room[pname]);
-    glGetMinmaxParameter:iv|EXT(enum target, enum pname, out int room[pname]);
+    glGetConvolutionFilter|EXT(enum target, {_PIXELS}, out pixels room[]) @convolution repeatable;
+    glGetSeparableFilter|EXT(enum target, {_PIXELS}, out pixels room[], out pixels column[], out pixels span[])
+        @convolution;
+    glGetConvolutionParameter:fv|EXT(enum target, enum pname, out float room[pname]) @convolution asks;
+    glGetConvolutionParameter:iv|EXT(enum target, enum pname, out int room[pname]) @convolution asks;
+    glGetHistogram|EXT(enum target, bool reset, {_PIXELS}, out pixels room[]) @histogram;
+    glGetHistogramParameter:fv|EXT(enum target, enum pname, out float room[pname]) @histogram asks;
+    glGetHistogramParameter:iv|EXT(enum target, enum pname, out int room[pname]) @histogram asks;
+    glGetMinmax|EXT(enum target, bool reset, {_PIXELS}, out pixels room[]) @histogram;
+    glGetMinmaxParameter:fv|EXT(enum target, enum pname, out float room[pname]) @histogram asks;
+    glGetMinmaxParameter:iv|EXT(enum target, enum pname, out int room[pname]) @histogram asks;
     """,
 )
 _declare(
@@ -76,9 +80,9 @@ _declare(
     glPixelMap:usv(enum map, int size, ushort values[size]);
     """,
 )
+_declare(Role.SWITCH, compiled="glEnable(enum cap); glDisable(enum cap); glMatrixMode(enum mode)", traits="sets_mode")
 _declare(
     Role.SWITCH,
-    compiled="glEnable(enum cap); glDisable(enum cap); glMatrixMode(enum mode)",
     immediate="""
     bool glIsEnabled(enum cap);
     glGet:Booleanv(enum pname, out bool room[pname]);
@@ -86,20 +90,26 @@ _declare(
     glGet:Floatv(enum pname, out float room[pname]);
     glGet:Doublev(enum pname, out double room[pname]);
     """,
+    traits="asks",
 )
 _declare(
     Role.TRANSFER,
     compiled="glPixelTransfer:f(enum pname, float param); glPixelTransfer:i(enum pname, int param)",
+    traits="sets_mode feeds_loads",
 )
 _declare(
     Role.SETTING,
-    compiled="glActiveTexture|ARB(enum texture); glBindTexture|EXT(enum target, uint texture); glListBase(uint base)",
+    compiled="""
+    glActiveTexture|ARB(enum texture) @multitexture sets_mode selects_texture;
+    glBindTexture|EXT(enum target, uint texture) @texture_object selects_texture binds_texture feeds_loads;
+    glListBase(uint base);
+    """,
     immediate="""
-    glPixelStore:f(enum pname, float param);
-    glPixelStore:i(enum pname, int param);
-    glBindBuffer|ARB(enum target, uint buffer);
-    glDeleteBuffers|ARB(int n, uint buffers[n]);
-    glPopClientAttrib();
+    glPixelStore:f(enum pname, float param) sets_mode client_state feeds_loads;
+    glPixelStore:i(enum pname, int param) sets_mode client_state feeds_loads;
+    glBindBuffer|ARB(enum target, uint buffer) @buffers;
+    glDeleteBuffers|ARB(int n, uint buffers[n]) @buffers;
+    glPopClientAttrib() @client_attributes client_state pops;
     """,
 )
 _BOX = "double left, double right, double bottom, double top, double near, double far"
@@ -109,8 +119,10 @@ _declare(
     glLoadIdentity(); glPushMatrix(); glPopMatrix();
     glLoadMatrix:f(float m[16]); glLoadMatrix:d(double m[16]);
     glMultMatrix:f(float m[16]); glMultMatrix:d(double m[16]);
-    glLoadTransposeMatrix:f|ARB(float m[16]); glLoadTransposeMatrix:d|ARB(double m[16]);
-    glMultTransposeMatrix:f|ARB(float m[16]); glMultTransposeMatrix:d|ARB(double m[16]);
+    glLoadTransposeMatrix:f|ARB(float m[16]) @transpose_matrix;
+    glLoadTransposeMatrix:d|ARB(double m[16]) @transpose_matrix;
+    glMultTransposeMatrix:f|ARB(float m[16]) @transpose_matrix;
+    glMultTransposeMatrix:d|ARB(double m[16]) @transpose_matrix;
     glScale:f(float x, float y, float z); glScale:d(double x, double y, double z);
     glTranslate:f(float x, float y, float z); glTranslate:d(double x, double y, double z);
     glRotate:f(float angle, float x, float y, float z); glRotate:d(double angle, double x, double y, double z);
@@ -121,37 +133,56 @@ _LEVEL = "enum target, int level"
 _declare(
     Role.IMAGE,
     compiled=f"""
-    glDrawPixels(int width, int height, {_PIXELS}, pixels data[width height]);
-    glCopyPixels(int x, int y, int width, int height, enum type);
+    glDrawPixels(int width, int height, {_PIXELS}, pixels data[width height]) draws_pixels;
+    glCopyPixels(int x, int y, int width, int height, enum type) draws_pixels copies;
+    """,
+    immediate=f"glReadPixels(int x, int y, int width, int height, {_PIXELS}, out pixels room[width height]) robust",
+)
+_declare(
+    Role.IMAGE,
+    compiled=f"""
     glTexImage:1D({_LEVEL}, enum internalformat, int width, int border, {_PIXELS}, pixels data[width]);
     glTexImage:2D({_LEVEL}, enum internalformat, int width, int height, int border, {_PIXELS},
         pixels data[width height]);
     glTexImage:3D|EXT({_LEVEL}, enum internalformat, int width, int height, int depth, int border, {_PIXELS},
-        pixels data[width height depth]);
-    glTexSubImage:1D|EXT({_LEVEL}, int xoffset, int width, {_PIXELS}, pixels data[width]);
-    glTexSubImage:2D|EXT({_LEVEL}, int xoffset, int yoffset, int width, int height, {_PIXELS},
-        pixels data[width height]);
-    glTexSubImage:3D|EXT({_LEVEL}, int xoffset, int yoffset, int zoffset, int width, int height, int depth,
-        {_PIXELS}, pixels data[width height depth]);
-    glCopyTexImage:1D|EXT({_LEVEL}, enum internalformat, int x, int y, int width, int border);
-    glCopyTexImage:2D|EXT({_LEVEL}, enum internalformat, int x, int y, int width, int height, int border);
-    glCopyTexSubImage:1D|EXT({_LEVEL}, int xoffset, int x, int y, int width);
-    glCopyTexSubImage:2D|EXT({_LEVEL}, int xoffset, int yoffset, int x, int y, int width, int height);
-    glCopyTexSubImage:3D|EXT({_LEVEL}, int xoffset, int yoffset, int zoffset, int x, int y, int width,
-        int height);
+        pixels data[width height depth]) @texture3D;
     """,
-    immediate=f"glReadPixels(int x, int y, int width, int height, {_PIXELS}, out pixels room[width height])",
+    traits="defines takes_proxy takes_null ext_direct",
+)
+_declare(
+    Role.IMAGE,
+    compiled=f"""
+    glCopyTexImage:1D|EXT({_LEVEL}, enum internalformat, int x, int y, int width, int border) @copy_texture;
+    glCopyTexImage:2D|EXT({_LEVEL}, enum internalformat, int x, int y, int width, int height, int border) @copy_texture;
+    """,
+    traits="defines copies ext_direct",
+)
+_declare(
+    Role.IMAGE,
+    compiled=f"""
+    glTexSubImage:1D|EXT({_LEVEL}, int xoffset, int width, {_PIXELS}, pixels data[width]) @subtexture;
+    glTexSubImage:2D|EXT({_LEVEL}, int xoffset, int yoffset, int width, int height, {_PIXELS},
+        pixels data[width height]) @subtexture;
+    glTexSubImage:3D|EXT({_LEVEL}, int xoffset, int yoffset, int zoffset, int width, int height, int depth,
+        {_PIXELS}, pixels data[width height depth]) @texture3D;
+    glCopyTexSubImage:1D|EXT({_LEVEL}, int xoffset, int x, int y, int width) @copy_texture copies;
+    glCopyTexSubImage:2D|EXT({_LEVEL}, int xoffset, int yoffset, int x, int y, int width, int height)
+        @copy_texture copies;
+    glCopyTexSubImage:3D|EXT({_LEVEL}, int xoffset, int yoffset, int zoffset, int x, int y, int width, int height)
+        @copy_texture3D copies;
+    """,
+    traits="updates ext_direct arb_direct",
 )
 _declare(
     Role.TEXTURE,
     immediate=f"""
-    glGetTexImage({_LEVEL}, {_PIXELS}, out pixels room[]);
-    glGetTexLevelParameter:fv({_LEVEL}, enum pname, out float room[pname]);
-    glGetTexLevelParameter:iv({_LEVEL}, enum pname, out int room[pname]);
-    glDeleteTextures|EXT(int n, uint textures[n]);
+    glGetTexImage({_LEVEL}, {_PIXELS}, out pixels room[]) repeatable robust ext_direct arb_direct;
+    glGetTexLevelParameter:fv({_LEVEL}, enum pname, out float room[pname]) asks ext_direct arb_direct;
+    glGetTexLevelParameter:iv({_LEVEL}, enum pname, out int room[pname]) asks ext_direct arb_direct;
+    glDeleteTextures|EXT(int n, uint textures[n]) @texture_object;
     """,
 )
-_declare(Role.ATTRIB, compiled="glPushAttrib(mask mask); glPopAttrib()")
+_declare(Role.ATTRIB, compiled="glPushAttrib(mask mask); glPopAttrib() pops")
 _declare(Role.LIST, immediate="glNewList(uint name, enum mode); glEndList(); glDeleteLists(uint name, int range)")
 _declare(Role.CALL_LIST, compiled="glCallList(uint name); glCallLists(int n, enum type, uint lists[n])")
 _declare(Role.BEGIN, compiled="glBegin(primitive mode)")
@@ -160,12 +191,12 @@ _declare(Role.GET_ERROR, immediate="error glGetError()")
 _declare(
     Role.UNWATCHED,
     immediate="""
-    glPushClientAttrib(client_mask mask);
-    glBufferData|ARB(enum target, size size, bytes data[size], enum usage);
-    glBufferSubData|ARB(enum target, size offset, size size, bytes data[size]);
-    glGetBufferSubData|ARB(enum target, size offset, size size, out bytes room[size]);
-    address glMapBuffer|ARB(enum target, enum access);
-    bool glUnmapBuffer|ARB(enum target);
+    glPushClientAttrib(client_mask mask) @client_attributes client_state;
+    glBufferData|ARB(enum target, size size, bytes data[size], enum usage) @buffers takes_null feeds_loads;
+    glBufferSubData|ARB(enum target, size offset, size size, bytes data[size]) @buffers feeds_loads;
+    glGetBufferSubData|ARB(enum target, size offset, size size, out bytes room[size]) @buffers;
+    address glMapBuffer|ARB(enum target, enum access) @buffers;
+    bool glUnmapBuffer|ARB(enum target) @buffers;
     """,
 )
 
@@ -223,7 +254,7 @@ _declare(
     glDispatchComputeGroupSizeARB(uint x, uint y, uint z, uint width, uint height, uint depth);
     """,
 )
-_declare(Role.MIPMAP, immediate="glGenerateMipmap|EXT(enum target)")
+_declare(Role.MIPMAP, immediate="glGenerateMipmap|EXT(enum target) ext_direct arb_direct")
 _COMPRESSED = "int border, int size, address data"
 _declare(
     Role.OPAQUE_IMAGE,
@@ -232,10 +263,20 @@ _declare(
     glCompressedTexImage:2D|ARB({_LEVEL}, enum internalformat, int width, int height, {_COMPRESSED});
     glCompressedTexImage:3D|ARB({_LEVEL}, enum internalformat, int width, int height, int depth, {_COMPRESSED});
     """,
+    traits="ext_direct",
+)
+_declare(
+    Role.OPAQUE_IMAGE,
     immediate="""
     glTexStorage:1D|EXT(enum target, int levels, enum internalformat, int width);
     glTexStorage:2D|EXT(enum target, int levels, enum internalformat, int width, int height);
     glTexStorage:3D|EXT(enum target, int levels, enum internalformat, int width, int height, int depth);
+    """,
+    traits="ext_direct arb_direct",
+)
+_declare(
+    Role.OPAQUE_IMAGE,
+    immediate="""
     glEGLImageTargetTexture2DOES(enum target, address image);
     glEGLImageTargetTexStorageEXT(enum target, address image, address attributes);
     """,
@@ -260,14 +301,15 @@ _declare(
     glMultiTexParameter:iEXT(enum unit, {_PNAME}, int param);
     glMultiTexParameter:fvEXT(enum unit, {_PNAME}, address params);
     glMultiTexParameter:ivEXT(enum unit, {_PNAME}, address params);
-    glBindMultiTexture:EXT(enum unit, enum target, uint texture);
+    glBindMultiTexture:EXT(enum unit, enum target, uint texture) selects_texture binds_texture;
     """,
     immediate="""
     glTextureParameter:f(uint texture, enum pname, float param);
     glTextureParameter:i(uint texture, enum pname, int param);
     glTextureParameter:fv(uint texture, enum pname, address params);
     glTextureParameter:iv(uint texture, enum pname, address params);
-    glBindTextures(uint first, int count, address textures); glBindTextureUnit(uint unit, uint texture);
+    glBindTextures(uint first, int count, address textures) selects_texture binds_texture;
+    glBindTextureUnit(uint unit, uint texture) selects_texture binds_texture;
     """,
 )
 _declare(
@@ -281,7 +323,7 @@ _declare(Role.STRING, immediate="address glGetString(enum name); address glGetSt
 _declare(
     Role.HELPER,
     immediate="""
-    glGetBufferParameter:iv|ARB(enum target, enum pname, out int room[pname]);
+    glGetBufferParameter:iv|ARB(enum target, enum pname, out int room[pname]) @buffers;
     glGetFramebufferAttachmentParameter:iv(enum target, enum attachment, enum pname, out int room[pname]);
     glBindFramebufferEXT(enum target, uint name); glBindRenderbufferEXT(enum target, uint name);
     glRenderbufferStorageEXT(enum target, enum internalformat, int width, int height);

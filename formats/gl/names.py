@@ -6,34 +6,13 @@ A loader such as glvnd gives an address for any name. Only what the driver adver
 import functools
 import re
 from collections.abc import Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from . import targets
 from .calls import ALL_FUNCTIONS
+from .features import ANY_VERSION, FEATURES, Source, Version
 from .signatures import Function, Role
-from .targets import COLOR_SUBTABLE, IMAGING, PALETTES, SGI_COLOR_TABLE, TEXTURE_TABLE
-
-Version = tuple[int, int]
-Source = Version | str  # of OpenGL, or an extension
-ANY_VERSION = (1, 0)
-
-# For the core names that match, what brings the name with each suffix. The first row that matches counts.
-_SOURCES: dict[str, dict[str, list[Source]]] = {
-    "glGetnColorTable": {"": [(4, 5)], "ARB": ["GL_ARB_robustness"]},
-    "glColorSubTable": {"": [IMAGING], "EXT": [COLOR_SUBTABLE, PALETTES]},
-    "glCopyColorSubTable": {"": [IMAGING], "EXT": [COLOR_SUBTABLE]},
-    ".*ColorTable.*": {"": [IMAGING], "SGI": [SGI_COLOR_TABLE, TEXTURE_TABLE], "EXT": [PALETTES]},
-    ".*(Convolution|Separable).*": {"": [IMAGING], "EXT": ["GL_EXT_convolution"]},
-    ".*(Histogram|Minmax).*": {"": [IMAGING], "EXT": ["GL_EXT_histogram"]},
-    "glActiveTexture": {"": [(1, 3)], "ARB": ["GL_ARB_multitexture"]},
-    ".*TransposeMatrix.": {"": [(1, 3)], "ARB": ["GL_ARB_transpose_matrix"]},
-    "gl(Bind|Delete|Get|Map|Unmap)?Buffer.*": {"": [(1, 5)], "ARB": ["GL_ARB_vertex_buffer_object"]},
-    "glBindTexture|glDeleteTextures": {"": [(1, 1)], "EXT": ["GL_EXT_texture_object"]},
-    "glTex(Sub)?Image3D": {"": [(1, 2)], "EXT": ["GL_EXT_texture3D"]},
-    "glTexSubImage.D": {"": [(1, 1)], "EXT": ["GL_EXT_subtexture"]},
-    "glCopyTexSubImage3D": {"": [(1, 2)], "EXT": ["GL_EXT_copy_texture"]},
-    "glCopyTex(Sub)?Image.D": {"": [(1, 1)], "EXT": ["GL_EXT_copy_texture"]},
-}
 
 
 class Alias(NamedTuple):
@@ -64,9 +43,8 @@ def aliases(name: str, palette: bool = False) -> tuple[Alias, ...]:
 
     The call's own name leads, so that a fault in just that one shows.
     """
-    core_name = ALL_FUNCTIONS[name].core_name
-    row = next((row for pattern, row in _SOURCES.items() if re.fullmatch(pattern, core_name)), None)
-    if row is None:
+    core_name, feature = ALL_FUNCTIONS[name].core_name, ALL_FUNCTIONS[name].feature
+    if not (feature and (row := feature.names)):
         return (Alias(name, ANY_VERSION),)
     suffixes = dict.fromkeys([name.removeprefix(core_name), "EXT" if palette else "", *row])
     found = [
@@ -75,7 +53,7 @@ def aliases(name: str, palette: bool = False) -> tuple[Alias, ...]:
         if core_name + suffix in ALL_FUNCTIONS
         for source in row[suffix]
     ]
-    if IMAGING in row[""]:
+    if targets.IMAGING in row[""]:
         # A driver without the imaging subset is asked all the same: its refusal is a result (§3.6.2).
         found += [Alias(each, ANY_VERSION) for each in dict.fromkeys((name, core_name))]
     return tuple(found)
@@ -88,7 +66,7 @@ def usable_names(name: str, palette: bool, advertised: Advertised | None) -> lis
 
 _KNOWN_EXTENSIONS = {
     *targets.HEADER_EXTENSIONS,
-    *(source for row in _SOURCES.values() for sources in row.values() for source in sources if isinstance(source, str)),
+    *(each for feature in FEATURES.values() for each in chain(*feature.names.values()) if isinstance(each, str)),
 }
 _BY_LOWER_CASE = {name.lower(): name for name in _KNOWN_EXTENSIONS}
 _BY_LOWER_CASE |= {"gl_" + name.split("_", 2)[2]: name for name in targets.TABLE_EXTENSIONS}  # without the vendor

@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass, field
 
 from . import constants as gl
+from .features import FEATURES, Feature
 
 C_TYPES = {
     "void": "void",
@@ -80,14 +81,39 @@ class Param:
     kind: str
     size: tuple[str, ...] | None = None
     out: bool = False
+    limit: str = ""  # the parameter that says how many bytes may be written there
 
     @property
     def c_type(self) -> str:
         return "void *" if self.size is not None else C_TYPES[self.kind]
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Traits:
+    """What a function does. A row names those that hold, after its parameters."""
+
+    defines: bool = False  # gives a table, a filter, a histogram or a texture image its size and format
+    updates: bool = False  # replaces a part of one
+    copies: bool = False  # takes those pixels from the frame buffer
+    draws_pixels: bool = False  # makes fragments of an image
+    takes_proxy: bool = False  # and with one as its target is not compiled into lists
+    takes_null: bool = False  # for a null pointer it leaves the contents undefined
+    sets_mode: bool = False  # and does nothing else
+    client_state: bool = False  # which GL need not refuse to set after glBegin
+    feeds_loads: bool = False  # sets something that a later load of a table reads
+    selects_texture: bool = False  # changes which one later calls work on
+    binds_texture: bool = False
+    pops: bool = False  # an attribute stack
+    asks: bool = False  # gives numbers that describe state
+    repeatable: bool = False  # gives stored pixels, and the same ones if it is called again
+    # The forms that `variants` derives from it.
+    ext_direct: bool = False
+    arb_direct: bool = False
+    robust: bool = False
+
+
 @dataclass(frozen=True, eq=False)
-class Function:
+class Function(Traits):
     name: str
     core_name: str  # without EXT, SGI or ARB
     method: str  # of the reference pipeline
@@ -95,15 +121,24 @@ class Function:
     returns: str
     role: Role
     compiled: bool  # into display lists
+    feature: Feature | None = None
     names: tuple[str, ...] = field(init=False)
     inputs: tuple[Param, ...] = field(init=False)  # pixel data
     outputs: tuple[Param, ...] = field(init=False)
+    limits: dict[str, str] = field(init=False)  # for each output that has a `limit`
+    loads_table: bool = field(init=False)  # in whole or in part
 
     def __post_init__(self) -> None:
         pixels_in = tuple(param for param in self.params if param.kind == "pixels" and not param.out)
         object.__setattr__(self, "names", tuple(param.name for param in self.params))
         object.__setattr__(self, "inputs", pixels_in)
         object.__setattr__(self, "outputs", tuple(param for param in self.params if param.out))
+        object.__setattr__(self, "limits", {param.name: param.limit for param in self.params if param.limit})
+        object.__setattr__(self, "loads_table", self.role is Role.TABLE and (self.defines or self.updates))
+
+    @property
+    def acts_on_buffer(self) -> bool:
+        return self.feature is FEATURES["buffers"]
 
 
 def extent(param: Param, args: dict[str, object]) -> list[int]:
@@ -114,21 +149,23 @@ def extent(param: Param, args: dict[str, object]) -> list[int]:
 
 
 def parse_row(row: str, role: Role, compiled: bool) -> list[Function]:
-    """The functions of one row, such as `bool glName|EXT(enum target, out pixels data[width])`.
+    """The functions of one row, such as `bool glName|EXT(enum target, out pixels data[width]) @feature trait`.
 
-    The method is the name in snake case, less its dimensions and type letters, which `:` sets off.
+    The method is the name in snake case, less its dimensions and type letters, which `:` sets off. A glGetn form
+    has the method of its glGet form, and says which parameter limits an output: `room[]<=size`.
     """
-    match = re.fullmatch(r"(?:(\w+) )?gl(\w+)(?::(\w+))?((?:\|\w+)*)\((.*)\)", " ".join(row.split()))
+    match = re.fullmatch(r"(?:(\w+) )?gl(\w+)(?::(\w+))?((?:\|\w+)*)\((.*)\)(?: @(\w+))?(.*)", " ".join(row.split()))
     if not match:
         raise ValueError(f"malformed row: {row}")
-    returns, stem, variant, suffixes, declared = match.groups("")
+    returns, stem, variant, suffixes, declared, feature_name, traits = match.groups("")
     params = tuple(
-        Param(name, kind, tuple(size[1:-1].split()) if size else None, bool(out))
-        for out, kind, name, size in re.findall(r"(out )?(\w+) (\w+)(\[.*?\])?(?:,|$)", declared)
+        Param(name, kind, tuple(size[1:-1].split()) if size else None, bool(out), limit)
+        for out, kind, name, size, limit in re.findall(r"(out )?(\w+) (\w+)(\[.*?\])?(?:<=(\w+))?(?:,|$)", declared)
     )
     core_name = f"gl{stem}{variant}"
-    method = re.sub(r"(?<!^)(?=[A-Z])", "_", stem).lower()
+    method = re.sub(r"(?<!^)(?=[A-Z])", "_", stem.replace("Getn", "Get")).lower()
+    feature, held = FEATURES[feature_name] if feature_name else None, dict.fromkeys(traits.split(), True)
     return [
-        Function(core_name + suffix, core_name, method, params, returns or "void", role, compiled)
+        Function(core_name + suffix, core_name, method, params, returns or "void", role, compiled, feature, **held)
         for suffix in suffixes.split("|")
     ]

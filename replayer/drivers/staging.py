@@ -43,7 +43,7 @@ class Surface:
         if isinstance(item, Context):
             return
         for call, _ in [(item, 1)] if isinstance(item, Call) else item.counted():
-            if call.source is not None or call.function.method in ("draw_pixels", "copy_pixels"):
+            if call.source is not None or call.function.draws_pixels:
                 args = call.named
                 self._width = max(self._width, max(args.get("x", 0), 0) + args.get("width", 0))
                 self._height = max(self._height, max(args.get("y", 0), 0) + args.get("height", 1))
@@ -66,8 +66,7 @@ class Stage:
 
     def stage(self, call: Call, index: int) -> Staging:
         model, function = self.machine.model(call.context), call.function
-        draws = function.method in ("draw_pixels", "copy_pixels")
-        touches_surface = draws or call.source is not None or function.role is Role.CALL_LIST
+        touches_surface = function.draws_pixels or call.source is not None or function.role is Role.CALL_LIST
         free = not model.inside_begin and not model.draft  # else our own calls would fail or be compiled
         path = own_calls.pixel_path(model) if touches_surface else own_calls.PixelPath({})
         reach = reach_of(call, model)
@@ -82,7 +81,7 @@ class Stage:
         reads = [(box, pixels) for box, pixels in outcome.reads if pixels and len(pixels) >= 4 * box[2] * box[3]]
         staging.source_placed = placeable and (not reads or (free and all(self._holds(box) for box, _ in reads)))
         painting: list[OwnCall] = []
-        if free and draws and isinstance(outcome.out, Memory):
+        if free and function.draws_pixels and isinstance(outcome.out, Memory):
             _, height, width = outcome.out.parts[0].placement.shape
             if self._holds(drawn := (0, 0, width, height)):
                 painting += own_calls.paint(drawn, FILL * (4 * width * height))
@@ -108,7 +107,7 @@ def reach_of(call: Call, model: Model) -> int:
         return 0
     reach = 0
     for param in function.params:
-        if param.size is None or (args[param.name] is None and function.method in ("tex_image", "buffer_data")):
+        if param.size is None or (args[param.name] is None and function.takes_null):
             continue
         size = [max(length, 0) for length in extent(param, args)]
         if param.kind != "pixels":

@@ -11,7 +11,6 @@ from ...formats.gl.calls import FUNCTIONS
 from ...formats.gl.pixels import KNOWN_FORMATS
 from ...formats.gl.signatures import Role
 from ...formats.trace import Call, Offset
-from ..reference.deviations import LOADS
 from .guesses import listed
 
 Key = tuple[str, str]  # a kind of call, and one of its arguments
@@ -80,7 +79,7 @@ def is_number(key: Key) -> bool:
 
 
 def kind_of(call: Call) -> str:
-    if call.function.method in LOADS:
+    if call.function.loads_table:
         return "load"
     if call.function.outputs:
         return "read"
@@ -99,7 +98,7 @@ def traits_of(calls: Sequence[Call]) -> Traits:
         if any(isinstance(arg, Offset) for arg in call.args):
             traits[kind, "memory"].add(IN_BUFFER)
         if kind == "load":
-            traits[SOURCE].add(COPIES if "x" in args else OTHER_LOADS)
+            traits[SOURCE].add(COPIES if function.copies else OTHER_LOADS)
         if function.method == "new_list":
             traits[LISTS].add(IN_LISTS)
         if "pname" in args:

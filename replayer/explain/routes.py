@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from ...formats import gl
+from ...formats.gl.signatures import Role
 from ...formats.trace import Call, Offset, Room
 from .conditions import COPIES, IN_BUFFER, IN_LISTS, LISTS, OTHER_LOADS, SOURCE, Key, kind_of
 from .patterns.arguments import with_args
 from .slicing import Slice
 
-_LIST_CALLS = ("new_list", "end_list", "call_list")
 _MOST_CALLS = 4000  # since lists that call lists multiply
 
 
@@ -21,7 +21,10 @@ def plainer_routes(piece: Slice) -> Iterator[tuple[Key, str, str, Slice]]:
     for kind, plainer in (("load", _from_memory(piece)), ("read", _into_memory(piece))):
         if plainer:
             yield (kind, "memory"), IN_BUFFER, "client memory", plainer
-    if any(call.function.method == "new_list" for call in calls) and calls[-1].function.method not in _LIST_CALLS:
+    if any(call.function.method == "new_list" for call in calls) and calls[-1].function.role not in (
+        Role.LIST,
+        Role.CALL_LIST,
+    ):
         yield LISTS, IN_LISTS, "immediate mode", _unlisted(piece)
 
 

@@ -14,12 +14,10 @@ from ...formats import batches
 from ...formats.trace import Call, Context, Header, Item, Trace, call_count
 from ..drivers.sharing import ShareGroups
 from ..reference import Answers, Machine, Model, Outcome, Stretch, Walker, Watcher
-from ..reference.deviations import LOADS
 
 _RECENT_CALLS = 24
 _FEW_CALLS = 50_000
 _CALLS_ELSEWHERE = 8
-_SETTERS = (*LOADS, "color_table_parameter", "enable", "disable", "pixel_store")
 _LONGEST_CHAIN = 20_000
 _HEAVIEST_CHAIN = 64 << 20  # bytes of payloads
 
@@ -53,14 +51,14 @@ class Slice:
     @property
     def telling_calls(self) -> list[Call]:
         """Those that are needed, and the latest load if it failed, since a driver may have gone through with it."""
-        loads = [call for call in self.calls[:-1] if call.function.method in LOADS]
+        loads = [call for call in self.calls[:-1] if call.function.loads_table]
         return [*(call for call in loads[-1:] if call.error), *self.needed_calls]
 
     @property
     def latest_load(self) -> int | None:
         """The place of the last one that is needed."""
         places = (place for place, position in enumerate(self.positions) if position in self.needed)
-        return max((place for place in places if self.calls[place].function.method in LOADS), default=None)
+        return max((place for place in places if self.calls[place].function.loads_table), default=None)
 
     def keeping(self, places: Iterable[int]) -> "Slice":
         places = list(places)
@@ -136,7 +134,7 @@ class _Slicer:
         _bound_chain(node)
         self._recent[call.context].append(node)
         self._note_setter(position, call)
-        if call.function.method in LOADS and self._watcher.replaced:
+        if call.function.loads_table and self._watcher.replaced:
             node.replaced = self._watcher.replaced[0]
             node.replaced.replaced = None  # or every load would stay in memory
         found = []
@@ -146,7 +144,7 @@ class _Slicer:
         return outcome, found
 
     def _note_setter(self, position: int, call: Call) -> None:
-        if call.function.method not in _SETTERS:
+        if not (call.function.loads_table or call.function.sets_mode) or call.function.selects_texture:
             return
         key = call.function.method, call.args[0], call.named.get("pname"), call.context
         self._latest.pop(key, None)

@@ -76,7 +76,7 @@ class _Subject:
 
     def _might_do_without(self, piece: Slice, place: int) -> bool:
         """A predicted fault can as well be looked for in the first texture unit, or in a default texture."""
-        selects = piece.calls[place].function.method in ("active_texture", "bind_texture")
+        selects = piece.calls[place].function.selects_texture
         return piece.positions[place] not in piece.needed or (selects and self.fault.predicts)
 
     def _conditions(self, piece: Slice, results: Iterable[tuple[Variant, Slice]]) -> list[Condition]:

@@ -9,8 +9,6 @@ from ...formats.trace import Batch, Call, Context, Header, Item, call_count, unr
 from ..reference import Answers, Effect, ForState, Machine, Stretch, Walker
 from .setters import PROBE, NotingModel
 
-_SETS_A_MODE = ("enable", "disable", "active_texture", "pixel_store", "pixel_transfer", "color_table_parameter")
-
 
 class Reached(NamedTuple):
     machine: Machine
@@ -66,9 +64,9 @@ class _NotingSetters(ForState):
 
 def _subject(effect: Effect) -> Hashable:
     """Equal only for effects that set the same thing. None for those that need no setter from the model."""
-    method = effect.shape.function.method
+    function = effect.shape.function
     if effect.shape.added == PROBE:
         return None
-    if method == "bind_texture":
+    if function.binds_texture:
         return effect.address or effect
-    return effect if method in _SETS_A_MODE else None
+    return effect if function.sets_mode else None

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ...formats.gl.calls import FUNCTIONS
 from ...formats.trace import Numbers
 from ..reference import AnyKey, Command, Level, Model, Profile, Store, Table, Watcher
 from ..reference.pixels.image import Image, Lazy
@@ -122,7 +123,7 @@ def _origin(setter: Setter | None) -> Setter | None:
 
 
 def is_pop(setter: Setter) -> bool:
-    return (setter.compiled or setter).name in ("glPopAttrib", "glPopClientAttrib")
+    return FUNCTIONS[(setter.compiled or setter).name].pops
 
 
 def _values(record: Table | Level) -> list[Any]:

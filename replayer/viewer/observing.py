@@ -99,7 +99,7 @@ class Observer:
         """Yields the index of each load as it goes."""
         number, offset = stretch.batch.context, index - stretch.start
         context = self._context(number)
-        binds = {effect for effect in stretch.counts if effect.shape.function.method == "bind_texture"}
+        binds = {effect for effect in stretch.counts if effect.shape.function.binds_texture}
         bound = {each: (binding(each.target, each.after.model.unit), each.shape.named["texture"]) for each in binds}
         for at, effect in enumerate(stretch.effects, index):
             if effect in bound:

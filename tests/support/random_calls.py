@@ -96,7 +96,7 @@ class RandomCalls:
             "texture": (gl.TEXTURE0, gl.TEXTURE0 + 1) if method == "active_texture" else (0, 1, 2),
             "usage": (gl.STATIC_DRAW,),
             "access": (gl.READ_ONLY,),
-            "size": (256, 512) if "buffer" in method or "getn" in method else (1, 2, 4),
+            "size": (256, 512) if "buffer" in method or function.limits else (1, 2, 4),
             "param": (1, 2, 4),
             "name": (1, 2),
             "sink": (0, 0, 0, 1),

@@ -144,7 +144,7 @@ class EmulatingModel(Model):
             self.set_level(target, level, replace(image, texels=_on_the_driver(image.shape)))
 
     def set_level(self, target: int, level: int, image: Level) -> None:
-        if self.emulating and image.indexed and self.command.function.method == "tex_image":
+        if self.emulating and image.indexed and self.command.function.defines:
             # The driver gets an image of that size at once, so that it can refuse it and answer for it.
             self._send(tex_image(target, level, replace(image, internalformat=gl.RGBA8), None))
             if target in targets.PROXIES and not self.live.level_parameters(target, level, gl.TEXTURE_WIDTH)[0]:
@@ -152,7 +152,7 @@ class EmulatingModel(Model):
         super().set_level(target, level, image)
         if target not in targets.PROXIES:
             self._touch(target)
-            if self.command.function.method in ("tex_image", "copy_tex_image"):
+            if self.command.function.defines:
                 self.redefined.append((self.bound(target), (target, level)))
 
     def set_table(self, target: int, table: Table) -> None:

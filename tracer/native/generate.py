@@ -8,7 +8,7 @@ from pathlib import Path
 from ...formats.gl.signatures import C_TYPES, REAL_KINDS, STRUCT_CODES, Function, Param, Role, parse_row
 from ..wire.protocol import NUMBERS, TABLE
 from ..wire.rules import Rule, rule_for, stales
-from .header import protocol_h
+from .header import TRAITS, protocol_h
 
 _ON_LEVELS = (Role.IMAGE, Role.TEXTURE, Role.OPAQUE_IMAGE)
 SLOTS = 6  # the linked name, the mangled one, and four libraries to be looked up in
@@ -234,6 +234,7 @@ def _table_entry(function: Function, wrapped: bool) -> str:
         fields |= {"invoke": f"invoke_{name}", "method": f"METHOD_{function.method.upper()}"}
         fields |= {"watch": int(rule.watch) if rule else 0, "stales": int(stales(function))}
         fields |= {"compiled": int(function.compiled), "arguments": len(function.params)}
+        fields |= {trait: 1 for trait in TRAITS if getattr(function, trait)}
         fields |= _last_argument(function) | _box(function)
     return "    {" + ", ".join(f".{field} = {value}" for field, value in fields.items()) + "},"
 

@@ -1,15 +1,17 @@
 """Writes protocol.h: what the call table and `wire` declare, as C."""
 
+import dataclasses
 import enum
 import re
 from collections.abc import Iterable, Iterator, Mapping
 
 from ...formats import gl
 from ...formats.gl import targets
-from ...formats.gl.signatures import C_TYPES, VALUES_BY_PNAME, Function, Role
+from ...formats.gl.signatures import C_TYPES, VALUES_BY_PNAME, Function, Role, Traits
 from ..wire import protocol, tracked
 from ..wire.rules import Watch, rule_for
 
+TRAITS = [trait.name for trait in dataclasses.fields(Traits)]
 _GL = {name: value for name, value in vars(gl).items() if name.isupper()}
 
 
@@ -58,6 +60,7 @@ def _functions(window_system: list[Function], slots: int) -> Iterator[str]:
     yield _enum({"SLOTS": slots, "FUNCTION_COUNT": len(protocol.TABLE), "HOOK_COUNT": len(functions)})
     yield _enum(_numbered(function.name for function in functions), "FN_")
     yield _enum(_numbered(dict.fromkeys(function.method.upper() for function in protocol.TABLE)), "METHOD_", "method")
+    yield f"#define TRAITS {', '.join(TRAITS)}"
     yield _array("uint16_t", "hooks_by_name", sorted(f"FN_{function.name}" for function in wrapped))
     for function in functions:
         params = ", ".join(param.c_type for param in function.params) or "void"

@@ -59,6 +59,7 @@ struct function {
     uint32_t watch;  /* the host wants to hear of it while one of these bits is watched */
     uint32_t stales; /* what it may change of the settings that we keep */
     bool compiled;   /* into display lists */
+    bool TRAITS;     /* those of formats/gl/signatures.py */
     uint8_t arguments;
 
     /* Its last argument. */

@@ -52,7 +52,7 @@ enum outcome route_list_command(struct call *call) {
 enum outcome route_attribute_stack(struct call *call) {
     struct context *context = call->context;
     restore_bindings(context);
-    if (call->function->method == METHOD_PUSH_ATTRIB) return hold_push(context, call->args[0]) ? TO_DRIVER : TO_HOST;
+    if (!call->function->pops) return hold_push(context, call->args[0]) ? TO_DRIVER : TO_HOST;
     context->group->parameter_epoch++;
     if (cancel_push(context)) return TO_DRIVER;
     if (context->depth > TRACKED_DEPTH || !context->pushes[context->depth - 1].state) return TO_HOST;

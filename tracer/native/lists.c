@@ -103,14 +103,13 @@ static void fill_gate(struct context *context, const struct list *list) {
 }
 
 static bool touches_textures(const struct call *call, const struct list *list) {
-    switch (call->function->method) {
-    case METHOD_PUSH_ATTRIB: return call->args[0] & GL_TEXTURE_BIT;
-    case METHOD_POP_ATTRIB: return list->pushes < 0;
-    case METHOD_ACTIVE_TEXTURE:
-    case METHOD_BIND_TEXTURE: return true;
-    default:
-        return call->function->has_level || call->function->role == ROLE_TEXTURE_PARAMETER ||
-               call->function->role == ROLE_TEXTURE_CHANGE || call->function->role == ROLE_VARIANT;
+    const struct function *function = call->function;
+    switch (function->role) {
+    case ROLE_ATTRIB: return function->pops ? list->pushes < 0 : call->args[0] & GL_TEXTURE_BIT;
+    case ROLE_TEXTURE_PARAMETER:
+    case ROLE_TEXTURE_CHANGE:
+    case ROLE_VARIANT: return true;
+    default: return function->selects_texture || function->has_level;
     }
 }
 
@@ -125,7 +124,7 @@ void compile(const struct call *call, bool is_cut) {
     enum role role = function->role;
     struct list *list = call->context->open_list;
     if (call->context->primitive && role != ROLE_CALL_LIST) return; /* it can only fail */
-    if (role == ROLE_ATTRIB) count_push(list, function->method == METHOD_PUSH_ATTRIB ? 1 : -1);
+    if (role == ROLE_ATTRIB) count_push(list, function->pops ? -1 : 1);
     list->touches_textures |= touches_textures(call, list);
     if (function->method == METHOD_CALL_LISTS) {
         for (size_t at = 0, count = offset_count(call); at < count; at++)

@@ -86,7 +86,7 @@ struct reach reach_of(const struct call *call) {
 
 /* Gives its target, or NOWHERE. A name that a list binds is the program's from then on. */
 static int claim_binding(struct walk *walk, const struct command *command) {
-    if (command->function == SEGMENT || functions[command->function].method != METHOD_BIND_TEXTURE) return NOWHERE;
+    if (command->function == SEGMENT || !functions[command->function].binds_texture) return NOWHERE;
     claim_name(walk->context, command->args[1]);
     return PLACE_IN(texture_targets, command->args[0]);
 }

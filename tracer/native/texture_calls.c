@@ -32,8 +32,10 @@ static bool is_bound_by_substitute(const struct call *call) {
 }
 
 enum outcome route_setting(struct call *call) {
-    if (call->function->method == METHOD_ACTIVE_TEXTURE) follow_active_texture(call);
-    if (call->function->method != METHOD_BIND_TEXTURE) return TO_DRIVER;
+    if (!call->function->binds_texture) {
+        if (call->function->selects_texture) follow_active_texture(call);
+        return TO_DRIVER;
+    }
     if (is_bound_by_substitute(call)) {
         call->stales = 0;
         return DONE;
@@ -99,11 +101,10 @@ enum outcome route_other_texture_call(struct call *call) {
         generate_names(call);
         return DONE;
     case METHOD_IS_TEXTURE: claim_name(context, call->args[0]); return TO_DRIVER;
-    case METHOD_BIND_TEXTURES:
-    case METHOD_BIND_TEXTURE_UNIT:
-    case METHOD_BIND_MULTI_TEXTURE: context->units_used = context->terms.units; /* fall through */
-    default: restore_bindings(context);
+    default: break;
     }
+    if (call->function->binds_texture) context->units_used = context->terms.units;
+    restore_bindings(context);
     int target = call->function->role == ROLE_TEXTURE_PARAMETER ? target_of(call->args[0]) : NOWHERE;
     if (target != NOWHERE && context->group->indexed_targets >> target & 1) {
         struct texture *texture = bound_texture(context, active_unit(context), target);

@@ -41,8 +41,6 @@ class Rule:
     local: Watch = _NEVER  # while one of these is on, the interposer looks at it even if the host does not
 
 
-RECTANGLES = ("draw_pixels", "copy_pixels")
-_FOLLOWED = {"active_texture": Watch.FAST, "bind_texture": Watch.OBJECTS}
 _CALLS = Watch.LISTS | Watch.COMPILING | Watch.DRAWS | Watch.MATRIX
 
 
@@ -58,9 +56,10 @@ def rule_for(function: Function) -> Rule | None:
             return _switch_rule(function)
         case Role.TRANSFER:
             return Rule(compiling, 0, tuple(targets.IMAGING_TRANSFER))
+        case Role.SETTING if function.binds_texture:
+            return Rule(compiling | Watch.BINDS, local=Watch.OBJECTS)
         case Role.SETTING:
-            watch = compiling | Watch.BINDS if function.method == "bind_texture" else compiling
-            return Rule(watch, local=_FOLLOWED.get(function.method, _NEVER))
+            return Rule(compiling, local=Watch.FAST if function.selects_texture else _NEVER)
         case Role.IMAGE | Role.TEXTURE:
             return _image_rule(function, compiling)
         case Role.OPAQUE_IMAGE | Role.MIPMAP:
@@ -78,7 +77,7 @@ def rule_for(function: Function) -> Rule | None:
         case Role.STRING:
             return Rule(_NEVER, 0, (gl.EXTENSIONS,))
         case Role.TEXTURE_PARAMETER | Role.TEXTURE_CHANGE | Role.TEXTURE_QUERY:
-            return Rule(_NEVER, local=Watch.FAST if _binds(function) else Watch.OBJECTS | compiling)
+            return Rule(_NEVER, local=Watch.FAST if function.binds_texture else Watch.OBJECTS | compiling)
     return None
 
 
@@ -86,7 +85,7 @@ def stales(function: Function) -> Stale:
     """Which settings a call may change."""
     if function.role is Role.CALL_LIST or function.method == "pop_attrib":
         return Stale.TRANSFER | Stale.BINDINGS | Stale.HOST
-    if function.method in ("active_texture", "delete_textures") or _binds(function):
+    if function.selects_texture or function.method == "delete_textures":
         return Stale.BINDINGS | Stale.HOST
     if function.method == "list_base":
         return Stale.HOST
@@ -95,20 +94,16 @@ def stales(function: Function) -> Stale:
     return Stale.TRANSFER | Stale.HOST if function.role is Role.TRANSFER else Stale(0)
 
 
-def _binds(function: Function) -> bool:
-    return function.method in ("bind_texture", "bind_textures", "bind_texture_unit", "bind_multi_texture")
-
-
 def _switch_rule(function: Function) -> Rule:
     values = (*targets.SWITCH_EXTENSIONS, gl.NUM_EXTENSIONS)
-    if function.method == "get":
+    if function.outputs:
         return Rule(Watch.MATRIX, 0, (*values, gl.LIST_INDEX), local=Watch.OBJECTS)
     return Rule(Watch.MATRIX if function.method == "matrix_mode" else _NEVER, 0, values)
 
 
 def _image_rule(function: Function, compiling: Watch) -> Rule:
     watch = Watch.PIPELINE | compiling if function.role is Role.IMAGE else _NEVER
-    if function.method in RECTANGLES:  # whose fragments are textured too
+    if function.draws_pixels:  # whose fragments are textured too
         return Rule(watch | Watch.DRAWS, local=Watch.OBJECTS)
     if "target" in function.names or function.role is Role.TEXTURE:
         watch |= Watch.TEXTURES

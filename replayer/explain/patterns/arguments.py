@@ -64,7 +64,7 @@ def alternatives(call: Call, piece: Slice) -> Iterator[Alternative]:
     for name in (name for name in ("start", "count", "param", "texture", "offset", "data", "room") if name in args):
         if isinstance(args[name], Offset) or type(args[name]) is int:
             yield from _numbers(call, name)
-    if call.source and call.function.method.startswith("copy_color"):
+    if call.source and call.function.loads_table:
         yield from _sources(call)
     if (args.get("format"), args.get("type")) in LAYOUTS:
         yield from _layouts(call)
@@ -96,7 +96,7 @@ def _other_enums(call: Call, piece: Slice) -> dict[str, list[int]]:
         found[name] = [target for target in (*targets.TABLE_TARGETS, *targets.PROXIES) if target in named]
     for name in (name for name in ("pname", "mode") if name in args):
         found[name] = [other for pair in _SIBLINGS if args[name] in pair for other in pair]
-    if "internalformat" in args and call.function.method in ("color_table", "copy_color_table"):
+    if call.function.loads_table and call.function.defines:
         found["internalformat"] = list(reversed(BASE_COMPONENTS))
     return found
 

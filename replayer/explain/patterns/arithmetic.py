@@ -7,7 +7,7 @@ import numpy as np
 
 from ....formats import gl
 from ....formats.gl.pixels import KNOWN_FORMATS, TYPES
-from ....formats.gl.signatures import Role
+from ....formats.gl.signatures import Function, Role
 from ....formats.gl.targets import IMAGING_TABLES, SCALED_TABLES
 from ...reference import Level, Model, Table
 from ...reference.deviations import Need
@@ -39,8 +39,14 @@ def guesses(piece: Slice) -> Iterator[Guess]:
     yield from (guess for guess in _GUESSES if guess.may_show_in(needed))
     if any(call.function.method == "get_color_table" for call in needed):
         yield from (guess for guess in _OF_READ_BACKS if guess.may_show_in(piece.calls))
-    if needed[-1].function.method in ("draw_pixels", "copy_pixels", "read_pixels", "get_tex_image"):
+    if _gives_an_image(needed[-1].function):
         yield from map(sites.on_loads, _unseen_moves(max(call.named.get("width", 0) for call in needed)))
+
+
+def _gives_an_image(function: Function) -> bool:
+    return function.draws_pixels or (
+        function.role in (Role.IMAGE, Role.TEXTURE) and bool(function.outputs) and not function.asks
+    )
 
 
 def _unseen_moves(width: int) -> Iterator[Fit]:

@@ -6,9 +6,8 @@ from dataclasses import replace
 from ....formats import gl
 from ....formats.gl import enums, targets
 from ....formats.gl.pixels import PACK_MODES, UNPACK_MODES
-from ....formats.gl.signatures import Role
+from ....formats.gl.signatures import Function, Role
 from ....formats.trace import Call
-from ...reference.deviations import LOADS
 from ..conditions import kind_of
 from ..guesses import Guess
 from ..slicing import Slice
@@ -19,13 +18,6 @@ Change = Callable[[Call, Slice], list[Call]]
 
 _MOST_CALLS = 12  # kinds of call that are edited, from the end of a slice
 _OTHER_SIDE = dict(zip(PACK_MODES + UNPACK_MODES, UNPACK_MODES + PACK_MODES, strict=True))
-_RESTORED = ("color_table_parameter", "enable", "disable", "pixel_transfer")
-_NO_EFFECT = {
-    "bind_texture": "the result is another texture's, as if {} had no effect",
-    "active_texture": "the result is another texture unit's, as if {} had no effect",
-    "color_table": "the earlier contents stay, as if {} had no effect",
-    "copy_color_table": "the earlier contents stay, as if {} had no effect",
-}
 
 
 def _edit(
@@ -67,12 +59,29 @@ def _kinds(calls: list[Call]) -> list[Call]:
 
 
 def omissions(piece: Slice) -> Iterator[Guess]:
-    binds = ("bind_texture", "active_texture")
-    setters = [call for call in piece.needed_calls[:-1] if call.function.method not in (*binds, "new_list", "end_list")]
-    for call in (*_kinds(setters), *_kinds([call for call in piece.calls if call.function.method in binds])):
+    setters = [
+        call
+        for call in piece.needed_calls[:-1]
+        if not call.function.selects_texture and call.function.role is not Role.LIST
+    ]
+    for call in (*_kinds(setters), *_kinds([call for call in piece.calls if call.function.selects_texture])):
         yield from _omissions_of(call, piece)
-    if any(call.function.method == "pop_attrib" for call in setters):
-        yield from map(_not_restored, _kinds([call for call in piece.calls if call.function.method in _RESTORED]))
+    if any(map(_pops_attributes, setters)):
+        modes = [call for call in piece.calls if call.function.sets_mode and call.function.role is not Role.SETTING]
+        yield from map(_not_restored, _kinds(modes))
+
+
+def _pops_attributes(call: Call) -> bool:
+    return call.function.pops and not call.function.client_state
+
+
+def _without_effect(function: Function) -> str:
+    if function.selects_texture:
+        other = "texture's" if function.binds_texture else "texture unit's"
+        return f"the result is another {other}, as if {{}} had no effect"
+    if function.loads_table and function.defines:
+        return "the earlier contents stay, as if {} had no effect"
+    return "the result is as if {} had no effect"
 
 
 def _omissions_of(model: Call, piece: Slice) -> Iterator[Guess]:
@@ -82,7 +91,7 @@ def _omissions_of(model: Call, piece: Slice) -> Iterator[Guess]:
     if model.function.role is Role.TABLE:
         selectors[_title(model), model.named["target"]] = _like(model, "target")
     selectors.setdefault((model.name, None), lambda call: call.name == model.name)
-    wording = _NO_EFFECT.get(method, "the result is as if {} had no effect")
+    wording = _without_effect(model.function)
     for (title, target), selects in selectors.items():
         for guess in _edit(wording, title, selects, lambda *_: [], piece, freedom=0):
             yield replace(guess, variant=(guess.variant, target), kin=method)
@@ -93,13 +102,13 @@ def _not_restored(model: Call) -> Guess:
         calls, pending = [], list[Call]()
         for call in piece.calls:
             calls.append(call)
-            if call.function.method == "pop_attrib":
+            if _pops_attributes(call):
                 calls += pending
             elif _like(model)(call):
                 pending.append(call)
         return calls
 
-    needs = _like(model), lambda call: call.function.method == "pop_attrib"
+    needs = _like(model), _pops_attributes
     return Guess("the result is as if glPopAttrib did not undo {}", _title(model), needs=needs, rewrite=rewrite)
 
 
@@ -125,16 +134,16 @@ def _is_table(target: object) -> bool:
 
 def _spill(model: Call, name: str, other: int, piece: Slice) -> Iterator[Guess]:
     method, own = model.function.method, model.named[name]
-    if method in LOADS:
+    if model.function.loads_table:
         wording = "the result equals another target's contents: {}"
         particular = f"{enums.name(other)} has those of {enums.name(own)}"
     else:
         wording = f"the result is as if {model.function.core_name} also set another {name}: {{}}"
         particular = f"{enums.name(other)} for {enums.name(own)}"
-    family = LOADS if method in LOADS else (method,)
 
     def selects(call: Call) -> bool:
-        return call.function.method in family and call.args[0] == own
+        alike = call.function.loads_table if model.function.loads_table else call.function.method == method
+        return alike and call.args[0] == own
 
     yield from _edit(wording, particular, selects, lambda call, _: [call, with_args(call, {name: other})], piece, 0)
 
@@ -178,7 +187,7 @@ def _scope(model: Call, only_for: tuple[str, ...] | None) -> tuple[Hashable, Sel
 
 
 def _switches(piece: Slice) -> Iterator[Guess]:
-    loaded = {call.named["target"] for call in piece.calls if call.function.method in LOADS}
+    loaded = {call.named["target"] for call in piece.calls if call.function.loads_table}
     for cap in sorted(loaded.intersection(targets.SWITCHES)):
 
         def rewrite(piece: Slice, cap: int = cap) -> list[Call]:
@@ -190,11 +199,10 @@ def _switches(piece: Slice) -> Iterator[Guess]:
 
 def _late_settings(piece: Slice) -> Iterator[Guess]:
     """State that the driver reads later than it should."""
-    late = ("color_table_parameter", "pixel_store", "pixel_transfer", "buffer_data", "buffer_sub_data", "bind_texture")
-    for method in (method for method in late if any(call.function.method == method for call in piece.calls[1:])):
+    for method in dict.fromkeys(call.function.method for call in piece.calls[1:] if call.function.feeds_loads):
 
         def rewrite(piece: Slice, method: str = method) -> list[Call]:
-            loads = [place for place, call in enumerate(piece.calls[:-1]) if call.function.method in LOADS]
+            loads = [place for place, call in enumerate(piece.calls[:-1]) if call.function.loads_table]
             start = max((at for at in loads if any(c.function.method == method for c in piece.calls[at:-1])), default=0)
             rest = sorted(piece.calls[start:-1], key=lambda call: call.function.method != method)
             return [*piece.calls[:start], *rest, piece.calls[-1]]

@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...reference import Command, Model
-from ...reference.deviations import LOADS
-from ...reference.deviations.needs import COPIES, SUB_TABLES, calls
+from ...reference.deviations.needs import COPIES, LOADS, SUB_TABLES, calls, table_loads
 from ...reference.pixels import colors as arithmetic
 from ...reference.pixels.colors import Colors
 from ...reference.pixels.image import Image
@@ -18,7 +17,7 @@ from ..guesses import Guess
 from ..slicing import Slice
 from .samples import Fit, Function
 
-_WHOLE_TABLES = ("color_table", "copy_color_table")
+_WHOLE_TABLES = table_loads(lambda function: function.defines)
 
 
 def everywhere(fit: Fit, piece: Slice) -> list[Guess]:

@@ -8,6 +8,7 @@ from typing import NamedTuple, TypeVar
 
 from ....formats import batches, gl
 from ....formats.gl import targets
+from ....formats.gl.signatures import Function, Role
 from ....formats.trace import Call
 from ..model import Model
 from ..outcome import Memory, Outcome
@@ -18,12 +19,6 @@ from .modes import ModeReader, Modes
 T = TypeVar("T")
 Form = tuple[int, int]  # a table's internal format and width: all that validation asks of it
 
-_MODES_ONLY = (
-    *("enable", "disable", "is_enabled", "get", "get_error", "active_texture", "matrix_mode"),
-    *("pixel_store", "pixel_transfer", "color_table_parameter"),
-)
-_NEED_A_FORM = ("color_sub_table", "get_color_table", "getn_color_table", "get_color_table_parameter")
-_METHODS = frozenset({*_MODES_ONLY, *_NEED_A_FORM, "color_table", "bind_texture"})
 _BINDING_QUERIES = frozenset(targets.TEXTURE_BINDINGS.values())
 _LARGEST_OUTPUT = 1 << 20
 _MOST_EFFECTS = 8192
@@ -74,7 +69,7 @@ class Effect:
     @property
     def needs_table(self) -> bool:
         """Whether the call's outcome depends on the table that it finds."""
-        return self.shape.function.method in _NEED_A_FORM
+        return _finds_table(self.shape.function)
 
     @property
     def target(self) -> int:
@@ -93,8 +88,18 @@ class ByForm:
 
 
 def may_be_known(shape: Call) -> bool:
-    method = shape.function.method
-    return method in _METHODS and not (method == "get" and shape.args[0] in _BINDING_QUERIES)
+    function = shape.function
+    if _uses_only_modes(function):
+        return not (function.outputs and shape.args[0] in _BINDING_QUERIES)
+    return function.binds_texture or (function.role is Role.TABLE and not function.copies)
+
+
+def _uses_only_modes(function: Function) -> bool:
+    return function.sets_mode or function.role in (Role.SWITCH, Role.GET_ERROR)
+
+
+def _finds_table(function: Function) -> bool:
+    return function.role is Role.TABLE and bool(function.updates or function.outputs)
 
 
 def form_of(table: Table) -> Form | None:
@@ -144,16 +149,16 @@ class Effects:
         return result
 
     def _uses_a_table_in_doubt(self, call: Call) -> bool:
-        if call.function.method not in _NEED_A_FORM or call.args[0] not in targets.TABLE_TARGETS:
+        if not _finds_table(call.function) or call.args[0] not in targets.TABLE_TARGETS:
             return False
         return form_of(self.model.table(call.named["target"])) is None
 
     def _note(self, kind: int, effect: Effect, outcome: Outcome) -> None:
-        method, known = effect.shape.function.method, self.by_modes[effect.before]
+        function, known = effect.shape.function, self.by_modes[effect.before]
         self._count += 1
-        if outcome.missing or method in _MODES_ONLY:
+        if outcome.missing or _uses_only_modes(function):
             known[kind] = effect
-        elif method == "bind_texture":
+        elif function.binds_texture:
             if outcome.error == gl.NO_ERROR:  # a failure depends on which textures there are
                 effect.action, effect.address = Action.BIND, self._binding(effect.target)
                 known[kind] = effect
@@ -161,12 +166,12 @@ class Effects:
             self._note_table_call(known, kind, effect, outcome)
 
     def _note_table_call(self, known: dict[int, Effect | ByForm], kind: int, effect: Effect, outcome: Outcome) -> None:
-        target, method = effect.target, effect.shape.function.method
+        target = effect.target
         effect.address = self._binding(target) if target in targets.PALETTED_TEXTURES else self.model.slot(target)[1]
         form = form_of(self.model.table(target))
         if outcome.changed and self._passes_through_tables(target):
             return
-        if method not in _NEED_A_FORM:
+        if not effect.needs_table:
             if outcome.changed:
                 effect.action, effect.form = Action.LOAD, form
             known[kind] = effect

@@ -16,8 +16,6 @@ from ..profile import Profile
 from ..store import INITIAL_MODES, Store, Variable
 
 ERRORS = frozenset(range(gl.INVALID_ENUM, gl.INVALID_FRAMEBUFFER_OPERATION + 1)) | {gl.TABLE_TOO_LARGE}
-_LEGAL_AFTER_BEGIN = ("end", "call_list", "call_lists")
-_CLIENT_STATE = ("pixel_store", "push_client_attrib", "pop_client_attrib")
 _LAST_PRIMITIVE = 0x000E  # GL_PATCHES
 _MOST_FLAGS = 16
 
@@ -123,13 +121,16 @@ class Core:
         if command.missing:
             self.refused(command.missing)
             return
-        method = command.function.method
+        function, args = command.function, command.args
         try:
-            if self.state[INSIDE_BEGIN] and method not in _LEGAL_AFTER_BEGIN:
-                self.check_between_begin_and_end(method)
+            if self.state[INSIDE_BEGIN] and function.role not in (Role.END, Role.CALL_LIST):
+                self.check_between_begin_and_end(function)
             if self.profile.judging:
                 self.check_features()
-            getattr(self, method)(**command.args)
+            if limits := function.limits.values():  # `destination` holds the outputs to them
+                self.error_if(min(args[name] for name in limits) < 0, gl.INVALID_VALUE)
+                args = {name: value for name, value in args.items() if name not in limits}
+            getattr(self, function.method)(**args)
         except Stop:
             pass
 
@@ -142,9 +143,9 @@ class Core:
             self.leave_unjudged(Doubt(doubts.follows_refusal(extension), self.command.index))
             self.flag(gl.NO_ERROR, ERRORS | NO_ERROR)
 
-    def check_between_begin_and_end(self, method: str) -> None:
+    def check_between_begin_and_end(self, function: Function) -> None:
         """§2.6.3"""
-        if method in _CLIENT_STATE:
+        if function.client_state:
             self.may_fail(True, gl.INVALID_OPERATION, by_default=True)
         else:
             self.error_if(True, gl.INVALID_OPERATION)

@@ -14,7 +14,6 @@ from ..store import INITIAL_MODES, Store, Variable, VariableArray
 from .core import Command
 from .storage import Access, Payload, Storage
 
-_PROXY_METHODS = ("color_table", "tex_image", "histogram")
 _PIXELS_PER_COMMAND = 1024
 
 
@@ -51,7 +50,7 @@ class Lists(Storage):
         return self.state[_DRAFT]
 
     def is_compiled(self, command: Command) -> bool:
-        proxy = command.function.method in _PROXY_METHODS and command.args["target"] in PROXIES
+        proxy = command.function.takes_proxy and command.args["target"] in PROXIES
         return command.function.compiled and not proxy
 
     def compile(self, command: object) -> None:

@@ -26,7 +26,7 @@ class Refusals(Versions):
     def refused(self, extension: str) -> None:
         super().refused(extension)
         method, args = self.command.function.method, self.command.args
-        if method in ("enable", "disable"):
+        if "cap" in args and self.command.function.sets_mode:
             self.note_refusal(args["cap"], method == "enable")
         elif method == "pixel_transfer" and args["pname"] in targets.IMAGING_TRANSFER:
             self.note_refusal(args["pname"], args["param"] != targets.IMAGING_TRANSFER[args["pname"]])

@@ -169,6 +169,8 @@ class Storage(Buffers):
         self.outcome.writes[name] = placement
         if buffer := self.state[BOUND_BUFFER, gl.PIXEL_PACK_BUFFER]:
             self.check_access(_locate(args[name], placement, buffer.contents)[1], needed=placement.count > 0)
+        elif limit := self.command.function.limits.get(name):  # OpenGL 4.6, §8.4.3.4
+            self.error_if(placement.end > args[limit], gl.INVALID_OPERATION)
         return placement
 
     def pack(self, name: str, readings: Callable[[], Iterator[Image]], noun: str, whole_numbers: bool = False) -> None:

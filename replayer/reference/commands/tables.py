@@ -23,7 +23,6 @@ from ..pixels.image import Image, Lazy
 from ..pixels.stages import Stage, scale_and_bias, through, undefined
 from ..store import INITIAL_MODES, Key, Store, VariableArray, VariableGrid
 from ..table import EMPTY, FAILED_PROXY, NEW_PALETTE, Table
-from .buffers import BOUND_BUFFER
 from .storage import Payload, is_power_of_two
 from .texture_objects import PALETTE, TextureObjects
 from .transfer import TABLE
@@ -235,16 +234,6 @@ class Tables(TextureObjects):
         if table.otherwise and self.profile.judging:
             usual = Doubt(doubts.NEW_PALETTE if target in PALETTE_TARGETS else doubts.POPPED_TABLE)
             self.leave_output_undefined(*next(iter(entries().doubts if entries else ()), usual))
-
-    def getn_color_table(self, target: int, format: int, type: int, size: int, room: Argument) -> None:
-        """OpenGL 4.6, §8.4.3.4"""
-        placement = self.destination("room", [self.table(target).width])
-        self.error_if(size < 0, gl.INVALID_VALUE)
-        self.error_if(
-            placement and placement.end > size and not self.state[BOUND_BUFFER, gl.PIXEL_PACK_BUFFER],
-            gl.INVALID_OPERATION,
-        )
-        self.get_color_table(target, format, type, room)
 
     def get_color_table_parameter(self, target: int, pname: int, room: Room | None) -> None:
         self.error_if(PROXIES.get(target, target) not in TABLE_TARGETS, gl.INVALID_ENUM)

@@ -5,40 +5,19 @@ So an earlier driver may also accept it, and is then judged like any other.
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from ....formats import gl
 from ....formats.gl import targets
+from ....formats.gl.features import ANY_VERSION, FEATURES, NO_VERSION, PIXEL_BUFFER_EXTENSIONS, Feature
 from ....formats.gl.pixels import INTERNAL_FORMATS, SRGB_FORMATS, TYPES
 from ....formats.gl.signatures import Role
 from .core import Core
 
-
-class Feature(NamedTuple):
-    version: tuple[int, int]  # from which every driver has it
-    extensions: tuple[str, ...] = ()  # those among a header's that bring it earlier
-
-
-_NO_VERSION = (1000, 0)
 _GL_1_1, _GL_1_2, _GL_1_3 = Feature((1, 1)), Feature((1, 2)), Feature((1, 3))
-_PIXEL_BUFFERS = Feature((2, 1), (targets.PIXEL_BUFFERS, "GL_EXT_pixel_buffer_object"))
-_BUFFERS = Feature((1, 5), _PIXEL_BUFFERS.extensions)
+_PIXEL_BUFFERS = Feature((2, 1), PIXEL_BUFFER_EXTENSIONS)
 _SRGB = Feature((2, 1))
 _RECTANGLES = Feature((3, 1))
-_ROBUSTNESS = Feature((4, 5))
-_SCALED_TABLES = Feature(_NO_VERSION, (targets.IMAGING, targets.SGI_COLOR_TABLE))
-_SUB_TABLES = Feature(_NO_VERSION, (targets.IMAGING, targets.COLOR_SUBTABLE))
 
-_FUNCTIONS = {
-    **dict.fromkeys(("bind_texture", "delete_textures", "push_client_attrib", "pop_client_attrib"), _GL_1_1),
-    **dict.fromkeys(("tex_sub_image", "copy_tex_image", "copy_tex_sub_image"), _GL_1_1),
-    **dict.fromkeys(("active_texture", "load_transpose_matrix", "mult_transpose_matrix"), _GL_1_3),
-    **dict.fromkeys(("bind_buffer", "delete_buffers", "buffer_data", "buffer_sub_data"), _BUFFERS),
-    **dict.fromkeys(("get_buffer_sub_data", "map_buffer", "unmap_buffer"), _BUFFERS),
-    **dict.fromkeys(("copy_color_table", "color_table_parameter"), _SCALED_TABLES),
-    "copy_color_sub_table": _SUB_TABLES,
-    "getn_color_table": _ROBUSTNESS,
-}
 _TARGETS = {
     **dict.fromkeys((gl.PROXY_TEXTURE_1D, gl.PROXY_TEXTURE_2D), _GL_1_1),
     **dict.fromkeys((gl.TEXTURE_3D, gl.PROXY_TEXTURE_3D), _GL_1_2),
@@ -90,7 +69,7 @@ class Versions(Core):
         version, listed = self.profile.version, self.profile.extensions
         if listed is not None and not listed.isdisjoint(feature.extensions):
             return False
-        if feature.version == _NO_VERSION:
+        if feature.version == NO_VERSION:
             return listed is not None
         return version is not None and version < feature.version
 
@@ -98,12 +77,10 @@ class Versions(Core):
         """Each function or enum of the command that came later, and the errors of a driver without it."""
         function, args = self.command.function, self.command.args
         absent = gl.INVALID_OPERATION, gl.INVALID_ENUM  # from a stub in the function's place
-        if function.method in _FUNCTIONS:
-            yield function.method, _FUNCTIONS[function.method], absent
-        if "depth" in args or "zoffset" in args:
-            yield gl.TEXTURE_3D, _GL_1_2, absent
-        if function.method == "color_sub_table" and args["target"] not in targets.PALETTE_TARGETS:
-            yield function.method, _SUB_TABLES, absent
+        if function.feature and function.feature.version != ANY_VERSION:
+            yield gl.TEXTURE_3D if function.feature.version == (1, 2) else function.method, function.feature, absent
+        elif function.loads_table and function.updates and args["target"] not in targets.PALETTE_TARGETS:
+            yield function.method, FEATURES["color_subtable"], absent
         for name, features in _ENUMS.items():
             if args.get(name) in features:
                 yield args[name], features[args[name]], (gl.INVALID_ENUM,)

@@ -6,11 +6,10 @@ module adds its deviations to the catalog, likelier ones first.
 
 from . import crashes, loading, packing, state, validation
 from .catalog import CATALOG, Deviation, cause_wording, deviant
-from .needs import LOADS, Need
+from .needs import Need
 
 __all__ = [
     "CATALOG",
-    "LOADS",
     "Deviation",
     "Need",
     "cause_wording",

@@ -9,7 +9,7 @@ from ..commands.core import Command
 from ..model import Model
 from ..outcome import Outcome
 from .catalog import deviation
-from .needs import SUB_TABLES, Need, calls, either, has, of_size
+from .needs import COPIES, SUB_TABLES, Need, calls, either, has, of_size
 
 _SIZED_FORMATS = (*FORMATS, gl.DEPTH_COMPONENT, gl.STENCIL_INDEX, gl.INTENSITY)
 _IS_NEGATIVE = of_size(lambda size: size < 0)
@@ -25,7 +25,7 @@ class CrashesOnNegativeStart(Model):
 @deviation("crashes-on-negative-width", "crashes on a negative copy width", _IS_NEGATIVE)
 class CrashesOnNegativeWidth(Model):
     def run(self, command: Command) -> None:
-        self.outcome.crashes |= command.function.method.startswith("copy_color") and command.args["width"] < 0
+        self.outcome.crashes |= command.function.method in COPIES and command.args["width"] < 0
         super().run(command)
 
 

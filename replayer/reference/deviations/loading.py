@@ -81,7 +81,7 @@ class SwapsCopiedBytes(Model):
             with np.errstate(invalid="ignore"):
                 return Image(image.colors.astype(np.float32).byteswap().astype(np.float64)).clamped()
 
-        affected = self.state[gl.UNPACK_SWAP_BYTES] and self.command.function.method in COPIES
+        affected = self.state[gl.UNPACK_SWAP_BYTES] and self.command.function.copies
         return [swapped, *super().load_stages(target)] if affected else super().load_stages(target)
 
 
@@ -93,11 +93,11 @@ class ClampsBeforeScale(Model):
         return [Image.clamped, *super().load_stages(target)]
 
 
-def _ignores_parameter(name: str, wording: str, scale: bool, bias: bool, prefix: str = "") -> None:
+def _ignores_parameter(name: str, wording: str, scale: bool, bias: bool, only_copies: bool = False) -> None:
     @deviation(name, wording, calls("color_table_parameter"))
     class IgnoresParameter(Model):
         def load_stages(self, target: int) -> list[Stage]:
-            if target not in SCALED_TABLES or not self.command.function.method.startswith(prefix):
+            if target not in SCALED_TABLES or (only_copies and not self.command.function.copies):
                 return super().load_stages(target)
             return scale_and_bias(
                 (1.0,) * 4 if scale else self.state[TABLE_SCALE, target],
@@ -105,7 +105,7 @@ def _ignores_parameter(name: str, wording: str, scale: bool, bias: bool, prefix:
             )
 
 
-_ignores_parameter("copy-ignores-bias", "ignores GL_COLOR_TABLE_BIAS when it copies", False, True, "copy")
+_ignores_parameter("copy-ignores-bias", "ignores GL_COLOR_TABLE_BIAS when it copies", False, True, only_copies=True)
 _ignores_parameter("ignores-bias", "ignores GL_COLOR_TABLE_BIAS", False, True)
 _ignores_parameter("ignores-scale", "ignores GL_COLOR_TABLE_SCALE", True, False)
 _ignores_parameter("ignores-scale-and-bias", "ignores the table's scale and bias", True, True)

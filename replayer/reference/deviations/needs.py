@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+from ....formats.gl.calls import FUNCTIONS
+from ....formats.gl.signatures import Function
 from ....formats.trace import Call
 
 Need = Callable[[Call], object]
@@ -28,6 +30,11 @@ def either(*needs: Need) -> Need:
     return lambda call: any(need(call) for need in needs)
 
 
-LOADS = ("color_table", "color_sub_table", "copy_color_table", "copy_color_sub_table")
-SUB_TABLES = ("color_sub_table", "copy_color_sub_table")
-COPIES = ("copy_color_table", "copy_color_sub_table")
+def table_loads(test: Callable[[Function], object]) -> tuple[str, ...]:
+    """The methods of those that pass the test."""
+    return tuple(dict.fromkeys(each.method for each in FUNCTIONS.values() if each.loads_table and test(each)))
+
+
+LOADS = table_loads(lambda function: True)
+SUB_TABLES = table_loads(lambda function: function.updates)
+COPIES = table_loads(lambda function: function.copies)

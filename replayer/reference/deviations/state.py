@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from ....formats import gl
 from ....formats.gl.calls import FUNCTIONS
+from ....formats.gl.signatures import Role
 from ....formats.gl.targets import PALETTED_TEXTURES, PROXIES
 from ....formats.trace import Call, Numbers, Room
 from ..commands.core import Command
@@ -26,7 +27,9 @@ _CALLS_A_LIST = calls("call_list", "call_lists")
 
 def _takes_integers(call: Call | Command) -> bool:
     """For a call that sets or queries a table's parameter."""
-    return call.function.method.endswith("color_table_parameter") and call.function.params[-1].kind == "int"
+    return (
+        call.function.role is Role.TABLE and "pname" in call.function.names and call.function.params[-1].kind == "int"
+    )
 
 
 @deviation(

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from ....formats import gl
 from ....formats.gl.pixels import COLOR_FORMATS, KNOWN_FORMATS, LAYOUTS, TYPES
-from ....formats.gl.signatures import Role
+from ....formats.gl.signatures import Function, Role
 from ....formats.gl.targets import PALETTE_TARGETS, PROXIES, SCALED_TABLES, TABLE_SIZES, TABLE_TARGETS
 from ....formats.trace import Argument, Call, Offset
 from ..commands.core import ERRORS, Command, Stop
@@ -137,20 +137,20 @@ class CopiesIntoPalette(Model):
             super().check_copy_target(target)
 
 
-def _runs_after_begin(name: str, wording: str, prefix: str) -> None:
+def _runs_after_begin(name: str, wording: str, only_copies: bool) -> None:
     @deviation(name, wording, calls("begin"))
     class RunsAfterBegin(Model):
         """It may raise the error all the same."""
 
-        def check_between_begin_and_end(self, method: str) -> None:
-            if self.command.function.role is Role.TABLE and method.startswith(prefix):
+        def check_between_begin_and_end(self, function: Function) -> None:
+            if function.role is Role.TABLE and (function.copies or not only_copies):
                 self.flag(gl.NO_ERROR, frozenset({gl.NO_ERROR, gl.INVALID_OPERATION}))
             else:
-                super().check_between_begin_and_end(method)
+                super().check_between_begin_and_end(function)
 
 
-_runs_after_begin("copies-after-begin", "runs glCopyColorTable between glBegin and glEnd", "copy")
-_runs_after_begin("runs-after-begin", "runs table calls between glBegin and glEnd", "")
+_runs_after_begin("copies-after-begin", "runs glCopyColorTable between glBegin and glEnd", only_copies=True)
+_runs_after_begin("runs-after-begin", "runs table calls between glBegin and glEnd", only_copies=False)
 
 
 @deviation(

@@ -17,7 +17,7 @@ from ....formats.trace import Call
 from ...emulation.split_lists import Cut
 from ...wire.program import ORIGINAL
 from ...wire.protocol import Action
-from ...wire.rules import RECTANGLES, Watch
+from ...wire.rules import Watch
 from ..context.capture import Capture, sketch
 from ..context.definitions import Definition, Held
 from ..context.lists import OpenList, cut_at_flow
@@ -130,7 +130,7 @@ class Compiling(Immediate):
             return self._execute_too(listed, call.function, args, matters)
 
     def _compile_attrib(self, listed: OpenList, call: Call) -> Answer:
-        pushes, pushing = self._journal.pushes, call.function.method == "push_attrib"
+        pushes, pushing = self._journal.pushes, not call.function.pops
         if pushing:
             simple = not listed.executes or len(pushes) + self._model.attribute_depth < _ATTRIBUTE_DEPTH
         else:
@@ -152,13 +152,13 @@ class Compiling(Immediate):
         return self._compile(listed, call, args, Watch.ALWAYS, always_emulated)
 
     def _compile_image(self, listed: OpenList, call: Call, args: dict[str, Any]) -> Answer:
-        if call.function.method not in RECTANGLES and args["target"] not in targets.DIMENSIONS:
+        if not call.function.draws_pixels and args["target"] not in targets.DIMENSIONS:
             return Answer(Action.FORWARD)
         if args.get("internalformat") in INDEX_BITS:
             listed.definition.has_table_calls = True
             return self._compile(listed, call, args, Watch.ALWAYS, targets.PALETTES in self.recorder.offer.emulated)
         if has_colors(call):
-            watch = Watch.PIPELINE if call.function.method in RECTANGLES else Watch.PIPELINE | Watch.TEXTURES
+            watch = Watch.PIPELINE if call.function.draws_pixels else Watch.PIPELINE | Watch.TEXTURES
             return self._compile(listed, call, args, watch, always_emulated=False)
         if "internalformat" in args:
             return self._compile_replacement(listed, call.function, args)

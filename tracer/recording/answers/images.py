@@ -13,7 +13,6 @@ from ....formats.trace import Call
 from ....replayer.drivers import own_calls
 from ....replayer.reference import Texture
 from ...wire.protocol import Action
-from ...wire.rules import RECTANGLES
 from ..context.capture import Capture
 from ..context.routing import Route, known_level, known_texture
 from .answer import Answer, Answering
@@ -28,7 +27,7 @@ class ImageAnswers(Answering):
         target = args.get("target", 0)
         if target in DIMENSIONS:
             self._restore_bound(target)
-        if call.function.method in RECTANGLES:
+        if call.function.draws_pixels:
             self._uploader.refresh()
         level = known_level(call, self._model, self._live.settings)
         route = self._router.route_image(call, level)

@@ -106,7 +106,7 @@ class ListAnswers(ImageAnswers):
         journal, capture = self._journal, Capture(self._journal, self.recorder.forward(call), {})
         if call.error:
             journal.note_error(call.error)
-        elif call.function.method == "push_attrib":
+        elif not call.function.pops:
             journal.hold_push(call)
         elif journal.pushes:
             journal.pushes.pop()

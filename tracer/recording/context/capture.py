@@ -16,8 +16,6 @@ from ....replayer.reference.pixels import conversion
 from .definitions import Held
 from .journal import Journal
 
-_PURE_GETTERS = ("get_color_table", "getn_color_table", "get_tex_image", "get_convolution_filter")
-
 
 def sketch(function: Function, args: dict[str, Any]) -> Call:
     """The call before any pointer is followed."""
@@ -147,7 +145,7 @@ class Capture:
         with_gaps = not all(placement.dense for placement in self.placements.values())
         if call.error != gl.NO_ERROR:
             call.out = FILL * sum(room.size for room in rooms.values())
-        elif function.method in _PURE_GETTERS and (with_gaps or self.refused) and self.placements:
+        elif function.repeatable and (with_gaps or self.refused) and self.placements:
             call.out = self._live.run([(call.name, *call.args)])[0].out  # again, into a buffer that shows stray writes
         elif not self.refused:
             call.out = b"".join(self._written(name, room) for name, room in rooms.items())

@@ -55,11 +55,11 @@ class Definition:
         if function.role in (Role.CALL_LIST, Role.ATTRIB) or function.method == "list_base":
             self.flow.append(held.call)
         if function.role is Role.ATTRIB:
-            self._count_push(1 if function.method == "push_attrib" else -1)
-        elif function.method == "bind_texture" and args["target"] in targets.TEXTURE_BINDINGS:
+            self._count_push(-1 if function.pops else 1)
+        elif function.binds_texture and args["target"] in targets.TEXTURE_BINDINGS:
             self.binds.add((args["target"], args["texture"]))
             self._segment.binds.add((args["target"], args["texture"]))
-        elif "xoffset" in args:
+        elif function.updates and function.role is Role.IMAGE:
             self.edits.add((args["target"], args["level"]))
 
     def _count_push(self, change: int) -> None:

@@ -6,6 +6,7 @@ from typing import Any
 from ....formats import gl
 from ....formats.extensions import extension_of
 from ....formats.gl import targets
+from ....formats.gl.calls import ALL_FUNCTIONS
 from ....formats.gl.signatures import Role
 from ....formats.gl.targets import DIMENSIONS
 from ....formats.trace import Call
@@ -30,7 +31,6 @@ from .routing import Route, Router
 from .stepper import Stepper
 
 _TEXTURE_TARGETS = (*DIMENSIONS, gl.TEXTURE_CUBE_MAP, gl.TEXTURE_COLOR_TABLE_SGI)
-_NEVER_COMPILED = ("glPixelStorei", "glBindBuffer")
 
 
 @dataclass
@@ -143,7 +143,7 @@ class Recorder:
         if "x" not in args or "width" not in args:
             return None
         path = self.model.driver_path()
-        if self.live.compiling and any(name not in _NEVER_COMPILED for name, *_ in own_calls.neutrally(path, [])[0]):
+        if self.live.compiling and any(ALL_FUNCTIONS[name].compiled for name, *_ in own_calls.neutrally(path, [])[0]):
             return None  # making the pipeline neutral would be compiled into the list
         error, pixels = self.live.read_pixels(path, (args["x"], args["y"], args["width"], args.get("height", 1)))
         return None if error else pixels

@@ -66,7 +66,7 @@ class Router:
             return self._by(targets.PALETTES) if ours else Route.PASS
         if method == "get_tex_image":
             return self._by(targets.PALETTES) if indexed else Route.DRIVER if level and level.texels else Route.PASS
-        defines = "internalformat" in args
+        defines = call.function.defines
         if args.get("internalformat") in INDEX_BITS or (indexed and not defines):
             return self._by(targets.PALETTES)
         if target not in targets.PROXIES and self.pipeline_applies and has_colors(call) and self._stores_colors(call):
@@ -79,7 +79,7 @@ class Router:
         return self._model.changes_pixels if targets.IMAGING in self._emulated else self._model.pipeline_active
 
     def _stores_colors(self, call: Call) -> bool:
-        if call.function.method != "copy_tex_sub_image":
+        if not (call.function.copies and call.function.updates):
             return True
         target, level = call.named["target"], call.named["level"]
         return self._model.live.level_parameters(target, level, gl.TEXTURE_INTERNAL_FORMAT)[0] not in COLORLESS_FORMATS

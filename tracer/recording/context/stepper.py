@@ -9,7 +9,7 @@ from ....formats.trace import Call
 from ...emulation.model import EmulatingModel
 from ...emulation.split_lists import Cut, Segment, TextureKey, compiled
 from ...emulation.uploader import Uploader
-from ...wire.rules import RECTANGLES, Watch
+from ...wire.rules import Watch
 from .definitions import Reach
 from .lists import ListKeeper
 from .routing import Route, Router
@@ -47,7 +47,7 @@ class Stepper:
             return True
         if call.function.role is not Role.IMAGE:
             return self._router.route(call, model.color_matrix_is_current) is Route.EMULATE
-        if call.function.method in RECTANGLES:
+        if call.function.draws_pixels:
             self._prepare_draws(())
             return self._router.route_image(call, None) is Route.EMULATE
         target, number = call.named["target"], call.named["level"]

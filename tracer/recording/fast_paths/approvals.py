@@ -12,7 +12,6 @@ from ....formats.limits import MIB
 from ....formats.trace import Call
 from ....replayer.reference import Settings
 from ...wire.protocol import Action, Approve, Effect
-from ...wire.rules import RECTANGLES
 from ..answers.answer import Answer
 from ..context import journal
 from ..context.recorder import Recorder
@@ -88,7 +87,7 @@ class Approvals:
 
     def _terms(self, asked: Asked, before: State) -> Terms | None:
         function, answer = asked.function, asked.answer
-        draws = function.role in _DRAWS or function.method in RECTANGLES
+        draws = function.role in _DRAWS or function.draws_pixels
         # What a draw needs then depends on textures that are no part of its key, and that any context may change.
         host_watches = draws and self._has_watched_draws
         if host_watches and asked.uploaded:

@@ -38,7 +38,7 @@ def shape_from(message: protocol.Shape, body: bytes | memoryview, approval: Appr
         call = Call(call.name, (1, (message.texture,)), error=call.error)
     modes = _modes(approval, message.unit, _SKIPS.unpack_from(body))
     binding = (message.unit, target) if target else None
-    part = call.args[1:3] if call.function.method == "color_sub_table" else None
+    part = call.args[1:3] if call.function.loads_table and call.function.updates else None
     return Shape(approval, call, modes, binding, message.texture, _overwritten(approval, message.texture), part)
 
 
@@ -61,7 +61,7 @@ def _overwritten(approval: Approval, texture: int) -> Hashable:
     owner = id(recorder.group) if texture else id(recorder)
     if approval.terms.effect == protocol.Effect.DEFINE_LEVEL:
         return owner, texture, *call.args[:2]
-    if call.function.method not in ("color_table", "color_sub_table") or call.args[0] in targets.PROXIES:
+    if not call.function.loads_table or call.args[0] in targets.PROXIES:
         return None
     if call.args[0] == gl.TEXTURE_COLOR_TABLE_SGI:
         return owner, approval.settings[gl.ACTIVE_TEXTURE], call.args[0]

@@ -19,11 +19,6 @@ from ...wire.protocol import Action, Approve, Effect
 from ..context.capture import Capture
 from ..context.recorder import Recorder
 
-_SETTERS = (
-    *("enable", "disable", "pixel_transfer", "matrix_mode", "pop_attrib"),
-    *("color_table_parameter", "convolution_parameter"),
-)
-_QUERIES = ("is_enabled", "get", "get_color_table_parameter", "get_tex_level_parameter")
 _DRIVER_ERRORS = (gl.NO_ERROR, gl.INVALID_ENUM, gl.INVALID_OPERATION)  # a driver without tables raises the last two
 _NO_LOOKUP = Lookup()
 _INDEX_MODES = (gl.INDEX_SHIFT, gl.INDEX_OFFSET, gl.MAP_COLOR, gl.UNPACK_SWAP_BYTES)
@@ -50,20 +45,20 @@ class TermsFor:
         self._layout = IMAGE_LAYOUTS.get((self._args.get("format", 0), self._args.get("type", 0)))
 
     def decide(self) -> Terms | None:
-        function, method = self._call.function, self._call.function.method
-        if not self._went_well():
+        function, role = self._call.function, self._call.function.role
+        if not self._went_well() or function.copies or role is Role.SETTING:
             return None
-        if method in _SETTERS or function.role is Role.MATRIX or method == "delete_textures":
+        if function.sets_mode or function.pops or role is Role.MATRIX or function.method == "delete_textures":
             return self._terms(Effect.NONE, changes_state=True)
-        if method in _QUERIES:
+        if role is Role.IMAGING:
+            return None
+        if function.asks:
             return self._query()
-        if method in ("color_table", "color_sub_table"):
-            return self._load()
-        if method == "get_color_table":
-            return self._read_back()
-        if method in ("tex_image", "tex_sub_image"):
+        if role is Role.TABLE:
+            return self._load() if function.loads_table else self._read_back()
+        if function.defines or function.updates:
             return self._texture_image()
-        return self._pixels(lasts=True) if method == "draw_pixels" else None
+        return self._pixels(lasts=True) if function.draws_pixels else None
 
     def _went_well(self) -> bool:
         if (
@@ -147,7 +142,7 @@ class TermsFor:
         return self._pixels(lasts=False)
 
     def _indices(self, internalformat: int) -> Terms | None:
-        defines = "internalformat" in self._args
+        defines = self._call.function.defines
         if not self._layout or self._layout.type not in _INDEX_TYPES or any(map(self._model.setting, _INDEX_MODES)):
             return None
         if defines and self._model.driver_has_imaging and self._model.pipeline_active:  # its filter could shrink ours
