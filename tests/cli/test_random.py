@@ -7,6 +7,7 @@ import lutrace
 from lutrace.cli.conformance import _write_failures
 from lutrace.replayer.compare.report import Difference, Report
 from lutrace.replayer.conformance.suite import random_suite
+from lutrace.replayer.drivers.process import LiveDriver
 from support import REAL_DRIVER, cli
 
 FAILING = "--random", "1", "--seed", "431"  # a sequence that the faulty driver fails
@@ -69,6 +70,6 @@ def test_misuse_is_refused_before_any_work(flags, words, tmp_path):
 def test_a_failure_that_cannot_be_shrunk_is_written_whole(tmp_path, capsys):
     cases = random_suite(1, 0)
     passing = Difference(1, 0, "glColorTable", "error", "", "", "random: seed 0 sequence 1")
-    _write_failures(cases, Report(cases.name, "reference", differences=[passing]), tmp_path, timeout=30)
+    _write_failures(cases, Report(cases.name, "reference", differences=[passing]), tmp_path, LiveDriver("reference"))
     assert "left whole" in capsys.readouterr().out
     assert lutrace.check(tmp_path / "random-seed-0-sequence-1.jsonl").calls == len(list(cases.calls()))

@@ -224,7 +224,7 @@ def test_a_load_that_a_replay_had_to_skip_is_no_difference(faulty_driver):
 def test_a_scale_that_is_no_number_leaves_the_other_components_their_bias(red, ok):
     scale = call("glColorTableParameterfv", "COLOR_TABLE", "COLOR_TABLE_SCALE", (1.0, float("nan"), 1.0, 1.0))
     bias = call("glColorTableParameterfv", "COLOR_TABLE", "COLOR_TABLE_BIAS", (0.2,) * 4)
-    assert lutrace.check(trace_of(scale, bias, load("10203040"), got(red, "RED"))).ok == ok
+    assert (lutrace.check(trace_of(scale, bias, load("10203040"), got(red, "RED"))).differences == []) == ok
 
 
 @pytest.mark.parametrize(("entries", "ok"), [("01020304" + "62" * 4, True), ("62" * 8, False)])

@@ -116,7 +116,7 @@ WRITTEN = {
         parameter("fv", "SCALE", (2.0, 3.0, 4.0, 5.0), "POST_COLOR_MATRIX_COLOR_TABLE"),
         answered("iv", "BIAS", 2, 3, 4, 5, target="POST_COLOR_MATRIX_COLOR_TABLE"),
     ],
-    "listed-copy-is-sub-table": [*listed(copy()), call("glCallList", 1, error="INVALID_VALUE")],
+    "listed-copy-is-sub-table": [*listed(copy()), call("glCallList", 1), query("WIDTH", 0)],
     "pop-keeps-shared-palette": [
         call("glPushAttrib", "ENABLE_BIT"),
         call("glEnable", "SHARED_TEXTURE_PALETTE_EXT"),

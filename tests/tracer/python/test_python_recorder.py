@@ -72,7 +72,7 @@ def test_both_recorders_give_the_same_trace_of_the_sample(record, pyopengl, head
     first, second = (
         record(*command, options=["--recorder", each], env=environment, name=each) for each in ("python", "native")
     )
-    assert first.out == second.out == "the gradient 0..252 was drawn as 255..3; the table begins with 255\n"
+    assert first.out == second.out == "the table runs from 255 to 0, and blue (0, 0, 255) was drawn as (255, 255, 0)\n"
     assert first.calls == second.calls
 
 
