@@ -116,7 +116,11 @@ WRITTEN = {
         parameter("fv", "SCALE", (2.0, 3.0, 4.0, 5.0), "POST_COLOR_MATRIX_COLOR_TABLE"),
         answered("iv", "BIAS", 2, 3, 4, 5, target="POST_COLOR_MATRIX_COLOR_TABLE"),
     ],
-    "listed-copy-is-sub-table": [*listed(copy()), call("glCallList", 1), query("WIDTH", 0)],
+    "listed-copy-is-sub-table": [
+        *listed(copy()),
+        call("glCallList", 1),
+        call("glGetColorTableParameteriv", "COLOR_TABLE", "COLOR_TABLE_WIDTH", Room(1), error=0, out=(0,)),
+    ],
     "pop-keeps-shared-palette": [
         call("glPushAttrib", "ENABLE_BIT"),
         call("glEnable", "SHARED_TEXTURE_PALETTE_EXT"),
