@@ -62,12 +62,17 @@ _declare(
     glGetConvolutionFilter|EXT(enum target, {_PIXELS}, out pixels room[]) @convolution repeatable;
     glGetSeparableFilter|EXT(enum target, {_PIXELS}, out pixels room[], out pixels column[], out pixels span[])
         @convolution;
+    glGetnConvolutionFilter|ARB(enum target, {_PIXELS}, int size, out pixels room[]<=size) @robustness repeatable;
+    glGetnSeparableFilter|ARB(enum target, {_PIXELS}, int size, out pixels room[]<=size, int column_size,
+        out pixels column[]<=column_size, out pixels span[]) @robustness;
     glGetConvolutionParameter:fv|EXT(enum target, enum pname, out float room[pname]) @convolution asks;
     glGetConvolutionParameter:iv|EXT(enum target, enum pname, out int room[pname]) @convolution asks;
     glGetHistogram|EXT(enum target, bool reset, {_PIXELS}, out pixels room[]) @histogram;
+    glGetnHistogram|ARB(enum target, bool reset, {_PIXELS}, int size, out pixels room[]<=size) @robustness;
     glGetHistogramParameter:fv|EXT(enum target, enum pname, out float room[pname]) @histogram asks;
     glGetHistogramParameter:iv|EXT(enum target, enum pname, out int room[pname]) @histogram asks;
     glGetMinmax|EXT(enum target, bool reset, {_PIXELS}, out pixels room[]) @histogram;
+    glGetnMinmax|ARB(enum target, bool reset, {_PIXELS}, int size, out pixels room[]<=size) @robustness;
     glGetMinmaxParameter:fv|EXT(enum target, enum pname, out float room[pname]) @histogram asks;
     glGetMinmaxParameter:iv|EXT(enum target, enum pname, out int room[pname]) @histogram asks;
     """,

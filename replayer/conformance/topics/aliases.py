@@ -6,6 +6,7 @@ from dataclasses import replace
 from ....formats import gl
 from ....formats.gl import targets
 from ....formats.gl.calls import FUNCTIONS
+from ....formats.gl.signatures import Function, Role
 from ....formats.trace import Call, Offset, Room
 from ..cases import (
     RGBA8,
@@ -51,6 +52,14 @@ def _under_other_names(scene: Scene) -> Iterator[tuple[str, list[Call]]]:
     for name, function in FUNCTIONS.items():
         if function.core_name == usual.function.core_name and name != usual.name:
             yield name, [*before, replace(usual, name=name), *after]
+        elif function.role is Role.IMAGING and function.method == usual.function.method and function.limits:
+            yield name, [*before, _bounded(usual, function), *after]
+
+
+def _bounded(usual: Call, function: Function) -> Call:
+    """In its glGetn form, with just the room that it has."""
+    args = usual.named | {limit: usual.named[output].size for output, limit in function.limits.items()}
+    return replace(usual, name=function.name, args=tuple(args[name] for name in function.names))
 
 
 def _bounded_read_back() -> Call:

@@ -12,6 +12,7 @@ from lutrace.formats.gl.calls import ALL_FUNCTIONS, FUNCTIONS
 REGISTRY = Path("/usr/share/khronos-api/gl.xml")
 CONCERNED = re.compile(
     r"Draw|Rect|EvalMesh|Bitmap|Dispatch|Cover|CallList|CallCommand|Pixels|ColorTable|ColorSubTable"
+    r"|Convolution|Separable|Histogram|Minmax"
     r"|Tex(ture)?(Sub)?Image|Tex(ture)?Storage|Mipmap|TextureView|CopyImage|ImageTarget|ClearTex"
 )
 LEFT_ALONE = {

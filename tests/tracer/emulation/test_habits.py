@@ -31,6 +31,7 @@ EXPECTED = {
     "depth_passes_the_tables_by": [0.25, 0.75],
     "a_looked_up_texture_is_read_into_a_buffer": [0xEF],
     "a_robust_read_passes_the_tables_and_its_bound_holds": [gl.INVALID_OPERATION, ord("."), 0xFF],
+    "bounded_getters_give_what_the_plain_ones_do": [gl.INVALID_OPERATION, True, gl.NO_ERROR, True] * 5,
 }
 RECORDERS = {
     "native": (["--recorder", "native"], {}),

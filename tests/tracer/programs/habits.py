@@ -14,7 +14,7 @@ OpenGL.ERROR_CHECKING = False
 import numpy as np  # noqa: E402
 from OpenGL import GL, osmesa  # noqa: E402
 from OpenGL.GL.EXT import direct_state_access as direct  # noqa: E402
-from OpenGL.raw.GL.ARB import imaging  # noqa: E402
+from OpenGL.raw.GL.ARB import imaging, robustness  # noqa: E402
 from OpenGL.raw.GL.VERSION import GL_1_0 as raw  # noqa: E402
 
 INDEX8, SHARED_PALETTE, DXT1 = 0x80E5, 0x81FB, 0x83F0
@@ -336,6 +336,33 @@ def a_robust_read_passes_the_tables_and_its_bound_holds():
     seen = [GL.glGetError(), back.raw[0]]
     GL.glReadnPixels(0, 0, 1, 1, GL.GL_RGBA, GL.GL_UNSIGNED_BYTE, 4, back)
     return [*seen, back.raw[0]]
+
+
+@habit
+def bounded_getters_give_what_the_plain_ones_do():
+    """Each is called with a byte too few, which writes nothing, and then with enough."""
+    layout, pixel = (GL.GL_RGBA, GL.GL_UNSIGNED_BYTE), bytes([10, 20, 30, 40])
+    imaging.glColorTable(GL.GL_COLOR_TABLE, GL.GL_RGBA, 1, *layout, pixel)
+    imaging.glConvolutionFilter1D(GL.GL_CONVOLUTION_1D, GL.GL_RGBA, 1, *layout, pixel)
+    imaging.glSeparableFilter2D(GL.GL_SEPARABLE_2D, GL.GL_RGBA, 1, 1, *layout, pixel, pixel)
+    imaging.glHistogram(GL.GL_HISTOGRAM, 1, GL.GL_RGBA, False)
+    GL.glEnable(GL.GL_HISTOGRAM)
+    GL.glEnable(GL.GL_MINMAX)
+    GL.glDrawPixels(1, 1, *layout, pixel)
+    column, seen = ctypes.create_string_buffer(4), []
+    for name, before, after, expected in (
+        ("ColorTable", [GL.GL_COLOR_TABLE], [], pixel),
+        ("ConvolutionFilter", [GL.GL_CONVOLUTION_1D], [], pixel),
+        ("SeparableFilter", [GL.GL_SEPARABLE_2D], [4, column, None], pixel),
+        ("Histogram", [GL.GL_HISTOGRAM, True], [], bytes([1] * 4)),
+        ("Minmax", [GL.GL_MINMAX, True], [], pixel * 2),
+    ):
+        getter = getattr(robustness, f"glGetn{name}ARB")
+        for size, wanted in ((len(expected) - 1, bytes(len(expected))), (len(expected), expected)):
+            back = ctypes.create_string_buffer(len(expected))
+            getter(*before, *layout, size, back, *after)
+            seen += [GL.glGetError(), back.raw == wanted]
+    return seen
 
 
 def main():
