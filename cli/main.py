@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from . import blas, interrupts
+from .processes import blas, interrupts
 
 VERBS = (
     "record",
@@ -48,7 +48,7 @@ class _Completion(argparse.Action):
     """`const` has the verbs' parsers by name."""
 
     def __call__(self, parser: argparse.ArgumentParser, *given: Any, **_: Any) -> NoReturn:
-        from .completion import script
+        from .options.completion import script
 
         _namespace, shell, _flag = given
         print(script(parser, self.const.values(), shell))
@@ -67,7 +67,7 @@ def _parser() -> _Parser:
         help="print a shell's completion script and exit",
     )
     for name in VERBS:
-        module = importlib.import_module(f".{name}", __package__)
+        module = importlib.import_module(f".verbs.{name}", __package__)
         summary = (module.__doc__ or "").partition("\n")[0]
         verb = verbs.add_parser(
             name, help=summary[0].lower() + summary[1:-1], description=module.__doc__, allow_abbrev=False
@@ -79,11 +79,11 @@ def _parser() -> _Parser:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Gives the exit status."""
-    with interrupts.raising():
+    with interrupts.handling(interrupts.SIGNALS, interrupts.interrupt):
         try:
             return _run(_options(list(sys.argv[1:] if arguments is None else arguments)))
         except KeyboardInterrupt as interruption:
-            from .terminal import discard
+            from .display.terminal import discard
 
             discard(sys.stdout)
             return getattr(interruption, "status", 130)
@@ -105,8 +105,8 @@ def _run(options: argparse.Namespace) -> int:
     with blas.without_threads():
         importlib.import_module("numpy")
     from ..formats.errors import LutraceError, TraceWarning
-    from .console import reader_has_left
-    from .terminal import complain, flush_or_discard
+    from .display.console import reader_has_left
+    from .display.terminal import complain, flush_or_discard
 
     with warnings.catch_warnings():
         warnings.simplefilter("always", TraceWarning)

@@ -17,7 +17,7 @@ def dump(monkeypatch):
     """Takes a trace in memory, which stands for whatever file is named."""
 
     def run(trace, *flags):
-        monkeypatch.setattr("lutrace.cli.inputs.Source.read", lambda *_, **__: trace)
+        monkeypatch.setattr("lutrace.cli.files.inputs.Source.read", lambda *_, **__: trace)
         return command("dump", "trace", *flags)
 
     return run

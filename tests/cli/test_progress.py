@@ -57,7 +57,7 @@ def test_long_work_shows_how_far_it_is_and_leaves_no_mark(long_trace, faulty_dri
 
 def test_a_message_stands_clear_of_the_bar():
     script = """if True:
-        from lutrace.cli import progress, terminal
+        from lutrace.cli.display import progress, terminal
         with progress.of_reading("working"):
             input()
             terminal.complain("a message")
@@ -86,7 +86,7 @@ def test_without_a_terminal_there_is_no_bar_and_rich_is_not_loaded(folder, fault
 def test_quick_work_on_a_terminal_loads_no_rich():
     script = """if True:
         import sys
-        from lutrace.cli import progress
+        from lutrace.cli.display import progress
         progress._DELAY = 1000  # so that a busy machine cannot make the work long
         with progress.of_reading(""):
             pass

@@ -4,7 +4,7 @@ import re
 import pytest
 
 import lutrace
-from lutrace.cli.conformance import _write_failures
+from lutrace.cli.verbs.conformance import _write_failures
 from lutrace.replayer.compare.report import Difference, Report
 from lutrace.replayer.conformance.suite import random_suite
 from lutrace.replayer.drivers.process import LiveDriver

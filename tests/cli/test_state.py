@@ -28,7 +28,7 @@ def game(monkeypatch):
         *(Context(2, shares=1), call("glPixelTransferf", "RED_SCALE", float("inf"), context=2)),
     ]
     trace = with_landmarks(trace_of(*calls), [4], {4: Caller("game", "fade\x07", "fx.c", 7)})
-    monkeypatch.setattr("lutrace.cli.inputs.Source.read", lambda *_, **__: trace)
+    monkeypatch.setattr("lutrace.cli.files.inputs.Source.read", lambda *_, **__: trace)
 
 
 @pytest.mark.usefixtures("game")

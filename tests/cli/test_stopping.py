@@ -9,7 +9,7 @@ from functools import partial
 
 import pytest
 
-from lutrace.cli import pool
+from lutrace.cli.processes import pool
 from support import LUTRACE, run
 from support.shell import Job, eventually
 
@@ -17,7 +17,7 @@ from support.shell import Job, eventually
 WITH_LITTLE_MEMORY = """
 import os, resource, sys
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
-import lutrace.cli, lutrace.cli.batch
+import lutrace.cli, lutrace.cli.verdicts.batch
 limit = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize() + (150 << 20)
 resource.setrlimit(resource.RLIMIT_AS, (limit, limit))
 sys.exit(lutrace.cli.main())

@@ -39,15 +39,14 @@ def native_unavailable() -> str | None:
 
 
 def run_command(
-    command: Sequence[str], session: Session, native: bool, stdout: int | None = None, proxied: Path | None = None
+    command: Sequence[str], session: Session, relay: Relay, native: bool, stdout: int | None, proxied: Path | None
 ) -> int:
     """Gives the command's exit status, or 128 and the signal that ended it. `stdout` is where it prints.
 
     `proxied` is a Windows program that gets the interposer as its opengl32.dll.
     """
-    relay = Relay()
     # A sandbox that can load the interposer can also reach a socket beside it.
-    with tempfile.TemporaryDirectory(prefix="lutrace-", dir=copies.cache_folder()) as folder, relay.catching():
+    with tempfile.TemporaryDirectory(prefix="lutrace-", dir=copies.cache_folder()) as folder:
         with Listener(session, Path(folder)) as listener, _family(session, native, proxied) as family:
             process = _start(family, command, _environment(session, native) | listener.environment, stdout)
             with relay.passing_to(process):

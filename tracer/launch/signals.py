@@ -8,7 +8,7 @@ import threading
 from collections.abc import Iterator
 
 _NAMES = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK")
-_PASSED_ON = [getattr(signal, name) for name in _NAMES if hasattr(signal, name)]
+PASSED_ON = [getattr(signal, name) for name in _NAMES if hasattr(signal, name)]
 _DELAY = 0.2  # seconds, in which a signal to the group has ended the witness
 
 
@@ -28,21 +28,13 @@ class _Witness:
 
 
 class Relay:
+    """Its user makes `caught` the handler of the signals in PASSED_ON."""
+
     def __init__(self) -> None:
         self.interrupted = threading.Event()
         self._command: subprocess.Popen[bytes] | None = None
         self._witness: _Witness | None = None
         self._lock = threading.Lock()
-
-    @contextlib.contextmanager
-    def catching(self) -> Iterator[None]:
-        caught = [number for number in _PASSED_ON if signal.getsignal(number) != signal.SIG_IGN]
-        before = {number: signal.signal(number, self._caught) for number in caught}
-        try:
-            yield
-        finally:
-            for number, handler in before.items():
-                signal.signal(number, handler)
 
     @contextlib.contextmanager
     def passing_to(self, command: "subprocess.Popen[bytes]") -> Iterator[None]:
@@ -56,7 +48,7 @@ class Relay:
                     self._witness.dismiss()
                 self._command = self._witness = None
 
-    def _caught(self, number: int, _frame: object) -> None:
+    def caught(self, number: int, _frame: object) -> None:
         self.interrupted.set()
         timer = threading.Timer(_DELAY, self._pass_on, [number, self._witness])
         timer.daemon = True

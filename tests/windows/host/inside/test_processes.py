@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import lutrace
-from lutrace.cli import pool
+from lutrace.cli.processes import pool
 from support import LUTRACE, load, run, trace_of
 from support.shell import PATIENCE, eventually
 

@@ -1,0 +1,65 @@
+"""Where a command's files go: to a path, or to standard output."""
+
+import contextlib
+import os
+import shutil
+import sys
+from collections.abc import Iterator
+
+from ...formats.errors import LutraceError
+from ...formats.files import output, scratch
+from ..display.console import is_terminal
+
+STANDARD_OUTPUT = "-"
+
+
+def is_standard_output(name: str | None) -> bool:
+    return name in (STANDARD_OUTPUT, "/dev/stdout", "/dev/fd/1", "/proc/self/fd/1")
+
+
+@contextlib.contextmanager
+def trace_path(name: str) -> Iterator[str]:
+    """The path at which to write a trace. Standard output gets it when the block ends, whole or not at all.
+
+    The text form has no end marker, so the next command of a pipeline would take a part for the whole.
+    """
+    if not is_standard_output(name):
+        yield name
+        return
+    as_text = name == STANDARD_OUTPUT or is_terminal(sys.stdout)
+    with scratch.folder() as folder:
+        path = os.path.join(folder, "output.jsonl" if as_text else "output.lutrace")
+        try:
+            yield path
+        except LutraceError as error:
+            error.args = (str(error).replace(path, f"a temporary file for {name}"),)
+            raise
+        with open(path, "rb") as file:
+            shutil.copyfileobj(file, sys.stdout.buffer)
+        sys.stdout.buffer.flush()
+
+
+def write_text(name: str, text: str) -> None:
+    if is_standard_output(name):
+        sys.stdout.buffer.write(text.encode(errors="backslashreplace"))
+        sys.stdout.buffer.flush()
+    else:
+        output.write_text(name, text)
+
+
+def write_bytes(name: str, data: bytes) -> None:
+    if not is_standard_output(name):
+        with contextlib.closing(output.Output(name)) as written, written.reporting():
+            written.file.write(data)
+            written.file.flush()
+            written.publish()
+    elif is_terminal(sys.stdout) and not (data.isascii() and b"".join(data.split()).decode().isprintable()):
+        raise LutraceError(f"{name}: this is a terminal, and the output is binary; name a file, or use a pipe")
+    else:
+        sys.stdout.buffer.write(data)
+        sys.stdout.buffer.flush()
+
+
+def talking_beside(*names: str | None) -> contextlib.AbstractContextManager[object]:
+    """In this block, text for people goes to standard error if one of these files has standard output."""
+    return contextlib.redirect_stdout(sys.stderr if any(map(is_standard_output, names)) else sys.stdout)

@@ -1,0 +1,1 @@
+"""Arguments that several verbs take, and their completion in shells."""

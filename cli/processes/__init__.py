@@ -1,0 +1,1 @@
+"""Worker processes, the recorded program, and signals."""

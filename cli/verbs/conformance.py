@@ -1,0 +1,209 @@
+"""Run the built-in suite or generated sequences on a driver, and print its scorecard.
+
+For several drivers it prints one table, with a row for each cause.
+Exits 0 for no difference, 1 for differences, 2 for trouble.
+"""
+
+import argparse
+import contextlib
+import os
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from ..options.arguments import DRIVERS, add_baseline, add_comparison, add_replay_terms, positive, replay_terms
+
+if TYPE_CHECKING:
+    from ...formats import Trace
+    from ...replayer import Report
+    from ...replayer.conformance.failures import Failure
+    from ...replayer.drivers.process import LiveDriver
+
+_FAILURES = "lutrace-failures"
+_SHRUNK_AT_A_TIME = 20
+_FRESH_SEEDS = 1_000_000  # few enough digits to type
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--driver", action="append", metavar="D", help=f"{DRIVERS} (the first real one that opens); may be repeated"
+    )
+    parser.add_argument("-o", "--output", metavar="FILE", help="also write the suite as a trace, for `shrink`")
+    parser.add_argument("--random", type=positive, metavar="N", help="run N generated sequences in place of the suite")
+    parser.add_argument("--seed", type=_seed, metavar="S", help="of those sequences (a fresh one, which is printed)")
+    parser.add_argument(
+        "--failures",
+        metavar="DIR",
+        help=f"shrink each failing case, and write it there as a trace (with --random, {_FAILURES})",
+    )
+    add_replay_terms(parser)
+    add_comparison(parser)
+    add_baseline(parser)
+
+
+def _seed(text: str) -> int:
+    if not (text.isascii() and text.isdigit() and len(text) <= 40):
+        raise argparse.ArgumentTypeError(f"expected a whole number from 0, of up to 40 digits, not {text!r}")
+    return int(text)
+
+
+def run(options: argparse.Namespace) -> int:
+    from ...formats import write
+    from ...replayer.baselines import Baseline
+    from ...replayer.drivers.process import LiveDriver, check_name, first_that_opens
+    from ..files import outputs
+    from ..files.overwriting import Planned
+    from ..files.suffixes import Content
+    from ..verdicts import reporting
+
+    drivers = list(dict.fromkeys(options.driver or ()))
+    for driver in drivers:
+        check_name(driver)
+    folder = options.failures or (_FAILURES if options.random else None)
+    _refuse_misuse(options, folder)
+    files = {"-o": options.output, "--failures": folder}
+    planned = [Planned(flag, name, Content.TRACE) for flag, name in files.items() if name]
+    conclusion = reporting.Conclusion(options, [], planned)
+    known = None
+    if options.random and options.baseline:  # applied here, since an entry that these do not meet is not stale
+        known = Baseline(options.baseline)
+        conclusion = reporting.Conclusion(argparse.Namespace(**vars(options) | {"baseline": None}), [], planned)
+    cases = _cases(options)
+    with contextlib.ExitStack() as stack:  # so that `-o -` is printed after the reports are written
+        if options.output:
+            write(stack.enter_context(outputs.trace_path(options.output)), cases)
+        reports = _reports(cases, drivers or [first_that_opens()], options)
+        if known:
+            known.apply(reports)
+            for report in reports:
+                report.stale.clear()
+
+        def tell() -> None:
+            if len(reports) == 1:
+                _show(cases, reports[0])
+            else:
+                _show_side_by_side(cases, reports)
+            if folder:
+                for report in reports:
+                    _write_failures(cases, report, folder, LiveDriver(report.driver, **replay_terms(options)))
+
+        return conclusion.conclude(reports, tell)
+
+
+def _reports(cases: "Trace", drivers: list[str], options: argparse.Namespace) -> list["Report"]:
+    """Of several drivers, one that cannot be opened does not cost the others their results."""
+    from ...replayer import DriverError, check
+    from ..display import progress
+    from ..verdicts import reporting
+
+    settings = {name: getattr(options, name) for name in ("exact", "tolerance", "strict")} | replay_terms(options)
+    reports = []
+    for driver in drivers:
+        try:
+            with progress.of_reading(f"running the suite on {driver}"):
+                reports.append(check(cases, driver, probe=False, **settings))
+        except DriverError as error:
+            if len(drivers) == 1:
+                raise
+            reports.append(reporting.troubled(cases.name, driver, error))
+    return reports
+
+
+def _refuse_misuse(options: argparse.Namespace, folder: str | None) -> None:
+    from ...formats.errors import LutraceError
+    from ..files.outputs import is_standard_output
+
+    if options.seed is not None and not options.random:
+        raise LutraceError("--seed needs --random N")
+    if options.random and options.update_baseline:
+        raise LutraceError("--update-baseline would drop what these sequences do not meet; run it without --random")
+    if folder and (is_standard_output(folder) or (os.path.lexists(folder) and not os.path.isdir(folder))):
+        raise LutraceError(f"{folder} is not a folder; give --failures another name")
+
+
+def _cases(options: argparse.Namespace) -> "Trace":
+    import secrets
+
+    from ...replayer.conformance.suite import random_suite, suite
+    from ..display import terminal
+    from ..files import outputs
+
+    if not options.random:
+        return suite()
+    seed = options.seed
+    if seed is None:  # printed first, so that a run which is cut short can be repeated too
+        seed = secrets.randbelow(_FRESH_SEEDS)
+        with outputs.talking_beside(options.output, options.json, options.junit, options.html):
+            terminal.say(f"to repeat this run: --random {options.random} --seed {seed}")
+    return random_suite(options.random, seed)
+
+
+def _write_failures(cases: "Trace", report: "Report", folder: str, driver: "LiveDriver") -> None:
+    from pathlib import Path
+
+    from ...formats.describe import counted
+    from ...replayer.conformance.failures import failures, save
+    from ..display import progress, terminal
+
+    found, done = failures(cases, report), 0
+    with progress.of_rows(lambda: [progress.Row("shrinking", done / max(len(found), 1), f"{done} of {len(found)}")]):
+        for failure, trace, outcome in _shrunk(found, driver):
+            path = save(trace, failure.label, Path(folder))
+            done += 1
+            with progress.hidden():
+                terminal.say(f"{failure.label}: {outcome}: {path}")
+    if report.new_unlisted:
+        terminal.say(f"no trace was written for {counted(report.new_unlisted, 'more difference')} of the same kinds")
+
+
+def _shrunk(found: list["Failure"], driver: "LiveDriver") -> Iterator[tuple["Failure", "Trace", str]]:
+    """Each failure with the smallest trace that shows it, and words for how that went."""
+    from ...formats.describe import counted
+    from ...replayer.explain.shrinking import shrink_each
+    from ...replayer.replaying import replay_on
+
+    for start in range(0, len(found), _SHRUNK_AT_A_TIME):
+        some = found[start : start + _SHRUNK_AT_A_TIME]
+        traces = shrink_each([(each.trace, each.index, each.difference) for each in some], driver)
+        for failure, trace in zip(some, traces, strict=True):
+            if trace:
+                before, after = (len(list(each.calls())) for each in (failure.trace, trace))
+                yield failure, trace, f"{counted(before, 'call')} cut to {after:,}"
+            else:  # it may take an earlier case, or --exact, or come and go
+                whole = replay_on(driver, failure.trace)
+                yield failure, whole, "left whole, since shrinking lost the difference"
+
+
+def _show(cases: "Trace", report: "Report") -> None:
+    from ...replayer.conformance.scorecard import OUTCOMES, fault_lines, scorecard
+    from ...replayer.reports import plain
+    from ..display import terminal
+
+    scores = scorecard(cases, report)
+    terminal.say(plain.title(report), "1")
+    rows = {topic: [score[outcome] for outcome in OUTCOMES] for topic, score in scores.items()}
+    rows["all"] = [sum(column) for column in zip(*rows.values(), strict=True)]
+    terminal.table([["topic", *OUTCOMES], *([topic, *map(str, counts)] for topic, counts in rows.items())])
+    terminal.say()
+    for line in (*fault_lines(report), *report.stale):
+        terminal.say(line)
+    terminal.say(report.summary, terminal.STATUS_COLORS[report.status])
+
+
+def _show_side_by_side(cases: "Trace", reports: list["Report"]) -> None:
+    from ...replayer.conformance.scorecard import fault_table, outcome_table
+    from ...replayer.reports import plain
+    from ..display import terminal
+
+    judged = [report for report in reports if not report.trouble]
+    if judged:
+        heading = [*(report.driver for report in judged), "cases, by cause and then by outcome"]
+        terminal.table([heading, *fault_table(judged), [""] * len(heading), *outcome_table(cases, judged)])
+        terminal.say()
+    for report in reports:
+        if report.trouble:
+            terminal.complain(report.trouble)
+            continue
+        terminal.say(plain.title(report), "1")
+        for line in (*(each.detail for each in report.differences if each.kind == "extension"), *report.stale):
+            terminal.say(f"  {line}")
+        terminal.say(f"  {report.summary}", terminal.STATUS_COLORS[report.status])

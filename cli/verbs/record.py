@@ -1,0 +1,75 @@
+"""Record a program's color-table calls.
+
+Works on native programs and on PyOpenGL scripts, unmodified. Exits as the command did.
+"""
+
+import argparse
+import os
+import shutil
+from typing import TYPE_CHECKING
+
+from ..options.arguments import TRACE_OUT
+from .run import add_arguments as add_run_arguments
+
+if TYPE_CHECKING:
+    from ...tracer.recording.session import Session
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("-o", "--output", default="trace.lutrace", metavar="FILE", help=f"{TRACE_OUT} (trace.lutrace)")
+    parser.add_argument("--probe", action="store_true", help="read each table back after it changes")
+    parser.add_argument("--callers", action="store_true", help="note the function, file and line of each call")
+    add_run_arguments(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    from ...tracer.launch.command import LaunchError
+    from ..display import terminal
+    from ..files import outputs, overwriting
+    from ..files.suffixes import Content
+    from ..processes.launching import launch
+
+    words = [*options.command, *filter(None, [options.proxy])]
+    overwriting.vet([overwriting.Planned("-o", options.output, Content.TRACE)], _files_of(words, options.output))
+    with outputs.trace_path(options.output) as path:
+        try:
+            session, status = launch(
+                options, path, options.probe, outputs.is_standard_output(options.output), options.callers
+            )
+        except LaunchError as error:
+            if os.path.isfile(path):
+                raise LaunchError(f"{error}; {options.output} is left as it was", error.status) from None
+            raise
+        if session.sink.failure:
+            raise LaunchError(f"{session.sink.failure}; the trace is incomplete", status or 2)
+        terminal.complain(_summary(options, session, path))
+    return status
+
+
+def _files_of(command: list[str], output: str) -> list[str]:
+    """The words that may name a file that the command needs, such as its script. An earlier recording is none."""
+    from ...formats.files.recognizing import holds_trace
+
+    if not os.path.isfile(output) or not os.path.getsize(output) or holds_trace(output):
+        return []
+    words = [word for word in command if word not in ("--", "-")]
+    programs = [shutil.which(word) or word for word in words[:1]]
+    return [*programs, *words[1:], *(word.partition("=")[2] for word in words)]
+
+
+def _summary(options: argparse.Namespace, session: "Session", path: str) -> str:
+    from ...formats.describe import counted
+    from ..display import terminal
+    from ..processes.launching import why_no_calls
+
+    sink = session.sink
+    if sink.kept_older:
+        line = f"the command failed with nothing recorded, so {options.output} is left as it was"
+        return f"{line}; no color-table calls: {why_no_calls(options, session)}"
+    size = terminal.size(os.path.getsize(path))
+    line = f"{counted(sink.calls, 'call')} in {counted(sink.contexts, 'context')}, {size}, {options.output}"
+    if not sink.table_calls:
+        return f"{line}; no color-table calls: {why_no_calls(options, session)}"
+    if sink.first and sink.first.driver.emulated:
+        return f"{line} (tables emulated)"
+    return line

@@ -1,0 +1,1 @@
+"""Running many checks, and turning their reports into output and an exit status."""

@@ -1,0 +1,119 @@
+"""What the comparing verbs do with their reports."""
+
+import argparse
+import importlib
+import os
+import re
+from collections.abc import Callable, Sequence
+
+from ...formats.errors import LutraceError
+from ...replayer.compare.report import Report
+from ...replayer.reports import plain
+from ..display import terminal
+from ..files import outputs, overwriting
+from ..files.overwriting import Planned
+from ..files.suffixes import Content
+from ..processes.worker import Breakdown
+
+_MOST_SHOWN = 25
+_FORMS = {"json": Content.JSON, "junit": Content.JUNIT, "html": Content.HTML}
+_RENDERERS = {Content.JSON: "json_report", Content.JUNIT: "junit", Content.HTML: "html"}
+
+
+class _Unfinished(Report):
+    """The work on a trace broke down. Unlike a mistyped name, that is news for a report file."""
+
+
+def troubled(trace: str, driver: str, error: LutraceError) -> Report:
+    if isinstance(error, Breakdown):
+        return _Unfinished(trace, driver, trouble=f"{trace}: {error}")
+    return Report(trace, driver, trouble=str(error))
+
+
+class Conclusion:
+    """Made before the work, so that a bad baseline or a dangerous output fails at once."""
+
+    def __init__(self, options: argparse.Namespace, inputs: Sequence[str], others: Sequence[Planned] = ()) -> None:
+        """`others` are files that the verb writes by itself."""
+        self._files = [
+            Planned(f"--{form}", name, content) for form, content in _FORMS.items() if (name := getattr(options, form))
+        ]
+        self._planned = [*others, *self._files]
+        self._update = getattr(options, "update_baseline", False)
+        self._failures: list[str] = []
+        self._baseline = None
+        baseline = getattr(options, "baseline", None)
+        self._vet(inputs, baseline)
+        if baseline:
+            from ...replayer.baselines import Baseline
+
+            self._baseline = Baseline(baseline, missing_ok=self._update)
+
+    def _vet(self, inputs: Sequence[str], baseline: str | None) -> None:
+        if not baseline:
+            if self._update:
+                raise LutraceError("--update-baseline needs --baseline FILE")
+            overwriting.vet(self._planned, inputs)
+        elif outputs.is_standard_output(baseline):
+            raise LutraceError(f"--baseline needs a file, not {baseline}")
+        elif self._update:
+            overwriting.vet([Planned("--baseline", baseline, Content.BASELINE), *self._planned], inputs)
+        else:
+            overwriting.vet(self._planned, [*inputs, baseline])
+
+    def conclude(self, reports: list[Report], tell: Callable[[], None]) -> int:
+        """Gives the exit status. `tell` prints, and comes last because its reader may leave early, as `head` does."""
+        self._apply_baseline(reports)
+        files = sorted(self._worth_writing(reports), key=lambda file: outputs.is_standard_output(file.name))
+        try:
+            for file in files:
+                self._write(file, reports)
+            with outputs.talking_beside(*(each.name for each in self._planned)):
+                tell()
+        finally:
+            for failure in self._failures:
+                terminal.complain(failure)
+        return 2 if self._failures else max(report.status for report in reports)
+
+    def _apply_baseline(self, reports: list[Report]) -> None:
+        if not self._baseline:
+            return
+        if self._update and not all(report.trouble for report in reports):
+            try:
+                self._baseline.update(reports)
+            except LutraceError as error:  # the reports must not call known what no file lists
+                self._failures.append(str(error))
+                return
+        self._baseline.apply(reports)
+
+    def _worth_writing(self, reports: list[Report]) -> list[Planned]:
+        """A run that read nothing leaves earlier reports as they are."""
+        if any(not report.trouble or report.calls or isinstance(report, _Unfinished) for report in reports):
+            return self._files
+        return [file for file in self._files if outputs.is_standard_output(file.name) or not os.path.isfile(file.name)]
+
+    def _write(self, file: Planned, reports: list[Report]) -> None:
+        """A report that fails does not cost the others."""
+        try:
+            renderer = importlib.import_module(f"...replayer.reports.{_RENDERERS[file.content]}", __package__)
+            outputs.write_text(file.name, renderer.render(reports))
+        except LutraceError as error:
+            self._failures.append(str(error))
+        except MemoryError:
+            self._failures.append(f"cannot write {file.name}: out of memory")
+        except BrokenPipeError as error:
+            if outputs.is_standard_output(file.name):
+                raise
+            self._failures.append(f"cannot write {file.name}: {error.strerror}")
+
+
+def show(report: Report) -> None:
+    if report.trouble:
+        names = "|".join(map(re.escape, (report.trace, *report.trace.split(" and "))))  # a diff has two
+        named = re.search(rf"(^|\s)({names})[:\s]", report.trouble)
+        terminal.complain(report.trouble if named else f"{report.trace}: {report.trouble}")
+        return
+    terminal.say(plain.title(report), "1")
+    for line in plain.body_lines(report, _MOST_SHOWN):
+        terminal.say(f"  {line}", "36" if line.startswith(("  cause", "  pattern")) else "")
+    terminal.say(f"  {report.summary}", terminal.STATUS_COLORS[report.status])
