@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-NATIVE := $(wildcard tracer/native/*.[ch] tracer/native/linux/*.[ch]) $(wildcard tracer/native/*.py tracer/wire/*.py formats/gl/*.py)
+NATIVE := $(wildcard tracer/native/*/*.[ch] tracer/native/*.py tracer/native/codegen/*.py tracer/wire/*.py formats/gl/*.py)
 
 .PHONY: demo test test-windows wheels lint bench mutation system-packages drivers clean
 

@@ -207,7 +207,10 @@ class Uploader:
         shared = self._shared
         texture = shared.indexed[key]
         shared.stale.pop(key, None)
-        (shared.looked_up.add if table.width else shared.looked_up.discard)(key)
+        if table.width:
+            shared.looked_up.add(key)
+        else:
+            shared.looked_up.discard(key)
         palette = self._model.palette_for(texture)
         entries, base = (palette.entries(), palette.base) if palette.entries else (Image(None, _WHITE), gl.RGBA)
         entries, base = self._through(table, Image(None, entries.rgba8()), base)

@@ -17,6 +17,8 @@ from pathlib import Path
 from setuptools.command.build_ext import build_ext
 
 HERE = Path(__file__).resolve().parent
+# Each includes only those after it. linux/ or windows/ stands before them all, and gives what base/platform.h declares.
+FOLDERS = ("entry", "routing", "lists", "textures", "host", "context", "base")
 _FLAGS = ["-std=gnu11", "-O2", "-Wall", "-Wextra"]
 _LINUX_FLAGS = ["-fPIC", "-shared", "-fvisibility=hidden", "-pthread"]
 # Windows aligns the stack less than GCC assumes: to 4 bytes in 32-bit code, and never to the 32 of AVX.
@@ -27,12 +29,12 @@ Job = Callable[[Path], str | None]  # makes this file, or gives what the compile
 
 
 def _source(name: str) -> types.ModuleType:
-    """Imports a module of this folder without running the packages' `__init__`, which need the dependencies."""
-    for package in ("", "formats", "tracer", "tracer.native"):
+    """Imports a module of `codegen` without running the packages' `__init__`, which need the dependencies."""
+    for package in ("", "formats", "tracer", "tracer.native", "tracer.native.codegen"):
         module = types.ModuleType(f"_lutrace_source.{package}".rstrip("."))
         module.__path__ = [str(HERE.parents[1].joinpath(*package.split(".")))]
         sys.modules.setdefault(module.__name__, module)
-    return importlib.import_module(f"_lutrace_source.tracer.native.{name}")
+    return importlib.import_module(f"_lutrace_source.tracer.native.codegen.{name}")
 
 
 def _words(command: str) -> list[str]:
@@ -54,9 +56,8 @@ def _run(command: Sequence[str | Path], text: str = "") -> str | None:
 def _sources(system: str, scratch: Path) -> list[str | Path]:
     """With the flags that find their headers."""
     wrappers = _source("generate").generate(scratch, windows=system == "windows")
-    folders = HERE, HERE / system
-    files = [file for folder in folders for file in sorted(folder.glob("*.c"))]
-    return [*(f"-iquote{folder}" for folder in (*folders, scratch)), *files, wrappers]
+    files = [file for folder in (system, *FOLDERS) for file in sorted((HERE / folder).glob("*.c"))]
+    return [*(f"-iquote{folder}" for folder in (HERE, HERE / system, scratch)), *files, wrappers]
 
 
 def compile_interposer(output: Path, extra_flags: Sequence[str] = (), compiler: str | None = None) -> str | None:

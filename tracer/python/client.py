@@ -11,7 +11,7 @@ import sys
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from .callers import calling_line
 from .connection import Connection
@@ -21,6 +21,13 @@ from .window_systems import CurrentContext
 _PROTOTYPE: Any = getattr(ctypes, "WINFUNCTYPE", ctypes.CFUNCTYPE)
 _WRAPPERS: list[Any] = []  # for good: another thread may be inside one when recording ends
 _STRINGS: dict[bytes, Any] = {}  # likewise, since the program may keep their addresses
+_GL_COMPILE, _GL_PATCHES = 0x1300, 0x000E  # the latter is the last primitive
+
+
+class _Answer(NamedTuple):
+    """For a call that has been dealt with. Without one, the driver has yet to get the call."""
+
+    ret: Any = None
 
 
 @dataclass
@@ -28,9 +35,9 @@ class _Context:
     id: int
     mark: int = 0
     watch: int = 0
-    primitive: int = 0
+    primitive: int = 0  # the mode of glBegin plus one, or 0 outside it
     latched: int = 0
-    spoke: bool = False
+    sent_since_get_error: bool = False
     swapped: bool = False
     notes_frames: bool = False
     notes_callers: bool = False
@@ -129,31 +136,32 @@ class Client:
         watched = (
             context is None or context.watch & function.watch or (args and args[function.argument] in function.values)
         )
-        if function.name == "glGetError" and context and not context.spoke and not context.latched:
+        if function.name == "glGetError" and context and not context.sent_since_get_error and not context.latched:
             watched = False
-        done, ret = False, None
-        if watched:
-            done, ret = self._guarded(handle, lambda context: self._put(context, function, real, args))
-        ret = ret if done else real(*args)
-        if (context := self._contexts.get(handle)) and function.name in ("glBegin", "glEnd"):
-            context.primitive = (context.primitive or args[0] + 1) if args and args[0] <= 0xE else 0
+        answer = self._guarded(handle, lambda context: self._put(context, function, real, args)) if watched else None
+        ret = answer.ret if answer else real(*args)
+        if context := self._contexts.get(handle):
+            if function.name == "glEnd":
+                context.primitive = 0
+            elif function.name == "glBegin" and not context.primitive and args[0] <= _GL_PATCHES:
+                context.primitive = args[0] + 1
         return ret
 
     def end_frame(self, flush: bool) -> None:
-        def tell(context: _Context) -> tuple[bool, Any]:
+        def tell(context: _Context) -> _Answer | None:
             if context.notes_frames and not (flush and (context.swapped or context.primitive)):
                 self._send("Framed", context=context.id, flush=flush)
             context.swapped = context.swapped or not flush
-            return True, None
+            return _Answer()
 
         if self._host and (handle := self._handle()):
             self._guarded(handle, tell)
 
-    def _put(self, context: _Context, function: Any, real: Any, args: tuple[Any, ...]) -> tuple[bool, Any]:
+    def _put(self, context: _Context, function: Any, real: Any, args: tuple[Any, ...]) -> _Answer | None:
         if context.notes_callers:
             self._tell_caller()
         if function.name == "glGetError":
-            return True, self._get_error(context, real)
+            return _Answer(self._get_error(context, real))
         return self._ask(context, function, real, args)
 
     def _tell_caller(self) -> None:
@@ -166,7 +174,7 @@ class Client:
             self._site = self._sites[place]
             self._send("CalledFrom", site=self._site)
 
-    def _guarded(self, handle: int, talk: Callable[[_Context], tuple[bool, Any]]) -> tuple[bool, Any]:
+    def _guarded(self, handle: int, talk: Callable[[_Context], _Answer | None]) -> _Answer | None:
         if self._host and self._identity() != self._owner:
             self._host.socket.detach()
             self._inherited = True
@@ -174,7 +182,7 @@ class Client:
         with self._lock:
             try:
                 context = self._context(handle) if self._host else None
-                return talk(context) if context and context.watch else (False, None)
+                return talk(context) if context and context.watch else None
             except BaseException as error:
                 # Ctrl-C in mid-conversation leaves it in tatters too, and a callback cannot raise.
                 self._host = None
@@ -182,7 +190,7 @@ class Client:
                     threading.Timer(0.01, _thread.interrupt_main).start()
                 else:
                     print("lutrace: the recorder has gone; the program goes on without it", file=sys.stderr)
-                return False, None
+                return None
 
     def _context(self, handle: int) -> _Context:
         """Window systems reuse handles and do not tell us what is shared. An empty display list answers both."""
@@ -202,7 +210,7 @@ class Client:
         if context.watch and not mark:
             mark = group
             self._marks.append(mark)
-            self._entry("glNewList")(mark, 0x1300)  # GL_COMPILE
+            self._entry("glNewList")(mark, _GL_COMPILE)
             self._entry("glEndList")()
             self._poll()
         context.mark = mark
@@ -222,13 +230,13 @@ class Client:
         fresh = int(real())
         if context.primitive:
             return fresh
-        error, context.latched, context.spoke = context.latched or fresh, 0, False
+        error, context.latched, context.sent_since_get_error = context.latched or fresh, 0, False
         self._send("Poll", context=context.id, pending=fresh, returned=error)
         return error
 
-    def _ask(self, context: _Context, function: Any, real: Any, args: tuple[Any, ...]) -> tuple[bool, Any]:
+    def _ask(self, context: _Context, function: Any, real: Any, args: tuple[Any, ...]) -> _Answer | None:
         pending = self._poll() if self._may_poll(context) else 0
-        context.latched, context.spoke = context.latched or pending, True
+        context.latched, context.sent_since_get_error = context.latched or pending, True
         body = struct.pack(function.wire, *(arg or 0 for arg in args))
         self._send(
             "Ask", body, context=context.id, function=function.number, pending=pending, primitive=context.primitive
@@ -239,12 +247,13 @@ class Client:
         assert self._host
         self._host.send(name, body, **fields)
 
-    def _await(self, context: _Context, original: Callable[[], Any]) -> tuple[bool, Any]:
+    def _await(self, context: _Context, original: Callable[[], Any]) -> _Answer | None:
         assert self._host
         while True:
             name, message, body = self._host.receive()
             if name == "Done":
-                return message.action != self._protocol.forward, self._finish(context, message, bytes(body))
+                ret = self._finish(context, message, bytes(body))
+                return None if message.action == self._protocol.forward else _Answer(ret)
             if name == "Run":
                 results = self._run(message.calls, body, original)
                 if message.replies:

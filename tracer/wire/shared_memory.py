@@ -1,4 +1,4 @@
-"""The host's end of native/channel.c: rings in memory that both processes map."""
+"""The host's end of native/host/channel.c: rings in memory that both processes map."""
 
 import ctypes
 import mmap

@@ -65,5 +65,5 @@ PARAMETERS = {
 }
 """Those that an expansion takes over from the program's own texture."""
 
-OTHER_CONSTANTS = {"NEAREST": 0x2600, "LINEAR": 0x2601, "2_BYTES": 0x1407, "4_BYTES": 0x1409}
+OTHER_CONSTANTS = {"NEAREST": 0x2600, "LINEAR": 0x2601, "2_BYTES": 0x1407, "4_BYTES": 0x1409, "PATCHES": 0x000E}
 """What the interposer needs beyond those that a trace can hold."""

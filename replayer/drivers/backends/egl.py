@@ -7,6 +7,9 @@ from ....formats.errors import LutraceError
 from .backend import Backend, handle_from, on_debian, pyopengl_platform
 
 _SURFACELESS, _DEVICE = 0x31DD, 0x313F  # EGL platforms
+_SURFACE_TYPE, _PBUFFER_BIT, _RENDERABLE_TYPE, _OPENGL_BIT = 0x3033, 1, 0x3040, 8
+_RED_SIZE, _GREEN_SIZE, _BLUE_SIZE, _ALPHA_SIZE = 0x3024, 0x3023, 0x3022, 0x3021
+_OPENGL_API, _WIDTH, _HEIGHT, _NONE = 0x30A2, 0x3057, 0x3056, 0x3038
 
 
 class Egl(Backend):
@@ -19,7 +22,8 @@ class Egl(Backend):
         if not library:
             raise LutraceError("no EGL library was found" + on_debian("libegl1 and libegl-mesa0"))
         self._library = library
-        wanted = [0x3033, 1, 0x3040, 8, 0x3024, 8, 0x3023, 8, 0x3022, 8, 0x3021, 8]  # pbuffer, OpenGL, RGBA8
+        wanted = [_SURFACE_TYPE, _PBUFFER_BIT, _RENDERABLE_TYPE, _OPENGL_BIT]
+        wanted += [_RED_SIZE, 8, _GREEN_SIZE, 8, _BLUE_SIZE, 8, _ALPHA_SIZE, 8]
         self._config, count = ctypes.c_void_p(), ctypes.c_int()
         for display in self._displays():
             self._display = display
@@ -27,7 +31,7 @@ class Egl(Backend):
                 library.eglChooseConfig(
                     self._display, _attributes(wanted), ctypes.byref(self._config), 1, ctypes.byref(count)
                 )
-                if count.value and library.eglBindAPI(0x30A2):
+                if count.value and library.eglBindAPI(_OPENGL_API):
                     return
         raise LutraceError("EGL has no display that offers desktop OpenGL in an RGBA8 pbuffer")
 
@@ -47,7 +51,7 @@ class Egl(Backend):
         return [*displays, handle_from(self._library.eglGetDisplay, None)]
 
     def create(self, shares: Any) -> Any:
-        size = _attributes([0x3057, self.width, 0x3056, self.height])
+        size = _attributes([_WIDTH, self.width, _HEIGHT, self.height])
         surface = handle_from(self._library.eglCreatePbufferSurface, self._display, self._config, size)
         context = handle_from(self._library.eglCreateContext, self._display, self._config, shares and shares[0], None)
         if not surface or not context:
@@ -64,4 +68,4 @@ class Egl(Backend):
 
 
 def _attributes(values: list[int]) -> "ctypes.Array[ctypes.c_int]":
-    return (ctypes.c_int * (len(values) + 1))(*values, 0x3038)  # EGL_NONE ends the list
+    return (ctypes.c_int * (len(values) + 1))(*values, _NONE)

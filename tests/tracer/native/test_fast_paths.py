@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from lutrace.tracer.native.build import HERE
-from lutrace.tracer.native.generate import generate
+from lutrace.tracer.native.codegen.generate import generate
 from support import ROOT, cli, run
 from support.native import GLX, SANITIZERS
 

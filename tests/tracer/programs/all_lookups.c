@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "lookups.c"
+#include "base/lookups.c"
 
 enum { LONGEST = 700 };
 

@@ -1,6 +1,6 @@
 /* Finds the host and gives it our shared memory. The other end is launch/listener.py. No descriptor stays open,
  * since programs close those they do not know. */
-#include "platform.h"
+#include "base/platform.h"
 
 #include <errno.h>
 #include <linux/futex.h>
@@ -10,20 +10,19 @@
 #include <sys/mman.h>
 #include <sys/socket.h>
 #include <sys/syscall.h>
-#include <sys/un.h>
 #include <time.h>
 #include <unistd.h>
 
-enum { TOKEN = 32, MEMFD_CLOSE_ON_EXEC = 1 };
+#include "state.h"
 
-static char secret[TOKEN + 1];
-static struct sockaddr_un by_path = {AF_UNIX, ""}, by_name = {AF_UNIX, ""};
+enum { MEMFD_CLOSE_ON_EXEC = 1 };
 
 /* Read at load time, since a program may clear its environment. */
 __attribute__((constructor)) static void read_environment(void) {
     const char *value = getenv("LUTRACE_HOST");
-    if (value && !*secret)
-        sscanf(value, "%32[^:]:%*[^:]:%32[^:]:%107[^\n]", secret, by_name.sun_path + 1, by_path.sun_path);
+    if (value && !*platform.secret)
+        sscanf(value, "%32[^:]:%*[^:]:%32[^:]:%107[^\n]", platform.secret, platform.by_name.sun_path + 1,
+               platform.by_path.sun_path);
 }
 
 /* Once the host has ended, another user could listen in its place. */
@@ -42,8 +41,9 @@ static int connect_to(const struct sockaddr_un *address, socklen_t length) {
 }
 
 static int connect_to_host(void) {
-    int connection = connect_to(&by_name, offsetof(struct sockaddr_un, sun_path) + 1 + TOKEN);
-    return connection < 0 && *by_path.sun_path == '/' ? connect_to(&by_path, sizeof by_path) : connection;
+    int connection = connect_to(&platform.by_name, offsetof(struct sockaddr_un, sun_path) + 1 + TOKEN);
+    return connection < 0 && *platform.by_path.sun_path == '/' ? connect_to(&platform.by_path, sizeof platform.by_path)
+                                                               : connection;
 }
 
 bool host_listens(void) {
@@ -55,7 +55,7 @@ bool host_listens(void) {
 
 static bool send_file(int connection, int file) {
     _Alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof file)] = {0};
-    struct msghdr message = {.msg_iov = &(struct iovec){secret, TOKEN}, 1, control, sizeof control, 0};
+    struct msghdr message = {.msg_iov = &(struct iovec){platform.secret, TOKEN}, 1, control, sizeof control, 0};
     struct cmsghdr *rights = CMSG_FIRSTHDR(&message);
     *rights = (struct cmsghdr){.cmsg_len = CMSG_LEN(sizeof file), .cmsg_level = SOL_SOCKET, .cmsg_type = SCM_RIGHTS};
     memcpy(CMSG_DATA(rights), &file, sizeof file);
@@ -77,11 +77,11 @@ static void *map_and_send(int connection, size_t size) {
 
 void *share_with_host(size_t size) {
     read_environment();
-    int connection = *secret ? connect_to_host() : -1;
+    int connection = *platform.secret ? connect_to_host() : -1;
     void *memory = connection < 0 ? NULL : map_and_send(connection, size);
     if (!memory) {
         const char *reason = connection < 0 ? "the recorder has ended, or a sandbox hides it" : strerror(errno);
-        if (!*secret) reason = "LUTRACE_HOST has been removed from its environment";
+        if (!*platform.secret) reason = "LUTRACE_HOST has been removed from its environment";
         fprintf(stderr, "lutrace: %s uses OpenGL without lutrace: %s\n", program_invocation_short_name, reason);
     }
     if (connection >= 0) close(connection);

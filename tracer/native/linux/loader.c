@@ -1,5 +1,5 @@
 /* Where functions are. Programs that look them up with dlsym get our wrappers too. */
-#include "platform.h"
+#include "base/platform.h"
 
 #include <dlfcn.h>
 #include <link.h>
@@ -7,8 +7,9 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "channel.h"
-#include "symbols.h"
+#include "entry/symbols.h"
+#include "host/channel.h"
+#include "state.h"
 #include "variables.h"
 
 /* dlsym and dlopen act for whoever called them (RTLD_NEXT, RUNPATH), and tell by the return address.
@@ -22,12 +23,13 @@ typedef void *lookup_function(void *, const char *);
 typedef void *open_function(const char *, int);
 
 EXPORT const int lutrace_interposer = 1; /* tells the Python recorder to stand down */
-uint32_t libraries_opened;
+
+uint32_t libraries_opened(void) { return __atomic_load_n(&platform.libraries_opened, __ATOMIC_RELAXED); }
 
 static __attribute__((noinline, no_sanitize("address", "undefined"))) lookup_function *libc_dlsym(void) {
     /* Since it moved into libc; before that on 64-bit ARM, x86-64, 32-bit ARM and x86. */
     static const char *const versions[] = {"GLIBC_2.34", "GLIBC_2.17", "GLIBC_2.2.5", "GLIBC_2.4", "GLIBC_2.0"};
-    static lookup_function *found;
+    static lookup_function *found; /* set once */
     for (size_t i = 0; !found && i < sizeof versions / sizeof *versions; i++)
         found = dlvsym(RTLD_NEXT, "dlsym", versions[i]);
     if (!found) abort();
@@ -41,7 +43,7 @@ static __attribute__((noinline, no_sanitize("address", "undefined"))) void *real
 }
 
 static __attribute__((noinline)) open_function *libc_dlopen(void) {
-    static open_function *found;
+    static open_function *found; /* set once */
     return found ? found : (found = real_dlsym(RTLD_NEXT, "dlopen"));
 }
 
@@ -91,14 +93,12 @@ static void *find_variable(const char *name) {
 
 /* We get no turn when dlopen returns, so this runs whenever the program next loads or looks up something. Sanitizers
  * call dlsym before libc is ready, and so before there is an environment. */
-static bool constructed;
-
 __attribute__((noinline, no_sanitize("address", "undefined"))) void look_at_new_libraries(void) {
-    if (constructed || environ) give_variables_back(find_variable);
+    if (platform.constructed || environ) give_variables_back(find_variable);
 }
 
 __attribute__((constructor)) static void look_at_linked_libraries(void) {
-    constructed = true;
+    platform.constructed = true;
     look_at_new_libraries();
 }
 
@@ -167,7 +167,7 @@ TAIL_CALLING void *dlsym(void *library, const char *name) {
 
 TAIL_CALLING void *dlopen(const char *path, int flags) {
     look_at_new_libraries();
-    __atomic_fetch_add(&libraries_opened, 1, __ATOMIC_RELAXED);
+    __atomic_fetch_add(&platform.libraries_opened, 1, __ATOMIC_RELAXED);
     if (path && flags & RTLD_DEEPBIND)
         note("", path, " is loaded with RTLD_DEEPBIND, so GL calls that it makes itself bypass the recorder");
     return libc_dlopen()(path, flags);

@@ -1,5 +1,5 @@
 /* Which file a piece of code comes from. */
-#include "platform.h"
+#include "base/platform.h"
 
 #include <execinfo.h>
 #include <inttypes.h>

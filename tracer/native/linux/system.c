@@ -1,5 +1,5 @@
 /* Threads, time and memory. */
-#include "platform.h"
+#include "base/platform.h"
 
 #include <pthread.h>
 #include <sched.h>
@@ -8,13 +8,15 @@
 #include <time.h>
 #include <unistd.h>
 
-static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
+#include "state.h"
 
-void lock(void) { pthread_mutex_lock(&mutex); }
+struct platform_state platform = {PTHREAD_MUTEX_INITIALIZER, .by_path = {AF_UNIX, ""}, .by_name = {AF_UNIX, ""}};
 
-void unlock(void) { pthread_mutex_unlock(&mutex); }
+void lock(void) { pthread_mutex_lock(&platform.mutex); }
 
-static void reset_lock(void) { mutex = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER; }
+void unlock(void) { pthread_mutex_unlock(&platform.mutex); }
+
+static void reset_lock(void) { platform.mutex = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER; }
 
 void call_after_fork(void (*function)(void)) {
     pthread_atfork(NULL, NULL, reset_lock);

@@ -1,5 +1,5 @@
 #pragma once
-#include "interposer.h"
+#include "base/interposer.h"
 
 bool is_variable(void *address);
 

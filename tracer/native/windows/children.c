@@ -4,16 +4,17 @@
 
 #include <stdio.h>
 
-#include "channel.h"
+#include "host/channel.h"
+#include "state.h"
 
 enum { INJECTOR_PATIENCE_MILLISECONDS = 30000 };
 
 /* The strings and the startup information are passed on unread, so one type does for both character sets. */
-#define PARAMETERS                                                                                              \
-    void *program, void *line, void *process_security, void *thread_security, BOOL inherits, DWORD flags,       \
+#define PARAMETERS                                                                                        \
+    void *program, void *line, void *process_security, void *thread_security, BOOL inherits, DWORD flags, \
         void *environment, void *folder, void *startup, PROCESS_INFORMATION *child
-#define SUSPENDED_ARGUMENTS                                                                                     \
-    program, line, process_security, thread_security, inherits, flags | CREATE_SUSPENDED, environment, folder,  \
+#define SUSPENDED_ARGUMENTS                                                                                    \
+    program, line, process_security, thread_security, inherits, flags | CREATE_SUSPENDED, environment, folder, \
         startup, child
 
 typedef BOOL WINAPI create_function(PARAMETERS);
@@ -21,7 +22,7 @@ typedef BOOL WINAPI create_as_function(HANDLE user, PARAMETERS);
 
 enum { NARROW, WIDE, NARROW_AS_USER, WIDE_AS_USER, CREATORS };
 
-static void *originals[CREATORS];
+static void *originals[CREATORS]; /* set once */
 
 static bool is_32_bit(HANDLE process) {
     BOOL ours = FALSE, theirs = FALSE;
@@ -32,7 +33,7 @@ static bool is_32_bit(HANDLE process) {
 
 static bool run_injector(const wchar_t *path, DWORD process) {
     wchar_t line[TICKET_BYTES + 32];
-    swprintf(line, COUNT(line), L"injector %lu %hs", process, ticket);
+    swprintf(line, COUNT(line), L"injector %lu %hs", process, platform.ticket);
     STARTUPINFOW startup = {.cb = sizeof startup, .dwFlags = STARTF_FORCEOFFFEEDBACK};
     PROCESS_INFORMATION injector;
     create_function *create = originals[WIDE];

@@ -8,7 +8,7 @@
  *   host, places, system
  */
 #pragma once
-#include "platform.h"
+#include "base/platform.h"
 
 #include <windows.h>
 
@@ -17,7 +17,7 @@
 enum { LONGEST_PATH = 1024 };
 
 extern IMAGE_DOS_HEADER __ImageBase;
-#define THIS_DLL ((HMODULE)&__ImageBase)
+#define THIS_DLL ((HMODULE) & __ImageBase)
 
 /* loader.c */
 void watch_libraries(void);
@@ -33,7 +33,6 @@ void forget_patches(HMODULE module, size_t size);
 void *unpatched(void *address);
 
 /* host.c */
-extern char ticket[TICKET_BYTES];
 bool find_ticket(void);
 
 /* places.c */

@@ -4,13 +4,9 @@
 
 #include <stdio.h>
 
-enum { TOKEN = 32, PIPE_PATIENCE_MILLISECONDS = 5000 };
+#include "state.h"
 
-char ticket[TICKET_BYTES];
-
-static char secret[TOKEN + 1], proof[TOKEN + 1], pipe_name[TOKEN + 1];
-static int emulates;
-static HANDLE pipe, bell_event, answer_event;
+enum { PIPE_PATIENCE_MILLISECONDS = 5000 };
 
 static bool ticket_from_injector(void) {
     wchar_t name[64];
@@ -18,7 +14,7 @@ static bool ticket_from_injector(void) {
     HANDLE memory = OpenFileMappingW(FILE_MAP_READ, FALSE, name);
     if (!memory) return false;
     const char *text = MapViewOfFile(memory, FILE_MAP_READ, 0, 0, TICKET_BYTES);
-    if (text) memcpy(ticket, text, TICKET_BYTES - 1);
+    if (text) memcpy(platform.ticket, text, TICKET_BYTES - 1);
     if (text) UnmapViewOfFile(text);
     CloseHandle(memory);
     return text;
@@ -27,7 +23,7 @@ static bool ticket_from_injector(void) {
 static bool ticket_from_file(void) {
     wchar_t path[LONGEST_PATH];
     FILE *file = path_beside_us(path, TICKET_FILE) ? _wfopen(path, L"r") : NULL;
-    bool found = file && fgets(ticket, TICKET_BYTES, file);
+    bool found = file && fgets(platform.ticket, TICKET_BYTES, file);
     if (file) fclose(file);
     return found;
 }
@@ -35,19 +31,20 @@ static bool ticket_from_file(void) {
 /* A proxy that was left behind must not take the ticket of a DLL that is injected beside it. */
 bool find_ticket(void) {
     return (is_proxy() ? ticket_from_file() : ticket_from_injector()) &&
-           sscanf(ticket, "%32[^:]:%32[^:]:%32[^:]:%d", secret, proof, pipe_name, &emulates) == 4;
+           sscanf(platform.ticket, "%32[^:]:%32[^:]:%32[^:]:%d", platform.secret, platform.proof, platform.pipe_name,
+                  &platform.emulates) == 4;
 }
 
 /* Once the host has ended, another user could listen in its place. It must not be able to act as us. */
 static bool open_pipe(void) {
     char path[64];
-    snprintf(path, sizeof path, "\\\\.\\pipe\\lutrace-%s", pipe_name);
+    snprintf(path, sizeof path, "\\\\.\\pipe\\lutrace-%s", platform.pipe_name);
     do
-        pipe = CreateFileA(path, GENERIC_READ | GENERIC_WRITE, 0, NULL, OPEN_EXISTING,
-                           SECURITY_SQOS_PRESENT | SECURITY_ANONYMOUS, NULL);
-    while (pipe == INVALID_HANDLE_VALUE && GetLastError() == ERROR_PIPE_BUSY &&
+        platform.pipe = CreateFileA(path, GENERIC_READ | GENERIC_WRITE, 0, NULL, OPEN_EXISTING,
+                                    SECURITY_SQOS_PRESENT | SECURITY_ANONYMOUS, NULL);
+    while (platform.pipe == INVALID_HANDLE_VALUE && GetLastError() == ERROR_PIPE_BUSY &&
            WaitNamedPipeA(path, PIPE_PATIENCE_MILLISECONDS));
-    return pipe != INVALID_HANDLE_VALUE;
+    return platform.pipe != INVALID_HANDLE_VALUE;
 }
 
 static const char *object_name(char name[static 64], const char *token, const char *part) {
@@ -59,13 +56,16 @@ static const char *object_name(char name[static 64], const char *token, const ch
 static void *greet_and_map(size_t size) {
     char answer[2 * TOKEN], name[64];
     DWORD count;
-    if (!WriteFile(pipe, secret, TOKEN, &count, NULL) || !ReadFile(pipe, answer, sizeof answer, &count, NULL) ||
-        count != sizeof answer || memcmp(answer, proof, TOKEN))
+    if (!WriteFile(platform.pipe, platform.secret, TOKEN, &count, NULL) ||
+        !ReadFile(platform.pipe, answer, sizeof answer, &count, NULL) || count != sizeof answer ||
+        memcmp(answer, platform.proof, TOKEN))
         return NULL;
-    bell_event = OpenEventA(EVENT_MODIFY_STATE, FALSE, object_name(name, answer + TOKEN, "bell"));
-    answer_event = OpenEventA(SYNCHRONIZE, FALSE, object_name(name, answer + TOKEN, "answer"));
+    platform.bell_event = OpenEventA(EVENT_MODIFY_STATE, FALSE, object_name(name, answer + TOKEN, "bell"));
+    platform.answer_event = OpenEventA(SYNCHRONIZE, FALSE, object_name(name, answer + TOKEN, "answer"));
     HANDLE memory = OpenFileMappingA(FILE_MAP_WRITE, FALSE, object_name(name, answer + TOKEN, "rings"));
-    void *view = memory && bell_event && answer_event ? MapViewOfFile(memory, FILE_MAP_WRITE, 0, 0, size) : NULL;
+    void *view = memory && platform.bell_event && platform.answer_event
+                     ? MapViewOfFile(memory, FILE_MAP_WRITE, 0, 0, size)
+                     : NULL;
     if (memory) CloseHandle(memory);
     return view;
 }
@@ -74,7 +74,7 @@ void *share_with_host(size_t size) {
     bool opened = open_pipe();
     void *memory = opened ? greet_and_map(size) : NULL;
     if (memory) return memory;
-    if (opened) CloseHandle(pipe);
+    if (opened) CloseHandle(platform.pipe);
     char program[MAX_PATH] = "", line[2 * MAX_PATH];
     GetModuleFileNameA(NULL, program, sizeof program - 1);
     snprintf(line, sizeof line, "lutrace: %s uses OpenGL without lutrace: %s\n", program,
@@ -88,16 +88,16 @@ void unshare_with_host(void *memory, size_t size) {
     UnmapViewOfFile(memory);
 }
 
-bool host_listens(void) { return PeekNamedPipe(pipe, NULL, 0, NULL, NULL, NULL); }
+bool host_listens(void) { return PeekNamedPipe(platform.pipe, NULL, 0, NULL, NULL, NULL); }
 
-bool host_may_emulate(void) { return emulates; }
+bool host_may_emulate(void) { return platform.emulates; }
 
 void wake_host(uint32_t *bell) {
     (void)bell;
-    SetEvent(bell_event);
+    SetEvent(platform.bell_event);
 }
 
 /* The event stays set until it is waited for, so a change just before that is not missed. */
 void sleep_on(uint32_t *word, uint32_t seen, int milliseconds) {
-    if (__atomic_load_n(word, __ATOMIC_ACQUIRE) == seen) WaitForSingleObject(answer_event, milliseconds);
+    if (__atomic_load_n(word, __ATOMIC_ACQUIRE) == seen) WaitForSingleObject(platform.answer_event, milliseconds);
 }

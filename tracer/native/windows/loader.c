@@ -4,7 +4,8 @@
 #include <psapi.h>
 #include <winternl.h>
 
-#include "symbols.h"
+#include "entry/symbols.h"
+#include "state.h"
 
 enum { LIBRARY_LOADED = 1, MOST_MODULES = 1024 };
 
@@ -25,7 +26,7 @@ static void *gl_hook(const char *name, void *address) {
 }
 
 /* Only the first module of each name is patched. A second opengl32.dll is the system's, behind a program's own. */
-static struct library {
+static struct library { /* set once */
     const wchar_t *name;
     replacement *replace;
     HMODULE module;
@@ -35,7 +36,7 @@ static struct library {
     {L"3dfxvgl.dll", gl_hook, NULL},   {L"gdi32.dll", gl_hook, NULL},      {L"kernelbase.dll", process_hook, NULL},
 };
 
-uint32_t libraries_opened;
+uint32_t libraries_opened(void) { return __atomic_load_n(&platform.libraries_opened, __ATOMIC_RELAXED); }
 
 static void patch_if_known(HMODULE module, const wchar_t *name, size_t length) {
     for (struct library *each = libraries; module != THIS_DLL && each < libraries + COUNT(libraries); each++) {
@@ -61,7 +62,7 @@ static void forget(HMODULE module, size_t size) {
 static void CALLBACK on_library(ULONG reason, const struct notification *library, void *unused) {
     int saved_error = last_error();
     (void)unused;
-    __atomic_fetch_add(&libraries_opened, 1, __ATOMIC_RELAXED);
+    __atomic_fetch_add(&platform.libraries_opened, 1, __ATOMIC_RELAXED);
     if (reason == LIBRARY_LOADED) {
         patch_if_known(library->module, library->name->Buffer, library->name->Length / sizeof(wchar_t));
         if (library->module != THIS_DLL) patch_imports(library->module);

@@ -5,7 +5,8 @@
 
 #include <stdlib.h>
 
-#include "memory.h"
+#include "base/memory.h"
+#include "state.h"
 
 enum { ALLOCATION_STEP = 1 << 16, FARTHEST_JUMP = 0x7FFF0000 };
 
@@ -19,11 +20,9 @@ struct jump {
     void *target;
 };
 
-static SRWLOCK patches_lock = SRWLOCK_INIT;
-static struct buffer patches;
-
-#define EACH_PATCH(patch) \
-    for (struct patch *patch = (void *)patches.data; (char *)patch < patches.data + patches.size; patch++)
+#define EACH_PATCH(patch)                                     \
+    for (struct patch *patch = (void *)platform.patches.data; \
+         (char *)patch < platform.patches.data + platform.patches.size; patch++)
 
 static void *at(HMODULE module, DWORD offset) { return (char *)module + offset; }
 
@@ -89,12 +88,12 @@ bool patch_exports(HMODULE module, replacement *replace) {
         found[count++] = (struct patch){original, other, other};
     }
     bool reached = !count || bring_within_reach(module, found, count);
-    AcquireSRWLockExclusive(&patches_lock);
+    AcquireSRWLockExclusive(&platform.patches_lock);
     for (size_t i = 0; reached && i < count; i++) {
-        memcpy(extend(&patches, sizeof *found, 0), &found[i], sizeof *found);
+        memcpy(extend(&platform.patches, sizeof *found, 0), &found[i], sizeof *found);
         overwrite(entries[i], &(DWORD){(uintptr_t)found[i].exported - (uintptr_t)module}, sizeof(DWORD));
     }
-    ReleaseSRWLockExclusive(&patches_lock);
+    ReleaseSRWLockExclusive(&platform.patches_lock);
     free(entries);
     free(found);
     return reached;
@@ -112,35 +111,35 @@ static void patch_bound(void **imports) {
 void patch_imports(HMODULE module) {
     DWORD imports = directory(module, IMAGE_DIRECTORY_ENTRY_IMPORT).VirtualAddress;
     DWORD delayed = directory(module, IMAGE_DIRECTORY_ENTRY_DELAY_IMPORT).VirtualAddress;
-    AcquireSRWLockExclusive(&patches_lock);
+    AcquireSRWLockExclusive(&platform.patches_lock);
     for (IMAGE_IMPORT_DESCRIPTOR *each = at(module, imports); imports && each->Name && each->FirstThunk; each++)
         patch_bound(at(module, each->FirstThunk));
     for (IMAGE_DELAYLOAD_DESCRIPTOR *each = at(module, delayed); delayed && each->DllNameRVA; each++)
         if (each->Attributes.RvaBased) patch_bound(at(module, each->ImportAddressTableRVA));
-    ReleaseSRWLockExclusive(&patches_lock);
+    ReleaseSRWLockExclusive(&platform.patches_lock);
 }
 
 void forget_patches(HMODULE module, size_t size) {
     void *jumps = NULL;
-    AcquireSRWLockExclusive(&patches_lock);
-    struct patch *kept = (void *)patches.data;
+    AcquireSRWLockExclusive(&platform.patches_lock);
+    struct patch *kept = (void *)platform.patches.data;
     EACH_PATCH(patch) {
         if ((uintptr_t)patch->original - (uintptr_t)module >= size)
             *kept++ = *patch;
         else if (!jumps && patch->exported != patch->replacement)
             jumps = patch->exported;
     }
-    patches.size = (char *)kept - patches.data;
-    ReleaseSRWLockExclusive(&patches_lock);
+    platform.patches.size = (char *)kept - platform.patches.data;
+    ReleaseSRWLockExclusive(&platform.patches_lock);
     if (jumps) VirtualFree(jumps, 0, MEM_RELEASE);
 }
 
 void *unpatched(void *address) {
     void *original = address;
-    AcquireSRWLockShared(&patches_lock);
+    AcquireSRWLockShared(&platform.patches_lock);
     EACH_PATCH(patch) {
         if (patch->exported == address) original = patch->original;
     }
-    ReleaseSRWLockShared(&patches_lock);
+    ReleaseSRWLockShared(&platform.patches_lock);
     return original;
 }

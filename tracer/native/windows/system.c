@@ -1,15 +1,17 @@
 /* Threads, time and memory. */
-#include "platform.h"
+#include "base/platform.h"
 
 #include <windows.h>
 
+#include "state.h"
+
+struct platform_state platform = {SRWLOCK_INIT, .patches_lock = SRWLOCK_INIT};
+
 enum { PAGE = 4096 };
 
-static SRWLOCK mutex = SRWLOCK_INIT;
+void lock(void) { AcquireSRWLockExclusive(&platform.mutex); }
 
-void lock(void) { AcquireSRWLockExclusive(&mutex); }
-
-void unlock(void) { ReleaseSRWLockExclusive(&mutex); }
+void unlock(void) { ReleaseSRWLockExclusive(&platform.mutex); }
 
 void call_after_fork(void (*function)(void)) { (void)function; /* Windows has no fork */ }
 

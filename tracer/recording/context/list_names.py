@@ -1,6 +1,6 @@
 """Names for hidden display lists, and the names that the program would have got without those.
 
-native/list_names.c does the same where the fast paths are on.
+native/lists/list_names.c does the same where the fast paths are on.
 """
 
 from collections.abc import Callable

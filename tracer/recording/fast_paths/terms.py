@@ -1,6 +1,6 @@
 """Decides whether calls like one that was just recorded can be made without the host, and how.
 
-The reference has accepted this call. It would accept any other with the same key (native/approvals.c).
+The reference has accepted this call. It would accept any other with the same key (native/routing/approvals.c).
 """
 
 import struct

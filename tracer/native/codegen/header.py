@@ -1,0 +1,87 @@
+"""Writes protocol.h: what the call table and `wire` declare, as C."""
+
+import dataclasses
+import enum
+import re
+from collections.abc import Iterable, Iterator, Mapping
+
+from ....formats import gl
+from ....formats.gl import targets
+from ....formats.gl.signatures import C_TYPES, VALUES_BY_PNAME, Function, Role, Traits
+from ...wire import protocol, tracked
+from ...wire.rules import Watch, rule_for
+
+TRAITS = [trait.name for trait in dataclasses.fields(Traits)]
+_GL = {name: value for name, value in vars(gl).items() if name.isupper()}
+
+
+def protocol_h(window_system: list[Function], slots: int) -> Iterator[str]:
+    yield from _messages(protocol.FROM_PROGRAM)
+    yield from _messages(protocol.FROM_HOST)
+    yield _members(protocol.Constant, "")
+    for kind in (protocol.Pass, protocol.Action, protocol.Effect, protocol.Element, protocol.Channels, Watch, Role):
+        yield _members(kind, f"{kind.__name__.upper()}_", kind.__name__.lower())
+    yield _array("char *const", "python_bindings", (f'"{name}"' for name in protocol.PYTHON_BINDINGS))
+    yield from _functions(window_system, slots)
+    yield from _tracked_state()
+
+
+def _enum(values: Mapping[str, int], prefix: str = "", tag: str = "") -> str:
+    return f"enum {tag} {{ {', '.join(f'{prefix}{name} = {value}' for name, value in values.items())} }};"
+
+
+def _members(kind: type[enum.Enum], prefix: str, tag: str = "") -> str:
+    return _enum({name: member.value for name, member in kind.__members__.items()}, prefix, tag)
+
+
+def _numbered(names: Iterable[str]) -> dict[str, int]:
+    return {name: number for number, name in enumerate(names)}
+
+
+def _array(c_type: str, name: str, values: Iterable[object]) -> str:
+    return f"static const {c_type} {name}[] = {{{', '.join(map(str, values))}}};"
+
+
+def _messages(direction: protocol.Direction) -> Iterator[str]:
+    """One struct for the header, in which each message's fields are a member of a union."""
+    names = {message: re.sub(r"(?<!^)(?=[A-Z])", "_", message.__name__).lower() for message in direction.kinds}
+    yield _enum({names[message].upper(): kind for message, kind in direction.kinds.items()}, "MESSAGE_")
+    members = []
+    for message, name in names.items():
+        if message._fields:
+            yield f"struct {name}_message {{ uint32_t {', '.join(message._fields)}; }};"
+            members.append(f"struct {name}_message {name};")
+    yield f"struct {direction.name} {{ uint32_t kind, size; union {{ {' '.join(members)} }}; }};"
+
+
+def _functions(window_system: list[Function], slots: int) -> Iterator[str]:
+    functions = [*protocol.TABLE, *window_system]
+    wrapped = [function for function in protocol.TABLE if rule_for(function)] + window_system
+    yield _enum({"SLOTS": slots, "FUNCTION_COUNT": len(protocol.TABLE), "HOOK_COUNT": len(functions)})
+    yield _enum(_numbered(function.name for function in functions), "FN_")
+    yield _enum(_numbered(dict.fromkeys(function.method.upper() for function in protocol.TABLE)), "METHOD_", "method")
+    yield f"#define TRAITS {', '.join(TRAITS)}"
+    yield _array("uint16_t", "hooks_by_name", sorted(f"FN_{function.name}" for function in wrapped))
+    for function in functions:
+        params = ", ".join(param.c_type for param in function.params) or "void"
+        yield f"typedef {C_TYPES[function.returns]} GL_CALL {function.name}_function({params});"
+    cases = " ".join(f"case {pname}: return {count};" for pname, count in VALUES_BY_PNAME.items())
+    yield f"static inline int values_of(uint32_t pname) {{ switch (pname) {{ {cases} default: return 1; }} }}"
+
+
+def _tracked_state() -> Iterator[str]:
+    parameters = {name: parameter.pname for name, parameter in tracked.PARAMETERS.items()}
+    yield from (f"#define GL_{name} {value:#x}" for name, value in (_GL | parameters | tracked.OTHER_CONSTANTS).items())
+    names = {value: name for name, value in _GL.items()}
+    yield _members(tracked.Stale, "STALE_")
+    yield _members(tracked.ModeGroup, "MODES_", "mode_group")
+    yield _enum(_numbered(names[mode] for mode in tracked.MODE_GROUPS), "MODE_")
+    yield _enum({"MODE_GROUPS": len(tracked.ModeGroup)})
+    yield _array("uint32_t", "mode_names", tracked.MODE_GROUPS)
+    yield _array("uint8_t", "mode_groups", map(int, tracked.MODE_GROUPS.values()))
+    yield _array("double", "mode_defaults", map(tracked.MODE_DEFAULTS.get, tracked.MODE_GROUPS))
+    yield _array("uint32_t", "parameter_names", parameters.values())
+    yield _array("uint32_t", "context_tables", tracked.CONTEXT_TABLES)
+    yield _array("uint32_t", "texture_targets", targets.TEXTURE_BINDINGS)
+    yield _array("uint32_t", "texture_bindings", targets.TEXTURE_BINDINGS.values())
+    yield _array("uint32_t", "proxy_targets", targets.PROXIES)

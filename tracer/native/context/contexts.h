@@ -1,0 +1,145 @@
+#pragma once
+#include "base/map.h"
+
+enum { TARGETS = COUNT(texture_targets), TRACKED_DEPTH = 16 };
+
+/* A color table as RGBA8. Where the driver has the table itself, only its format and width are kept. */
+struct table {
+    uint32_t internalformat, width;
+    uint32_t base, channels; /* its base format, and which channels that replaces */
+    uint32_t *entries;
+    uint64_t hash; /* 0 until it is needed */
+};
+
+struct binding {
+    bool known;
+    uint32_t name;       /* the program's */
+    uint64_t substitute; /* the serial number of an expansion that the driver has bound in its place, or 0 */
+};
+
+struct unit {
+    struct binding bindings[TARGETS];
+    struct table table; /* what an enabled texture color table makes of each of the 256 values */
+};
+
+struct push {
+    uint32_t mask, state;
+    struct site *site;
+};
+
+/* What contexts that share have in common. */
+struct group {
+    uint32_t id, members;
+    struct map textures, lists, hidden_lists;
+    uint32_t indexed_targets; /* a bit for each target that has had an indexed image */
+    uint32_t parameter_epoch; /* changes when any texture's parameters may have */
+    bool introduced;          /* any of them has been */
+    bool lists_could_matter;  /* even while no texture does */
+    uint32_t highest_list;    /* that the program has used */
+    uint32_t hidden_lists_named;
+    struct cache *cache;
+};
+
+struct context {
+    uint32_t watch;
+    uint32_t primitive; /* the mode of glBegin plus one, or 0 outside it */
+    uint32_t stale;     /* which of the settings below must be read from the driver again */
+
+    uint32_t latched;          /* the error that we polled and the program has yet to see */
+    uint32_t pending;          /* the first that we polled and the host has yet to hear of */
+    bool sent_since_get_error; /* any message to the host, since the program's last one */
+
+    bool notes_frames, notes_callers;
+    bool swapped;       /* so its flushes end no frames */
+    uintptr_t drawable; /* the last that it was bound to */
+    struct site *site;  /* of the call under way, if callers are noted */
+
+    struct welcome_message terms;
+    uint32_t state;      /* the host's number for its enables and other imaging state */
+    bool shared_palette; /* whether that state has it enabled */
+    struct table tables[COUNT(context_tables)];
+    uint32_t tables_changed; /* counts changes to those */
+
+    double modes[COUNT(mode_names)];
+    uint64_t mode_hashes[MODE_GROUPS];
+    uint32_t active_unit, units_used, substitutes;
+    struct unit units[MOST_UNITS + 1]; /* the last stands for any unit beyond the others */
+    struct texture *default_textures[TARGETS];
+
+    struct push pushes[TRACKED_DEPTH];
+    uint32_t depth, depth_told;
+    struct list *open_list;
+
+    uint32_t id;
+    struct group *group;
+    bool introduced, inherited, bound, destroyed;
+    void *handle, *library, *(GL_CALL *get_proc_address)(const char *);
+    void *entries[FUNCTION_COUNT];
+    bool lacks[FUNCTION_COUNT]; /* WGL has none for what we emulate, and is slow to say so */
+    struct context *next;
+};
+
+/* A call of the program's, on its way through us. */
+struct call {
+    struct context *context;
+    int id;
+    const struct function *function;
+    void *entry;
+    const uint64_t *args;
+    bool by_value; /* the host wants to hear of it for one of its arguments */
+    uint32_t stales;
+    uint64_t ret;
+
+    /* What it works on, as far as that has been looked up. */
+    struct texture *texture;
+    struct level *level;
+    struct table *table;
+    bool approvable;
+    uint64_t key; /* of the approval that would cover it */
+};
+
+extern PER_THREAD struct context *current; /* never null */
+
+struct context *first_context(void);
+void set_current(struct context *context); /* which may be null */
+struct context *find_context(void *handle);
+struct context *add_context(void *handle, const struct context *shares);
+void restart_context(struct context *context, const struct context *shares); /* as a new one, in the same place */
+void remove_context(struct context *context);
+
+/* The rest need no lock. */
+void locate_functions(struct context *context, void *make_current, const char *lookup_name);
+void *find_context_entry(struct context *context, int function);
+uint32_t poll_errors(struct context *context);
+uint32_t latch(struct context *context, uint32_t error);
+void set_errors_aside(struct context *context); /* before a call whose own error matters */
+uint32_t take_pending(struct context *context);
+
+static inline void *context_entry(struct context *context, int function) {
+    return context->entries[function] ? context->entries[function] : find_context_entry(context, function);
+}
+
+/* A call of our own to the driver, if it has that function. */
+#define DRIVER(context, name, ...)                                   \
+    do {                                                             \
+        name##_function *entry_ = context_entry(context, FN_##name); \
+        if (entry_) entry_(__VA_ARGS__);                             \
+    } while (0)
+
+static inline uint64_t forward(const struct call *call, const uint64_t *args) {
+    return call->entry ? call->function->invoke(call->entry, args) : 0;
+}
+
+static inline void *pointer_of(const struct call *call) {
+    return as_pointer(call->args[call->function->arguments - 1]);
+}
+
+static inline bool watching(const struct context *context, uint32_t bits) {
+    return __atomic_load_n(&context->watch, __ATOMIC_RELAXED) & bits;
+}
+
+/* Other threads add bits, so ours are changed without a load and a store. */
+static inline void set_watch(struct context *context, uint32_t which, uint32_t bits) {
+    __atomic_fetch_or(&context->watch, which & bits, __ATOMIC_RELAXED);
+    __atomic_fetch_and(&context->watch, ~which | bits, __ATOMIC_RELAXED);
+}

@@ -1,0 +1,132 @@
+/* Follows contexts as the window system makes, binds and destroys them, and notes where their frames end. */
+#include "window_system.h"
+
+#include "host/channel.h"
+#include "host/posts.h"
+#include "lists/lists.h"
+#include "routing/asking.h"
+
+/* A forked child is a new process to the host, with contexts that already have a past. */
+static void after_fork(void) {
+    channel_forget();
+    note_fork();
+    for (struct context *each = first_context(); each; each = each->next) {
+        each->inherited |= each->introduced;
+        each->introduced = each->group->introduced = false;
+        each->watch = WATCH_ALWAYS | WATCH_OBJECTS;
+    }
+}
+
+__attribute__((constructor)) static void watch_forks(void) { call_after_fork(after_fork); }
+
+static void say_goodbye(struct context *context) {
+    bool last = context->group->members == 1;
+    struct gone_message gone = {context->id, last ? context->group->id : 0};
+    if (context->group->introduced && channel_open())
+        channel_send((struct from_program){MESSAGE_GONE, .gone = gone}, NULL);
+    free_copies(context, last);
+    free_lists(context, last);
+}
+
+/* A context that is destroyed while current lives on until it is released. */
+static void free_if_over(struct context *context) {
+    if (!context || !context->destroyed || context->bound) return;
+    say_goodbye(context);
+    remove_context(context);
+}
+
+static void mark_destroyed(void *handle) {
+    struct context *context = find_context(handle);
+    if (context) context->destroyed = true;
+    free_if_over(context);
+}
+
+void context_created(void *handle, void *shares) {
+    if (!handle) return;
+    lock();
+    mark_destroyed(handle); /* its display was closed, and the address has come round again */
+    add_context(handle, find_context(shares));
+    unlock();
+}
+
+void context_destroyed(void *handle) {
+    lock();
+    mark_destroyed(handle);
+    unlock();
+}
+
+/* WGL joins contexts after they are made, and only if one of them has no objects yet. That one starts again in the
+ * other's group, and is introduced at its next call. */
+void contexts_joined(void *handle, void *other_handle) {
+    lock();
+    struct context *first = find_context(handle), *second = find_context(other_handle);
+    if (first && second && first->group != second->group) {
+        bool first_is_unused = !first->introduced && first->group->members == 1;
+        struct context *joining = first_is_unused || second->group->members > 1 ? first : second;
+        say_goodbye(joining);
+        restart_context(joining, joining == first ? second : first);
+    }
+    unlock();
+}
+
+void context_made_current(void *handle, uintptr_t drawable, void *make_current, const char *lookup_name) {
+    int saved_error = last_error();
+    lock();
+    struct context *before = current, *context = find_context(handle);
+    if (handle && !context) context = before->handle == handle ? before : add_context(handle, NULL);
+    set_current(context);
+    before->bound = false;
+    current->bound = true;
+    current->drawable = drawable;
+    free_if_over(before);
+    unlock();
+    if (context && !context->library) locate_functions(context, make_current, lookup_name);
+    if (context && !context->introduced) {
+        lock();
+        introduce(context);
+        unlock();
+    }
+    set_last_error(saved_error);
+}
+
+/* WGL releases a context that is deleted on its own thread. */
+void context_deleted(void *handle) {
+    if (current->handle == handle) context_made_current(NULL, 0, NULL, NULL);
+    context_destroyed(handle);
+}
+
+static void end_frame(struct context *context, bool flush) {
+    if (context == current && !context->introduced) introduce(context); /* after a fork or a join */
+    if (context->notes_frames && context->introduced && channel_open())
+        channel_send((struct from_program){MESSAGE_FRAMED, .framed = {context->id, flush}}, NULL);
+}
+
+/* GLX lets a thread swap that has no context. */
+static struct context *swapping_context(uintptr_t drawable) {
+    if (current->id) return current;
+    struct context *context = first_context();
+    while (context && context->drawable != drawable) context = context->next;
+    return context;
+}
+
+void buffers_swapped(uintptr_t drawable) {
+    int saved_error = last_error();
+    lock();
+    struct context *context = swapping_context(drawable);
+    if (context) {
+        __atomic_store_n(&context->swapped, true, __ATOMIC_RELAXED);
+        end_frame(context, false);
+    }
+    unlock();
+    set_last_error(saved_error);
+}
+
+void context_flushed(void) {
+    struct context *context = current;
+    if (!context->notes_frames || context->primitive || __atomic_load_n(&context->swapped, __ATOMIC_RELAXED)) return;
+    int saved_error = last_error();
+    lock();
+    end_frame(context, true);
+    unlock();
+    set_last_error(saved_error);
+}

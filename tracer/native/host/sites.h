@@ -1,0 +1,10 @@
+#pragma once
+#include "context/contexts.h"
+
+extern PER_THREAD void *return_address; /* of the latest wrapper that was entered */
+
+/* Takes the lock itself, since it may need the loader's or Python's, which must never be waited for under ours. */
+struct site *site_at(void *address);
+
+void tell_caller(struct site *site); /* before a message about a call; null if callers are not wanted */
+void forget_told_sites(void);

@@ -1,0 +1,10 @@
+/* What lists/ keeps. The lock guards all of it. The lists themselves are their share group's. */
+#pragma once
+#include "base/memory.h"
+
+struct list_state {
+    uint64_t last_serial;
+    struct buffer doomed_names; /* of the glDeleteLists under way */
+};
+
+extern struct list_state list_state; /* in lists.c */

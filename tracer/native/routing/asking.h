@@ -1,0 +1,10 @@
+#pragma once
+#include "approved.h"
+
+void note_fork(void); /* in the child */
+
+void introduce(struct context *context);
+void free_copies(struct context *context, bool shared_too); /* of the host's tables and textures */
+
+/* Puts a call to the host and waits. Gives DONE or TO_DRIVER. */
+enum outcome ask(struct call *call);

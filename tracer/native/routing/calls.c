@@ -1,0 +1,110 @@
+/* Decides which way a call goes. Most go to the driver, the others go under an approval, and the first of each
+ * shape goes to the host. */
+#include "calls.h"
+
+#include "asking.h"
+#include "draw_calls.h"
+#include "host/sites.h"
+#include "list_calls.h"
+#include "state.h"
+#include "texture_calls.h"
+#include "textures/bindings.h"
+
+struct routing_state routing;
+
+static enum outcome by_role(struct call *call) {
+    switch (call->function->role) {
+    case ROLE_BEGIN:
+    case ROLE_DRAW: return route_draw(call);
+    case ROLE_CALL_LIST: return route_call_of_lists(call);
+    case ROLE_LIST:
+    case ROLE_LIST_NAME: return route_list_command(call);
+    case ROLE_ATTRIB: return route_attribute_stack(call);
+    case ROLE_SETTING: return route_setting(call);
+    case ROLE_MIPMAP: return route_mipmap(call);
+    case ROLE_IMAGE:
+    case ROLE_TEXTURE: return route_image(call);
+    case ROLE_OPAQUE_IMAGE: return call->function->has_level ? route_image(call) : route_other_texture_call(call);
+    case ROLE_VARIANT:
+    case ROLE_TEXTURE_PARAMETER:
+    case ROLE_TEXTURE_CHANGE:
+    case ROLE_TEXTURE_QUERY: return route_other_texture_call(call);
+    case ROLE_TABLE: find_subject(call); break;
+    case ROLE_SWITCH:
+        if (PLACE_IN(texture_bindings, call->args[0]) != NOWHERE) restore_bindings(call->context);
+        break;
+    default: break;
+    }
+    return host_wants(call) ? under_approval(call, 0) : TO_DRIVER;
+}
+
+/* Nothing can be asked of the driver here, and nothing that we keep can change. */
+static enum outcome inside_begin(struct call *call) {
+    enum role role = call->function->role;
+    call->stales &= ~STALE_BINDINGS;
+    if (role == ROLE_ATTRIB || role == ROLE_LIST || role == ROLE_CALL_LIST || role == ROLE_DRAW) return TO_DRIVER;
+    return host_wants(call) ? TO_HOST : TO_DRIVER;
+}
+
+/* Gives DONE or TO_DRIVER. */
+static enum outcome route(struct call *call) {
+    struct context *context = call->context;
+    enum outcome outcome;
+    if (!watching(context, WATCH_FAST))
+        outcome = host_wants(call) ? TO_HOST : TO_DRIVER;
+    else if (context->open_list)
+        outcome = route_while_compiling(call);
+    else
+        outcome = context->primitive ? inside_begin(call) : by_role(call);
+    return outcome == TO_HOST ? ask(call) : outcome;
+}
+
+static enum outcome handle(struct call *call) {
+    struct context *context = call->context;
+    if (!context->introduced) introduce(context);
+    if (context->watch && channel_open()) return route(call);
+    restore_bindings(context);
+    return TO_DRIVER;
+}
+
+static uint32_t get_error(const struct call *call) {
+    struct context *context = call->context;
+    uint32_t fresh = forward(call, call->args);
+    if (context->primitive) return fresh;
+    uint32_t error = context->latched ? context->latched : fresh, pending = take_pending(context);
+    context->latched = 0;
+    if (context->sent_since_get_error) {
+        struct poll_message poll = {context->id, error, pending ? pending : fresh};
+        lock();
+        if (context->introduced && channel_open()) {
+            tell_caller(context->site);
+            channel_send((struct from_program){MESSAGE_POLL, .poll = poll}, NULL);
+        }
+        unlock();
+    }
+    context->sent_since_get_error = false;
+    return error;
+}
+
+uint64_t intercept(int id, void *entry, const uint64_t *args, bool by_value) {
+    struct context *context = current;
+    if (!entry && context->id) entry = context_entry(context, id);
+    struct call call = {context, id, &functions[id], entry, args, by_value, .stales = functions[id].stales};
+    if (!context->id || busy) return forward(&call, args);
+    enum outcome outcome = DONE;
+    int saved_error = last_error();
+    busy = true;
+    if (context->notes_callers && (id != FN_glGetError || context->sent_since_get_error))
+        context->site = site_at(return_address);
+    if (id == FN_glGetError) {
+        call.ret = get_error(&call);
+    } else {
+        lock();
+        outcome = handle(&call);
+        unlock();
+    }
+    context->stale |= call.stales;
+    busy = false;
+    set_last_error(saved_error);
+    return outcome == TO_DRIVER ? forward(&call, args) : call.ret;
+}

@@ -1,0 +1,14 @@
+/* What routing/ keeps. The lock guards all of it. */
+#pragma once
+#include "base/map.h"
+#include "base/memory.h"
+
+struct routing_state {
+    struct map approvals;
+    uint32_t epoch;                                /* the host's; approvals that do not last end with it */
+    bool has_forked;                               /* and this is the child, which has yet to meet its own host */
+    struct string *strings;                        /* that the program has been given */
+    struct buffer payload, pixels, request, reply; /* of the call under way */
+};
+
+extern struct routing_state routing; /* in calls.c */

@@ -1,0 +1,161 @@
+/* Our copy of each texture's indices and palette. Contents go by their hash, so loading the same bytes again
+ * changes nothing. An edit would make hashing cost the whole image, so edits are counted and listed instead. */
+#include "textures.h"
+
+#include <stdlib.h>
+
+#include "base/memory.h"
+#include "bindings.h"
+#include "context/tables.h"
+#include "state.h"
+
+struct texture_state texture_state;
+
+struct texture *find_texture(struct context *context, int target, uint32_t name) {
+    return name ? map_get(&context->group->textures, name) : context->default_textures[target];
+}
+
+struct texture *texture_named(struct context *context, int target, uint32_t name) {
+    struct texture *texture = find_texture(context, target, name);
+    if (!texture) {
+        texture = allocate(sizeof *texture);
+        texture->name = name;
+        texture->target = NOWHERE;
+        if (name)
+            map_put(&context->group->textures, name, texture);
+        else
+            context->default_textures[target] = texture;
+    }
+    if (target != NOWHERE) texture->target = target;
+    return texture;
+}
+
+struct texture *bound_texture(struct context *context, uint32_t unit, int target) {
+    return texture_named(context, target, binding_at(context, unit, target)->name);
+}
+
+static void free_texture(void *memory) {
+    struct texture *texture = memory;
+    if (!texture) return;
+    for (uint32_t i = 0; i < texture->level_count; i++) free(texture->levels[i].indices);
+    free_table(&texture->palette);
+    free(texture->levels);
+    free(texture->edits);
+    free(texture->parameters);
+    free(texture);
+}
+
+void remove_texture(struct context *context, uint32_t name) { free_texture(map_take(&context->group->textures, name)); }
+
+void free_textures(struct context *context, bool shared_too) {
+    for (int target = 0; target < TARGETS; target++) {
+        free_texture(context->default_textures[target]);
+        context->default_textures[target] = NULL;
+    }
+    if (shared_too) map_clear(&context->group->textures, free_texture);
+}
+
+struct level *find_level(const struct texture *texture, uint32_t face, uint32_t number) {
+    for (struct level *level = texture->levels; level < texture->levels + texture->level_count; level++)
+        if (level->face == face && level->number == number) return level;
+    return NULL;
+}
+
+static void sum_levels(struct texture *texture) {
+    texture->content = 0;
+    texture->edited = false;
+    for (struct level *level = texture->levels; level < texture->levels + texture->level_count; level++) {
+        uint32_t shape[] = {level->face,    level->number,  level->mask,   level->border,
+                            level->size[0], level->size[1], level->size[2]};
+        texture->content += mix(hash_bytes(shape, sizeof shape), level->hash);
+        texture->edited |= level->edited;
+    }
+}
+
+/* For an image that the driver has just been given new storage for. */
+struct level *define_level(struct context *context, struct texture *texture, const struct level *shape) {
+    struct level *level = find_level(texture, shape->face, shape->number);
+    if (level) {
+        free(level->indices);
+    } else {
+        texture->levels = resize(texture->levels, ++texture->level_count * sizeof *level);
+        level = &texture->levels[texture->level_count - 1];
+    }
+    *level = *shape;
+    if (level->number) texture->has_generated_mipmaps = false;
+    if (level->mask) {
+        level->indices = allocate(level_bytes(level));
+        context->group->indexed_targets |= 1u << texture->target;
+    }
+    texture->home = (struct version){0};
+    if (texture->parameters) texture->parameters->hash = 0;
+    sum_levels(texture);
+    return level;
+}
+
+void remove_level(struct texture *texture, struct level *level) {
+    free(level->indices);
+    *level = texture->levels[--texture->level_count];
+    sum_levels(texture);
+}
+
+static bool write_row(uint8_t *to, size_t to_bytes, const uint8_t *from, size_t from_bytes, size_t count) {
+    if (to_bytes == from_bytes) {
+        if (!memcmp(to, from, count * to_bytes)) return false;
+        memcpy(to, from, count * to_bytes);
+        return true;
+    }
+    for (size_t i = 0; i < count; i++) {
+        uint16_t index = from[i * from_bytes];
+        if (from_bytes == 2) memcpy(&index, from + 2 * i, 2);
+        if (to_bytes == 2)
+            memcpy(to + 2 * i, &index, 2);
+        else
+            to[i] = index;
+    }
+    return true;
+}
+
+static bool write_box(struct level *level, const struct box *box, const uint8_t *from, size_t bytes,
+                      const struct placement *placement) {
+    bool changed = false;
+    for (size_t z = 0; z < box->size[2]; z++) {
+        for (size_t y = 0; y < box->size[1]; y++) {
+            size_t row = (box->offset[2] + z) * level->size[1] + box->offset[1] + y;
+            uint8_t *to = level->indices + (row * level->size[0] + box->offset[0]) * index_bytes(level);
+            const uint8_t *given = from + z * placement->image_stride + y * placement->row_stride;
+            changed |= write_row(to, index_bytes(level), given, bytes, box->size[0]);
+        }
+    }
+    return changed;
+}
+
+static void note_edit(struct texture *texture, struct level *level, const struct box *box) {
+    if (!level->edited) {
+        bool home_follows = texture->home.content == texture->content;
+        if (home_follows && !texture->edited) texture->home.edits = texture->edit_count;
+        level->edited = true;
+        level->hash = mix(level->hash, ++texture_state.levels_edited);
+        sum_levels(texture);
+        if (home_follows) texture->home.content = texture->content;
+    }
+    if (!texture->edits) texture->edits = allocate(EDITS_KEPT * sizeof *texture->edits);
+    texture->edits[texture->edit_count++ % EDITS_KEPT] = (struct edit){level->hash, *box};
+}
+
+void write_indices(struct texture *texture, struct level *level, const struct box *box, const uint8_t *from,
+                   size_t bytes, const struct placement *placement) {
+    bool changed = true;
+    if (from)
+        changed = write_box(level, box, from, bytes, placement);
+    else
+        memset(level->indices, 0, level_bytes(level));
+    if (!changed && level->hash) return;
+    if (memcmp(box->size, level->size, sizeof level->size)) {
+        note_edit(texture, level, box);
+    } else {
+        level->hash = hash_bytes(level->indices, level_bytes(level));
+        level->edited = false;
+        sum_levels(texture);
+    }
+}

@@ -1,0 +1,71 @@
+#pragma once
+#include "context/modes.h"
+
+enum { EDITS_KEPT = 256 };
+
+/* An indexed image. Where the driver has palettes itself, it has no `indices`. */
+struct level {
+    uint32_t face, number, internalformat, border, size[3];
+    uint32_t mask; /* the bits of an index that count; up to 0xFF it takes a byte, and otherwise two */
+    uint8_t *indices;
+    uint64_t hash; /* of the indices, or a number of its own once a part has been edited */
+    bool edited;
+    uint32_t home_base; /* the format that the program's own texture has it in; 0 before the first upload */
+};
+
+struct edit {
+    uint64_t level_hash;
+    struct box box;
+};
+
+/* What a texture on the driver was made from. */
+struct version {
+    uint64_t content, colors;
+    uint32_t edits;
+};
+
+struct parameters {
+    float values[COUNT(parameter_names)][4];
+    uint64_t hash; /* 0 while they must be read again */
+    uint32_t epoch;
+    bool generates_mipmaps, copyable;
+};
+
+struct texture {
+    uint32_t name;
+    int target;                 /* NOWHERE until the driver has confirmed one */
+    bool known;                 /* the trace has it, so its deletion is recorded */
+    bool watched;               /* the host wants to hear of all calls on its images */
+    bool has_generated_mipmaps; /* by glGenerateMipmap, which each upload repeats */
+    struct table palette;
+
+    struct level *levels;
+    uint32_t level_count;
+    uint64_t content; /* of all levels */
+    bool edited;
+    uint32_t edit_count;
+    struct edit *edits; /* the last EDITS_KEPT */
+
+    struct version home; /* the program's own texture */
+    struct parameters *parameters;
+};
+
+static inline size_t index_bytes(const struct level *level) { return level->mask > 0xFF ? 2 : 1; }
+
+static inline size_t level_bytes(const struct level *level) {
+    return index_bytes(level) * level->size[0] * level->size[1] * level->size[2];
+}
+
+struct texture *find_texture(struct context *context, int target, uint32_t name);
+struct texture *texture_named(struct context *context, int target, uint32_t name); /* adds it if need be */
+struct texture *bound_texture(struct context *context, uint32_t unit, int target);
+void remove_texture(struct context *context, uint32_t name);
+void free_textures(struct context *context, bool shared_too);
+
+struct level *find_level(const struct texture *texture, uint32_t face, uint32_t number);
+struct level *define_level(struct context *context, struct texture *texture, const struct level *shape);
+void remove_level(struct texture *texture, struct level *level);
+
+/* `from` is the box's first index, of `bytes` each. With null, the level becomes zeros. */
+void write_indices(struct texture *texture, struct level *level, const struct box *box, const uint8_t *from,
+                   size_t bytes, const struct placement *placement);
