@@ -3,24 +3,18 @@
 import functools
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from itertools import islice
 from typing import TypeVar
-
-import numpy as np
 
 from ...formats import gl
 from ...formats.trace import FILL, Call
 from ..compare.report import Difference
 from .guesses import Guess, Guesses, pattern_in
-from .patterns import sample_of
 from .slicing import Slice
-from .trials import Trial
 
 T = TypeVar("T")
 
 _ENOUGH_BYTES = 32
 _FULL_FORMATS = (gl.RGBA, gl.BGRA)
-_MOST_EVIDENCE = 16
 
 
 @dataclass(eq=False)
@@ -50,7 +44,7 @@ class Case:
 
     @property
     def has_pixels(self) -> bool:
-        return self.difference.kind == "output" and isinstance(self.call.out, bytes) and not _is_empty(self.call)
+        return self.difference.kind == "output" and isinstance(self.call.out, bytes) and not is_empty(self.call)
 
     @functools.cached_property
     def outline(self) -> Hashable:
@@ -72,22 +66,5 @@ def spread(items: Sequence[T], most: int) -> Sequence[T]:
     return items[:: -(-len(items) // most) or 1]
 
 
-def _is_empty(call: Call) -> bool:
+def is_empty(call: Call) -> bool:
     return isinstance(call.out, bytes) and not call.out.strip(FILL)
-
-
-def evidence_in(trial: Trial, for_calls: bool) -> set[Hashable]:
-    """Distinct wrong values. A guess has to set right more of them than it could by chance.
-
-    Many changes to calls give 0 or 1, so those are no evidence `for_calls`.
-    """
-    call = trial.call
-    if _is_empty(call):
-        return set()
-    if sample := sample_of(trial):
-        rows, channels = (axis[: 16 * _MOST_EVIDENCE] for axis in np.nonzero(sample.wrong))
-        pairs = list(zip(sample.expected[rows, channels].tolist(), sample.actual[rows, channels].tolist(), strict=True))
-    else:
-        pairs = [(trial.prediction, value) for value in (call.out if isinstance(call.out, tuple) else (call.ret,))]
-    found = ({round(actual or 0, 4) for _, actual in pairs} - {0, 1}) if for_calls else set(pairs)
-    return set(islice(found, _MOST_EVIDENCE))

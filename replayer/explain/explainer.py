@@ -2,7 +2,7 @@
 
 import contextlib
 from collections import Counter, defaultdict
-from collections.abc import Collection, Hashable, Iterable, Iterator
+from collections.abc import Collection, Container, Hashable, Iterable, Iterator
 
 from ...formats.errors import LutraceError
 from ...formats.trace import Trace
@@ -12,8 +12,9 @@ from ..drivers.process import LiveDriver
 from ..reference import Answers
 from ..reference.deviations import cause_wording
 from . import agreement, experiments, patterns
-from .cases import Case, evidence_in
+from .cases import Case
 from .conditions import AFTER, Condition, Traits, traits_of
+from .evidence import unproven, wrong_values
 from .following import following
 from .guesses import Guess, Guesses, pattern_in, worded
 from .search import Search
@@ -24,7 +25,8 @@ from .varying import conditions_for
 _LONGEST_SLICE = 2000
 _HELD_BYTES = 256 << 20  # of cases; later ones are only held against what those have shown
 _MOST_VARIED, _MOST_VARIED_WITH_CAUSES = 18, 6  # faults
-_RARE, _FEW = 6, 10  # one in so many
+_FEW = 10  # one in so many
+_NOTHING = Guess("")  # stands for results that have no pattern
 
 
 class Explainer:
@@ -46,8 +48,7 @@ class Explainer:
         agreement.settle(self._trace, self._cases, self._search, self._conditions)
         for case in held:
             case.description = self._description(case)
-        _drop_rare_descriptions(held)
-        _prefer_common_descriptions(held)
+        _drop_unproven(held)
         found = list(map(self._concluded, held))
         for case in cases:
             self._search.explain_by_known(case)
@@ -67,7 +68,7 @@ class Explainer:
 
     def _is_lasting(self, case: Case) -> bool:
         """Whether the result is made from the right one, which uninitialized memory would not be."""
-        return case.has_pixels and len(evidence_in(self._search.bench.trial(case.piece), for_calls=True)) > 1
+        return case.has_pixels and len(wrong_values(self._search.bench.trial(case.piece), for_calls=True)) > 1
 
     def _cases_of(self, differences: dict[int, Difference]) -> Iterator[Case]:
         scalars = {at for at, each in differences.items() if each.kind in ("output", "return", "error")}
@@ -135,27 +136,28 @@ def _is_agreed(condition: Condition, cases: Collection[Traits]) -> bool:
     return are_silent and len(others) <= len(cases) / _FEW
 
 
-def _drop_rare_descriptions(cases: list[Case]) -> None:
-    """Among many results that nothing explains, a few will look like something by chance."""
-    alike: dict[Hashable, list[Case]] = defaultdict(list)
-    for case in (case for case in cases if not case.guesses and case.difference.kind == "output"):
-        if case.has_pixels or "pname" in case.call.named:
-            alike[case.call.named.get("pname")].append(case)
-    for unexplained in alike.values():
-        counts = Counter(case.description.wording for case in unexplained if case.description)
-        for case in unexplained:
-            if case.description and counts[case.description.wording] < len(unexplained) / _RARE:
-                case.description = None
-
-
-def _prefer_common_descriptions(cases: list[Case]) -> None:
-    """A pattern that only numbers support gives way to what is true of them and of more."""
+def _drop_unproven(cases: list[Case]) -> None:
+    """Where no pixels are predicted, each result counts as one value, and a description is a pattern's rival."""
     counts = Counter(case.pattern.wording for case in cases if case.pattern)
-    proven = {case.pattern for case in cases if case.has_pixels}
-    for case in cases:
-        pattern, other = pattern_in(case.guesses), case.description
-        if pattern and other and pattern not in proven and counts[other.wording] > counts[pattern.wording]:
-            case.guesses = ()
+    proven = {pattern_in(case.guesses) for case in cases if case.has_pixels}
+
+    def has_rival(pattern: Guess, case: Case) -> bool:
+        return case.description is not None and counts[case.description.wording] > counts[pattern.wording]
+
+    claims = [(case.pattern or _NOTHING, case) for case in cases if _is_in_question(case, proven)]
+    for own in unproven(claims, lambda _, case: {case}, has_rival):
+        for pattern, case in own:
+            if pattern is case.description:
+                case.description = None
+            elif case.description:
+                case.guesses = ()
+
+
+def _is_in_question(case: Case, proven: Container[Guess | None]) -> bool:
+    """A description of an error only says what happened."""
+    if pattern := pattern_in(case.guesses):
+        return pattern not in proven
+    return not case.guesses and case.difference.kind == "output" and (case.has_pixels or "pname" in case.call.named)
 
 
 def _qualify(difference: Difference, conditions: list[Condition]) -> None:

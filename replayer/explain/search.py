@@ -3,13 +3,14 @@
 A driver has few faults and each shows many times, so what explained one result is tried first on the next.
 """
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Hashable, Iterator
 from itertools import islice
 
 from . import patterns
 from .attempts import Attempt
-from .cases import Case, evidence_in, spread
+from .cases import Case
+from .evidence import unproven, wrong_values
 from .guesses import CAUSES, Guess, Guesses, pattern_in
 from .slicing import Slice
 from .trials import Bench, Trial
@@ -18,8 +19,6 @@ _MOST_TRIALS, _FEW_TRIALS = 60, 12  # of one set of candidates on one result
 _MOST_PATTERNS = 24  # that are tried again on each result, the commonest first
 _MOST_FAILURES = 2  # of the costly search, for one outline
 _MOST_BASES = 3
-_RARE, _MORE_EVIDENCE = 12, 3  # a pattern of less than one result in so many needs so many more values
-_TRIED = 12  # results of one pattern, to see whether another covers it
 _WASTE = 18_000  # the work that may be done in vain before the search keeps to what is cheap
 _FIRST_WASTE = 9_000  # the same, while neither the catalog nor a costly search has explained a result
 _WASTE_ON_NUMBERS = 3_000  # kept for results without pixels, which come last
@@ -31,7 +30,6 @@ class Search:
         self.bench = bench
         self.withdrawn: set[Guess] = set()
         self._support = Counter[Guess]()
-        self._evidence: dict[Hashable, set[Hashable]] = defaultdict(set)  # by a pattern's wording
         self._latest: dict[Hashable, Guesses] = {}  # by outline
         self._failures = Counter[Hashable]()
         self._tried: dict[Case, set[Guess]] = {}  # what was known when each was last searched
@@ -48,51 +46,37 @@ class Search:
             if any(guess.may_show_in(case.piece.calls) for guess in self._support.keys() - self._tried[case]):
                 self.explain_by_known(case)
                 self._tried[case] = set(self._support)
-        for pattern in [guess for guess in self._support if not guess.deviation]:
-            if len(self._evidence[pattern.wording, pattern.particular]) <= pattern.freedom:
+        while self._withdraw_unproven(cases):
+            pass
+
+    def _withdraw_unproven(self, cases: list[Case]) -> bool:
+        """Gives whether any of their results have gone to other patterns, which must then stand by themselves."""
+        claims = [(pattern, case) for case in cases if (pattern := pattern_in(case.guesses))]
+        orphans = []
+        for own in unproven(claims, self._values_of, self._has_rival):
+            for pattern in dict.fromkeys(pattern for pattern, _ in own):
                 self.withdraw(pattern, cases)
-        self._consolidate(cases)
-        self._drop_stragglers(cases)
+            orphans += [case for _, case in own]
+        for case in orphans:
+            self.explain_by_known(case)
+        return any(pattern_in(case.guesses) for case in orphans)
 
-    def _drop_stragglers(self, cases: list[Case]) -> None:
-        """Among the many results of a widespread fault, one with few distinct values will fit something else."""
-        found = [(case, pattern) for case in cases if case.has_pixels and (pattern := pattern_in(case.guesses))]
-        counts = Counter(pattern.wording for _, pattern in found)
-        for pattern in dict.fromkeys(pattern for _, pattern in found):
-            rare = counts[pattern.wording] * _RARE < len(found)
-            if rare and len(self._evidence[pattern.wording, pattern.particular]) <= pattern.freedom + _MORE_EVIDENCE:
-                self.withdraw(pattern, [case for case, each in found if each == pattern])
+    def _values_of(self, pattern: Guess, case: Case) -> set[Hashable]:
+        causes = tuple(each for each in case.guesses if each.deviation)
+        return wrong_values(self.bench.trial(case.piece, causes), for_calls=bool(pattern.rewrite and pattern.freedom))
 
-    def _consolidate(self, cases: list[Case]) -> None:
-        """A pattern gives way to another that reproduces its results as well, the rarest first."""
-        found = [guess for guess, _ in self._support.most_common() if not guess.deviation][:_MOST_PATTERNS]
-        for pattern in reversed(found):
-            own = [case for case in cases if pattern in case.guesses]
-            rivals = (each for each in found if not each.reads_like(pattern) and each not in self.withdrawn)
-            # A far-fetched guess may come to the same as a plain one, so it has to be much the commoner.
-            rivals = (
-                each
-                for each in rivals
-                if each.freedom <= pattern.freedom or not each.rewrite or self._outnumbers(each, pattern)
-            )
-            if own and any(all(self._suits(rival, case) for case in spread(own, _TRIED)) for rival in rivals):
-                self.withdraw(pattern, own)
-                for case in own:
-                    self.explain_by_known(case)
-
-    def _outnumbers(self, rival: Guess, pattern: Guess) -> bool:
-        return not pattern.rewrite or self._support[rival] > 2 * self._support[pattern]
+    def _has_rival(self, pattern: Guess, case: Case) -> bool:
+        known = (each for each in self._known(case.piece) if not each.deviation and not each.reads_like(pattern))
+        return any(self._suits(rival, case) for rival in known)
 
     def _suits(self, pattern: Guess, case: Case) -> bool:
         guesses = (*(guess for guess in case.guesses if guess.deviation), pattern)
-        if not pattern.may_show_in(case.piece.calls):
-            return False
-        return Attempt(self.bench, case.piece).accepts(guesses) and bool(self._sound(case, guesses))
+        return Attempt(self.bench, case.piece).accepts(guesses) and bool(self._unless_spoiling(case, guesses))
 
     def explain_by_known(self, case: Case) -> None:
         attempt, likely = Attempt(self.bench, case.piece), self._latest.get(case.outline, ())
         found = attempt.combined(self._known(case.piece), likely, most_trials=self._trials_for(case))
-        self._adopt(case, self._sound(case, found))
+        self._adopt(case, self._unless_spoiling(case, found))
 
     def withdraw(self, guess: Guess, cases: list[Case]) -> None:
         self.withdrawn.add(guess)
@@ -119,18 +103,14 @@ class Search:
         self._support.update(guesses)
         if guesses:
             self._latest[case.outline] = guesses
-        if (pattern := pattern_in(guesses)) and len(seen := self._evidence[pattern.wording, pattern.particular]) < 8:
-            causes = tuple(each for each in guesses if each.deviation)
-            seen |= evidence_in(
-                self.bench.trial(case.piece, causes), for_calls=bool(pattern.rewrite and pattern.freedom)
-            )
 
-    def _sound(self, case: Case, guesses: Guesses) -> Guesses:
-        """An error, a number or nothing is easy to hit by chance, so its guesses must suit the results around it."""
+    def _unless_spoiling(self, case: Case, guesses: Guesses) -> Guesses:
+        """Guesses do not account for an error or a number if they spoil a result around it."""
         if case.has_pixels or not guesses:
             return guesses
-        wrong = (self.bench.wrong_places(case.piece, each, case.later) for each in (guesses, ()))
-        return guesses if next(wrong) <= next(wrong) else ()
+        wrong_with = self.bench.wrong_places(case.piece, guesses, case.later)
+        wrong_without = self.bench.wrong_places(case.piece, (), case.later)
+        return guesses if wrong_with.issubset(wrong_without) else ()
 
     def _explained(self, case: Case) -> Guesses:
         attempt, likely = Attempt(self.bench, case.piece), self._latest.get(case.outline, ())
@@ -147,9 +127,9 @@ class Search:
         order = (known, catalog) if case.has_pixels else (causes, catalog, known)
         fallback: Guesses = ()
         for candidates in order:
-            singly = candidates is catalog and self._is_weary(case)
+            singly = candidates is catalog and self._over_budget(case)
             most = len(catalog) + len(likely) if singly else self._trials_for(case)
-            found = self._sound(case, attempt.combined(candidates, likely, most_trials=most))
+            found = self._unless_spoiling(case, attempt.combined(candidates, likely, most_trials=most))
             if found and attempt.accepts(found, definite=True):
                 if candidates is catalog:
                     self._allowed_waste = _WASTE
@@ -159,7 +139,7 @@ class Search:
             return fallback
         return self._new_pattern(case, attempt, causes)
 
-    def _is_weary(self, case: Case) -> bool:
+    def _over_budget(self, case: Case) -> bool:
         if not case.has_pixels and self._wasted[False] < _WASTE_ON_NUMBERS:
             return False
         return self._wasted.total() >= self._allowed_waste
@@ -167,7 +147,7 @@ class Search:
     def _trials_for(self, case: Case) -> int:
         """Fewer where results like it have defied the search, or when the search has gone on for long."""
         hopeless = (
-            self._failures[case.outline] >= _MOST_FAILURES or self._is_weary(case) or self.bench.work > _MOST_WORK
+            self._failures[case.outline] >= _MOST_FAILURES or self._over_budget(case) or self.bench.work > _MOST_WORK
         )
         return _FEW_TRIALS if hopeless else _MOST_TRIALS
 
@@ -175,7 +155,7 @@ class Search:
         """By itself, or on top of causes that the driver has shown elsewhere."""
         active = tuple(cause for cause in causes if attempt.changes_prediction((cause,)))
         bases = list(dict.fromkeys([(), active, *((cause,) for cause in active)]))[:_MOST_BASES]
-        thorough = not self._is_weary(case) and self._failures[case.outline] < _MOST_FAILURES
+        thorough = not self._over_budget(case) and self._failures[case.outline] < _MOST_FAILURES
         before = self.bench.work
         fitting = (
             ((*base, proposal), proposals)
@@ -184,7 +164,7 @@ class Search:
             for proposal in proposals
             if proposal not in self.withdrawn and attempt.accepts((*base, proposal))
         )
-        found, alike = next((each for each in fitting if self._sound(case, each[0])), ((), []))
+        found, alike = next((each for each in fitting if self._unless_spoiling(case, each[0])), ((), []))
         self._support.update(dict.fromkeys(alike, 0))
         if not found or self._is_drifting(found[-1]):
             self._failures[case.outline] += 1
