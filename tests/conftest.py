@@ -23,7 +23,11 @@ _INSIDE_WINDOWS = "windows/host/inside"
 _NOT_PORTABLE = (
     *("tracer", "mutation", "macos", "windows", "test_packaging.py"),  # which compile programs
     *("replayer/viewer/test_page.py", "replayer/viewer/test_state.py"),  # which need Chromium
-    *("cli/test_ci_page.py", "cli/test_stopping.py"),  # which need a shell and signals
+    *(
+        "cli/test_ci_page.py",
+        "cli/test_stopping.py",
+        "replayer/drivers/test_indirect.py",
+    ),  # which need a shell and signals
 )
 # Portable, but left out unless they are named: long computations, and tests that start Python many times.
 _SLOW_ON_WINDOWS = (

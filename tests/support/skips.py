@@ -1,5 +1,7 @@
 """A pytest plugin for CI: a skip is a failure unless it is listed here, with the reason why CI may have it."""
 
+import sys
+
 import pytest
 
 LISTED = {
@@ -13,6 +15,10 @@ LISTED = {
     "the checkout itself is in a shared folder": "The runner chooses where the checkout goes.",
     "the sources and the temporary folder are on one drive": "The runner chooses where the checkout goes.",
 }
+if sys.platform == "win32":
+    _TOOLS = [f"{tool} is not installed" for tool in ("apitrace", "bash", "Chromium", "tcsh", "zsh")]
+    _TOOLS.append("could not import 'PyOpenColorIO': No module named 'PyOpenColorIO'")
+    LISTED |= dict.fromkeys(_TOOLS, "These tests run on Linux, and the set-up under Wine leaves their tools out.")
 
 
 def _judged(report):
