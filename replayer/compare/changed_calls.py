@@ -9,7 +9,7 @@ from ..reference import ReadBack
 from . import pixels
 from .call_against_reference import Fault
 from .result_against_result import apart
-from .sides import Played
+from .sides import ExecutedCall
 
 
 def same_call(first: Call, second: Call) -> bool:
@@ -27,7 +27,7 @@ def only_rooms_differ(first: Call, second: Call) -> bool:
     return rooms and not _sources_differ(first, second)
 
 
-def change_between(first: Played, second: Played) -> Fault:
+def change_between(first: ExecutedCall, second: ExecutedCall) -> Fault:
     """For two calls of one function that are not the same."""
     a, b = first.call, second.call
     groups, parts, pictures = describe.enum_groups(a), [], None

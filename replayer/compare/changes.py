@@ -8,7 +8,7 @@ from ...formats.trace import Call
 from .call_against_reference import Fault
 from .report import ADDED, Difference
 from .report_builder import Findings
-from .sides import Played
+from .sides import ExecutedCall
 
 _NAMED_CALLS = 3  # of a run, after its first
 _MOST_POSITIONS = 1 << 17
@@ -49,19 +49,19 @@ class Changes:
         self._findings = findings
         self._runs: dict[tuple[int, bool], _Run] = {}  # by context, and whether the calls are added
 
-    def add_changed(self, ours: Played, theirs: Played, fault: Fault) -> None:
+    def add_changed(self, ours: ExecutedCall, theirs: ExecutedCall, fault: Fault) -> None:
         difference = self._findings.add(ours.call, ours.position, ours.outcome, fault)
         difference.second_index = theirs.position
         self._note(0, [ours.position], difference)
         self._note(1, [theirs.position], difference)
 
-    def add_missing(self, ours: Played) -> None:
+    def add_missing(self, ours: ExecutedCall) -> None:
         self._add_to_run(ours, ours.call.context, ours.position, added=False)
 
-    def add_added(self, theirs: Played, context: int, before: int) -> None:
+    def add_added(self, theirs: ExecutedCall, context: int, before: int) -> None:
         self._add_to_run(theirs, context, before, added=True)
 
-    def _add_to_run(self, played: Played, context: int, position: int, added: bool) -> None:
+    def _add_to_run(self, played: ExecutedCall, context: int, position: int, added: bool) -> None:
         if played.call.added == "probe":  # which comes and goes with the change that it looks at
             return
         if run := self._runs.get((context, added)):
@@ -102,11 +102,11 @@ class Changes:
             for old in list(changes)[: _MOST_POSITIONS // 2]:
                 del changes[old]
 
-    def add_if_unexplained(self, ours: Played, theirs: Played, fault: Fault) -> None:
+    def add_if_unexplained(self, ours: ExecutedCall, theirs: ExecutedCall, fault: Fault) -> None:
         self.count += 1
         self.add_result(ours, theirs, fault, fault)
 
-    def add_result(self, ours: Played, theirs: Played, consequence: Fault, otherwise: Fault | None) -> None:
+    def add_result(self, ours: ExecutedCall, theirs: ExecutedCall, consequence: Fault, otherwise: Fault | None) -> None:
         """Folds a difference under the change of the call itself, or of the load that it reads, or leaves it open."""
         difference = self._described(ours, theirs, consequence)
         places = [(0, ours.position), (0, ours.outcome.origin), (1, theirs.outcome.origin)]
@@ -120,7 +120,7 @@ class Changes:
         else:
             self.open_results[-1].times += 1
 
-    def _described(self, ours: Played, theirs: Played, fault: Fault) -> Difference:
+    def _described(self, ours: ExecutedCall, theirs: ExecutedCall, fault: Fault) -> Difference:
         difference = self._findings.described(ours.call, ours.position, ours.outcome, fault)
         difference.second_index = theirs.position
         return difference

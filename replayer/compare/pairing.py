@@ -6,7 +6,7 @@ from functools import cached_property
 from .alignment import Aligner, Step
 from .changed_calls import same_call
 from .changes import Changes
-from .sides import Played, Side
+from .sides import ExecutedCall, Side
 from .tally import Tally
 
 _NO_CONTEXT = -1
@@ -33,7 +33,7 @@ class Pairing:
     def _in_first(self, context: int) -> int:
         return context if self._first_numbers is None else self._first_numbers.get(context, _NO_CONTEXT)
 
-    def counterpart_of(self, ours: Played) -> Played | None:
+    def counterpart_of(self, ours: ExecutedCall) -> ExecutedCall | None:
         context, other = ours.call.context, self.counterpart(ours.call.context)
         self._add_orphans(ours)
         while other != _NO_CONTEXT and (theirs := self._second.peek(other)):
@@ -51,13 +51,13 @@ class Pairing:
                 return self._paired(ours, self._second.take(other))
         return None
 
-    def _paired(self, ours: Played, theirs: Played) -> Played:
+    def _paired(self, ours: ExecutedCall, theirs: ExecutedCall) -> ExecutedCall:
         self._changes.end_runs(ours.call.context)
         if ours.call.crash or theirs.call.crash:
             self._crashed.add(ours.call.context)
         return theirs
 
-    def skip_missing(self, ours: Played, tally: Tally) -> None:
+    def skip_missing(self, ours: ExecutedCall, tally: Tally) -> None:
         """Notes a call without a counterpart, and those after it up to where the traces meet again."""
         context, other = ours.call.context, self.counterpart(ours.call.context)
         ended = other not in self._second.waiting_contexts
@@ -81,7 +81,7 @@ class Pairing:
         """The contexts of the second trace whose calls would wait in vain, since they have ended in the first."""
         return [other for other in self._second.waiting_contexts if self._first.has_ended(self._in_first(other))]
 
-    def _add_orphans(self, ours: Played) -> None:
+    def _add_orphans(self, ours: ExecutedCall) -> None:
         for other in self.orphaned():
             if self._in_first(other) != ours.call.context:
                 for theirs in self._second.take_waiting(other):
@@ -96,7 +96,7 @@ class Pairing:
         for theirs in iter(self._second.next_call, None):
             self._skip_added(self._add_last(theirs, end), theirs.call.context, _THE_END)
 
-    def _add_last(self, theirs: Played, before: int) -> int:
+    def _add_last(self, theirs: ExecutedCall, before: int) -> int:
         """Gives the context under which it was noted. One that the first trace lacks goes by its negated number."""
         context = self._in_first(theirs.call.context)
         if context == _NO_CONTEXT:

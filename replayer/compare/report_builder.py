@@ -76,8 +76,8 @@ class Findings:
     def add(self, call: Call, position: int, outcome: Outcome, fault: Fault) -> Difference:
         """Lists the difference, folds it under one that it follows from, or counts it."""
         difference = self.described(call, position, outcome, fault)
-        inherits, bequeaths = self._links(call, position, outcome, fault)
-        if link := next((key for key in inherits if key in self._roots), None):
+        follows_from, leads_to = self._links(call, position, outcome, fault)
+        if link := next((key for key in follows_from if key in self._roots), None):
             if root := self._roots[link]:
                 root.lead_to(difference)
         else:
@@ -87,7 +87,7 @@ class Findings:
                 root._evidence = Evidence(fault.pictures, self._stream(call.context), state_of(model) if model else {})
         if len(self._roots) >= _MOST_LINKS:
             self._roots = dict(list(self._roots.items())[_MOST_LINKS // 2 :])
-        self._roots.update(dict.fromkeys(bequeaths, root))
+        self._roots.update(dict.fromkeys(leads_to, root))
         return difference
 
     def _deserves_evidence(self, root: Difference, fault: Fault) -> bool:
@@ -135,10 +135,10 @@ class Findings:
             # A load that should have failed leaves the reference with the table of an earlier one.
             target = call.named.get("target", 0)
             kept = self._machine.model(context).table(target).origin if call.function.role is Role.TABLE else None
-            bequeaths: list[Link] = [again, (context, "error"), (context, position)]
+            leads_to: list[Link] = [again, (context, "error"), (context, position)]
             if not call.function.outputs:
-                bequeaths.append((context, ("table", target, kept)))
-            return [again], bequeaths
+                leads_to.append((context, ("table", target, kept)))
+            return [again], leads_to
         table = (context, ("table", call.named.get("target"), outcome.origin))
         if outcome.origin is None or fault.kind != "output":
             return [table], []

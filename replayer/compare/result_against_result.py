@@ -19,7 +19,7 @@ from .call_against_reference import (
     values_wording,
 )
 from .pixels import Leeway, Mask
-from .sides import Played
+from .sides import ExecutedCall
 
 _SPECIFIED = Leeway()
 
@@ -28,7 +28,7 @@ def same_results(first: Call, second: Call) -> bool:
     return (first.error, first.out, first.ret, first.crash) == (second.error, second.out, second.ret, second.crash)
 
 
-def results_differ(first: Played, second: Played, leeway: Leeway) -> Fault | None:
+def results_differ(first: ExecutedCall, second: ExecutedCall, leeway: Leeway) -> Fault | None:
     """The second's fault, taking the first as expected. Two results that are both allowed do not differ."""
     a, b = first.call, second.call
     if a.crash != b.crash:

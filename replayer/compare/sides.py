@@ -15,7 +15,7 @@ _LONG_WAIT = 256  # calls of other contexts, after which it pays to learn whethe
 
 
 @dataclass(frozen=True, slots=True)
-class Played:
+class ExecutedCall:
     call: Call
     position: int
     outcome: Outcome
@@ -34,7 +34,7 @@ class Side:
         self._position = 0  # of the call after those of `_walk`
         self._walk: Walk | None = None
         self._next: Call | None = None  # a call that is in no batch
-        self._waiting: dict[int, deque[Played]] = {}  # calls that have run ahead of their turn; no queue is empty
+        self._waiting: dict[int, deque[ExecutedCall]] = {}  # calls that have run ahead of their turn; no queue is empty
 
     @cached_property
     def outline(self) -> Outline:
@@ -75,7 +75,7 @@ class Side:
             return None
         return None if self._walk.batch.context in self._waiting else self._walk
 
-    def next_call(self) -> Played | None:
+    def next_call(self) -> ExecutedCall | None:
         while self._refill():
             if self._walk:
                 played = self._walk.step(self._play)
@@ -87,10 +87,10 @@ class Side:
                 return played
         return None
 
-    def _play(self, call: Call, position: int) -> tuple[Outcome, Played]:
+    def _play(self, call: Call, position: int) -> tuple[Outcome, ExecutedCall]:
         outcome = self.machine.execute(call, position)
         data = self.machine.model(call.context).command.args.get("data") if call.function.inputs else None
-        return outcome, Played(call, position, outcome, data.placement if isinstance(data, Payload) else None)
+        return outcome, ExecutedCall(call, position, outcome, data.placement if isinstance(data, Payload) else None)
 
     def skip_in(self, context: int, stop: int) -> Iterator[tuple[Call, int]]:
         """Runs the next calls before `stop` that are in this context and can go together. Yields shapes and counts."""
@@ -101,7 +101,7 @@ class Side:
             walk.skip(stretch)
             yield from ((effect.shape, times) for effect, times in stretch.counts.items())
 
-    def peek(self, context: int) -> Played | None:
+    def peek(self, context: int) -> ExecutedCall | None:
         """The next call of a context. Those of others before it wait their turn."""
         passed = 0
         while context not in self._waiting:
@@ -113,12 +113,12 @@ class Side:
             passed += 1
         return self._waiting[context][0]
 
-    def take(self, context: int) -> Played:
+    def take(self, context: int) -> ExecutedCall:
         """What `peek` gave."""
         played = self._waiting[context].popleft()
         if not self._waiting[context]:
             del self._waiting[context]
         return played
 
-    def take_waiting(self, context: int) -> list[Played]:
+    def take_waiting(self, context: int) -> list[ExecutedCall]:
         return list(self._waiting.pop(context, ()))

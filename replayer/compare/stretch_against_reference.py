@@ -23,9 +23,9 @@ def doubtful_read_backs(stretch: Stretch, leeway: Leeway, only: Container[int] |
     """The places of those that are wrong, or cannot be judged in full."""
     if only is None and not any(effect.reads_back and effect.payload_size for effect in stretch.counts):
         return
-    for stack in stretch.stacks(only):
-        expected = stack.outcome.out
+    for reads in stretch.layered_reads(only):
+        expected = reads.outcome.out
         assert isinstance(expected, Memory)
-        if stack.effect.payload_size == stack.effect.output_size:
-            allowed = allowed_layers(expected, stretch.converter.joined(stack.places), len(stack.places), leeway)
-            yield from (stack.places[layer] for layer in np.flatnonzero(~allowed).tolist())
+        if reads.effect.payload_size == reads.effect.output_size:
+            allowed = allowed_layers(expected, stretch.converter.joined(reads.places), len(reads.places), leeway)
+            yield from (reads.places[layer] for layer in np.flatnonzero(~allowed).tolist())

@@ -15,7 +15,7 @@ from .pixels import Leeway
 from .report import RECORDED, Report
 from .report_builder import Findings
 from .result_against_result import same_results
-from .sides import Played, Side
+from .sides import ExecutedCall, Side
 from .stretch_against_reference import doubtful_read_backs, is_sound
 from .verdicts import Verdict, verdict_on
 
@@ -86,7 +86,7 @@ class Comparison:
             self._compare(ours, theirs)
         return True
 
-    def _compare(self, ours: Played, theirs: Played) -> None:
+    def _compare(self, ours: ExecutedCall, theirs: ExecutedCall) -> None:
         a, b = ours.call, theirs.call
         if ours.outcome.missing != theirs.outcome.missing:
             lacking, which = (ours, "first") if ours.outcome.missing else (theirs, "second")
@@ -106,7 +106,7 @@ class Comparison:
         elif verdict.with_other_inputs and not other_room:
             self.changes.add_result(ours, theirs, verdict.with_other_inputs, verdict.fault)
 
-    def _verdict(self, ours: Played, theirs: Played) -> Verdict | None:
+    def _verdict(self, ours: ExecutedCall, theirs: ExecutedCall) -> Verdict | None:
         return verdict_on(
             ours,
             theirs,
@@ -117,7 +117,7 @@ class Comparison:
         )
 
     def _tally(
-        self, ours: Played, theirs: Played, verdict: Verdict | None, times: int, positions: Iterable[int]
+        self, ours: ExecutedCall, theirs: ExecutedCall, verdict: Verdict | None, times: int, positions: Iterable[int]
     ) -> None:
         a, b = ours.call, theirs.call
         if verdict and verdict.doubt:
@@ -223,5 +223,5 @@ def _ahead(first: Walk, second: Walk, most: int) -> tuple[Stretch, Stretch] | No
     return (ours, theirs) if ours and theirs else None
 
 
-def _played(effect: Effect) -> Played:
-    return Played(effect.shape, 0, effect.outcome)
+def _played(effect: Effect) -> ExecutedCall:
+    return ExecutedCall(effect.shape, 0, effect.outcome)

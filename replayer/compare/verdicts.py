@@ -8,7 +8,7 @@ from ..reference import Doubt, canonical, doubt_about
 from .call_against_reference import NO_OUTPUT, Fault, fault_of, judged_in_full
 from .pixels import Leeway
 from .result_against_result import results_differ, same_results
-from .sides import Played
+from .sides import ExecutedCall
 
 
 class Verdict(NamedTuple):
@@ -18,7 +18,13 @@ class Verdict(NamedTuple):
 
 
 def verdict_on(
-    ours: Played, theirs: Played, leeway: Leeway, *, extensions_missing: bool, calls_differ: bool, same_driver: bool
+    ours: ExecutedCall,
+    theirs: ExecutedCall,
+    leeway: Leeway,
+    *,
+    extensions_missing: bool,
+    calls_differ: bool,
+    same_driver: bool,
 ) -> Verdict | None:
     """None if the two have no result in common. The flags tell of the traces so far."""
     a, b = ours.call, theirs.call
@@ -47,20 +53,20 @@ def _one_lacks_output(a: Call, b: Call) -> bool:
     return (a.out is None) != (b.out is None) and not a.error and not b.error
 
 
-def _own_fault(side: Played) -> Fault | None:
+def _own_fault(side: ExecutedCall) -> Fault | None:
     return fault_of(side.call, side.outcome, Leeway())
 
 
-def _doubt(*sides: Played) -> Doubt | None:
+def _doubt(*sides: ExecutedCall) -> Doubt | None:
     return next((doubt_about(side.outcome) for side in sides if not judged_in_full(side.call, side.outcome)), None)
 
 
-def _may_have_other_inputs(ours: Played, theirs: Played) -> bool:
+def _may_have_other_inputs(ours: ExecutedCall, theirs: ExecutedCall) -> bool:
     expected = canonical(ours.call, ours.outcome), canonical(theirs.call, theirs.outcome)
     return not same_results(*expected) or _doubt(ours, theirs) is not None
 
 
-def _with_other_inputs(ours: Played, theirs: Played, fault: Fault | None, same_driver: bool) -> Verdict:
+def _with_other_inputs(ours: ExecutedCall, theirs: ExecutedCall, fault: Fault | None, same_driver: bool) -> Verdict:
     """The first result is no measure for the second, so each is held against the reference.
 
     One driver that is wrong both times has not changed, and its results differ only as its inputs do.

@@ -3,6 +3,7 @@
     slicing, following            the calls around a result
     guesses, trials, patterns     what a driver might do, and what that would give
     cases, attempts, search       finding guesses that reproduce each wrong result
+    evidence                      which of them are more than chance
     contradictions, agreement     holding a cause against the whole trace
     conditions                    for which calls a fault shows
     experiments, variants,

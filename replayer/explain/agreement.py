@@ -14,7 +14,7 @@ from .guesses import Guess, Guesses, pattern_in, with_one_more
 from .patterns import Sample, sample_of
 from .search import Search
 from .slicing import Slice, slices
-from .trials import Bench, Trial
+from .trials import Trial, TrialRunner
 
 _MOST_ROUNDS = 4
 _MOST_SUSPECTS = 3000  # for each cause; the pass over the trace ends there
@@ -38,7 +38,7 @@ def settle(trace: Trace, cases: list[Case], search: Search, standing: dict[Guess
     """Explains the cases, and adds to the `standing` causes, each with the conditions under which it holds."""
     for _ in range(_MOST_ROUNDS):
         search.explain(cases)
-        _drop_needless_causes(cases, search.bench)
+        _drop_needless_causes(cases, search.runner)
         new = _causes_of(cases) - standing.keys()
         for cause, against in _objections(trace, new, cases, search).items():
             if (conditions := _ruling(cause, against, cases, search)) is None:
@@ -49,12 +49,12 @@ def settle(trace: Trace, cases: list[Case], search: Search, standing: dict[Guess
             break
 
 
-def _drop_needless_causes(cases: list[Case], bench: Bench) -> None:
+def _drop_needless_causes(cases: list[Case], runner: TrialRunner) -> None:
     """A cause that predicts no values says nothing of a result whose calls go wrong elsewhere without it."""
     of_pixels = [case for case in cases if case.has_pixels]
     unexplained = {_flat_traits(case) for case in of_pixels if not case.guesses}
     for case in (case for case in of_pixels if unexplained and case.causes):
-        if any(map(_flat_traits(case).issuperset, unexplained)) and not bench.trial(case.piece, case.causes).definite:
+        if any(map(_flat_traits(case).issuperset, unexplained)) and not runner.trial(case.piece, case.causes).definite:
             case.guesses = ()
 
 
@@ -69,19 +69,19 @@ def _causes_of(cases: list[Case]) -> set[Guess]:
 def _objections(trace: Trace, causes: set[Guess], cases: list[Case], search: Search) -> dict[Guess, _Against]:
     if not causes:
         return {}
-    bench, by_position = search.bench, {case.position: case for case in cases}
+    runner, by_position = search.runner, {case.position: case for case in cases}
     by_names: dict[Names, Guess] = {
         (str(cause.deviation),): cause for cause in sorted(causes, key=lambda cause: cause.wording)
     }
     suspects: dict[Guess, list[int]] = {}
-    for names, positions in contradictions(trace, bench.answers, bench.leeway, by_names, _MOST_SUSPECTS).items():
+    for names, positions in contradictions(trace, runner.answers, runner.leeway, by_names, _MOST_SUSPECTS).items():
         cause = by_names[names]
         known = [at for at in positions if at in by_position and cause not in by_position[at].guesses]
         others = [at for at in positions if at not in by_position]
         suspects[cause] = [*spread(known, _MOST_EXAMINED // 3), *spread(others, _MOST_EXAMINED)]
     found = {cause: _Against() for cause in suspects}
     wanted = sorted({at for positions in suspects.values() for at in positions})
-    fresh = slices(trace, bench.answers, [at for at in wanted if at not in by_position])
+    fresh = slices(trace, runner.answers, [at for at in wanted if at not in by_position])
     for position in wanted:
         case = by_position.get(position)
         piece = case.piece if case else next(fresh)
@@ -93,12 +93,12 @@ def _objections(trace: Trace, causes: set[Guess], cases: list[Case], search: Sea
 
 def _examine(cause: Guess, piece: Slice, guesses: Guesses | None, search: Search, against: _Against) -> None:
     """`guesses` are what the search has made of this result, if it has seen it."""
-    plain, deviating = (search.bench.trial(piece, each) for each in ((), (cause,)))
+    plain, deviating = (search.runner.trial(piece, each) for each in ((), (cause,)))
     if deviating.prediction == plain.prediction or deviating.fits:
         return
     if guesses is None:
         guesses = () if plain.fits else search.by_known(piece)
-    if cause in guesses or (guesses and search.bench.trial(piece, with_one_more(guesses, cause)).fits):
+    if cause in guesses or (guesses and search.runner.trial(piece, with_one_more(guesses, cause)).fits):
         return
     if plain.fits or guesses:
         against.without.append(piece)
@@ -151,6 +151,6 @@ def _explains_most(rival: Guess, cause: Guess, supporters: list[Case], search: S
     """Then the cause is only a part of the truth, as "drops alpha" is of alpha that keeps one bit."""
     tried = spread(supporters, _MOST_RIVAL_TRIALS)
     others = ((*(guess for guess in case.causes if guess != cause), rival) for case in tried)
-    return 2 * sum(search.bench.trial(case.piece, each).fits for case, each in zip(tried, others, strict=True)) > len(
+    return 2 * sum(search.runner.trial(case.piece, each).fits for case, each in zip(tried, others, strict=True)) > len(
         tried
     )

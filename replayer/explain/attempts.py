@@ -5,7 +5,7 @@ from itertools import islice
 
 from .guesses import Guess, Guesses, pattern_in, with_one_more
 from .slicing import Slice
-from .trials import Bench, Trial
+from .trials import Trial, TrialRunner
 
 _MOST_COMBINED = 3
 _MOST_LEFT_OPEN = 0.75
@@ -15,15 +15,15 @@ _HELD_BYTES = 1 << 24
 class Attempt:
     """The trials of one slice."""
 
-    def __init__(self, bench: Bench, piece: Slice) -> None:
-        self._bench, self._piece = bench, piece
+    def __init__(self, runner: TrialRunner, piece: Slice) -> None:
+        self._runner, self._piece = runner, piece
         self._trials: dict[Guesses, Trial] = {}
 
     def trial(self, guesses: Guesses) -> Trial:
         if guesses not in self._trials:
             if len(self._trials) * len(self._piece.calls[-1].out or ()) > _HELD_BYTES:  # each holds an image
                 self._trials.clear()
-            self._trials[guesses] = self._bench.trial(self._piece, guesses)
+            self._trials[guesses] = self._runner.trial(self._piece, guesses)
         return self._trials[guesses]
 
     def accepts(self, guesses: Guesses, definite: bool = False) -> bool:

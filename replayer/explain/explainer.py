@@ -19,7 +19,7 @@ from .following import following
 from .guesses import Guess, Guesses, pattern_in, worded
 from .search import Search
 from .slicing import slices
-from .trials import Bench
+from .trials import TrialRunner
 from .varying import conditions_for
 
 _LONGEST_SLICE = 2000
@@ -34,7 +34,7 @@ class Explainer:
 
     def __init__(self, trace: Trace, answers: Answers, leeway: Leeway, prefix: str = "") -> None:
         self._trace, self._prefix = trace, prefix
-        self._search = Search(Bench(answers, leeway))
+        self._search = Search(TrialRunner(answers, leeway))
         self._cases: list[Case] = []
         self._beside: dict[Guesses, Guess | None] = {}  # the pattern that last went with these causes
         self._conditions: dict[Guess, list[Condition]] = {}
@@ -68,12 +68,12 @@ class Explainer:
 
     def _is_lasting(self, case: Case) -> bool:
         """Whether the result is made from the right one, which uninitialized memory would not be."""
-        return case.has_pixels and len(wrong_values(self._search.bench.trial(case.piece), for_calls=True)) > 1
+        return case.has_pixels and len(wrong_values(self._search.runner.trial(case.piece), for_calls=True)) > 1
 
     def _cases_of(self, differences: dict[int, Difference]) -> Iterator[Case]:
         scalars = {at for at, each in differences.items() if each.kind in ("output", "return", "error")}
         later = following(self._trace, scalars)
-        pieces = slices(self._trace, self._search.bench.answers, differences)
+        pieces = slices(self._trace, self._search.runner.answers, differences)
         for position, piece in zip(sorted(differences), pieces, strict=True):
             if piece and len(piece.calls) <= _LONGEST_SLICE:
                 yield Case(differences[position], piece, later=later.get(position, ()))
@@ -90,10 +90,10 @@ class Explainer:
         return difference, case.pattern
 
     def _description(self, case: Case) -> Guess | None:
-        if (case.has_pixels and pattern_in(case.guesses)) or (plain := self._search.bench.trial(case.piece)).fits:
+        if (case.has_pixels and pattern_in(case.guesses)) or (plain := self._search.runner.trial(case.piece)).fits:
             return None
         if not case.causes:
-            return patterns.description(plain, case.piece, self._search.bench)
+            return patterns.description(plain, case.piece, self._search.runner)
         self._beside[case.causes] = found = patterns.plain_function(plain, self._beside.get(case.causes))
         return found
 
@@ -111,7 +111,7 @@ class Explainer:
             chosen = [group for group in chosen if not group[0].difference.cause][:_MOST_VARIED]
         chosen.sort(key=lambda group: group[0].difference.kind == "error")  # whose variants are likeliest to crash
         with contextlib.suppress(LutraceError):  # the verdicts stand, even if the driver does not open again
-            found = conditions_for(chosen, live, self._search.bench)
+            found = conditions_for(chosen, live, self._search.runner)
             for group, conditions in zip(chosen, found, strict=True):
                 self._pass_on(conditions, with_folded[group[0].difference.fault])
 

@@ -13,7 +13,7 @@ from .cases import Case
 from .evidence import unproven, wrong_values
 from .guesses import CAUSES, Guess, Guesses, pattern_in
 from .slicing import Slice
-from .trials import Bench, Trial
+from .trials import Trial, TrialRunner
 
 _MOST_TRIALS, _FEW_TRIALS = 60, 12  # of one set of candidates on one result
 _MOST_PATTERNS = 24  # that are tried again on each result, the commonest first
@@ -26,8 +26,8 @@ _MOST_WORK = 120_000  # past this, only what has been found so far is tried
 
 
 class Search:
-    def __init__(self, bench: Bench) -> None:
-        self.bench = bench
+    def __init__(self, runner: TrialRunner) -> None:
+        self.runner = runner
         self.withdrawn: set[Guess] = set()
         self._support = Counter[Guess]()
         self._latest: dict[Hashable, Guesses] = {}  # by outline
@@ -63,7 +63,7 @@ class Search:
 
     def _values_of(self, pattern: Guess, case: Case) -> set[Hashable]:
         causes = tuple(each for each in case.guesses if each.deviation)
-        return wrong_values(self.bench.trial(case.piece, causes), for_calls=bool(pattern.rewrite and pattern.freedom))
+        return wrong_values(self.runner.trial(case.piece, causes), for_calls=bool(pattern.rewrite and pattern.freedom))
 
     def _has_rival(self, pattern: Guess, case: Case) -> bool:
         known = (each for each in self._known(case.piece) if not each.deviation and not each.reads_like(pattern))
@@ -71,10 +71,10 @@ class Search:
 
     def _suits(self, pattern: Guess, case: Case) -> bool:
         guesses = (*(guess for guess in case.guesses if guess.deviation), pattern)
-        return Attempt(self.bench, case.piece).accepts(guesses) and bool(self._unless_spoiling(case, guesses))
+        return Attempt(self.runner, case.piece).accepts(guesses) and bool(self._unless_spoiling(case, guesses))
 
     def explain_by_known(self, case: Case) -> None:
-        attempt, likely = Attempt(self.bench, case.piece), self._latest.get(case.outline, ())
+        attempt, likely = Attempt(self.runner, case.piece), self._latest.get(case.outline, ())
         found = attempt.combined(self._known(case.piece), likely, most_trials=self._trials_for(case))
         self._adopt(case, self._unless_spoiling(case, found))
 
@@ -91,7 +91,7 @@ class Search:
 
     def by_known(self, piece: Slice) -> Guesses:
         """Guesses that have explained other results."""
-        return Attempt(self.bench, piece).combined(self._known(piece), most_trials=2 * _FEW_TRIALS)
+        return Attempt(self.runner, piece).combined(self._known(piece), most_trials=2 * _FEW_TRIALS)
 
     def _known(self, piece: Slice) -> list[Guess]:
         relevant = [guess for guess, _ in self._support.most_common() if guess.may_show_in(piece.calls)]
@@ -108,12 +108,12 @@ class Search:
         """Guesses do not account for an error or a number if they spoil a result around it."""
         if case.has_pixels or not guesses:
             return guesses
-        wrong_with = self.bench.wrong_places(case.piece, guesses, case.later)
-        wrong_without = self.bench.wrong_places(case.piece, (), case.later)
+        wrong_with = self.runner.wrong_places(case.piece, guesses, case.later)
+        wrong_without = self.runner.wrong_places(case.piece, (), case.later)
         return guesses if wrong_with.issubset(wrong_without) else ()
 
     def _explained(self, case: Case) -> Guesses:
-        attempt, likely = Attempt(self.bench, case.piece), self._latest.get(case.outline, ())
+        attempt, likely = Attempt(self.runner, case.piece), self._latest.get(case.outline, ())
         if attempt.trial(()).fits:  # as in a diff, where only the other trace may be wrong
             return ()
         if len(likely) == 1 and case.has_pixels and attempt.accepts(likely, definite=True):
@@ -135,7 +135,7 @@ class Search:
                     self._allowed_waste = _WASTE
                 return found
             fallback = fallback or found
-        if fallback or case.difference.kind not in ("output", "return") or self.bench.work > _MOST_WORK:
+        if fallback or case.difference.kind not in ("output", "return") or self.runner.work > _MOST_WORK:
             return fallback
         return self._new_pattern(case, attempt, causes)
 
@@ -147,7 +147,7 @@ class Search:
     def _trials_for(self, case: Case) -> int:
         """Fewer where results like it have defied the search, or when the search has gone on for long."""
         hopeless = (
-            self._failures[case.outline] >= _MOST_FAILURES or self._over_budget(case) or self.bench.work > _MOST_WORK
+            self._failures[case.outline] >= _MOST_FAILURES or self._over_budget(case) or self.runner.work > _MOST_WORK
         )
         return _FEW_TRIALS if hopeless else _MOST_TRIALS
 
@@ -156,7 +156,7 @@ class Search:
         active = tuple(cause for cause in causes if attempt.changes_prediction((cause,)))
         bases = list(dict.fromkeys([(), active, *((cause,) for cause in active)]))[:_MOST_BASES]
         thorough = not self._over_budget(case) and self._failures[case.outline] < _MOST_FAILURES
-        before = self.bench.work
+        before = self.runner.work
         fitting = (
             ((*base, proposal), proposals)
             for base in bases
@@ -168,7 +168,7 @@ class Search:
         self._support.update(dict.fromkeys(alike, 0))
         if not found or self._is_drifting(found[-1]):
             self._failures[case.outline] += 1
-            self._wasted[case.has_pixels] += self.bench.work - before
+            self._wasted[case.has_pixels] += self.runner.work - before
         elif thorough:
             self._allowed_waste = _WASTE
         return found

@@ -19,7 +19,7 @@ from .experiments import Experiment, conduct, minimum, replayed, without_calls
 from .explainer import Explainer
 from .guesses import causes_named
 from .slicing import Slice, slices
-from .trials import Bench
+from .trials import TrialRunner
 
 Gate = Callable[[Slice], bool]  # whether a candidate keeps the difference
 
@@ -150,12 +150,15 @@ def _with_fitting_rooms(piece: Slice) -> Iterator[Slice]:
 
 def _recorded_gate(whole: Slice, wanted: Difference, answers: Answers) -> Gate:
     """Results cannot be had anew, so a call may go only if no expectation of a call that stays moves."""
-    bench = Bench(answers, _LEEWAY)
+    runner = TrialRunner(answers, _LEEWAY)
     models = dict.fromkeys([(), causes_named(wanted.deviations)])
 
     def standing(piece: Slice) -> list[tuple[object, set[int]]]:
         return [
-            (bench.trial(piece, each).prediction, {piece.positions[place] for place in bench.wrong_places(piece, each)})
+            (
+                runner.trial(piece, each).prediction,
+                {piece.positions[place] for place in runner.wrong_places(piece, each)},
+            )
             for each in models
         ]
 
@@ -164,7 +167,7 @@ def _recorded_gate(whole: Slice, wanted: Difference, answers: Answers) -> Gate:
 
 
 def _live_gate(wanted: Difference, answers: Answers) -> Gate:
-    bench = Bench(answers, _LEEWAY)
+    runner = TrialRunner(answers, _LEEWAY)
 
     def keeps(piece: Slice) -> bool:
         report, _ = judge(piece.trace(), _LEEWAY)
@@ -173,7 +176,7 @@ def _live_gate(wanted: Difference, answers: Answers) -> Gate:
         if not found or found[0].kind != wanted.kind:
             return False
         if wanted.deviations:
-            return bench.trial(piece, causes_named(wanted.deviations)).fits
+            return runner.trial(piece, causes_named(wanted.deviations)).fits
         return wanted.kind == "output" or found[0].detail == wanted.detail
 
     return keeps

@@ -88,7 +88,7 @@ def _transformed(part: ReadBack, transform: Transform) -> ReadBack:
     return ReadBack(part.placement, readings, part.noun, part.signed_rules, part.start, part.whole_numbers)
 
 
-class Bench:
+class TrialRunner:
     """Counts its work in calls, so that a search ends at the same point on every machine."""
 
     def __init__(self, answers: Answers, leeway: Leeway) -> None:

@@ -17,7 +17,7 @@ from .experiments import Experiment
 from .recognizing import Recognizer
 from .routes import plainer_slices
 from .slicing import Slice
-from .trials import Bench
+from .trials import TrialRunner
 from .variants import Variant, renamed, variants
 
 _MOST_ROUNDS = 5  # of shrinking
@@ -30,17 +30,17 @@ _LIVES = 2  # of the driver in one round, since each takes as long as a hundred 
 _TIMEOUT = 2.0  # seconds; these calls are small, and a variant that hangs should not cost a run much
 
 
-def conditions_for(groups: list[list[Case]], driver: LiveDriver, bench: Bench) -> list[list[Condition]]:
+def conditions_for(groups: list[list[Case]], driver: LiveDriver, runner: TrialRunner) -> list[list[Condition]]:
     """For each group of cases of one fault, the conditions that experiments show for its plainest case."""
     hurried = replace(driver, timeout=min(driver.timeout, _TIMEOUT))
     run = functools.partial(experiments.replayed, hurried, lives=_LIVES)
-    return experiments.conduct([_on_a_case_of(group, bench) for group in groups], run)
+    return experiments.conduct([_on_a_case_of(group, runner) for group in groups], run)
 
 
-def _on_a_case_of(group: list[Case], bench: Bench) -> Experiment[list[Condition]]:
+def _on_a_case_of(group: list[Case], runner: TrialRunner) -> Experiment[list[Condition]]:
     """Takes one that shows the fault by itself. A slice may lack the call that does the harm."""
     small = sorted((case for case in group if experiments.size(case.piece)[1] <= _MOST_BYTES), key=_awkwardness)
-    subjects = [_Subject(case, group, bench) for case in spread(small, _MOST_SUBJECTS)]
+    subjects = [_Subject(case, group, runner) for case in spread(small, _MOST_SUBJECTS)]
     if len(subjects) > 1:
         results = yield [subject.start for subject in subjects]
         subjects = [subject for subject, result in zip(subjects, results, strict=True) if subject.fault.shows(result)]
@@ -53,9 +53,9 @@ def _awkwardness(case: Case) -> tuple[object, ...]:
 
 
 class _Subject:
-    def __init__(self, case: Case, group: list[Case], bench: Bench) -> None:
+    def __init__(self, case: Case, group: list[Case], runner: TrialRunner) -> None:
         self.start = replace(case.piece, calls=[replace(call, added=None) for call in case.piece.calls])
-        self.fault = Recognizer(case, bench)
+        self.fault = Recognizer(case, runner)
         self._group, self._has_pixels = group, case.has_pixels
 
     def experiment(self) -> Experiment[list[Condition]]:

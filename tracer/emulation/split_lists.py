@@ -18,17 +18,17 @@ TextureKey = tuple[int, int]  # target and name
 class Segment:
     """Stands before the commands that the driver has in it.
 
-    The first segment has the list's own name, and ends by calling a hidden list, the gate, which calls all the
-    rest. So the driver can still run the whole list alone, and to run that segment only, we empty the gate.
+    The first segment has the list's own name, and ends by calling a hidden list, the tail, which calls all the
+    rest. So the driver can still run the whole list alone, and to run that segment only, we empty the tail.
     """
 
     name: int
     binds: set[TextureKey] = field(default_factory=set)
-    gate: int = 0
-    rest: list[OwnCall] = field(default_factory=list)  # what the gate holds
+    tail: int = 0
+    rest: list[OwnCall] = field(default_factory=list)  # what the tail holds
 
-    def fill_gate(self) -> list[OwnCall]:
-        return compiled(self.gate, *self.rest)
+    def fill_tail(self) -> list[OwnCall]:
+        return compiled(self.tail, *self.rest)
 
 
 @dataclass(frozen=True)

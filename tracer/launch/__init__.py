@@ -1,4 +1,4 @@
-"""Starts a program with a recorder in it. A platform is a `Family`, as in `posix` and `windows`.
+"""Starts a program with a recorder in it. A platform is a `ProcessTree`, as in `posix` and `windows`.
 
 Others use `command` for a process of its own and `block` for a block of Python in this one.
 """

@@ -12,9 +12,9 @@ from pathlib import Path
 from ...formats.errors import LutraceError
 from ..recording.session import Session
 from . import copies, linux, windows
-from .family import Family
 from .listener import Listener
-from .posix import PosixFamily
+from .posix import PosixProcessTree
+from .process_tree import ProcessTree
 from .signals import Relay
 
 # PyOpenGL 4 can call GL from C, and learn of errors from a debug callback. Either would get past us.
@@ -47,19 +47,19 @@ def run_command(
     """
     # A sandbox that can load the interposer can also reach a socket beside it.
     with tempfile.TemporaryDirectory(prefix="lutrace-", dir=copies.cache_folder()) as folder:
-        with Listener(session, Path(folder)) as listener, _family(session, native, proxied) as family:
-            process = _start(family, command, _environment(session, native) | listener.environment, stdout)
+        with Listener(session, Path(folder)) as listener, _processes(session, native, proxied) as processes:
+            process = _start(processes, command, _environment(session, native) | listener.environment, stdout)
             with relay.passing_to(process):
-                status = family.wait(process, relay.interrupted)
-            _wait_for_orphans(family, session, relay.interrupted)
-        family.finish(status)
+                status = processes.wait(process, relay.interrupted)
+            _wait_for_orphans(processes, session, relay.interrupted)
+        processes.finish(status)
     return status
 
 
-def _family(session: Session, native: bool, proxied: Path | None) -> Family:
+def _processes(session: Session, native: bool, proxied: Path | None) -> ProcessTree:
     if sys.platform == "win32":
-        return windows.WindowsFamily(session, native, proxied)
-    return PosixFamily(session, native)
+        return windows.WindowsProcessTree(session, native, proxied)
+    return PosixProcessTree(session, native)
 
 
 def _environment(session: Session, native: bool) -> dict[str, str]:
@@ -80,24 +80,24 @@ def _python_path_entry() -> str:
 
 
 def _start(
-    family: Family, command: Sequence[str], environment: dict[str, str], stdout: int | None
+    processes: ProcessTree, command: Sequence[str], environment: dict[str, str], stdout: int | None
 ) -> "subprocess.Popen[bytes]":
     try:
-        return family.start(command, environment, stdout)
+        return processes.start(command, environment, stdout)
     except OSError as error:
         status = 127 if isinstance(error, FileNotFoundError) else 126
         raise LaunchError(f"cannot run {command[0]}: {error.strerror}", status) from None
 
 
-def _wait_for_orphans(family: Family, session: Session, interrupted: threading.Event) -> None:
+def _wait_for_orphans(processes: ProcessTree, session: Session, interrupted: threading.Event) -> None:
     """A launcher may leave the real program running, which may still be loading. We wait for those that use GL."""
     ended = last_busy = time.monotonic()
-    while family.any_running() | session.busy:
+    while processes.any_running() | session.busy:
         now = time.monotonic()
         if session.busy:
             last_busy = now
         if now - ended > _GRACE:
-            loading = now - last_busy < _GRACE_WITH_GL and family.any_with_gl_library()
+            loading = now - last_busy < _GRACE_WITH_GL and processes.any_with_gl_library()
             if interrupted.is_set() or (now - last_busy > _GRACE and not loading):
                 return
             session.note("the command has ended, but a GL program that it started has not; Ctrl-C ends the recording")

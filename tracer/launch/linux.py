@@ -11,7 +11,7 @@ from pathlib import Path
 
 from ...formats.errors import LutraceError
 from . import copies
-from .family import NATIVE
+from .process_tree import NATIVE
 
 LIBRARY, LIBRARY_32 = NATIVE / "interposer.so", NATIVE / "interposer32.so"
 _PT_INTERP = 3

@@ -10,12 +10,12 @@ from collections.abc import Iterator, Sequence
 from ...replayer.drivers.crashes import signal_name
 from ..recording.session import Session
 from . import descendants, linux
-from .family import Family
+from .process_tree import ProcessTree
 
 _FIRST_LOOK, _LONGEST_BETWEEN_LOOKS = 0.2, 10.0  # seconds
 
 
-class PosixFamily(Family):
+class PosixProcessTree(ProcessTree):
     def __init__(self, session: Session, native: bool) -> None:
         self._session, self._native = session, native
         self._resources = contextlib.ExitStack()

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from ...formats.errors import LutraceError
-from .family import NATIVE
+from .process_tree import NATIVE
 
 _TICKET_FILE = "lutrace-proxy.txt"
 _INTERPOSERS = {0x14C: "interposer32.dll", 0x8664: "interposer.dll"}  # by a program's machine type

@@ -13,8 +13,8 @@ from ..recording.session import Session
 from ..wire import win32
 from ..wire.channels import Crash
 from . import proxy
-from .family import NATIVE, Family
 from .pipe import Pipe
+from .process_tree import NATIVE, ProcessTree
 
 _FILES = ("interposer.dll", "interposer32.dll", "injector.exe", "injector32.exe")
 _CREATE_SUSPENDED, _DETACHED_PROCESS = 0x4, 0x8
@@ -59,7 +59,7 @@ class _Job:
                     yield process
 
 
-class WindowsFamily(Family):
+class WindowsProcessTree(ProcessTree):
     """With `proxied`, the path of a program, that one loads the interposer by itself and nothing is injected."""
 
     def __init__(self, session: Session, native: bool, proxied: Path | None) -> None:

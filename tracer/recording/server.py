@@ -38,9 +38,9 @@ from .context.recorder import Recorder, ShareGroup
 from .fast_paths.approvals import Approvals, Asked
 from .fast_paths.posts import Posts
 from .fast_paths.welcome import welcome
-from .sink import Origin, Sink
+from .process_writer import ProcessWriter
+from .sink import Sink, TracedContext
 from .sites import Sites
-from .trail import Trail
 
 _SHARED_WATCH = int(Watch.TEXTURES | Watch.OBJECTS | Watch.DRAWS | Watch.LISTS)
 
@@ -55,16 +55,20 @@ class Options:
 class Server:
     def __init__(self, channel: Channel, sink: Sink, options: Options, note: Callable[[str], None]) -> None:
         self.channel = channel
-        self.unfinished: tuple[Origin, Call] | None = None  # the call that the process died in
+        self.unfinished: tuple[TracedContext, Call] | None = None  # the call that the process died in
         self._sink, self._options, self._note = sink, options, note
-        self.trail, self._sites = Trail(sink), Sites(note)
+        self.process_writer, self._sites = ProcessWriter(sink), Sites(note)
         self._program = Program(channel)
         self._contexts: dict[int, Dispatcher] = {}
         self._groups: dict[int, ShareGroup] = {}
         self._recording = recording = sink.output is not None
         self._approvals = Approvals(recording)
         self._posts = Posts(
-            self._approvals, lambda context: self._contexts[context].recorder, self.trail, self._sites, recording
+            self._approvals,
+            lambda context: self._contexts[context].recorder,
+            self.process_writer,
+            self._sites,
+            recording,
         )
 
     def serve(self) -> None:
@@ -75,7 +79,7 @@ class Server:
                         self._posts.take(*posted)
                 else:
                     self._handle(*self.channel.next_message())
-                self.trail.catch_up()
+                self.process_writer.catch_up()
         except ProgramGone:
             self._find_unfinished()
         finally:
@@ -117,9 +121,9 @@ class Server:
                 self._forget(message.context)
                 self._forget_group(message.share_group)
             case Framed():
-                self.trail.end_frames(as_ends([FrameEnd(0, bool(message.flush), message.context)]))
+                self.process_writer.end_frames(as_ends([FrameEnd(0, bool(message.flush), message.context)]))
             case CalledFrom():
-                self.trail.called_from(self._sites.by_number.get(message.site))
+                self.process_writer.called_from(self._sites.by_number.get(message.site))
             case NativeSite():
                 self._sites.add_native(message, body)
             case PythonSite():
@@ -146,7 +150,7 @@ class Server:
         offer = Offer.make(self._options.wishes, live)
         group = self._groups.setdefault(hello.share_group, ShareGroup())
         fast = bool(hello.native) and fast_paths.enabled()
-        recorder = Recorder(live, group, self.trail, offer, self._options.probe, bool(hello.inherited), fast)
+        recorder = Recorder(live, group, self.process_writer, offer, self._options.probe, bool(hello.inherited), fast)
         self._sink.first = self._sink.first or recorder.journal.origin
         self._contexts[hello.context] = Dispatcher(recorder, sees_all_draws=bool(hello.native))
         self._approvals.add_context(recorder)

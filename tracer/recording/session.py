@@ -86,9 +86,9 @@ class Session:
                 origin, call = server.unfinished
                 died_of = crash.cause if (crash := server.channel.crash()) else cause
                 if died_of and _is_crash(died_of):
-                    server.trail.write(origin, call.answered(crash=died_of))
+                    server.process_writer.write(origin, call.answered(crash=died_of))
                 elif died_of is None:
-                    server.trail.write(origin, call.answered())
+                    server.process_writer.write(origin, call.answered())
                     self.note(f"a process ended inside {call.name}; the command's status does not tell of what")
         self._over.set()
         self.sink.finish(failed)

@@ -21,7 +21,7 @@ _FLUSH_EVERY = 0.5  # seconds; what is older survives even the recorder's own de
 
 
 @dataclass(eq=False)
-class Origin:
+class TracedContext:
     """A context of the program. It gets a number when its first call is written."""
 
     driver: Driver
@@ -36,7 +36,7 @@ class Sink:
 
     def __init__(self, path: PathLike | None, probed: bool, note: Callable[[str], None]) -> None:
         self.calls = self.table_calls = self.contexts = 0
-        self.first: Origin | None = None  # the first context seen, recorded or not
+        self.first: TracedContext | None = None  # the first context seen, recorded or not
         self.failure: LutraceError | None = None
         self.kept_older = False  # the program failed with nothing recorded, and an existing file stays
         self.output = None if path is None else Output(path)
@@ -51,7 +51,7 @@ class Sink:
         self._lock = threading.Lock()
         self._unflushed_since: float | None = None
 
-    def write(self, origin: Origin, item: Call | Batch, marks: Marks) -> None:
+    def write(self, origin: TracedContext, item: Call | Batch, marks: Marks) -> None:
         """The marks count calls from the item's first."""
         counted = item.counted() if isinstance(item, Batch) else [(item, 1)]
         with self._lock, self._surviving():
@@ -110,7 +110,7 @@ class Sink:
             self._callers.add(caller)
         return True
 
-    def _declaration(self, origin: Origin) -> Context | None:
+    def _declaration(self, origin: TracedContext) -> Context | None:
         if origin.number:
             resized = origin.announced is not origin.framebuffer and origin.announced != origin.framebuffer
             origin.announced = origin.framebuffer
@@ -129,7 +129,7 @@ class Sink:
             framebuffer=None if origin.framebuffer == self._header.framebuffer else origin.framebuffer,
         )
 
-    def _started(self, origin: Origin | None) -> TraceWriter | None:
+    def _started(self, origin: TracedContext | None) -> TraceWriter | None:
         if self.output and not self._writer and not self.failure:
             if not self.contexts:
                 self._header = Header(origin.driver, origin.framebuffer, self._probed) if origin else Header()

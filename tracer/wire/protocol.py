@@ -42,7 +42,7 @@ class Listed(NamedTuple):
     name: int
     mode: int
     open: int  # it is still being compiled
-    gate: int  # the hidden list that has all after its first segment, if it has been cut
+    tail: int  # the hidden list that has all after its first segment, if it has been cut
 
 
 LISTED_COMMAND = struct.Struct("<II16s")

@@ -16,7 +16,7 @@ from ...reference import Memory, Values
 from ...reference.pixels import conversion
 from ..guesses import Guess, listed
 from ..slicing import Slice
-from ..trials import Bench, Trial
+from ..trials import Trial, TrialRunner
 from .channels import NAMES
 from .leftovers import left_over
 from .positions import plural, regions
@@ -27,7 +27,7 @@ _LEAST_ROWS = 8  # for "only" to mean anything
 _UNWRITTEN = (-0x5A5A5A5B, float(np.frombuffer(FILL * 4, np.float32)[0]))
 
 
-def description(trial: Trial, piece: Slice, bench: Bench) -> Guess | None:
+def description(trial: Trial, piece: Slice, runner: TrialRunner) -> Guess | None:
     """`trial` is that of the slice without guesses."""
     call, outcome = trial.call, trial.outcome
     if call.crash:
@@ -48,7 +48,7 @@ def description(trial: Trial, piece: Slice, bench: Bench) -> Guess | None:
         return Guess(f"{{}} {words}", enums.name(pname), kin=kin) if words else None
     if isinstance(outcome.out, Memory) and isinstance(call.out, bytes) and len(call.out) == outcome.out.size:
         sample = sample_of(trial)
-        return (sample and left_over(sample, piece, bench)) or _of_pixels(trial, sample, outcome.out, call.out)
+        return (sample and left_over(sample, piece, runner)) or _of_pixels(trial, sample, outcome.out, call.out)
     return None
 
 

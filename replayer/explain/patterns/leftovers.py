@@ -4,21 +4,21 @@ import numpy as np
 
 from ..guesses import Guess, listed
 from ..slicing import Slice
-from ..trials import Bench
+from ..trials import TrialRunner
 from .channels import NAMES
 from .samples import Sample, sample_of
 
 _LEAST_VALUES = 3  # distinct ones, so that they do not match by chance
 
 
-def left_over(sample: Sample, piece: Slice, bench: Bench) -> Guess | None:
+def left_over(sample: Sample, piece: Slice, runner: TrialRunner) -> Guess | None:
     """If each wrong value is the one that was there before the latest load."""
     load = piece.latest_load
     if load is None or sample.noun != "entry" or sample.wrong[~np.isnan(sample.actual)].all():
         return None
     if sample.telling_values(sample.wrong) < _LEAST_VALUES:
         return None
-    earlier = sample_of(bench.trial(piece.without(load)))
+    earlier = sample_of(runner.trial(piece.without(load)))
     if earlier is None or len(earlier) != len(sample):
         return None
     if (earlier.wrong | np.isnan(earlier.expected))[sample.wrong].any():

@@ -3,7 +3,7 @@
 The first call of each shape runs on the model as ever, and what it did is noted as an `Effect`. A later call of that
 shape, under the same `Modes`, has the same effect and needs no validation. A `Stretch` of such calls is followed by
 noting only which call last loaded each table. Its read-backs are then computed by the model, many at a time, as the
-layers of one image (a `Stack`), and the tables that outlast it are loaded into the model.
+layers of one image, and the tables that outlast it are loaded into the model.
 
 No rule of GL is repeated here. What is known here is which state a command may read and write.
 

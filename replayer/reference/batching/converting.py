@@ -6,7 +6,7 @@ from ....formats import limits
 from ..model import Model
 from ..table import EMPTY, Table
 from .effects import Effect
-from .slots import Held, Recipe
+from .slots import Recipe, StoredTable
 
 _STACK_BYTES = limits.MIB // 2  # so that the arrays stay small, even as floats
 
@@ -23,7 +23,7 @@ class Converter:
         """Runs the loads and patches of a recipe, each with a layer for each of its places."""
         table = EMPTY
         for part, layers in zip(recipe, places, strict=True):
-            if isinstance(part, Held):
+            if isinstance(part, StoredTable):
                 table = part.table
                 continue
             call = part.shape if part.payload_size is None else part.shape.with_payload(self.joined(layers))
@@ -59,5 +59,5 @@ def holding(effect: Effect, table: Table) -> Model:
 
 
 def rgba8_size(recipe: Recipe) -> int:
-    assert recipe[0].form
-    return 4 * recipe[0].form[1]
+    assert recipe[0].table_format
+    return 4 * recipe[0].table_format[1]

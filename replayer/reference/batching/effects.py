@@ -17,7 +17,7 @@ from ..table import Table
 from .modes import ModeReader, Modes
 
 T = TypeVar("T")
-Form = tuple[int, int]  # a table's internal format and width: all that validation asks of it
+TableFormat = tuple[int, int]  # a table's internal format and width: all that validation asks of it
 
 _BINDING_QUERIES = frozenset(targets.TEXTURE_BINDINGS.values())
 _LARGEST_OUTPUT = 1 << 20
@@ -55,7 +55,7 @@ class Effect:
     after: Modes
     action: Action = Action.NOTHING
     address: Address | None = None  # of the table or the binding that the call uses
-    form: Form | None = None  # of the table that it loads
+    table_format: TableFormat | None = None  # of the table that it loads
     output_size: int = 0  # of a read-back
 
     @property
@@ -79,11 +79,11 @@ class Effect:
 
 
 @dataclass(slots=True)
-class ByForm:
+class ByTableFormat:
     """The effects of a shape whose validity depends on the table at `address`."""
 
     address: Address
-    effects: dict[Form | None, Effect] = field(default_factory=dict)
+    effects: dict[TableFormat | None, Effect] = field(default_factory=dict)
     action: None = None
 
 
@@ -102,7 +102,7 @@ def _finds_table(function: Function) -> bool:
     return function.role is Role.TABLE and bool(function.updates or function.outputs)
 
 
-def form_of(table: Table) -> Form | None:
+def format_of(table: Table) -> TableFormat | None:
     """None for a table that may be in one of several states."""
     return None if table.otherwise else (table.internalformat, table.width)
 
@@ -116,7 +116,7 @@ class Effects:
         self._forget()
 
     def _forget(self) -> None:
-        self.by_modes: dict[Modes, dict[int, Effect | ByForm]] = defaultdict(dict)
+        self.by_modes: dict[Modes, dict[int, Effect | ByTableFormat]] = defaultdict(dict)
         self._reader = ModeReader(self.model)
         self._count = 0
         self._profile, self._learnt = self.model.profile, self.model.profile.answers.learnt
@@ -151,7 +151,7 @@ class Effects:
     def _uses_a_table_in_doubt(self, call: Call) -> bool:
         if not _finds_table(call.function) or call.args[0] not in targets.TABLE_TARGETS:
             return False
-        return form_of(self.model.table(call.named["target"])) is None
+        return format_of(self.model.table(call.named["target"])) is None
 
     def _note(self, kind: int, effect: Effect, outcome: Outcome) -> None:
         function, known = effect.shape.function, self.by_modes[effect.before]
@@ -165,15 +165,17 @@ class Effects:
         elif effect.target in targets.TABLE_TARGETS:
             self._note_table_call(known, kind, effect, outcome)
 
-    def _note_table_call(self, known: dict[int, Effect | ByForm], kind: int, effect: Effect, outcome: Outcome) -> None:
+    def _note_table_call(
+        self, known: dict[int, Effect | ByTableFormat], kind: int, effect: Effect, outcome: Outcome
+    ) -> None:
         target = effect.target
         effect.address = self._binding(target) if target in targets.PALETTED_TEXTURES else self.model.slot(target)[1]
-        form = form_of(self.model.table(target))
+        table_format = format_of(self.model.table(target))
         if outcome.changed and self._passes_through_tables(target):
             return
         if not effect.needs_table:
             if outcome.changed:
-                effect.action, effect.form = Action.LOAD, form
+                effect.action, effect.table_format = Action.LOAD, table_format
             known[kind] = effect
             return
         if outcome.changed:
@@ -182,9 +184,9 @@ class Effects:
             if outcome.out.undefined or outcome.out.size > _LARGEST_OUTPUT:
                 return
             effect.action, effect.output_size = Action.READ, outcome.out.size
-        by_form = known.setdefault(kind, ByForm(effect.address))
-        assert isinstance(by_form, ByForm)
-        by_form.effects[form] = effect
+        by_format = known.setdefault(kind, ByTableFormat(effect.address))
+        assert isinstance(by_format, ByTableFormat)
+        by_format.effects[table_format] = effect
 
     def _binding(self, target: int) -> Binding:
         return Binding(self.model.unit, targets.texture_target(target))

@@ -6,21 +6,21 @@ from ..commands.texture_objects import PALETTE, Texture
 from ..model import Model
 from ..store import Key, Store
 from ..table import Table
-from .effects import Address, Binding, Effect, Form, form_of
+from .effects import Address, Binding, Effect, TableFormat, format_of
 
 NO_CALL = -1
 _MOST_PATCHES = 16
 
 
 @dataclass(eq=False, slots=True)
-class Held:
+class StoredTable:
     """A table as the model holds it."""
 
     table: Table
-    form: Form | None
+    table_format: TableFormat | None
 
 
-Recipe = tuple[Held | Effect, ...]  # a Held or the Effect of a load, then the Effects of patches
+Recipe = tuple[StoredTable | Effect, ...]  # a StoredTable or the Effect of a load, then the Effects of patches
 
 
 @dataclass(eq=False, slots=True)
@@ -48,7 +48,7 @@ class Slots(dict[Address | None, Slot]):
             self[address] = self._palette(self._model.bound(address.target, address.unit))
         else:
             table = self._model.state[address]
-            self[address] = Slot(self._model.state, address, None, (Held(table, form_of(table)),))
+            self[address] = Slot(self._model.state, address, None, (StoredTable(table, format_of(table)),))
         return self[address]
 
     def named(self, bind: Effect) -> Slot | None:
@@ -62,7 +62,7 @@ class Slots(dict[Address | None, Slot]):
 
     def _palette(self, texture: Texture) -> Slot:
         if texture not in self._palettes:
-            held = Held(texture.palette, form_of(texture.palette))
+            held = StoredTable(texture.palette, format_of(texture.palette))
             self._palettes[texture] = Slot(texture.state, PALETTE, texture, (held,))
         return self._palettes[texture]
 

@@ -22,7 +22,7 @@ _OUTPUT_BYTES = 4 * limits.MIB  # of a stretch
 
 
 @dataclass(frozen=True)
-class Stack:
+class LayeredReads:
     """Read-backs of one effect. `outcome` has a layer for each of the calls at `places`."""
 
     effect: Effect
@@ -90,7 +90,7 @@ class Stretch:
                 slots[effect.address] = bound
             elif action is None:
                 slot = slots[effect.address]
-                effect = effect.effects.get(slot.recipe[0].form)
+                effect = effect.effects.get(slot.recipe[0].table_format)
                 if effect is None:
                     break
                 if effect.action is read:
@@ -106,10 +106,10 @@ class Stretch:
                 effects = known.by_modes[modes]
         return modes
 
-    def stacks(self, only: Container[int] | None = None) -> Iterator[Stack]:
+    def layered_reads(self, only: Container[int] | None = None) -> Iterator[LayeredReads]:
         """The read-backs, or `only` those at some places."""
         for (effect, recipe), rows in self._reads.items():
-            yield from self._stacks(effect, recipe, rows, only)
+            yield from self._layered_reads(effect, recipe, rows, only)
 
     def outputs(self) -> tuple[list[bytes], NDArray[np.intp]]:
         """What the read-backs write, and which of that each call does. Reads of the same payloads share an output."""
@@ -119,16 +119,16 @@ class Stretch:
             rows = np.array(flat).reshape(-1, len(recipe) + 1)
             distinct, row_numbers = _distinct_rows(self.batch.payload_numbers[rows[:, 1:]])
             numbers[rows[:, 0] - self.start] = row_numbers + len(outputs)
-            for stack in self._stacks(effect, recipe, rows[distinct].ravel().tolist()):
-                assert isinstance(stack.outcome.out, Memory)
-                outputs += batches.cut(stack.outcome.out.canonical(), len(stack.places))
+            for reads in self._layered_reads(effect, recipe, rows[distinct].ravel().tolist()):
+                assert isinstance(reads.outcome.out, Memory)
+                outputs += batches.cut(reads.outcome.out.canonical(), len(reads.places))
         return outputs, numbers
 
-    def _stacks(
+    def _layered_reads(
         self, effect: Effect, recipe: Recipe, rows: list[int], only: Container[int] | None = None
-    ) -> Iterator[Stack]:
+    ) -> Iterator[LayeredReads]:
         for places, table in self.converter.tables(recipe, rows, effect.output_size, only):
-            yield Stack(effect, places, holding(effect, table).execute(effect.shape, 0, len(places)))
+            yield LayeredReads(effect, places, holding(effect, table).execute(effect.shape, 0, len(places)))
 
     def lasting_places(self) -> list[int]:
         """The calls whose writes outlast the stretch and those that these replaced, each with its binds and modes.

@@ -10,7 +10,7 @@ from lutrace.formats import Header, Trace
 from lutrace.replayer.compare.pixels import Leeway
 from lutrace.replayer.explain.guesses import CAUSES
 from lutrace.replayer.explain.slicing import Slice
-from lutrace.replayer.explain.trials import Bench
+from lutrace.replayer.explain.trials import TrialRunner
 from lutrace.replayer.reference import Answers
 from support import call, load, read_back
 from support.random_calls import RandomCalls
@@ -93,7 +93,7 @@ def test_a_contradiction_late_in_a_long_trace_counts():
 
 
 def test_a_deviation_changes_nothing_without_the_calls_that_it_needs():
-    bench, tried = Bench(Answers(), Leeway()), set()
+    runner, tried = TrialRunner(Answers(), Leeway()), set()
     for seed in range(25):
         trace = lutrace.replay(RandomCalls(seed, wildness=0.05).trace(length=12))
         calls = list(trace.calls())
@@ -101,7 +101,7 @@ def test_a_deviation_changes_nothing_without_the_calls_that_it_needs():
         for name, cause in CAUSES.items():
             if not cause.may_show_in(calls):
                 tried.add(name)
-                assert bench.wrong_places(piece, (cause,)) == set(), (seed, name)
+                assert runner.wrong_places(piece, (cause,)) == set(), (seed, name)
     assert len(tried) > 35
 
 

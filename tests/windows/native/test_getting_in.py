@@ -80,7 +80,7 @@ def test_an_installation_without_the_interposer_says_so(record, tmp_path):
 @pytest.mark.parametrize("bits", [64])
 def test_a_proxy_that_was_left_behind_doubles_no_call(wine, contexts, record, tmp_path):
     game = shutil.copy(contexts, tmp_path / "game.exe")
-    native = wine.python("-c", "from lutrace.tracer.launch.family import NATIVE; print(NATIVE.as_posix())").stdout
+    native = wine.python("-c", "from lutrace.tracer.launch.process_tree import NATIVE; print(NATIVE.as_posix())").stdout
     drive, folder = native.strip().split(":/")
     shutil.copy(wine.prefix / "dosdevices" / f"{drive.lower()}:" / folder / "interposer.dll", tmp_path / "opengl32.dll")
     recording = record(game, "frames", env=BESIDE)

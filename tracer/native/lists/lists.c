@@ -57,8 +57,8 @@ static void delete_hidden(struct context *context, uint32_t name) {
 }
 
 static void drop_list(struct context *context, struct list *list) {
-    if (list && list->gate) {
-        delete_hidden(context, list->gate);
+    if (list && list->tail) {
+        delete_hidden(context, list->tail);
         EACH_COMMAND(command, list)
             if (command->function == SEGMENT) delete_hidden(context, command->args[0]);
     }
@@ -67,9 +67,9 @@ static void drop_list(struct context *context, struct list *list) {
 
 void end_segment(struct context *context) {
     struct list *list = context->open_list;
-    if (!list->gate) {
-        list->gate = take_hidden_name(context->group);
-        DRIVER(context, glCallList, list->gate);
+    if (!list->tail) {
+        list->tail = take_hidden_name(context->group);
+        DRIVER(context, glCallList, list->tail);
     }
     DRIVER(context, glEndList);
 }
@@ -82,9 +82,9 @@ void start_segment(struct context *context) {
     DRIVER(context, glNewList, name, list->mode);
 }
 
-static void fill_gate(struct context *context, const struct list *list) {
+static void fill_tail(struct context *context, const struct list *list) {
     struct buffer offsets = {0};
-    DRIVER(context, glNewList, list->gate, GL_COMPILE);
+    DRIVER(context, glNewList, list->tail, GL_COMPILE);
     EACH_COMMAND(command, list) {
         uint32_t first = command->args[0];
         if (command->function != SEGMENT && !command->is_cut) continue;
@@ -139,7 +139,7 @@ void compile(const struct call *call, bool is_cut) {
 
 bool has_hidden_lists(const struct context *context) {
     const struct list *earlier = find_list(context, context->open_list->name);
-    return context->open_list->gate || (earlier && earlier->gate);
+    return context->open_list->tail || (earlier && earlier->tail);
 }
 
 void close_list(struct context *context) {
@@ -148,11 +148,11 @@ void close_list(struct context *context) {
     list->compiled_by_host = list->told;
     list->ever_told = list->told || (earlier && earlier->ever_told);
     if (list->pushes) list->watch |= WATCH_ALWAYS; /* the trace's attribute stack must follow the driver's */
-    if (list->gate && !list->told) fill_gate(context, list);
+    if (list->tail && !list->told) fill_tail(context, list);
     bool ends_one_of_the_hosts = earlier && earlier->compiled_by_host;
     drop_list(context, earlier);
     add_list(group, list);
-    group->lists_could_matter |= list->watch || list->gate || list->told;
+    group->lists_could_matter |= list->watch || list->tail || list->told;
     context->open_list = NULL;
     if (ends_one_of_the_hosts) tell_list(context, list);
     context->primitive = 0; /* a list may end between glBegin and glEnd */
@@ -218,7 +218,7 @@ uint32_t list_offset(const struct call *call, size_t at) {
 
 void tell_list(struct context *context, struct list *list) {
     if (list->told) return;
-    struct listed_message listed = {context->id, list->name, list->mode, list == context->open_list, list->gate};
+    struct listed_message listed = {context->id, list->name, list->mode, list == context->open_list, list->tail};
     tell_caller(list->site);
     channel_send((struct from_program){MESSAGE_LISTED, list->commands.size, .listed = listed}, list->commands.data);
     list->told = list->ever_told = true;
@@ -229,7 +229,7 @@ void untell_lists(struct group *group) {
     struct list *list;
     for (size_t place = 0; (list = map_next(&group->lists, &place));) {
         list->told = list->ever_told = false;
-        if (list->compiled_by_host) list->commands.size = list->gate = list->watch = 0;
+        if (list->compiled_by_host) list->commands.size = list->tail = list->watch = 0;
     }
 }
 

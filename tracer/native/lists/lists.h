@@ -10,7 +10,7 @@ struct command {
 
 struct list {
     uint32_t name, mode;
-    uint32_t gate;  /* if we have cut it: see emulation/split_lists.py */
+    uint32_t tail;  /* if we have cut it: see emulation/split_lists.py */
     uint32_t watch; /* its calls go to the host while one of these is watched */
     uint64_t serial;
     struct site *site;             /* of its glNewList */

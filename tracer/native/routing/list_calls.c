@@ -107,7 +107,7 @@ static bool stays_ordinary(struct call *call) {
         return call->id == FN_glPushAttrib ? hold_push(context, call->args[0]) : cancel_push(context);
     case ROLE_CALL_LIST: return !runs || !watching(context, reach_of(call).watch);
     case ROLE_TRANSFER: return !call->by_value;
-    case ROLE_SWITCH: return call->args[0] == GL_LIST_INDEX ? !context->open_list->gate : !host_wants(call);
+    case ROLE_SWITCH: return call->args[0] == GL_LIST_INDEX ? !context->open_list->tail : !host_wants(call);
     case ROLE_TEXTURE: return context->primitive || is_ordinary(call);
     case ROLE_MIPMAP: return context->primitive || route_mipmap(call) == TO_DRIVER;
     case ROLE_VARIANT: return function->compiled || !host_wants(call);

@@ -1,6 +1,6 @@
-/* Chooses the driver texture that a draw samples: the program's own, its home, or an expansion that we keep.
+/* Chooses the driver texture that a draw samples: the program's original, or an expansion that we keep.
  *
- * A fade or a film never shows the same texels twice, so new indices or a new palette go to the home. Sprites come
+ * A fade or a film never shows the same texels twice, so new indices or a new palette go to the original. Sprites come
  * back with the same few palettes, so a pair that is seen again gets a texture of its own, found by the hashes of
  * its indices, palette and parameters, and is bound from then on. When the cache is full, a pair gets in only if
  * the oldest one has been idle since the pair was last seen: a long palette cycle would otherwise evict each
@@ -145,20 +145,20 @@ static bool is_expanded_by_us(const struct texture *texture) {
     return texture && texture->level_count && texture->levels->indices;
 }
 
-/* On the unit that was entered, for a texture whose home is not right as it is. */
+/* On the unit that was entered, for a texture whose original is not right as it is. */
 static void bind_or_upload(struct context *context, struct binding *binding, struct texture *texture,
                            const struct colors *colors) {
     if (!parameters_are_known(context, texture)) substitute(context, binding, texture->target, 0, 0);
-    const struct parameters *parameters = home_parameters(context, texture);
+    const struct parameters *parameters = original_parameters(context, texture);
     struct cache *cache = cache_of(context->group);
     uint64_t key = mix(mix(texture->content, colors->hash), parameters->hash);
-    bool only_edited = texture->home.content == texture->content && texture->home.colors == colors->hash;
+    bool only_edited = texture->original.content == texture->content && texture->original.colors == colors->hash;
     struct expansion *expansion = NULL;
     if (parameters->copyable && !only_edited && !(expansion = map_get(&cache->by_key, key)))
         expansion = admit(context, texture, key);
     if (!expansion) {
         substitute(context, binding, texture->target, 0, 0);
-        upload(context, texture, colors, &texture->home);
+        upload(context, texture, colors, &texture->original);
         return;
     }
     unlink_expansion(expansion);
@@ -172,15 +172,15 @@ static bool prepare_binding(struct context *context, uint32_t unit, int target) 
     struct binding *binding = binding_at(context, unit, target);
     struct texture *texture = texture_named(context, target, binding->name);
     struct colors colors;
-    bool home_will_do = true;
+    bool original_will_do = true;
     if (is_expanded_by_us(texture)) {
         colors = colors_for(context, texture, unit);
-        home_will_do = is_current(&texture->home, texture, &colors);
+        original_will_do = is_current(&texture->original, texture, &colors);
     }
-    if (home_will_do && !binding->substitute) return true;
-    if (!home_will_do && !may_upload(context)) return false;
+    if (original_will_do && !binding->substitute) return true;
+    if (!original_will_do && !may_upload(context)) return false;
     enter_unit(context, unit);
-    if (home_will_do)
+    if (original_will_do)
         substitute(context, binding, target, 0, 0);
     else
         bind_or_upload(context, binding, texture, &colors);
@@ -198,23 +198,23 @@ bool prepare_draw(struct context *context) {
     return true;
 }
 
-static bool fill_home(struct context *context, struct texture *texture, uint32_t unit, bool by_host) {
+static bool fill_original(struct context *context, struct texture *texture, uint32_t unit, bool by_host) {
     if (!is_expanded_by_us(texture)) return true;
     struct colors colors = colors_for(context, texture, unit);
-    if (is_current(&texture->home, texture, &colors)) return true;
+    if (is_current(&texture->original, texture, &colors)) return true;
     if (!by_host && !may_upload(context)) return false;
     uint32_t target = texture_targets[texture->target];
     uint32_t before = binding_at(context, active_unit(context), texture->target)->name;
     if (before != texture->name) DRIVER(context, glBindTexture, target, texture->name);
-    home_parameters(context, texture);
-    upload(context, texture, &colors, &texture->home);
+    original_parameters(context, texture);
+    upload(context, texture, &colors, &texture->original);
     if (before != texture->name) DRIVER(context, glBindTexture, target, before);
     return true;
 }
 
 bool fill_named(struct context *context, int target, uint32_t name, bool by_host) {
     restore_bindings(context);
-    return fill_home(context, find_texture(context, target, name), active_unit(context), by_host);
+    return fill_original(context, find_texture(context, target, name), active_unit(context), by_host);
 }
 
 bool fill_bound(struct context *context, bool by_host) {
@@ -223,7 +223,7 @@ bool fill_bound(struct context *context, bool by_host) {
     for (uint32_t unit = 0; unit < context->units_used; unit++)
         for (int target = 0; target < TARGETS; target++)
             if (context->group->indexed_targets >> target & 1 &&
-                !fill_home(context, bound_texture(context, unit, target), unit, by_host))
+                !fill_original(context, bound_texture(context, unit, target), unit, by_host))
                 return false;
     return true;
 }
@@ -233,7 +233,7 @@ bool fill_all(struct context *context, bool by_host) {
     restore_bindings(context);
     struct texture *texture;
     for (size_t place = 0; (texture = map_next(&context->group->textures, &place));)
-        if (!fill_home(context, texture, active_unit(context), by_host)) return false;
+        if (!fill_original(context, texture, active_unit(context), by_host)) return false;
     for (int target = 0; target < TARGETS; target++)
         if (!fill_named(context, target, 0, by_host)) return false;
     return true;

@@ -87,7 +87,7 @@ struct level *define_level(struct context *context, struct texture *texture, con
         level->indices = allocate(level_bytes(level));
         context->group->indexed_targets |= 1u << texture->target;
     }
-    texture->home = (struct version){0};
+    texture->original = (struct version){0};
     if (texture->parameters) texture->parameters->hash = 0;
     sum_levels(texture);
     return level;
@@ -132,12 +132,12 @@ static bool write_box(struct level *level, const struct box *box, const uint8_t 
 
 static void note_edit(struct texture *texture, struct level *level, const struct box *box) {
     if (!level->edited) {
-        bool home_follows = texture->home.content == texture->content;
-        if (home_follows && !texture->edited) texture->home.edits = texture->edit_count;
+        bool original_follows = texture->original.content == texture->content;
+        if (original_follows && !texture->edited) texture->original.edits = texture->edit_count;
         level->edited = true;
         level->hash = mix(level->hash, ++texture_state.levels_edited);
         sum_levels(texture);
-        if (home_follows) texture->home.content = texture->content;
+        if (original_follows) texture->original.content = texture->content;
     }
     if (!texture->edits) texture->edits = allocate(EDITS_KEPT * sizeof *texture->edits);
     texture->edits[texture->edit_count++ % EDITS_KEPT] = (struct edit){level->hash, *box};

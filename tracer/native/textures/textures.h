@@ -10,7 +10,7 @@ struct level {
     uint8_t *indices;
     uint64_t hash; /* of the indices, or a number of its own once a part has been edited */
     bool edited;
-    uint32_t home_base; /* the format that the program's own texture has it in; 0 before the first upload */
+    uint32_t original_base; /* the format that the program's own texture has it in; 0 before the first upload */
 };
 
 struct edit {
@@ -46,7 +46,7 @@ struct texture {
     uint32_t edit_count;
     struct edit *edits; /* the last EDITS_KEPT */
 
-    struct version home; /* the program's own texture */
+    struct version original; /* the program's own texture */
     struct parameters *parameters;
 };
 

@@ -74,7 +74,7 @@ bool parameters_are_known(const struct context *context, const struct texture *t
     return parameters && parameters->hash && parameters->epoch == context->group->parameter_epoch;
 }
 
-const struct parameters *home_parameters(struct context *context, struct texture *texture) {
+const struct parameters *original_parameters(struct context *context, struct texture *texture) {
     if (parameters_are_known(context, texture)) return texture->parameters;
     if (!texture->parameters) texture->parameters = allocate(sizeof *texture->parameters);
     struct parameters *parameters = texture->parameters;
@@ -199,15 +199,16 @@ static void send_edits(struct context *context, const struct texture *texture, c
 
 void upload(struct context *context, struct texture *texture, const struct colors *colors, struct version *held) {
     struct ready ready = make_ready(colors);
-    bool is_home = held == &texture->home, same = held->content == texture->content && held->colors == colors->hash;
+    bool is_original = held == &texture->original,
+         same = held->content == texture->content && held->colors == colors->hash;
     set_errors_aside(context);
     make_modes_neutral(context);
     if (same && texture->edit_count - held->edits <= EDITS_KEPT) {
         send_edits(context, texture, &ready, held->edits);
     } else {
         for (struct level *level = texture->levels; level < texture->levels + texture->level_count; level++) {
-            send_level(context, texture, level, &ready, is_home ? level->home_base == ready.base : same);
-            if (is_home) level->home_base = ready.base;
+            send_level(context, texture, level, &ready, is_original ? level->original_base == ready.base : same);
+            if (is_original) level->original_base = ready.base;
         }
     }
     if (texture->has_generated_mipmaps) DRIVER(context, glGenerateMipmap, texture_targets[texture->target]);

@@ -11,7 +11,7 @@ struct colors colors_for(struct context *context, struct texture *texture, uint3
 bool is_current(const struct version *held, const struct texture *texture, const struct colors *colors);
 
 /* These work on the texture that the driver has bound on the unit that was entered. */
-const struct parameters *home_parameters(struct context *context, struct texture *texture);
+const struct parameters *original_parameters(struct context *context, struct texture *texture);
 bool parameters_are_known(const struct context *context, const struct texture *texture);
 void copy_parameters(struct context *context, const struct texture *texture);
 void upload(struct context *context, struct texture *texture, const struct colors *colors, struct version *held);

@@ -19,7 +19,7 @@ from ...wire.program import ORIGINAL
 from ...wire.protocol import Action
 from ...wire.rules import Watch
 from ..context.capture import Capture, sketch
-from ..context.definitions import Definition, Held
+from ..context.definitions import CompiledCall, Definition
 from ..context.lists import OpenList, cut_at_flow
 from ..context.routing import Route, has_colors
 from .answer import Answer
@@ -49,7 +49,7 @@ class Compiling(Immediate):
         ):
             if args["mode"] == gl.COMPILE_AND_EXECUTE:
                 self._uploader.refresh(everything=True)  # once the list is open, uploads would be compiled
-            self._lists.start(args["name"], args["mode"], Definition(args["name"], self._journal.trail.caller))
+            self._lists.start(args["name"], args["mode"], Definition(args["name"], self._journal.process_writer.caller))
         return Answer(Action.FORWARD)
 
     def _while_compiling(self, listed: OpenList, function: Function, args: dict[str, Any]) -> Answer:
@@ -71,7 +71,7 @@ class Compiling(Immediate):
         if route is not Route.PASS:
             return self._compile_table_call(listed, call, args, route)
         if function.role in (Role.SETTING, Role.TRANSFER):
-            self._lists.add(Held(call))
+            self._lists.add(CompiledCall(call))
         return Answer(Action.FORWARD)
 
     def _uncompiled(self, listed: OpenList, function: Function, args: dict[str, Any]) -> Answer:
@@ -120,10 +120,10 @@ class Compiling(Immediate):
     def _compile_flow(self, listed: OpenList, call: Call, args: dict[str, Any]) -> Answer:
         """A call of lists, or a pop of what another segment has pushed."""
         if self._live.inside_begin:
-            self._lists.add(Held(call))
+            self._lists.add(CompiledCall(call))
             return Answer(Action.FORWARD)
         with self._pause(listed):
-            self._lists.add(Held(call), cut_at_flow(call) if self._lists.splits else None)
+            self._lists.add(CompiledCall(call), cut_at_flow(call) if self._lists.splits else None)
             matters = call.function.role is Role.ATTRIB or (
                 listed.executes and not self._lists.splits and self._reach(call).matters(self.recorder.in_use())
             )
@@ -137,7 +137,7 @@ class Compiling(Immediate):
             simple = listed.definition.pushes_in_segment > 0 and (not listed.executes or bool(pushes))
         if not simple:
             return self._compile_flow(listed, call, call.named)
-        self._lists.add(Held(call))
+        self._lists.add(CompiledCall(call))
         if listed.executes and pushing:
             self._journal.hold_push(call.answered(gl.NO_ERROR))
         elif listed.executes:
@@ -192,6 +192,6 @@ class Compiling(Immediate):
         with self._pause(listed):
             earlier = self._take_earlier_error() if self._lists.splits else gl.NO_ERROR
             cut = Cut(None, self._lists.compile_apart(ORIGINAL)) if self._lists.splits else None
-            self._lists.add(Held(image, {gl.PIXEL_UNPACK_BUFFER_BINDING: 0}), cut)
+            self._lists.add(CompiledCall(image, {gl.PIXEL_UNPACK_BUFFER_BINDING: 0}), cut)
             answer = self._execute_too(listed, function, args, self.recorder.group.uses_textures)
         return replace(answer, error=earlier or answer.error)

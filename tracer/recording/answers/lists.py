@@ -14,7 +14,7 @@ from ....replayer.drivers import own_calls
 from ...wire.program import ORIGINAL
 from ...wire.protocol import Action
 from ..context.capture import Capture
-from ..context.definitions import Held, Reach
+from ..context.definitions import CompiledCall, Reach
 from ..context.routing import Route
 from .answer import Answer
 from .images import ImageAnswers
@@ -79,7 +79,7 @@ class ListAnswers(ImageAnswers):
         """The trace must have each image that the lists may replace a part of."""
         definitions = reach.definitions.values()
         for step in (step for each in definitions if each.watch for step in each.steps):
-            if isinstance(step, Held) and (step.call.function.role is Role.TABLE or "level" in step.call.named):
+            if isinstance(step, CompiledCall) and (step.call.function.role is Role.TABLE or "level" in step.call.named):
                 self.recorder.note_use_of_textures(step.call)
         for face, level in sorted({edit for each in definitions for edit in each.edits}):
             target = targets.texture_target(face)

@@ -13,7 +13,7 @@ from ....formats.trace import FILL, Argument, Call, Offset, Room
 from ....replayer.drivers import own_calls
 from ....replayer.reference import Memory, Outcome, Settings, Span, Values
 from ....replayer.reference.pixels import conversion
-from .definitions import Held
+from .definitions import CompiledCall
 from .journal import Journal
 
 
@@ -68,7 +68,7 @@ class Capture:
         elif not self.refused:
             self.take_payloads()
 
-    def hold(self) -> Held | None:
+    def hold(self) -> CompiledCall | None:
         """For a command that is being compiled, which needs nothing of the trace. None if its buffer is too short."""
         function, unpacking = self.call.function, Settings()
         if function.inputs:
@@ -82,7 +82,7 @@ class Capture:
             return None
         if function.inputs or function.role is Role.PIXEL_MAP:
             unpacking[gl.PIXEL_UNPACK_BUFFER_BINDING] = 0
-        return Held(self.call, unpacking)
+        return CompiledCall(self.call, unpacking)
 
     def _compiled_pixels(self, param: Param, store: PixelStore) -> Argument:
         args, address = self.call.named, self.addresses[param.name]

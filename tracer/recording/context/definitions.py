@@ -16,7 +16,7 @@ from ...wire.rules import Watch
 
 
 @dataclass(frozen=True)
-class Held:
+class CompiledCall:
     """A command as it was compiled, with the pixel storage that its payload is in."""
 
     call: Call
@@ -30,7 +30,7 @@ class Definition:
     def __init__(self, name: int, caller: Caller | None = None) -> None:
         self.caller = caller  # of its glNewList
         self.first = self._segment = Segment(name)
-        self.steps: list[Segment | Cut | Held] = [self.first]
+        self.steps: list[Segment | Cut | CompiledCall] = [self.first]
         self.watch = Watch(0)
         self.has_table_calls = False
         self.in_trace = False
@@ -45,7 +45,7 @@ class Definition:
         self.steps.append(self._segment)
         self.first.rest.append(("glCallList", name))
 
-    def add(self, held: Held, cut: Cut | None = None) -> None:
+    def add(self, held: CompiledCall, cut: Cut | None = None) -> None:
         if cut:
             self.steps.append(cut)
         if cut and cut.on_driver:
@@ -116,4 +116,4 @@ class Reach:
         """Whether the driver cannot be left to run it alone."""
         definitions = self.definitions.values()
         too_deep = outer_depth + self.depth > Constant.DEEPEST_WHOLE_LIST
-        return any(each.watch & watched or (too_deep and each.first.gate) for each in definitions)
+        return any(each.watch & watched or (too_deep and each.first.tail) for each in definitions)

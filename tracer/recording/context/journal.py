@@ -18,8 +18,8 @@ from ....replayer.drivers import own_calls
 from ....replayer.drivers.own_calls import OwnCall
 from ....replayer.reference import Buffer, Model, Outcome, Settings, Span
 from ...wire.live_context import LiveContext
-from ..sink import Origin
-from ..trail import Trail
+from ..process_writer import ProcessWriter
+from ..sink import TracedContext
 
 PACKING = (*PACK_MODES, gl.PIXEL_PACK_BUFFER_BINDING)
 UNPACKING = (*UNPACK_MODES, gl.PIXEL_UNPACK_BUFFER_BINDING)
@@ -53,8 +53,8 @@ def reads_active_texture(call: Call) -> bool:
 
 
 class Journal:
-    def __init__(self, live: LiveContext, model: Model, trail: Trail, origin: Origin) -> None:
-        self.live, self.model, self.trail, self.origin = live, model, trail, origin
+    def __init__(self, live: LiveContext, model: Model, process_writer: ProcessWriter, origin: TracedContext) -> None:
+        self.live, self.model, self.process_writer, self.origin = live, model, process_writer, origin
         self.written = 0
         self.pending = gl.NO_ERROR  # raised by a call that is not in the trace
         # glPushAttrib, held back in case nothing stands before its pop
@@ -63,7 +63,7 @@ class Journal:
 
     def write(self, item: Call | Batch) -> None:
         self.origin.framebuffer = self.live.framebuffer
-        self.trail.write(self.origin, item)
+        self.process_writer.write(self.origin, item)
         self.written += 1
         self.written_since_poll |= not (isinstance(item, Call) and item.added)
 
@@ -104,15 +104,15 @@ class Journal:
     @contextlib.contextmanager
     def called_from(self, caller: Caller | None) -> Iterator[None]:
         """For calls that are written late, and so under another call's caller."""
-        current = self.trail.caller
-        self.trail.called_from(caller)
+        current = self.process_writer.caller
+        self.process_writer.called_from(caller)
         try:
             yield
         finally:
-            self.trail.called_from(current)
+            self.process_writer.called_from(current)
 
     def hold_push(self, push: Call) -> None:
-        self.pushes.append((push, self.trail.caller))
+        self.pushes.append((push, self.process_writer.caller))
 
     def flush_pushes(self) -> None:
         pushes, self.pushes = self.pushes, []

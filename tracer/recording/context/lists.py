@@ -13,7 +13,7 @@ from ...emulation.model import EmulatingModel
 from ...emulation.split_lists import Cut, compiled
 from ...wire.program import decode_arguments
 from ...wire.protocol import LISTED_COMMAND, TABLE, Constant, Listed
-from .definitions import Definition, Held, Reach
+from .definitions import CompiledCall, Definition, Reach
 from .journal import Journal
 from .list_names import ListNames, may_be_hidden
 
@@ -68,14 +68,14 @@ class ListKeeper:
         self.open = OpenList(name, mode, definition, self._model.color_matrix_is_current)
         self._live.compiling = True
 
-    def add(self, held: Held, cut: Cut | None = None) -> None:
+    def add(self, held: CompiledCall, cut: Cut | None = None) -> None:
         """The call under way, to the open list."""
         assert self.open
-        self.open.definition.add(replace(held, caller=self._journal.trail.caller), cut)
+        self.open.definition.add(replace(held, caller=self._journal.process_writer.caller), cut)
 
     def take_over(self, listed: Listed, body: bytes) -> None:
         """A list that the interposer has kept to itself so far."""
-        definition = _definition_from(listed, body, self._journal.trail.caller)
+        definition = _definition_from(listed, body, self._journal.process_writer.caller)
         if listed.open:
             self.start(listed.name, listed.mode, definition)
         else:
@@ -86,10 +86,10 @@ class ListKeeper:
         """Ends a segment, so that we may use the driver, and then starts the next."""
         assert self.open
         definition, live = self.open.definition, self._live
-        if not definition.first.gate:
-            definition.first.gate = self.shared.names.take_prepared()
-            definition.hidden.append(definition.first.gate)
-            live.do([("glCallList", definition.first.gate)])
+        if not definition.first.tail:
+            definition.first.tail = self.shared.names.take_prepared()
+            definition.hidden.append(definition.first.tail)
+            live.do([("glCallList", definition.first.tail)])
         live.do([("glEndList",)])
         live.compiling = False
         try:
@@ -115,8 +115,8 @@ class ListKeeper:
         """After the driver's glEndList."""
         assert self.open
         name, definition = self.open.name, self.open.definition
-        if definition.first.gate:
-            self._live.do(definition.first.fill_gate())
+        if definition.first.tail:
+            self._live.do(definition.first.fill_tail())
         self._define(name, definition)
         self.shared.names.delete_unused(self._live)
         if definition.has_table_calls:
@@ -132,7 +132,7 @@ class ListKeeper:
             self._journal.add(("glDeleteLists", name, 1))
         shared.definitions[name] = definition
         shared.names.highest = max(shared.names.highest, name)
-        if definition.first.gate:
+        if definition.first.tail:
             shared.callers.add(name)
         shared.any_could_matter = shared.any_could_matter or bool(definition.watch) or self._may_nest_deep(name)
 
@@ -175,7 +175,7 @@ class ListKeeper:
             with journal.called_from(definition.caller):
                 journal.record(Call("glNewList", (name, gl.COMPILE), error=error, added=added))
             for step in definition.steps:
-                if isinstance(step, Held):
+                if isinstance(step, CompiledCall):
                     with journal.called_from(step.caller):
                         journal.set_modes(step.unpacking, step.unpacking)
                         journal.record(replace(step.call, added=added or step.call.added))
@@ -186,13 +186,13 @@ class ListKeeper:
 
 
 def cut_at_flow(call: Call) -> Cut:
-    """For a call of lists or a pop, which the gate can hold as it is."""
+    """For a call of lists or a pop, which the tail can hold as it is."""
     return Cut(call, (call.name, *call.args))
 
 
 def _definition_from(listed: Listed, body: bytes, caller: Caller | None) -> Definition:
     definition, offsets = Definition(listed.name, caller), list[int]()
-    definition.first.gate = listed.gate
+    definition.first.tail = listed.tail
     for number, is_cut, packed in LISTED_COMMAND.iter_unpack(body):
         first, following = int.from_bytes(packed[:8], "little"), int.from_bytes(packed[8:], "little")
         if number == Constant.SEGMENT:
@@ -206,5 +206,5 @@ def _definition_from(listed: Listed, body: bytes, caller: Caller | None) -> Defi
             call, offsets = Call(function.name, (len(offsets), gl.UNSIGNED_INT, tuple(offsets))), []
         else:
             call = Call(function.name, decode_arguments(function, packed))
-        definition.add(Held(call), cut_at_flow(call) if is_cut else None)
+        definition.add(CompiledCall(call), cut_at_flow(call) if is_cut else None)
     return definition

@@ -21,8 +21,8 @@ from ...emulation.uploader import SharedTextures, Uploader
 from ...wire.live_context import LiveContext
 from ...wire.program import ORIGINAL
 from ...wire.rules import Watch
-from ..sink import Origin
-from ..trail import Trail
+from ..process_writer import ProcessWriter
+from ..sink import TracedContext
 from . import adoption
 from .capture import Capture
 from .journal import PACKING, Journal
@@ -45,7 +45,14 @@ class ShareGroup:
 
 class Recorder:
     def __init__(
-        self, live: LiveContext, group: ShareGroup, trail: Trail, offer: Offer, probe: bool, inherited: bool, fast: bool
+        self,
+        live: LiveContext,
+        group: ShareGroup,
+        process_writer: ProcessWriter,
+        offer: Offer,
+        probe: bool,
+        inherited: bool,
+        fast: bool,
     ) -> None:
         self.live, self.group, self.offer = live, group, offer
         self.in_driver: Call | None = None  # set while the program's own call is with the driver
@@ -55,7 +62,9 @@ class Recorder:
         has_imaging = targets.IMAGING in live.extensions and targets.IMAGING not in offer.emulated
         model = EmulatingModel(live, group.model_store, has_imaging)
         self.model = model
-        self.journal = Journal(live, model, trail, Origin(offer.describe(live.driver), live.framebuffer, group.numbers))
+        self.journal = Journal(
+            live, model, process_writer, TracedContext(offer.describe(live.driver), live.framebuffer, group.numbers)
+        )
         self.lists = ListKeeper(self.journal, model, group.lists, splits=bool(offer.emulated))
         # Probes follow every change, so with them all table calls come to the host, and it does the uploads.
         self.mirror = Mirror(model, offer.emulated, None if probe else group.copies) if fast else None

@@ -36,7 +36,7 @@ class Stepper:
         self._prepare_draws(segment.binds)
         call = "glCallList", segment.name
         return self._live.run_for_program(
-            [*compiled(segment.gate), call, *segment.fill_gate()] if segment.gate else [call]
+            [*compiled(segment.tail), call, *segment.fill_tail()] if segment.tail else [call]
         )
 
     def is_emulated(self, cut: Cut) -> bool:

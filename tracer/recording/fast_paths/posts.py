@@ -1,4 +1,4 @@
-"""Reads the messages that the interposer has posted, thousands at a time, into entries for the ledger."""
+"""Reads the messages that the interposer has posted, thousands at a time, and sorts them for the writer."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -14,11 +14,11 @@ from ...wire import protocol
 from ...wire.channels import Body, Headers
 from ...wire.protocol import FROM_PROGRAM, Action, Effect, FromProgram, Payload, Poll, Post, Pushed
 from ..context.recorder import Recorder
+from ..process_writer import ProcessWriter
 from ..sites import Sites
-from ..trail import Trail
 from .approvals import Approvals
-from .asides import CallerChanges, FrameEnds
-from .ledger import Entry, Kind, Ledger
+from .frames_and_callers import CallerChanges, FrameEnds
+from .post_writer import Kind, PostGroup, PostWriter
 from .shapes import Shape, shape_from
 
 _KINDS = FROM_PROGRAM.kinds
@@ -35,17 +35,22 @@ def _column(headers: Headers, message: type[NamedTuple], field: str) -> Headers:
 
 class Posts:
     def __init__(
-        self, approvals: Approvals, recorder_of: Callable[[int], Recorder], trail: Trail, sites: Sites, recording: bool
+        self,
+        approvals: Approvals,
+        recorder_of: Callable[[int], Recorder],
+        process_writer: ProcessWriter,
+        sites: Sites,
+        recording: bool,
     ) -> None:
         self._approvals, self._recorder_of = approvals, recorder_of
-        self._frame_ends, self._callers = FrameEnds(trail), CallerChanges(trail, sites)
-        self._ledger = Ledger(approvals.states, self._frame_ends, recording)
+        self._frame_ends, self._callers = FrameEnds(process_writer), CallerChanges(process_writer, sites)
+        self._writer = PostWriter(approvals.states, self._frame_ends, recording)
         self._shapes: dict[int, Shape] = {}
         self._payloads: list[bytes] = []
         self._oldest = 0  # the number of the first of those
 
     def settle(self) -> None:
-        self._ledger.settle()
+        self._writer.settle()
 
     def forget(self, recorder: Recorder) -> None:
         self._shapes = {number: each for number, each in self._shapes.items() if each.approval.recorder is not recorder}
@@ -86,21 +91,21 @@ class Posts:
         self._payloads += [bytes(bodies[start:end]) for start, end in spans.tolist()]
 
     def _take_calls(self, headers: Headers) -> None:
-        ledger, callers, done = self._ledger, self._callers, 0
-        ledger.start_batch(list(self._payloads))
-        distinct, which = self._entries(headers)
-        entries = np.array(distinct, object)[which].tolist()
-        has_payload = np.array([_has_payload(entry) for entry in distinct])[which]
+        writer, callers, done = self._writer, self._callers, 0
+        writer.start_batch(list(self._payloads))
+        distinct, which = self._groups(headers)
+        groups = np.array(distinct, object)[which].tolist()
+        has_payload = np.array([_has_payload(group) for group in distinct])[which]
         places = _column(headers, Post, "payload") - np.uint32(self._oldest)
         payloads = np.where(has_payload, places.astype(np.int64), NO_PAYLOAD).tolist()
-        while (stop := callers.next_place) < len(entries):
-            ledger.enter(entries[done:stop], payloads[done:stop])
-            callers.note(stop, ledger.waiting)
+        while (stop := callers.next_place) < len(groups):
+            writer.enter(groups[done:stop], payloads[done:stop])
+            callers.note(stop, writer.waiting)
             done = stop
-        ledger.enter(entries[done:], payloads[done:])
-        ledger.write()
+        writer.enter(groups[done:], payloads[done:])
+        writer.write()
 
-    def _entries(self, headers: Headers) -> tuple[list[Entry], Numbers]:
+    def _groups(self, headers: Headers) -> tuple[list[PostGroup], Numbers]:
         """One for each header that differs in more than its payload, and which one each header has."""
         kinds = headers[:, 0].astype(np.uint64)
         # A Post names its shape where the others name their context. A Pushed has its mask in place of both errors.
@@ -111,19 +116,19 @@ class Posts:
         both_errors = pending << _ERROR_BITS | errors
         keys = (subjects.astype(np.uint64) << 2 * _ERROR_BITS | both_errors) << _KIND_BITS | kinds
         _, firsts, which = np.unique(keys, return_index=True, return_inverse=True)
-        return [self._entry(protocol.message_from(header)) for header in headers[firsts].tolist()], which
+        return [self._group(protocol.message_from(header)) for header in headers[firsts].tolist()], which
 
-    def _entry(self, message: FromProgram) -> Entry:
+    def _group(self, message: FromProgram) -> PostGroup:
         if isinstance(message, Poll):
             call = Call("glGetError", error=gl.NO_ERROR, ret=message.returned, pending=message.pending or None)
-            return self._ledger.entry(Kind.POLL, self._recorder_of(message.context), call)
+            return self._writer.group(Kind.POLL, self._recorder_of(message.context), call)
         if isinstance(message, Pushed):
             call = Call("glPushAttrib", (message.mask,), error=gl.NO_ERROR)
-            return self._ledger.entry(Kind.PUSH, self._recorder_of(message.context), call)
+            return self._writer.group(Kind.PUSH, self._recorder_of(message.context), call)
         assert isinstance(message, Post)
         shape = self._shapes[message.shape]
         kind = _KINDS_BY_METHOD.get(shape.call.function.method, Kind.PLAIN)
-        return self._ledger.entry(kind, shape.approval.recorder, _call(shape, message), shape)
+        return self._writer.group(kind, shape.approval.recorder, _call(shape, message), shape)
 
     def unfinished(self, message: FromProgram) -> tuple[Recorder, Call] | None:
         """The posted call that the process died in."""
@@ -152,8 +157,8 @@ def _call(shape: Shape, message: Post) -> Call:
     return call
 
 
-def _has_payload(entry: Entry) -> bool:
-    if entry.shape is None:
+def _has_payload(group: PostGroup) -> bool:
+    if group.shape is None:
         return False
-    terms = entry.shape.approval.terms
-    return bool(terms.has_payload) or (terms.effect == Effect.READ_TABLE and not entry.call.error)
+    terms = group.shape.approval.terms
+    return bool(terms.has_payload) or (terms.effect == Effect.READ_TABLE and not group.call.error)

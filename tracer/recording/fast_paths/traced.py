@@ -24,7 +24,7 @@ def setter(key: Key, value: Any) -> Call:
     return Call(name, tuple(args), added="state")
 
 
-class Traced(Values):
+class TracedSettings(Values):
     """A setting that no post has needed yet is as the model has it."""
 
     def __init__(self, recorder: Recorder) -> None:

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from ....formats.marks import CALLS, EndQueue
 from ...wire.channels import Headers
+from ..process_writer import ProcessWriter
 from ..sites import Sites
-from ..trail import Trail
 
 _NEVER = 1 << 62
 
@@ -17,8 +17,8 @@ _NEVER = 1 << 62
 class FrameEnds:
     """They are handled as arrays, since a program may flush after every call."""
 
-    def __init__(self, trail: Trail) -> None:
-        self._trail = trail
+    def __init__(self, process_writer: ProcessWriter) -> None:
+        self._process_writer = process_writer
         self._waiting = EndQueue()  # with places for calls
         self._passed = 0
 
@@ -35,14 +35,14 @@ class FrameEnds:
         if self._waiting:
             ends = self._waiting.take(self._passed + len(starts))
             ends[:, CALLS] = starts[ends[:, CALLS] - self._passed]
-            self._trail.end_frames(ends)
+            self._process_writer.end_frames(ends)
         self._passed += len(starts)
 
 
 class CallerChanges:
-    def __init__(self, trail: Trail, sites: Sites) -> None:
+    def __init__(self, process_writer: ProcessWriter, sites: Sites) -> None:
         self.next_place = _NEVER
-        self._trail, self._callers = trail, sites.by_number
+        self._process_writer, self._callers = process_writer, sites.by_number
         self._changes: list[tuple[int, int]] = []  # places and sites; the last comes next
 
     def start(self, headers: Headers, places: NDArray[np.integer]) -> None:
@@ -53,5 +53,5 @@ class CallerChanges:
         """Those up to this place, before which `waiting` calls have yet to be written."""
         changes = self._changes
         while changes and changes[-1][0] <= place:
-            self._trail.called_from(self._callers.get(changes.pop()[1]), waiting)
+            self._process_writer.called_from(self._callers.get(changes.pop()[1]), waiting)
         self.next_place = changes[-1][0] if changes else _NEVER

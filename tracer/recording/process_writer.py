@@ -7,10 +7,10 @@ import numpy as np
 
 from ...formats.marks import BY, CALLS, Caller, EndQueue, Ends, Marks
 from ...formats.trace import Batch, Call, call_count
-from .sink import Origin, Sink
+from .sink import Sink, TracedContext
 
 
-class Trail:
+class ProcessWriter:
     """All that a process writes goes through here.
 
     A mark may be `ahead` of the calls written so far, by those that are waiting to be written as a batch.
@@ -40,7 +40,7 @@ class Trail:
             self.caller = caller
             self._changes.append((self._calls + ahead, caller))
 
-    def write(self, origin: Origin, item: Call | Batch) -> None:
+    def write(self, origin: TracedContext, item: Call | Batch) -> None:
         first, changes = self._calls, self._changes
         self._calls += call_count(item)
         marks = Marks([], [0], [self._written_caller])  # another process may have written meanwhile

@@ -11,7 +11,7 @@ from pathlib import Path
 NATIVE = Path(os.environ.get("LUTRACE_INTERPOSERS") or Path(__file__).parents[1] / "native").absolute()
 
 
-class Family(AbstractContextManager["Family"], ABC):
+class ProcessTree(AbstractContextManager["ProcessTree"], ABC):
     """A command's process and all that descend from it."""
 
     @abstractmethod
