@@ -1,7 +1,7 @@
 """The rule of evidence, which keeps chance fits out of a report.
 
 A pattern stands if the distinct wrong values that it alone accounts for outnumber those that it could fit by chance.
-That is its `freedom` for each time that it was fitted, and one more for each factor of four by which results of the
+That is its `freedom` for each time that it was fitted, and one more for each factor of three by which results of the
 same sort outnumber its own.
 """
 
@@ -17,7 +17,7 @@ from .guesses import Guess
 from .patterns import sample_of
 from .trials import Trial
 
-_RARITY = 4
+_RARITY = 3
 _EXAMINED = 16  # results of one pattern
 _MOST_VALUES = 16  # of one result
 

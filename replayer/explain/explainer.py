@@ -137,7 +137,7 @@ def _is_agreed(condition: Condition, cases: Collection[Traits]) -> bool:
 
 
 def _drop_unproven(cases: list[Case]) -> None:
-    """Where no pixels are predicted, each result counts as one value, and a description is a pattern's rival."""
+    """Where no pixels are predicted, a result counts as one value, up to two, and a description is a rival."""
     counts = Counter(case.pattern.wording for case in cases if case.pattern)
     proven = {pattern_in(case.guesses) for case in cases if case.has_pixels}
 
@@ -145,7 +145,8 @@ def _drop_unproven(cases: list[Case]) -> None:
         return case.description is not None and counts[case.description.wording] > counts[pattern.wording]
 
     claims = [(case.pattern or _NOTHING, case) for case in cases if _is_in_question(case, proven)]
-    for own in unproven(claims, lambda _, case: {case}, has_rival):
+    firsts = {pattern.wording: case for pattern, case in reversed(claims)}
+    for own in unproven(claims, lambda pattern, case: {case is firsts[pattern.wording]}, has_rival):
         for pattern, case in own:
             if pattern is case.description:
                 case.description = None

@@ -48,6 +48,16 @@ class Search:
                 self._tried[case] = set(self._support)
         while self._withdraw_unproven(cases):
             pass
+        self._replace_vague_causes(cases)
+
+    def _replace_vague_causes(self, cases: list[Case]) -> None:
+        """A cause that leaves values open does not account for them where a pattern predicts them."""
+        patterns_found = dict.fromkeys(pattern_in(case.guesses) for case in cases)
+        for case in (case for case in cases if case.causes and any(patterns_found)):
+            attempt = Attempt(self.runner, case.piece)
+            if not attempt.trial(case.causes).definite:
+                rivals = ((each,) for each in self._known(case.piece) if not each.deviation and each in patterns_found)
+                case.guesses = next((each for each in rivals if attempt.accepts(each)), case.guesses)
 
     def _withdraw_unproven(self, cases: list[Case]) -> bool:
         """Gives whether any of their results have gone to other patterns, which must then stand by themselves."""
