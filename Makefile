@@ -2,12 +2,12 @@ PYTHON ?= python3
 BIN := .venv/bin
 NATIVE := $(wildcard tracer/native/*/*.[ch] tracer/native/*.py tracer/native/codegen/*.py tracer/wire/*.py formats/gl/*.py)
 
-.PHONY: demo test test-windows wheels lint bench mutation system-packages drivers clean
+.PHONY: demo test test-windows wheels lint bench mutation system-packages drivers bytecode clean
 
 demo: .venv/installed
 	@PATH="$(CURDIR)/$(BIN):$$PATH" traces/demo.sh
 
-test: build/interposer build/pyopengl3 drivers
+test: build/interposer build/pyopengl3 drivers bytecode
 	$(BIN)/pytest -q -n auto $(PYTEST_ARGS)
 
 ifeq ($(shell uname -sm),Linux x86_64)
@@ -34,11 +34,15 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache --no-logo
 
-bench: build/interposer
+bench: build/interposer bytecode
 	xvfb-run -a timeout -s KILL 1800 $(BIN)/python tests/benchmarks/run.py $(BENCH_ARGS)
 
-mutation: .venv/installed-dev | system-packages
+mutation: .venv/installed-dev bytecode | system-packages
 	$(BIN)/python tests/mutation/run.py $(FAULTS)
+
+# The tests start Python hundreds of times, and under PYTHONDONTWRITEBYTECODE each start would compile lutrace anew.
+bytecode: | $(BIN)/python
+	@$(BIN)/python -m compileall -q *.py cli formats replayer tracer
 
 system-packages:
 	@tests/install-system-packages.sh

@@ -28,7 +28,7 @@ def calls_in(path, **options):
 @pytest.fixture
 def stored(tmp_path, monkeypatch):
     """A small trace in three chunks."""
-    monkeypatch.setattr(packed, "_CHUNK_TARGET", 100)
+    monkeypatch.setattr(packed.writer, "_CHUNK_TARGET", 100)
     calls = [load("01020304", error=0), read_back(4, error=0, out=b"\1\2\3\4")] * 2 + [call("glGetError", ret=0)]
     lutrace.write(tmp_path / "whole.lutrace", trace_of(*calls))
     return (tmp_path / "whole.lutrace").read_bytes(), calls

@@ -179,7 +179,7 @@ def test_random_programs_have_the_entries_that_they_would_read_back():
     plain = [call("glPixelStorei", mode, 0) for mode in ("PACK_SKIP_PIXELS", "PACK_SKIP_ROWS", "PACK_SWAP_BYTES")]
     compared = 0
     for seed in range(25):
-        trace = RandomCalls(seed, keep=lambda function: function.method not in ("begin", "bind_buffer")).trace(1, 80)
+        trace = RandomCalls(seed, 0, keep=lambda function: function.method not in ("begin", "bind_buffer")).trace(1, 80)
         for each in document(trace)["contexts"][0]["tables"][:4]:
             if each["width"] and not each["undefined"]:
                 reading = read_back(4 * each["width"], "RED", "FLOAT", each["target"])
