@@ -15,10 +15,8 @@ from ...formats.trace import Call, Context
 def depends_on_order(call: Call) -> bool:
     """Other calls may be given to `Concern.follow` in any order, and only once for each shape."""
     function = call.function
-    return function.role in (Role.LIST, Role.CALL_LIST, Role.ATTRIB) or function.method in (
-        "list_base",
-        "delete_textures",
-    )
+    on_lists = function.role in (Role.LIST, Role.CALL_LIST) or function.method == "list_base"
+    return on_lists or function.role is Role.ATTRIB or function.deletes_textures
 
 
 @dataclass

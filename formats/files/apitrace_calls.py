@@ -54,7 +54,7 @@ class _Shadow:
             return self._color_matrix or first == gl.COLOR
         if role is Role.SWITCH:
             return first in targets.SWITCH_EXTENSIONS
-        if role in (Role.IMAGE, Role.TEXTURE) and function.method != "delete_textures":
+        if role in (Role.IMAGE, Role.TEXTURE) and not function.deletes_textures:
             indexed = args.get("internalformat") in INDEX_BITS or args.get("format") == gl.COLOR_INDEX
             reads_indexed = function.method == "get_tex_image" and any(self.indexed_size)
             return indexed or reads_indexed or (role is Role.IMAGE and bool(self._enabled or self._enabled_by_lists))

@@ -184,7 +184,7 @@ _declare(
     glGetTexImage({_LEVEL}, {_PIXELS}, out pixels room[]) repeatable robust ext_direct arb_direct;
     glGetTexLevelParameter:fv({_LEVEL}, enum pname, out float room[pname]) asks ext_direct arb_direct;
     glGetTexLevelParameter:iv({_LEVEL}, enum pname, out int room[pname]) asks ext_direct arb_direct;
-    glDeleteTextures|EXT(int n, uint textures[n]) @texture_object;
+    glDeleteTextures|EXT(int n, uint textures[n]) @texture_object deletes_textures;
     """,
 )
 _declare(Role.ATTRIB, compiled="glPushAttrib(mask mask); glPopAttrib() pops")

@@ -103,6 +103,7 @@ class Traits:
     feeds_loads: bool = False  # sets something that a later load of a table reads
     selects_texture: bool = False  # changes which one later calls work on
     binds_texture: bool = False
+    deletes_textures: bool = False
     pops: bool = False  # an attribute stack
     asks: bool = False  # gives numbers that describe state
     repeatable: bool = False  # gives stored pixels, and the same ones if it is called again

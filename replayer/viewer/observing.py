@@ -91,7 +91,7 @@ class Observer:
         for store in self._watcher.written & self._by_store.keys():
             patch = model.replaced_indices() if call.function.method == "tex_sub_image" else None
             self._note_texture(self._by_store[store], index, patch)
-        if call.function.method == "delete_textures" and isinstance(names := call.args[-1], tuple):
+        if call.function.deletes_textures and isinstance(names := call.args[-1], tuple):
             for name in names:
                 self._note_if_deleted(int(name), context, index)
 

@@ -85,7 +85,7 @@ def stales(function: Function) -> Stale:
     """Which settings a call may change."""
     if function.role is Role.CALL_LIST or function.method == "pop_attrib":
         return Stale.TRANSFER | Stale.BINDINGS | Stale.HOST
-    if function.selects_texture or function.method == "delete_textures":
+    if function.selects_texture or function.deletes_textures:
         return Stale.BINDINGS | Stale.HOST
     if function.method == "list_base":
         return Stale.HOST

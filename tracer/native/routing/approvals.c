@@ -80,7 +80,7 @@ static bool uses_active_unit(const struct call *call) {
 static bool pointer_is_known(const struct call *call) {
     const struct function *function = call->function;
     if (!function->has_pointer || function->has_pixels || function->writes) return true;
-    return function->method == METHOD_DELETE_TEXTURES || (pointer_of(call) && function->value_bytes);
+    return function->deletes_textures || (pointer_of(call) && function->value_bytes);
 }
 
 static bool can_be_approved(const struct call *call) {
@@ -117,7 +117,7 @@ static uint64_t with_pointer(uint64_t key, const struct call *call) {
         key = mix(key, modes_hash(context, function->writes ? MODES_PACK : MODES_UNPACK));
         return mix(key, modes_hash(context, MODES_TRANSFER));
     }
-    if (function->writes || function->method == METHOD_DELETE_TEXTURES) return key;
+    if (function->writes || function->deletes_textures) return key;
     size_t values = function->values ? function->values : values_of(call->args[function->arguments - 2]);
     return mix(key, hash_bytes(pointer, values * function->value_bytes));
 }

@@ -123,7 +123,7 @@ enum outcome route_while_compiling(struct call *call) {
         enum outcome outcome = route_list_command(call);
         return outcome == TO_HOST ? ask(call) : outcome;
     }
-    if (function->method == METHOD_DELETE_TEXTURES) return context->primitive ? TO_DRIVER : route_deletion(call);
+    if (function->deletes_textures) return context->primitive ? TO_DRIVER : route_deletion(call);
     if (role == ROLE_SETTING && !context->primitive) route_setting(call);
     if (role == ROLE_TEXTURE_CHANGE && !context->primitive) route_other_texture_call(call);
     if (role == ROLE_TEXTURE_QUERY && !context->primitive) return route_other_texture_call(call);

@@ -77,7 +77,7 @@ bool is_ordinary(struct call *call) {
 }
 
 enum outcome route_image(struct call *call) {
-    if (call->function->method == METHOD_DELETE_TEXTURES) return route_deletion(call);
+    if (call->function->deletes_textures) return route_deletion(call);
     if (!call->function->has_level) return call->function->writes ? under_approval(call, 0) : route_draw(call);
     if (is_ordinary(call)) return TO_DRIVER;
     return call->function->role == ROLE_OPAQUE_IMAGE ? TO_HOST : under_approval(call, 0);

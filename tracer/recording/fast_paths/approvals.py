@@ -155,6 +155,6 @@ def _for_unrecorded(asked: Asked, draws: bool) -> Terms | None:
         return None
     if draws or function.role in _BY_STATE_ALONE:
         return Terms(Approve(Action.FORWARD))
-    if function.role in (Role.IMAGE, Role.TEXTURE) and function.method != "delete_textures":
+    if function.role in (Role.IMAGE, Role.TEXTURE) and not function.deletes_textures:
         return Terms(Approve(Action.FORWARD, lasts=False))
     return None

@@ -24,7 +24,6 @@ from .shapes import Shape, shape_from
 _KINDS = FROM_PROGRAM.kinds
 _WRAP = 1 << 32
 _SUBJECT_BITS, _ERROR_BITS, _KIND_BITS = 28, 16, 4  # of the key that tells posts apart
-_KINDS_BY_METHOD = {"pop_attrib": Kind.POP, "delete_textures": Kind.DELETE}
 
 Numbers = NDArray[np.int64]
 
@@ -127,7 +126,8 @@ class Posts:
             return self._writer.group(Kind.PUSH, self._recorder_of(message.context), call)
         assert isinstance(message, Post)
         shape = self._shapes[message.shape]
-        kind = _KINDS_BY_METHOD.get(shape.call.function.method, Kind.PLAIN)
+        function = shape.call.function
+        kind = Kind.POP if function.pops else Kind.DELETE if function.deletes_textures else Kind.PLAIN
         return self._writer.group(kind, shape.approval.recorder, _call(shape, message), shape)
 
     def unfinished(self, message: FromProgram) -> tuple[Recorder, Call] | None:

@@ -34,7 +34,7 @@ def shape_from(message: protocol.Shape, body: bytes | memoryview, approval: Appr
     if call.function.inputs:  # whose place and size may be other than those that were approved
         args = (*decode_arguments(call.function, body[_SKIPS.size :])[:-1], call.args[-1])
         call = Call(call.name, args, error=call.error)
-    elif call.function.method == "delete_textures":
+    elif call.function.deletes_textures:
         call = Call(call.name, (1, (message.texture,)), error=call.error)
     modes = _modes(approval, message.unit, _SKIPS.unpack_from(body))
     binding = (message.unit, target) if target else None

@@ -48,7 +48,7 @@ class TermsFor:
         function, role = self._call.function, self._call.function.role
         if not self._went_well() or function.copies or role is Role.SETTING:
             return None
-        if function.sets_mode or function.pops or role is Role.MATRIX or function.method == "delete_textures":
+        if function.sets_mode or function.pops or role is Role.MATRIX or function.deletes_textures:
             return self._terms(Effect.NONE, changes_state=True)
         if role is Role.IMAGING:
             return None
