@@ -74,10 +74,10 @@ class _Judge:
         """Once a size has come too late, the trace will be judged again, and only its other sizes matter."""
         return self._provisional and self._answers.revised
 
-    def visit_call(self, call: Call, position: int) -> tuple[Outcome, bool]:
+    def visit_call(self, call: Call, position: int) -> tuple[Outcome, None]:
         outcome = self._machine.execute(call, position)
         if self._only_learning:
-            return outcome, True
+            return outcome, None
         self._findings.count(call, position, outcome)
         self._findings.add_missing(call, position, outcome)
         wanted = self._only is None or position in self._only
@@ -90,7 +90,7 @@ class _Judge:
             self._findings.add(call, position, outcome, fault)
         if call.crash:
             self._crashed.add(call.context)
-        return outcome, True
+        return outcome, None
 
     def _count(self, call: Call, outcome: Outcome, times: int, positions: Iterable[int]) -> None:
         if doubt := self._doubt(call, outcome):
@@ -116,9 +116,8 @@ class _Judge:
         unsound = {effect for effect in stretch.counts if not is_sound(effect, self._leeway)}
         return [*stretch.places_of(unsound), *doubtful_read_backs(stretch, self._leeway)]
 
-    def visit_stretch(self, stretch: Stretch, position: int) -> bool:
+    def visit_stretch(self, stretch: Stretch, position: int) -> None:
         self._findings.count_stretch(stretch, position)
         for effect, times in stretch.counts.items():
             positions = (at for at, each in enumerate(stretch.effects, position) if each is effect)
             self._count(effect.shape, effect.outcome, times, positions)
-        return True

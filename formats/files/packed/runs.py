@@ -38,13 +38,13 @@ class StoredRun:
         calls = self._calls
         if patches := self._patches:
             calls = [calls[0].with_bytes(lambda _: patches.all_payloads())]
+        if any(any(batches.bytes_in(batches.split(call)[0])) for call in calls):  # too many payloads for a batch
+            yield from (self._share(call, range(at, at + 1)) for at in range(self._times) for call in calls)
+            return
         rounds_per_batch = max(limits.BATCH_CALLS // len(calls), 1)
         for first in range(0, self._times, rounds_per_batch):
             rounds = range(first, min(first + rounds_per_batch, self._times))
-            if any(any(batches.bytes_in(batches.split(call)[0])) for call in calls):  # too many payloads for a batch
-                yield from (self._share(call, range(number, number + 1)) for number in rounds for call in calls)
-            else:
-                yield from batches.if_worth_it(_batch([self._share(call, rounds) for call in calls], len(rounds)))
+            yield from batches.if_worth_it(_batch([self._share(call, rounds) for call in calls], len(rounds)))
 
     def _share(self, call: Call, rounds: range) -> Call:
         """The call with the bytes of these rounds alone."""

@@ -10,7 +10,7 @@ from ....formats.gl.signatures import Role
 from ....formats.gl.targets import PALETTED_TEXTURES, PROXIES
 from ....formats.trace import Call, Numbers, Room
 from ..commands.core import Command
-from ..commands.tables import TABLE_SCALE
+from ..commands.tables import TABLE_PARAMETERS, TABLE_SCALE
 from ..commands.texture_objects import Texture
 from ..model import Model
 from ..outcome import Values
@@ -20,7 +20,6 @@ from ..table import Table
 from .catalog import deviation
 from .needs import calls, mentions
 
-_SCALE_AND_BIAS = (gl.COLOR_TABLE_SCALE, gl.COLOR_TABLE_BIAS)
 _OF_TEXTURES = (*PALETTED_TEXTURES, gl.TEXTURE_COLOR_TABLE_SGI)
 _CALLS_A_LIST = calls("call_list", "call_lists")
 
@@ -77,7 +76,7 @@ class GarblesPostMatrixQuery(Model):
 
     def get_color_table_parameter(self, target: int, pname: int, room: Room | None) -> None:
         super().get_color_table_parameter(target, pname, room)
-        if _takes_integers(self.command) and target == gl.POST_COLOR_MATRIX_COLOR_TABLE and pname in _SCALE_AND_BIAS:
+        if _takes_integers(self.command) and target == gl.POST_COLOR_MATRIX_COLOR_TABLE and pname in TABLE_PARAMETERS:
             scale = self.state[TABLE_SCALE, target]
             self.answer(room, *(scale[3:] if pname == gl.COLOR_TABLE_SCALE else scale))
 

@@ -17,7 +17,7 @@
 enum { LONGEST_PATH = 1024 };
 
 extern IMAGE_DOS_HEADER __ImageBase;
-#define THIS_DLL ((HMODULE) & __ImageBase)
+#define THIS_DLL ((HMODULE)&__ImageBase)
 
 /* loader.c */
 void watch_libraries(void);

@@ -91,7 +91,7 @@ class Posts:
 
     def _take_calls(self, headers: Headers) -> None:
         writer, callers, done = self._writer, self._callers, 0
-        writer.start_batch(list(self._payloads))
+        writer.start_batch(self._payloads)
         distinct, which = self._groups(headers)
         groups = np.array(distinct, object)[which].tolist()
         has_payload = np.array([_has_payload(group) for group in distinct])[which]
