@@ -28,9 +28,11 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         "--lutrace-driver", action="append", metavar="D", help="replay them on this driver; may be repeated"
     )
     group.addoption("--lutrace-baseline", metavar="FILE", help="known differences")
-    group.addoption("--lutrace-strict", action="store_true", help="fail on what was not judged, or only emulated")
+    group.addoption(
+        "--lutrace-strict", action="store_true", help="fail on what was refused, not judged or only emulated"
+    )
     group.addoption("--lutrace-allow-indirect", action="store_true", help="let glx risk a display's X server")
-    parser.addini("lutrace_strict", "fail on what was not judged, or only emulated", type="bool")
+    parser.addini("lutrace_strict", "fail on what was refused, not judged or only emulated", type="bool")
     parser.addini("lutrace_traces", "patterns of the trace files to collect as tests", type="args")
     parser.addini("lutrace_drivers", "drivers to replay them on; `recorded` judges the recorded results", type="args")
     parser.addini("lutrace_baseline", "known differences, relative to the root folder")

@@ -15,6 +15,7 @@ if TYPE_CHECKING:  # the interposer's build imports this module, and has no nump
 FORMAT_VERSION = 1  # of the text form and of baselines; the msgpack form has its own
 NO_PAYLOAD = -1
 FILL = b"\xa5"  # what an output buffer holds before the call
+PROBE, DRAW, USE = "probe", "draw", "use"  # as a call's `added`
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,8 +69,15 @@ class Framebuffer:
 class Header:
     driver: Driver | None = None
     framebuffer: Framebuffer | None = None
-    probed: bool = False
+    probed: bool = False  # it has read-backs of lutrace's own
     extra: Extra = None
+    drawn: bool = False  # and draws
+    uses: bool = False  # its recorder noted which textures were drawn
+
+    def added_beyond(self, other: "Header") -> frozenset[str]:
+        """The kinds of added call that this trace may have, and the other cannot."""
+        flags = {PROBE: (self.probed, other.probed), DRAW: (self.drawn, other.drawn), USE: (self.uses, other.uses)}
+        return frozenset(kind for kind, (ours, theirs) in flags.items() if ours and not theirs)
 
 
 @dataclass(frozen=True)
@@ -97,12 +105,16 @@ class Call:
     crash: str | None = None
     source: bytes | None = None
     pending: int | None = None  # an error that an unrecorded call raised before this one
-    added: str | None = None  # why lutrace, not the program, made the call: "state" or "probe"
+    added: str | None = None  # why lutrace, not the program, made the call: "state", USE, PROBE or DRAW
     extra: Extra = None
 
     @property
     def function(self) -> Function:
         return FUNCTIONS[self.name]
+
+    @property
+    def is_probe(self) -> bool:
+        return self.added in (PROBE, DRAW)
 
     @property
     def named(self) -> dict[str, Any]:

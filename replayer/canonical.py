@@ -7,8 +7,13 @@ import numpy as np
 
 from ..formats import batches
 from ..formats.errors import TraceError
-from ..formats.trace import Batch, Call, Context, Header, Item, call_count
+from ..formats.trace import Batch, Call, Context, Framebuffer, Header, Item, call_count
 from .reference import Effect, Machine, Memory, Outcome, Stretch, Walker, canonical, over_limit
+
+
+def with_alpha(window: Framebuffer | None) -> Framebuffer | None:
+    """The reference's own frame buffer keeps the alpha that is drawn, even if the program's had none."""
+    return window and replace(window, bits=(*window.bits[:3], window.bits[3] or 8))
 
 
 def reference_results(header: Header, items: Iterable[Item]) -> Iterator[Item]:
@@ -17,7 +22,7 @@ def reference_results(header: Header, items: Iterable[Item]) -> Iterator[Item]:
     for item in batches.for_replay(items):
         if isinstance(item, Context):
             machine.switch(item)
-            yield replace(item, driver=None)
+            yield replace(item, driver=None, framebuffer=with_alpha(item.framebuffer))
             continue
         for result in walker.take(item, index, answerer):
             yield from batches.if_worth_it(result) if isinstance(result, Batch) else [result]

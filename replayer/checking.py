@@ -4,6 +4,7 @@ from ..formats.files.access import TraceLike, opened
 from ..formats.holding import held_if_short
 from .compare.locating import locate
 from .compare.pixels import Leeway
+from .compare.refusals import refusals
 from .compare.report import RECORDED, Report
 from .compare.trace_against_reference import judge
 from .drivers.process import DEFAULT_TIMEOUT, LiveDriver
@@ -26,7 +27,8 @@ def check(
 
     Such a replay is probed unless `probe` is false; indices count the calls of `trace` alone.
     `exact` allows the reference's own results only. `tolerance`, in steps of 1/255, replaces the
-    allowance for rounding and storage. A `strict` report fails if a result was not judged, or if all were emulated.
+    allowance for rounding and storage. A `strict` report fails if a result was not judged, if the driver refused a
+    load as it may, or if all results were emulated.
     `timeout` and `allow_indirect` are those of `replay`.
     """
     source, leeway, driver = opened(trace), Leeway(exact, tolerance), driver or RECORDED
@@ -34,10 +36,11 @@ def check(
     if driver != RECORDED:
         results = replay(source, driver, probe=probe, timeout=timeout, allow_indirect=allow_indirect)
     results = held_if_short(results)
-    probes_count = results.header.probed == source.header.probed
+    uncounted = results.header.added_beyond(source.header)
     live = None if driver in (RECORDED, "reference") else LiveDriver(driver, timeout, allow_indirect)
-    report, answers = judge(results, leeway, probes_count, replayed=live is not None)
-    name_causes(report, results, answers, leeway, probes_count, live)
+    report, answers = judge(results, leeway, uncounted, replayed=live is not None)
+    name_causes(report, results, answers, leeway, uncounted, live)
+    report.refusals = refusals(results, answers, uncounted)
     locate(report, source)
     report.driver, report.strict = driver, strict
     if not report.differences and not report.trouble and not report.read_backs:

@@ -1,8 +1,11 @@
 """diff: two traces, call by call and result by result."""
 
+from dataclasses import replace
+
 from ..formats.files.access import TraceLike, opened
 from .compare.locating import locate
 from .compare.pixels import Leeway
+from .compare.refusals import refusals
 from .compare.report import Report
 from .compare.trace_against_trace import compare
 from .explain.causes import fold_by_cause
@@ -29,5 +32,8 @@ def diff(
     in_first = {each._position: each for each in results if not each.cause and not each.pattern}
     Explainer(traces[0], answers[0], Leeway(), "in the first trace, ").explain(in_first)
     fold_by_cause(report)
+    for side, which in enumerate(("first", "second")):
+        for remark in refusals(traces[side], answers[side]):
+            report.refusals.append(replace(remark, detail=f"in the {which} trace, {remark.detail}", _side=side))
     locate(report, *traces)
     return report

@@ -10,7 +10,7 @@ from ..formats.files import scratch
 from ..formats.files.access import TraceLike, opened, read
 from ..formats.marks import carried
 from ..formats.trace import Context, Item, Trace
-from .canonical import reference_results
+from .canonical import reference_results, with_alpha
 from .drivers.process import DEFAULT_TIMEOUT, LiveDriver, check_name
 from .drivers.session import replay_into
 from .probes import probed
@@ -39,7 +39,8 @@ def replay(
 def replay_on(driver: LiveDriver, source: Trace, lives: float = math.inf) -> Trace:
     if driver.name == "reference":
         results = carried(source.items, lambda items: reference_results(source.header, items))
-        return Trace(replace(source.header, driver=REFERENCE), results, source.name)
+        header = replace(source.header, driver=REFERENCE, framebuffer=with_alpha(source.header.framebuffer))
+        return Trace(header, results, source.name)
     folder = Path(tempfile.mkdtemp(prefix="lutrace-"))
     calls = carried(source.items, lambda items: map(_without_setting, items))
     try:

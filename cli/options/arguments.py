@@ -69,7 +69,7 @@ def add_comparison(parser: argparse.ArgumentParser) -> None:
         help="how far a component may be off, in steps of 1/255",
     )
     parser.add_argument(
-        "--strict", action="store_true", help="also fail if a result was not judged, or if all results were emulated"
+        "--strict", action="store_true", help="also fail on a refused load, a result not judged, or only emulated ones"
     )
     reports = parser.add_argument_group("reports", "FILE may be - for standard output")
     for form, what in (("json", "for programs"), ("junit", "for CI servers"), ("html", "one page with pictures")):

@@ -32,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--probe",
         action=argparse.BooleanOptionalAction,
         default=True,
-        help="in a replay, read tables back as they change",
+        help="in a replay, draw through tables and read them back",
     )
     parser.add_argument(
         "-j", "--jobs", type=positive, metavar="N", help="checks to run at a time (one for each processor)"

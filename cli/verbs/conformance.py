@@ -101,6 +101,7 @@ def _reports(cases: "Trace", drivers: list[str], options: argparse.Namespace) ->
         try:
             with progress.of_reading(f"running the suite on {driver}"):
                 reports.append(check(cases, driver, probe=False, **settings))
+            reports[-1].warnings.clear()  # the cases make those mistakes on purpose
         except DriverError as error:
             if len(drivers) == 1:
                 raise

@@ -12,7 +12,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("trace", help=TRACE_IN)
     parser.add_argument("-o", "--output", required=True, metavar="FILE", help=TRACE_OUT)
     parser.add_argument("--driver", default="reference", metavar="D", help=f"{DRIVERS} (reference)")
-    parser.add_argument("--probe", action="store_true", help="read each table back after it changes")
+    parser.add_argument("--probe", action="store_true", help="draw through each table, and read it back")
     add_replay_terms(parser)
 
 

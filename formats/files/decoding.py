@@ -12,12 +12,12 @@ from .. import limits
 from ..errors import quoted, suggestion
 from ..gl import enums, names
 from ..gl.calls import FUNCTIONS
-from ..gl.signatures import ENUM_KINDS, MEMORY_KINDS, REAL_KINDS, Function, Param
+from ..gl.signatures import ENUM_KINDS, MEMORY_KINDS, REAL_KINDS, Function, Param, Role
 from ..trace import FORMAT_VERSION, Argument, Call, Context, Driver, Extra, Framebuffer, Header, Numbers, Offset, Room
 
 Record = dict[str, Any]
 
-HEADER_KEYS = frozenset({"lutrace", "driver", "framebuffer", "probed"})
+HEADER_KEYS = frozenset({"lutrace", "driver", "framebuffer", "probed", "drawn", "uses"})
 DRIVER_KEYS = frozenset({"vendor", "renderer", "version", "extensions", "emulated"})
 FRAMEBUFFER_KEYS = frozenset({"width", "height", "bits"})
 CONTEXT_KEYS = frozenset({"context", "label", "shares", "driver", "framebuffer"})
@@ -45,6 +45,8 @@ def decode_header(record: object, newest: int = FORMAT_VERSION) -> Header:
         decode_optional(record, "framebuffer", _framebuffer),
         bool(record.get("probed")),
         _extra(record, HEADER_KEYS),
+        bool(record.get("drawn")),
+        bool(record.get("uses")),
     )
 
 
@@ -185,7 +187,7 @@ def _pointer(value: object, param: Param) -> Argument:
 def _output(value: object, function: Function) -> bytes | Numbers:
     if function.outputs and function.outputs[0].kind not in MEMORY_KINDS:
         return _numbers(value, function.outputs[0].kind)
-    if not function.outputs and not function.draws_pixels:
+    if not function.outputs and not function.draws_pixels and function.role is not Role.TEXELS:
         raise ValueError(f"{function.name} has no output")
     return _bytes(value)
 

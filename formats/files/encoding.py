@@ -6,7 +6,8 @@ from .decoding import Record
 
 def encode_header(header: Header, version: int = FORMAT_VERSION) -> Record:
     record = {"lutrace": version} | _encode_setting(header)
-    return _present(record | {"probed": header.probed or None}, header.extra)
+    flags = {"probed": header.probed or None, "drawn": header.drawn or None, "uses": header.uses or None}
+    return _present(record | flags, header.extra)
 
 
 def encode_context(context: Context) -> Record:

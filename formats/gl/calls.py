@@ -195,6 +195,7 @@ _declare(Role.END, compiled="glEnd()")
 _declare(Role.GET_ERROR, immediate="error glGetError()")
 _declare(
     Role.UNWATCHED,
+    compiled="glPixelZoom(float xfactor, float yfactor)",
     immediate="""
     glPushClientAttrib(client_mask mask) @client_attributes client_state;
     glBufferData|ARB(enum target, size size, bytes data[size], enum usage) @buffers takes_null feeds_loads;
@@ -203,6 +204,12 @@ _declare(
     address glMapBuffer|ARB(enum target, enum access) @buffers;
     bool glUnmapBuffer|ARB(enum target) @buffers;
     """,
+)
+
+_declare(Role.USE, immediate="lutraceUse(uint unit, enum target, uint texture, bool by_list)")
+_declare(
+    Role.TEXELS,
+    immediate=f"lutraceDrawTexels(uint unit, {_LEVEL}, enum filter, enum under, enum mode, int n, uint texels[n])",
 )
 
 FUNCTIONS = dict(ALL_FUNCTIONS)
@@ -332,6 +339,13 @@ _declare(
     glGetFramebufferAttachmentParameter:iv(enum target, enum attachment, enum pname, out int room[pname]);
     glBindFramebufferEXT(enum target, uint name); glBindRenderbufferEXT(enum target, uint name);
     glRenderbufferStorageEXT(enum target, enum internalformat, int width, int height);
+    glViewport(int x, int y, int width, int height); glScissor(int x, int y, int width, int height);
+    glClearColor(float red, float green, float blue, float alpha); glClear(mask mask);
+    glColor:4f(float red, float green, float blue, float alpha); glTexEnv:i(enum target, enum pname, int param);
+    glClientActiveTexture|ARB(enum texture) @multitexture;
+    glEnableClientState(enum array); glDisableClientState(enum array);
+    glVertexPointer(int size, enum type, int stride, bytes array[]);
+    glTexCoordPointer(int size, enum type, int stride, bytes array[]);
     glFramebufferRenderbufferEXT(enum target, enum attachment, enum kind, uint name);
     """,
 )

@@ -60,6 +60,9 @@ class Role(enum.Enum):
     END = enum.auto()
     GET_ERROR = enum.auto()
     UNWATCHED = enum.auto()  # may stand in a trace; a recorder adds it where needed
+    # These two are lutrace's own, and no functions of GL.
+    USE = enum.auto()  # says that the program drew with a texture
+    TEXELS = enum.auto()  # draws some of a texture's, and gives the pixels
     # No trace may name the rest.
     LIST_NAME = enum.auto()
     DRAW = enum.auto()  # samples textures
@@ -138,6 +141,10 @@ class Function(Traits):
         object.__setattr__(self, "loads_table", self.role is Role.TABLE and (self.defines or self.updates))
 
     @property
+    def is_gl(self) -> bool:
+        return self.role not in (Role.USE, Role.TEXELS)
+
+    @property
     def acts_on_buffer(self) -> bool:
         return self.feature is FEATURES["buffers"]
 
@@ -155,15 +162,17 @@ def parse_row(row: str, role: Role, compiled: bool) -> list[Function]:
     The method is the name in snake case, less its dimensions and type letters, which `:` sets off. A glGetn form
     has the method of its glGet form, and says which parameter limits an output: `room[]<=size`.
     """
-    match = re.fullmatch(r"(?:(\w+) )?gl(\w+)(?::(\w+))?((?:\|\w+)*)\((.*)\)(?: @(\w+))?(.*)", " ".join(row.split()))
+    match = re.fullmatch(
+        r"(?:(\w+) )?(gl|lutrace)(\w+)(?::(\w+))?((?:\|\w+)*)\((.*)\)(?: @(\w+))?(.*)", " ".join(row.split())
+    )
     if not match:
         raise ValueError(f"malformed row: {row}")
-    returns, stem, variant, suffixes, declared, feature_name, traits = match.groups("")
+    returns, prefix, stem, variant, suffixes, declared, feature_name, traits = match.groups("")
     params = tuple(
         Param(name, kind, tuple(size[1:-1].split()) if size else None, bool(out), limit)
         for out, kind, name, size, limit in re.findall(r"(out )?(\w+) (\w+)(\[.*?\])?(?:<=(\w+))?(?:,|$)", declared)
     )
-    core_name = f"gl{stem}{variant}"
+    core_name = f"{prefix}{stem}{variant}"
     method = re.sub(r"(?<!^)(?=[A-Z])", "_", stem.replace("Getn", "Get")).lower()
     feature, held = FEATURES[feature_name] if feature_name else None, dict.fromkeys(traits.split(), True)
     return [

@@ -37,6 +37,8 @@ TEXTURE_BINDINGS = {
     gl.TEXTURE_CUBE_MAP: gl.TEXTURE_BINDING_CUBE_MAP,
     gl.TEXTURE_RECTANGLE: gl.TEXTURE_BINDING_RECTANGLE,
 }
+TEXTURES_BY_PRIORITY = (gl.TEXTURE_CUBE_MAP, gl.TEXTURE_3D, gl.TEXTURE_RECTANGLE, gl.TEXTURE_2D, gl.TEXTURE_1D)
+"""A unit draws with the first of these that is enabled (§3.8.16)."""
 DIMENSIONS = {gl.TEXTURE_1D: 1, gl.TEXTURE_2D: 2, gl.TEXTURE_RECTANGLE: 2, gl.TEXTURE_3D: 3}
 DIMENSIONS |= dict.fromkeys(CUBE_FACES, 2)
 """Of each target that names a texture image."""
@@ -69,6 +71,7 @@ TRANSFER_MODES = CORE_TRANSFER | IMAGING_TRANSFER | {gl.MAP_STENCIL: 0, gl.DEPTH
 PIXEL_MAPS = tuple(range(gl.PIXEL_MAP_I_TO_I, gl.PIXEL_MAP_A_TO_A + 1))
 TABLE_SIZES = dict(zip(range(gl.COLOR_TABLE_RED_SIZE, gl.COLOR_TABLE_INTENSITY_SIZE + 1), "RGBALI", strict=True))
 """The query for the bits of each component of a table."""
+TEXTURE_SIZES = dict(zip(range(gl.TEXTURE_RED_SIZE, gl.TEXTURE_INTENSITY_SIZE + 1), "RGBALI", strict=True))
 MATRIX_QUERIES = (
     gl.COLOR_MATRIX,
     gl.TRANSPOSE_COLOR_MATRIX,

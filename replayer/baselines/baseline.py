@@ -128,7 +128,7 @@ def _staleness(entry: Entry) -> str:
     if entry.then is not None:
         keys["then"] = f"only {' or '.join(entry.then)}" if entry.then else "nothing else"
     given = ", ".join(
-        f"{key} {value}" for key, value in keys.items() if key not in ("driver", "via", "trace", "detail")
+        f"{key} {value}" for key, value in keys.items() if key not in ("driver", "via", "trace", "detail", "results")
     )
     hints = (suggestion(cause, CATALOG) for cause in entry.causes if cause not in CATALOG and " " not in cause)
     return f"no longer occurs: {given}{next(hints, '')}"

@@ -7,7 +7,7 @@ from typing import Any
 from ..compare.report import RECORDED, Difference, Report
 from ..drivers.backends import BACKENDS
 from ..reference.deviations import cause_wording
-from .renamed import former_patterns, was_unexplained
+from .renamed import former_patterns, was_unexplained, wordings
 
 UNKNOWN = "unknown"  # as a cause or a pattern
 WAYS = (RECORDED, "reference", *BACKENDS)
@@ -36,6 +36,7 @@ class Entry:
     detail: str | None = None
     consequences: int | None = None
     then: tuple[str, ...] | None = None
+    results: tuple[str, ...] | None = None
 
     @property
     def keys(self) -> dict[str, Any]:
@@ -70,6 +71,8 @@ class Entry:
             return False
         if self.then is not None and not difference._followed_by.issubset(self.then):
             return False
+        if self.results is not None and not difference.unexplained_results.issubset(self.results):
+            return False
         return all(getattr(self, key) in (None, getattr(difference, key)) for key in _FACTS)
 
     def _allows_consequences(self, count: int, report: Report) -> bool:
@@ -81,11 +84,14 @@ class Entry:
     def _has_cause_of(self, difference: Difference) -> bool:
         if self.cause is None:
             return True
-        if (difference.cause or UNKNOWN) in self.causes or (UNKNOWN in self.causes and was_unexplained(difference)):
+        if UNKNOWN in self.causes and (not difference.cause or was_unexplained(difference)):
             return True
         # An entry may have been written when the trace lacked the results that narrow or contradict its cause.
-        names = difference.deviations or difference._withdrawn
-        return bool(names) and (cause_wording(names) in self.causes or set(names) <= set(self.causes))
+        each_set = list(filter(None, (difference.deviations, difference._withdrawn)))
+        in_words = filter(None, (difference.cause, *map(cause_wording, each_set)))
+        if any(not wordings(cause).isdisjoint(self.causes) for cause in in_words):
+            return True
+        return any(set(names) <= set(self.causes) for names in each_set)
 
     def _has_pattern_of(self, difference: Difference) -> bool:
         if self.pattern is None:
@@ -98,11 +104,11 @@ class Entry:
     def loosened(self) -> "Entry":
         """What is left of it when a program is recorded again."""
         loose = replace(self, context=None, index=None, arguments=None, loaded_by=None, detail=None)
-        return replace(loose, consequences=None, then=None)
+        return replace(loose, consequences=None, then=None, results=None)
 
 
 def entry_for(difference: Difference, report: Report, trace: str) -> Entry:
-    """It covers all differences of that kind, wherever they stand in the trace and whatever their values."""
+    """It covers all differences of that kind, wherever they stand in the trace."""
     entry = Entry(
         driver=_renderer(report) or report.driver, via=_via(report), reason=first_reason(difference), trace=trace
     )
@@ -126,10 +132,12 @@ def entry_for(difference: Difference, report: Report, trace: str) -> Entry:
 
 
 def with_consequences(entry: Entry, differences: list[Difference]) -> Entry:
-    """It allows the kinds that are folded under these differences, and no others."""
+    """It allows the kinds that are folded under these differences and their unexplained results, and no others."""
     if entry.kind in ("extension", "crash"):  # which have none
         return entry
-    return replace(entry, then=tuple(sorted({kind for each in differences for kind in each._followed_by})))
+    then = {kind for each in differences for kind in each._followed_by}
+    results = {result for each in differences for result in each.unexplained_results}
+    return replace(entry, then=tuple(sorted(then)), results=tuple(sorted(results)))
 
 
 def first_reason(difference: Difference) -> str:

@@ -70,8 +70,8 @@ def _problem(key: str, value: object) -> str | None:
     if value is None or (key in _REQUIRED and isinstance(value, str) and not value.strip()):
         return f"this entry needs a {key}"
     is_list = isinstance(value, list) and all(isinstance(each, str) for each in value)
-    if key == "then":
-        return None if is_list else f"then must be a list of strings, not {quoted(value)}"
+    if key in ("then", "results"):
+        return None if is_list else f"{key} must be a list of strings, not {quoted(value)}"
     if key == "cause" and is_list and value:
         return None
     if key == "via" and isinstance(value, str):

@@ -33,8 +33,14 @@ _FORMER_PATTERNS: dict[str, tuple[str, ...]] = {
 
 
 def was_unexplained(difference: Difference) -> bool:
-    return not _FORMER_PATTERNS.keys().isdisjoint(difference.deviations)
+    return difference._symptom_pattern is not None or not _FORMER_PATTERNS.keys().isdisjoint(difference.deviations)
 
 
 def former_patterns(difference: Difference) -> list[str]:
-    return [pattern for name in difference.deviations for pattern in _FORMER_PATTERNS.get(name, ())]
+    renamed = (pattern for name in difference.deviations for pattern in _FORMER_PATTERNS.get(name, ()))
+    return [*renamed, difference._symptom_pattern or ""]
+
+
+def wordings(cause: str) -> set[str]:
+    """Today's, and the one from before the cause was widened."""
+    return {cause, cause.replace("to tables and 2D images", "to tables")}

@@ -1,7 +1,7 @@
 """Holds results against the reference or against each other, and gathers what differs into a `Report`.
 
-Others use `report`, `grouping`, `locating`, `pixels`, `changes`, and the modules that are named for the two things
-that they compare.
+Others use `report`, `grouping`, `locating`, `pixels`, `changes`, `refusals`, and the modules that are named for the
+two things that they compare.
 """
 
 __all__: list[str] = []

@@ -62,7 +62,7 @@ class Changes:
         self._add_to_run(theirs, context, before, added=True)
 
     def _add_to_run(self, played: ExecutedCall, context: int, position: int, added: bool) -> None:
-        if played.call.added == "probe":  # which comes and goes with the change that it looks at
+        if played.call.is_probe:  # which comes and goes with the change that it looks at
             return
         if run := self._runs.get((context, added)):
             run.lengthen(played.call, 1)
@@ -81,7 +81,7 @@ class Changes:
         return (run := self._runs.get((context, added))) is not None and run.following > _NAMED_CALLS
 
     def lengthen(self, context: int, call: Call, times: int, added: bool) -> None:
-        if call.added != "probe" and (run := self._runs.get((context, added))):
+        if not call.is_probe and (run := self._runs.get((context, added))):
             run.lengthen(call, times)
 
     def note_skipped(self, context: int, positions: range, added: bool) -> None:

@@ -21,3 +21,6 @@ def locate(report: Report, *traces: Trace) -> None:
         each.frame, each.caller = marks.frame_of(index), marks.caller_of(index)
         if each.origin is not None:
             each.origin_frame, each.origin_caller = marks.frame_of(each.origin), marks.caller_of(each.origin)
+    for remark in (*report.warnings, *report.refusals):
+        marks = marks_of(remark._side)
+        remark.frame, remark.caller = marks.frame_of(remark.index), marks.caller_of(remark.index)

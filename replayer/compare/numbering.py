@@ -2,7 +2,7 @@
 
 import bisect
 from array import array
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from ...formats.trace import Call
 
@@ -12,18 +12,18 @@ _MOST_PROBES = 1 << 18
 class Numbering:
     """A call's index is its position, less the probes up to it if those were added for this run alone."""
 
-    def __init__(self, probes_count: bool) -> None:
-        self._probes_count = probes_count
+    def __init__(self, uncounted: Collection[str]) -> None:
+        self._uncounted = uncounted
         self._probe_positions = array("q")  # the latest
         self._forgotten = 0
 
     def note(self, first: int, calls: Iterable[Call]) -> None:
-        if self._probes_count:
+        if not self._uncounted:
             return
         if len(self._probe_positions) > _MOST_PROBES:
             del self._probe_positions[: _MOST_PROBES // 2]
             self._forgotten += _MOST_PROBES // 2
-        self._probe_positions.extend([at for at, call in enumerate(calls, first) if call.added == "probe"])
+        self._probe_positions.extend([at for at, call in enumerate(calls, first) if call.added in self._uncounted])
 
     def index(self, position: int) -> int:
         """Of a recent call."""

@@ -198,10 +198,13 @@ def describe(part: ReadBack, expected: Floats, actual: Floats, wrong: Mask) -> M
     z, y, x, component = map(int, at)
     name = COMPONENT_NAMES[placement.layout.components[component]]
     count, plural = int(wrong.any(axis=-1).sum()), _PLURALS.get(part.noun, part.noun + "s")
-    detail = (
-        f"{part.noun} {_position(placement, x, y, z)} {name} is {number_wording(actual[at])}, "
-        f"expected {number_wording(expected[at])}; {count:,} of {wrong[..., 0].size:,} {plural} {differ(count)}"
-    )
+    if part.naming:
+        seen, due = (", ".join(map(number_wording, side[z, y, x])) for side in (actual, expected))
+        first = f"{part.naming(x)} is drawn as ({seen}), expected ({due})"
+    else:
+        seen, due = number_wording(actual[at]), number_wording(expected[at])
+        first = f"{part.noun} {_position(placement, x, y, z)} {name} is {seen}, expected {due}"
+    detail = f"{first}; {count:,} of {wrong[..., 0].size:,} {plural} {differ(count)}"
     across = _SHOWN_ENTRIES if placement.shape[1] == 1 else _SHOWN
     left, bottom = x // across * across, y // _SHOWN * _SHOWN
     window = np.s_[z, bottom : bottom + _SHOWN, left : left + across]

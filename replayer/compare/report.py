@@ -83,6 +83,9 @@ class Difference:
     origin_caller: Caller | None = None
     _lasting_pattern: str | None = None  # as a baseline has it, if values that vary from run to run cannot give it
     _followed_by: set[str] = field(default_factory=set)  # the other kinds among all its consequences
+    _result: str = ""  # a digest of what was wrong, where that is more than an error code
+    _more_results: set[str] = field(default_factory=set)  # of its consequences, and of unlisted ones like it
+    _symptom_pattern: str | None = None  # what it had before it was joined with others, which may be ""
     _withdrawn: tuple[str, ...] = ()  # deviations that reproduce it, but that other results contradict
     _unlisted_positions: "array[int]" = field(default_factory=lambda: array("q"), repr=False, compare=False)
     _unlisted_are_known: bool = False
@@ -120,6 +123,24 @@ class Difference:
         is_query = "Parameter" in self.call
         return self.cause or self.pattern or (self.kind, self.symptom, self.conditions, is_query)
 
+    @property
+    def is_draw(self) -> bool:
+        """One that lutrace added."""
+        return self.probe and self.call in ("lutraceDrawTexels", "glDrawPixels")
+
+    @property
+    def _own_results(self) -> set[str]:
+        return {self._result} if self._result else set()
+
+    @property
+    def unexplained_results(self) -> set[str]:
+        """The digests of the wrong results, its own and those under it, that no cause or pattern reproduces."""
+        everything = set() if self.kind == "error" else self._own_results | self._more_results
+        if not self.deviations and not self._lasting_pattern:
+            return everything
+        shown = (each for each in self.consequences if not each.deviations and not each._lasting_pattern)
+        return {each._result for each in shown} & everything
+
     def has_other_cause_than(self, consequence: "Difference") -> bool:
         """Then the later one shows a second fault in the same table."""
         return bool(self.cause and consequence.cause) and set(self.deviations).isdisjoint(consequence.deviations)
@@ -134,6 +155,7 @@ class Difference:
             symptom = other.symptom
             left_another_table = self.kind == "error" and symptom == WRONG_VALUES
             is_implied = left_another_table or (other.call, symptom) == (self.call, self.symptom)
+            is_implied |= other.is_draw and symptom == WRONG_VALUES
         if not is_implied:
             self._followed_by.add(f"{other.call}: {symptom}")
 
@@ -145,6 +167,7 @@ class Difference:
         del self.consequences[MOST_CONSEQUENCES:]
         self.unlisted += other.unlisted
         self._followed_by |= other._followed_by
+        self._more_results |= other._more_results | other._own_results
         other.consequences, other.consequence_count, other.unlisted, other._evidence = [], 0, 0, Evidence()
 
 
@@ -168,6 +191,27 @@ class Unjudged:
 
 
 @dataclass
+class Remark:
+    """Something about a call that is no difference: a warning about the program, or a refusal that is allowed."""
+
+    context: int
+    index: int
+    call: str
+    signature: str
+    detail: str
+    more: int = 0  # later calls of which the same could be said
+    effect: str | None = None  # of a refusal, on a later result
+    frame: int | None = None
+    caller: Caller | None = None
+    _side: int = 0  # which of a diff's traces it is about
+
+    @property
+    def message(self) -> str:
+        frame = "" if self.frame is None else f"frame {self.frame}, "
+        return f"context {self.context}, {frame}call {self.index} {self.signature}: {printable(self.detail)}"
+
+
+@dataclass
 class Report:
     """The result for one trace on one driver, or for two traces."""
 
@@ -187,6 +231,14 @@ class Report:
     unjudged: list[Unjudged] = field(default_factory=list)
     only_emulated: bool = False  # no table call that was compared had its result from a driver
     strict: bool = False
+    warnings: list[Remark] = field(default_factory=list)
+    refusals: list[Remark] = field(default_factory=list)
+    draws: int = 0  # that lutrace made with textures
+    draws_read_back: int = 0
+
+    @property
+    def refusal_count(self) -> int:
+        return sum(1 + each.more for each in self.refusals)
 
     @property
     def new_differences(self) -> list[Difference]:
@@ -202,6 +254,8 @@ class Report:
         objections = []
         if self.not_judged:
             objections.append(f"{counted(self.not_judged, 'call')} not judged")
+        if self.refusals:
+            objections.append(counted(self.refusal_count, "allowed refusal"))
         if self.only_emulated:
             objections.append("only emulated results")
         return objections if self.strict and not self.trouble else []
@@ -240,4 +294,8 @@ class Report:
         counts = f"{counted(self.compared, 'call')} compared, {counted(self.read_backs, 'read-back')} among them"
         if self.not_judged:
             counts += f"; {self.not_judged:,} not judged"
+        if self.refusals:
+            counts += f"; {counted(self.refusal_count, 'allowed refusal')}"
+        if self.warnings:
+            counts += f"; {counted(len(self.warnings), 'warning')}"
         return f"{self.verdict}; {counts}"

@@ -1,12 +1,13 @@
 """Collects differences into a report, with each consequence under its root."""
 
+import hashlib
 from collections import deque
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable
 
 from ...formats import describe
 from ...formats.gl.signatures import Role
 from ...formats.trace import Call, Driver, Trace
-from ..reference import Machine, Outcome, Stretch
+from ..reference import Machine, Outcome, Stretch, canonical
 from .call_against_reference import Fault, errors_wording
 from .call_kinds import CallKinds
 from .numbering import Numbering
@@ -21,19 +22,25 @@ _MOST_EVIDENCE = 200
 _SMALL_PICTURE = 4096  # components
 _MOST_KINDS = 20_000
 _MOST_LINKS = 1 << 16
+_DIGEST_DIGITS = 12
 
 
 class Findings:
     """Of the calls of `trace`, as they run on `machine`."""
 
     def __init__(
-        self, report: Report, trace: Trace, machine: Machine, probes_count: bool = True, most: int = MOST_DIFFERENCES
+        self,
+        report: Report,
+        trace: Trace,
+        machine: Machine,
+        uncounted: Collection[str] = (),
+        most: int = MOST_DIFFERENCES,
     ) -> None:
         self.report = report
         self.missing: list[str] = []
         self._machine, self._most = machine, most
-        self._numbering = Numbering(probes_count)
-        self.tally = Tally(report, machine, self._numbering)
+        self.numbering = Numbering(uncounted)
+        self.tally = Tally(report, machine, self.numbering)
         self._kinds = CallKinds(trace)
         self._recent: deque[tuple[int, Call, Outcome]] = deque(maxlen=_STREAM_ROWS)
         self._roots: dict[Link, Difference | None] = {}  # None for one that is not listed
@@ -42,34 +49,35 @@ class Findings:
     def count(self, call: Call, position: int, outcome: Outcome) -> None:
         """Takes note of a call, before any fault of it is added."""
         self.tally.made(call, 1)
-        self._numbering.note(position, [call])
-        self._recent.append((self._numbering.index(position), call, outcome))
+        self.numbering.note(position, [call])
+        self._recent.append((self.numbering.index(position), call, outcome))
 
     def count_stretch(self, stretch: Stretch, position: int) -> None:
         """Takes note of calls without a fault. The first is at `position`."""
         for effect, times in stretch.counts.items():
             self.tally.made(effect.shape, times)
-        self._numbering.note(position, (effect.shape for effect in stretch.effects))
+        self.numbering.note(position, (effect.shape for effect in stretch.effects))
         latest = stretch.effects[-_STREAM_ROWS:]
         for at, effect in enumerate(latest, position + len(stretch) - len(latest)):
-            self._recent.append((self._numbering.index(at), effect.shape, effect.outcome))
+            self._recent.append((self.numbering.index(at), effect.shape, effect.outcome))
 
     def described(self, call: Call, position: int, outcome: Outcome, fault: Fault) -> Difference:
         origin = outcome.origin if fault.kind == "output" else None
         setting = self._machine.settings.get(call.context)
         return Difference(
             call.context,
-            self._numbering.index(position),
+            self.numbering.index(position),
             call.name,
             fault.kind,
             describe.signature(call),
             fault.detail,
             setting.label if setting else None,
-            call.added == "probe",
-            self._numbering.earlier_index(origin),
+            call.is_probe,
+            self.numbering.earlier_index(origin),
             symptom=fault.symptom,
             arguments=describe.enum_arguments(call),
             loaded_by=None if origin is None else self._kinds.at(origin),
+            _result=_digest(call, outcome) if fault.kind in ("output", "return") else "",
             _position=position,
         )
 
@@ -85,10 +93,20 @@ class Findings:
             if root and self._deserves_evidence(root, fault):
                 model = self._machine.models.get(call.context)
                 root._evidence = Evidence(fault.pictures, self._stream(call.context), state_of(model) if model else {})
+            if root and fault.kind == "output":
+                self._take_draw_under(root, (call.context, ("drawn", outcome.origin)))
         if len(self._roots) >= _MOST_LINKS:
             self._roots = dict(list(self._roots.items())[_MOST_LINKS // 2 :])
         self._roots.update(dict.fromkeys(leads_to, root))
         return difference
+
+    def _take_draw_under(self, root: Difference, link: Link) -> None:
+        draw, listed = self._roots.get(link), self.report.differences
+        if draw and not draw.unlisted and not root.is_draw and any(each is draw for each in listed[-_STREAM_ROWS:]):
+            listed[:] = [each for each in listed if each is not draw]
+            self._first_of_kind = {kind: each for kind, each in self._first_of_kind.items() if each is not draw}
+            root.lead_to(draw)
+            self._roots[link] = root
 
     def _deserves_evidence(self, root: Difference, fault: Fault) -> bool:
         """The first of a kind may come to stand for a group, however late it is."""
@@ -107,6 +125,7 @@ class Findings:
         self.report.unlisted += 1
         if first:
             first.unlisted += 1
+            first._more_results |= difference._own_results
             first._unlisted_positions.append(difference._position)
         return False
 
@@ -142,7 +161,9 @@ class Findings:
         table = (context, ("table", call.named.get("target"), outcome.origin))
         if outcome.origin is None or fault.kind != "output":
             return [table], []
-        same_load = (context, outcome.origin)
+        same_load, drawn = (context, outcome.origin), (context, ("drawn", outcome.origin))
+        if call.is_probe and _is_drawn(call):  # a read-back that is wrong too says more, even if it comes later
+            return [table, same_load, drawn], [drawn]
         return [table, same_load], [same_load]
 
     def _stream(self, context: int) -> list[StreamRow]:
@@ -151,6 +172,11 @@ class Findings:
     def conclude(self, driver: Driver | None) -> Report:
         report = self.report
         self.tally.conclude()
+        if report.draws_read_back < report.draws:
+            report.notes.append(
+                f"{report.draws_read_back:,} of {report.draws:,} draws were read back: the first ones, "
+                "those after each new kind of history, and others as time allowed"
+            )
         if driver and driver.emulated:
             names = describe.printable(", ".join(driver.emulated))
             report.notes.append(f"emulated by lutrace ({names}): these results tell nothing about a driver")
@@ -160,6 +186,21 @@ class Findings:
             elif not report.compared:
                 report.trouble = "nothing was compared: the trace holds no results to judge; replay it on a driver"
         return report
+
+
+def _is_drawn(call: Call) -> bool:
+    return call.function.role is Role.TEXELS or call.function.draws_pixels
+
+
+def _digest(call: Call, outcome: Outcome) -> str:
+    """Of the right result and the wrong one. It is the same wherever they stand in a trace."""
+    if call.function.role is Role.GET_ERROR:  # whose codes a baseline has in words
+        return ""
+    right = canonical(call, outcome)
+    parts = (
+        each if isinstance(each, bytes) else repr(each).encode() for each in (right.out, right.ret, call.out, call.ret)
+    )
+    return hashlib.sha256(b"".join(parts)).hexdigest()[:_DIGEST_DIGITS]
 
 
 def _row(index: int, call: Call, outcome: Outcome) -> StreamRow:

@@ -25,20 +25,21 @@ class ExecutedCall:
 class Side:
     """One trace, run in its own order on a reference that follows its driver."""
 
-    def __init__(self, trace: Trace, answers: Answers, skip_probes: bool) -> None:
+    def __init__(self, trace: Trace, answers: Answers, skipped: frozenset[str]) -> None:
         self.machine = Machine(trace.header, answers)
         self._trace = trace
         self._walker = Walker(self.machine)
-        self._skip_probes = skip_probes
+        self._skipped = skipped  # kinds of added call that the other trace cannot have
         self._items = batches.for_replay(trace.items)
         self._position = 0  # of the call after those of `_walk`
         self._walk: Walk | None = None
+        self._has_skipped_calls = False  # in that batch
         self._next: Call | None = None  # a call that is in no batch
         self._waiting: dict[int, deque[ExecutedCall]] = {}  # calls that have run ahead of their turn; no queue is empty
 
     @cached_property
     def outline(self) -> Outline:
-        return Outline(self._trace, with_probes=not self._skip_probes)
+        return Outline(self._trace, self._skipped)
 
     @property
     def position(self) -> int:
@@ -64,6 +65,7 @@ class Side:
                     self.machine.switch(context)
                 case Batch() as batch:
                     self._walk = self._walker.walk(batch, self._position)
+                    self._has_skipped_calls = any(shape.added in self._skipped for shape in batch.shapes)
                     self._position += len(batch)
                 case Call() as call:
                     self._next = call
@@ -71,7 +73,7 @@ class Side:
 
     def walk(self) -> Walk | None:
         """The batch that the next call is in, if that call is also the next of its context to be compared."""
-        if self._skip_probes or not self._refill() or not self._walk:
+        if not self._refill() or not self._walk or self._has_skipped_calls:
             return None
         return None if self._walk.batch.context in self._waiting else self._walk
 
@@ -83,7 +85,7 @@ class Side:
                 assert self._next
                 played = self._play(self._next, self._position)[1]
                 self._next, self._position = None, self._position + 1
-            if not (self._skip_probes and played.call.added == "probe"):
+            if played.call.added not in self._skipped:
                 return played
         return None
 

@@ -5,6 +5,7 @@ from itertools import islice
 
 from ...formats import describe
 from ...formats.extensions import extension_of, is_table_call
+from ...formats.gl.signatures import Role
 from ...formats.trace import Call, Context
 from ..reference import Doubt, Machine
 from .numbering import Numbering
@@ -19,6 +20,9 @@ class Tally:
 
     def made(self, call: Call, times: int) -> None:
         self._report.calls += times
+        if call.function.role is Role.TEXELS and call.error is not None:
+            self._report.draws += times
+            self._report.draws_read_back += times * (call.out is not None)
         if is_table_call(call):
             self._report.table_calls += times
 
@@ -44,9 +48,7 @@ class Tally:
             if len(unjudged.calls) == MOST_UNJUDGED and index >= unjudged.calls[-1].index:
                 break
             signature = describe.signature(call)
-            unjudged.calls.append(
-                UnjudgedCall(call.context, index, call.name, signature, call.added == "probe", origin)
-            )
+            unjudged.calls.append(UnjudgedCall(call.context, index, call.name, signature, call.is_probe, origin))
             unjudged.calls.sort(key=lambda each: (each.index, each.probe))
             del unjudged.calls[MOST_UNJUDGED:]
 

@@ -1,9 +1,10 @@
 """Judges the results in a trace against the reference pipeline."""
 
-from collections.abc import Container, Iterable
+from collections.abc import Collection, Container, Iterable
 
 from ...formats import batches
 from ...formats.errors import TraceError
+from ...formats.gl.signatures import Role
 from ...formats.trace import Call, Context, Trace, call_count
 from ..reference import Answers, Doubt, Machine, Outcome, Stretch, Walker, doubt_about, over_limit
 from .call_against_reference import NO_OUTPUT, doubt_of, fault_of, lacks_output, observed
@@ -11,27 +12,32 @@ from .pixels import Leeway
 from .report import MOST_DIFFERENCES, RECORDED, Report
 from .report_builder import Findings
 from .stretch_against_reference import doubtful_read_backs, is_sound
+from .warnings import Warnings
 
 _NOT_MADE = Doubt("the driver has no such function, or the call could not be made safely", None)
 _NOT_SHARED = Doubt("the driver cannot share objects between contexts, or could not be given the call", None)
 
 
-def judge(trace: Trace, leeway: Leeway, probes_count: bool = True, replayed: bool = False) -> tuple[Report, Answers]:
+def judge(
+    trace: Trace, leeway: Leeway, uncounted: Collection[str] = (), replayed: bool = False
+) -> tuple[Report, Answers]:
     """The differences, without causes, and what the driver revealed of its limits.
 
     If the trace was `replayed` just now, a call without results is one that the driver was not given.
     """
     answers = Answers()
-    report = _Judge(trace, answers, leeway, probes_count, replayed).report()
+    report = _Judge(trace, answers, leeway, uncounted, replayed).report()
     if answers.revised:  # programs tend to ask for a table's sizes after reading it back
         answers = answers.sizes_only()
-        report = _Judge(trace, answers, leeway, probes_count, replayed).report()
+        report = _Judge(trace, answers, leeway, uncounted, replayed).report()
     return report, answers.sizes_only()
 
 
-def judge_again(trace: Trace, answers: Answers, leeway: Leeway, probes_count: bool, only: Container[int]) -> Report:
+def judge_again(
+    trace: Trace, answers: Answers, leeway: Leeway, uncounted: Collection[str], only: Container[int]
+) -> Report:
     """The differences at some positions alone, with only the first of each kind listed."""
-    return _Judge(trace, answers.sizes_only(), leeway, probes_count, replayed=False, only=only).report()
+    return _Judge(trace, answers.sizes_only(), leeway, uncounted, replayed=False, only=only).report()
 
 
 class _Judge:
@@ -40,7 +46,7 @@ class _Judge:
         trace: Trace,
         answers: Answers,
         leeway: Leeway,
-        probes_count: bool,
+        uncounted: Collection[str],
         replayed: bool,
         only: Container[int] | None = None,
     ) -> None:
@@ -49,9 +55,9 @@ class _Judge:
         self._answers, self._provisional = answers, not answers.sizes
         self._machine = Machine(trace.header, answers, exact=leeway.exact)
         report = Report(trace.name, RECORDED, trace.header.driver)
-        self._findings = Findings(report, trace, self._machine, probes_count, MOST_DIFFERENCES if only is None else 0)
+        self._findings = Findings(report, trace, self._machine, uncounted, MOST_DIFFERENCES if only is None else 0)
         self._tally = self._findings.tally
-        self._probes_count = probes_count
+        self._warnings = Warnings(self._machine, self._findings.numbering)
         self._replayed = replayed
         self._only = only
         self._crashed: set[int] = set()
@@ -67,6 +73,7 @@ class _Judge:
                 continue
             walker.visit(item, position, self)
             position += call_count(item)
+        self._findings.report.warnings = self._warnings.conclude()
         return self._findings.conclude(self._trace.header.driver)
 
     @property
@@ -80,6 +87,7 @@ class _Judge:
             return outcome, None
         self._findings.count(call, position, outcome)
         self._findings.add_missing(call, position, outcome)
+        self._warnings.note_call(call, position, outcome)
         wanted = self._only is None or position in self._only
         try:
             self._count(call, outcome, 1, [position])
@@ -102,6 +110,8 @@ class _Judge:
         """Why a call that should be judged is not."""
         if observed(call):
             return doubt_of(call, outcome)
+        if call.function.role is Role.USE:
+            return None
         if call.context in self._crashed:
             return Doubt("the driver had crashed", None)
         if self._replayed and outcome.missing:
@@ -118,6 +128,7 @@ class _Judge:
 
     def visit_stretch(self, stretch: Stretch, position: int) -> None:
         self._findings.count_stretch(stretch, position)
+        self._warnings.note_stretch(stretch, position)
         for effect, times in stretch.counts.items():
             positions = (at for at, each in enumerate(stretch.effects, position) if each is effect)
             self._count(effect.shape, effect.outcome, times, positions)

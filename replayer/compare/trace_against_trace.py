@@ -50,8 +50,8 @@ class Comparison:
         numbers: dict[int, int] | None = None,
     ) -> None:
         a, b = self._traces = traces
-        self._first = Side(a, answers[0], skip_probes=a.header.probed and not b.header.probed)
-        self._second = Side(b, answers[1], skip_probes=b.header.probed and not a.header.probed)
+        self._first = Side(a, answers[0], skipped=a.header.added_beyond(b.header))
+        self._second = Side(b, answers[1], skipped=b.header.added_beyond(a.header))
         self._leeway = leeway
         self._reach = _FIRST_REACH
         self.report = Report(f"{a.name} and {b.name}", RECORDED, b.header.driver)
@@ -92,7 +92,7 @@ class Comparison:
             lacking, which = (ours, "first") if ours.outcome.missing else (theirs, "second")
             self.findings.add_missing(a, ours.position, lacking.outcome, f"in the {which} trace, ")
         other_room = False
-        if not same_call(a, b) and a.added != "probe":
+        if not same_call(a, b) and not a.is_probe:
             if other_room := only_rooms_differ(a, b):
                 self.changes.add_if_unexplained(ours, theirs, change_between(ours, theirs))
             else:

@@ -73,7 +73,7 @@ class NativeGl:
         self._address_of = address_of
         self._advertised = advertised
         self._entries: dict[tuple[str, bool], Any] = {}
-        self._arenas: dict[tuple[bool, int], Arena] = {}
+        self._arenas: dict[tuple[object, ...], Arena] = {}
 
     def has(self, name: str) -> bool:
         return self._entry(name, palette=False) is not None
@@ -120,7 +120,8 @@ class NativeGl:
         return BoundCall(_with_arguments(entry, raw), arena, contents)
 
     def _arena(self, function: Function, param: Param, size: int) -> Arena:
-        key = param.out, [each for each in function.params if each.size is not None].index(param)
+        owner = function.name if param.name == "array" else None  # a vertex array outlasts its call
+        key = owner, param.out, [each for each in function.params if each.size is not None].index(param)
         if key not in self._arenas or self._arenas[key].size < size + MIB:
             self._arenas[key] = Arena(size)
         return self._arenas[key]

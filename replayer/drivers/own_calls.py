@@ -10,7 +10,7 @@ from ...formats import gl
 from ...formats.gl import targets
 from ...formats.gl.pixels import STORE_DEFAULTS
 from ...formats.gl.signatures import REAL_KINDS, STRUCT_CODES
-from ...formats.trace import Driver, Numbers, Room
+from ...formats.trace import FILL, Driver, Numbers, Room
 from ..reference import Model, Rectangle, Settings
 
 OwnCall = tuple[Any, ...]  # a function's name, then its arguments as a trace has them
@@ -125,8 +125,25 @@ def run_neutrally(driver: Gl, path: PixelPath, steps: Sequence[OwnCall]) -> list
     return driver.run(wrapped)[start : start + len(steps)]
 
 
+def on_unit(unit: int, active: int, steps: Sequence[OwnCall], selector: str = "glActiveTexture") -> list[OwnCall]:
+    if not steps or unit == active:
+        return list(steps)
+    return [(selector, gl.TEXTURE0 + unit), *steps, (selector, gl.TEXTURE0 + active)]
+
+
 def read_rgba(rectangle: Rectangle) -> OwnCall:
     return "glReadPixels", *rectangle, gl.RGBA, gl.UNSIGNED_BYTE, Room(4 * rectangle[2] * rectangle[3])
+
+
+def clear(rectangle: Rectangle) -> list[OwnCall]:
+    """To the fill, and without a change to the pixel path, which might refresh a driver's copy of a table."""
+    return [
+        ("glScissor", *rectangle),
+        ("glEnable", gl.SCISSOR_TEST),
+        ("glClearColor", *[FILL[0] / 255] * 4),
+        ("glClear", gl.COLOR_BUFFER_BIT),
+        ("glDisable", gl.SCISSOR_TEST),
+    ]
 
 
 def paint(rectangle: Rectangle, pixels: bytes) -> list[OwnCall]:

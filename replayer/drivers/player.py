@@ -17,7 +17,7 @@ from ...formats.gl.names import Advertised
 from ...formats.gl.signatures import MEMORY_KINDS, Role
 from ...formats.trace import Call, Context, Framebuffer, Header, Offset, Room
 from ..reference import Effect, Machine, Outcome, Stretch
-from . import own_calls
+from . import drawing, own_calls
 from .backends import Backend
 from .entry_points import Arena, NativeGl
 from .job import NO_ANSWER, Answer
@@ -57,6 +57,8 @@ class Player:
         self._repeats = WeakKeyDictionary[Effect, _Repeat | None]()
         self._offscreen = backend.needs_framebuffer_object and "GL_EXT_framebuffer_object" in (extensions or ())
         self._prepare_surface()
+        self._fixed_units = max(own_calls.integers(self._gl, own_calls.get(gl.MAX_TEXTURE_UNITS))[0], 1)
+        self._poll()
         surface = Framebuffer(backend.width, backend.height, own_calls.color_bits(self._gl))
         self.header = Header(driver, surface)
         self._lacking = lacking(driver)
@@ -118,13 +120,12 @@ class Player:
         number = call.context
         staging = self._stage.stage(call, index)
         args = self._safe_pointers(call)
-        if args is None or not self._can_make(call, staging.reach):
+        if args is None or staging.instead == [] or not self._can_make(call, staging.reach):
             self._latch(number, call.pending)
             return staging.outcome, NO_ANSWER
-        if staging.before:
-            self._gl.run(staging.before)
-            self._poll()
-        returned, written = self._gl.call(call.name, args, staging.reach)
+        self._prepare(staging.before)
+        made = self._gl.run(staging.instead)[-1] if staging.instead else self._gl.call(call.name, args, staging.reach)
+        returned, written = made
         if staging.pollable:
             self._unpollable.discard(number)
         else:
@@ -135,7 +136,14 @@ class Player:
             self._poll()
         return staging.outcome, Answer((error, out, ret), staging.source_placed)
 
+    def _prepare(self, calls: list[own_calls.OwnCall]) -> None:
+        if calls:
+            self._gl.run(calls)
+            self._poll()
+
     def _can_make(self, call: Call, reach: int) -> bool:
+        if call.function.role is Role.TEXELS:
+            return call.named["unit"] < self._fixed_units and all(map(self._gl.has, drawing.FUNCTIONS))
         return reach <= _LONGEST_REACH and self._gl.has(call.name) and not self._server_lacks(call)
 
     def _server_lacks(self, call: Call) -> bool:
@@ -147,6 +155,8 @@ class Player:
     def _results(self, call: Call, returned: int, written: bytes, pollable: bool) -> Results:
         """Of the call that has just been made."""
         number, function = call.context, call.function
+        if function.role is Role.USE:
+            return NO_ANSWER.results
         self._latch(number, call.pending)
         error = self._poll() if pollable else None
         if function.role is Role.GET_ERROR and pollable:
@@ -179,13 +189,27 @@ class Player:
 
     def _new_repeat(self, effect: Effect) -> _Repeat | None:
         shape, function = effect.shape, effect.shape.function
+        if function.role is Role.USE:
+            return _Repeat(lambda: None, None, None, False, shape)
         reach = reach_of(shape, effect.before.model)
         if any(isinstance(arg, Offset | None) for arg in shape.args) or not self._can_make(shape, reach):
             return None
+        if function.role is Role.TEXELS:
+            return _Repeat(self._bare_draw(shape, effect.before.model.unit), None, None, True, shape)
         takes_payload = shape.args[-1:] == (b"",)
         invoke, arena, contents = self._gl.bind(shape.name, shape.args, max(reach, effect.payload_size or 0))
         error_only = function.returns == "void" and not (function.outputs or shape.pending)
         return _Repeat(invoke, arena, None if takes_payload else contents, error_only, shape)
+
+    def _bare_draw(self, shape: Call, active_unit: int) -> Callable[[], None]:
+        textured, (name, *args) = self._stage.drawing.textured, self._stage.drawing.rectangle
+        rectangle = self._gl.bind(name, args).invoke
+
+        def draw() -> None:
+            self._prepare(textured(shape, active_unit))
+            rectangle()
+
+        return draw
 
     def play_stretch(self, stretch: Stretch, index: int, progress: memoryview) -> Iterator[ResultColumns]:
         """Makes calls that need no staging, a bounded amount of output at a time. The first is at `index`."""

@@ -31,7 +31,7 @@ def replay_into(path: Path, trace: Trace, driver: LiveDriver, lives: float = mat
         surface = survey.surface.framebuffer
         job = Job(driver.name, surface.width, surface.height, str(calls), allow_indirect=driver.allow_indirect)
         header = session.open(replace(job, endings=survey.endings()))
-        header = replace(header, probed=trace.header.probed, extra=trace.header.extra)
+        header = replace(trace.header, driver=header.driver, framebuffer=header.framebuffer)
         write(path, Trace(header, carried(read(calls).items, session.results)))
     calls.unlink()
 

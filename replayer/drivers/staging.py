@@ -7,9 +7,10 @@ from ...formats.gl import targets
 from ...formats.gl.pixels import IMAGE_LAYOUTS, PACK_MODES, UNPACK_MODES, Layout, PixelType, place
 from ...formats.gl.signatures import MEMORY_KINDS, Role, extent
 from ...formats.gl.targets import DIMENSIONS
-from ...formats.trace import FILL, Call, Context, Framebuffer, Header, Item, Trace
-from ..reference import Machine, Memory, Model, Outcome, Rectangle
+from ...formats.trace import Call, Context, Framebuffer, Header, Item, Trace
+from ..reference import MOST_TEXELS, Machine, Memory, Model, Outcome, Rectangle
 from . import own_calls
+from .drawing import Drawing
 from .own_calls import OwnCall
 
 LARGEST_SURFACE = 8192
@@ -21,6 +22,7 @@ _WIDEST_TABLE = 1 << 16
 class Staging:
     outcome: Outcome
     before: list[OwnCall] = field(default_factory=list)
+    instead: list[OwnCall] | None = None  # of a call that is no function of GL; empty if it cannot be made
     after: list[OwnCall] = field(default_factory=list)
     image_at: int | None = None  # the call in `after` that reads what the call drew
     pollable: bool = True
@@ -43,7 +45,9 @@ class Surface:
         if isinstance(item, Context):
             return
         for call, _ in [(item, 1)] if isinstance(item, Call) else item.counted():
-            if call.source is not None or call.function.draws_pixels:
+            if call.function.role is Role.TEXELS:
+                self._width = max(self._width, min(call.named["n"], MOST_TEXELS))
+            elif call.source is not None or call.function.draws_pixels:
                 args = call.named
                 self._width = max(self._width, max(args.get("x", 0), 0) + args.get("width", 0))
                 self._height = max(self._height, max(args.get("y", 0), 0) + args.get("height", 1))
@@ -62,7 +66,7 @@ class Stage:
     def __init__(self, machine: Machine, surface: Framebuffer) -> None:
         self.machine = machine
         self._surface = surface
-        self._foreign: dict[int, set[int]] = {}  # by context: enables such as GL_BLEND, which would spoil a draw
+        self.drawing = Drawing(surface)
 
     def stage(self, call: Call, index: int) -> Staging:
         model, function = self.machine.model(call.context), call.function
@@ -72,28 +76,40 @@ class Stage:
         reach = reach_of(call, model)
         only_compiled = model.draft is not None and model.draft.mode == gl.COMPILE and function.compiled
         placeable = free or only_compiled or call.source is None
+        active_unit = model.unit  # which a list may change
         outcome = self.machine.execute(call if placeable else replace(call, source=None), index)
         staging = Staging(outcome, pollable=not model.inside_begin, reach=reach)
-        if function.method == "enable" and (cap := call.named["cap"]) not in targets.SWITCHES:
-            self._foreign.setdefault(call.context, set()).add(cap)
+        if not function.is_gl:
+            staging.instead = []
+            if function.role is Role.TEXELS and free:
+                self._stage_texels(call, model, staging)
         if not touches_surface:
+            self.drawing.follow(call, model)
             return staging
         reads = [(box, pixels) for box, pixels in outcome.reads if pixels and len(pixels) >= 4 * box[2] * box[3]]
         staging.source_placed = placeable and (not reads or (free and all(self._holds(box) for box, _ in reads)))
-        painting: list[OwnCall] = []
+        if free and (function.draws_pixels or reads):
+            staging.before = self.drawing.untextured(call.context, active_unit)
         if free and function.draws_pixels and isinstance(outcome.out, Memory):
             _, height, width = outcome.out.parts[0].placement.shape
             if self._holds(drawn := (0, 0, width, height)):
-                painting += own_calls.paint(drawn, FILL * (4 * width * height))
+                staging.before += own_calls.clear(drawn)
                 staging.after, staging.image_at = own_calls.neutrally(path, [own_calls.read_rgba(drawn)])
-        if staging.source_placed:
-            painting += [own for box, pixels in reads for own in own_calls.paint(box, pixels)]
-        if painting:
-            plain: list[OwnCall] = [
-                ("glDisable", cap) for cap in (gl.DITHER, *sorted(self._foreign.get(call.context, ())))
-            ]
-            staging.before = plain + own_calls.neutrally(path, painting)[0]
+        if staging.source_placed and reads:
+            painting = [own for box, pixels in reads for own in own_calls.paint(box, pixels)]
+            staging.before += own_calls.neutrally(path, painting)[0]
+        self.drawing.follow(call, model)
         return staging
+
+    def _stage_texels(self, call: Call, model: Model, staging: Staging) -> None:
+        drawing, count = self.drawing, call.named["n"]
+        if not count:
+            staging.before, staging.instead = drawing.textured(call, model.unit), [drawing.rectangle]
+        elif staging.outcome.out:
+            staging.before = drawing.textured(call, model.unit) + drawing.filtering(call, model)
+            staging.instead = drawing.triangles(call, model)
+            reading = [own_calls.read_rgba((0, 0, count, 1))]
+            staging.after, staging.image_at = own_calls.neutrally(own_calls.pixel_path(model), reading)
 
     def _holds(self, rectangle: Rectangle) -> bool:
         x, y, width, height = rectangle

@@ -5,7 +5,7 @@
     cases, attempts, search       finding guesses that reproduce each wrong result
     evidence                      which of them are more than chance
     contradictions, agreement     holding a cause against the whole trace
-    conditions                    for which calls a fault shows
+    conditions, draws             for which calls a fault shows
     experiments, variants,
     varying                       asking a live driver
 

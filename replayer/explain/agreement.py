@@ -100,6 +100,8 @@ def _examine(cause: Guess, piece: Slice, guesses: Guesses | None, search: Search
         guesses = () if plain.fits else search.by_known(piece)
     if cause in guesses or (guesses and search.runner.trial(piece, with_one_more(guesses, cause)).fits):
         return
+    if plain.fits and any(search.runner.trial(piece, (cause, each)).fits for each in search.stale_caches(piece)):
+        return  # one fault hides the other
     if plain.fits or guesses:
         against.without.append(piece)
         against.rivals.update(filter(None, [pattern_in(guesses)]))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from ...formats import gl
+from ...formats.gl.signatures import Role
 from ...formats.trace import FILL, Call
 from ..compare.report import Difference
 from .guesses import Guess, Guesses, pattern_in
@@ -41,6 +42,10 @@ class Case:
     def causes(self) -> Guesses:
         """Those that account for the result without help from a pattern."""
         return () if pattern_in(self.guesses) else self.guesses
+
+    @property
+    def is_draw(self) -> bool:
+        return self.has_pixels and self.call.function.role is Role.TEXELS
 
     @property
     def has_pixels(self) -> bool:

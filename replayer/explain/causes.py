@@ -1,5 +1,6 @@
 """Gives differences their causes and patterns. Only results count as evidence, never a label or the driver's name."""
 
+from collections.abc import Collection
 from itertools import islice
 
 from ...formats.trace import Trace
@@ -20,25 +21,33 @@ def name_causes(
     trace: Trace,
     answers: Answers,
     leeway: Leeway,
-    probes_count: bool = True,
+    uncounted: Collection[str] = (),
     live: LiveDriver | None = None,
 ) -> None:
     """With the `live` driver that gave the trace's results, also finds out what its faults take."""
-    explainer = Explainer(trace, answers, leeway)
+    explainer = Explainer(trace, answers, leeway, folds=True)
     roots = [root for root in report.differences if root.kind != "extension"]
     for _ in range(_MOST_SORTINGS):
         consequences = (each for root in roots if root.kind in ("output", "return") for each in root.consequences)
         explainer.explain({each._position: each for each in (*islice(consequences, _MOST_CONSEQUENCES), *roots)})
         if not (strays := _unlisted_of_another_cause(roots, trace, answers, leeway)):
             break
-        again = judge_again(trace, answers, leeway, probes_count, strays)
+        again = judge_again(trace, answers, leeway, uncounted, strays)
         roots = [root for root in again.differences if root.kind != "extension"]
         report.differences += roots
         report.unlisted += again.unlisted - len(strays)
+    _fold_under_refusals(report, explainer.after_refusals)
     report.differences.sort(key=lambda root: root._position)
-    if live:
-        explainer.vary(report.differences, live)
+    explainer.vary(report.differences, live)
     fold_by_cause(report)
+
+
+def _fold_under_refusals(report: Report, pairs: list[tuple[Difference, Difference]]) -> None:
+    roots = {id(each): each for each in report.differences}
+    for refusal, result in pairs:
+        if id(refusal) in roots and id(result) in roots:
+            refusal.absorb(roots.pop(id(result)))
+    report.differences = list(roots.values())
 
 
 def _unlisted_of_another_cause(roots: list[Difference], trace: Trace, answers: Answers, leeway: Leeway) -> set[int]:
@@ -59,7 +68,8 @@ def fold_by_cause(report: Report) -> None:
     first: dict[tuple[int, str], Difference] = {}
     roots = []
     for difference in report.differences:
-        for consequence in difference.consequences:
+        # What a call leaves wrong by failing, or by not failing, follows from that. A wrong read-back has to show it.
+        for consequence in difference.consequences if difference.kind not in ("output", "return") else ():
             if not difference.has_other_cause_than(consequence):
                 consequence.cause, consequence.deviations = difference.cause, difference.deviations
         root = first.setdefault((difference.context, difference.cause), difference) if difference.cause else difference

@@ -20,6 +20,8 @@ Traits = dict[Key, set[Value]]
 TARGET, NAME, LISTS, AFTER = (("any", name) for name in ("target", "name", "lists", "after"))
 WIDTH, INTERNAL, SOURCE, LOADER = (("load", name) for name in ("width", "internalformat", "source", "function"))
 READER = "read", "function"
+DRAWN, LEVEL, UNIT, SINCE = (("draw", name) for name in ("target", "level", "unit", "since"))
+FILTER, MODE = ("draw", "filter"), ("draw", "mode")
 COPIES, OTHER_LOADS = "copies", "loads that are not copies"
 IN_BUFFER, IN_LISTS = "a pixel buffer", "display lists"
 # In the order of preference, with the words that go after "only" or "not".
@@ -30,7 +32,13 @@ _PHRASES: dict[Key, str] = {
     ("load", "type"): "with loads of {}",
     ("read", "format"): "with read-backs as {}",
     ("read", "type"): "with read-backs as {}",
+    LEVEL: "for {}",
+    UNIT: "on {}",
+    FILTER: "with {}",
+    MODE: "with {}",
+    ("image", "internalformat"): "with textures of {}",
     TARGET: "for {}",
+    DRAWN: "in draws of {}",
     INTERNAL: "with the internal format {}",
     LOADER: "through {}",
     READER: "in {}",
@@ -39,8 +47,8 @@ _PHRASES: dict[Key, str] = {
     LISTS: "in {}",
     ("image", "format"): "with images of {}",
     ("image", "type"): "with images of {}",
-    ("image", "internalformat"): "with textures of {}",
     ("any", "pname"): "with {}",
+    SINCE: "right after {}",
     AFTER: "after {}",
     WIDTH: "with {}",
     ("load", "start"): "with a start of {}",
@@ -56,6 +64,7 @@ _KINDS_OF_TARGET: dict[frozenset[Value], str] = {
 }
 _MOST_VALUES = 3
 _MOST_NAMED = 6
+_FEW = 4
 _SURE_FROM = 2  # results on each side, from which one of several possible conditions is believed
 
 
@@ -104,10 +113,14 @@ def traits_of(calls: Sequence[Call]) -> Traits:
         if "pname" in args:
             traits["any", "pname"].add(args["pname"])
         if call is not calls[-1]:
-            traits[AFTER].add(function.core_name)
+            traits[AFTER].add(as_earlier_call(call))
         if kind == "load" or call is calls[-1]:
             traits["load" if kind == "load" else "read", "function"].add(function.core_name)
     return dict(traits)
+
+
+def as_earlier_call(call: Call) -> str:
+    return "a failed load" if call.error and call.function.loads_table else call.function.core_name
 
 
 def only(key: Key, values: Iterable[Value]) -> Condition:
@@ -164,7 +177,7 @@ def separating(shown: list[Traits], right: list[Traits], mixed: list[Traits]) ->
     candidates = [
         condition
         for key in _PHRASES
-        if (plenty or key != AFTER) and (not is_number(key) or (plenty and not mixed))
+        if (plenty or key != AFTER) and (not is_number(key) or (plenty and not mixed and len(shown) > _SURE_FROM))
         for condition in _candidates(key, shown, right + mixed)
         if all(map(condition.holds, shown if condition.negative else shown + mixed))
     ]
@@ -175,10 +188,18 @@ def separating(shown: list[Traits], right: list[Traits], mixed: list[Traits]) ->
 
     if single := list(filter(excludes, candidates)):
         single.sort(key=lambda condition: condition.negative)
-        arguments = {each.key for each in single if each.key[1] not in ("function", "name", "after")}
+        arguments = {each.key for each in single if each.key[1] not in ("function", "name", "after", "since")}
         return single[:1] if plenty or len(arguments) <= 1 else []
     pairs = combinations((each for each in candidates if not each.negative), 2)
     return next((list(pair) for pair in pairs if plenty and excludes(*pair)), [])
+
+
+def narrowest(shown: list[Traits], right: list[Traits]) -> list[Condition]:
+    """One that holds wherever a fault showed, and for few others. A stale cache need not show in all that meet it."""
+    candidates = (each for key in _PHRASES if not is_number(key) for each in _candidates(key, shown, []))
+    counts = {each: sum(map(each.holds, right)) for each in candidates if all(map(each.holds, shown))}
+    best = min(counts, key=counts.__getitem__, default=None)
+    return [best] if best and len(shown) >= _FEW and counts[best] <= min(len(right) // _FEW, len(shown)) else []
 
 
 def _candidates(key: Key, shown: list[Traits], others: list[Traits]) -> Iterator[Condition]:

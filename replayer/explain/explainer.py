@@ -11,33 +11,39 @@ from ..compare.report import Difference
 from ..drivers.process import LiveDriver
 from ..reference import Answers
 from ..reference.deviations import cause_wording
-from . import agreement, experiments, patterns
+from . import agreement, draws, experiments, patterns
 from .cases import Case
-from .conditions import AFTER, Condition, Traits, traits_of
+from .conditions import AFTER, DRAWN, Condition, Traits, traits_of
 from .evidence import unproven, wrong_values
 from .following import following
 from .guesses import Guess, Guesses, pattern_in, worded
 from .search import Search
 from .slicing import slices
 from .trials import TrialRunner
+from .unifying import unify
 from .varying import conditions_for
 
 _LONGEST_SLICE = 2000
 _HELD_BYTES = 256 << 20  # of cases; later ones are only held against what those have shown
 _MOST_VARIED, _MOST_VARIED_WITH_CAUSES = 18, 6  # faults
 _FEW = 10  # one in so many
+_IN_DRAWS = Condition("in what is drawn", DRAWN, bool)
 _NOTHING = Guess("")  # stands for results that have no pattern
 
 
 class Explainer:
-    """For the differences in one trace. Each cause and pattern that it writes begins with `prefix`."""
+    """For the differences in one trace. Each cause and pattern that it writes begins with `prefix`.
 
-    def __init__(self, trace: Trace, answers: Answers, leeway: Leeway, prefix: str = "") -> None:
-        self._trace, self._prefix = trace, prefix
+    If it `folds`, it leaves out the results that depend on a call which was wrongly refused.
+    """
+
+    def __init__(self, trace: Trace, answers: Answers, leeway: Leeway, prefix: str = "", folds: bool = False) -> None:
+        self._trace, self._prefix, self._folds = trace, prefix, folds
         self._search = Search(TrialRunner(answers, leeway))
         self._cases: list[Case] = []
         self._beside: dict[Guesses, Guess | None] = {}  # the pattern that last went with these causes
         self._conditions: dict[Guess, list[Condition]] = {}
+        self.after_refusals: list[tuple[Difference, Difference]] = []  # each with a wrong result that depends on it
 
     def explain(self, differences: dict[int, Difference]) -> None:
         """They are given by the positions of their calls."""
@@ -49,6 +55,7 @@ class Explainer:
         for case in held:
             case.description = self._description(case)
         _drop_unproven(held)
+        unify(held, self._search.runner, self._conditions)
         found = list(map(self._concluded, held))
         for case in cases:
             self._search.explain_by_known(case)
@@ -74,9 +81,17 @@ class Explainer:
         scalars = {at for at, each in differences.items() if each.kind in ("output", "return", "error")}
         later = following(self._trace, scalars)
         pieces = slices(self._trace, self._search.runner.answers, differences)
+        refusals: set[int] = set()
         for position, piece in zip(sorted(differences), pieces, strict=True):
-            if piece and len(piece.calls) <= _LONGEST_SLICE:
-                yield Case(differences[position], piece, later=later.get(position, ()))
+            if not piece or len(piece.calls) > _LONGEST_SLICE:
+                continue
+            difference, last = differences[position], piece.calls[-1]
+            if difference.kind == "error" and last.error and not last.function.outputs:
+                refusals.add(position)
+            elif self._folds and difference.kind == "output" and (needed := refusals & piece.needed):
+                self.after_refusals.append((differences[max(needed)], difference))
+                continue
+            yield Case(difference, piece, later=later.get(position, ()))
 
     def _concluded(self, case: Case) -> tuple[Difference, Guess | None]:
         """Writes the cause, and gives the pattern."""
@@ -97,8 +112,8 @@ class Explainer:
         self._beside[case.causes] = found = patterns.plain_function(plain, self._beside.get(case.causes))
         return found
 
-    def vary(self, roots: Iterable[Difference], live: LiveDriver) -> None:
-        """Faults that have no cause come first, and those with many differences."""
+    def vary(self, roots: Iterable[Difference], live: LiveDriver | None) -> None:
+        """Finds what the faults take. Those that have no cause come first, and those with many differences."""
         listed = {id(root) for root in roots}
         groups: dict[Hashable, list[Case]] = defaultdict(list)
         with_folded: dict[Hashable, list[Case]] = defaultdict(list)  # whose particulars are in the same pattern
@@ -106,7 +121,13 @@ class Explainer:
             with_folded[case.difference.fault].append(case)
             if id(case.difference) in listed and case.difference.kind != "crash":
                 groups[case.difference.fault].append(case)
-        chosen = sorted(groups.values(), key=len, reverse=True)
+        in_draws = [
+            fault for fault in groups if all(case.is_draw and not case.difference.cause for case in with_folded[fault])
+        ]
+        self._qualify_draws([with_folded[fault] for fault in in_draws[:_MOST_VARIED]])
+        if not live:
+            return
+        chosen = sorted((group for fault, group in groups.items() if fault not in in_draws), key=len, reverse=True)
         if len(chosen) > _MOST_VARIED_WITH_CAUSES:  # then the run itself has tried the causes widely
             chosen = [group for group in chosen if not group[0].difference.cause][:_MOST_VARIED]
         chosen.sort(key=lambda group: group[0].difference.kind == "error")  # whose variants are likeliest to crash
@@ -114,6 +135,14 @@ class Explainer:
             found = conditions_for(chosen, live, self._search.runner)
             for group, conditions in zip(chosen, found, strict=True):
                 self._pass_on(conditions, with_folded[group[0].difference.fault])
+
+    def _qualify_draws(self, groups: list[list[Case]]) -> None:
+        for group, conditions in zip(
+            groups, draws.conditions_for(groups, self._trace, self._search.runner), strict=True
+        ):
+            says_so = "draw" in (group[0].difference.pattern or "")
+            for case in group:
+                _qualify(case.difference, conditions if says_so else [_IN_DRAWS, *conditions])
 
     def _pass_on(self, conditions: list[Condition], group: list[Case]) -> None:
         """A fault with a name gets the conditions that its cases agree with. Unnamed ones may be several faults."""

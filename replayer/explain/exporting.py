@@ -149,12 +149,17 @@ class _Program:
         if (buffer is None and any(isinstance(arg, Offset) for arg in call.args)) or staging.reach > 1 << 28:
             self.lines.append("/* Left out: it would make the driver use memory that is not ours. */")
             return
+        if staging.instead == []:
+            return
         self.lines += [f"{self._expression(own)};" for own in staging.before]
         if staging.before:
             self.lines.append("poll_error();")
         if call.pending:
             self.lines.append(f"latch({self._enum(call.pending)});")
-        made = self._expression((call.name, *call.args), staging.reach, buffer is not None)
+        if staging.instead:
+            made = ";\n    ".join(map(self._expression, staging.instead))
+        else:
+            made = self._expression((call.name, *call.args), staging.reach, buffer is not None)
         self._check(call, staging, made)
 
     def _enter(self, number: int) -> None:

@@ -103,6 +103,10 @@ class Search:
         """Guesses that have explained other results."""
         return Attempt(self.runner, piece).combined(self._known(piece), most_trials=2 * _FEW_TRIALS)
 
+    def stale_caches(self, piece: Slice) -> list[Guess]:
+        """Those among them that may show in this draw."""
+        return [guess for guess in patterns.of_caches(piece) if self._support[guess]]
+
     def _known(self, piece: Slice) -> list[Guess]:
         relevant = [guess for guess, _ in self._support.most_common() if guess.may_show_in(piece.calls)]
         found = (guess for guess in relevant if not guess.deviation)
@@ -185,6 +189,7 @@ class Search:
 
     def _proposals(self, piece: Slice, trial: Trial, thorough: bool) -> Iterator[list[Guess]]:
         """Lists of guesses that stand for one pattern, those that explain most first."""
+        yield from ([guess] for guess in patterns.of_caches(piece))
         samples = patterns.samples_of(trial, piece)
         plain = list(patterns.of_values(piece, samples, with_constants=False))
         yield from (each for each in plain if not self._is_drifting(each[0]))

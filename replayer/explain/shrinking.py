@@ -46,7 +46,7 @@ def shrink(
     results = source = opened(trace)
     if driver is not None:
         results = replay(source, driver, probe=True, timeout=timeout, allow_indirect=allow_indirect)
-    report, answers = judge(results, _LEEWAY, probes_count=results.header.probed == source.header.probed)
+    report, answers = judge(results, _LEEWAY, results.header.added_beyond(source.header))
     everything = [each for root in report.differences for each in (root, *root.consequences)]
     wanted = next((each for each in everything if index in (None, each.index)), None)
     if wanted is None:
@@ -109,7 +109,7 @@ def _as_trace(piece: Slice, name: str) -> Trace:
             used |= {each.shares} if each.number in used and each.shares is not None else set()
     contexts = [each if each.shares in used else replace(each, shares=None) for each in piece.contexts]
     contexts = [each for each in contexts if each.number in used]
-    return replace(piece, header=replace(piece.header, probed=False), contexts=contexts).trace(name)
+    return replace(piece, header=replace(piece.header, probed=False, drawn=False), contexts=contexts).trace(name)
 
 
 def _with_smaller_tables(piece: Slice) -> Iterator[Slice]:

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field, replace
 from itertools import takewhile
 
 from ...formats import batches
+from ...formats.gl.signatures import Role
 from ...formats.trace import Call, Context, Header, Item, Trace, call_count
 from ..drivers.sharing import ShareGroups
 from ..reference import Answers, Machine, Model, Outcome, Stretch, Walker, Watcher
@@ -78,8 +79,8 @@ def slices(
     """For each position, in order, its slice, or None if that is too large to hold.
 
     A deviating driver may read state that the reference does not, so a slice `with_nearby` calls also has the
-    writers of all the context's state, the last few calls of its share group, and the loads that the needed ones
-    replaced.
+    writers of all the context's state, the last few calls of its share group, the loads that the needed ones
+    replaced, and earlier draws.
     """
     wanted = sorted(positions)
     return _Slicer(trace.header, answers, wanted, with_nearby).slices(trace.items, _idle_contexts(trace, wanted))
@@ -105,6 +106,7 @@ class _Slicer:
         self._machine = Machine(header, answers.sizes_only(), new_store=self._watcher.new_store)
         self._recent: dict[int, deque[_Node]] = defaultdict(lambda: deque(maxlen=_RECENT_CALLS))
         self._latest: dict[Hashable, tuple[int, Call]] = {}  # in any context, by what the call sets
+        self._draws: dict[Hashable, list[_Node]] = {}  # the first and the latest, of each texture and each context
         self._batch_position = 0
 
     def slices(self, items: Iterable[Item], idle: set[int]) -> Iterator[Slice | None]:
@@ -141,6 +143,8 @@ class _Slicer:
         while self._wanted and self._wanted[0] == position:
             self._wanted.popleft()
             found.append(self._slice_for(node, model) if node.whole else None)
+        for key in _drawn_by(call, model):
+            self._draws.setdefault(key, [node])[1:] = [node]
         return outcome, found
 
     def _note_setter(self, position: int, call: Call) -> None:
@@ -160,7 +164,8 @@ class _Slicer:
         replaced = [each.replaced for each in needed if each.replaced]
         sharing = (number for number, other in self._machine.models.items() if other.shares_with(model))
         recent = (each for number in sharing for each in self._recent[number])
-        nearby = (*recent, *self._watcher.writers_in(model).values(), *replaced)
+        draws = (each for key in _drawn_by(node.call, model) for each in self._draws.get(key, ()))
+        nearby = (*recent, *draws, *self._watcher.writers_in(model).values(), *replaced)
         nodes = _with_parents([*needed, *(each for each in nearby if each.whole)])
         elsewhere = [pair for pair in self._latest.values() if pair[1].context != context]
         return replace(_slice(self._machine, nodes, needed), elsewhere=tuple(elsewhere[-_CALLS_ELSEWHERE:]))
@@ -181,6 +186,13 @@ class _Slicer:
         for place in stretch.lasting_places():
             self.visit_call(stretch.batch.call(place), self._batch_position + place)
         return []
+
+
+def _drawn_by(call: Call, model: Model) -> tuple[Hashable, ...]:
+    """A driver may have cached what it drew earlier."""
+    if call.function.role is not Role.TEXELS or not model.outcome.out:
+        return ()
+    return call.context, model.bound(call.named["target"], call.named["unit"])
 
 
 def _bound_chain(node: _Node) -> None:

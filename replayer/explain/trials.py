@@ -85,7 +85,7 @@ def _transformed(part: ReadBack, transform: Transform) -> ReadBack:
     def readings() -> Iterator[Image]:
         return (Image(transform(image.colors)) for image in part.readings())
 
-    return ReadBack(part.placement, readings, part.noun, part.signed_rules, part.start, part.whole_numbers)
+    return replace(part, readings=readings, _first=None)
 
 
 class TrialRunner:

@@ -12,7 +12,7 @@ from ..compare.call_against_reference import observed
 from ..drivers.process import LiveDriver
 from . import experiments
 from .cases import Case, spread
-from .conditions import AFTER, NAME, TARGET, WIDTH, Condition, Key, Value, between, is_number, only
+from .conditions import AFTER, NAME, TARGET, WIDTH, Condition, Key, Value, as_earlier_call, between, is_number, only
 from .experiments import Experiment
 from .recognizing import Recognizer
 from .routes import plainer_slices
@@ -127,13 +127,18 @@ def _is_cramped(piece: Slice) -> bool:
 
 def _after(piece: Slice, needed: list[Call], group: list[Case]) -> Iterator[Condition]:
     """A call is named with what it acts on, if the cases agree on that and it is not the table that is read."""
-    for name in sorted({call.function.core_name for call in needed}):
-        calls = [call for call in needed if call.function.core_name == name]
-        alike = [call for call in piece.calls if call.function.core_name == name]
+    for name in sorted(set(map(as_earlier_call, needed))):
+        calls = [call for call in needed if as_earlier_call(call) == name]
+        alike = [call for call in piece.calls if as_earlier_call(call) == name]
         title, *others = set(map(_with_subject, calls))
         in_cases = ({_with_subject(c) for c in case.piece.calls[:-1] if c.function.core_name == name} for case in group)
         in_all = all(title in titles for titles in in_cases if titles)
-        if others or not in_all or calls[0].named.get("target", 0) == piece.calls[-1].named.get("target"):
+        if (
+            others
+            or not in_all
+            or calls[0].error
+            or calls[0].named.get("target", 0) == piece.calls[-1].named.get("target")
+        ):
             title = name
         else:
             alike = [call for call in alike if _with_subject(call) == title]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ...formats import batches
 from ...formats.trace import Batch, Call, Context, Header, Item, call_count, unrolled
 from ..reference import Answers, Effect, ForState, Machine, Stretch, Walker
-from .setters import PROBE, NotingModel
+from .setters import NotingModel
 
 
 class Reached(NamedTuple):
@@ -45,7 +45,7 @@ def _cut(item: Call | Batch, count: int) -> tuple[Call | Batch | None, list[Item
 
 def _finish_probing(machine: Machine, items: Iterable[Item], index: int) -> None:
     """Amid probes, the modes are lutrace's own. The last of them puts the program's back."""
-    probes = takewhile(lambda item: isinstance(item, Call) and item.added == PROBE, unrolled(items))
+    probes = takewhile(lambda item: isinstance(item, Call) and item.is_probe, unrolled(items))
     for number, probe in enumerate(probes, index):
         assert isinstance(probe, Call)
         machine.execute(probe, number)
@@ -65,7 +65,7 @@ class _NotingSetters(ForState):
 def _subject(effect: Effect) -> Hashable:
     """Equal only for effects that set the same thing. None for those that need no setter from the model."""
     function = effect.shape.function
-    if effect.shape.added == PROBE:
+    if effect.shape.is_probe:
         return None
     if function.binds_texture:
         return effect.address or effect

@@ -12,8 +12,6 @@ from ...formats.trace import Numbers
 from ..reference import AnyKey, Command, Level, Model, Profile, Store, Table, Watcher
 from ..reference.pixels.image import Image, Lazy
 
-PROBE = "probe"
-
 
 class Setter(NamedTuple):
     """The call during which something was set."""
@@ -58,7 +56,7 @@ class NotingModel(Model):
         assert self.outcome.index is not None
         compiled = Setter(command.index, command.function.name) if self.list_depth else None
         self._setter = Setter(self.outcome.index, self.call.name, self.call.added, compiled)
-        self._watcher.begin(None if self.call.added == PROBE else self._setter)  # probes put back what they change
+        self._watcher.begin(None if self.call.is_probe else self._setter)  # probes put back what they change
         try:
             super().run(command)
         finally:

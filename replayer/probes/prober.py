@@ -8,7 +8,7 @@ from ...formats import gl, limits
 from ...formats.gl import targets
 from ...formats.gl.pixels import PACK_MODES
 from ...formats.gl.signatures import Role
-from ...formats.trace import Call, Room
+from ...formats.trace import PROBE, Call, Room
 from ..drivers import own_calls
 from ..drivers.own_calls import OwnCall
 from ..reference import Effect, Model, Outcome, Stretch, Texture, changes_in
@@ -18,9 +18,13 @@ _SHARED = gl.SHARED_TEXTURE_PALETTE_EXT
 
 
 class Prober:
-    """Notes what one context's calls change, and probes it as soon as GL allows."""
+    """Notes what one context's calls change, and probes it as soon as GL allows.
 
-    def __init__(self) -> None:
+    With `reads_all_textures`, a change to the shared palette has each of them bound and read.
+    """
+
+    def __init__(self, reads_all_textures: bool = True) -> None:
+        self._reads_all_textures = reads_all_textures
         self._changed: dict[object, Hashable] = {}  # with the way in which each was changed
         self._history = History()
 
@@ -48,7 +52,7 @@ class Prober:
             table, modes, how = contents_of(internalformat, entries), effect.after.model, ways[effect]
             if texture is None:
                 reads = self._table_reads(effect.target, modes.unit, table, how)
-            elif _is_deleted(texture, model):
+            elif model.is_deleted(texture):
                 continue
             else:
                 reads = self._texture_reads(texture, table, shared if effect in sharing else table, how)
@@ -60,7 +64,7 @@ class Prober:
     def _reads(self, changed: object, how: Hashable, model: Model) -> list[OwnCall]:
         contents = self._history.contents
         if isinstance(changed, Texture):
-            if _is_deleted(changed, model):
+            if model.is_deleted(changed):
                 return []
             own, used = contents(changed.palette), contents(model.palette_for(changed))
             return _with_bound(changed, model, self._texture_reads(changed, own, used, how))
@@ -72,9 +76,7 @@ class Prober:
         if target == _SHARED:
             texels = self._all_texels(how, model) if model.enabled(target) else []
             return reads + texels if table.width else texels
-        if reads and target == gl.TEXTURE_COLOR_TABLE_SGI and unit != model.unit:
-            return [("glActiveTexture", gl.TEXTURE0 + unit), *reads, ("glActiveTexture", gl.TEXTURE0 + model.unit)]
-        return reads
+        return own_calls.on_unit(unit, model.unit, reads) if target == gl.TEXTURE_COLOR_TABLE_SGI else reads
 
     def _table_reads(self, target: int, unit: int, table: Contents, how: Hashable) -> list[OwnCall]:
         return [*_table(target, table.width)] if self._history.table_is_new((target, unit), table, how) else []
@@ -88,7 +90,7 @@ class Prober:
 
     def _all_texels(self, how: Hashable, model: Model) -> list[OwnCall]:
         reads = []
-        for texture in model.all_textures():
+        for texture in model.all_textures() if self._reads_all_textures else ():
             palette = self._history.contents(model.palette_for(texture))
             reads += _with_bound(texture, model, self._texels(texture, palette, how))
         return reads
@@ -120,14 +122,10 @@ def _failed_target(call: Call, outcome: Outcome) -> int | None:
     return target if isinstance(target, int) and target in targets.TABLE_TARGETS else None
 
 
-def _is_deleted(texture: Texture, model: Model) -> bool:
-    return texture.name != 0 and model.texture(texture.name) is not texture
-
-
 def _as_probes(reads: list[OwnCall], context: int, model: Model) -> list[Call]:
     packing = {pname: model.setting(pname) for pname in (*PACK_MODES, gl.PIXEL_PACK_BUFFER_BINDING)}
     wrapped = own_calls.neutrally(own_calls.PixelPath(packing), reads)[0]
-    return [Call(name, tuple(args), context, added="probe") for name, *args in wrapped]
+    return [Call(name, tuple(args), context, added=PROBE) for name, *args in wrapped]
 
 
 def _way_of_loading(call: Call, model: Model) -> Hashable:

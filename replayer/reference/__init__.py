@@ -5,13 +5,15 @@ Section and table numbers refer to that specification.
 """
 
 from .batching.changes import changes_in
+from .batching.cursor import Cursor
 from .batching.effects import Effect
 from .batching.stretches import Stretch
 from .batching.walking import ForState, Visitor, Walk, Walker
 from .commands.buffers import Buffer
 from .commands.core import Command, Stop
 from .commands.storage import Payload
-from .commands.texture_objects import Level, LevelKey, Texture
+from .commands.texture_objects import MOST_UNITS, Level, LevelKey, Texture
+from .commands.texturing import MOST_TEXELS, TINT, Sampler, drawable_levels, inner_shape
 from .commands.transfer import Transferred
 from .machine import Machine, canonical, over_limit
 from .model import ImagingState, Model, Settings
@@ -23,11 +25,15 @@ from .table import EMPTY, Table
 
 __all__ = [
     "EMPTY",
+    "MOST_TEXELS",
+    "MOST_UNITS",
     "REFERENCE",
+    "TINT",
     "Answers",
     "AnyKey",
     "Buffer",
     "Command",
+    "Cursor",
     "Doubt",
     "Effect",
     "ForState",
@@ -42,6 +48,7 @@ __all__ = [
     "Profile",
     "ReadBack",
     "Rectangle",
+    "Sampler",
     "Settings",
     "Span",
     "Stop",
@@ -58,6 +65,8 @@ __all__ = [
     "canonical",
     "changes_in",
     "doubt_about",
+    "drawable_levels",
     "identity_of",
+    "inner_shape",
     "over_limit",
 ]

@@ -66,9 +66,12 @@ class Machine:
 
     def execute(self, call: Call, index: int) -> Outcome:
         try:
-            return self.model(call.context).execute(call, index)
+            outcome = self.model(call.context).execute(call, index)
         except TraceError as error:
             raise over_limit(call, index, error) from None
+        if call.error and self._answers and outcome.judged and {0, call.error} <= (outcome.allowed_errors or set()):
+            self._answers.refused_in.add(call.context)
+        return outcome
 
 
 def over_limit(call: Call, index: int, error: TraceError) -> TraceError:

@@ -8,7 +8,8 @@ from typing import Any
 from ...formats import gl
 from ...formats.gl import targets
 from ...formats.gl.pixels import INDEX_BITS, STORE_DEFAULTS, Shape
-from ...formats.trace import Numbers
+from ...formats.gl.signatures import Role
+from ...formats.trace import Call, Numbers
 from .commands.attributes import ATTRIBUTE_STACK, PARAMETER_KEYS, Attributes
 from .commands.buffers import BOUND_BUFFER, Buffer
 from .commands.convolution import FILTER
@@ -78,6 +79,11 @@ class Model(Attributes):
     @property
     def attribute_depth(self) -> int:
         return len(self.state[ATTRIBUTE_STACK])
+
+    @property
+    def pushes(self) -> tuple[tuple[int, object], ...]:
+        """The attribute stack. Each entry begins with its mask, and is the same object for as long as it stays."""
+        return self.state[ATTRIBUTE_STACK]
 
     @property
     def units_used(self) -> int:
@@ -152,6 +158,16 @@ class Model(Attributes):
     def texture_at(self, target: int, name: int) -> Texture | None:
         """As `texture`, but 0 names that target's default one."""
         return self.texture(name) if name else self.default_textures[target]
+
+    def is_deleted(self, texture: Texture) -> bool:
+        return texture.name != 0 and self.texture(texture.name) is not texture
+
+    def used_by(self, call: Call) -> Texture | None:
+        """The texture that a lutraceUse names, if the trace has it."""
+        if call.function.role is not Role.USE or (target := call.named["target"]) not in targets.TEXTURE_BINDINGS:
+            return None
+        texture = self.texture_at(target, call.named["texture"])
+        return texture if texture and texture.target == target else None
 
     def replaced_indices(self) -> tuple[Shape, Indices] | None:
         """The corner and the indices that the glTexSubImage which has just succeeded wrote, if it wrote indices."""

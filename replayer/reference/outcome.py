@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -30,6 +31,7 @@ class ReadBack:
     signed_rules: tuple[bool, ...]
     start: int = 0
     whole_numbers: bool = False
+    naming: Callable[[int], str] | None = None  # for pixels that were drawn: what each one shows
     _first: Image | None = None
 
     @property
@@ -109,6 +111,7 @@ class Outcome:
     writes: dict[str, Placement] = field(default_factory=dict)  # by output parameter
     packed: list[ReadBack] = field(default_factory=list)  # into the pack buffer
     changed: list[object] = field(default_factory=list)  # the tables and textures that a probe should look at
+    new_images: list[Any] = field(default_factory=list)  # the textures that it has given one, in whole or in part
     doubts: Doubts = ()  # why it is not judged, or why `out` has undefined spans
     index: int | None = None  # of the call
 

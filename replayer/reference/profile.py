@@ -20,6 +20,7 @@ class Answers:
     sizes: dict[tuple[TableKind, str], int] = field(default_factory=dict)
     widest: dict[TableKind, int] = field(default_factory=dict)
     assumed: set[TableKind] = field(default_factory=set)
+    refused_in: set[int] = field(default_factory=set)  # contexts in which it has raised an error that it need not have
     revised: bool = False  # a size came to light after a result had been judged by another
     learnt: int = 0  # counts the changes to `sizes` and `widest`
 
@@ -46,7 +47,8 @@ class Answers:
             self.learnt += 1
 
     def sizes_only(self) -> "Answers":
-        return Answers(dict(self.sizes))
+        """What holds from the start of the trace."""
+        return Answers(dict(self.sizes), refused_in=set(self.refused_in))
 
 
 @dataclass(frozen=True)

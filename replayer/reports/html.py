@@ -13,7 +13,7 @@ from ..compare.grouping import Group, groups_of
 from ..compare.pixels import number_wording
 from ..compare.report import Difference, Pictures, Report
 from . import pictures as drawing
-from .plain import caller_lines, title, unjudged_lines
+from .plain import caller_lines, remark_lines, title, unjudged_lines
 
 _STATES = ("pass", "fail", "trouble")
 _OPEN_AT_FIRST = 10
@@ -81,8 +81,9 @@ def _report(section: Element, report: Report) -> None:
         if number < _OPEN_AT_FIRST and is_new:
             card.set("open", "")
         _group(card, group)
-    for unjudged in report.unjudged:
-        heading, *lines = unjudged_lines(unjudged)
+    caveats = [remark_lines("refused", each) for each in report.refusals]
+    caveats += [remark_lines("warning", each) for each in report.warnings]
+    for heading, *lines in (*caveats, *map(unjudged_lines, report.unjudged)):
         _add(card := _add(section, "details", css="unjudged"), "summary", heading)
         listing = _add(card, "ul", css="consequences")
         for line in lines:

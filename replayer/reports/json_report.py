@@ -6,7 +6,7 @@ from dataclasses import asdict
 from typing import Any
 
 from ..compare.grouping import Group, groups_of
-from ..compare.report import Difference, Report
+from ..compare.report import Difference, Remark, Report
 
 SCHEMA_VERSION = 1
 
@@ -40,6 +40,8 @@ def _result(report: Report) -> dict[str, Any]:
         "stale",
         "strict",
         "only_emulated",
+        "draws",
+        "draws_read_back",
     )
     identity = driver and {
         name: getattr(driver, name) for name in ("vendor", "renderer", "version", "extensions", "emulated")
@@ -47,7 +49,14 @@ def _result(report: Report) -> dict[str, Any]:
     return {name: getattr(report, name) for name in names} | {
         "identity": identity,
         "unjudged": list(map(asdict, report.unjudged)),
+        "warnings": list(map(_remark, report.warnings)),
+        "refusals": list(map(_remark, report.refusals)),
     }
+
+
+def _remark(remark: Remark) -> dict[str, Any]:
+    names = ("context", "index", "call", "message", "more", "effect", "frame")
+    return {name: getattr(remark, name) for name in names} | {"caller": remark.caller and asdict(remark.caller)}
 
 
 def _group(group: Group, report: Report, places: dict[int, int]) -> dict[str, Any]:

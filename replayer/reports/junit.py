@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from ...formats.describe import printable
 from ..compare.grouping import groups_of
 from ..compare.report import Difference, Report
-from .plain import group_lines, title, unjudged_lines
+from .plain import group_lines, remark_lines, title, unjudged_lines
 
 _COUNTS = {"failures": "failure", "errors": "error", "skipped": "skipped"}
 
@@ -45,7 +45,14 @@ def _suite(report: Report) -> Element:
     for unjudged in report.unjudged:
         lines = list(unjudged_lines(unjudged))
         case(f"not judged: {unjudged.reason}", "failure" if report.strict else "skipped", lines[0], "\n".join(lines))
-    SubElement(suite, "system-out").text = "\n".join([report.summary, *report.notes])
+    for refusal in report.refusals:
+        name, text = (
+            f"refused: context {refusal.context}, call {refusal.index} {refusal.call}",
+            remark_lines("refused", refusal),
+        )
+        case(name, "failure" if report.strict else "skipped", refusal.message, "\n".join(text))
+    warnings = (line for each in report.warnings for line in remark_lines("warning", each))
+    SubElement(suite, "system-out").text = "\n".join([report.summary, *warnings, *report.notes])
     return suite
 
 

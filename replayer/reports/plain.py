@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ...formats.describe import counted, printable
 from ..compare.grouping import Group, groups_of
-from ..compare.report import RECORDED, Difference, Report, Unjudged, UnjudgedCall
+from ..compare.report import RECORDED, Difference, Remark, Report, Unjudged, UnjudgedCall
 
 _SHOWN_CONSEQUENCES = 3
 _SHOWN_UNJUDGED = 3
@@ -63,10 +63,24 @@ def body_lines(report: Report, most: int | None = None) -> Iterator[str]:
 
 
 def caveats(report: Report) -> Iterator[str]:
-    """What a pass does not show."""
+    """What a pass does not show, and what the program does wrong."""
     for unjudged in report.unjudged:
         yield from unjudged_lines(unjudged, _SHOWN_UNJUDGED)
+    for refusal in report.refusals:
+        yield from remark_lines("refused", refusal)
+    for warning in report.warnings:
+        yield from remark_lines("warning", warning)
     yield from (f"note: {note}" for note in report.notes)
+
+
+def remark_lines(heading: str, remark: Remark) -> Iterator[str]:
+    yield f"{heading}: {remark.message}"
+    if remark.caller:
+        yield f"  called from: {printable(str(remark.caller))}"
+    if remark.effect:
+        yield f"  effect: {printable(remark.effect)}"
+    if remark.more:
+        yield f"  and {remark.more:,} more like it"
 
 
 def unjudged_lines(unjudged: Unjudged, most: int | None = None) -> Iterator[str]:

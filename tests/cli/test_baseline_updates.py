@@ -59,14 +59,17 @@ def known(tmp_path):
     return File(tmp_path / "known.toml")
 
 
-def test_entries_outlast_moved_calls_and_varying_values(known):
+def test_entries_outlast_moved_calls_and_other_values_of_a_cause(known):
     known.update(*swapped(), *garbage(1, internal="RGBA8"))
-    assert (
-        known.status(
-            QUERY, QUERY, *swapped(b"wxyz"), QUERY, *garbage(2, internal="RGBA8"), *garbage(3, internal="RGBA8")
-        )
-        == 0
-    )
+    assert known.status(QUERY, QUERY, *swapped(b"wxyz"), QUERY, *garbage(1, internal="RGBA8") * 2) == 0
+
+
+def test_an_entry_without_a_cause_accepts_one_wrong_result(known):
+    written = known.update(*garbage(1))
+    assert [known.status(*garbage(seed)) for seed in (1, 2)] == [0, 1]
+    assert known.status(*garbage(1), *garbage(2)) == 1
+    known.path.write_text(re.sub("results = .*", "", written))  # as earlier releases wrote it
+    assert known.status(*garbage(2)) == 0
 
 
 @pytest.mark.parametrize(

@@ -110,7 +110,7 @@ class _Reader:
         self._rewind()
 
     def _rewind(self) -> None:
-        self._blocks = blocks(self._outline.trace, self._outline.with_probes)
+        self._blocks = blocks(self._outline.trace, self._outline.skipped)
         self._held: deque[Block] = deque()
         self._start = self._end = 0
 

@@ -18,12 +18,12 @@ _MOST_PAIRS = 10_000  # of contexts whose likeness is measured
 class Outline:
     """What one pass over a trace tells of each context."""
 
-    def __init__(self, trace: Trace, with_probes: bool) -> None:
-        self.trace, self.with_probes = trace, with_probes
+    def __init__(self, trace: Trace, skipped: frozenset[str]) -> None:
+        self.trace, self.skipped = trace, skipped
         self.last_positions: dict[int, int] = {}
         self.samples: dict[int, Integers] = {}  # the least hashes, so that two contexts are sampled alike
         digests = defaultdict[int, "hashlib._Hash"](hashlib.sha256)
-        for block in blocks(trace, with_probes):
+        for block in blocks(trace, skipped):
             for context, keys in block.by_context.items():
                 self.last_positions[context] = int(keys.positions[-1])
                 digests[context].update(keys.hashes.tobytes())

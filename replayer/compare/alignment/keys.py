@@ -38,13 +38,13 @@ class Block(NamedTuple):
     by_context: dict[int, Keys]
 
 
-def blocks(trace: Trace, with_probes: bool) -> Iterator[Block]:
+def blocks(trace: Trace, skipped: frozenset[str]) -> Iterator[Block]:
     parts: dict[int, list[Keys]] = defaultdict(list)
     start = position = 0
     for item in batches.for_replay(trace.items):
         if isinstance(item, Context):
             continue
-        parts[item.context].append(_keys_of(item, position, with_probes))
+        parts[item.context].append(_keys_of(item, position, skipped))
         position += call_count(item)
         if position - start >= _BLOCK_CALLS:
             yield _block(position, parts)
@@ -57,20 +57,20 @@ def _block(end: int, parts: dict[int, list[Keys]]) -> Block:
     return Block(end, {context: keys for context, keys in joined.items() if len(keys.positions)})
 
 
-def _keys_of(item: Call | Batch, position: int, with_probes: bool) -> Keys:
+def _keys_of(item: Call | Batch, position: int, skipped: frozenset[str]) -> Keys:
     if isinstance(item, Call):
-        count = int(with_probes or item.added != "probe")
+        count = int(item.added not in skipped)
         return Keys(np.array([position])[:count], np.array([_hashes(item)])[:count])
     hashes = np.array([_hashes(shape) for shape in item.shapes])[item.shape_numbers]
     has_input = np.array([shape.args[-1:] == (b"",) for shape in item.shapes])[item.shape_numbers]
     payloads = np.array([*map(hash, item.payloads), hash(b"")])  # the last stands for NO_PAYLOAD
     hashes[has_input, PAYLOAD] = hashes[has_input, ARGUMENTS] ^ payloads[item.payload_numbers[has_input]]
-    kept = np.array([with_probes or shape.added != "probe" for shape in item.shapes])[item.shape_numbers]
+    kept = np.array([shape.added not in skipped for shape in item.shapes])[item.shape_numbers]
     return Keys(np.flatnonzero(kept) + position, hashes[kept])
 
 
 def _hashes(call: Call) -> tuple[int, int, int]:
-    function = hash((call.function.core_name, call.added == "probe"))
+    function = hash((call.function.core_name, call.is_probe))
     args, payload = call.args, b""
     if args and isinstance(last := args[-1], bytes):
         args, payload = args[:-1], last

@@ -8,6 +8,8 @@
     arithmetic     other ways to scale, clamp and look up
     edits          other calls than were made: dropped, repeated elsewhere, or with other arguments
     arguments      the other arguments that are worth a try
+    caches         draws with another palette, image or table than they should have
+    whole_faults   what shows in several ways at once, and is tried when the search is over
     painted        the frame buffer around the pixels that a copy read
     leftovers      values that a load should have replaced
     descriptions   what can be said of a result that nothing predicts
@@ -21,10 +23,25 @@ from ..guesses import Guess
 from ..slicing import Slice
 from ..trials import Trial
 from . import arithmetic, channels, edits, keys, positions, sites
+from .caches import guesses as of_caches
 from .descriptions import description
 from .samples import Fit, Sample, is_faint, sample_of, samples_of
+from .whole_faults import EMPTIED
+from .whole_faults import guesses as of_whole_faults
 
-__all__ = ["Sample", "description", "is_faint", "of_calls", "of_values", "plain_function", "sample_of", "samples_of"]
+__all__ = [
+    "EMPTIED",
+    "Sample",
+    "description",
+    "is_faint",
+    "of_caches",
+    "of_calls",
+    "of_values",
+    "of_whole_faults",
+    "plain_function",
+    "sample_of",
+    "samples_of",
+]
 
 
 def of_values(piece: Slice, samples: list[Sample], with_constants: bool) -> Iterator[list[Guess]]:

@@ -15,6 +15,8 @@ from ..slicing import Slice
 from .channels import NAMES
 from .painted import pixels_at
 
+OTHER_SIDE = dict(zip(PACK_MODES + UNPACK_MODES, UNPACK_MODES + PACK_MODES, strict=True))
+
 _PADDING = 16  # times its size that a payload grows to, for a driver that reads past it
 _LARGEST_PADDED = 1 << 20
 _SHAPE_QUERIES = (gl.COLOR_TABLE_WIDTH, gl.COLOR_TABLE_FORMAT, *targets.TABLE_SIZES)

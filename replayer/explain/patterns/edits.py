@@ -5,19 +5,17 @@ from dataclasses import replace
 
 from ....formats import gl
 from ....formats.gl import enums, targets
-from ....formats.gl.pixels import PACK_MODES, UNPACK_MODES
 from ....formats.gl.signatures import Function, Role
 from ....formats.trace import Call
 from ..conditions import kind_of
 from ..guesses import Guess
 from ..slicing import Slice
-from .arguments import alternatives, with_args
+from .arguments import OTHER_SIDE, alternatives, with_args
 
 Selector = Callable[[Call], bool]
 Change = Callable[[Call, Slice], list[Call]]
 
 _MOST_CALLS = 12  # kinds of call that are edited, from the end of a slice
-_OTHER_SIDE = dict(zip(PACK_MODES + UNPACK_MODES, UNPACK_MODES + PACK_MODES, strict=True))
 
 
 def _edit(
@@ -68,7 +66,7 @@ def omissions(piece: Slice) -> Iterator[Guess]:
         yield from _omissions_of(call, piece)
     if any(map(_pops_attributes, setters)):
         modes = [call for call in piece.calls if call.function.sets_mode and call.function.role is not Role.SETTING]
-        yield from map(_not_restored, _kinds(modes))
+        yield from (not_restored(_title(call), _like(call)) for call in _kinds(modes))
 
 
 def _pops_attributes(call: Call) -> bool:
@@ -97,19 +95,19 @@ def _omissions_of(model: Call, piece: Slice) -> Iterator[Guess]:
             yield replace(guess, variant=(guess.variant, target), kin=method)
 
 
-def _not_restored(model: Call) -> Guess:
+def not_restored(title: str, selects: Selector) -> Guess:
     def rewrite(piece: Slice) -> list[Call]:
         calls, pending = [], list[Call]()
         for call in piece.calls:
             calls.append(call)
             if _pops_attributes(call):
                 calls += pending
-            elif _like(model)(call):
+            elif selects(call):
                 pending.append(call)
         return calls
 
-    needs = _like(model), _pops_attributes
-    return Guess("the result is as if glPopAttrib did not undo {}", _title(model), needs=needs, rewrite=rewrite)
+    needs = selects, _pops_attributes
+    return Guess("the result is as if glPopAttrib did not undo {}", title, needs=needs, rewrite=rewrite)
 
 
 def spills(piece: Slice) -> Iterator[Guess]:
@@ -119,7 +117,7 @@ def spills(piece: Slice) -> Iterator[Guess]:
         name = call.function.names[0]
         own = call.named[name]
         if call.function.method == "pixel_store":
-            others = [_OTHER_SIDE[own]] if own in _OTHER_SIDE else []
+            others = [OTHER_SIDE[own]] if own in OTHER_SIDE else []
         else:
             others = sorted(each for each in in_play - {own} if isinstance(each, int)) if _is_table(own) else []
         for other in others:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...reference import Command, Model
+from ...reference import Command, Model, Sampler
 from ...reference.deviations.needs import COPIES, LOADS, SUB_TABLES, calls, table_loads
 from ...reference.pixels import colors as arithmetic
 from ...reference.pixels.colors import Colors
@@ -15,6 +15,7 @@ from ...reference.pixels.image import Image
 from ...reference.pixels.stages import Stage
 from ..guesses import Guess
 from ..slicing import Slice
+from .caches import is_draw
 from .samples import Fit, Function
 
 _WHOLE_TABLES = table_loads(lambda function: function.defines)
@@ -30,7 +31,8 @@ def everywhere(fit: Fit, piece: Slice) -> list[Guess]:
     else:
         some = [_on_latest(fit, LOADS)]
     unscaled = _before_scaling(fit, COPIES if latest in COPIES else LOADS)
-    return [on_loads(fit), on_result(fit), *some, _on_kinds(fit, _WHOLE_TABLES), unscaled]
+    drawn = [_on_drawn_palettes(fit)] if is_draw(piece.calls[-1]) else []
+    return [on_loads(fit), on_result(fit), *some, _on_kinds(fit, _WHOLE_TABLES), unscaled, *drawn]
 
 
 def on_loads(fit: Fit) -> Guess:
@@ -55,6 +57,19 @@ def _on_latest(fit: Fit, methods: tuple[str, ...]) -> Guess:
 def _before_scaling(fit: Fit, methods: tuple[str, ...]) -> Guess:
     override = _loading(fit, lambda load: load.function.method in methods, early=True)
     return _at(fit, ("unscaled", methods), override=lambda _: override, needs=(calls("color_table_parameter"),))
+
+
+def _on_drawn_palettes(fit: Fit) -> Guess:
+    """That is before a filter and a texture color table."""
+
+    class Drawing(Model):
+        def samplers(self, own: Sampler) -> list[Sampler]:
+            if not own.palette.entries:
+                return [own]
+            entries = own.palette.entries.then(lambda image: Image(_applied(fit.function, image.colors)))
+            return [own._replace(palette=replace(own.palette, entries=entries))]
+
+    return _at(fit, "drawn palettes", override=lambda _: Drawing, needs=(is_draw,))
 
 
 def on_result(fit: Fit) -> Guess:

@@ -13,6 +13,7 @@ No rule of GL is repeated here. What is known here is which state a command may 
     converting  making those tables
     stretches   following known calls
     changes     the table after each load of a stretch
+    cursor      the bindings and table formats after each call of a stretch
     walking     going through a batch, by stretches where that is possible and by calls elsewhere
 
 The rest of `reference` uses `walking`, and others use what `reference` names.

@@ -41,9 +41,7 @@ def changes_in(stretch: Stretch) -> Iterator[Change]:
     slots, waiting = Slots(stretch.model), _Waiting()
     for place, effect in enumerate(stretch.effects, stretch.start):
         if effect.action is Action.BIND:
-            bound = slots.by_name.get(effect.shape.args) or slots.named(effect)
-            assert bound
-            slots[effect.address] = bound
+            slots.bind(effect)
             continue
         if effect.action is Action.LOAD:
             slot = slots[effect.address]

@@ -89,13 +89,15 @@ class ByTableFormat:
 
 def may_be_known(shape: Call) -> bool:
     function = shape.function
+    if function.role is Role.TEXELS:
+        return not shape.named["n"]
     if _uses_only_modes(function):
         return not (function.outputs and shape.args[0] in _BINDING_QUERIES)
     return function.binds_texture or (function.role is Role.TABLE and not function.copies)
 
 
 def _uses_only_modes(function: Function) -> bool:
-    return function.sets_mode or function.role in (Role.SWITCH, Role.GET_ERROR)
+    return function.sets_mode or function.role in (Role.SWITCH, Role.GET_ERROR) or not function.is_gl
 
 
 def _finds_table(function: Function) -> bool:

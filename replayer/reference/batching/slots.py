@@ -45,7 +45,7 @@ class Slots(dict[Address | None, Slot]):
 
     def __missing__(self, address: Address) -> Slot:
         if isinstance(address, Binding):
-            self[address] = self._palette(self._model.bound(address.target, address.unit))
+            self[address] = self.of(self._model.bound(address.target, address.unit))
         else:
             table = self._model.state[address]
             self[address] = Slot(self._model.state, address, None, (StoredTable(table, format_of(table)),))
@@ -57,10 +57,15 @@ class Slots(dict[Address | None, Slot]):
         texture = self._model.texture(name) if name else self._model.default_textures[target]
         if texture is None or texture.target != target:
             return None
-        slot = self.by_name[target, name] = self._palette(texture)
+        slot = self.by_name[target, name] = self.of(texture)
         return slot
 
-    def _palette(self, texture: Texture) -> Slot:
+    def bind(self, effect: Effect) -> None:
+        bound = self.by_name.get(effect.shape.args) or self.named(effect)
+        assert bound
+        self[effect.address] = bound
+
+    def of(self, texture: Texture) -> Slot:
         if texture not in self._palettes:
             held = StoredTable(texture.palette, format_of(texture.palette))
             self._palettes[texture] = Slot(texture.state, PALETTE, texture, (held,))

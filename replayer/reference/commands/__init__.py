@@ -19,6 +19,7 @@ call those above it and none below it. Only the rest of `reference` may import t
     texture_objects   textures, units and bindings
     tables            color tables and palettes
     texture_images    texture images, indexed ones among them
+    texturing         what a draw makes of a texture
     attributes        enables, glGet and the attribute stacks
 """
 

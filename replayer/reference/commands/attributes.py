@@ -10,15 +10,16 @@ from ....formats.gl.pixels import PACK_MODES, UNPACK_MODES
 from ....formats.gl.targets import TRANSFER_MODES
 from ....formats.trace import Numbers, Room
 from ..pixels import doubts
-from ..store import AnyKey, Key, NumberKey, Store, Variable, VariableArray
+from ..store import AnyKey, Key, NumberKey, Store, Variable
 from ..table import Table
 from . import matrix
 from .buffers import BOUND_BUFFER, BUFFER, Buffer
 from .convolution import FILTER_PARAMETERS
+from .framebuffer import ZOOM
 from .matrix import COLOR_MATRIX, MATRIX_STACK
 from .tables import TABLE_PARAMETERS, TEXTURE_TABLE
-from .texture_images import TextureImages
 from .texture_objects import BINDING, TEXTURE, UNITS_USED, Texture
+from .texturing import TEXTURE_TABLE_ENABLED, Texturing
 
 STACK_DEPTH = 16
 _DEEPEST = 1024  # beyond any driver's limit
@@ -32,13 +33,12 @@ _BOUND_TEXTURES = {binding: target for target, binding in targets.TEXTURE_BINDIN
 Stack = tuple[tuple[int, Store], ...]  # each mask, and what it has saved
 ATTRIBUTE_STACK = Variable[Stack]((), is_mode=False)
 _CLIENT_ATTRIBUTE_STACK = Variable[Stack]((), is_mode=False)
-_TEXTURE_TABLE_ENABLED = VariableArray[float](False)  # by unit
 
 
-class Attributes(TextureImages):
+class Attributes(Texturing):
     def switch_key(self, cap: int, unit: int | None = None) -> NumberKey:
         return (
-            (_TEXTURE_TABLE_ENABLED, self.unit if unit is None else unit) if cap == gl.TEXTURE_COLOR_TABLE_SGI else cap
+            (TEXTURE_TABLE_ENABLED, self.unit if unit is None else unit) if cap == gl.TEXTURE_COLOR_TABLE_SGI else cap
         )
 
     def enable(self, cap: int) -> None:
@@ -108,9 +108,9 @@ class Attributes(TextureImages):
         keys: list[AnyKey] = [*pnames, *self.refusal_keys(pnames)]
         units = range(self.state[UNITS_USED])
         if mask & gl.PIXEL_MODE_BIT:
-            keys += PARAMETER_KEYS
+            keys += [*PARAMETER_KEYS, ZOOM]
         if mask & (gl.ENABLE_BIT | gl.TEXTURE_BIT):
-            keys += [(_TEXTURE_TABLE_ENABLED, unit) for unit in units]
+            keys += [(TEXTURE_TABLE_ENABLED, unit) for unit in units]
         if mask & gl.TEXTURE_BIT:
             keys += [(BINDING, unit, target) for unit in units for target in targets.TEXTURE_BINDINGS]
         return keys

@@ -71,6 +71,9 @@ class Core:
     def execute(self, call: Call, index: int, layers: int = 1) -> Outcome:
         """With `layers`, the call stands for that many calls, whose payloads it has end to end."""
         self._start(call, index, layers)
+        if call.function.role is Role.USE:  # which tells of a draw, and is no command
+            self.outcome.error = self.outcome.allowed_errors = None
+            return self.outcome
         if call.pending:
             self._latch(Flag(call.pending, frozenset({call.pending})))
         if self.profile.lacking and (missing := self._missing_extension(call)):

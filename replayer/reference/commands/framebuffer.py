@@ -6,7 +6,10 @@ from ..outcome import Rectangle
 from ..pixels import doubts
 from ..pixels.doubts import Doubt
 from ..pixels.image import Image, Lazy
+from ..store import Variable
 from .lists import Lists
+
+ZOOM = Variable((1.0, 1.0))
 
 
 class Framebuffer(Lists):
@@ -26,7 +29,7 @@ class Framebuffer(Lists):
         window = profile.framebuffer
         outside = min(x, y) < 0 or (window is not None and (x + width > window.width or y + height > window.height))
         too_deep = window is not None and max(window.bits) > 8  # for the source's 8 bits to tell what it held
-        index = self.outcome.index
+        index, is_zoomed = self.outcome.index, self.state[ZOOM] != (1, 1)
 
         def undefined(reason: str) -> Image:
             return Image.undefined((1, height, width), profile.judging, Doubt(reason, index))
@@ -34,6 +37,8 @@ class Framebuffer(Lists):
         def read() -> Image:
             if (outside or too_deep) and profile.judging:
                 return undefined(doubts.OUTSIDE_WINDOW if outside else doubts.DEEP_FRAMEBUFFER)
+            if is_zoomed and profile.judging:  # as is the source, which a replay paints
+                return undefined(doubts.ZOOMED)
             if source is None or len(source) < 4 * width * height:
                 return undefined(doubts.NO_SOURCE)
             octets = np.frombuffer(source, np.uint8, 4 * width * height).reshape(1, height, width, 4)

@@ -9,6 +9,7 @@ from ..outcome import Memory, ReadBack
 from ..pixels import doubts
 from ..pixels.doubts import Doubt
 from ..pixels.image import Image, check_size
+from .framebuffer import ZOOM
 from .storage import Payload
 from .transfer import Transfer, Transferred
 
@@ -32,6 +33,10 @@ class Rectangles(Transfer):
         self.settle()
         self.draw(self.transferred(self.read_framebuffer(x, y, width, height), (1, height, width), 2))
 
+    def pixel_zoom(self, xfactor: float, yfactor: float) -> None:
+        self.settle()
+        self.state[ZOOM] = xfactor, yfactor
+
     def draw(self, pixels: Transferred) -> None:
         """The result of drawing is the RGBA8 image that leaves the pipeline."""
         if pixels.sunk and not self.list_depth:
@@ -47,6 +52,9 @@ class Rectangles(Transfer):
         self.outcome.origin = pixels.origin
         if pixels.refusal:
             self.leave_unjudged(pixels.refusal)
+        xfactor, yfactor = self.state[ZOOM]
+        if xfactor != 1 or not (yfactor == 1 or (yfactor > 1 and pixels.shape[1] == 1)):  # a row that is repeated stays
+            self.leave_unjudged(Doubt(doubts.ZOOMED))
         self.outcome.out = Memory(placement.end, [ReadBack(placement, readings, "pixel", self.profile.signed_rules)])
 
     def read_pixels(self, x: int, y: int, width: int, height: int, format: int, type: int, room: Argument) -> None:

@@ -248,7 +248,10 @@ class Tables(TextureObjects):
         self.outcome.origin = table.origin
         states = (table, *table.otherwise)
         answer = self.answer(room, _parameter(table, pname))
-        answer.accepts = lambda given: any(self.agrees(target, state, pname, given[0]) for state in states)
+        only_learns = self.call.is_probe and pname in TABLE_SIZES
+        answer.accepts = lambda given: (
+            only_learns or any(self.agrees(target, state, pname, given[0]) for state in states)
+        )
         allowed = (_parameter(state, pname) for state in states)
         answer.wording = " or ".join(dict.fromkeys(_worded(pname, value) for value in allowed))
         if observed := self.observed_values:
@@ -275,8 +278,14 @@ class Tables(TextureObjects):
         if len(states) == 1 and states[0].width:
             kind = PROXIES.get(target, target), states[0].internalformat
             self.profile.answers.learn_width(kind, states[0].width)
-            if pname in TABLE_SIZES and value >= 1:
+            if pname in TABLE_SIZES and self.believes_size(states[0].internalformat, TABLE_SIZES[pname], value):
                 self.profile.answers.learn_size(kind, TABLE_SIZES[pname], int(value))
+
+    def believes_size(self, internalformat: int, component: str, bits: float) -> bool:
+        """No driver keeps under 4 bits of a color unasked. One that told a probe so would pass with any picture."""
+        if not self.call.is_probe or component == "A":
+            return 1 <= bits <= 64
+        return min(KNOWN_FORMATS[internalformat].bits.get(component) or 4, 4) <= bits <= 64
 
 
 def _parameter(table: Table, pname: int) -> int:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ....formats import gl
 from ....formats.gl.pixels import COUNTED_FORMATS, INDEX_BITS, INTERNAL_FORMATS, KNOWN_FORMATS, TYPES, Shape
-from ....formats.gl.targets import CUBE_FACES, DIMENSIONS, PROXIES, PROXY_IMAGES
+from ....formats.gl.targets import CUBE_FACES, DIMENSIONS, PROXIES, PROXY_IMAGES, TEXTURE_SIZES
 from ....formats.trace import Argument, Room
 from ..pixels import colors as arithmetic
 from ..pixels import doubts
@@ -42,6 +42,7 @@ class TextureImages(Tables):
             self.state[LEVEL, target, level] = image
             return
         self.bound(target).set_level((target, level), image)
+        self.outcome.new_images.append(self.bound(target))
         if image.indexed:
             self.outcome.changed.append(self.bound(target))
 
@@ -56,11 +57,11 @@ class TextureImages(Tables):
         if self.profile.lacking and self.profile.judging:
             self.bound(target).state[_REFUSED_LEVEL, target, level] = refusal
 
-    def _excuse_refused_level(self, target: int, level: int) -> None:
+    def excuse_refused_level(self, target: int, level: int, unit: int | None = None) -> None:
         """On a driver with the extension the image would be another, perhaps of another size."""
         if not self.profile.lacking or target not in DIMENSIONS:
             return
-        if refusal := self.bound(target).state[_REFUSED_LEVEL, target, level]:
+        if refusal := self.bound(target, unit).state[_REFUSED_LEVEL, target, level]:
             self.excuse(refusal)
 
     def tex_image(
@@ -217,7 +218,7 @@ class TextureImages(Tables):
         offsets = [box[name] for name in ("xoffset", "yoffset", "zoffset") if name in box]
         size = [box[name] for name in ("width", "height", "depth") if name in box]
         self._check_target(target, level, len(offsets))
-        self._excuse_refused_level(target, level)
+        self.excuse_refused_level(target, level)
         image = self.level(target, level)
         self.error_if(min(size) < 0, gl.INVALID_VALUE)
         self.error_if(image is None, gl.INVALID_OPERATION)
@@ -232,7 +233,7 @@ class TextureImages(Tables):
     def get_tex_image(self, target: int, level: int, format: int, type: int, room: Argument) -> None:
         self._check_target(target, level, None)
         self._check_texel_layout(format, type, indexed=False)
-        self._excuse_refused_level(target, level)
+        self.excuse_refused_level(target, level)
         image = self.level(target, level)
         self.error_if(format == gl.COLOR_INDEX and not (image and image.indexed), gl.INVALID_ENUM, gl.INVALID_OPERATION)
         self.destination("room", list(image.shape[::-1])[: DIMENSIONS[target]] if image else [0])
@@ -284,7 +285,10 @@ class TextureImages(Tables):
         if image and (image.indexed or target not in PROXIES):
             values |= dict(zip((gl.TEXTURE_DEPTH, gl.TEXTURE_HEIGHT, gl.TEXTURE_WIDTH), image.shape, strict=True))
             values |= {gl.TEXTURE_INTERNAL_FORMAT: image.internalformat} if image.indexed else {}
-        self._excuse_refused_level(target, level)
+        if image and target not in PROXIES and image.internalformat in _STORED_FORMATS and pname in TEXTURE_SIZES:
+            self._answer_size(image.internalformat, TEXTURE_SIZES[pname], room)
+            return
+        self.excuse_refused_level(target, level)
         if pname not in values:
             self.cannot_judge(doubts.OTHER_QUERY)
         if self.profile.judging and (target in PROXIES or (image and image.border)):
@@ -295,3 +299,13 @@ class TextureImages(Tables):
             answer.accepts, answer.wording = lambda given: given[0] > 0, "a size above 0"
         if pname == gl.TEXTURE_INTERNAL_FORMAT and values[pname] == gl.COLOR_INDEX:
             answer.accepts, answer.wording = lambda given: given[0] in INDEX_BITS, "a format of indices"
+
+    def _answer_size(self, internalformat: int, component: str, room: Room | None) -> None:
+        """The bits are the driver's choice, and it may keep a component in another's place."""
+        if component not in (bits := KNOWN_FORMATS[internalformat].bits):
+            self.cannot_judge(doubts.OTHER_QUERY)
+        self.settle()
+        answer = self.answer(room, bits[component] or 8)
+        answer.accepts, answer.wording = lambda given: 0 <= given[0] <= 64, "a number of bits"
+        if (observed := self.observed_values) and self.believes_size(internalformat, component, observed[0]):
+            self.profile.answers.learn_size((0, internalformat), component, int(observed[0]))

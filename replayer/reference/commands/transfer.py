@@ -164,10 +164,14 @@ class Transfer(Statistics):
 
     def _lookup_stage(self, target: int) -> list[Stage]:
         table = self.enabled_table(target)
-        if table.entries and self.profile.judging:
-            held = table.entries.then(lambda stored: [*self.as_held(stored, target, table.internalformat)][-1])
-            table = replace(table, entries=held)
-        return [partial(self.look_up, table)] if table.width else []
+        return [partial(self.look_up, self.as_looked_up(table, target))] if table.width else []
+
+    def as_looked_up(self, table: Table, target: int) -> Table:
+        """With the widest range that a driver may hold each entry in."""
+        if not table.entries or not self.profile.judging:
+            return table
+        held = table.entries.then(lambda stored: [*self.as_held(stored, target, table.internalformat)][-1])
+        return replace(table, entries=held)
 
     def _scale_and_bias(self, scales: tuple[int, ...], biases: tuple[int, ...]) -> list[Stage]:
         state = self.state

@@ -7,11 +7,13 @@ module adds its deviations to the catalog, likelier ones first.
 from . import crashes, loading, packing, state, validation
 from .catalog import CATALOG, Deviation, cause_wording, deviant
 from .needs import Need
+from .remembering import Remembering
 
 __all__ = [
     "CATALOG",
     "Deviation",
     "Need",
+    "Remembering",
     "cause_wording",
     "crashes",
     "deviant",

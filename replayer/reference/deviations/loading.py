@@ -8,7 +8,7 @@ from ....formats import gl
 from ....formats.gl import enums
 from ....formats.gl.pixels import KNOWN_FORMATS, PACK_MODES, UNPACK_MODES, PixelStore
 from ....formats.gl.signatures import Function, Role
-from ....formats.gl.targets import FILTERS, IMAGING_TABLES, PALETTE_TARGETS, SCALED_TABLES
+from ....formats.gl.targets import FILTERS, PALETTE_TARGETS, SCALED_TABLES
 from ..commands.tables import TABLE_BIAS, TABLE_SCALE
 from ..model import Model
 from ..pixels.base_formats import KEPT
@@ -22,7 +22,7 @@ from .needs import COPIES, LOADS, calls, either, has, mentions
 OF_LUMINANCE = has("internalformat", lambda code: code in KNOWN_FORMATS and KEPT[KNOWN_FORMATS[code].base][:3] == "RRR")
 _SETS_TRANSFER = either(calls("pixel_transfer"), mentions(gl.COLOR))
 _PADDING = 1 << 16
-_ENABLES_A_TABLE = has("cap", IMAGING_TABLES.__contains__)
+_ENABLES_A_TABLE = has("cap", SCALED_TABLES.__contains__)
 
 
 def _ignores_mode(pname: int, ignored: tuple[int, ...], mode: str) -> None:
@@ -47,17 +47,21 @@ for _mode in ("skip_pixels", "skip_rows", "swap_bytes", "row_length", "alignment
 def _skips_images(name: str, affected: tuple[int, ...]) -> None:
     pname = affected[PixelStore._fields.index("skip_images")]
 
-    @deviation(name, f"applies {enums.name(pname)} to tables", mentions(pname))
+    def is_affected(function: Function) -> bool:
+        return function.role is Role.TABLE or ("height" in function.names and "depth" not in function.names)
+
+    @deviation(name, f"applies {enums.name(pname)} to tables and 2D images", mentions(pname))
     class SkipsImages(Model):
         def storage_modes(self, function: Function, modes: tuple[int, ...]) -> PixelStore:
             store = super().storage_modes(function, modes)
-            if modes is not affected or function.role is not Role.TABLE:
+            if modes is not affected or not is_affected(function):
                 return store
-            return store._replace(skip_rows=store.skip_rows + store.skip_images * (store.image_height or 1))
+            height = store.image_height or self.call.named.get("height", 1)
+            return store._replace(skip_rows=store.skip_rows + store.skip_images * height)
 
         def capture(self, function: Function, args: dict[str, Any]) -> dict[str, Any]:
             """It reads past the payload, where a replay has zeros."""
-            is_single_load = function.role is Role.TABLE and self.layers == 1 and isinstance(args.get("data"), bytes)
+            is_single_load = is_affected(function) and self.layers == 1 and isinstance(args.get("data"), bytes)
             if affected is UNPACK_MODES and self.state[pname] and is_single_load:
                 args["data"] += bytes(_PADDING)
             return super().capture(function, args)
@@ -145,6 +149,12 @@ _drops_alpha("drops-alpha", "drops alpha", "RGB1")
 _drops_alpha("zeroes-alpha", "drops alpha and returns 0 for it", "RGB0")
 
 
+@deviation("ignores-enabled-table", "does not apply an enabled table", _ENABLES_A_TABLE)
+class IgnoresEnabledTable(Model):
+    def look_up(self, table: Table, image: Image) -> Image:
+        return image
+
+
 @deviation("looks-up-by-red", "looks up luminance and intensity tables by red alone", OF_LUMINANCE, _ENABLES_A_TABLE)
 class LooksUpByRed(Model):
     def look_up(self, table: Table, image: Image) -> Image:
@@ -153,10 +163,18 @@ class LooksUpByRed(Model):
         return super().look_up(table, image.swizzled("RRRR" if table.base == gl.INTENSITY else "RRRA"))
 
 
-@deviation("ignores-enabled-table", "does not apply an enabled table", _ENABLES_A_TABLE)
-class IgnoresEnabledTable(Model):
-    def look_up(self, table: Table, image: Image) -> Image:
-        return image
+@deviation(
+    "negates-texture-lookups",
+    "negates the bytes that it looks up in an RGBA texture color table, unless that has 256 entries",
+    mentions(gl.TEXTURE_COLOR_TABLE_SGI),
+    calls("draw_texels"),
+)
+class NegatesTextureLookups(Model):
+    def through_texture_table(self, table: Table, texels: Image) -> Image:
+        looked_up = super().through_texture_table(table, texels)
+        if table.base != gl.RGBA or table.width == 256:
+            return looked_up
+        return looked_up.by_channel(lambda colors: -np.round(colors * 255) % 256 / 255)
 
 
 @deviation(

@@ -130,6 +130,12 @@ class Image:
         texels = words.take(indices if bits and 1 << bits <= len(words) else indices & mask, mode="wrap")
         return Image(self.values, texels.view(np.uint8).reshape(*indices.shape, 4), self.doubts)
 
+    def at(self, index: tuple[Indices, Indices, Indices]) -> "Image":
+        """The pixels at these depths, rows and columns."""
+        if self.octets is None:
+            return Image(self.colors[:, :, *index]).doubted(*self.doubts)
+        return Image(self.values, self.octets[index], self.doubts)
+
     def cropped(self, width: int) -> "Image":
         if self.octets is None:
             return Image(self.colors[..., :width, :]).doubted(*self.doubts)

@@ -1,7 +1,12 @@
 // The list of calls, and all that is known of the chosen one.
 
 const SWATCH_WIDTH = 64;
-const ADDED_FOR = { state: "added by lutrace to record state", probe: "added by lutrace as a probe" };
+const ADDED_FOR = {
+  state: "added by lutrace to record state",
+  use: "added by lutrace to record a draw",
+  probe: "added by lutrace as a probe",
+  draw: "added by lutrace as a probe that draws",
+};
 
 class CallList {
   #trace;

@@ -81,7 +81,9 @@ def test_each_function_has_the_registrys_parameters(registry):
         each.findtext("proto/name"): list(map(c_type, each.findall("param"))) for each in registry.find("commands")
     }
     ours = {
-        name: [param.c_type.replace("uint32", "int32") for param in each.params] for name, each in ALL_FUNCTIONS.items()
+        name: [param.c_type.replace("uint32", "int32") for param in each.params]
+        for name, each in ALL_FUNCTIONS.items()
+        if each.is_gl
     }
     assert {name: types for name, types in ours.items() if declared.get(name) != types} == {}
 
@@ -97,7 +99,7 @@ def test_each_name_comes_with_the_registrys_version_or_extension(registry):
     for name in filter(re.compile("SGI$").search, sources):
         sources[name].add("GL_SGI_texture_color_table")
     aliased = {each.core_name for each in FUNCTIONS.values() if each.name != each.core_name}
-    for name, function in FUNCTIONS.items():
+    for name, function in (pair for pair in FUNCTIONS.items() if pair[1].is_gl):
         ours = {alias.source for alias in names.aliases(name) if alias.name == name} - {names.ANY_VERSION}
         if function.core_name in aliased:
             assert ours == sources[name], name

@@ -95,7 +95,7 @@ def test_a_contradiction_late_in_a_long_trace_counts():
 def test_a_deviation_changes_nothing_without_the_calls_that_it_needs():
     runner, tried = TrialRunner(Answers(), Leeway()), set()
     for seed in range(25):
-        trace = lutrace.replay(RandomCalls(seed, wildness=0.05).trace(length=12))
+        trace = lutrace.replay(RandomCalls(seed, wildness=0).trace(length=12))
         calls = list(trace.calls())
         piece = Slice(trace.header, [], list(range(len(calls))), calls)
         for name, cause in CAUSES.items():
@@ -158,9 +158,9 @@ def test_another_fault_in_the_same_result_puts_no_condition_on_a_cause(garbled):
     assert [each.cause for each in found] == ["the driver ignores GL_UNPACK_SKIP_PIXELS"] * 4 + [None] * 3
 
 
-def test_a_cause_that_spoils_a_part_of_a_result_gets_its_condition():
+def test_a_fault_of_one_function_is_one_finding_though_it_spoils_only_a_part_of_some_results():
     found = checked(*map(skipping, range(4)), *(skipping(seed, lambda part: part[16:]) for seed in range(3)))
-    assert {each.cause for each in found[:4]} == {"the driver ignores GL_UNPACK_SKIP_PIXELS, only through glColorTable"}
+    assert [each.cause or each.pattern for each in found] == ["glColorTable ignores GL_UNPACK_SKIP_PIXELS"] * 7
 
 
 def test_a_cause_of_some_calls_gives_way_to_a_pattern_that_covers_more():

@@ -47,6 +47,24 @@ def store(side, **modes):
 
 # Results written out as a driver with the deviation would give them. The others come from real recordings.
 WRITTEN = {
+    "negates-texture-lookups": [
+        load("10203040", target="TEXTURE_COLOR_TABLE_SGI"),
+        call("glEnable", "TEXTURE_COLOR_TABLE_SGI"),
+        call("glTexImage2D", "TEXTURE_2D", 0, "RGBA8", 1, 1, 0, *RGBA8, b"abcd"),
+        call(
+            "lutraceDrawTexels",
+            0,
+            "TEXTURE_2D",
+            0,
+            "NEAREST",
+            0,
+            "REPLACE",
+            1,
+            (0,),
+            error=0,
+            out=bytes.fromhex("f0e0d0c0"),
+        ),
+    ],
     "ignores-unpack-swap-bytes": [
         *store("UNPACK", SWAP_BYTES=1),
         load("00ff", width=1, format="RED", type="UNSIGNED_SHORT"),
@@ -228,3 +246,9 @@ def test_one_cause_in_one_context_is_reported_once():
         trace_of(*calls, call("glGetColorTableParameteriv", "COLOR_TABLE", "COLOR_TABLE_WIDTH", Room(1)))
     ).differences
     assert (root.cause, root.consequence_count) == ("the driver swaps red and blue", 7)
+
+
+def test_a_draw_does_not_take_the_cause_of_a_read_back_of_its_table(mesa7):
+    report = lutrace.check(TRACES / "rainbow.lutrace", "mesa-7.6")
+    everything = (each for root in report.differences for each in (root, *root.consequences))
+    assert {each.deviations for each in everything if each.index == 5 and not each.probe} == {("looks-up-by-red",)}

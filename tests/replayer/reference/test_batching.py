@@ -70,7 +70,7 @@ def test_check(seed):
 @pytest.mark.parametrize("seed", range(4))
 def test_check_where_probes_do_not_count(seed):
     trace = trace_of(*spoilt(replayed(*irregular_calls(seed, 300), probe=True), seed))
-    assert either_way(lambda: findings(judge(trace, Leeway(), probes_count=False)[0]))[0]
+    assert either_way(lambda: findings(judge(trace, Leeway(), uncounted={"probe"})[0]))[0]
 
 
 @SEEDS

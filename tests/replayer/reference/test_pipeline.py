@@ -27,7 +27,7 @@ def reds(*calls):
 
 
 def test_each_function_has_a_method_and_no_two_parts_share_a_name():
-    assert all(hasattr(Model, function.method) for function in FUNCTIONS.values())
+    assert all(hasattr(Model, function.method) for function in FUNCTIONS.values() if function.name != "lutraceUse")
     names = Counter(name for part in Model.__mro__ for name in vars(part) if not name.startswith("__"))
     assert {name for name, count in names.items() if count > 1} == {
         "capture",
@@ -210,7 +210,7 @@ def test_the_first_error_is_latched_until_it_is_read():
 
 @pytest.mark.parametrize(
     "function",
-    [each for each in CORE if each.method not in ("end", "call_list", "call_lists")],
+    [each for each in CORE if each.method not in ("end", "call_list", "call_lists") and each.is_gl],
     ids=lambda each: each.name,
 )
 def test_after_begin_every_other_call_fails_at_end(function):

@@ -120,4 +120,4 @@ def test_probes_raise_no_alarm_where_the_driver_refused_the_load():
     answered = [next(results) if later.isdisjoint(each.args) else refused(each) for each in calls]
     report = lutrace.check(trace_of(*answered, header=header("1.1.0", (targets.PALETTES,))))
     assert report.differences == []
-    assert report.read_backs == 6
+    assert report.read_backs == 13

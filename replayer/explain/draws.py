@@ -1,0 +1,83 @@
+"""For which draws a fault shows. A replay has many that are right, so they are asked in place of the driver."""
+
+from collections.abc import Hashable, Sequence
+from itertools import takewhile
+
+from ...formats import batches
+from ...formats.gl import targets
+from ...formats.gl.signatures import Role
+from ...formats.trace import Call, Context, Trace, call_count
+from .cases import Case, spread
+from .conditions import (
+    AFTER,
+    DRAWN,
+    FILTER,
+    LEVEL,
+    MODE,
+    NAME,
+    SINCE,
+    UNIT,
+    WIDTH,
+    Condition,
+    Traits,
+    narrowest,
+    separating,
+    traits_of,
+)
+from .slicing import Slice, slices
+from .trials import TrialRunner
+
+_MOST_RIGHT_DRAWS = 400
+_MOST_CALLS = 60_000  # that are looked through for them
+
+
+def conditions_for(groups: Sequence[list[Case]], trace: Trace, runner: TrialRunner) -> list[list[Condition]]:
+    """For each group of wrong draws, what sets them apart from those in which its guesses would have shown."""
+    if not groups:
+        return []
+    pieces = slices(trace, runner.answers, _draws_in(trace))
+    right = [piece for piece in pieces if piece and (trial := runner.trial(piece)).fits and trial.definite]
+    found = []
+    for group in groups:
+        guesses = {case.guesses for case in group}
+        telling = [piece for piece in right if any(not each or not runner.trial(piece, each).fits for each in guesses)]
+        shown, others = [_traits(case.piece) for case in group], list(map(_traits, telling))
+        found.append((separating(shown, others, []) or narrowest(shown, others)) if telling else [])
+    return found
+
+
+def _draws_in(trace: Trace) -> Sequence[int]:
+    """The first few of each context, which has a case of the suite to itself."""
+    by_context: dict[Hashable, list[int]] = {}
+    position = 0
+    for item in batches.for_replay(trace.items):
+        if position >= _MOST_CALLS:
+            break
+        if not isinstance(item, Context):
+            for at, call in enumerate([item] if isinstance(item, Call) else item, position):
+                if call.function.role is Role.TEXELS and call.out:
+                    by_context.setdefault(call.context, []).append(at)
+        position += call_count(item)
+    share = max(_MOST_RIGHT_DRAWS // max(len(by_context), 1), 4)
+    return [at for positions in by_context.values() for at in spread(positions, share)]
+
+
+def _traits(piece: Slice) -> Traits:
+    traits, draw = traits_of(piece.telling_calls), piece.calls[-1]
+    args = draw.named
+    for key in (AFTER, NAME, WIDTH):  # what every draw needs, and what goes with a target or a case by chance
+        traits.pop(key, None)
+    traits[DRAWN], traits[FILTER] = {targets.texture_target(args["target"])}, {args["filter"]}
+    traits[MODE] = {args["mode"]}
+    traits[LEVEL] = {"levels above 0" if args["level"] else "level 0"}
+    traits[UNIT] = {
+        "two texture units at once" if args["under"] else "other units than 0" if args["unit"] else "unit 0"
+    }
+    since = takewhile(lambda call: call.function.role is not Role.TEXELS, reversed(piece.calls[:-1]))
+    if any(call.function.role is Role.TEXELS for call in piece.calls[:-1]):
+        traits[SINCE] = {
+            call.function.core_name if call.context == draw.context else "a change of context"
+            for call in since
+            if call.function.is_gl and not call.function.outputs
+        }
+    return traits

@@ -1,0 +1,126 @@
+"""Guesses that a draw has another palette, image or texture color table than it should, as from a stale cache."""
+
+import functools
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+from ....formats import gl
+from ....formats.gl.signatures import Role
+from ....formats.trace import Call
+from ...reference import EMPTY, Level, Model, Sampler, Table, inner_shape
+from ...reference.deviations import Remembering
+from ..guesses import Guess
+from ..slicing import Slice
+
+_SHARED, _TEXTURE_TABLE = gl.SHARED_TEXTURE_PALETTE_EXT, gl.TEXTURE_COLOR_TABLE_SGI
+_MOST_CANDIDATES = 24
+
+
+Candidates = Callable[[Remembering], Iterable[Any]]
+
+
+def _if_shared(is_shared: bool, candidates: Candidates) -> Candidates:
+    return lambda model: candidates(model) if model.enabled(_SHARED) == is_shared else ()
+
+
+def _own_palettes(model: Remembering) -> list[Table]:
+    return model.held_by(lambda owner: owner is model.drawn)
+
+
+def _shared_palettes(model: Remembering, in_this_context: bool = True) -> list[Table]:
+    return model.held_by(lambda owner: owner == _SHARED, in_this_context)
+
+
+def _unit_tables(model: Remembering, of_its_unit: bool) -> list[Table]:
+    unit = model.command.args["unit"]
+    return model.held_by(lambda owner: type(owner) is int and owner != _SHARED and (owner == unit) == of_its_unit, True)
+
+
+def _if_table(is_enabled: bool, candidates: Candidates) -> Candidates:
+    return lambda model: (
+        candidates(model) if model.enabled(_TEXTURE_TABLE, model.command.args["unit"]) == is_enabled else ()
+    )
+
+
+def _earlier_images(model: Remembering) -> list[Level]:
+    args = model.command.args
+    return model.held_by(lambda owner: owner == (model.drawn, args["target"], args["level"]))
+
+
+_EARLIER_PALETTE = "a palette is drawn as it was before {}"
+_EARLIER_TABLE = "the texture color table is applied as it was before {}"
+_OTHER_TEXTURE = "a texture is drawn through the palette of {}"
+
+# What is replaced, by what, and the words for that. A draw needs only one of the candidates to fit.
+_KINDS: list[tuple[str, Candidates, str, str]] = [
+    ("palette", _if_shared(False, _own_palettes), _EARLIER_PALETTE, ""),
+    ("palette", _if_shared(True, _shared_palettes), _EARLIER_PALETTE, ""),
+    ("palette", _if_shared(True, _own_palettes), "a texture is drawn through its own palette, not the shared one", ""),
+    ("palette", _if_shared(False, _shared_palettes), "the shared palette is drawn with while it is disabled", ""),
+    (
+        "palette",
+        _if_shared(True, functools.partial(_shared_palettes, in_this_context=False)),
+        "the shared palette that is drawn with is another context's",
+        "",
+    ),
+    ("palette", lambda model: model.palettes_of(model.is_deleted), _OTHER_TEXTURE, "a deleted texture"),
+    ("palette", lambda model: model.palettes_of(model.is_on_another_unit), _OTHER_TEXTURE, "another unit's texture"),
+    ("palette", lambda model: model.palettes_of(lambda texture: True), _OTHER_TEXTURE, "another texture"),
+    ("image", _earlier_images, "an image is drawn as it was before {}", ""),
+    ("table", _if_table(True, lambda model: [EMPTY]), "the texture color table is not applied while it is enabled", ""),
+    ("table", _if_table(True, lambda model: _unit_tables(model, True)), _EARLIER_TABLE, ""),
+    (
+        "table",
+        _if_table(False, lambda model: _unit_tables(model, True)),
+        "the texture color table is applied while it is disabled",
+        "",
+    ),
+    (
+        "table",
+        lambda model: _unit_tables(model, False),
+        "the texture color table that is applied is another unit's",
+        "",
+    ),
+]
+
+
+@functools.cache
+def _drawing_with(kind: int) -> type[Model]:
+    part, candidates, *_ = _KINDS[kind]
+
+    class Drawing(Remembering):
+        def samplers(self, own: Sampler) -> list[Sampler]:
+            others = [own._replace(**{part: each}) for each in candidates(self) if each is not getattr(own, part)]
+            target = self.command.args["target"]
+            fitting = [
+                each
+                for each in others
+                if inner_shape(each.image, target) == inner_shape(own.image, target)
+                and (each.palette.entries if each.image.indexed else each.image.texels and part != "palette")
+            ]
+            return fitting[-_MOST_CANDIDATES // 2 :] + fitting[: _MOST_CANDIDATES // 2] or [own]
+
+    return Drawing
+
+
+def is_draw(call: Call) -> bool:
+    return call.function.role is Role.TEXELS
+
+
+def guesses(piece: Slice) -> Iterator[Guess]:
+    if not is_draw(piece.calls[-1]):
+        return
+    for kind, (part, _, wording, particular) in enumerate(_KINDS):
+        if "before {}" in wording:
+            particular = _latest_change(piece, part)
+        override = functools.partial(lambda kind, _: _drawing_with(kind), kind)
+        yield Guess(wording, particular, kind, needs=(is_draw,), override=override)
+
+
+def _latest_change(piece: Slice, part: str) -> str:
+    def changes(call: Call) -> bool:
+        if part == "image":
+            return call.function.role is Role.IMAGE
+        return call.function.loads_table and (call.args[0] == _TEXTURE_TABLE) == (part == "table")
+
+    return next((call.function.core_name for call in reversed(piece.needed_calls) if changes(call)), "its last change")

@@ -1,0 +1,45 @@
+"""A context's bindings and table formats after each call of a stretch, for those who need no entries."""
+
+from ....formats import gl
+from ....formats.gl import targets
+from ..commands.tables import TEXTURE_TABLE
+from ..commands.texture_objects import Texture
+from ..model import Model
+from .effects import Action, Binding, Effect, TableFormat
+from .slots import Slot, Slots
+
+
+class Cursor:
+    """It starts at the model's state. `model` has the objects, and `modes` all else but bindings and tables."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = self.modes = model
+        self._slots = Slots(model)
+
+    def follow(self, effect: Effect) -> None:
+        self.modes = effect.after.model
+        if effect.action is Action.BIND:
+            self._slots.bind(effect)
+        elif effect.action is Action.LOAD:
+            self._slots[effect.address].recipe = (effect,)
+
+    def bound(self, target: int, unit: int) -> Texture:
+        texture = self._slots[Binding(unit, targets.texture_target(target))].texture
+        assert texture
+        return texture
+
+    def palette_for(self, texture: Texture) -> TableFormat | None:
+        """This and `enabled_table` give None for one that has no entries, or may not have."""
+        shared = gl.SHARED_TEXTURE_PALETTE_EXT
+        return self.enabled_table(shared) if self.modes.enabled(shared) else _format_in(self._slots.of(texture))
+
+    def enabled_table(self, target: int, unit: int = 0) -> TableFormat | None:
+        if not self.modes.enabled(target, unit):
+            return None
+        by_unit = target == gl.TEXTURE_COLOR_TABLE_SGI
+        return _format_in(self._slots[(TEXTURE_TABLE, target, unit) if by_unit else self.model.slot(target)[1]])
+
+
+def _format_in(slot: Slot) -> TableFormat | None:
+    table_format = slot.recipe[0].table_format
+    return table_format if table_format and table_format[1] else None
