@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 from .callers import calling_line
 from .connection import Connection
 from .memory import read_memory
+from .uses import Texturing
 from .window_systems import CurrentContext
 
 _PROTOTYPE: Any = getattr(ctypes, "WINFUNCTYPE", ctypes.CFUNCTYPE)
@@ -41,6 +42,7 @@ class _Context:
     swapped: bool = False
     notes_frames: bool = False
     notes_callers: bool = False
+    texturing: Texturing | None = None
 
 
 class Client:
@@ -56,7 +58,8 @@ class Client:
     def _connect(self) -> None:
         self._lock = threading.Lock()
         self._contexts: dict[int, _Context] = {}
-        self._count = self._site = 0
+        self._count = self._site = self._notes_uses = 0
+        self._told_uses: set[tuple[int, ...]] = set()  # since the host last answered
         self._sites: dict[tuple[str, str, str, int], int] = {}
         try:
             self._host = Connection(self._open_connection())
@@ -133,6 +136,11 @@ class Client:
         if not handle:
             return real(*args)
         context = self._contexts.get(handle)
+        if context and context.texturing:
+            if function.selects_unit:
+                context.texturing.note_unit(args[0])
+            elif function.draws and self._notes_uses and self._may_poll(context):
+                self._note_uses(handle, context.id, context.texturing, function.calls_lists)
         watched = (
             context is None or context.watch & function.watch or (args and args[function.argument] in function.values)
         )
@@ -146,6 +154,21 @@ class Client:
             elif function.name == "glBegin" and not context.primitive and args[0] <= _GL_PATCHES:
                 context.primitive = args[0] + 1
         return ret
+
+    def _note_uses(self, handle: int, number: int, texturing: Texturing, by_list: bool) -> None:
+        sampled = texturing.sampled(self._notes_uses)
+        if by_list:
+            sampled.append((0, len(self._protocol.textures), 0))
+
+        def tell(context: _Context) -> None:
+            for use in uses:
+                if context.notes_callers:
+                    self._tell_caller()
+                self._send("Used", context=context.id, unit=use[1], target=use[2], texture=use[3], by_list=by_list)
+            self._told_uses.update(uses)
+
+        if uses := [use for each in sampled if (use := (number, *each, by_list)) not in self._told_uses]:
+            self._guarded(handle, tell)
 
     def end_frame(self, flush: bool) -> None:
         def tell(context: _Context) -> _Answer | None:
@@ -254,7 +277,9 @@ class Client:
             if name == "Done":
                 ret = self._finish(context, message, bytes(body))
                 return None if message.action == self._protocol.forward else _Answer(ret)
-            if name == "Run":
+            if name == "Welcome":
+                context.texturing = Texturing(self._entry, self._protocol.textures, message)
+            elif name == "Run":
                 results = self._run(message.calls, body, original)
                 if message.replies:
                     self._send("Reply", results)
@@ -269,6 +294,8 @@ class Client:
             context.primitive = 0
         context.watch, context.latched = done.watch, context.latched or done.error
         context.notes_frames, context.notes_callers = done.notes_frames, done.notes_callers
+        self._notes_uses = done.notes_uses
+        self._told_uses.clear()
         for other in self._contexts.values():
             if other.watch:
                 other.watch |= done.others_watch

@@ -30,11 +30,13 @@ from ..wire.protocol import (
     Note,
     Poll,
     PythonSite,
+    Used,
 )
 from ..wire.rules import Watch
 from .answers.answer import Answer
 from .answers.dispatcher import Dispatcher
 from .context.recorder import Recorder, ShareGroup
+from .context.uses import Uses, as_call, is_change
 from .fast_paths.approvals import Approvals, Asked
 from .fast_paths.posts import Posts
 from .fast_paths.welcome import welcome
@@ -63,11 +65,13 @@ class Server:
         self._groups: dict[int, ShareGroup] = {}
         self._recording = recording = sink.output is not None
         self._approvals = Approvals(recording)
+        self._uses, self._used_targets = Uses(), 0
         self._posts = Posts(
             self._approvals,
             lambda context: self._contexts[context].recorder,
             self.process_writer,
             self._sites,
+            self._uses,
             recording,
         )
 
@@ -115,6 +119,11 @@ class Server:
         match message:
             case Poll():
                 self._contexts[message.context].recorder.journal.program_polled(message.pending, message.returned)
+            case Used():
+                recorder = self._contexts[message.context].recorder
+                units = self._approvals.states[recorder].imaging.texture_table_units
+                if recorder.group.used_targets and self._uses.admit(message, units, recorder.is_indexed):
+                    recorder.journal.write(as_call(message))
             case Listed():
                 self._contexts[message.context].recorder.lists.take_over(message, body)
             case Gone():
@@ -154,8 +163,8 @@ class Server:
         self._sink.first = self._sink.first or recorder.journal.origin
         self._contexts[hello.context] = Dispatcher(recorder, sees_all_draws=bool(hello.native))
         self._approvals.add_context(recorder)
+        self._program.send(welcome(recorder))
         if fast:
-            self._program.send(welcome(recorder))
             recorder.uploader.update_mirror()
         return self._contexts[hello.context]
 
@@ -186,12 +195,15 @@ class Server:
         with self._surviving(f"calls after {function.name} may draw wrongly"):
             recorder.uploader.update_mirror()
             recorded, uploaded = recorder.journal.written != written, recorder.group.textures.changes != uploads
+            if recorded and is_change(function):
+                self._uses.clear()
             self._approvals.follow(Asked(recorder, function, args, key, answer, recorded, uploaded))
         self._reply(dispatcher, answer)
 
     def _reply(self, dispatcher: Dispatcher, answer: Answer) -> None:
         recorder, watch = dispatcher.recorder, dispatcher.watch()
         state = self._approvals.states[recorder]
+        self._used_targets |= recorder.group.used_targets
         done = Done(
             answer.action,
             answer.error or gl.NO_ERROR,
@@ -205,6 +217,7 @@ class Server:
             list_watch=answer.list_watch,
             notes_frames=self._recording,
             notes_callers=self._options.callers,
+            notes_uses=self._used_targets if self._recording else 0,
         )
         self._program.send(done, b"" if answer.string is None else answer.string + b"\0")
 

@@ -116,7 +116,7 @@ class Sink:
             origin.announced = origin.framebuffer
             return Context(origin.number, framebuffer=origin.framebuffer) if resized else None
         if not self.contexts:
-            self._header = Header(origin.driver, origin.framebuffer, self._probed)
+            self._header = Header(origin.driver, origin.framebuffer, self._probed, uses=True)
         if self.contexts == limits.CONTEXTS and self.output:
             raise LutraceError(f"the program has more than the limit of {limits.CONTEXTS:,} contexts")
         self.contexts += 1
@@ -132,7 +132,9 @@ class Sink:
     def _started(self, origin: TracedContext | None) -> TraceWriter | None:
         if self.output and not self._writer and not self.failure:
             if not self.contexts:
-                self._header = Header(origin.driver, origin.framebuffer, self._probed) if origin else Header()
+                self._header = (
+                    Header(origin.driver, origin.framebuffer, self._probed, uses=True) if origin else Header()
+                )
             self._writer = TraceWriter(self.output, self._header)
             self._writer.mark(self._early.take(0, with_last_ends=True))
         return None if self.failure else self._writer

@@ -2,6 +2,7 @@
 
 import json
 
+from ...formats.gl import targets
 from ...formats.gl.signatures import Function, Role
 from ...replayer.drivers.entry_points import ctypes_of
 from .program import wire_format
@@ -20,6 +21,10 @@ def introduction(emulating: bool) -> bytes:
         "forward": Action.FORWARD,
         "original": Constant.ORIGINAL,
         "compiling": Watch.COMPILING,
+        "textures": [
+            (target, targets.TEXTURE_BINDINGS[target], list(targets.TEXTURE_BINDINGS).index(target))
+            for target in targets.TEXTURES_BY_PRIORITY
+        ],
         "first_hidden_list": Constant.FIRST_HIDDEN_LIST,
     }
     text = json.dumps(protocol).encode()
@@ -36,6 +41,9 @@ def _function(function: Function, emulating: bool) -> dict[str, object]:
         "watch": rule.watch if rule and (rule.watch or rule.values) else None,  # None needs no wrapper
         "argument": rule.argument if rule else 0,
         "values": rule.values if rule else (),
+        "draws": function.role in (Role.BEGIN, Role.DRAW, Role.CALL_LIST),
+        "calls_lists": function.role is Role.CALL_LIST,
+        "selects_unit": function.method == "active_texture",
         "gives_string": function.role is Role.STRING,
         "emulated": emulating and function.role in (Role.TABLE, Role.IMAGING),
     }

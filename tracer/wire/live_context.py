@@ -33,14 +33,16 @@ class LiveContext:
         self.textures = [target for target in targets.TEXTURE_BINDINGS if self._has_texture_target(target)]
         self.setting_names = self._setting_names() if self.legacy else []
         self.extension_count = own_calls.integers(self, own_calls.get(gl.NUM_EXTENSIONS))[0] if self.has((3, 0)) else 0
-        self.framebuffer, self.units = Framebuffer(0, 0), 1
+        self.framebuffer, self.units, self.fixed_units = Framebuffer(0, 0), 1, 1
         if self.legacy:
             box = own_calls.unpack_numbers(self.run([("glGetIntegerv", gl.SCISSOR_BOX, Room(4))])[0].out, "int")
             self.framebuffer = Framebuffer(max(int(box[2]), 0), max(int(box[3]), 0), own_calls.color_bits(self))
         self._window_bits = self.framebuffer.bits
         if gl.ACTIVE_TEXTURE in self.setting_names:
             limit = gl.MAX_TEXTURE_IMAGE_UNITS if self.has((2, 0)) else gl.MAX_TEXTURE_UNITS
-            self.units = min(max(own_calls.integers(self, own_calls.get(limit))[0], 1), Constant.MOST_UNITS)
+            units, fixed = own_calls.integers(self, own_calls.get(limit, gl.MAX_TEXTURE_UNITS))
+            self.units = min(max(units, 1), Constant.MOST_UNITS)
+            self.fixed_units = min(fixed, self.units)
 
     def has(self, version: tuple[int, int], *extensions: str) -> bool:
         return (self.driver.gl_version or (1, 0)) >= version or any(name in self.extensions for name in extensions)

@@ -129,6 +129,16 @@ class Pushed(NamedTuple):
     mask: int
 
 
+class Used(NamedTuple):
+    """A draw while this texture is enabled. The host decides whether the trace needs it."""
+
+    context: int
+    unit: int
+    target: int  # its place in TEXTURES_BY_PRIORITY; one past the last for a call of lists, which may bind any
+    texture: int
+    by_list: int
+
+
 class CalledFrom(NamedTuple):
     """The site of the calls that follow."""
 
@@ -158,12 +168,13 @@ class Write(NamedTuple):
 
 
 class Welcome(NamedTuple):
-    """What the interposer must know of a context. Each mask has a bit for each of those that it tracks."""
+    """What a recorder must know of a context. Each mask has a bit for each of those that the interposer tracks."""
 
     modes: int
     parameters: int
     targets: int
     units: int
+    fixed_units: int  # those of them that glEnable applies to
     emulates: int
     driver_has_imaging: int
 
@@ -260,10 +271,11 @@ class Done(NamedTuple):
     list_watch: int = 0  # after glEndList: the host wants to hear of calls of that list while one of these is watched
     notes_frames: int = 0
     notes_callers: int = 0
+    notes_uses: int = 0  # a bit for each texture target whose uses may matter
 
 
 # Nobody waits for these, so they are taken in bulk.
-Posted = Shape | Payload | Post | Poll | Pushed | CalledFrom | Framed
+Posted = Shape | Payload | Post | Poll | Pushed | Used | CalledFrom | Framed
 FromProgram = Hello | Ask | Listed | Gone | Note | NativeSite | PythonSite | Reply | Posted
 FromHost = Run | Read | Write | Welcome | Approve | SetTable | SetTexture | SetLevel | GetLevel | Fill | Done
 

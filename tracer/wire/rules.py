@@ -67,11 +67,11 @@ def rule_for(function: Function) -> Rule | None:
         case Role.VARIANT:
             return _variant_rule(function)
         case Role.CALL_LIST:
-            return Rule(_CALLS, local=Watch.FAST | Watch.OBJECTS)
+            return Rule(_CALLS, local=Watch.FAST | Watch.OBJECTS | Watch.TEXTURES)
         case Role.MATRIX:
             return Rule(Watch.MATRIX)
         case Role.BEGIN | Role.DRAW:
-            return Rule(Watch.DRAWS, local=Watch.OBJECTS)
+            return Rule(Watch.DRAWS, local=Watch.OBJECTS | Watch.TEXTURES)
         case Role.END:
             return Rule(Watch.END)
         case Role.STRING:

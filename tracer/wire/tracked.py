@@ -45,15 +45,15 @@ UNPACK_SKIPS = (gl.UNPACK_SKIP_PIXELS, gl.UNPACK_SKIP_ROWS, gl.UNPACK_SKIP_IMAGE
 CONTEXT_TABLES = (*targets.IMAGING_TABLES, gl.SHARED_TEXTURE_PALETTE_EXT)
 
 PARAMETERS = {
-    "TEXTURE_MIN_FILTER": Parameter(0x2801, (1, 0)),
-    "TEXTURE_MAG_FILTER": Parameter(0x2800, (1, 0)),
+    "TEXTURE_MIN_FILTER": Parameter(gl.TEXTURE_MIN_FILTER, (1, 0)),
+    "TEXTURE_MAG_FILTER": Parameter(gl.TEXTURE_MAG_FILTER, (1, 0)),
     "TEXTURE_WRAP_S": Parameter(0x2802, (1, 0)),
     "TEXTURE_WRAP_T": Parameter(0x2803, (1, 0)),
     "TEXTURE_BORDER_COLOR": Parameter(0x1004, (1, 0)),
     "TEXTURE_WRAP_R": Parameter(0x8072, (1, 2)),
     "TEXTURE_MIN_LOD": Parameter(0x813A, (1, 2)),
     "TEXTURE_MAX_LOD": Parameter(0x813B, (1, 2)),
-    "TEXTURE_BASE_LEVEL": Parameter(0x813C, (1, 2)),
+    "TEXTURE_BASE_LEVEL": Parameter(gl.TEXTURE_BASE_LEVEL, (1, 2)),
     "TEXTURE_MAX_LEVEL": Parameter(0x813D, (1, 2)),
     "TEXTURE_LOD_BIAS": Parameter(0x8501, (1, 4)),
     "GENERATE_MIPMAP": Parameter(0x8191, (1, 4), ("GL_SGIS_generate_mipmap",)),
@@ -65,5 +65,5 @@ PARAMETERS = {
 }
 """Those that an expansion takes over from the program's own texture."""
 
-OTHER_CONSTANTS = {"NEAREST": 0x2600, "LINEAR": 0x2601, "2_BYTES": 0x1407, "4_BYTES": 0x1409, "PATCHES": 0x000E}
+OTHER_CONSTANTS = {"2_BYTES": 0x1407, "4_BYTES": 0x1409, "PATCHES": 0x000E}
 """What the interposer needs beyond those that a trace can hold."""

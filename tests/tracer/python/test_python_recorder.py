@@ -52,7 +52,10 @@ def test_buffers_pixel_store_and_copies(script):
 
 
 def test_a_paletted_texture_is_drawn(script):
-    assert script("paletted").out == "102030\n405060\n"
+    recording = script("paletted")
+    assert recording.out == "102030\n405060\n"
+    names = [call.name for call in recording.calls if call.name in ("glColorTableEXT", "lutraceUse")]
+    assert names == ["glColorTableEXT", "lutraceUse"] * 2
 
 
 def test_contexts_and_their_sharing(script):

@@ -83,5 +83,6 @@ def _tracked_state() -> Iterator[str]:
     yield _array("uint32_t", "parameter_names", parameters.values())
     yield _array("uint32_t", "context_tables", tracked.CONTEXT_TABLES)
     yield _array("uint32_t", "texture_targets", targets.TEXTURE_BINDINGS)
+    yield _array("uint32_t", "textures_by_priority", targets.TEXTURES_BY_PRIORITY)
     yield _array("uint32_t", "texture_bindings", targets.TEXTURE_BINDINGS.values())
     yield _array("uint32_t", "proxy_targets", targets.PROXIES)

@@ -31,6 +31,7 @@ static void draft(struct call *call, const struct approval *approval, const stru
         shape.texture = call->texture->name;
         call->texture->known = true;
     }
+    routing.calls_told++;
     tell_pushes(call->context);
     tell_caller(call->context->site);
     draft_post(call, &shape, approval->terms.has_payload ? payload_of(call, placement, &routing.payload) : NULL,

@@ -46,6 +46,8 @@ static void follow(struct context *context, const struct done_message *done) {
     context->notes_frames = done->notes_frames;
     context->notes_callers = done->notes_callers;
     routing.epoch = done->epoch;
+    routing.notes_uses = done->notes_uses;
+    routing.calls_told++;
     latch(context, done->error);
 }
 

@@ -9,6 +9,7 @@
 #include "state.h"
 #include "texture_calls.h"
 #include "textures/bindings.h"
+#include "uses.h"
 
 struct routing_state routing;
 
@@ -49,7 +50,9 @@ static enum outcome inside_begin(struct call *call) {
 /* Gives DONE or TO_DRIVER. */
 static enum outcome route(struct call *call) {
     struct context *context = call->context;
+    enum role role = call->function->role;
     enum outcome outcome;
+    if (role == ROLE_BEGIN || role == ROLE_DRAW || role == ROLE_CALL_LIST) post_uses(call);
     if (!watching(context, WATCH_FAST))
         outcome = host_wants(call) ? TO_HOST : TO_DRIVER;
     else if (context->open_list)

@@ -9,6 +9,9 @@ struct routing_state {
     bool has_forked;                               /* and this is the child, which has yet to meet its own host */
     struct string *strings;                        /* that the program has been given */
     struct buffer payload, pixels, request, reply; /* of the call under way */
+    uint32_t notes_uses;                           /* as in the host's last answer */
+    uint64_t calls_told;                           /* counts those that were asked or posted */
+    uint64_t told_uses[1 << 12];                   /* each with that count mixed in */
 };
 
 extern struct routing_state routing; /* in calls.c */

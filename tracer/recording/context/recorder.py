@@ -29,6 +29,7 @@ from .journal import PACKING, Journal
 from .lists import ListKeeper, SharedLists
 from .routing import Route, Router
 from .stepper import Stepper
+from .uses import targets_brought_in
 
 _TEXTURE_TARGETS = (*DIMENSIONS, gl.TEXTURE_CUBE_MAP, gl.TEXTURE_COLOR_TABLE_SGI)
 
@@ -41,6 +42,7 @@ class ShareGroup:
     copies: Copies = field(default_factory=Copies)
     numbers: list[int] = field(default_factory=list)
     uses_textures: bool = False
+    used_targets: int = 0  # as `Done.notes_uses`
 
 
 class Recorder:
@@ -108,6 +110,11 @@ class Recorder:
     def note_use_of_textures(self, call: Call) -> None:
         if call.named.get("target") in _TEXTURE_TARGETS or "level" in call.function.names:
             self.group.uses_textures = True
+            self.group.used_targets |= targets_brought_in(call)
+
+    def is_indexed(self, target: int, name: int) -> bool:
+        texture = self.model.texture_at(target, name)
+        return texture is not None and texture.target == target and texture.indexed
 
     def _may_have_unseen_palette(self, call: Call, target: int) -> bool:
         real = targets.PALETTES in self.live.extensions and targets.PALETTES not in self.offer.emulated

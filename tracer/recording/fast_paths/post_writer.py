@@ -12,7 +12,9 @@ import numpy as np
 
 from ....formats import batches, gl
 from ....formats.trace import NO_PAYLOAD, Batch, Call
+from ...wire.protocol import Used
 from ..context.recorder import Recorder
+from ..context.uses import Uses
 from .approvals import Modes
 from .frames_and_callers import FrameEnds
 from .shapes import Binding, Shape
@@ -26,6 +28,7 @@ class Kind(enum.Enum):
     PUSH = enum.auto()
     POP = enum.auto()
     DELETE = enum.auto()
+    USE = enum.auto()
 
 
 @dataclass(slots=True)
@@ -43,10 +46,21 @@ class Backlog:
     traced: TracedSettings
     state: State
     written_since_poll: bool
+    indexed: dict[Hashable, bool]  # what is known of textures, in all contexts
     held_back: bool = True  # the journal may have pushes or an error for the next call
     met: dict[int, Modes] = field(default_factory=dict)  # modes that `traced` is known to have, by their `id`
     pushes: list[Push] = field(default_factory=list)
     bound: set[tuple[Binding, int]] = field(default_factory=set)
+
+    def is_indexed(self, target: int, name: int) -> bool:
+        key = _texture_key(self.recorder, target, name)
+        if key not in self.indexed:
+            self.indexed[key] = self.recorder.is_indexed(target, name)
+        return self.indexed[key]
+
+
+def _texture_key(recorder: Recorder, target: int, name: int) -> Hashable:
+    return id(recorder.group if name else recorder), target, name
 
 
 @dataclass(slots=True, eq=False)
@@ -59,14 +73,17 @@ class PostGroup:
     number: int  # of that call among the batch's shapes
     shape: Shape | None = None
     binder: int | None = None  # the number of the call that binds its texture
+    used: Used | None = None
 
 
 class PostWriter:
-    def __init__(self, states: dict[Recorder, State], frame_ends: FrameEnds, recording: bool) -> None:
+    def __init__(self, states: dict[Recorder, State], frame_ends: FrameEnds, uses: Uses, recording: bool) -> None:
+        self._uses = uses
         self._states, self._frame_ends, self._recording = states, frame_ends, recording
         self._backlogs: dict[Recorder, Backlog] = {}
         self._backlog: Backlog | None = None  # whose calls are in the batch
         self._lasting: dict[Hashable, dict[Hashable, tuple[PostGroup, bytes | None]]] = {}
+        self._indexed: dict[Hashable, bool] = {}
         self.start_batch([])
 
     def start_batch(self, payloads: list[bytes]) -> None:
@@ -80,7 +97,7 @@ class PostWriter:
     def group(self, kind: Kind, recorder: Recorder, call: Call, shape: Shape | None = None) -> PostGroup:
         if recorder not in self._backlogs:
             state, written = self._states[recorder], recorder.journal.written_since_poll
-            self._backlogs[recorder] = Backlog(recorder, TracedSettings(recorder), state, written)
+            self._backlogs[recorder] = Backlog(recorder, TracedSettings(recorder), state, written, self._indexed)
         return PostGroup(kind, self._backlogs[recorder], call, self._number(call), shape)
 
     def _number(self, call: Call) -> int:
@@ -90,6 +107,7 @@ class PostWriter:
     def enter(self, groups: Iterable[PostGroup], payloads: Iterable[int]) -> None:
         """This loop runs for every post, so its usual path calls nothing."""
         rows, starts, lasting, plain = self._rows, self._starts, self._lasting, Kind.PLAIN
+        uses = self._uses
         for group, payload in zip(groups, payloads, strict=True):
             backlog, shape = group.backlog, group.shape
             if backlog is not self._backlog:
@@ -110,10 +128,14 @@ class PostWriter:
                 rows += group.binder, NO_PAYLOAD
             rows += group.number, payload
             backlog.state, backlog.written_since_poll = shape.approval.after, True
+            if uses and shape.is_change:
+                uses.clear()
             if shape.overwrites:
                 data = None if payload == NO_PAYLOAD else self._payloads[payload]
                 if shape.part is None:
                     lasting[shape.overwrites] = {None: (group, data)}
+                    if shape.defines_indices:
+                        self._indexed[_texture_key(backlog.recorder, *shape.defines_indices)] = True
                 else:
                     parts = lasting.setdefault(shape.overwrites, {})
                     parts.pop(shape.part, None)
@@ -162,7 +184,11 @@ class PostWriter:
 
     def _enter_other(self, group: PostGroup) -> None:
         backlog, journal = group.backlog, group.backlog.recorder.journal
-        if group.kind is Kind.POLL:
+        if group.used:
+            units = backlog.state.imaging.texture_table_units
+            if backlog.recorder.group.used_targets and self._uses.admit(group.used, units, backlog.is_indexed):
+                self._rows += group.number, NO_PAYLOAD
+        elif group.kind is Kind.POLL:
             if backlog.written_since_poll:
                 self._rows += self._stamped(group).number, NO_PAYLOAD
             journal.pending, backlog.written_since_poll = gl.NO_ERROR, False
@@ -180,6 +206,7 @@ class PostWriter:
         assert group.shape
         self._rows += group.number, NO_PAYLOAD
         backlog.written_since_poll = True
+        self._uses.clear()
         if group.kind is Kind.POP and backlog.pushes:
             push = backlog.pushes.pop()
             if backlog.traced.pop_to(push.call.named["mask"], push.values):
@@ -188,6 +215,7 @@ class PostWriter:
             self._update_models()
             backlog.recorder.model.execute(group.call, backlog.recorder.journal.written)
             backlog.recorder.uploader.forget(group.call.named.get("textures", ()))
+            self._indexed.clear()
             for each in self._backlogs.values():
                 each.traced, each.met = TracedSettings(each.recorder), {}
         backlog.state = group.shape.approval.after
@@ -209,6 +237,7 @@ class PostWriter:
             self._states[recorder] = backlog.state
             recorder.journal.written_since_poll = backlog.written_since_poll
         self._backlogs, self._backlog = {}, None
+        self._indexed.clear()
 
     def _update_models(self) -> None:
         for parts in self._lasting.values():

@@ -12,8 +12,9 @@ from ....formats.gl import targets
 from ....formats.trace import FILL, NO_PAYLOAD, Call
 from ...wire import protocol
 from ...wire.channels import Body, Headers
-from ...wire.protocol import FROM_PROGRAM, Action, Effect, FromProgram, Payload, Poll, Post, Pushed
+from ...wire.protocol import FROM_PROGRAM, Action, Effect, FromProgram, Payload, Poll, Post, Pushed, Used
 from ..context.recorder import Recorder
+from ..context.uses import Uses, as_call
 from ..process_writer import ProcessWriter
 from ..sites import Sites
 from .approvals import Approvals
@@ -39,11 +40,12 @@ class Posts:
         recorder_of: Callable[[int], Recorder],
         process_writer: ProcessWriter,
         sites: Sites,
+        uses: Uses,
         recording: bool,
     ) -> None:
         self._approvals, self._recorder_of = approvals, recorder_of
         self._frame_ends, self._callers = FrameEnds(process_writer), CallerChanges(process_writer, sites)
-        self._writer = PostWriter(approvals.states, self._frame_ends, recording)
+        self._writer = PostWriter(approvals.states, self._frame_ends, uses, recording)
         self._shapes: dict[int, Shape] = {}
         self._payloads: list[bytes] = []
         self._oldest = 0  # the number of the first of those
@@ -110,6 +112,11 @@ class Posts:
         # A Post names its shape where the others name their context. A Pushed has its mask in place of both errors.
         subjects, errors, pending = (_column(headers, Post, name) for name in ("shape", "error", "pending"))
         pending = np.where(kinds == _KINDS[Pushed], 0, pending).astype(np.uint64)
+        if (is_use := kinds == _KINDS[Used]).any():  # which has more fields, so the distinct ones are numbered
+            fields = headers[is_use, 2 : 2 + len(Used._fields)].astype(np.int64)
+            numbers = np.ravel_multi_index(tuple(fields.T), tuple(fields.max(axis=0) + 1))
+            subjects = subjects.copy()
+            subjects[is_use] = np.unique(numbers, return_inverse=True)[1]
         if subjects.max() >> _SUBJECT_BITS:
             subjects = np.unique(subjects, return_inverse=True)[1].astype(np.uint32)
         both_errors = pending << _ERROR_BITS | errors
@@ -124,6 +131,10 @@ class Posts:
         if isinstance(message, Pushed):
             call = Call("glPushAttrib", (message.mask,), error=gl.NO_ERROR)
             return self._writer.group(Kind.PUSH, self._recorder_of(message.context), call)
+        if isinstance(message, Used):
+            return replace(
+                self._writer.group(Kind.USE, self._recorder_of(message.context), as_call(message)), used=message
+            )
         assert isinstance(message, Post)
         shape = self._shapes[message.shape]
         function = shape.call.function

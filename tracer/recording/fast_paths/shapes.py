@@ -10,6 +10,7 @@ from ....formats.trace import Call
 from ...wire import protocol
 from ...wire.program import decode_arguments
 from ...wire.tracked import UNPACK_SKIPS
+from ..context.uses import is_change
 from .approvals import Approval, Modes
 
 Binding = tuple[int, int]  # a unit and a target
@@ -27,6 +28,8 @@ class Shape:
     texture: int
     overwrites: Hashable  # the table or the image that it loads, which the model must come to have; or None
     part: Hashable  # for a sub-table, which entries of that
+    is_change: bool
+    defines_indices: tuple[int, int] | None  # of the texture with this target and name
 
 
 def shape_from(message: protocol.Shape, body: bytes | memoryview, approval: Approval) -> Shape:
@@ -39,7 +42,9 @@ def shape_from(message: protocol.Shape, body: bytes | memoryview, approval: Appr
     modes = _modes(approval, message.unit, _SKIPS.unpack_from(body))
     binding = (message.unit, target) if target else None
     part = call.args[1:3] if call.function.loads_table and call.function.updates else None
-    return Shape(approval, call, modes, binding, message.texture, _overwritten(approval, message.texture), part)
+    overwrites = _overwritten(approval, message.texture)
+    indexed = (target, message.texture) if target and approval.terms.effect == protocol.Effect.DEFINE_LEVEL else None
+    return Shape(approval, call, modes, binding, message.texture, overwrites, part, is_change(call.function), indexed)
 
 
 def _modes(approval: Approval, unit: int, skips: tuple[int, ...]) -> Modes:

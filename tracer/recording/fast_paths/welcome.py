@@ -1,4 +1,4 @@
-"""What the interposer is told of a new context."""
+"""What a recorder is told of a new context."""
 
 from collections.abc import Iterable
 
@@ -15,6 +15,7 @@ def welcome(recorder: Recorder) -> Welcome:
         parameters=_bits(live.has(each.since, *each.extensions) for each in PARAMETERS.values()),
         targets=_bits(target in live.textures for target in targets.TEXTURE_BINDINGS),
         units=live.units,
+        fixed_units=live.fixed_units,
         emulates=bool(recorder.offer.emulated),
         driver_has_imaging=recorder.model.driver_has_imaging,
     )
