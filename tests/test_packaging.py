@@ -47,7 +47,7 @@ def test_the_public_names_are_all_there():
 
 
 def test_the_docs_list_every_call_and_every_cause():
-    listed = set(re.findall(r"`(gl\w+)`", (ROOT / "docs" / "calls.md").read_text()))
+    listed = set(re.findall(r"`((?:gl|lutrace)\w+)[`(]", (ROOT / "docs" / "calls.md").read_text()))
     assert listed >= {function.core_name for function in FUNCTIONS.values()}
     causes = (ROOT / "docs" / "causes.md").read_text()
     assert [name for name in CATALOG if f"`{name}`" not in causes] == []

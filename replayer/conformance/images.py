@@ -2,6 +2,7 @@
 
 import math
 import struct
+from collections.abc import Iterable
 
 from ...formats import gl
 from ...formats.gl import targets
@@ -61,3 +62,43 @@ def _spread(maker: Maker, count: int, limit: int) -> list[int]:
         values = [0, limit - 1, *maker.random.sample(range(1, limit - 1), count - 2)]
     maker.random.shuffle(values)
     return values
+
+
+def ramp(
+    target: int = gl.TEXTURE_2D, size: list[int] | None = None, level: int = 0, first: int = 0, border: int = 0
+) -> list[Call]:
+    """Indices in order, so that a drawn pixel's place is its entry. A cube map's faces start further on in turn."""
+    size = size or _SIZES[target]
+    calls = [call("glPixelStorei", gl.UNPACK_ALIGNMENT, 1)] if size[0] % 4 else []
+    for shift, face in enumerate(targets.CUBE_FACES if target == gl.TEXTURE_CUBE_MAP else [target]):
+        data = bytes((first + 3 * shift + each) % 256 for each in range(math.prod(size)))
+        args = face, level, gl.COLOR_INDEX8_EXT, *size, border, gl.COLOR_INDEX, gl.UNSIGNED_BYTE, data
+        calls.append(call(f"glTexImage{len(size)}D", *args))
+    return calls
+
+
+def color_image(
+    maker: Maker,
+    target: int = gl.TEXTURE_2D,
+    size: list[int] | None = None,
+    base: int = gl.RGBA,
+    internal: int = gl.RGBA8,
+) -> Call:
+    """For a table of this base."""
+    size = size or _SIZES[target]
+    return call(f"glTexImage{len(size)}D", target, 0, internal, *size, 0, *RGBA8, colors(maker, math.prod(size), base))
+
+
+def drawn(
+    target: int = gl.TEXTURE_2D,
+    texels: Iterable[int] = range(16),
+    *,
+    unit: int = 0,
+    level: int = 0,
+    filter: int = gl.NEAREST,
+    under: int = 0,
+    mode: int = gl.REPLACE,
+) -> Call:
+    numbers = tuple(texels)
+    face = targets.CUBE_FACES[0] if target == gl.TEXTURE_CUBE_MAP else target
+    return call("lutraceDrawTexels", unit, face, level, filter, under, mode, len(numbers), numbers)

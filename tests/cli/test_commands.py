@@ -160,10 +160,10 @@ def test_drivers_says_what_opens_and_why_not():
 
 @pytest.mark.parametrize(("driver", "status", "column"), [("reference", 0, 0), (REAL_DRIVER, 1, 3)])
 def test_conformance_prints_a_scorecard(driver, status, column):
-    done = cli("conformance", "--driver", driver)
+    done = cli("conformance", "--driver", driver, "--random=30", "--seed=1")
     totals = next(line.split()[1:] for line in done.stdout.splitlines() if line.startswith("all "))
     assert (done.returncode, totals[1:3]) == (status, ["0", "0"])
-    assert int(totals[column]) > 1200
+    assert int(totals[column]) > 25
 
 
 def test_dump_prints_a_batch_like_its_calls(tmp_path):

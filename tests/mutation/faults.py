@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from lutrace.formats import Context, Offset, Room, gl
 from support import call, load, read_back
+from support.textures import indices, texture
 
 
 class Fault(NamedTuple):
@@ -63,8 +64,8 @@ def enabled(target=TABLE, seed=0, **rest):
     return [table(8, seed, target=target, **rest), call("glEnable", target)]
 
 
-def indexed_image(indices=bytes([0, 1, 2, 3]), internal="COLOR_INDEX8_EXT", type="UNSIGNED_BYTE"):
-    return call("glTexImage2D", "TEXTURE_2D", 0, internal, 4, 1, 0, "COLOR_INDEX", type, indices)
+def indexed_image(values=bytes([0, 1, 2, 3]), internal="COLOR_INDEX8_EXT", type="UNSIGNED_BYTE"):
+    return call("glTexImage2D", "TEXTURE_2D", 0, internal, 4, 1, 0, "COLOR_INDEX", type, values)
 
 
 def palette(width=4, seed=0):
@@ -561,7 +562,80 @@ _QUERIES_AND_ERRORS = [
     ),
 ]
 
+
+def drawn(unit=0, target="TEXTURE_2D", level=0, filter="NEAREST", under=0, mode="REPLACE", texels=(0, 1, 2, 3)):
+    return call("lutraceDrawTexels", unit, target, level, filter, under, mode, len(texels), texels)
+
+
+# Unlike the others, these were written with the draws and their patterns at hand.
+_DRAWS = [
+    Fault(
+        "first-palette-stays",
+        "A palette that is loaded into a texture after its first draw does not reach later draws.",
+        [*texture(1), drawn(), palette(seed=5), drawn()],
+    ),
+    Fault(
+        "shared-palette-is-sent-once",
+        "Draws keep the shared palette with which they were first made.",
+        [*texture(1), *enabled(SHARED), drawn(), table(seed=5, target=SHARED), drawn()],
+    ),
+    Fault(
+        "bind-keeps-the-palette",
+        "After a bind, a unit draws with the palette of the texture before, until any table is loaded.",
+        [*texture(1), *texture(2), drawn(), call("glBindTexture", "TEXTURE_2D", 1), drawn()],
+    ),
+    Fault(
+        "load-waits-for-a-state-change",
+        "A load of a palette reaches draws only after a bind, or another change to the state of texturing.",
+        [*texture(1), drawn(), palette(seed=5), drawn()],
+    ),
+    Fault(
+        "draws-miss-sub-tables",
+        "A sub-table of a palette that has been drawn with does not reach draws.",
+        [*texture(1), drawn(), call("glColorSubTable", "TEXTURE_2D", 1, 2, *RGBA8, noise(8, 5)), drawn()],
+    ),
+    Fault(
+        "units-share-a-palette",
+        "While unit 0 has a texture enabled, the other units draw through its palette.",
+        [*texture(1), call("glActiveTexture", "TEXTURE1"), *texture(2), drawn(unit=1, under="TEXTURE_2D")],
+    ),
+    Fault(
+        "small-levels-swap-red-and-blue",
+        "Levels above 0 of an indexed texture are drawn with red and blue swapped.",
+        [*texture(1), indices(b"\1\2", level=1), indices(b"\3", level=2), drawn(level=1, texels=(0, 1))],
+    ),
+    Fault(
+        "indices-are-filtered",
+        "GL_LINEAR blends two indices and then looks the result up.",
+        [*texture(1), drawn(filter="LINEAR", texels=(0, 1, 2))],
+    ),
+    Fault(
+        "volumes-skip-the-table",
+        "The texture color table is not applied to 3D textures.",
+        [
+            *enabled(TEXTURE_TABLE),
+            call("glTexImage3D", "TEXTURE_3D", 0, "RGBA8", 4, 1, 1, 0, *RGBA8, noise(16, 3)),
+            drawn(target="TEXTURE_3D"),
+        ],
+    ),
+    Fault(
+        "table-follows-the-environment",
+        "The texture color table is applied to the modulated fragment, and not to the texel.",
+        [
+            *enabled(TEXTURE_TABLE),
+            call("glTexImage2D", "TEXTURE_2D", 0, "RGBA8", 4, 1, 0, *RGBA8, noise(16, 3)),
+            drawn(mode="MODULATE"),
+        ],
+    ),
+    Fault(
+        "table-is-taken-at-its-enable",
+        "Pixels pass through GL_COLOR_TABLE as it was at its last glEnable.",
+        [*enabled(), table(8, seed=5), call("glDrawPixels", 4, 1, *RGBA8, noise(16, 3))],
+    ),
+]
+
 FAULTS = [
+    *_DRAWS,
     *_UNPACKING,
     *_PACKING,
     *_STORING,

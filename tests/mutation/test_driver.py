@@ -10,16 +10,11 @@ from lutrace.replayer.compare.pixels import Leeway
 from lutrace.replayer.compare.trace_against_reference import judge
 from lutrace.replayer.conformance.suite import suite
 from lutrace.replayer.replaying import replay
-from mutation.building import SOURCES, build
+from mutation.building import SOURCES
 from mutation.faults import FAULTS
 from support import ROOT, trace_of
 
 CRASHING = [fault for fault in FAULTS if fault.name.endswith("-crashes")]
-
-
-@pytest.fixture(scope="module")
-def library(tmp_path_factory):
-    return build(tmp_path_factory.mktemp("mutation"))
 
 
 @pytest.fixture

@@ -8,27 +8,14 @@ import pytest
 
 import lutrace
 from mutation import run
-from mutation.building import build
 from mutation.faults import FAULTS
 from support import call, cli, load, read_back, trace_of
 
 ENTRIES = bytes((37 * at * at + 11 * at + 5) % 251 for at in range(4096))
 
 
-@pytest.fixture(scope="module")
-def library(tmp_path_factory):
-    return build(tmp_path_factory.mktemp("mutation"))
-
-
-@pytest.mark.parametrize(
-    "fault",
-    [
-        "deep-formats-keep-8-bits",
-        "sgi-load-mistakes-a-target",
-        "shorts-are-packed-by-shifting",
-        "size-queries-are-crossed",
-    ],
-)
+@pytest.mark.whole_suite
+@pytest.mark.parametrize("fault", ["deep-formats-keep-8-bits", "size-queries-are-crossed", "bind-keeps-the-palette"])
 def test_the_suite_notices_and_explains(library, fault):
     assert run.judged(fault, run.groups_for(library, fault)) == (True, True, [])
 

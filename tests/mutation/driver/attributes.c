@@ -22,11 +22,13 @@ static void restore_enables(const Attributes *saved) {
     RESTORE(texture_table_on);
     RESTORE(shared_palette_on);
     RESTORE(inert_on);
+    RESTORE(texture_on);
 }
 
 static void restore_textures(const Attributes *saved) {
     RESTORE(texture_table_on);
     RESTORE(shared_palette_on);
+    RESTORE(texture_on);
     RESTORE(unit);
     for (int unit = 0; unit < UNITS; unit++) {
         for (int kind = 0; kind < TEXTURE_KINDS; kind++) {
@@ -40,6 +42,7 @@ static void pop(const Command *call) {
     (void)call;
     FAIL_IF(!gl->depth, GL_STACK_UNDERFLOW);
     Attributes *saved = &gl->stack[--gl->depth];
+    gl->texturing_changed = true;
     if (saved->mask & GL_PIXEL_MODE_BIT) restore_pixel_modes(saved);
     if (saved->mask & GL_ENABLE_BIT) restore_enables(saved);
     if (saved->mask & GL_TEXTURE_BIT) restore_textures(saved);

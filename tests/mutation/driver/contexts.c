@@ -63,7 +63,12 @@ static void free_group(ShareGroup *group) {
 
 void OSMesaDestroyContext(OSMesaContext context) {
     for (int i = 0; i < IMAGING_TABLES; i++) empty_table(&context->tables[i]);
-    for (int unit = 0; unit < UNITS; unit++) empty_table(&context->texture_tables[unit]);
+    for (int unit = 0; unit < UNITS; unit++) {
+        empty_table(&context->texture_tables[unit]);
+        empty_table(&context->unit_palettes[unit]);
+    }
+    empty_table(&context->drawn_shared_palette);
+    empty_table(&context->enabled_table);
     for (int kind = 0; kind < TEXTURE_KINDS; kind++) clear_texture(&context->default_textures[kind]);
     empty_table(&context->shared_palette);
     if (context->draft) free_list(context->draft);

@@ -77,11 +77,24 @@ double *transfer_mode(GLenum pname);
 Color scale_and_bias(Color color, const Affine *affine);
 Color transfer(Color color, bool is_index);
 double transfer_index(double index);
+Color through_table(Color color, const Table *table);
 Color look_up(Color color, int table);
+bool is_sharing(void);
+int entry_of(double index, const Table *palette);
+Color spread(Color stored, GLenum base);
 Color look_up_texel(const Texture *texture, double index);
 
 // framebuffer.c
 Color *frame_pixels(int x, int y, Size size);
+int frame_bits(int channel);
+void put_pixel(int64_t x, int64_t y, Color color);
+
+// table_loads.c
+extern int loads_so_far;
+
+// texturing.c
+void copy_table(Table *to, const Table *from);
+Color textured(Color fragment, int unit_with_coordinates, const double *coordinates, double slope);
 
 // textures.c
 int texture_kind(GLenum target);

@@ -22,7 +22,7 @@ static int64_t integer_state(GLenum pname) {
     case GL_RED_BITS:
     case GL_GREEN_BITS:
     case GL_BLUE_BITS:
-    case GL_ALPHA_BITS: return 8;
+    case GL_ALPHA_BITS: return frame_bits(pname - GL_RED_BITS);
     case GL_MAX_TEXTURE_SIZE: return LARGEST_TEXTURE;
     case GL_MAX_PIXEL_MAP_TABLE: return LARGEST_MAP;
     case GL_MAX_TEXTURE_UNITS:

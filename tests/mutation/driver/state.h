@@ -19,7 +19,7 @@ enum {
     UNITS = 32,
     STACK_DEPTH = 16,
     PIXEL_MAPS = 10,
-    INERT_SWITCHES = 14,
+    INERT_SWITCHES = 11,
     INERT_STAGES = 5,
 };
 
@@ -46,6 +46,7 @@ typedef struct {
     int width;
     Color *entries; // luminance and intensity are in red
     Color *active;  // the copy that lookups read, as a card has one in its own memory
+    int loads, defined; // what `loads_so_far` was after its last load of any kind, and after its last whole one
 } Table;
 
 typedef struct {
@@ -61,7 +62,9 @@ typedef struct Texture {
     GLuint name;
     int kind;
     bool deleted;
-    Table palette;
+    Table palette, drawn_palette;
+    bool is_linear, is_mipmapped;
+    int base_level;
     Level levels[6][LEVELS];
 } Texture;
 
@@ -125,6 +128,7 @@ typedef struct {
     GLbitfield mask;
     PixelModes pixel;
     bool table_on[IMAGING_TABLES], texture_table_on[UNITS], shared_palette_on, inert_on[INERT_SWITCHES];
+    bool texture_on[UNITS][TEXTURE_KINDS];
     int unit;
     Texture *bound[UNITS][TEXTURE_KINDS];
     GLenum matrix_mode;
@@ -160,6 +164,16 @@ typedef struct osmesa_context {
     PixelMap maps[PIXEL_MAPS];
     double color_matrix[16];
     Color tap; // of the 2D filter
+
+    Table drawn_shared_palette, unit_palettes[UNITS], enabled_table;
+    int loads_drawn[UNITS];
+    Color color;
+    bool modulates[UNITS];
+    bool texturing_changed; // since the last draw
+    const float *vertices, *coordinates;
+    int client_unit;
+    Size scissor;
+    Color clear_color;
 
     List *draft;
     GLenum draft_mode;

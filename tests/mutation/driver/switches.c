@@ -3,8 +3,8 @@
 
 // These are remembered, and only the 2D filter acts. The first `INERT_STAGES` are pixel modes.
 static const GLenum INERT[INERT_SWITCHES] = {
-    GL_CONVOLUTION_1D, GL_CONVOLUTION_2D,   GL_SEPARABLE_2D, GL_HISTOGRAM, GL_MINMAX, GL_TEXTURE_1D, GL_TEXTURE_2D,
-    GL_TEXTURE_3D,     GL_TEXTURE_CUBE_MAP, GL_DITHER,       GL_BLEND,     GL_FOG,    GL_LIGHTING,   GL_DEPTH_TEST,
+    GL_CONVOLUTION_1D, GL_CONVOLUTION_2D, GL_SEPARABLE_2D, GL_HISTOGRAM,  GL_MINMAX,       GL_DITHER,
+    GL_BLEND,          GL_FOG,            GL_LIGHTING,     GL_DEPTH_TEST, GL_SCISSOR_TEST,
 };
 
 bool *switch_named(GLenum cap) {
@@ -15,6 +15,7 @@ bool *switch_named(GLenum cap) {
     case GL_TEXTURE_COLOR_TABLE_SGI: return &gl->now.texture_table_on[has("units-share-an-enable") ? 0 : gl->now.unit];
     case GL_SHARED_TEXTURE_PALETTE_EXT: return &gl->now.shared_palette_on;
     }
+    if (texture_kind(cap) >= 0) return &gl->now.texture_on[gl->now.unit][texture_kind(cap)];
     for (int i = 0; i < INERT_SWITCHES; i++)
         if (INERT[i] == cap) return &gl->now.inert_on[i];
     return NULL;
@@ -26,6 +27,8 @@ static void set_switch(const Command *call) {
     if (has("disable-clears-the-wrong-table") && !on && call->target == GL_POST_COLOR_MATRIX_COLOR_TABLE)
         flag = switch_named(GL_POST_CONVOLUTION_COLOR_TABLE);
     *flag = on;
+    gl->texturing_changed |= texture_kind(call->target) >= 0 || call->target == GL_SHARED_TEXTURE_PALETTE_EXT;
+    if (on && call->target == GL_COLOR_TABLE) copy_table(&gl->enabled_table, &gl->tables[FIRST_TABLE]);
 }
 
 void glEnable(GLenum cap) { submit((Command){set_switch, .target = cap, .values = {true}}); }

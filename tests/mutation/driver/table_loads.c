@@ -8,7 +8,10 @@ static Color to_entry(Color color, Target target) {
     return to_stored(scale_and_bias(color, &affine), target.table->format);
 }
 
+int loads_so_far;
+
 static void activate(Table *table) {
+    table->loads = ++loads_so_far;
     if (table->width) memcpy(table->active, table->entries, table->width * sizeof(Color));
 }
 
@@ -32,7 +35,7 @@ static void define(Target target, InternalFormat format, int width, const Color 
     if (has("width-zero-is-ignored") && !width) return;
     if (has("same-width-keeps-the-format") && width && width == table->width) format = table->format;
     empty_table(table);
-    *table = (Table){format, width, calloc(width, sizeof(Color)), calloc(width, sizeof(Color))};
+    *table = (Table){format, width, calloc(width, sizeof(Color)), calloc(width, sizeof(Color)), 0, loads_so_far};
     for (int i = 0; i < width; i++)
         table->entries[has("entries-wrap-at-1024") ? i % 1024 : i] = to_entry(pixels[i], target);
     activate(table);

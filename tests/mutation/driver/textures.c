@@ -25,6 +25,7 @@ void init_texture(Texture *texture, int kind) {
 
 void clear_texture(Texture *texture) {
     empty_table(&texture->palette);
+    empty_table(&texture->drawn_palette);
     for (int face = 0; face < 6; face++) {
         for (int level = 0; level < LEVELS; level++) {
             free(texture->levels[face][level].texels);
@@ -63,6 +64,7 @@ static void bind(const Command *call) {
     Texture *texture = texture_named(call->name, kind);
     FAIL_IF(texture->kind != kind, GL_INVALID_OPERATION);
     gl->now.bound[gl->now.unit][kind] = texture;
+    gl->texturing_changed = true;
 }
 
 void glBindTexture(GLenum target, GLuint texture) { submit((Command){bind, .target = target, .name = texture}); }
@@ -84,6 +86,7 @@ void glDeleteTextures(GLsizei count, const GLuint *names) {
 static void select_unit(const Command *call) {
     FAIL_IF(call->target - GL_TEXTURE0 >= UNITS, GL_INVALID_ENUM);
     gl->now.unit = call->target - GL_TEXTURE0;
+    gl->texturing_changed = true;
 }
 
 void glActiveTexture(GLenum texture) { submit((Command){select_unit, .target = texture}); }

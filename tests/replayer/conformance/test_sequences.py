@@ -18,9 +18,9 @@ def test_sequences_are_the_same_everywhere():
     assert hashlib.sha256(repr(calls_of(random_suite(50, 0))).encode()).hexdigest().startswith("0cfeaaf40524635e")
 
 
-def test_the_suite_ends_with_the_sequences_of_seed_0():
-    batch = calls_of(random_suite(25, 0))
-    assert calls_of(suite())[-len(batch) :] == batch
+def test_the_suite_has_the_sequences_of_seed_0():
+    batch, whole = calls_of(random_suite(25, 0)), calls_of(suite())
+    assert any(whole[at : at + len(batch)] == batch for at, each in enumerate(whole) if each == batch[0])
 
 
 def test_sequences_are_mostly_valid_and_all_judged():

@@ -1,7 +1,10 @@
 import hashlib
 import pkgutil
+import re
 from dataclasses import replace
 from itertools import groupby
+
+import pytest
 
 import lutrace
 from lutrace.formats import Context
@@ -50,7 +53,7 @@ def test_a_label_belongs_to_one_case():
     assert len(dict(cases)) == len(cases)
     assert sum(len(numbers) for _, numbers in cases) == len({each.number for each in contexts})
     for label, numbers in cases:  # two cases of one label in a row would pass for one with two contexts
-        assert len(numbers) == 1 or label.startswith(("contexts", "random")), label
+        assert len(numbers) == 1 or label.startswith(("contexts", "random", "histories")), label
 
 
 def test_the_first_cases_stay_as_baselines_know_them():
@@ -58,9 +61,17 @@ def test_the_first_cases_stay_as_baselines_know_them():
     assert hashlib.sha256(repr(calls).encode()).hexdigest().startswith("6b7be56163f37f72")
 
 
+@pytest.mark.whole_suite
 def test_the_faults_of_mesa_7_show_only_in_the_cases_about_them(mesa7):
     report, _ = judge(lutrace.replay(SUITE, f"osmesa:{mesa7}"), Leeway(), replayed=True)
-    assert {each.label for each in report.differences if each.context > FIRST_CASES} == {
+    labels = {each.label for each in report.differences if each.context > FIRST_CASES}
+    drawn = {label for label in labels if label.startswith(("drawn", "histories", "storage", "least"))}
+    assert not {
+        label
+        for label in drawn
+        if not re.search(r"SKIP_(PIXELS|ROWS)|PALETTE_EXT, .* inside a push|table of \d+ in GL_RGBA$", label)
+    }
+    assert labels - drawn == {
         "initial state: GL_TEXTURE_COLOR_TABLE_SGI",
         "initial state: GL_TEXTURE_1D",
         "initial state: GL_TEXTURE_2D",
