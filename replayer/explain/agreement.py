@@ -41,12 +41,21 @@ def settle(trace: Trace, cases: list[Case], search: Search, standing: dict[Guess
         _drop_needless_causes(cases, search.runner)
         new = _causes_of(cases) - standing.keys()
         for cause, against in _objections(trace, new, cases, search).items():
-            if (conditions := _ruling(cause, against, cases, search)) is None:
+            conditions = _ruling(cause, against, cases, search)
+            if conditions is None or (conditions and _fits_by_reaching_too_far(cause, cases, search.runner)):
                 search.withdraw(cause, cases)
             else:
                 standing[cause] = conditions
         if new <= standing.keys():
             break
+
+
+def _fits_by_reaching_too_far(cause: Guess, cases: list[Case], runner: TrialRunner) -> bool:
+    """These two move pixels past the end of their memory, and then fit any result and any refusal."""
+    if cause.deviation not in ("skips-unpack-images", "skips-pack-images"):
+        return False
+    own = (case for case in cases if cause in case.guesses and case.has_pixels)
+    return not any(runner.trial(case.piece, case.guesses).definite for case in own)
 
 
 def _drop_needless_causes(cases: list[Case], runner: TrialRunner) -> None:

@@ -116,7 +116,18 @@ def traits_of(calls: Sequence[Call]) -> Traits:
             traits[AFTER].add(as_earlier_call(call))
         if kind == "load" or call is calls[-1]:
             traits["load" if kind == "load" else "read", "function"].add(function.core_name)
-    return dict(traits)
+    return dict(traits) | (_of_draw(calls[-1]) if calls and calls[-1].function.role is Role.TEXELS else {})
+
+
+def _of_draw(draw: Call) -> Traits:
+    args = draw.named
+    return {
+        DRAWN: {targets.texture_target(args["target"])},
+        FILTER: {args["filter"]},
+        MODE: {args["mode"]},
+        LEVEL: {"levels above 0" if args["level"] else "level 0"},
+        UNIT: {"two texture units at once" if args["under"] else "other units than 0" if args["unit"] else "unit 0"},
+    }
 
 
 def as_earlier_call(call: Call) -> str:

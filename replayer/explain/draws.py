@@ -4,19 +4,13 @@ from collections.abc import Hashable, Sequence
 from itertools import takewhile
 
 from ...formats import batches
-from ...formats.gl import targets
 from ...formats.gl.signatures import Role
 from ...formats.trace import Call, Context, Trace, call_count
 from .cases import Case, spread
 from .conditions import (
     AFTER,
-    DRAWN,
-    FILTER,
-    LEVEL,
-    MODE,
     NAME,
     SINCE,
-    UNIT,
     WIDTH,
     Condition,
     Traits,
@@ -28,6 +22,7 @@ from .slicing import Slice, slices
 from .trials import TrialRunner
 
 _MOST_RIGHT_DRAWS = 400
+_FEW = 3  # draws, which may share the arguments of their loads by chance
 _MOST_CALLS = 60_000  # that are looked through for them
 
 
@@ -42,7 +37,8 @@ def conditions_for(groups: Sequence[list[Case]], trace: Trace, runner: TrialRunn
         guesses = {case.guesses for case in group}
         telling = [piece for piece in right if any(not each or not runner.trial(piece, each).fits for each in guesses)]
         shown, others = [_traits(case.piece) for case in group], list(map(_traits, telling))
-        found.append((separating(shown, others, []) or narrowest(shown, others)) if telling else [])
+        conditions = (separating(shown, others, []) or narrowest(shown, others)) if telling else []
+        found.append([each for each in conditions if len(shown) > _FEW or each.key[0] == "draw"])
     return found
 
 
@@ -64,15 +60,8 @@ def _draws_in(trace: Trace) -> Sequence[int]:
 
 def _traits(piece: Slice) -> Traits:
     traits, draw = traits_of(piece.telling_calls), piece.calls[-1]
-    args = draw.named
     for key in (AFTER, NAME, WIDTH):  # what every draw needs, and what goes with a target or a case by chance
         traits.pop(key, None)
-    traits[DRAWN], traits[FILTER] = {targets.texture_target(args["target"])}, {args["filter"]}
-    traits[MODE] = {args["mode"]}
-    traits[LEVEL] = {"levels above 0" if args["level"] else "level 0"}
-    traits[UNIT] = {
-        "two texture units at once" if args["under"] else "other units than 0" if args["unit"] else "unit 0"
-    }
     since = takewhile(lambda call: call.function.role is not Role.TEXELS, reversed(piece.calls[:-1]))
     if any(call.function.role is Role.TEXELS for call in piece.calls[:-1]):
         traits[SINCE] = {

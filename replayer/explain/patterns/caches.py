@@ -47,8 +47,8 @@ def _earlier_images(model: Remembering) -> list[Level]:
     return model.held_by(lambda owner: owner == (model.drawn, args["target"], args["level"]))
 
 
-_EARLIER_PALETTE = "a palette is drawn as it was before {}"
-_EARLIER_TABLE = "the texture color table is applied as it was before {}"
+_EARLIER_PALETTE = "a palette is drawn as it was before a later change"
+_EARLIER_TABLE = "the texture color table is applied as it was before a later change"
 _OTHER_TEXTURE = "a texture is drawn through the palette of {}"
 
 # What is replaced, by what, and the words for that. A draw needs only one of the candidates to fit.
@@ -66,7 +66,7 @@ _KINDS: list[tuple[str, Candidates, str, str]] = [
     ("palette", lambda model: model.palettes_of(model.is_deleted), _OTHER_TEXTURE, "a deleted texture"),
     ("palette", lambda model: model.palettes_of(model.is_on_another_unit), _OTHER_TEXTURE, "another unit's texture"),
     ("palette", lambda model: model.palettes_of(lambda texture: True), _OTHER_TEXTURE, "another texture"),
-    ("image", _earlier_images, "an image is drawn as it was before {}", ""),
+    ("image", _earlier_images, "an image is drawn as it was before a later change", ""),
     ("table", _if_table(True, lambda model: [EMPTY]), "the texture color table is not applied while it is enabled", ""),
     ("table", _if_table(True, lambda model: _unit_tables(model, True)), _EARLIER_TABLE, ""),
     (
@@ -110,17 +110,6 @@ def is_draw(call: Call) -> bool:
 def guesses(piece: Slice) -> Iterator[Guess]:
     if not is_draw(piece.calls[-1]):
         return
-    for kind, (part, _, wording, particular) in enumerate(_KINDS):
-        if "before {}" in wording:
-            particular = _latest_change(piece, part)
+    for kind, (_, _, wording, particular) in enumerate(_KINDS):
         override = functools.partial(lambda kind, _: _drawing_with(kind), kind)
         yield Guess(wording, particular, kind, needs=(is_draw,), override=override)
-
-
-def _latest_change(piece: Slice, part: str) -> str:
-    def changes(call: Call) -> bool:
-        if part == "image":
-            return call.function.role is Role.IMAGE
-        return call.function.loads_table and (call.args[0] == _TEXTURE_TABLE) == (part == "table")
-
-    return next((call.function.core_name for call in reversed(piece.needed_calls) if changes(call)), "its last change")

@@ -38,7 +38,8 @@ def guesses(piece: Slice) -> Iterator[Guess]:
     for pname in (each for each in dict.fromkeys(stored) if isinstance(each, int) and each in OTHER_SIDE):
         yield from (_in_place_of(OTHER_SIDE[pname], pname), _in_place_of(pname, OTHER_SIDE[pname]))
     for load in [each for each in piece.calls if each.function.loads_table and each.function.defines][-1:]:
-        yield from _too_small(load.named["target"], load.named["width"])
+        if load.error == gl.TABLE_TOO_LARGE or load.args[0] in targets.PROXIES:
+            yield from _too_small(load.named["target"], load.named["width"])
     yield EMPTIED
 
 
