@@ -6,6 +6,7 @@ from itertools import takewhile
 from ...formats import batches
 from ...formats.gl.signatures import Role
 from ...formats.trace import Call, Context, Trace, call_count
+from . import patterns
 from .cases import Case, spread
 from .conditions import (
     AFTER,
@@ -22,7 +23,7 @@ from .slicing import Slice, slices
 from .trials import TrialRunner
 
 _MOST_RIGHT_DRAWS = 400
-_FEW = 3  # draws, which may share the arguments of their loads by chance
+_OF_ENTRIES = ("load", "format"), ("load", "type")  # which a stale cache can go with only by chance
 _MOST_CALLS = 60_000  # that are looked through for them
 
 
@@ -38,7 +39,8 @@ def conditions_for(groups: Sequence[list[Case]], trace: Trace, runner: TrialRunn
         telling = [piece for piece in right if any(not each or not runner.trial(piece, each).fits for each in guesses)]
         shown, others = [_traits(case.piece) for case in group], list(map(_traits, telling))
         conditions = (separating(shown, others, []) or narrowest(shown, others)) if telling else []
-        found.append([each for each in conditions if len(shown) > _FEW or each.key[0] == "draw"])
+        is_stale = any((guess,) in guesses for guess in patterns.of_caches(group[0].piece))
+        found.append([each for each in conditions if not (is_stale and each.key in _OF_ENTRIES)])
     return found
 
 
