@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .formats import LutraceError, Trace, read, write
-    from .replayer import Report, check, diff, replay
+    from .replayer import Report, check, cut, diff, replay
     from .tracer import record
 
-__all__ = ["LutraceError", "Report", "Trace", "check", "diff", "read", "record", "replay", "write"]
+__all__ = ["LutraceError", "Report", "Trace", "check", "cut", "diff", "read", "record", "replay", "write"]
 
 _PACKAGES = ("formats", "replayer", "tracer")
 

@@ -15,7 +15,7 @@ if TYPE_CHECKING:  # the interposer's build imports this module, and has no nump
 FORMAT_VERSION = 1  # of the text form and of baselines; the msgpack form has its own
 NO_PAYLOAD = -1
 FILL = b"\xa5"  # what an output buffer holds before the call
-PROBE, DRAW, USE = "probe", "draw", "use"  # as a call's `added`
+STATE, PROBE, DRAW, USE, SCREENSHOT = "state", "probe", "draw", "use", "screenshot"  # as a call's `added`
 
 
 @dataclass(frozen=True, slots=True)
@@ -105,7 +105,7 @@ class Call:
     crash: str | None = None
     source: bytes | None = None
     pending: int | None = None  # an error that an unrecorded call raised before this one
-    added: str | None = None  # why lutrace, not the program, made the call: "state", USE, PROBE or DRAW
+    added: str | None = None  # why lutrace, not the program, made the call
     extra: Extra = None
 
     @property

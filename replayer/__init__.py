@@ -10,17 +10,19 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .checking import check
     from .compare.report import Difference, Report
+    from .cutting import cut
     from .diffing import diff
     from .drivers.process import DriverError
     from .replaying import replay
 
-__all__ = ["Difference", "DriverError", "Report", "check", "diff", "replay"]
+__all__ = ["Difference", "DriverError", "Report", "check", "cut", "diff", "replay"]
 
 _MODULES = {
     "Difference": "compare.report",
     "DriverError": "drivers.process",
     "Report": "compare.report",
     "check": "checking",
+    "cut": "cutting",
     "diff": "diffing",
     "replay": "replaying",
 }

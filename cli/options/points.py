@@ -32,3 +32,9 @@ def add_point(parser: argparse.ArgumentParser) -> None:
     point = parser.add_mutually_exclusive_group()
     point.add_argument("--call", type=number, metavar="N", help="after this call (the last)")
     point.add_argument("--frame", type=number, metavar="N", help="at the end of this frame")
+
+
+def add_cut(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--frames", type=span, metavar="A-B", help="only these frames, after the calls that set up their state"
+    )

@@ -6,6 +6,7 @@ import os
 import re
 import sys
 from pathlib import Path
+from typing import Any
 
 from ...formats.errors import LutraceError
 from ...formats.extensions import lacking
@@ -47,8 +48,9 @@ def is_python_without_gl(options: argparse.Namespace, session: Session) -> bool:
 
 
 def launch(
-    options: argparse.Namespace, path: str | None, probe: bool, stdout_is_ours: bool = False, callers: bool = False
+    options: argparse.Namespace, path: str | None, stdout_is_ours: bool = False, **recording: Any
 ) -> tuple[Session, int]:
+    """`recording` has further `Options`."""
     command, proxied = _command(options), _proxied(options)
     if not command:
         raise LutraceError("give the command to run after --")
@@ -56,7 +58,7 @@ def launch(
     if missing and (options.recorder == "native" or proxied):
         raise LutraceError(missing)
     wishes = Wishes(options.emulate, options.hide, options.max_extension_bytes)
-    session = Session(path, Options(wishes, probe, callers))
+    session = Session(path, Options(wishes, **recording))
     if missing and options.recorder == "auto" and not _is_python(command):
         session.note(f"only PyOpenGL calls will be seen: {missing}")
     native = not missing and options.recorder != "python"

@@ -8,17 +8,26 @@ import os
 import shutil
 from typing import TYPE_CHECKING
 
-from ..options.arguments import TRACE_OUT
+from ..options.arguments import TRACE_OUT, positive
+from ..options.points import add_cut
 from .run import add_arguments as add_run_arguments
 
 if TYPE_CHECKING:
     from ...tracer.recording.session import Session
 
 
+def _period(text: str) -> int:
+    return min(positive(text), 1 << 31)
+
+
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", default="trace.lutrace", metavar="FILE", help=f"{TRACE_OUT} (trace.lutrace)")
     parser.add_argument("--probe", action="store_true", help="read each table back after it changes")
     parser.add_argument("--callers", action="store_true", help="note the function, file and line of each call")
+    parser.add_argument(
+        "--screenshots", type=_period, default=0, metavar="N", help="keep the picture of every Nth frame"
+    )
+    add_cut(parser)
     add_run_arguments(parser)
 
 
@@ -33,15 +42,15 @@ def run(options: argparse.Namespace) -> int:
     overwriting.vet([overwriting.Planned("-o", options.output, Content.TRACE)], _files_of(words, options.output))
     with outputs.trace_path(options.output) as path:
         try:
-            session, status = launch(
-                options, path, options.probe, outputs.is_standard_output(options.output), options.callers
-            )
+            recording = {name: getattr(options, name) for name in ("probe", "callers", "screenshots", "frames")}
+            session, status = launch(options, path, outputs.is_standard_output(options.output), **recording)
         except LaunchError as error:
             if os.path.isfile(path):
                 raise LaunchError(f"{error}; {options.output} is left as it was", error.status) from None
             raise
         if session.sink.failure:
-            raise LaunchError(f"{session.sink.failure}; the trace is incomplete", status or 2)
+            outcome = "the trace is left uncut" if session.sink.is_whole else "the trace is incomplete"
+            raise LaunchError(f"{session.sink.failure}; {outcome}", status or 2)
         terminal.complain(_summary(options, session, path))
     return status
 
@@ -68,8 +77,10 @@ def _summary(options: argparse.Namespace, session: "Session", path: str) -> str:
         return f"{line}; no color-table calls: {why_no_calls(options, session)}"
     size = terminal.size(os.path.getsize(path))
     line = f"{counted(sink.calls, 'call')} in {counted(sink.contexts, 'context')}, {size}, {options.output}"
-    if not sink.table_calls:
+    if options.screenshots:
+        line = f"{counted(sink.screenshots, 'screenshot')} among {line}"
+    if not sink.table_calls and not sink.screenshots:
         return f"{line}; no color-table calls: {why_no_calls(options, session)}"
-    if sink.first and sink.first.driver.emulated:
+    if sink.table_calls and sink.first and sink.first.driver.emulated:
         return f"{line} (tables emulated)"
     return line

@@ -19,7 +19,7 @@ def run(options: argparse.Namespace) -> int:
     from ..display import terminal
     from ..processes.launching import is_python_without_gl, launch, why_no_context
 
-    session, status = launch(options, None, probe=False)
+    session, status = launch(options, None)
     if session.sink.first is None and not is_python_without_gl(options, session):
         terminal.complain(f"nothing was emulated: {why_no_context(options, session)}")
     return status

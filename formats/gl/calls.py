@@ -206,6 +206,7 @@ _declare(
     """,
 )
 
+_declare(Role.SCREENSHOT, immediate="lutraceScreenshot(uint width, uint height, bytes data[])")
 _declare(Role.USE, immediate="lutraceUse(uint unit, enum target, uint texture, bool by_list)")
 _declare(
     Role.TEXELS,
@@ -337,6 +338,7 @@ _declare(
     immediate="""
     glGetBufferParameter:iv|ARB(enum target, enum pname, out int room[pname]) @buffers;
     glGetFramebufferAttachmentParameter:iv(enum target, enum attachment, enum pname, out int room[pname]);
+    glBindFramebuffer(enum target, uint name); enum glCheckFramebufferStatus(enum target); glReadBuffer(enum mode);
     glBindFramebufferEXT(enum target, uint name); glBindRenderbufferEXT(enum target, uint name);
     glRenderbufferStorageEXT(enum target, enum internalformat, int width, int height);
     glViewport(int x, int y, int width, int height); glScissor(int x, int y, int width, int height);

@@ -60,7 +60,8 @@ class Role(enum.Enum):
     END = enum.auto()
     GET_ERROR = enum.auto()
     UNWATCHED = enum.auto()  # may stand in a trace; a recorder adds it where needed
-    # These two are lutrace's own, and no functions of GL.
+    # These three are lutrace's own, and no functions of GL.
+    SCREENSHOT = enum.auto()
     USE = enum.auto()  # says that the program drew with a texture
     TEXELS = enum.auto()  # draws some of a texture's, and gives the pixels
     # No trace may name the rest.
@@ -142,7 +143,12 @@ class Function(Traits):
 
     @property
     def is_gl(self) -> bool:
-        return self.role not in (Role.USE, Role.TEXELS)
+        return self.role is not Role.TEXELS and not self.is_note
+
+    @property
+    def is_note(self) -> bool:
+        """It tells what the program drew, and a replay makes no call for it."""
+        return self.role in (Role.USE, Role.SCREENSHOT)
 
     @property
     def acts_on_buffer(self) -> bool:

@@ -4,7 +4,6 @@ from collections.abc import Collection, Container, Iterable
 
 from ...formats import batches
 from ...formats.errors import TraceError
-from ...formats.gl.signatures import Role
 from ...formats.trace import Call, Context, Trace, call_count
 from ..reference import Answers, Doubt, Machine, Outcome, Stretch, Walker, doubt_about, over_limit
 from .call_against_reference import NO_OUTPUT, doubt_of, fault_of, lacks_output, observed
@@ -110,7 +109,7 @@ class _Judge:
         """Why a call that should be judged is not."""
         if observed(call):
             return doubt_of(call, outcome)
-        if call.function.role is Role.USE:
+        if call.function.is_note:
             return None
         if call.context in self._crashed:
             return Doubt("the driver had crashed", None)

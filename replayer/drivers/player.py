@@ -155,7 +155,7 @@ class Player:
     def _results(self, call: Call, returned: int, written: bytes, pollable: bool) -> Results:
         """Of the call that has just been made."""
         number, function = call.context, call.function
-        if function.role is Role.USE:
+        if function.is_note:
             return NO_ANSWER.results
         self._latch(number, call.pending)
         error = self._poll() if pollable else None
@@ -189,7 +189,7 @@ class Player:
 
     def _new_repeat(self, effect: Effect) -> _Repeat | None:
         shape, function = effect.shape, effect.shape.function
-        if function.role is Role.USE:
+        if function.is_note:
             return _Repeat(lambda: None, None, None, False, shape)
         reach = reach_of(shape, effect.before.model)
         if any(isinstance(arg, Offset | None) for arg in shape.args) or not self._can_make(shape, reach):

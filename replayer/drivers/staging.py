@@ -119,7 +119,7 @@ class Stage:
 def reach_of(call: Call, model: Model) -> int:
     """The most bytes that a driver may touch through one of the call's pointers."""
     function, args = call.function, call.named
-    if args.get("target") in targets.PROXIES and function.inputs:
+    if function.is_note or (args.get("target") in targets.PROXIES and function.inputs):
         return 0
     reach = 0
     for param in function.params:

@@ -60,7 +60,7 @@ class Occasions:
         if function.role is Role.USE:
             return self._at_use(call, at)
         was_bound = function.binds_texture and drawer.bindings.follow_bind(call, at)
-        if call.is_probe or function.outputs or function.returns != "void":
+        if call.is_probe or function.is_note or function.outputs or function.returns != "void":
             return ()
         drawer.history.add(kind_of(call))
         if function.role is Role.CALL_LIST or (not self._has_uses and _may_change_anything(call)):

@@ -121,6 +121,10 @@ class Watcher(Generic[Writer]):
         self.replaced: list[Writer] = []  # those whose values it has overwritten
         self.written: set[int] = set()  # `identity_of` each context and object that it has written to
 
+    def writers_of(self, store: Store) -> list[Writer]:
+        assert isinstance(store, _ReportingWrites)
+        return list(store.writers.values())
+
     def writers_in(self, holder: Holder) -> dict[AnyKey, Writer]:
         assert isinstance(holder.state, _ReportingWrites)
         return holder.state.writers

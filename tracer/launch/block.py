@@ -11,6 +11,7 @@ from collections.abc import Iterator, Sequence
 from ...formats import gl
 from ...formats.errors import LutraceError
 from ...formats.files.output import PathLike
+from ...replayer.cutting import check_range
 from ..emulation.extensions import Wishes
 from ..python.client import Client
 from ..python.hooks import Hooks
@@ -34,6 +35,8 @@ def record(
     callers: bool = False,
     hide: Sequence[str] = (),
     max_extension_bytes: int | None = None,
+    screenshots: int = 0,
+    frames: range | None = None,
 ) -> Iterator[None]:
     """Records the color-table calls that PyOpenGL makes inside the block.
 
@@ -41,16 +44,21 @@ def record(
     them. Emulated tables last until the block ends. `probe` reads each table back after it changes.
     `callers` notes the file and line that each call comes from.
     `hide` takes extensions out of the extension string, and `max_extension_bytes` shortens it.
+    `screenshots` keeps the picture of every so many frames, and `frames` cuts the trace as `cut` does.
     A block that raises before anything is recorded leaves an existing file as it was.
     """
     wishes = Wishes(emulate, [hide] if isinstance(hide, str) else hide, max_extension_bytes)
+    if not 0 <= screenshots < 1 << 32:
+        raise LutraceError(f"screenshots must be a number of frames, not {screenshots}")
+    if frames is not None:
+        check_range(frames)
     base_platform = importlib.import_module("OpenGL.platform.baseplatform")
     if not _recording.acquire(blocking=False):
         raise LutraceError("a recording is already under way in this process")
     with contextlib.ExitStack() as stack:
         stack.callback(_recording.release)
         stack.enter_context(_plain_pyopengl())
-        session = Session(path, Options(wishes, probe, callers))
+        session = Session(path, Options(wishes, probe, callers, screenshots, frames))
         stack.enter_context(_finishing(session, path))
         ours, theirs = socket.socketpair()
         threading.Thread(target=session.serve_python, args=(ours,), daemon=True).start()

@@ -42,6 +42,8 @@ class _Context:
     swapped: bool = False
     notes_frames: bool = False
     notes_callers: bool = False
+    screenshots: int = 0  # one is taken for so many frames
+    frames_ended: int = 0
     texturing: Texturing | None = None
 
 
@@ -115,6 +117,10 @@ class Client:
                 self._entries[name] = prototype(address) if address else lambda *args: 0
         return self._entries[name]
 
+    @property
+    def takes_screenshots(self) -> bool:
+        return bool(self._host and self._protocol.screenshots)
+
     def stand_in(self, name: str) -> int | None:
         """An address for a function that the driver lacks and the host may emulate."""
         function = self._functions.get(name)
@@ -170,15 +176,30 @@ class Client:
         if uses := [use for each in sampled if (use := (number, *each, by_list)) not in self._told_uses]:
             self._guarded(handle, tell)
 
+    def before_swap(self) -> None:
+        if self.takes_screenshots and (handle := self._handle()):
+            self._guarded(handle, lambda context: self._take_screenshot_if_due(context, False), for_frames=True)
+
     def end_frame(self, flush: bool) -> None:
-        def tell(context: _Context) -> _Answer | None:
+        def tell(context: _Context) -> None:
             if context.notes_frames and not (flush and (context.swapped or context.primitive)):
+                if flush:
+                    self._take_screenshot_if_due(context, flush)
                 self._send("Framed", context=context.id, flush=flush)
             context.swapped = context.swapped or not flush
-            return _Answer()
 
         if self._host and (handle := self._handle()):
-            self._guarded(handle, tell)
+            self._guarded(handle, tell, for_frames=True)
+
+    def _take_screenshot_if_due(self, context: _Context, flush: bool) -> None:
+        if not flush and not context.swapped:
+            context.frames_ended = 0  # those were flushes, which no longer count
+        if context.screenshots and context.frames_ended % context.screenshots == 0 and self._may_poll(context):
+            if context.watch:
+                context.latched = context.latched or self._poll()
+            self._send("Screenshot", context=context.id, flush=flush)
+            self._await(context, lambda: None)
+        context.frames_ended += 1
 
     def _put(self, context: _Context, function: Any, real: Any, args: tuple[Any, ...]) -> _Answer | None:
         if context.notes_callers:
@@ -197,7 +218,9 @@ class Client:
             self._site = self._sites[place]
             self._send("CalledFrom", site=self._site)
 
-    def _guarded(self, handle: int, talk: Callable[[_Context], _Answer | None]) -> _Answer | None:
+    def _guarded(
+        self, handle: int, talk: Callable[[_Context], _Answer | None], for_frames: bool = False
+    ) -> _Answer | None:
         if self._host and self._identity() != self._owner:
             self._host.socket.detach()
             self._inherited = True
@@ -205,7 +228,7 @@ class Client:
         with self._lock:
             try:
                 context = self._context(handle) if self._host else None
-                return talk(context) if context and context.watch else None
+                return talk(context) if context and (context.watch or for_frames) else None
             except BaseException as error:
                 # Ctrl-C in mid-conversation leaves it in tatters too, and a callback cannot raise.
                 self._host = None
@@ -294,7 +317,7 @@ class Client:
             context.primitive = 0
         context.watch, context.latched = done.watch, context.latched or done.error
         context.notes_frames, context.notes_callers = done.notes_frames, done.notes_callers
-        self._notes_uses = done.notes_uses
+        self._notes_uses, context.screenshots = done.notes_uses, done.screenshots
         self._told_uses.clear()
         for other in self._contexts.values():
             if other.watch:

@@ -26,12 +26,23 @@ _IN_EXTENSIONS: dict[str, tuple[Callable[[Any], Any], str]] = {
 }
 
 
+def _preceded(function_class: Any, before: Callable[[], None]) -> type:
+    """ctypes has no hook that runs before a call, and its functions are called through their class."""
+
+    def call(function: Any, *args: Any) -> Any:
+        before()
+        return function_class.__call__(function, *args)
+
+    members = {"__call__": call, "__slots__": (), "_flags_": function_class._flags_}
+    return type(function_class.__name__, (function_class,), members)
+
+
 class FrameEnds:
     """`end_frame` is told whether it was a flush."""
 
-    def __init__(self, end_frame: Callable[[bool], None]) -> None:
-        self._end_frame = end_frame
-        self._followed: dict[int, tuple[Any, Any]] = {}  # ctypes functions, with the `errcheck` that they had
+    def __init__(self, end_frame: Callable[[bool], None], before_swap: Callable[[], None] | None = None) -> None:
+        self._end_frame, self._before_swap = end_frame, before_swap
+        self._followed: dict[int, tuple[Any, Any, type]] = {}  # ctypes functions, with their own `errcheck` and class
         self._wrapped: dict[str, tuple[Any, str, Any]] = {}  # by module: what we have replaced, and where
 
     def follow(self, function: Any) -> None:
@@ -46,8 +57,10 @@ class FrameEnds:
                 self._end_frame(name in _FLUSHES)
             return earlier(result, called, args) if earlier else args
 
-        self._followed[id(function)] = function, earlier
+        self._followed[id(function)] = function, earlier, type(function)
         function.errcheck = errcheck
+        if self._before_swap and name in _SWAPS:
+            function.__class__ = _preceded(type(function), self._before_swap)
 
     def follow_toolkits(self) -> None:
         """Those that the program has imported by now."""
@@ -64,6 +77,8 @@ class FrameEnds:
 
         @functools.wraps(own)
         def swap(*args: Any) -> Any:
+            if self._before_swap:
+                self._before_swap()
             result = own(*args)
             self._end_frame(False)
             return result
@@ -72,7 +87,8 @@ class FrameEnds:
         setattr(owner, attribute, swap)
 
     def remove(self) -> None:
-        for function, earlier in self._followed.values():
+        for function, earlier, own_class in self._followed.values():
+            function.__class__ = own_class
             if earlier:
                 function.errcheck = earlier
             else:

@@ -38,7 +38,7 @@ class Hooks:
         self._platform_class: Any = base_platform.BasePlatform
         self._error_checking = self._platform_class.errorChecking
         self._client = client
-        self._frame_ends = FrameEnds(client.end_frame)
+        self._frame_ends = FrameEnds(client.end_frame, client.before_swap if client.takes_screenshots else None)
         self._diverted: dict[int, tuple[Any, int]] = {}
         self._platform: Any = None
         self._own_attributes: dict[str, Any] = {}  # the platform's, before we changed any

@@ -30,6 +30,7 @@ from ..wire.protocol import (
     Note,
     Poll,
     PythonSite,
+    Screenshot,
     Used,
 )
 from ..wire.rules import Watch
@@ -41,6 +42,7 @@ from .fast_paths.approvals import Approvals, Asked
 from .fast_paths.posts import Posts
 from .fast_paths.welcome import welcome
 from .process_writer import ProcessWriter
+from .screenshots import screenshot
 from .sink import Sink, TracedContext
 from .sites import Sites
 
@@ -52,6 +54,8 @@ class Options:
     wishes: Wishes
     probe: bool = False
     callers: bool = False
+    screenshots: int = 0  # one for so many frames
+    frames: range | None = None  # that the trace is cut to
 
 
 class Server:
@@ -62,6 +66,7 @@ class Server:
         self.process_writer, self._sites = ProcessWriter(sink), Sites(note)
         self._program = Program(channel)
         self._contexts: dict[int, Dispatcher] = {}
+        self._left_alone: dict[int, tuple[LiveContext, TracedContext]] = {}  # but for their screenshots
         self._groups: dict[int, ShareGroup] = {}
         self._recording = recording = sink.output is not None
         self._approvals = Approvals(recording)
@@ -110,6 +115,10 @@ class Server:
             self._ask(message, body)
         elif isinstance(message, Hello):
             self._hello(message)
+        elif isinstance(message, Screenshot):
+            with self._surviving("a screenshot is missing"):
+                self._take_screenshot(message)
+            self._let_go_on(message.context)
         else:
             with self._surviving("the trace may lack a call"):
                 self._take(message, body)
@@ -141,38 +150,56 @@ class Server:
                 self._note(body.decode(errors="replace"))
 
     def _hello(self, hello: Hello) -> None:
-        dispatcher = None
         with self._surviving("a context is left alone"):
-            dispatcher = self._take_context(hello)
-        if dispatcher:
+            self._take_context(hello)
+        self._let_go_on(hello.context)
+
+    def _let_go_on(self, context: int) -> None:
+        if dispatcher := self._contexts.get(context):
             self._reply(dispatcher, Answer())
         else:
-            self._program.send(Done(Action.NONE, epoch=self._approvals.epoch))
+            every = self._options.screenshots if context in self._left_alone else 0
+            done = Done(Action.NONE, epoch=self._approvals.epoch, notes_frames=every > 0, screenshots=every)
+            self._program.send(done._replace(notes_uses=self._used_targets if self._recording else 0))
 
-    def _take_context(self, hello: Hello) -> Dispatcher | None:
+    def _take_screenshot(self, message: Screenshot) -> None:
+        if dispatcher := self._contexts.get(message.context):
+            recorder = dispatcher.recorder
+            recorder.live.inside_begin = False
+            recorder.live.forget_settings()
+            live, origin, path = recorder.live, recorder.journal.origin, recorder.model.driver_path()
+        else:
+            (live, origin), path = self._left_alone[message.context], None
+        if call := screenshot(live, path, bool(message.flush)):
+            self.process_writer.write(origin, call)
+
+    def _take_context(self, hello: Hello) -> None:
         live = LiveContext(self._program)
+        if not live.legacy and self._options.screenshots:
+            self._left_alone[hello.context] = live, TracedContext(live.driver, live.framebuffer)
+            return
         if not live.legacy:
             self._note(
                 f"a context of {live.driver} has no fixed-function pipeline, so no color tables; it is left alone"
             )
-            return None
+            return
         offer = Offer.make(self._options.wishes, live)
         group = self._groups.setdefault(hello.share_group, ShareGroup())
         fast = bool(hello.native) and fast_paths.enabled()
         recorder = Recorder(live, group, self.process_writer, offer, self._options.probe, bool(hello.inherited), fast)
         self._sink.first = self._sink.first or recorder.journal.origin
-        self._contexts[hello.context] = Dispatcher(recorder, sees_all_draws=bool(hello.native))
         self._approvals.add_context(recorder)
         self._program.send(welcome(recorder))
         if fast:
             recorder.uploader.update_mirror()
-        return self._contexts[hello.context]
+        self._contexts[hello.context] = Dispatcher(recorder, sees_all_draws=bool(hello.native))
 
     def _forget_group(self, number: int) -> None:
         if number in self._groups and self._groups.pop(number).uses_textures:
             gc.collect()  # a model refers to itself, and Python counts objects, not megabytes
 
     def _forget(self, context: int) -> None:
+        self._left_alone.pop(context, None)
         if gone := self._contexts.pop(context, None):
             self._approvals.remove_context(gone.recorder)
             self._posts.forget(gone.recorder)
@@ -218,6 +245,7 @@ class Server:
             notes_frames=self._recording,
             notes_callers=self._options.callers,
             notes_uses=self._used_targets if self._recording else 0,
+            screenshots=self._options.screenshots,
         )
         self._program.send(done, b"" if answer.string is None else answer.string + b"\0")
 

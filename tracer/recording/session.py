@@ -24,7 +24,7 @@ def _is_crash(cause: str) -> bool:
 
 class Session:
     def __init__(self, path: PathLike | None, options: Options) -> None:
-        self.sink = Sink(path, options.probe, self.note)
+        self.sink = Sink(path, options.probe, self.note, options.frames)
         self.options = options
         self.unreached = False  # the user has been told of a program that we could not get into
         self.driver_was_loaded = False  # by some process of the command, as far as could be seen
@@ -60,7 +60,7 @@ class Session:
     def serve_python(self, connection: socket.socket) -> None:
         channel = SocketChannel(connection)
         with contextlib.suppress(ProgramGone):
-            channel.send(introduction(self.options.wishes.emulate != "off"))
+            channel.send(introduction(self.options.wishes.emulate != "off", bool(self.options.screenshots)))
             self.serve(channel)
 
     def _serve(self, server: Server) -> None:

@@ -2,9 +2,10 @@
 
 import contextlib
 import itertools
+import os
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -12,10 +13,11 @@ import numpy as np
 from ...formats import limits
 from ...formats.errors import LutraceError
 from ...formats.extensions import is_table_call
-from ...formats.files.access import TraceWriter
+from ...formats.files.access import TraceWriter, read, write
 from ...formats.files.output import Output, PathLike
-from ...formats.marks import CALLS, TIMES, Caller, Ends, MarkQueue, Marks
-from ...formats.trace import Batch, Call, Context, Driver, Framebuffer, Header
+from ...formats.marks import CALLS, FLUSH, TIMES, Caller, Ends, MarkQueue, Marks
+from ...formats.trace import SCREENSHOT, Batch, Call, Context, Driver, Framebuffer, Header, Item
+from ...replayer.cutting import cut
 
 _FLUSH_EVERY = 0.5  # seconds; what is older survives even the recorder's own death
 
@@ -31,19 +33,30 @@ class TracedContext:
     announced: Framebuffer | None = None
 
 
+def _counted(item: Item) -> list[tuple[Call, int]]:
+    return item.counted() if isinstance(item, Batch) else [(item, 1)] if isinstance(item, Call) else []
+
+
 class Sink:
     """Without a path it only counts. A failure to write ends the trace but never the program."""
 
-    def __init__(self, path: PathLike | None, probed: bool, note: Callable[[str], None]) -> None:
-        self.calls = self.table_calls = self.contexts = 0
+    def __init__(
+        self, path: PathLike | None, probed: bool, note: Callable[[str], None], frames: range | None = None
+    ) -> None:
+        """With `frames`, the trace is cut to those when it is finished. Only then is it known which flushes count."""
+        self.calls = self.table_calls = self.screenshots = self.contexts = 0
         self.first: TracedContext | None = None  # the first context seen, recorded or not
         self.failure: LutraceError | None = None
+        self.is_whole = False  # despite that failure, which was one of cutting
         self.kept_older = False  # the program failed with nothing recorded, and an existing file stays
+        if frames and path and os.path.exists(path) and not os.path.isfile(path):
+            raise LutraceError(f"{os.fspath(path)}: a trace that is to be cut needs a file, not a pipe or device")
         self.output = None if path is None else Output(path)
         self.framing_numbers = itertools.count()  # for contexts that end frames, whether or not they have calls
         self._probed, self._note = probed, note
         self._early = MarkQueue()  # frames that ended before there was a header to write
-        self._frames = self._caller_text = 0
+        self._path, self._wanted_frames = path, frames
+        self._frames = self._swaps = self._caller_text = 0
         self._caller: Caller | None = None
         self._callers: set[Caller] = set()
         self._header = Header()
@@ -53,14 +66,14 @@ class Sink:
 
     def write(self, origin: TracedContext, item: Call | Batch, marks: Marks) -> None:
         """The marks count calls from the item's first."""
-        counted = item.counted() if isinstance(item, Batch) else [(item, 1)]
+        counted = _counted(item)
         with self._lock, self._surviving():
+            if self._wanted_frames and self._swaps >= self._wanted_frames.stop:
+                return
             declaration, marks = self._declaration(origin), self._placed(marks)
-            for call, times in counted:
+            for call, _ in counted:
                 call.context = origin.number
-                self.calls += times
-                if is_table_call(call):
-                    self.table_calls += times
+            self._count(counted)
             if writer := self._started(origin):
                 if declaration:
                     writer.write(declaration)
@@ -99,6 +112,7 @@ class Sink:
             ends[:, TIMES] = np.diff(ends[:, TIMES].cumsum().clip(max=room), prepend=0)
             ends = ends[ends[:, TIMES] > 0]
         self._frames += int(ends[:, TIMES].sum())
+        self._swaps += int(ends[ends[:, FLUSH] == 0, TIMES].sum())
         return ends
 
     def _has_room_for(self, caller: Caller) -> bool:
@@ -155,6 +169,23 @@ class Sink:
                 writer.finish()
                 self.output.publish()
         self.abandon()
+        if self._path and self._wanted_frames and not self.failure and not self.kept_older:
+            self._cut(self._path, self._wanted_frames)
+
+    def _cut(self, path: PathLike, frames: range) -> None:
+        try:
+            write(path, cut(read(path), frames))
+        except LutraceError as error:
+            self.failure, self.is_whole = error, True
+            return
+        self.calls = self.table_calls = self.screenshots = 0
+        self._count(pair for item in read(path).items for pair in _counted(item))
+
+    def _count(self, counted: Iterable[tuple[Call, int]]) -> None:
+        for call, times in counted:
+            self.calls += times
+            self.screenshots += times * (call.added == SCREENSHOT)
+            self.table_calls += times * is_table_call(call)
 
     def abandon(self) -> None:
         if self.output:

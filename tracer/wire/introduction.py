@@ -10,7 +10,7 @@ from .protocol import FROM_HOST, FROM_PROGRAM, NUMBERS, PYTHON_BINDINGS, TABLE, 
 from .rules import Watch, rule_for
 
 
-def introduction(emulating: bool) -> bytes:
+def introduction(emulating: bool, screenshots: bool) -> bytes:
     """JSON, after its length in four bytes."""
     protocol = {
         "functions": [_function(function, emulating) for function in TABLE],
@@ -25,6 +25,7 @@ def introduction(emulating: bool) -> bytes:
             (target, targets.TEXTURE_BINDINGS[target], list(targets.TEXTURE_BINDINGS).index(target))
             for target in targets.TEXTURES_BY_PRIORITY
         ],
+        "screenshots": screenshots,
         "first_hidden_list": Constant.FIRST_HIDDEN_LIST,
     }
     text = json.dumps(protocol).encode()

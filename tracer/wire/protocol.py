@@ -35,6 +35,13 @@ class Ask(NamedTuple):
     key: int  # the same for calls that one approval would cover; 0 if none could
 
 
+class Screenshot(NamedTuple):
+    """A frame whose picture is wanted is about to end. The program waits until the host is `Done`."""
+
+    context: int
+    flush: int
+
+
 class Listed(NamedTuple):
     """A display list that the host is about to need. The body has a LISTED_COMMAND for each command in it."""
 
@@ -257,7 +264,7 @@ class Fill(NamedTuple):
 
 
 class Done(NamedTuple):
-    """Ends an `Ask` or a `Hello`. The body, if there is one, is a string to return."""
+    """Ends an `Ask`, a `Hello` or a `Screenshot`. The body, if there is one, is a string to return."""
 
     action: int
     error: int = 0
@@ -272,11 +279,12 @@ class Done(NamedTuple):
     notes_frames: int = 0
     notes_callers: int = 0
     notes_uses: int = 0  # a bit for each texture target whose uses may matter
+    screenshots: int = 0  # one for so many frames
 
 
 # Nobody waits for these, so they are taken in bulk.
 Posted = Shape | Payload | Post | Poll | Pushed | Used | CalledFrom | Framed
-FromProgram = Hello | Ask | Listed | Gone | Note | NativeSite | PythonSite | Reply | Posted
+FromProgram = Hello | Ask | Screenshot | Listed | Gone | Note | NativeSite | PythonSite | Reply | Posted
 FromHost = Run | Read | Write | Welcome | Approve | SetTable | SetTexture | SetLevel | GetLevel | Fill | Done
 
 

@@ -71,7 +71,7 @@ class Core:
     def execute(self, call: Call, index: int, layers: int = 1) -> Outcome:
         """With `layers`, the call stands for that many calls, whose payloads it has end to end."""
         self._start(call, index, layers)
-        if call.function.role is Role.USE:  # which tells of a draw, and is no command
+        if call.function.is_note:
             self.outcome.error = self.outcome.allowed_errors = None
             return self.outcome
         if call.pending:
@@ -236,6 +236,11 @@ class Core:
     def _latch(self, flag: Flag) -> None:
         if flag not in (flags := self.state[_FLAGS]) and len(flags) < _MOST_FLAGS:
             self.state[_FLAGS] = (*flags, flag)
+
+    @property
+    def pending_error(self) -> int:
+        """What glGetError would return."""
+        return _first_of(flags).taken if (flags := self.state[_FLAGS]) else gl.NO_ERROR
 
     def get_error(self) -> None:
         """§2.5: one flag keeps the first error. A GL with more may return them in any order."""

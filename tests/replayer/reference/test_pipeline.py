@@ -27,7 +27,7 @@ def reds(*calls):
 
 
 def test_each_function_has_a_method_and_no_two_parts_share_a_name():
-    assert all(hasattr(Model, function.method) for function in FUNCTIONS.values() if function.name != "lutraceUse")
+    assert all(hasattr(Model, function.method) for function in FUNCTIONS.values() if not function.is_note)
     names = Counter(name for part in Model.__mro__ for name in vars(part) if not name.startswith("__"))
     assert {name for name, count in names.items() if count > 1} == {
         "capture",

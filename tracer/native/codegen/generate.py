@@ -20,15 +20,16 @@ class Hook:
 
     function: Function
     after: str
+    before: str = ""
 
 
-def _hooks(after: str, rows: str) -> list[Hook]:
+def _hooks(after: str, rows: str, before: str = "") -> list[Hook]:
     """In these rows `size` stands for any argument that is passed on unread."""
     hooks = []
     for row in rows.split(";"):
         returns, name, params = row.replace("(", " ", 1).split(maxsplit=2)
         (function,) = parse_row(f"{returns} gl{name}({params}", Role.HELPER, compiled=False)
-        hooks.append(Hook(Function(name, name, "", function.params, returns, Role.HELPER, False), after))
+        hooks.append(Hook(Function(name, name, "", function.params, returns, Role.HELPER, False), after, before))
     return hooks
 
 
@@ -37,6 +38,7 @@ def _made_current(lookup: str, drawable: str = "draw") -> str:
 
 
 _LOOKED_UP = "busy = false; ret = wrapper_for(name, ret);"
+_SWAPPING = "before_swap();"
 _FLUSHES = _hooks("context_flushed();", "void glFlush(); void glFinish()")
 
 _OSMESA = [
@@ -71,10 +73,11 @@ _WGL = [
         int wglMakeContextCurrentEXT(size draw, size read, address context)""",
     ),
     *_hooks("if (ret) context_deleted(context);", "int wglDeleteContext(address context)"),
-    *_hooks("if (ret) buffers_swapped(draw);", "int SwapBuffers(size draw); int wglSwapBuffers(size draw)"),
+    *_hooks("if (ret) buffers_swapped(draw);", "int SwapBuffers(size draw); int wglSwapBuffers(size draw)", _SWAPPING),
     *_hooks(
         "if (ret && planes & 1 /* WGL_SWAP_MAIN_PLANE */) buffers_swapped(draw);",
         "int wglSwapLayerBuffers(size draw, size planes)",
+        f"if (planes & 1) {_SWAPPING}",
     ),
     *_hooks(_LOOKED_UP, "address wglGetProcAddress(address name)"),
 ]
@@ -101,12 +104,13 @@ _GLX_AND_EGL = [
         "context_destroyed(context);",
         "void glXDestroyContext(size display, address context); int eglDestroyContext(size display, address context)",
     ),
-    *_hooks("buffers_swapped(draw);", "void glXSwapBuffers(size display, size draw)"),
+    *_hooks("buffers_swapped(draw);", "void glXSwapBuffers(size display, size draw)", _SWAPPING),
     *_hooks(
         "if (ret) buffers_swapped(draw);",
         """int eglSwapBuffers(size display, size draw);
         int eglSwapBuffersWithDamageEXT(size display, size draw, size rectangles, size count);
         int eglSwapBuffersWithDamageKHR(size display, size draw, size rectangles, size count)""",
+        _SWAPPING,
     ),
     *_hooks(
         _LOOKED_UP,
@@ -137,6 +141,7 @@ _WINDOW_SYSTEM_BODY = """\
     bool nested = busy;
     {declare}
     busy = true;
+    if (!nested) {{ {before} }}
     if (entry) {assign}(({name}_function *)entry)({names});
     if (!nested) {{ {after} }}
     busy = nested;
@@ -248,7 +253,7 @@ def _wrappers_c(hooks: list[Hook], exported: bool) -> Iterator[str]:
         if rule := rule_for(function):
             yield from _gl_wrappers(function, rule)
     for hook in hooks:
-        yield from _wrappers(hook.function, _WINDOW_SYSTEM_BODY, after=hook.after)
+        yield from _wrappers(hook.function, _WINDOW_SYSTEM_BODY, before=hook.before, after=hook.after)
     if exported:
         for function in [*filter(rule_for, TABLE), *(hook.function for hook in hooks)]:
             yield from _exports(function)

@@ -50,9 +50,10 @@ struct context {
     bool sent_since_get_error; /* any message to the host, since the program's last one */
 
     bool notes_frames, notes_callers;
-    bool swapped;       /* so its flushes end no frames */
-    uintptr_t drawable; /* the last that it was bound to */
-    struct site *site;  /* of the call under way, if callers are noted */
+    uint32_t screenshots, frames_ended; /* one is taken for so many frames */
+    bool swapped;                       /* so its flushes end no frames */
+    uintptr_t drawable;                 /* the last that it was bound to */
+    struct site *site;                  /* of the call under way, if callers are noted */
 
     struct welcome_message terms;
     uint32_t state;      /* the host's number for its enables and other imaging state */

@@ -101,6 +101,22 @@ static void end_frame(struct context *context, bool flush) {
         channel_send((struct from_program){MESSAGE_FRAMED, .framed = {context->id, flush}}, NULL);
 }
 
+static void take_screenshot_if_due(struct context *context, bool flush) {
+    if (!context->screenshots || !context->introduced) return;
+    if (!flush && !context->swapped) context->frames_ended = 0; /* those were flushes, which no longer count */
+    if (context->frames_ended++ % context->screenshots == 0) ask_for_screenshot(context, flush);
+}
+
+/* After it, the back buffer is undefined. */
+void before_swap(void) {
+    if (!current->screenshots) return;
+    int saved_error = last_error();
+    lock();
+    take_screenshot_if_due(current, false);
+    unlock();
+    set_last_error(saved_error);
+}
+
 /* GLX lets a thread swap that has no context. */
 static struct context *swapping_context(uintptr_t drawable) {
     if (current->id) return current;
@@ -126,6 +142,7 @@ void context_flushed(void) {
     if (!context->notes_frames || context->primitive || __atomic_load_n(&context->swapped, __ATOMIC_RELAXED)) return;
     int saved_error = last_error();
     lock();
+    take_screenshot_if_due(context, true);
     end_frame(context, true);
     unlock();
     set_last_error(saved_error);

@@ -45,6 +45,7 @@ static void follow(struct context *context, const struct done_message *done) {
     context->shared_palette = done->shared_palette;
     context->notes_frames = done->notes_frames;
     context->notes_callers = done->notes_callers;
+    context->screenshots = done->screenshots;
     routing.epoch = done->epoch;
     routing.notes_uses = done->notes_uses;
     routing.calls_told++;
@@ -114,6 +115,14 @@ void introduce(struct context *context) {
     channel_send((struct from_program){MESSAGE_HELLO, .hello = hello}, NULL);
     await(&(struct call){.context = context}, &done);
     if (context->open_list) set_watch(context, WATCH_COMPILING, WATCH_COMPILING);
+}
+
+void ask_for_screenshot(struct context *context, bool flush) {
+    struct done_message done;
+    if (context->primitive || watching(context, WATCH_COMPILING) || !channel_open()) return;
+    if (!is_ignored(context)) set_errors_aside(context);
+    channel_send((struct from_program){MESSAGE_SCREENSHOT, .screenshot = {context->id, flush}}, NULL);
+    await(&(struct call){.context = context}, &done);
 }
 
 /* What we have kept to ourselves, and the host needs for this call. */

@@ -4,6 +4,7 @@
 void note_fork(void); /* in the child */
 
 void introduce(struct context *context);
+void ask_for_screenshot(struct context *context, bool flush);
 void free_copies(struct context *context, bool shared_too); /* of the host's tables and textures */
 
 /* Puts a call to the host and waits. Gives DONE or TO_DRIVER. */

@@ -13,7 +13,7 @@ from ....formats.gl import targets
 from ....formats.gl.pixels import PACK_MODES, UNPACK_MODES
 from ....formats.gl.signatures import Role
 from ....formats.marks import Caller
-from ....formats.trace import Batch, Call
+from ....formats.trace import STATE, Batch, Call
 from ....replayer.drivers import own_calls
 from ....replayer.drivers.own_calls import OwnCall
 from ....replayer.reference import Buffer, Model, Outcome, Settings, Span
@@ -80,7 +80,7 @@ class Journal:
 
     def add(self, *calls: OwnCall) -> None:
         for name, *args in calls:
-            self.record(Call(name, tuple(args), added="state"))
+            self.record(Call(name, tuple(args), added=STATE))
 
     def note_error(self, error: int | None) -> None:
         self.pending = self.pending or error or gl.NO_ERROR
