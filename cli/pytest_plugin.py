@@ -1,4 +1,4 @@
-"""Traces as pytest tests, and a fixture that records and checks a block.
+"""Traces as pytest tests, and fixtures that check a recorded block and compare two traces.
 
 pytest loads this in every project that has lutrace installed, so it imports little until it is used.
 """
@@ -16,7 +16,7 @@ import pytest
 if TYPE_CHECKING:
     from ..replayer import Report
 
-__all__ = ["lutrace_check"]
+__all__ = ["lutrace_check", "lutrace_diff"]
 
 _CAVEAT = "lutrace"  # the name of a test's properties, which reach the summary from other machines too
 
@@ -65,22 +65,30 @@ class TraceTest(pytest.Item):
 
 
 def _checked(test: pytest.Item, path: Path, driver: str) -> Report:
-    """Fails the test unless every difference is a known one."""
+    from ..replayer import check
+
+    allow_indirect = test.config.getoption("lutrace_allow_indirect")
+    return _concluded(
+        test, str(path), driver, lambda strict: check(path, driver, strict=strict, allow_indirect=allow_indirect)
+    )
+
+
+def _concluded(test: pytest.Item, subject: str, driver: str, compare: Callable[[bool], Report]) -> Report:
+    """Fails the test unless every difference is a known one. `compare` is told whether to be strict."""
     from ..formats import LutraceError
-    from ..replayer import Report, check
+    from ..replayer import Report
     from ..replayer.baselines import Baseline
     from ..replayer.reports import plain
 
     config = test.config
-    strict = config.getoption("lutrace_strict") or config.getini("lutrace_strict")
     configured = config.getini("lutrace_baseline")
     baseline = config.getoption("lutrace_baseline") or (configured and config.rootpath / configured)
     try:
-        report = check(path, driver, strict=strict, allow_indirect=config.getoption("lutrace_allow_indirect"))
+        report = compare(config.getoption("lutrace_strict") or config.getini("lutrace_strict"))
         if baseline:
             Baseline(config.invocation_params.dir / baseline).apply([report], whole_run=False)
     except LutraceError as error:
-        report = Report(str(path), driver, trouble=str(error))
+        report = Report(subject, driver, trouble=str(error))
     if not report.ok:
         pytest.fail("\n".join([plain.title(report), *plain.body_lines(report, 25), report.summary]), pytrace=False)
     test.user_properties += [(_CAVEAT, line) for line in plain.caveats(report)]
@@ -122,3 +130,21 @@ def lutrace_check(
             _checked(request.node, path, driver)
 
     return block
+
+
+@pytest.fixture
+def lutrace_diff(request: pytest.FixtureRequest) -> Callable[..., Report]:
+    """`lutrace_diff(first, second, ignore_timing=True)` fails the test if they differ.
+
+    It takes the options of `lutrace.diff`.
+    """
+    from ..replayer import diff
+
+    def compare(first: Any, second: Any, **options: Any) -> Report:
+        def report(strict: bool) -> Report:
+            options.setdefault("strict", strict)
+            return diff(first, second, **options)
+
+        return _concluded(request.node, f"{first} and {second}", "recorded", report)
+
+    return compare

@@ -12,6 +12,7 @@ from support import ROOT, TRACES, run
 
 
 @pytest.mark.parametrize("compiler", ["cc", "/no/such/cc"])
+@pytest.mark.slow
 def test_a_wheel_does_the_main_job_outside_the_checkout(tmp_path, compiler):
     ignored = shutil.ignore_patterns(".*", "build", "dist", "tests", "traces", "*.so", "*.egg-info", "__pycache__")
     source = shutil.copytree(ROOT, tmp_path / "source", ignore=ignored)

@@ -10,7 +10,7 @@ from ...formats.errors import suggestion
 from ...formats.files.output import PathLike, write_text
 from ..compare.report import Difference, Report
 from ..reference.deviations import CATALOG
-from .entries import Entry, entry_for, first_reason, with_consequences
+from .entries import DIFF, Entry, entry_for, first_reason, with_consequences
 from .reading import entries_in, read_text
 from .renamed import was_unexplained
 
@@ -32,18 +32,23 @@ class Baseline:
             return path.as_posix()
         return Path(os.path.relpath(path, folder)).as_posix()
 
-    def _reports_for(self, entry: Entry, reports: list[Report]) -> list[Report]:
+    def _name_of(self, report: Report) -> str:
+        """A diff goes by its first trace, since the second is a new recording each time."""
+        return self._trace_name(report.first_trace or report.trace)
+
+    def _reports_for(self, entry: Entry, reports: list[Report], any_trace: bool = False) -> list[Report]:
         named = None if entry.trace is None else Path(entry.trace.replace("\\", "/"))  # on Windows, equal in any case
         return [
             report
             for report in reports
             if not report.trouble
-            and named in (None, Path(self._trace_name(report.trace)))
+            and (any_trace or named in (None, Path(self._name_of(report))))
             and entry.is_for_driver_of(report)
         ]
 
     def _covered(self, entry: Entry, reports: list[Report]) -> list[Found]:
-        reports = self._reports_for(entry, reports)
+        """A change that is known by its digest is the same one in any pair of recordings."""
+        reports = self._reports_for(entry, reports, any_trace=entry.via == DIFF and bool(entry.results))
         return [(report, each) for report in reports for each in report.differences if entry.covers(each, report)]
 
     def apply(self, reports: Iterable[Report], whole_run: bool = True) -> None:
@@ -88,7 +93,7 @@ class Baseline:
         wanted: dict[Entry, list[Found]] = {}
         for report in (report for report in reports if not report.trouble):
             for difference in (each for each in report.differences if id(each) not in known):
-                entry = entry_for(difference, report, self._trace_name(report.trace))
+                entry = entry_for(difference, report, self._name_of(report))
                 wanted.setdefault(entry, []).append((report, difference))
         return {with_consequences(entry, [each for _, each in found]): found for entry, found in wanted.items()}
 

@@ -10,7 +10,8 @@ from ..reference.deviations import cause_wording
 from .renamed import former_patterns, was_unexplained, wordings
 
 UNKNOWN = "unknown"  # as a cause or a pattern
-WAYS = (RECORDED, "reference", *BACKENDS)
+DIFF = "diff"  # as `via`
+WAYS = (RECORDED, DIFF, "reference", *BACKENDS)
 _MOST_STARS = 3
 _FACTS = ("context", "index", "call", "kind", "symptom", "arguments", "loaded_by", "detail")
 _PINS = ("context", "index", "consequences")  # which single out one occurrence
@@ -52,7 +53,7 @@ class Entry:
 
     def is_for_driver_of(self, report: Report) -> bool:
         identity, name, via = report.identity, self.driver.casefold(), _via(report)
-        if self.via is not None and self.via.casefold() != via:
+        if (self.via or via).casefold() != via:
             return False
         if name == report.driver.casefold():
             return True
@@ -112,6 +113,11 @@ def entry_for(difference: Difference, report: Report, trace: str) -> Entry:
     entry = Entry(
         driver=_renderer(report) or report.driver, via=_via(report), reason=first_reason(difference), trace=trace
     )
+    if difference.is_change:  # which is the program's doing, on any driver
+        facts: dict[str, Any] = {
+            key: getattr(difference, key) or None for key in ("call", "arguments", "kind", "symptom")
+        }
+        return replace(entry, driver=RECORDED, **facts)
     if difference.kind == "extension":
         return replace(entry, kind=difference.kind, symptom=difference.symptom)
     if names := difference.deviations:
@@ -148,7 +154,7 @@ def first_reason(difference: Difference) -> str:
 
 def _via(report: Report) -> str:
     """Without the path of a library, which changes from one machine to the next."""
-    return report.driver.partition(":")[0]
+    return DIFF if report.first_trace is not None else report.driver.partition(":")[0]
 
 
 def _renderer(report: Report) -> str:

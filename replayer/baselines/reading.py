@@ -12,7 +12,7 @@ from ...formats.gl.calls import FUNCTIONS
 from .entries import WAYS, Entry
 
 FORMAT_VERSION = 1
-_KINDS = ("error", "output", "return", "crash", "extension")
+_KINDS = ("error", "output", "return", "crash", "extension", "calls", "screenshot")
 _REQUIRED = ("driver", "reason")
 _BAD_ESCAPE = re.compile("Unescaped|Invalid hex value")  # what tomllib makes of "C:\mesa" and "C:\Users"
 

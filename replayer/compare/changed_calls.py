@@ -1,15 +1,21 @@
 """How a call of the second trace differs from its counterpart in the first."""
 
+from collections.abc import Hashable
+
 import numpy as np
 
 from ...formats import describe, gl
 from ...formats.gl.pixels import LAYOUTS, PixelStore, Placement, place
+from ...formats.gl.signatures import ENUM_KINDS
 from ...formats.trace import Call, Room
 from ..reference import ReadBack
 from . import pixels
 from .call_against_reference import Fault
+from .report import ADDED
 from .result_against_result import apart
 from .sides import ExecutedCall
+
+_FEW_BYTES = 16
 
 
 def same_call(first: Call, second: Call) -> bool:
@@ -27,6 +33,37 @@ def only_rooms_differ(first: Call, second: Call) -> bool:
     return rooms and not _sources_differ(first, second)
 
 
+def one_sided(call: Call, position: int, added: bool) -> tuple[Fault, Hashable]:
+    """For a call that only one trace has, the fault and the kind of change."""
+    fault = Fault("calls", "missing from the second trace", symptom="missing")
+    if added:
+        fault = Fault("calls", f"added in the second trace as its call {position}", symptom=ADDED)
+    return fault, (*_function_and_enums(call), fault.symptom)
+
+
+def kind_of_change(first: Call, second: Call) -> Hashable:
+    """Equal where the same arguments have changed to the same values, or the same few bytes to any."""
+    pairs = ((at, first.args[at], second.args[at]) for at in _changed_places(first, second))
+    changes = [
+        (at, _changed_span(a, b) if isinstance(a, bytes) and isinstance(b, bytes) else repr(b)) for at, a, b in pairs
+    ]
+    return *_function_and_enums(first), *changes
+
+
+def _function_and_enums(call: Call) -> tuple[object, ...]:
+    enums = (arg for param, arg in zip(call.function.params, call.args, strict=True) if param.kind in ENUM_KINDS)
+    return call.context, call.function.core_name, *enums, call.named.get("start")
+
+
+def _changed_span(ours: bytes, theirs: bytes) -> tuple[int, int] | None:
+    """The first and the last word of four bytes that differ, if those are close."""
+    if len(ours) != len(theirs):
+        return None
+    places = np.flatnonzero(np.frombuffer(ours, np.uint8) != np.frombuffer(theirs, np.uint8))
+    first, last = int(places[0]), int(places[-1])
+    return (first // 4, last // 4) if last - first < _FEW_BYTES else None
+
+
 def change_between(first: ExecutedCall, second: ExecutedCall) -> Fault:
     """For two calls of one function that are not the same."""
     a, b = first.call, second.call
@@ -35,7 +72,7 @@ def change_between(first: ExecutedCall, second: ExecutedCall) -> Fault:
         name, ours, theirs = a.function.names[at], a.args[at], b.args[at]
         if isinstance(ours, bytes) and isinstance(theirs, bytes):
             placements = (first.placement, second.placement) if name == "data" else (None, None)
-            mismatch = _data_changed(name, ours, theirs, *placements)
+            mismatch = _data_changed(name, ours, theirs, *placements, a.named.get("start", 0))
             parts.append(mismatch.detail)
             pictures = mismatch.pictures
         elif isinstance(ours, tuple) and isinstance(theirs, tuple) and len(ours) == len(theirs) > 4:
@@ -43,7 +80,9 @@ def change_between(first: ExecutedCall, second: ExecutedCall) -> Fault:
         else:
             parts.append(f"{name} is {describe.value(theirs, groups[at])}, expected {describe.value(ours, groups[at])}")
     if a.source is not None and b.source is not None and a.source != b.source:
-        mismatch = _data_changed("source", a.source, b.source, _source_placement(a), _source_placement(b))
+        mismatch = _data_changed(
+            "source", a.source, b.source, _source_placement(a), _source_placement(b), a.named.get("start", 0)
+        )
         parts.append(f"in the frame buffer, {mismatch.detail}")
         pictures = pictures or mismatch.pictures
     return Fault("calls", f"changed in the second trace: {'; '.join(parts)}", pictures, "changed")
@@ -73,8 +112,10 @@ def _source_placement(call: Call) -> Placement | None:
     return place(LAYOUTS[gl.RGBA, gl.UNSIGNED_BYTE], size, PixelStore()) if min(size) >= 0 else None
 
 
-def _data_changed(name: str, ours: bytes, theirs: bytes, a: Placement | None, b: Placement | None) -> pixels.Mismatch:
-    """By entry or pixel where both hold whole ones of one layout, and else by byte."""
+def _data_changed(
+    name: str, ours: bytes, theirs: bytes, a: Placement | None, b: Placement | None, start: int
+) -> pixels.Mismatch:
+    """By entry or pixel where both hold whole ones of one layout, and else by byte. `start` is a sub-table's."""
     if a and b and a.layout == b.layout and a.end <= len(ours) and b.end <= len(theirs):
         noun = "entry" if a.shape[:2] == b.shape[:2] == (1, 1) else "pixel"
         shared = np.s_[tuple(map(slice, map(min, a.shape, b.shape)))]
@@ -83,7 +124,7 @@ def _data_changed(name: str, ours: bytes, theirs: bytes, a: Placement | None, b:
             expected, actual = pixels.components_in(ours, first)[shared], pixels.components_in(theirs, second)[shared]
             wrong = apart(first, expected, actual, pixels.Leeway(exact=True))
         if wrong.any():
-            return pixels.describe(first, expected, actual, wrong)
+            return pixels.describe(first, expected, actual, wrong, start)
     if len(ours) != len(theirs):
         return pixels.Mismatch(f"{name} has {describe.counted(len(theirs), 'byte')}, expected {len(ours):,}")
     mismatch = pixels.describe_bytes(ours, theirs, np.frombuffer(ours, np.uint8) != np.frombuffer(theirs, np.uint8))

@@ -6,7 +6,9 @@ from dataclasses import dataclass, field, replace
 from ...formats import describe
 from ...formats.trace import Call
 from .call_against_reference import Fault
-from .report import ADDED, Difference
+from .changed_calls import change_between, kind_of_change, one_sided
+from .digests import RunDigest, digest_of
+from .report import Difference
 from .report_builder import Findings
 from .sides import ExecutedCall
 
@@ -21,6 +23,7 @@ class _Run:
 
     difference: Difference
     opening: str
+    digest: RunDigest = field(default_factory=RunDigest)
     following: int = 0
     named: list[str] = field(default_factory=list)
 
@@ -49,9 +52,12 @@ class Changes:
         self._findings = findings
         self._runs: dict[tuple[int, bool], _Run] = {}  # by context, and whether the calls are added
 
-    def add_changed(self, ours: ExecutedCall, theirs: ExecutedCall, fault: Fault) -> None:
-        difference = self._findings.add(ours.call, ours.position, ours.outcome, fault)
-        difference.second_index = theirs.position
+    def add_changed(self, ours: ExecutedCall, theirs: ExecutedCall) -> None:
+        change, digest = kind_of_change(ours.call, theirs.call), digest_of(ours.call, theirs.call)
+        if not (difference := self._findings.count_unlisted(change, ours.position, digest)):
+            fault = change_between(ours, theirs)
+            difference = self._findings.add_change(ours.call, ours.position, fault, change, digest)
+            difference.second_index = theirs.position
         self._note(0, [ours.position], difference)
         self._note(1, [theirs.position], difference)
 
@@ -67,22 +73,24 @@ class Changes:
         if run := self._runs.get((context, added)):
             run.lengthen(played.call, 1)
         else:
-            fault = Fault("calls", "missing from the second trace", symptom="missing")
-            if added:
-                fault = Fault("calls", f"added in the second trace as its call {played.position}", symptom=ADDED)
             call = replace(played.call, context=context) if context >= 0 else played.call
-            difference = self._findings.add(call, position, played.outcome, fault)
+            fault, change = one_sided(call, played.position, added)
+            difference = self._findings.add_change(call, position, fault, change)
             difference.second_index = played.position if added else None
             run = self._runs[context, added] = _Run(difference, fault.detail)
+        run.digest.add(played.call)
         self._note(int(added), [played.position], run.difference)
 
     def is_told(self, context: int, added: bool) -> bool:
         """Whether further calls of the open run would only be counted."""
         return (run := self._runs.get((context, added))) is not None and run.following > _NAMED_CALLS
 
-    def lengthen(self, context: int, call: Call, times: int, added: bool) -> None:
-        if not call.is_probe and (run := self._runs.get((context, added))):
-            run.lengthen(call, times)
+    def lengthen(self, context: int, call: Call, times: int, data: bytes, added: bool) -> None:
+        if run := self._runs.get((context, added)):
+            run.digest.add_data(data)
+            if not call.is_probe:
+                run.lengthen(call, times)
+                run.digest.add_shape(call, times)
 
     def note_skipped(self, context: int, positions: range, added: bool) -> None:
         """Where the calls stand that `lengthen` was given, so that later results can be folded under them."""
@@ -90,26 +98,33 @@ class Changes:
             self._note(int(added), positions[-_MOST_POSITIONS // 2 :], run.difference)
 
     def end_runs(self, context: int) -> None:
-        if self._runs:
-            self._runs.pop((context, False), None)
-            self._runs.pop((context, True), None)
+        for added in (False, True) if self._runs else ():
+            if run := self._runs.pop((context, added), None):
+                self._findings.note_result(run.difference, run.digest.text())
+
+    def end_all_runs(self) -> None:
+        for context, _ in list(self._runs):
+            self.end_runs(context)
 
     def _note(self, side: int, positions: Iterable[int], difference: Difference) -> None:
         self.count += 1
         changes = self.by_position[side]
-        changes.update(dict.fromkeys(positions, difference))
+        changes.update(dict.fromkeys(positions, difference._stands_under or difference))
         if len(changes) > _MOST_POSITIONS:
             for old in list(changes)[: _MOST_POSITIONS // 2]:
                 del changes[old]
 
-    def add_if_unexplained(self, ours: ExecutedCall, theirs: ExecutedCall, fault: Fault) -> None:
+    def add_if_unexplained(self, ours: ExecutedCall, theirs: ExecutedCall) -> None:
         self.count += 1
+        fault = change_between(ours, theirs)
         self.add_result(ours, theirs, fault, fault)
 
     def add_result(self, ours: ExecutedCall, theirs: ExecutedCall, consequence: Fault, otherwise: Fault | None) -> None:
         """Folds a difference under the change of the call itself, or of the load that it reads, or leaves it open."""
         difference = self._described(ours, theirs, consequence)
+        difference._result = ""  # a baseline that accepts a change accepts what follows from it
         places = [(0, ours.position), (0, ours.outcome.origin), (1, theirs.outcome.origin)]
+        places += [(side, at) for side, each in enumerate((ours, theirs)) for at in reversed(each.loads)]
         if change := next((self.by_position[side][at] for side, at in places if at in self.by_position[side]), None):
             change.absorb(difference)
         elif len(self.open_results) < _MOST_OPEN:

@@ -16,9 +16,11 @@ def locate(report: Report, *traces: Trace) -> None:
 
     for each in (each for root in report.differences for each in (root, *root.consequences)):
         marks, index = marks_of(0), each.index
-        if each.symptom == ADDED and each.second_index is not None:
+        if (each.symptom == ADDED or each._is_of_second) and each.second_index is not None:
             marks, index = marks_of(1), each.second_index
         each.frame, each.caller = marks.frame_of(index), marks.caller_of(index)
+        if each._last_unlisted is not None:
+            each._last_frame = marks_of(0).frame_of(each._last_unlisted)
         if each.origin is not None:
             each.origin_frame, each.origin_caller = marks.frame_of(each.origin), marks.caller_of(each.origin)
     for remark in (*report.warnings, *report.refusals):

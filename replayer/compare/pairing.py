@@ -65,16 +65,16 @@ class Pairing:
             self._changes.add_missing(ours)
         if (ended and context in self._crashed) or self._changes.is_told(context, added=False):
             start = self._first.position
-            for shape, times in self._first.skip_in(context, _THE_END if ended else self._steps[context].first):
+            for shape, times, data in self._first.skip_in(context, _THE_END if ended else self._steps[context].first):
                 tally.made(shape, times)
-                self._changes.lengthen(context, shape, times, added=False)
+                self._changes.lengthen(context, shape, times, data, added=False)
             self._changes.note_skipped(context, range(start, self._first.position), added=False)
 
     def _skip_added(self, context: int, other: int, stop: int) -> None:
         if (stop == _THE_END and context in self._crashed) or self._changes.is_told(context, added=True):
             start = self._second.position
-            for shape, times in self._second.skip_in(other, stop):
-                self._changes.lengthen(context, shape, times, added=True)
+            for shape, times, data in self._second.skip_in(other, stop):
+                self._changes.lengthen(context, shape, times, data, added=True)
             self._changes.note_skipped(context, range(start, self._second.position), added=True)
 
     def orphaned(self) -> list[int]:

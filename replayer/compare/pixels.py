@@ -192,7 +192,8 @@ def describe_bytes(expected: bytes, actual: bytes, wrong: Mask, outside: bool = 
     return Mismatch(f"byte {first} is 0x{actual[first]:02x}, expected 0x{expected[first]:02x}; {share}")
 
 
-def describe(part: ReadBack, expected: Floats, actual: Floats, wrong: Mask) -> Mismatch:
+def describe(part: ReadBack, expected: Floats, actual: Floats, wrong: Mask, start: int = 0) -> Mismatch:
+    """`start` is the number that the first entry has in its table."""
     placement = part.placement
     at = np.unravel_index(int(wrong.argmax()), wrong.shape)
     z, y, x, component = map(int, at)
@@ -203,14 +204,14 @@ def describe(part: ReadBack, expected: Floats, actual: Floats, wrong: Mask) -> M
         first = f"{part.naming(x)} is drawn as ({seen}), expected ({due})"
     else:
         seen, due = number_wording(actual[at]), number_wording(expected[at])
-        first = f"{part.noun} {_position(placement, x, y, z)} {name} is {seen}, expected {due}"
+        first = f"{part.noun} {_position(placement, start + x, y, z)} {name} is {seen}, expected {due}"
     detail = f"{first}; {count:,} of {wrong[..., 0].size:,} {plural} {differ(count)}"
     across = _SHOWN_ENTRIES if placement.shape[1] == 1 else _SHOWN
     left, bottom = x // across * across, y // _SHOWN * _SHOWN
     window = np.s_[z, bottom : bottom + _SHOWN, left : left + across]
     scale = conversion.type_range(placement.layout.type)[1] if placement.layout.type.kind != "f" else np.ones(1)
     sides = expected[window].copy(), actual[window].copy(), wrong[window].copy()
-    return Mismatch(detail, Pictures(placement.layout.components, *sides, scale, (left, bottom), part.noun))
+    return Mismatch(detail, Pictures(placement.layout.components, *sides, scale, (start + left, bottom), part.noun))
 
 
 def _position(placement: Placement, x: int, y: int, z: int) -> str:

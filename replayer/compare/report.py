@@ -3,13 +3,14 @@
 from array import array
 from collections.abc import Hashable
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...formats.describe import counted, printable
 from ...formats.landmarks import Caller
-from ...formats.trace import Driver
+from ...formats.trace import Driver, Trace
 
 RECORDED = "recorded"  # in place of a driver's name: the results that a trace holds
 MOST_DIFFERENCES = 1000
@@ -24,8 +25,8 @@ class Pictures:
     """Both sides of a differing read-back, as (height, width, components), perhaps cut down."""
 
     components: str
-    expected: NDArray[np.float64]
-    actual: NDArray[np.float64]
+    expected: NDArray[Any]
+    actual: NDArray[Any]
     wrong: NDArray[np.bool_]
     full_scale: NDArray[np.float64]
     corner: tuple[int, int]  # of what is shown, as x and y in the whole
@@ -54,7 +55,7 @@ class Evidence:
 
 @dataclass
 class Difference:
-    """`kind` is "error", "output", "return", "crash", "extension" or "calls"."""
+    """`kind` is "error", "output", "return", "crash", "extension", "calls" or "screenshot"."""
 
     context: int
     index: int
@@ -88,6 +89,11 @@ class Difference:
     _symptom_pattern: str | None = None  # what it had before it was joined with others, which may be ""
     _withdrawn: tuple[str, ...] = ()  # deviations that reproduce it, but that other results contradict
     _unlisted_positions: "array[int]" = field(default_factory=lambda: array("q"), repr=False, compare=False)
+    _is_of_second: bool = False  # `index` counts in the second trace of a diff
+    _change: Hashable = None  # in a diff, equal for the changes that are one item
+    _stands_under: "Difference | None" = field(default=None, repr=False, compare=False)  # if it is not listed
+    _last_unlisted: int | None = None  # the index of such a change
+    _last_frame: int | None = None  # and its frame
     _unlisted_are_known: bool = False
     _position: int = 0  # in the trace that was judged, which may hold probes that `index` does not count
     _evidence: Evidence = field(default_factory=Evidence, repr=False, compare=False)
@@ -97,6 +103,8 @@ class Difference:
         where = "probe after call" if self.probe else "call"
         if self.symptom == ADDED:
             where = "before call"
+        if self._is_of_second:
+            where = "the second trace's call"
         origin = "" if self.origin is None else f"; loaded by call {self.origin}"
         if self.origin_frame not in (None, self.frame):
             origin += f" in frame {self.origin_frame}"
@@ -118,10 +126,17 @@ class Difference:
     @property
     def fault(self) -> Hashable:
         """Equal for the differences that a report shows as one item."""
-        if self.kind in ("calls", "extension"):
+        if self.kind == "extension":
             return id(self)
+        if self.is_change:
+            return self._change or id(self)
         is_query = "Parameter" in self.call
         return self.cause or self.pattern or (self.kind, self.symptom, self.conditions, is_query)
+
+    @property
+    def is_change(self) -> bool:
+        """Of what the program did, and not of what a driver made of it."""
+        return self.kind in ("calls", "screenshot")
 
     @property
     def is_draw(self) -> bool:
@@ -235,6 +250,12 @@ class Report:
     refusals: list[Remark] = field(default_factory=list)
     draws: int = 0  # that lutrace made with textures
     draws_read_back: int = 0
+    screenshots: int = 0  # pairs of them that were compared
+    first_trace: str | None = None  # of a diff
+
+    @staticmethod
+    def of_diff(first: Trace, second: Trace) -> "Report":
+        return Report(f"{first.name} and {second.name}", RECORDED, second.header.driver, first_trace=first.name)
 
     @property
     def refusal_count(self) -> int:
@@ -292,6 +313,8 @@ class Report:
         if self.trouble:
             return printable(self.trouble)
         counts = f"{counted(self.compared, 'call')} compared, {counted(self.read_backs, 'read-back')} among them"
+        if self.screenshots:
+            counts = f"{counted(self.screenshots, 'screenshot')} compared"
         if self.not_judged:
             counts += f"; {self.not_judged:,} not judged"
         if self.refusals:

@@ -1,15 +1,15 @@
 """Collects differences into a report, with each consequence under its root."""
 
-import hashlib
 from collections import deque
-from collections.abc import Collection, Hashable
+from collections.abc import Callable, Collection, Hashable, Sequence
 
 from ...formats import describe
 from ...formats.gl.signatures import Role
 from ...formats.trace import Call, Driver, Trace
-from ..reference import Machine, Outcome, Stretch, canonical
+from ..reference import Effect, Machine, Outcome, Stretch
 from .call_against_reference import Fault, errors_wording
 from .call_kinds import CallKinds
+from .digests import digest_of_result
 from .numbering import Numbering
 from .report import MOST_DIFFERENCES, Difference, Evidence, Report, StreamRow
 from .state_summary import state_of
@@ -22,7 +22,7 @@ _MOST_EVIDENCE = 200
 _SMALL_PICTURE = 4096  # components
 _MOST_KINDS = 20_000
 _MOST_LINKS = 1 << 16
-_DIGEST_DIGITS = 12
+_MOST_CHANGES, _MOST_CHANGES_WITH_STATE = 1000, 10  # kinds of them
 
 
 class Findings:
@@ -35,7 +35,10 @@ class Findings:
         machine: Machine,
         uncounted: Collection[str] = (),
         most: int = MOST_DIFFERENCES,
+        settle: Callable[[], None] = lambda: None,
     ) -> None:
+        """`settle` brings the machine up to the latest call, where it may lag."""
+        self._settle = settle
         self.report = report
         self.missing: list[str] = []
         self._machine, self._most = machine, most
@@ -45,6 +48,7 @@ class Findings:
         self._recent: deque[tuple[int, Call, Outcome]] = deque(maxlen=_STREAM_ROWS)
         self._roots: dict[Link, Difference | None] = {}  # None for one that is not listed
         self._first_of_kind: dict[Hashable, Difference] = {}
+        self._first_of_change: dict[Hashable, Difference] = {}
 
     def count(self, call: Call, position: int, outcome: Outcome) -> None:
         """Takes note of a call, before any fault of it is added."""
@@ -60,6 +64,10 @@ class Findings:
         latest = stretch.effects[-_STREAM_ROWS:]
         for at, effect in enumerate(latest, position + len(stretch) - len(latest)):
             self._recent.append((self.numbering.index(at), effect.shape, effect.outcome))
+
+    def note_passed(self, effects: Sequence[Effect], positions: Sequence[int], places: range) -> None:
+        """Of calls without a fault, which are tallied elsewhere."""
+        self._recent += [(positions[at], effects[at].shape, effects[at].outcome) for at in places[-_STREAM_ROWS:]]
 
     def described(self, call: Call, position: int, outcome: Outcome, fault: Fault) -> Difference:
         origin = outcome.origin if fault.kind == "output" else None
@@ -77,12 +85,13 @@ class Findings:
             symptom=fault.symptom,
             arguments=describe.enum_arguments(call),
             loaded_by=None if origin is None else self._kinds.at(origin),
-            _result=_digest(call, outcome) if fault.kind in ("output", "return") else "",
+            _result=digest_of_result(call, outcome) if fault.kind in ("output", "return") else "",
             _position=position,
         )
 
     def add(self, call: Call, position: int, outcome: Outcome, fault: Fault) -> Difference:
         """Lists the difference, folds it under one that it follows from, or counts it."""
+        self._settle()
         difference = self.described(call, position, outcome, fault)
         follows_from, leads_to = self._links(call, position, outcome, fault)
         if link := next((key for key in follows_from if key in self._roots), None):
@@ -91,14 +100,54 @@ class Findings:
         else:
             root = difference if self.enlist(difference) else None
             if root and self._deserves_evidence(root, fault):
-                model = self._machine.models.get(call.context)
-                root._evidence = Evidence(fault.pictures, self._stream(call.context), state_of(model) if model else {})
+                root._evidence = self._evidence(call.context, fault)
             if root and fault.kind == "output":
                 self._take_draw_under(root, (call.context, ("drawn", outcome.origin)))
         if len(self._roots) >= _MOST_LINKS:
             self._roots = dict(list(self._roots.items())[_MOST_LINKS // 2 :])
         self._roots.update(dict.fromkeys(leads_to, root))
         return difference
+
+    def _evidence(self, context: int, fault: Fault) -> Evidence:
+        self._settle()
+        model = self._machine.models.get(context)
+        return Evidence(fault.pictures, self._stream(context), state_of(model) if model else {})
+
+    def add_change(self, call: Call, position: int, fault: Fault, change: Hashable, digest: str = "") -> Difference:
+        """Of the calls in a diff. Those with an equal `change` are one item, and the first shows the state."""
+        difference = self.described(call, position, Outcome(), fault)
+        is_new = change not in self._first_of_change
+        if is_new and len(self._first_of_change) < _MOST_CHANGES:
+            self._first_of_change[change] = difference
+        elif is_new:
+            change = (difference.call, difference.arguments, difference.symptom)
+            self._first_of_change.setdefault(change, difference)
+        difference._change, first = change, self._first_of_change[change]
+        if first is difference or len(self.report.differences) < self._most:
+            self.report.differences.append(difference)
+            if first is difference and len(self._first_of_change) <= _MOST_CHANGES_WITH_STATE:
+                difference._evidence = self._evidence(call.context, fault)
+            elif len(self._first_of_change if first is difference else self.report.differences) <= _MOST_EVIDENCE:
+                difference._evidence = Evidence(fault.pictures)
+        else:
+            self.count_unlisted(change, position, "")
+            difference._stands_under = first
+        self.note_result(difference, digest)
+        return difference
+
+    def count_unlisted(self, change: Hashable, position: int, digest: str) -> Difference | None:
+        """If there is no room to list such a change, gives the first like it."""
+        if len(self.report.differences) < self._most or not (first := self._first_of_change.get(change)):
+            return None
+        self.report.unlisted += 1
+        first.unlisted, first._last_unlisted = first.unlisted + 1, position
+        first._more_results.update(filter(None, [digest]))
+        return first
+
+    def note_result(self, difference: Difference, digest: str) -> None:
+        if difference._stands_under:
+            difference._stands_under._more_results.update(filter(None, [digest]))
+        difference._result = digest
 
     def _take_draw_under(self, root: Difference, link: Link) -> None:
         draw, listed = self._roots.get(link), self.report.differences
@@ -145,7 +194,7 @@ class Findings:
     def _links(self, call: Call, position: int, outcome: Outcome, fault: Fault) -> tuple[list[Link], list[Link]]:
         """What a difference may follow from, and what later ones may follow it by."""
         context = call.context
-        if fault.kind in ("extension", "calls"):
+        if fault.kind == "extension":
             return [], []
         if call.function.role is Role.GET_ERROR:
             return [(context, "error")], []
@@ -190,17 +239,6 @@ class Findings:
 
 def _is_drawn(call: Call) -> bool:
     return call.function.role is Role.TEXELS or call.function.draws_pixels
-
-
-def _digest(call: Call, outcome: Outcome) -> str:
-    """Of the right result and the wrong one. It is the same wherever they stand in a trace."""
-    if call.function.role is Role.GET_ERROR:  # whose codes a baseline has in words
-        return ""
-    right = canonical(call, outcome)
-    parts = (
-        each if isinstance(each, bytes) else repr(each).encode() for each in (right.out, right.ret, call.out, call.ret)
-    )
-    return hashlib.sha256(b"".join(parts)).hexdigest()[:_DIGEST_DIGITS]
 
 
 def _row(index: int, call: Call, outcome: Outcome) -> StreamRow:

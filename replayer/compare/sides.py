@@ -1,17 +1,21 @@
 """One of two traces that are compared. Its calls can be taken context by context, however threads interleave."""
 
-from collections import deque
-from collections.abc import Iterator
+from bisect import bisect_left
+from collections import Counter, deque
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 from ...formats import batches
 from ...formats.gl.pixels import Placement
 from ...formats.trace import Batch, Call, Context, Trace
-from ..reference import Answers, Machine, Outcome, Payload, Walk, Walker
+from ..reference import Answers, Effect, Machine, Outcome, Stretch, Walk, Walker
 from .alignment import Outline
+from .pixels import Leeway
+from .stretch_against_reference import doubtful_read_backs, is_sound
 
 _LONG_WAIT = 256  # calls of other contexts, after which it pays to learn whether a context has ended
+_FIRST_REACH = 64  # calls that are followed after a stretch had to be cut short
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,6 +24,54 @@ class ExecutedCall:
     position: int
     outcome: Outcome
     placement: Placement | None = None  # of its pixel data
+    expected: bytes | None = None  # the reference's own output, for a read-back that is known to be allowed
+    loads: Sequence[int] = ()  # some of the calls that made the table which it reads
+
+
+class Ahead:
+    """The calls of a stretch that are to be compared. Those from `at` on have yet to be.
+
+    The model stays as it was before the stretch. To bring it up to each changed call would cost more than all else.
+    """
+
+    def __init__(self, stretch: Stretch, index_of_batch: int, skipped: frozenset[str]) -> None:
+        self.stretch, self.index_of_batch, self.at = stretch, index_of_batch, 0
+        self.positions: Sequence[int] = range(index_of_batch + stretch.start, index_of_batch + stretch.stop)
+        self.effects, self.payloads = stretch.effects, stretch.payloads
+        if left_out := {effect for effect in stretch.counts if effect.shape.added in skipped}:
+            kept = [at for at, effect in enumerate(self.effects) if effect not in left_out]
+            self.positions = [self.positions[at] for at in kept]
+            self.effects, self.payloads = [self.effects[at] for at in kept], [self.payloads[at] for at in kept]
+
+    @property
+    def left(self) -> int:
+        return len(self.effects) - self.at
+
+    @cached_property
+    def expected(self) -> dict[int, bytes]:
+        """By position, the reference's output for each read-back whose own is allowed."""
+        stretch = self.stretch
+        sound = {effect for effect in stretch.counts if effect.reads_back and effect.payload_size}
+        places = stretch.places_of({effect for effect in sound if is_sound(effect, Leeway())})
+        outputs, numbers = stretch.outputs()
+        expected = {place: outputs[numbers[place - stretch.start]] for place in places}
+        inexact = {place for place in places if expected[place] != stretch.payloads[place - stretch.start]}
+        doubtful = set(doubtful_read_backs(stretch, Leeway(), inexact)) if inexact else ()
+        return {self.index_of_batch + place: expected[place] for place in places if place not in doubtful}
+
+    def take(self) -> ExecutedCall | None:
+        """The next call, unless it has to run on the model."""
+        effect, position = self.effects[self.at], self.positions[self.at]
+        call = self.stretch.batch.call(place := position - self.index_of_batch)
+        if effect.reads_back and position in self.expected:
+            outcome, loads = self.stretch.read_back(place, self.index_of_batch)
+            played = ExecutedCall(call, position, outcome, None, self.expected[position], loads)
+        elif call.function.outputs or call.error or call.crash or effect.outcome.doubts:
+            return None
+        else:
+            played = ExecutedCall(call, position, effect.outcome, effect.placement)
+        self.at += 1
+        return played
 
 
 class Side:
@@ -29,11 +81,12 @@ class Side:
         self.machine = Machine(trace.header, answers)
         self._trace = trace
         self._walker = Walker(self.machine)
-        self._skipped = skipped  # kinds of added call that the other trace cannot have
+        self._skipped = skipped  # kinds of added call that are not compared
         self._items = batches.for_replay(trace.items)
         self._position = 0  # of the call after those of `_walk`
         self._walk: Walk | None = None
-        self._has_skipped_calls = False  # in that batch
+        self._ahead: Ahead | None = None  # in that batch
+        self._reach = _FIRST_REACH
         self._next: Call | None = None  # a call that is in no batch
         self._waiting: dict[int, deque[ExecutedCall]] = {}  # calls that have run ahead of their turn; no queue is empty
 
@@ -44,6 +97,8 @@ class Side:
     @property
     def position(self) -> int:
         """Of the next call to be run."""
+        if ahead := self._ahead:
+            return ahead.positions[ahead.at - 1] + 1 if ahead.at else ahead.index_of_batch + ahead.stretch.start
         return self._walk.index if self._walk else self._position
 
     @property
@@ -55,8 +110,17 @@ class Side:
         return self.outline.last_positions.get(context, -1) < self.position
 
     def _refill(self) -> bool:
-        """Whether a call is left. If the next one is in a batch, `_walk` is at it."""
-        while not (self._next or (self._walk and self._walk.left)):
+        """Whether a call is left. It is the next of `_ahead`, or else of `_walk`, or else `_next`."""
+        while not self._next and not (self._ahead and self._ahead.left):
+            if self._walk and self._ahead:
+                self._walk.skip(self._ahead.stretch)
+                self._reach = max(self._reach, 4 * len(self._ahead.stretch))
+                self._ahead = None
+            if self._walk and self._walk.left:
+                if not (stretch := self._walk.ahead(self._reach)):
+                    break
+                self._ahead = Ahead(stretch, self._walk.index - self._walk.place, self._skipped)
+                continue
             self._walk = None
             match next(self._items, None):
                 case None:
@@ -65,20 +129,31 @@ class Side:
                     self.machine.switch(context)
                 case Batch() as batch:
                     self._walk = self._walker.walk(batch, self._position)
-                    self._has_skipped_calls = any(shape.added in self._skipped for shape in batch.shapes)
                     self._position += len(batch)
                 case Call() as call:
                     self._next = call
         return True
 
-    def walk(self) -> Walk | None:
-        """The batch that the next call is in, if that call is also the next of its context to be compared."""
-        if not self._refill() or not self._walk or self._has_skipped_calls:
+    def settle(self, stop: int | None = None) -> None:
+        """Brings the model up to the calls that have been taken, or to the position `stop`."""
+        if self._walk and self._ahead:
+            count = (self.position if stop is None else stop) - self._walk.index
+            self._ahead, self._reach = None, _FIRST_REACH
+            if stretch := self._walk.ahead(count):
+                self._walk.skip(stretch)
+
+    def ahead(self) -> Ahead | None:
+        """The stretch that the next call is in, if that call is also the next of its context to be compared."""
+        if not self._refill() or not self._ahead or self._ahead.stretch.batch.context in self._waiting:
             return None
-        return None if self._walk.batch.context in self._waiting else self._walk
+        return self._ahead
 
     def next_call(self) -> ExecutedCall | None:
         while self._refill():
+            if self._ahead:
+                if taken := self._ahead.take():
+                    return taken
+                self.settle(self._ahead.positions[self._ahead.at])
             if self._walk:
                 played = self._walk.step(self._play)
             else:
@@ -91,17 +166,25 @@ class Side:
 
     def _play(self, call: Call, position: int) -> tuple[Outcome, ExecutedCall]:
         outcome = self.machine.execute(call, position)
-        data = self.machine.model(call.context).command.args.get("data") if call.function.inputs else None
-        return outcome, ExecutedCall(call, position, outcome, data.placement if isinstance(data, Payload) else None)
+        placement = self.machine.model(call.context).placement_of_data() if call.function.inputs else None
+        return outcome, ExecutedCall(call, position, outcome, placement)
 
-    def skip_in(self, context: int, stop: int) -> Iterator[tuple[Call, int]]:
-        """Runs the next calls before `stop` that are in this context and can go together. Yields shapes and counts."""
-        while (most := stop - self.position) > 0:
-            walk = self.walk()
-            if not (walk and walk.batch.context == context and (stretch := walk.ahead(most))):
+    def skip_in(self, context: int, stop: int) -> Iterator[tuple[Call, int, bytes]]:
+        """Passes the next calls before `stop` that are in this context and can go together.
+
+        It yields shapes and their counts. The first of each stretch comes with all its input payloads, end to end.
+        """
+        while (ahead := self.ahead()) and ahead.stretch.batch.context == context:
+            start, ahead.at = ahead.at, bisect_left(ahead.positions, stop, ahead.at)
+            if start == ahead.at:
                 return
-            walk.skip(stretch)
-            yield from ((effect.shape, times) for effect, times in stretch.counts.items())
+            effects, payloads = ahead.effects[start : ahead.at], ahead.payloads[start : ahead.at]
+            counts = Counter[Effect](effects)
+            taking = {effect for effect in counts if not effect.reads_back and not effect.shape.is_probe}
+            data = b"".join([payload for effect, payload in zip(effects, payloads, strict=True) if effect in taking])
+            for effect, times in counts.items():
+                yield effect.shape, times, data
+                data = b""
 
     def peek(self, context: int) -> ExecutedCall | None:
         """The next call of a context. Those of others before it wait their turn."""

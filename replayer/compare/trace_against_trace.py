@@ -1,42 +1,42 @@
 """Holds the results in one trace against those of the corresponding calls in another."""
 
-import operator
-from collections import Counter
 from collections.abc import Iterable
-from itertools import compress, count
 
-from ...formats.trace import Trace
-from ..reference import Answers, Effect, Stretch, Walk
+from ...formats.trace import SCREENSHOT, Trace
+from ..reference import Answers, Effect
 from .alignment import counterparts
-from .changed_calls import change_between, only_rooms_differ, same_call
+from .changed_calls import only_rooms_differ, same_call
 from .changes import Changes
+from .leaving_out import LEFT_OUT
+from .objects import with_paired_objects
 from .pairing import Pairing
 from .pixels import Leeway
-from .report import RECORDED, Report
+from .report import Report
 from .report_builder import Findings
 from .result_against_result import same_results
-from .sides import ExecutedCall, Side
-from .stretch_against_reference import doubtful_read_backs, is_sound
+from .sides import Ahead, ExecutedCall, Side
 from .verdicts import Verdict, verdict_on
 
-_FIRST_REACH = 64  # calls that one side follows before the other has shown that it can keep up
+_MOST_UNCOUNTED = 1 << 15
 
 
-def compare(traces: tuple[Trace, Trace], leeway: Leeway) -> tuple["Comparison", tuple[Answers, Answers]]:
-    """The finished comparison, and what each driver revealed of its limits."""
-    answers = Answers(), Answers()
-    comparison, numbers = Comparison(traces, answers, leeway), None
+def compare(traces: tuple[Trace, Trace], leeway: Leeway) -> "Comparison":
+    """Traces whose calls agree are read once. Others start again, with their objects and contexts paired."""
+    comparison, numbers, notes = Comparison(traces, (Answers(), Answers()), leeway), None, list[str]()
     if not comparison.run(until_calls_differ=True):
+        paired, notes = with_paired_objects(traces)
+        if paired is not traces:
+            traces, comparison = paired, Comparison(paired, (Answers(), Answers()), leeway)
         numbers = comparison.counterparts()
         if any(ours != theirs for ours, theirs in numbers.items()):
-            answers = Answers(), Answers()
-            comparison = Comparison(traces, answers, leeway, numbers)
+            comparison = Comparison(traces, (Answers(), Answers()), leeway, numbers)
         comparison.run()
-    if any(each.revised for each in answers):
-        answers = answers[0].sizes_only(), answers[1].sizes_only()
-        comparison = Comparison(traces, answers, leeway, numbers)
+    first, second = comparison.answers
+    if first.revised or second.revised:
+        comparison = Comparison(traces, (first.sizes_only(), second.sizes_only()), leeway, numbers)
         comparison.run()
-    return comparison, answers
+    comparison.report.notes += notes
+    return comparison
 
 
 class Comparison:
@@ -49,29 +49,38 @@ class Comparison:
         leeway: Leeway,
         numbers: dict[int, int] | None = None,
     ) -> None:
-        a, b = self._traces = traces
-        self._first = Side(a, answers[0], skipped=a.header.added_beyond(b.header))
-        self._second = Side(b, answers[1], skipped=b.header.added_beyond(a.header))
+        a, b = self.traces = traces
+        self.answers = answers  # what each driver has revealed of its limits
+        self._first = Side(a, answers[0], a.header.added_beyond(b.header) | {SCREENSHOT, LEFT_OUT})
+        self._second = Side(b, answers[1], b.header.added_beyond(a.header) | {SCREENSHOT, LEFT_OUT})
         self._leeway = leeway
-        self._reach = _FIRST_REACH
-        self.report = Report(f"{a.name} and {b.name}", RECORDED, b.header.driver)
-        self.findings = Findings(self.report, a, self._first.machine)
+        self._agreeing: dict[tuple[Effect, Effect], list[int]] = {}  # with the positions that have yet to be counted
+        self._uncounted = 0
+        self.report = Report.of_diff(a, b)
+        self.findings = Findings(self.report, a, self._first.machine, settle=self._first.settle)
         self.changes = Changes(self.findings)
         self._pairing = Pairing(self._first, self._second, numbers, self.changes)
 
     def run(self, until_calls_differ: bool = False) -> bool:
         """Whether it got to the end."""
-        while self._pass_stretches() or self._compare_call():
+        while self._pass_agreeing_calls() or self._compare_call():
             if until_calls_differ and self.changes.count:
+                self._count_agreeing()  # whose verdicts may now be others
                 return False
         if until_calls_differ and self.changes.count:
             return False
-        drivers = [trace.header.driver for trace in self._traces]
+        self._count_agreeing()
+        self.changes.end_all_runs()
+        drivers = [trace.header.driver for trace in self.traces]
         self.findings.conclude(next((driver for driver in drivers if driver and driver.emulated), None))
         return True
 
     def counterparts(self) -> dict[int, int]:
         return counterparts(self._first.outline, self._second.outline)
+
+    @property
+    def may_load_same_tables(self) -> bool:
+        return self._first.outline.tables.tobytes() == self._second.outline.tables.tobytes()
 
     def _compare_call(self) -> bool:
         """Whether the first trace had another."""
@@ -94,9 +103,9 @@ class Comparison:
         other_room = False
         if not same_call(a, b) and not a.is_probe:
             if other_room := only_rooms_differ(a, b):
-                self.changes.add_if_unexplained(ours, theirs, change_between(ours, theirs))
+                self.changes.add_if_unexplained(ours, theirs)
             else:
-                self.changes.add_changed(ours, theirs, change_between(ours, theirs))
+                self.changes.add_changed(ours, theirs)
         verdict = self._verdict(ours, theirs)
         self._tally(ours, theirs, verdict, 1, [ours.position])
         if verdict is None:
@@ -113,7 +122,7 @@ class Comparison:
             self._leeway,
             extensions_missing=bool(self.findings.missing),
             calls_differ=bool(self.changes.count),
-            same_driver=self._traces[0].header.driver == self._traces[1].header.driver,
+            same_driver=self.traces[0].header.driver == self.traces[1].header.driver,
         )
 
     def _tally(
@@ -126,76 +135,56 @@ class Comparison:
             counted = a if b.out is not None else a.answered(a.error)
             self.findings.tally.compared(counted, times, self._second.machine.settings[b.context])
 
-    def _pass_stretches(self) -> bool:
-        """Compares the calls ahead whose effects both sides know. Those in doubt are compared one by one."""
-        if self._pairing.orphaned():
+    def _pass_agreeing_calls(self) -> bool:
+        """Whether there were any, among the calls ahead whose effects both sides know."""
+        if self._pairing.orphaned() or not (ours := self._first.ahead()) or not (theirs := self._second.ahead()):
             return False
-        first, second = self._first.walk(), self._second.walk()
-        if not first or not second or self._pairing.counterpart(first.batch.context) != second.batch.context:
+        context = ours.stretch.batch.context
+        if self._pairing.counterpart(context) != theirs.stretch.batch.context:
             return False
-        stretches = _ahead(first, second, self._reach)
-        if stretches is None:
+        if not (count := self._note_agreeing(ours, theirs)):
             return False
-        ours, theirs = stretches
-        self._reach = max(2 * len(ours), _FIRST_REACH)
-        pairs = Counter(zip(ours.effects, theirs.effects, strict=True))
-        if not (doubts := self._doubts(ours, theirs, pairs)):
-            self._pass(first, second, ours, theirs, pairs)
-            return True
-        skew, calls_differed = second.place - first.place, bool(self.changes.count)
-        for offset in sorted(doubts):
-            self._pass_until(ours.start + offset, first, second)
-            self._compare_call()
-            in_step = self._second.walk() is second and second.place - first.place == skew
-            if not in_step or bool(self.changes.count) != calls_differed:  # so the doubts no longer hold
-                self._reach = _FIRST_REACH
-                return True
-        self._pass_until(ours.stop, first, second)
+        self.findings.note_passed(ours.effects, ours.positions, range(ours.at, ours.at + count))
+        self.changes.end_runs(context)
+        ours.at, theirs.at, self._uncounted = ours.at + count, theirs.at + count, self._uncounted + count
+        if self._uncounted > _MOST_UNCOUNTED:
+            self._count_agreeing()
         return True
 
-    def _pass_until(self, stop: int, first: Walk, second: Walk) -> None:
-        """Passes calls that are known to raise no doubt."""
-        while first.place < stop:
-            if stretches := _ahead(first, second, stop - first.place):
-                ours, theirs = stretches
-                self._pass(first, second, ours, theirs, Counter(zip(ours.effects, theirs.effects, strict=True)))
-            else:
-                self._compare_call()
+    def _note_agreeing(self, ours: Ahead, theirs: Ahead) -> int:
+        """How many there are in a row. Nearly every call goes through this loop."""
+        agreeing, start, skew = self._agreeing, ours.at, theirs.at - ours.at
+        effects, payloads, positions = ours.effects, ours.payloads, ours.positions
+        their_effects, their_payloads = theirs.effects, theirs.payloads
+        stop = start + min(ours.left, theirs.left)
+        for at in range(start, stop):
+            pair = effects[at], their_effects[at + skew]
+            if (found := agreeing.get(pair)) is None:
+                if not self._agree(*pair):
+                    return at - start
+                found = agreeing[pair] = []
+            if payloads[at] != their_payloads[at + skew] and not self._excuses(ours, theirs, at, at + skew):
+                return at - start
+            found.append(positions[at])
+        return stop - start
 
-    def _pass(
-        self, first: Walk, second: Walk, ours: Stretch, theirs: Stretch, pairs: Counter[tuple[Effect, Effect]]
-    ) -> None:
-        self.findings.count_stretch(ours, first.index)
-        self.changes.end_runs(first.batch.context)
-        for pair, times in pairs.items():
-            places = enumerate(zip(ours.effects, theirs.effects, strict=True), first.index)
-            a, b = map(_played, pair)
-            self._tally(a, b, self._verdict(a, b), times, (at for at, each in places if each == pair))
-        first.skip(ours)
-        second.skip(theirs)
+    def _excuses(self, ours: Ahead, theirs: Ahead, our_place: int, their_place: int) -> bool:
+        """Whether two outputs that differ are not judged, or are both allowed for the same entries."""
+        a, b = ours.effects[our_place], theirs.effects[their_place]
+        if a.outcome.missing != b.outcome.missing:
+            return not a.shape.function.inputs
+        if not a.reads_back or self._leeway != Leeway():
+            return False
+        expected = ours.expected.get(ours.positions[our_place]), theirs.expected.get(theirs.positions[their_place])
+        return None not in expected and (expected[0] == expected[1] or not self.changes.count)
 
-    def _doubts(self, ours: Stretch, theirs: Stretch, pairs: Counter[tuple[Effect, Effect]]) -> set[int]:
-        """Those calls, counted from the start of the stretches, that may differ."""
-        doubts: set[int] = set()
-        if differing := {pair for pair in pairs if not self._agree(*pair)}:
-            doubts.update(
-                compress(count(), map(differing.__contains__, zip(ours.effects, theirs.effects, strict=True)))
-            )
-        if ours.payloads == theirs.payloads:
-            return doubts
-        unjudged = {(a, b) for a, b in pairs if a.outcome.missing != b.outcome.missing and not a.shape.function.inputs}
-        excusable = {pair for pair in pairs if self._may_both_be_right(*pair)}
-        read_backs = set()
-        for offset in compress(count(), map(operator.ne, ours.payloads, theirs.payloads)):
-            pair = ours.effects[offset], theirs.effects[offset]
-            if pair in excusable:
-                read_backs.add(offset)
-            elif pair not in unjudged:
-                doubts.add(offset)
-        for stretch in (ours, theirs):
-            places = {stretch.start + offset for offset in read_backs - doubts}
-            doubts.update(place - stretch.start for place in doubtful_read_backs(stretch, Leeway(), places))
-        return doubts
+    def _count_agreeing(self) -> None:
+        for pair, positions in self._agreeing.items():
+            if positions:
+                a, b = map(_played, pair)
+                self.findings.tally.made(a.call, len(positions))
+                self._tally(a, b, self._verdict(a, b), len(positions), positions)
+        self._agreeing, self._uncounted = {}, 0
 
     def _agree(self, a: Effect, b: Effect) -> bool:
         """Whether calls of these effects do not differ, unless it is in their payloads."""
@@ -207,20 +196,6 @@ class Comparison:
             return same_results(a.shape, b.shape)
         verdict = self._verdict(_played(a), _played(b))
         return verdict is None or not (verdict.fault or verdict.with_other_inputs)
-
-    def _may_both_be_right(self, a: Effect, b: Effect) -> bool:
-        if self._leeway != Leeway() or self.changes.count:
-            return False
-        return all(each.reads_back and is_sound(each, Leeway()) for each in (a, b))
-
-
-def _ahead(first: Walk, second: Walk, most: int) -> tuple[Stretch, Stretch] | None:
-    """Two stretches of one length."""
-    ours = first.ahead(min(most, second.left))
-    theirs = second.ahead(len(ours)) if ours else None
-    if ours and theirs and len(theirs) < len(ours):
-        ours = first.ahead(len(theirs))
-    return (ours, theirs) if ours and theirs else None
 
 
 def _played(effect: Effect) -> ExecutedCall:

@@ -34,6 +34,9 @@ def verdict_on(
         return Verdict(doubt=NO_OUTPUT) if _one_lacks_output(a, b) else None
     if same_results(a, b):
         return Verdict()
+    if ours.expected and theirs.expected and leeway == Leeway() and (a.error, a.ret) == (b.error, b.ret):
+        has_other_inputs = calls_differ and ours.expected != theirs.expected
+        return Verdict(with_other_inputs=results_differ(ours, theirs, Leeway(exact=True)) if has_other_inputs else None)
     fault = results_differ(ours, theirs, leeway)
     if fault and extensions_missing and not any(map(_own_fault, (ours, theirs))):
         fault = None

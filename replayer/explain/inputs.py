@@ -1,20 +1,18 @@
 """Finds the changed call behind a result that differs between two traces of different calls."""
 
-from ...formats.trace import Trace
 from ..compare.report import Difference
 from ..compare.trace_against_trace import Comparison
-from ..reference import Answers
 from .slicing import slices
 
 
-def fold_under_changes(comparison: Comparison, traces: tuple[Trace, Trace], answers: tuple[Answers, Answers]) -> None:
+def fold_under_changes(comparison: Comparison) -> None:
     """Each open result goes under the latest change that it depends on, in either trace."""
     results = comparison.changes.open_results
     positions = [(each.consequence._position, each.consequence.second_index or 0) for each in results]
     causes: list[list[Difference]] = [[] for _ in results]
     for side, changes in enumerate(comparison.changes.by_position):
         wanted = sorted({pair[side] for pair in positions})
-        pieces = slices(traces[side], answers[side], wanted, with_nearby=False)
+        pieces = slices(comparison.traces[side], comparison.answers[side], wanted, with_nearby=False)
         found = {
             position: [
                 changes[at] for at in (piece.positions if piece else changes) if at in changes and at <= position

@@ -174,11 +174,10 @@ class _Slicer:
         """Whatever may be among the last few calls of a slice has to run, and so has a call that fails on a table."""
         failing = {effect for effect in stretch.counts if effect.needs_table and effect.changes_modes}
         places = stretch.places_of(failing)
-        wanted = takewhile(
-            lambda position: position - self._batch_position < stretch.stop + _RECENT_CALLS, self._wanted
-        )
+        recent = _RECENT_CALLS if self._with_nearby else 1
+        wanted = takewhile(lambda position: position - self._batch_position < stretch.stop + recent, self._wanted)
         for last in (*(position - self._batch_position for position in wanted), len(stretch.batch) - 1):
-            places += range(max(last + 1 - _RECENT_CALLS, stretch.start), min(last + 1, stretch.stop))
+            places += range(max(last + 1 - recent, stretch.start), min(last + 1, stretch.stop))
         return places
 
     def visit_stretch(self, stretch: Stretch, position: int) -> list[Slice | None]:

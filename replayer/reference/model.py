@@ -7,7 +7,7 @@ from typing import Any
 
 from ...formats import gl
 from ...formats.gl import targets
-from ...formats.gl.pixels import INDEX_BITS, STORE_DEFAULTS, Shape
+from ...formats.gl.pixels import INDEX_BITS, STORE_DEFAULTS, Placement, Shape
 from ...formats.gl.signatures import Role
 from ...formats.trace import Call, Numbers
 from .commands.attributes import ATTRIBUTE_STACK, PARAMETER_KEYS, Attributes
@@ -16,6 +16,7 @@ from .commands.convolution import FILTER
 from .commands.core import INSIDE_BEGIN, UNPOLLED
 from .commands.lists import LIST
 from .commands.matrix import COLOR_MATRIX, MATRIX_STACK
+from .commands.storage import Payload
 from .commands.tables import CONTEXT_PALETTE, TABLE_PARAMETERS, TEXTURE_TABLE
 from .commands.texture_objects import BINDING, TEXTURE, UNITS_USED, Texture
 from .commands.transfer import PIXEL_MAP, TABLE
@@ -168,6 +169,11 @@ class Model(Attributes):
             return None
         texture = self.texture_at(target, call.named["texture"])
         return texture if texture and texture.target == target else None
+
+    def placement_of_data(self) -> Placement | None:
+        """Of the pixels that the latest call has read."""
+        data = self.command.args.get("data")
+        return data.placement if isinstance(data, Payload) else None
 
     def replaced_indices(self) -> tuple[Shape, Indices] | None:
         """The corner and the indices that the glTexSubImage which has just succeeded wrote, if it wrote indices."""

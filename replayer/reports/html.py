@@ -17,6 +17,7 @@ from .plain import caller_lines, remark_lines, title, unjudged_lines
 
 _STATES = ("pass", "fail", "trouble")
 _OPEN_AT_FIRST = 10
+_MOST_VALUES = 128 * 128  # pixels of a picture that has a tip
 _MORE_IN_FULL = 3  # differences of a group, after its first
 
 
@@ -95,12 +96,12 @@ def _group(card: Element, group: Group) -> None:
     summary = _add(card, "summary")
     _add(summary, "span", first.kind if first.known is None else "known", "kind")
     _add(summary, "strong", group.title)
-    where = counted(len(group.differences), "difference") if others else first.label or f"context {first.context}"
+    where = counted(group.count, "difference") if group.count > 1 else first.label or f"context {first.context}"
     _add(summary, "span", where, "label")
     if first.known is not None:
         _add(card, "p", f"Known: {first.known}", "note")
     _difference(card, first, labelled=bool(others))
-    if others:
+    if group.count > 1:
         _add(rest := _add(card, "details", css="others"), "summary", group.others)
         for difference in others[:_MORE_IN_FULL]:
             _difference(rest, difference, labelled=True)
@@ -141,20 +142,24 @@ def _difference(card: Element, difference: Difference, labelled: bool) -> None:
             _add(listing, "li", consequence.message + own_cause)
 
 
-def _pictures(card: Element, pictures: Pictures) -> None:
-    height, width, _ = pictures.wrong.shape
-    values = {
+def _values(pictures: Pictures) -> dict[str, object]:
+    """For the tip."""
+    return {
         "noun": pictures.noun,
-        "size": (width, height),
+        "size": pictures.wrong.shape[1::-1],
         "corner": pictures.corner,
         "components": [COMPONENT_NAMES[component] for component in pictures.components],
         "expected": list(map(number_wording, pictures.expected.ravel())),
         "actual": list(map(number_wording, pictures.actual.ravel())),
         "wrong": pictures.wrong.ravel().astype(int).tolist(),
     }
-    box = _add(
-        card, "div", css="strips" if height == 1 else "images", data_values=json.dumps(values, separators=(",", ":"))
-    )
+
+
+def _pictures(card: Element, pictures: Pictures) -> None:
+    height, width, _ = pictures.wrong.shape
+    box = _add(card, "div", css="strips" if height == 1 else "images")
+    if width * height <= _MOST_VALUES:
+        box.set("data-values", json.dumps(_values(pictures), separators=(",", ":")))
     images = {
         "expected": drawing.as_colors(pictures, pictures.expected),
         "actual": drawing.as_colors(pictures, pictures.actual),

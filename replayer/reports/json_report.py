@@ -42,6 +42,7 @@ def _result(report: Report) -> dict[str, Any]:
         "only_emulated",
         "draws",
         "draws_read_back",
+        "screenshots",
     )
     identity = driver and {
         name: getattr(driver, name) for name in ("vendor", "renderer", "version", "extensions", "emulated")
@@ -63,6 +64,7 @@ def _group(group: Group, report: Report, places: dict[int, int]) -> dict[str, An
     return (
         {"trace": report.trace, "driver": report.driver, "title": group.title}
         | {name: getattr(group.first, name) for name in ("cause", "pattern", "conditions", "known")}
+        | {"count": group.count, "frames": group.frames}
         | {"members": [places[id(each)] for each in group.differences]}
     )
 

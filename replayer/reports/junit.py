@@ -36,8 +36,8 @@ def _suite(report: Report) -> Element:
         case(name, _tag(first), first.known or first.message, "\n".join(lines))
     for number, entry in enumerate(report.stale, 1):
         case(f"stale baseline entry {number}", "failure", entry)
-    if report.new_unlisted:
-        case("further differences", "failure", f"{report.new_unlisted:,} more")
+    if further := report.new_unlisted - sum(each.unlisted for each in report.new_differences if each.is_change):
+        case("further differences", "failure", f"{further:,} more")
     if report.strict and report.only_emulated:
         case("results from a driver", "failure", "all results were emulated by lutrace")
     if not len(suite):

@@ -33,7 +33,7 @@ def as_strip(row: Rgba) -> Rgba:
 
 def as_difference(pictures: Pictures) -> Rgba:
     """From amber to red as the largest error of a pixel grows; clear where it is allowed."""
-    error = np.abs(np.nan_to_num(pictures.actual - pictures.expected)) / pictures.full_scale
+    error = np.abs(np.nan_to_num(pictures.actual.astype(float) - pictures.expected)) / pictures.full_scale
     largest = np.clip(np.where(pictures.wrong, error, 0).max(axis=-1), 0, 1)
     ones = np.ones_like(largest)
     rgba: Rgba = np.stack(

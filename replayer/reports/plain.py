@@ -43,7 +43,7 @@ def caller_lines(difference: Difference) -> Iterator[str]:
 
 def group_lines(group: Group) -> Iterator[str]:
     yield from difference_lines(group.first)
-    if len(group.differences) > 1:
+    if group.count > 1:
         yield f"  and {group.others}"
 
 
@@ -56,7 +56,7 @@ def body_lines(report: Report, most: int | None = None) -> Iterator[str]:
     groups = groups_of(report.new_differences)
     for group in groups[:most]:
         yield from group_lines(group)
-    if more := sum(len(group.differences) for group in (groups[most:] if most else ())) + report.new_unlisted:
+    if more := len(report.new_differences) + report.new_unlisted - sum(group.count for group in groups[:most]):
         yield f"and {counted(more, 'more difference')}"
     yield from (f"baseline entry {printable(entry)}" for entry in report.stale)
     yield from caveats(report)

@@ -5,12 +5,14 @@ from collections.abc import Iterable, Iterator
 from ...formats import batches
 from ...formats.describe import counted
 from ...formats.errors import LutraceError, TraceError
+from ...formats.gl.signatures import Role
 from ...formats.trace import Batch, Call, Context, call_count
 from ..reference import ForState, Outcome, Stretch, Walker, over_limit
 from .excerpts import Excerpt
 from .history import History
 from .lines import Lines
 from .observing import Observer
+from .screenshots import Screenshots
 
 
 class Followed:
@@ -21,6 +23,7 @@ class Followed:
         self.history = History()
         self.lines = Lines(self.history)
         self.observer = Observer(excerpt.trace.header, self.history)
+        self.screenshots = Screenshots(self.history)
         self.machine = self.observer.machine
 
     def begin(self) -> None:
@@ -35,12 +38,14 @@ class Followed:
             self.observer.after_call(call, outcome, index)
         except TraceError as error:
             raise over_limit(call, index, error) from None
+        if call.function.role is Role.SCREENSHOT:
+            self.screenshots.note(call, index)
         self.lines.numbers.append(self.lines.number(call, outcome))
         self.check_size(index)
         return outcome, None
 
     def doubts(self, stretch: Stretch) -> Iterable[int]:
-        return ()
+        return stretch.places_of({each for each in stretch.counts if each.shape.function.role is Role.SCREENSHOT})
 
     def visit_stretch(self, stretch: Stretch, index: int) -> None:
         numbers = {each: self.lines.number(each.shape, each.outcome, each.payload_size) for each in stretch.counts}

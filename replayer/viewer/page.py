@@ -23,7 +23,8 @@ _STYLES = ("theme", "layout", "timeline", "lists", "cards")
 # One module, in which a file uses only those before it.
 _SCRIPTS = (
     *("dom", "unpacking", "tracks", "images", "trace", "time", "cursor", "scroller", "tip", "transport"),
-    *("bands", "timeline", "gallery", "tables", "textures", "settings", "search", "calls", "differences", "main"),
+    *("bands", "timeline", "gallery", "tables", "textures", "screenshots", "settings", "search", "calls"),
+    *("differences", "main"),
 )
 _QUICK_FROM = 16_000_000  # bytes, from which the best compression takes too long
 
@@ -54,7 +55,7 @@ def _document(followed: Followed) -> dict[str, Any]:
         "settingGroups": settings.GROUPS,
         "initialSettings": settings.initial_rows(),
     }
-    return about | followed.lines.document() | followed.observer.document()
+    return about | followed.lines.document() | followed.observer.document() | followed.screenshots.document()
 
 
 def _columns(followed: Followed) -> dict[str, NDArray[Any]]:

@@ -54,18 +54,20 @@ def test_a_new_recording_is_held_against_the_committed_one(project, display):
         (project / "app").write_text(f"#!{sys.executable}\n{script}")
         (project / "app").chmod(0o755)
 
-    steps = block("sh", "lutrace diff")
+    steps = block("sh", "lutrace.diff.html")
     program(b"abc")
     assert shell("lutrace record -o gl-traces/app.lutrace -- ./app", project)[0] == 0
     assert shell(steps, project)[0] == 0
     program(b"abd")
     status, output = shell(steps, project)
     assert (status, "entry 0 blue is 100, expected 99" in output) == (1, True)
+    update = block("sh", "--ignore-timing --baseline").strip()
+    assert [shell(each, project)[0] for each in (update, update.removesuffix("--update-baseline"))] == [0, 0]
 
 
 def test_a_replay_elsewhere_and_a_baseline(project, mesa7, nxagent):
     assert shell(block("sh", "lutrace replay"), project)[0] == 0
-    update = block("sh", "--update-baseline").strip()
+    update = block("sh", "--driver recorded").strip()
     assert shell(update.partition(" --baseline")[0], project)[0] == 1
     assert shell(update, project)[0] == 0
     status, output = shell(update.removesuffix("--update-baseline"), project)
@@ -97,10 +99,11 @@ def gateway(home):
 
 
 @pytest.mark.parametrize(("dist", "runs"), [("load", 1), ("each", 2)])
+@pytest.mark.slow
 def test_workers_with_their_own_folders(project, tmp_path_factory, mesa7, nxagent, dist, runs):
     (project / "pytest.ini").write_text(block("ini"))
     shutil.copy(TRACES / "mesa-7.0.4" / "sub-table.lutrace", project / "gl-traces")
-    assert shell(block("sh", "--update-baseline"), project)[0] == 0
+    assert shell(block("sh", "--driver recorded"), project)[0] == 0
     homes = [tmp_path_factory.mktemp("machine") for _ in range(2)]
     for home in homes:
         shutil.copytree(project, home / "checkout")

@@ -17,7 +17,7 @@ def rows_in(text):
     return {words: (first != "-", second != "-") for first, second, words in rows}
 
 
-@pytest.mark.whole_suite
+@pytest.mark.slow
 def test_the_table_in_the_docs_is_what_its_command_prints(mesa7, nxagent):
     page = (ROOT / "docs" / "drivers.md").read_text("utf-8")
     done = cli(*re.search(r"\$ lutrace (conformance .*)", page)[1].split(), env={"DISPLAY": None}, timeout=400)
@@ -39,7 +39,7 @@ def test_a_driver_that_cannot_be_opened_costs_the_others_nothing():
     assert re.search(rf"^{REAL_DRIVER} +reference .*\n(.*\n)*\d +3 +passed$", done.stdout, re.MULTILINE)
 
 
-@pytest.mark.whole_suite
+@pytest.mark.slow
 def test_a_baseline_from_before_the_faults_had_causes_still_holds(mesa7):
     baseline = ROOT / "tests" / "fixtures" / "mesa-7.6-unnamed-faults.toml"
     done = cli("conformance", "--driver", f"osmesa:{mesa7}", "--baseline", baseline)

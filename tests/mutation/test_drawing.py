@@ -102,6 +102,7 @@ def test_a_wrong_draw_shrinks_and_exports(library, monkeypatch, compiler, tmp_pa
 @pytest.mark.parametrize(
     ("scene", "fault"), [("sprites", "first-palette-stays"), ("fade", "shared-palette-is-sent-once")]
 )
+@pytest.mark.slow
 def test_a_recorded_scene_fails(checked, compiler, display, tmp_path, scene, fault):
     scenes = compiler.build(ROOT / "tests" / "benchmarks" / "scenes.c", *GLX)
     assert cli("record", "-o", tmp_path / "scene.lutrace", "--", scenes, scene, "tables", 3).returncode == 0

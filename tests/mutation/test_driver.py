@@ -39,6 +39,7 @@ def witnesses(faults):
     return Trace(Header(framebuffer=Framebuffer(64, 16)), items)
 
 
+@pytest.mark.slow
 def test_without_a_fault_the_driver_passes_the_suite(judged):
     report = judged(suite())
     assert [each.message for each in report.differences] == []

@@ -14,7 +14,7 @@ from support import call, cli, load, read_back, trace_of
 ENTRIES = bytes((37 * at * at + 11 * at + 5) % 251 for at in range(4096))
 
 
-@pytest.mark.whole_suite
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", ["deep-formats-keep-8-bits", "size-queries-are-crossed", "bind-keeps-the-palette"])
 def test_the_suite_notices_and_explains(library, fault):
     assert run.judged(fault, run.groups_for(library, fault)) == (True, True, [])

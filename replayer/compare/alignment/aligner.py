@@ -1,6 +1,7 @@
 """Says where two traces meet again after they have parted. Time grows with their length, and memory does not."""
 
 from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from . import sequences
 from .contexts import Outline
-from .keys import Block, Integers, Keys, blocks
+from .keys import Block, Integers, Keys
 
 WINDOW = 1 << 12  # calls of each side that are aligned at a time, at a cost of their product
 REACH = 1 << 17  # calls that are searched for the end of a longer gap
@@ -33,8 +34,12 @@ class Aligner:
             place = max(plan[:, side].searchsorted(positions[side]) for side in (0, 1))
             if place < len(plan) and (step := _step(plan[place])) != Step(*positions, False):
                 return step
-        ours, theirs = (self._readers[side].ahead(contexts[side], positions[side]) for side in (0, 1))
-        plan = self._plans[contexts[0]] = _plan(ours, theirs)
+
+        def ahead(count: int) -> list[_Ahead]:
+            return [self._readers[side].ahead(contexts[side], positions[side], count) for side in (0, 1)]
+
+        ours, theirs = ahead(WINDOW + 1)
+        plan = self._plans[contexts[0]] = _plan(ours, theirs, lambda: ahead(2 * REACH))
         return _step(plan[0])
 
 
@@ -60,21 +65,23 @@ class _Ahead:
     @property
     def trusted(self) -> int:
         """How many calls lie far enough from a cut for their alignment not to depend on what follows it."""
-        return len(self) if self.last else (len(self) + 1) // 2
+        return len(self) if self.last else len(self) - len(self) // 4
 
 
-def _plan(ours: _Ahead, theirs: _Ahead) -> Integers:
-    """At least one step."""
+def _plan(ours: _Ahead, theirs: _Ahead, everything: Callable[[], list[_Ahead]]) -> Integers:
+    """At least one step. The two have at least a window of calls, and `everything` gives all that are in reach."""
     near_ours, near_theirs = ours.window(), theirs.window()
-    if _may_hide_a_long_gap(near_ours, near_theirs) and (pairs := _across_a_long_gap(ours, theirs)):
-        return _paired(ours, theirs, pairs)
+    if _may_hide_a_long_gap(near_ours, near_theirs):
+        ours, theirs = everything()
+        if len(pairs := _across_a_long_gap(ours, theirs)):
+            return _paired(ours, theirs, pairs)
     pairs = sequences.best_pairs(near_ours.keys.hashes, near_theirs.keys.hashes)
     if near_ours.last and near_theirs.last:
         end = Step(ours.position(len(ours)), theirs.position(len(theirs)), False)
         return np.vstack([_paired(ours, theirs, pairs), end])
-    if pairs:
-        most_ours, most_theirs = near_ours.trusted, near_theirs.trusted
-        return _paired(ours, theirs, [(a, b) for a, b in pairs if a < most_ours and b < most_theirs] or pairs[:1])
+    if len(pairs):
+        trusted = (pairs < (near_ours.trusted, near_theirs.trusted)).all(axis=1).sum()
+        return _paired(ours, theirs, pairs[: max(trusted, 1)])
     # With nothing in common here, a side that ends soon waits for what the other has further on.
     a, b = (0 if side.last else side.trusted for side in (near_ours, near_theirs))
     return np.array([Step(ours.position(a), theirs.position(b), False)])
@@ -88,17 +95,17 @@ def _may_hide_a_long_gap(ours: _Ahead, theirs: _Ahead) -> bool:
     return not all(sequences.mostly_in(one.keys.hashes[: one.trusted], other.keys.hashes) for one, other in sides)
 
 
-def _across_a_long_gap(ours: _Ahead, theirs: _Ahead) -> list[sequences.Pair]:
+def _across_a_long_gap(ours: _Ahead, theirs: _Ahead) -> Integers:
     """No pairs, unless one side has far more calls than the other before they run alike again."""
     anchor = sequences.anchor(ours.keys.hashes, theirs.keys.hashes)
     if anchor is None or abs(anchor[0] - anchor[1]) < WINDOW // 4 or min(anchor) > WINDOW:
-        return []
+        return np.zeros((0, 2), np.int64)
     before = [side.keys.hashes[: min(row, WINDOW)] for side, row in zip((ours, theirs), anchor, strict=True)]
-    return [*sequences.best_pairs(*before), anchor]
+    return np.vstack([sequences.best_pairs(*before), anchor])
 
 
-def _paired(ours: _Ahead, theirs: _Ahead, pairs: list[sequences.Pair]) -> Integers:
-    firsts, seconds = ours.keys.positions[[a for a, _ in pairs]], theirs.keys.positions[[b for _, b in pairs]]
+def _paired(ours: _Ahead, theirs: _Ahead, pairs: Integers) -> Integers:
+    firsts, seconds = ours.keys.positions[pairs[:, 0]], theirs.keys.positions[pairs[:, 1]]
     return np.column_stack([firsts, seconds, np.ones_like(firsts)])
 
 
@@ -110,11 +117,12 @@ class _Reader:
         self._rewind()
 
     def _rewind(self) -> None:
-        self._blocks = blocks(self._outline.trace, self._outline.skipped)
+        self._blocks = self._outline.blocks()
         self._held: deque[Block] = deque()
         self._start = self._end = 0
 
-    def ahead(self, context: int, position: int) -> _Ahead:
+    def ahead(self, context: int, position: int, count: int) -> _Ahead:
+        """So many calls of the context, or fewer if they are not in reach."""
         if position < self._start:  # this context lags far behind another
             self._rewind()
         while self._end < position + REACH and (block := next(self._blocks, None)):
@@ -123,6 +131,9 @@ class _Reader:
             while self._held[0].end < position - REACH and len(self._held) > 1:
                 self._start = self._held.popleft().end
         parts = [each.by_context[context] for each in self._held if each.end > position and context in each.by_context]
-        keys = Keys.joined(parts)
-        last = self._outline.last_positions[context] < self._end
-        return _Ahead(keys.part(int(np.searchsorted(keys.positions, position))), last)
+        taken, left = [], count
+        for part in parts:
+            start = int(np.searchsorted(part.positions, position))
+            taken.append(part.part(start, start + left))
+            left -= len(taken[-1].positions)
+        return _Ahead(Keys.joined(taken), left > 0 and self._outline.last_positions[context] < self._end)

@@ -8,11 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....formats import batches
+from ....formats.gl.calls import FUNCTIONS
 from ....formats.trace import Batch, Call, Context, Trace, call_count
 
 Integers = NDArray[np.int64]
 
 FUNCTION, ARGUMENTS, PAYLOAD = LEVELS = range(3)
+LOADS = [hash((name, False)) for name, function in FUNCTIONS.items() if function.loads_table]
+"""As the level FUNCTION has them."""
 _BLOCK_CALLS = 1 << 14
 
 
@@ -36,6 +39,12 @@ class Block(NamedTuple):
 
     end: int
     by_context: dict[int, Keys]
+
+
+def distinct(hashes: Integers) -> Integers:
+    """In order. np.unique takes ten times as long."""
+    ordered = np.sort(hashes, axis=None)
+    return np.concatenate([ordered[:1], ordered[1:][ordered[1:] != ordered[:-1]]])
 
 
 def blocks(trace: Trace, skipped: frozenset[str]) -> Iterator[Block]:

@@ -1,30 +1,65 @@
 """Aligns two arrays of hashes, each with a row for a call."""
 
-import numpy as np
-from rapidfuzz.distance import LCSseq
+from array import array
+from collections.abc import Callable
+from functools import partial
 
-from .keys import LEVELS, PAYLOAD, Integers
+import numpy as np
+from rapidfuzz.distance import Editops, LCSseq, Levenshtein
+
+from .keys import FUNCTION, LEVELS, PAYLOAD, Integers, distinct
 
 Pair = tuple[int, int]  # a row of each array
 
+_FEW, _LONG_RUN = 256, 8  # calls
 _ANCHOR_CALLS = 4
 _VOTES = 15
 _MOST = 0.6
 
 
-def best_pairs(ours: Integers, theirs: Integers) -> list[Pair]:
-    """The calls that correspond, in order. Each pair scores one for each level at which it agrees.
+def best_pairs(ours: Integers, theirs: Integers) -> Integers:
+    """The calls that correspond, in order, with a row for each pair. Long runs of equal calls are paired first."""
+    parts, a, b = [], 0, 0
+    for next_a, next_b, size in [*_long_runs(ours, theirs), (len(ours), len(theirs), 0)]:
+        if next_a - a == next_b - b == 1 and ours[a, FUNCTION] == theirs[b, FUNCTION]:
+            parts.append((a, b, 1))
+        elif next_a > a and next_b > b:
+            parts += [(a + row, b + other, 1) for row, other in _scored_pairs(ours[a:next_a], theirs[b:next_b])]
+        parts.append((next_a, next_b, size))
+        a, b = next_a + size, next_b + size
+    return _pairs_in(np.array(parts))
+
+
+def _long_runs(ours: Integers, theirs: Integers) -> list[list[int]]:
+    """An edit distance is far quicker where there are few edits, but in repeated frames it takes gaps for changes."""
+    if min(len(ours), len(theirs)) <= _FEW:
+        return []
+    repeats = len(distinct(_runs_of_calls(ours))) < _MOST * len(ours)
+    edits_of = LCSseq.editops if repeats else partial(Levenshtein.editops, score_hint=128)
+    blocks = _matching_blocks(ours[:, PAYLOAD], theirs[:, PAYLOAD], edits_of)
+    return list(blocks[blocks[:, 2] >= _LONG_RUN].tolist())
+
+
+def _matching_blocks(ours: Integers, theirs: Integers, edits_of: Callable[..., Editops]) -> Integers:
+    """Each row has a start in each array, and a size."""
+    # Unequal last symbols keep the library from matching the ends first, which may be where a window was cut.
+    edits = edits_of(*(array("Q", np.append(each, end).tobytes()) for each, end in ((ours, 0), (theirs, 1))))
+    return np.array([(each.a, each.b, each.size) for each in edits.as_matching_blocks()]).reshape(-1, 3)
+
+
+def _pairs_in(blocks: Integers) -> Integers:
+    sizes = blocks[:, 2]
+    steps = np.arange(sizes.sum()) - np.repeat(sizes.cumsum() - sizes, sizes)
+    return np.asarray(np.repeat(blocks[:, :2], sizes, axis=0) + steps[:, None])
+
+
+def _scored_pairs(ours: Integers, theirs: Integers) -> list[Pair]:
+    """Each pair scores one for each level at which it agrees.
 
     So a load with other entries pairs with its old self, unless an equal load can take that place.
     """
-    symbols = np.unique(np.concatenate([ours.ravel(), theirs.ravel()]), return_inverse=True)[1]
-    symbols = symbols * len(LEVELS) + np.resize(LEVELS, len(symbols)) + 2
-    # Unequal last symbols keep the library from matching the ends first, which may be where a window was cut.
-    edits = LCSseq.editops([*symbols[: ours.size].tolist(), 0], [*symbols[ours.size :].tolist(), 1])
-    blocks = np.array([(each.a, each.b, each.size) for each in edits.as_matching_blocks()]).reshape(-1, 3)
-    sizes = blocks[:, 2]
-    steps = np.arange(sizes.sum()) - np.repeat(sizes.cumsum() - sizes, sizes)
-    matched = (np.repeat(blocks[:, :2], sizes, axis=0) + steps[:, None]) // len(LEVELS)
+    first, second = ((each & ~3 | LEVELS).ravel() for each in (ours, theirs))  # so that no two levels match
+    matched = _pairs_in(_matching_blocks(first, second, LCSseq.editops)) // len(LEVELS)
     pairs = _one_to_one(matched[np.diff(matched, axis=0, prepend=-1).any(axis=1)], ours, theirs)
     return _drawn_together(pairs, ours[:, PAYLOAD].tolist(), theirs[:, PAYLOAD].tolist())
 
@@ -57,8 +92,8 @@ def _drawn_together(pairs: list[Pair], ours: list[int], theirs: list[int]) -> li
 
 def mostly_in(some: Integers, others: Integers) -> bool:
     """Whether the others make most of the same few calls in a row. What every frame repeats counts once."""
-    found = np.isin(np.unique(_runs_of_calls(some)), _runs_of_calls(others))
-    return bool(found.sum() > _MOST * len(found))
+    ours, theirs = distinct(_runs_of_calls(some)), np.sort(_runs_of_calls(others))
+    return bool((theirs.searchsorted(ours, "right") > theirs.searchsorted(ours)).sum() > _MOST * len(ours))
 
 
 def anchor(ours: Integers, theirs: Integers) -> Pair | None:

@@ -8,6 +8,7 @@ from typing import NamedTuple, TypeVar
 
 from ....formats import batches, gl
 from ....formats.gl import targets
+from ....formats.gl.pixels import Placement
 from ....formats.gl.signatures import Function, Role
 from ....formats.trace import Call
 from ..model import Model
@@ -57,6 +58,7 @@ class Effect:
     address: Address | None = None  # of the table or the binding that the call uses
     table_format: TableFormat | None = None  # of the table that it loads
     output_size: int = 0  # of a read-back
+    placement: Placement | None = None  # of the entries in its payload
 
     @property
     def reads_back(self) -> bool:
@@ -172,7 +174,7 @@ class Effects:
     ) -> None:
         target = effect.target
         effect.address = self._binding(target) if target in targets.PALETTED_TEXTURES else self.model.slot(target)[1]
-        table_format = format_of(self.model.table(target))
+        table_format, effect.placement = format_of(self.model.table(target)), self.model.placement_of_data()
         if outcome.changed and self._passes_through_tables(target):
             return
         if not effect.needs_table:

@@ -111,6 +111,22 @@ class Stretch:
         for (effect, recipe), rows in self._reads.items():
             yield from self._layered_reads(effect, recipe, rows, only)
 
+    @cached_property
+    def _sources(self) -> dict[int, tuple[Recipe, list[int]]]:
+        """For the place of each read-back, what makes its table."""
+        return {
+            rows[at]: (recipe, rows[at + 1 : at + 1 + len(recipe)])
+            for (_, recipe), rows in self._reads.items()
+            for at in range(0, len(rows), len(recipe) + 1)
+        }
+
+    def read_back(self, place: int, index_of_batch: int) -> tuple[Outcome, list[int]]:
+        """Its outcome, as if it had run on the model, and the indices of the stretch's calls that loaded its table."""
+        (recipe, loads), effect = self._sources[place], self.effects[place - self.start]
+        table = self.converter.table(recipe, [[load] for load in loads], index_of_batch)
+        outcome = holding(effect, table).execute(self.batch.call(place), index_of_batch + place)
+        return outcome, [index_of_batch + load for load in loads if load != NO_CALL]
+
     def outputs(self) -> tuple[list[bytes], NDArray[np.intp]]:
         """What the read-backs write, and which of that each call does. Reads of the same payloads share an output."""
         outputs: list[bytes] = []

@@ -4,6 +4,7 @@ const SWATCH_WIDTH = 64;
 const ADDED_FOR = {
   state: "added by lutrace to record state",
   use: "added by lutrace to record a draw",
+  screenshot: "added by lutrace to record a picture",
   probe: "added by lutrace as a probe",
   draw: "added by lutrace as a probe that draws",
 };

@@ -14,6 +14,7 @@ function introduce(data, trace, time) {
   Object.assign(byId("name"), { textContent: fileName, title: data.name });
   byId("facts").textContent = byId("facts").title = facts.filter(Boolean).join(" · ");
   document.querySelector("main").classList.toggle("without-textures", !trace.textures.length);
+  byId("screenshots").hidden = !data.screenshots.length;
 }
 
 /** Keys that a focused control needs for itself stay with it. */
@@ -43,6 +44,7 @@ function start(data) {
   const transport = new Transport(trace, time, cursor);
   const tables = new TableGallery(trace, cursor);
   const textures = new TextureGallery(trace, cursor);
+  if (data.screenshots.length) new ScreenshotGallery(data, trace, time, cursor);
   const timeline = new Timeline(trace, time, cursor, differences, (table) => tables.choose(table));
   const calls = new CallList(trace, time, cursor, differences);
   new SettingsPanel(data, trace, cursor);

@@ -9,7 +9,7 @@ import lutrace
 from lutrace.formats import Call, Trace
 
 ITERATIONS = 20_000
-CALLS_PER_EDIT = 1000
+CALLS_PER_EDIT = 100
 
 
 def edited(trace):
@@ -26,12 +26,15 @@ def edited(trace):
 
 def report(settings):
     table("Old version against new")
-    commands = []
-    for count in (few := settings.scaled(ITERATIONS), 10 * few):
+    few = settings.scaled(ITERATIONS)
+    for count in (few, 10 * few):
         measure(1, record(f"old{count}", build("irregular.c"), count))
         old = lutrace.read(f"old{count}")
         lutrace.write(f"new{count}", lutrace.replay(Trace(old.header, list(edited(old)))))
-        commands.append([*LUTRACE, "diff", f"old{count}", f"new{count}"])
-    small, large = measure(max(settings.rounds // 2, 1), *commands, status=1)
-    row(f"`diff` of {10 * few:,} iterations, time", large.seconds, small.seconds, "s", f"{few:,} iterations")
-    row(f"`diff` of {10 * few:,} iterations, memory", large.megabytes, small.megabytes, "MB", f"{few:,} iterations")
+    for flags in ([], ["--ignore-timing"]):
+        diff, rounds = [*LUTRACE, "diff", *flags], max(settings.rounds // 2, 1)
+        small, large = measure(rounds, *([*diff, f"old{n}", f"new{n}"] for n in (few, 10 * few)), status=1)
+        (equal,) = measure(rounds, [*diff, f"old{10 * few}", f"old{10 * few}"])
+        title = f"`{' '.join(['diff', *flags])}` of {10 * few:,} iterations"
+        row(f"{title}, time", large.seconds, equal.seconds, "s", "equal traces")
+        row(f"{title}, memory", large.megabytes, small.megabytes, "MB", f"{few:,} iterations")

@@ -7,6 +7,7 @@ import pytest
 
 import lutrace
 from lutrace.formats import Context, Driver, Header, Room
+from lutrace.formats.extensions import is_table_call
 from lutrace.replayer.compare.alignment import aligner, sequences
 from lutrace.replayer.compare.sides import Side
 from support import call, load, read_back, replayed, trace_of
@@ -218,9 +219,13 @@ def test_random_edits_are_found_alike_with_and_without_the_fast_paths(seed):
 
     def compared():
         report = lutrace.diff(first, second)
-        return [(each.message, each.consequence_count) for each in report.differences], report.compared, report.calls
+        return (
+            [(each.message, each.consequence_count) for each in report.differences],
+            report.compared,
+            report.table_calls,
+        )
 
     messages, _, calls = either_way(compared)
     assert 0 < len(messages) <= 10
     assert all(" the second trace" in message for message, _ in messages)
-    assert calls == len(old)
+    assert calls == sum(map(is_table_call, old))

@@ -21,6 +21,7 @@ SUITE = suite()
 FIRST_CASES = 371  # those that the earliest baselines name
 
 
+@pytest.mark.slow
 def test_every_topic_is_in_the_suite_and_the_reference_passes_it():
     results = lutrace.replay(SUITE, "reference")
     report = lutrace.check(replace(results, items=list(results.items)))
@@ -61,7 +62,7 @@ def test_the_first_cases_stay_as_baselines_know_them():
     assert hashlib.sha256(repr(calls).encode()).hexdigest().startswith("6b7be56163f37f72")
 
 
-@pytest.mark.whole_suite
+@pytest.mark.slow
 def test_the_faults_of_mesa_7_show_only_in_the_cases_about_them(mesa7):
     report, _ = judge(lutrace.replay(SUITE, f"osmesa:{mesa7}"), Leeway(), replayed=True)
     labels = {each.label for each in report.differences if each.context > FIRST_CASES}

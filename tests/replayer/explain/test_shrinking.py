@@ -49,6 +49,7 @@ def test_on_a_driver_the_tables_shrink_too(faulty_driver):
     assert smallest == [load("10203040", error=0), read_back(4, error=0, out=b"\x30\x20\x10\x40")]
 
 
+@pytest.mark.slow
 def test_a_crash_shrinks_to_its_call(faulty_driver):
     shrunk = shrink(trace_of(load(bytes(4)), load(b"boom" * 4)), f"osmesa:{faulty_driver}")
     assert list(shrunk.trace.calls()) == [load(b"boom", crash=BAD_ACCESS)]

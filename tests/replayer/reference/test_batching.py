@@ -51,7 +51,7 @@ def spoilt(calls, seed):
 
 
 def compared(first, second, leeway):
-    return findings(compare((first, second), leeway)[0].report)
+    return findings(compare((first, second), leeway).report)
 
 
 @SEEDS

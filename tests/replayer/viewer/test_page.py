@@ -205,3 +205,16 @@ def test_a_narrow_dark_window_has_every_panel_and_does_not_scroll_sideways(show)
     assert page.page.evaluate("document.documentElement.scrollWidth") <= 360
     for panel in "#timeline", "#tables", "#textures", "#calls-panel", "#state":
         assert page.page.locator(panel).bounding_box()["width"] > 320
+
+
+def test_each_frame_shows_its_latest_screenshot(show):
+    rows = [bytes([red, 0, 0]) * 4 + bytes([0, 9, 0]) * 4 for red in (50, 200)]
+    calls = [call("lutraceScreenshot", 4, 2, data, added="screenshot") for data in rows]
+    page = show(with_landmarks(trace_of(*calls), [1, 1, 2])).page
+    pixel = "document.querySelector('#screenshots .pixels').getContext('2d').getImageData(0, 1, 1, 1).data[0]"
+    for frame, red in ((2, 200), (1, 50)):
+        page.evaluate(f"location.hash = '#frame={frame}'")
+        page.wait_for_function(f"() => {pixel} === {red}")
+    page.hover("#screenshots .picture", position={"x": 2, "y": 2})
+    assert page.inner_text("#tip") == "Pixel 0, 1 · 0, 9, 0"
+    assert not show(cycling()).page.is_visible("#screenshots")

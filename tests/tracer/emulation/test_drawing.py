@@ -73,7 +73,7 @@ def test_run_emulates_and_writes_nothing(display, compiler, tmp_path):
     assert (done.stderr, list(tmp_path.iterdir())) == ("", [])
 
 
-@pytest.mark.whole_suite
+@pytest.mark.slow
 @pytest.mark.parametrize("part", range(3))
 def test_the_conformance_suite_passes_under_emulation(record, compiler, tmp_path, part):
     """It has more calls, and larger tables, than one export takes. Of the topics that draw, some cases are taken."""
