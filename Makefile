@@ -2,16 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 NATIVE := $(wildcard tracer/native/*/*.[ch] tracer/native/*.py tracer/native/codegen/*.py tracer/wire/*.py formats/gl/*.py)
 
-.PHONY: demo test test-suite test-windows wheels lint bench mutation system-packages drivers bytecode clean
+.PHONY: demo test test-slow test-windows wheels lint bench mutation system-packages drivers bytecode clean
 
 demo: .venv/installed
 	@PATH="$(CURDIR)/$(BIN):$$PATH" traces/demo.sh
 
 test: build/interposer build/pyopengl3 drivers bytecode
-	$(BIN)/pytest -q -n auto -m 'not whole_suite' $(PYTEST_ARGS)
+	$(BIN)/pytest -q -n auto -m 'not slow' $(PYTEST_ARGS)
 
-test-suite: build/interposer drivers bytecode
-	$(BIN)/pytest -q -n auto -m whole_suite $(PYTEST_ARGS)
+test-slow: build/interposer drivers bytecode
+	$(BIN)/pytest -q -n auto -m slow $(PYTEST_ARGS)
 
 ifeq ($(shell uname -sm),Linux x86_64)
 # Without PYTHONPATH, the Windows Python has lutrace from the wheel alone.
