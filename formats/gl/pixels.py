@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -26,7 +27,7 @@ COMPONENT_NAMES = {"R": "red", "G": "green", "B": "blue", "A": "alpha", "L": "lu
 
 
 class PixelType(NamedTuple):
-    kind: str  # "u", "i" or "f", as numpy has them
+    kind: str  # "u", "i" or "f", as numpy has them; or "b", for a bit to a pixel
     size: int  # of one element, in bytes
     fields: tuple[tuple[int, int], ...] = ()  # shift and bits of each component of a packed type
     shared_exponent: bool = False  # in the bits above the fields
@@ -78,7 +79,8 @@ NEWER_LAYOUTS = {
     (gl.RGB, 0x8C3B): Layout("RGB", PixelType("f", 4, ((0, 11), (11, 11), (22, 10)))),
     (gl.RGB, 0x8C3E): Layout("RGB", PixelType("f", 4, ((0, 9), (9, 9), (18, 9)), shared_exponent=True)),
 }
-IMAGE_LAYOUTS = LAYOUTS | NEWER_LAYOUTS
+BITS = Layout("X", PixelType("b", 1))
+IMAGE_LAYOUTS = LAYOUTS | NEWER_LAYOUTS | {(gl.COLOR_INDEX, gl.BITMAP): BITS}
 
 
 class InternalFormat(NamedTuple):
@@ -168,6 +170,24 @@ STORE_DEFAULTS = dict(zip(UNPACK_MODES + PACK_MODES, PixelStore() * 2, strict=Tr
 
 Shape = tuple[int, int, int]  # depth, height, width
 
+_LARGE_IMAGE, _SLAB = 1 << 22, 1 << 19  # pixels
+
+
+def is_large(shape: Shape) -> bool:
+    return math.prod(shape) > _LARGE_IMAGE
+
+
+def slabs_of(shape: Shape) -> Iterator[tuple[Shape, Shape]]:
+    """The corner and the shape of each part that an image is converted in. Only a large one has several."""
+    depth, height, width = shape
+    if not is_large(shape):
+        yield (0, 0, 0), shape
+        return
+    layers, rows = max(_SLAB // (height * width), 1), min(max(_SLAB // width, 1), height)
+    for z in range(0, depth, layers):
+        for y in range(0, height, rows):
+            yield (z, y, 0), (min(layers, depth - z), min(rows, height - y), width)
+
 
 @dataclass(frozen=True, slots=True)
 class Placement:
@@ -180,6 +200,7 @@ class Placement:
     image_stride: int
     swap: bool
     end: int  # past the last byte; 0 for an empty image
+    first_bit: int = 0  # of each row of a bitmap, whose `swap` says that the lowest bit comes first
 
     @property
     def count(self) -> int:
@@ -188,6 +209,12 @@ class Placement:
     @property
     def dense(self) -> bool:
         return self.end == self.count * self.layout.pixel_bytes
+
+    def slabs(self) -> Iterator[tuple[Shape, "Placement"]]:
+        """Each with its corner."""
+        for (z, y, x), shape in slabs_of(self.shape):
+            first = self.first + z * self.image_stride + y * self.row_stride
+            yield (z, y, x), replace(self, shape=shape, first=first)
 
     def layered(self, layers: int, stride: int) -> "Placement":
         """So many of this row, one after the other. A row longer than the stride runs past the last."""
@@ -198,15 +225,17 @@ class Placement:
 def place(layout: Layout, size: list[int], store: PixelStore) -> Placement:
     """§3.6.4 and §3.8.1, for a width and perhaps a height and a depth, none of them negative."""
     width, height, depth = (*size, 1, 1)[:3]
-    pixel = layout.pixel_bytes
-    row_bytes = pixel * (store.row_length or width)
+    bits = 1 if layout is BITS else 8 * layout.pixel_bytes
+    row_bytes = -(-bits * (store.row_length or width) // 8)
     row_stride = (row_bytes + store.alignment - 1) // store.alignment * store.alignment
-    first = store.skip_rows * row_stride + store.skip_pixels * pixel
+    skipped, first_bit = divmod(store.skip_pixels * bits, 8)
+    first = store.skip_rows * row_stride + skipped
     image_stride = row_stride * height
     if len(size) == 3:
         image_stride = row_stride * (store.image_height or height)
         first += store.skip_images * image_stride
-    end = first + (depth - 1) * image_stride + (height - 1) * row_stride + width * pixel
+    end = first + (depth - 1) * image_stride + (height - 1) * row_stride + (first_bit + width * bits + 7) // 8
     if not (width and height and depth):
         first = end = 0
-    return Placement(layout, (depth, height, width), first, row_stride, image_stride, bool(store.swap_bytes), end)
+    swap = bool(store.lsb_first if layout is BITS else store.swap_bytes)
+    return Placement(layout, (depth, height, width), first, row_stride, image_stride, swap, end, first_bit)

@@ -42,6 +42,8 @@ TEXTURES_BY_PRIORITY = (gl.TEXTURE_CUBE_MAP, gl.TEXTURE_3D, gl.TEXTURE_RECTANGLE
 DIMENSIONS = {gl.TEXTURE_1D: 1, gl.TEXTURE_2D: 2, gl.TEXTURE_RECTANGLE: 2, gl.TEXTURE_3D: 3}
 DIMENSIONS |= dict.fromkeys(CUBE_FACES, 2)
 """Of each target that names a texture image."""
+ARRAY_DIMENSIONS = {0x8C18: 2, 0x8C1A: 3, 0x9009: 3}
+"""Likewise for arrays of 1D, 2D and cube map images, which have no palettes."""
 PROXY_IMAGES = {proxy: CUBE_FACES[0] if real == gl.TEXTURE_CUBE_MAP else real for proxy, real in PROXIES.items()}
 BUFFER_BINDINGS = {
     gl.PIXEL_PACK_BUFFER: gl.PIXEL_PACK_BUFFER_BINDING,

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ...formats.gl.pixels import INDEX_BITS
 from ..reference import Doubt, Table
 from ..reference.pixels import doubts
-from ..reference.pixels.image import UNDEFINED_INDEX, Indices
+from ..reference.pixels.image import UNDEFINED_INDEX, Indices, check_size
 from .setters import NotedLevel, NotedTable, Setter
 
 
@@ -94,7 +94,8 @@ class ImageState:
     def indices(self) -> Indices:
         """By depth, height and width, with UNDEFINED_INDEX where there is none."""
         assert self.image.indices
-        return self.image.indices()
+        check_size(self.image.shape)
+        return self.image.indices().astype(np.int64, copy=False)
 
     @cached_property
     def undefined_count(self) -> int:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ...formats import gl
+from ...formats import gl, limits
 from ...formats.gl.pixels import KNOWN_FORMATS, Shape
 from ..reference import Level, inner_shape
 from ..reference.pixels.image import UNDEFINED_INDEX
@@ -37,7 +37,8 @@ def chosen(image: Level, target: int, updated: list[Box]) -> tuple[int, ...]:
         indices = image.indices()[inside]
         indices = indices.ravel() if any(indices.strides) else indices[:1, :1, :1].ravel()
         holders = np.full(max(int(indices.max()), 0) + 2, -1)  # the last is for undefined ones
-        holders[indices] = np.arange(len(indices))
+        sparsely = len(indices) // limits.IMAGE_PIXELS * 2 + 1  # odd, so as to meet every column of a large image
+        holders[indices[::sparsely]] = np.arange(0, len(indices), sparsely)
         holders = holders[:-1][holders[:-1] >= 0]
         numbers = numbers[numbers < len(indices)]
         step = -(-len(holders) // _MOST_ENTRIES) or 1

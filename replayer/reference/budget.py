@@ -49,6 +49,11 @@ class Budget:
         """Takes note of so many bytes of the trace's own data."""
         self._allowed += limits.HELD_PER_BYTE * size
 
+    def afford(self, size: int) -> None:
+        """Before so many bytes are taken at once, for an image that the limit on one image does not bound."""
+        if self._bounded and size > self._allowed - limits.HELD_BYTES // 2:
+            raise TraceError(f"an image of {size:,} bytes has too little data behind it")
+
     def kept(self, pixels: Pixels) -> Pixels:
         """Takes note of converted pixels, for as long as they live."""
         for array in (pixels.values, pixels.octets) if isinstance(pixels, Image) else (pixels,):

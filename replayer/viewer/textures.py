@@ -8,7 +8,7 @@ import numpy as np
 from ...formats.gl import enums, targets
 from ...formats.gl.pixels import Shape
 from ..reference import Level, LevelKey
-from ..reference.pixels.image import UNDEFINED_INDEX, Indices
+from ..reference.pixels.image import UNDEFINED_INDEX, Indices, check_size
 from .history import NOTHING, History, Numbering
 from .tables import Holder, Tables
 
@@ -47,6 +47,7 @@ class Textures:
             base, (corner, indices) = self._history.latest(tracks[key]), patch
         else:
             base, corner, indices = NOTHING, (0, 0, 0), level.indices()
+        check_size(indices.shape)
         depth, height, width = indices.shape
         format = self._history.text(enums.name(level.internalformat))
         image = _Image(format, level.shape, base, corner, (depth, height, width), self._blob(indices))

@@ -1,8 +1,9 @@
 """Pixel rectangles: glDrawPixels (§3.6.4), glReadPixels (§4.3.2) and glCopyPixels (§4.3.3)."""
 
+import math
 from collections.abc import Iterator
 
-from ....formats import gl
+from ....formats import gl, limits
 from ....formats.gl.pixels import LAYOUTS, PixelStore, place
 from ....formats.trace import Argument
 from ..outcome import Memory, ReadBack
@@ -19,7 +20,7 @@ _BYPASSING = (gl.DEPTH_COMPONENT, gl.STENCIL_INDEX, 0x84F9)  # the last is GL_DE
 class Rectangles(Transfer):
     def draw_pixels(self, width: int, height: int, format: int, type: int, data: Payload) -> None:
         self.error_if(min(width, height) < 0, gl.INVALID_VALUE)
-        if format in _BYPASSING or type == gl.BITMAP:
+        if format in _BYPASSING or (type == gl.BITMAP and format != gl.COLOR_INDEX):
             self.cannot_judge(doubts.COLORLESS_IMAGE)
         self.check_layout(format, type, indices=True)
         self.check_access(data.access, needed=width > 0 < height)
@@ -42,6 +43,9 @@ class Rectangles(Transfer):
         if pixels.sunk and not self.list_depth:
             self.outcome.doubts = (Doubt(doubts.SUNK),)
         if self.list_depth or pixels.sunk or not all(pixels.shape):
+            return
+        if pixels.in_slabs and math.prod(pixels.shape) > limits.IMAGE_PIXELS:
+            self.leave_unjudged(Doubt(doubts.LARGE_IMAGE))
             return
         check_size(pixels.shape)
         placement = place(LAYOUTS[gl.RGBA, gl.UNSIGNED_BYTE], [pixels.shape[2], pixels.shape[1]], PixelStore())

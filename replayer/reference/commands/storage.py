@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ....formats import gl
+from ....formats import gl, limits
 from ....formats.gl.pixels import (
+    BITS,
     COLOR_FORMATS,
     FORMATS,
     IMAGE_LAYOUTS,
@@ -21,6 +22,7 @@ from ....formats.gl.pixels import (
     PixelStore,
     Placement,
     Shape,
+    is_large,
     place,
 )
 from ....formats.gl.signatures import Function, extent
@@ -65,6 +67,23 @@ class Payload:
     origin: int | None = None  # the call that passed it
     skipped: bool = False  # perhaps: a replay cannot pass an offset where no buffer is bound, and gives no result
 
+    @property
+    def is_large(self) -> bool:
+        """And has that much data, which rows that overlap would not."""
+        placement = self.placement
+        if placement is None or self.memory is None or not is_large(self.shape):
+            return False
+        return placement.count * placement.layout.pixel_bytes <= len(self.memory) * (
+            8 if placement.layout is BITS else 1
+        )
+
+    def slabs(self) -> Iterator[tuple[Shape, "Payload"]]:
+        """Of a large one, each with its corner."""
+        assert self.placement
+        memory = bytes(self.memory or b"")
+        for corner, placement in self.placement.slabs():
+            yield corner, replace(self, shape=placement.shape, placement=placement, memory=memory)
+
 
 class Storage(Buffers):
     def pixel_store(self, pname: int, param: float) -> None:
@@ -83,6 +102,8 @@ class Storage(Buffers):
 
     def check_layout(self, format: int, type: int, indices: bool = False) -> None:
         """§3.6.4. Images, which may also be indices, come in the newer layouts through extensions too."""
+        if indices and IMAGE_LAYOUTS.get((format, type)) is BITS:
+            return
         if indices and (format, type) in NEWER_LAYOUTS:
             self.may_fail(True, gl.INVALID_ENUM, gl.INVALID_OPERATION)
             return
@@ -153,17 +174,17 @@ class Storage(Buffers):
             return image.doubted(Doubt(doubts.NOT_FINITE, payload.origin))
         return image
 
-    def unpacked_indices(self, payload: Payload) -> np.typing.NDArray[np.float64] | None:
+    def unpacked_indices(self, payload: Payload) -> conversion.Components | None:
         if payload.memory is None or payload.placement is None:
             return None
-        indices = conversion.extract(bytes(payload.memory), payload.placement)[..., 0].astype(np.float64)
-        return np.nan_to_num(indices, posinf=0, neginf=0)
+        indices = conversion.extract(bytes(payload.memory), payload.placement)[..., 0]
+        return np.nan_to_num(indices, posinf=0, neginf=0) if indices.dtype.kind == "f" else indices
 
     def destination(self, name: str, size: list[int]) -> Placement | None:
         """Applies the rules for packing an image to the output parameter of that name."""
         args = self.command.args
         layout = IMAGE_LAYOUTS.get((args["format"], args["type"]))
-        if layout is None or min(size) < 0:
+        if layout is None or layout is BITS or min(size) < 0:
             return None
         placement = place(layout, size, self.storage_modes(self.command.function, PACK_MODES))
         self.outcome.writes[name] = placement
@@ -234,7 +255,7 @@ def shape_of(size: list[int]) -> Shape:
 
 
 def undefined_indices(shape: Shape) -> Indices:
-    check_size(shape)
+    check_size(shape, limits.INDEX_PIXELS)
     return np.broadcast_to(np.int64(UNDEFINED_INDEX), shape)
 
 

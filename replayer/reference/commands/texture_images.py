@@ -3,17 +3,18 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from typing import NoReturn
 
 import numpy as np
 
-from ....formats import gl
-from ....formats.gl.pixels import COUNTED_FORMATS, INDEX_BITS, INTERNAL_FORMATS, KNOWN_FORMATS, TYPES, Shape
-from ....formats.gl.targets import CUBE_FACES, DIMENSIONS, PROXIES, PROXY_IMAGES, TEXTURE_SIZES
+from ....formats import gl, limits
+from ....formats.gl.pixels import COUNTED_FORMATS, INDEX_BITS, INTERNAL_FORMATS, KNOWN_FORMATS, TYPES, Shape, is_large
+from ....formats.gl.targets import ARRAY_DIMENSIONS, CUBE_FACES, DIMENSIONS, PROXIES, PROXY_IMAGES, TEXTURE_SIZES
 from ....formats.trace import Argument, Room
 from ..pixels import colors as arithmetic
 from ..pixels import doubts
 from ..pixels.doubts import Doubt, Doubts, merged
-from ..pixels.image import UNDEFINED_INDEX, Image, Indices, Lazy, pasted
+from ..pixels.image import UNDEFINED_INDEX, Image, Indices, Lazy, check_size, narrowest_type, pasted
 from ..pixels.patches import Patch, patched
 from ..store import VariableGrid
 from ..table import Table
@@ -75,6 +76,8 @@ class TextureImages(Tables):
         data: Payload,
         **size: int,
     ) -> None:
+        if target in ARRAY_DIMENSIONS:
+            self._unpack_into_array(data, format, type, size)
         proxy = target in PROXIES
         indexed = internalformat in INDEX_BITS
         self._check_texel_layout(format, type, indexed and not proxy)
@@ -100,6 +103,8 @@ class TextureImages(Tables):
     def copy_tex_image(
         self, target: int, level: int, internalformat: int, x: int, y: int, border: int, **size: int
     ) -> None:
+        if target in ARRAY_DIMENSIONS:
+            self._into_array(lambda: self._copied(x, y, size), size)
         self.error_if(target in PROXIES, gl.INVALID_ENUM)
         refused = internalformat in INDEX_BITS or internalformat in COUNTED_FORMATS
         self.error_if(refused, gl.INVALID_VALUE, gl.INVALID_ENUM, gl.INVALID_OPERATION)
@@ -107,6 +112,8 @@ class TextureImages(Tables):
         self.define_texels(target, level, Level(internalformat, shape, border), self._copied(x, y, size))
 
     def tex_sub_image(self, target: int, level: int, format: int, type: int, data: Payload, **box: int) -> None:
+        if target in ARRAY_DIMENSIONS:
+            self._unpack_into_array(data, format, type, box)
         image, corner = self._check_box(target, level, box)
         self._check_texel_layout(format, type, image is not None and image.indexed)
         self.check_access(data.access, needed=all(data.shape))
@@ -125,10 +132,32 @@ class TextureImages(Tables):
             self.replace_texels(target, level, corner, self.unpacked_colors(data, format, DIMENSIONS[target]))
 
     def copy_tex_sub_image(self, target: int, level: int, x: int, y: int, **box: int) -> None:
+        if target in ARRAY_DIMENSIONS:
+            self._into_array(lambda: self._copied(x, y, box), box)
         image, corner = self._check_box(target, level, box)
         self.error_if(image and image.indexed, gl.INVALID_OPERATION)
         self.settle()
         self.replace_texels(target, level, corner, self._copied(x, y, box))
+
+    def _unpack_into_array(self, data: Payload, format: int, type: int, box: dict[str, int]) -> NoReturn:
+        self._check_texel_layout(format, type, indexed=False)
+        self.check_access(data.access, needed=all(data.shape))
+        dimensions = ARRAY_DIMENSIONS[self.command.args["target"]]
+        self._into_array(lambda: self.unpacked_colors(data, format, dimensions) if data.given else None, box)
+
+    def _into_array(self, pixels: Callable[[], Transferred | None], box: dict[str, int]) -> NoReturn:
+        """Array textures are not modelled. But their images pass the stages, and a histogram counts them."""
+        self.excuse(Doubt(doubts.OTHER_TARGET))
+        dimensions = sum(name in box for name in ("xoffset", "yoffset", "zoffset")) or len(box)
+        self.error_if(dimensions != ARRAY_DIMENSIONS[self.command.args["target"]], gl.INVALID_ENUM)
+        self.error_if(min(box.values()) < 0, gl.INVALID_VALUE)
+        self.may_fail(True, gl.INVALID_ENUM, gl.INVALID_VALUE, gl.INVALID_OPERATION, gl.OUT_OF_MEMORY)
+        self.settle()
+        self.store_in_array(pixels())
+        self.cannot_judge(doubts.OTHER_TARGET)
+
+    def store_in_array(self, pixels: Transferred | None) -> None:
+        """For a model that stands in front of a driver."""
 
     def _gaps(self, data: Payload) -> Doubts:
         """A null pointer is how a program asks for a texture without data."""
@@ -161,6 +190,14 @@ class TextureImages(Tables):
             self.set_level(target, level, replace(image, texels=texels, origin=self.command.index))
 
     def _pasted_indices(self, indices: Indices, patches: Sequence[tuple[Indices, Shape]]) -> Indices:
+        if is_large((len(indices), indices.shape[1], indices.shape[2])):
+            narrow = narrowest_type([indices, *(patch for patch, _ in patches)])
+            self.profile.budget.afford(indices.size * narrow.itemsize if indices.size > limits.IMAGE_PIXELS else 0)
+            indices = (
+                indices.astype(narrow, copy=False)
+                if any(indices.strides)
+                else np.broadcast_to(indices.flat[0].astype(narrow), indices.shape)
+            )
         return self.profile.budget.kept(pasted(indices, patches))
 
     def _pasted_texels(self, texels: Image, patches: Sequence[tuple[Image, Shape]]) -> Image:
@@ -179,12 +216,15 @@ class TextureImages(Tables):
         return pixels.image.then(lambda texels: self.in_internal_format(texels, 0, image.internalformat))
 
     def _check_texel_layout(self, format: int, type: int, indexed: bool) -> None:
-        if format in (gl.DEPTH_COMPONENT, gl.STENCIL_INDEX) or type == gl.BITMAP:
+        if format in (gl.DEPTH_COMPONENT, gl.STENCIL_INDEX) or (type == gl.BITMAP and not self._takes_bits(format)):
             self.cannot_judge(doubts.COLORLESS_IMAGE)
         self.check_layout(format, type, indices=True)
         not_integers = format != gl.COLOR_INDEX or (type in TYPES and TYPES[type].kind == "f")
         self.may_fail(indexed and not_integers, gl.INVALID_OPERATION, gl.INVALID_ENUM, by_default=True)
         self.error_if(indexed and format != gl.COLOR_INDEX, gl.INVALID_OPERATION, gl.INVALID_ENUM, gl.INVALID_VALUE)
+
+    def _takes_bits(self, format: int) -> bool:
+        return format == gl.COLOR_INDEX and bool(self.command.function.inputs)
 
     def _check_target(self, target: int, level: int, dimensions: int | None) -> None:
         if target not in DIMENSIONS:  # later versions have more
@@ -243,7 +283,7 @@ class TextureImages(Tables):
         palette = self.palette_for(self.bound(target))
         self.outcome.origin = image.origin
         if image.indices and format == gl.COLOR_INDEX:
-            self.pack("room", self._index_readings(image.indices, type, image.doubts), "texel", whole_numbers=True)
+            self._pack_indices(image.indices, image, type)
         else:
             if image.indices and palette.origin is not None:
                 self.outcome.origin = palette.origin
@@ -269,14 +309,20 @@ class TextureImages(Tables):
         for held in self.as_held(texels, 0, internalformat):
             yield from self.readings(held, KNOWN_FORMATS[internalformat].base, format, alpha=1)
 
-    def _index_readings(self, indices: Lazy[Indices], type: int, why: Doubts) -> Callable[[], Iterator[Image]]:
-        def readings() -> Iterator[Image]:
+    def _pack_indices(self, indices: Lazy[Indices], image: Level, type: int) -> None:
+        def numbers() -> Iterator[Image]:
+            check_size(image.shape)
             mask = (1 << 8 * TYPES[type].size - (TYPES[type].kind == "i")) - 1  # table 4.6
-            values = (np.maximum(indices(), 0) & mask).astype(np.float64)[..., np.newaxis].repeat(4, axis=-1)
+            values = np.maximum(indices().astype(np.int64), 0) & mask
             missing = self.profile.judging and (indices() == UNDEFINED_INDEX)[..., np.newaxis]
-            yield Image(arithmetic.undefined_where(arithmetic.exact(values), missing), None, why)
+            colors = arithmetic.exact(values.astype(np.float64)[..., np.newaxis].repeat(4, axis=-1))
+            yield Image(arithmetic.undefined_where(colors, missing), None, image.doubts)
 
-        return readings
+        def octets() -> Iterator[Image]:
+            yield Image(None, np.broadcast_to(indices().astype(np.uint8)[..., np.newaxis], (*image.shape, 4)))
+
+        as_octets = is_large(image.shape) and type == gl.UNSIGNED_BYTE and not self.profile.judging
+        self.pack("room", octets if as_octets else numbers, "texel", whole_numbers=not as_octets)
 
     def get_tex_level_parameter(self, target: int, level: int, pname: int, room: Room | None) -> None:
         self._check_target(PROXY_IMAGES.get(target, target), level, None)

@@ -212,7 +212,7 @@ class _Places:
             at = [str(axis[place]) for axis in self._inside[::-1][: self._dimensions]]
             words = f"texel ({', '.join(at)})" if len(at) > 1 else f"texel {at[0]}"
             if sampler.image.indices and sampler.palette.width:
-                entries = self.of(sampler.image.indices())[0, :, place] & sampler.palette.width - 1
+                entries = self.of(sampler.image.indices())[0, :, place].astype(np.int64) & sampler.palette.width - 1
                 return f"{words}, {'between entries' if self.is_linear else 'entry'} {' and '.join(map(str, entries))},"
             if sampler.image.texels and sampler.table.width:
                 color = self.in_image(sampler.image.texels()).colors[0, 0, 0, 0, place]

@@ -1,5 +1,6 @@
 """Pixel transfer (§3.6.5): its modes, and the stages that an image passes through, in order."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -17,7 +18,7 @@ from ..pixels import doubts
 from ..pixels.base_formats import REPLACED
 from ..pixels.convolution import Convolver
 from ..pixels.doubts import Doubt
-from ..pixels.image import Image, Indices, Lazy
+from ..pixels.image import Image, Indices, Lazy, box_at
 from ..pixels.stages import Stage, color_matrix, look_up, scale_and_bias, through, undefined
 from ..store import INITIAL_MODES, VariableArray
 from ..table import EMPTY, Table
@@ -39,6 +40,8 @@ TABLE = VariableArray(EMPTY, is_mode=False)  # of an imaging stage or its proxy
 PIXEL_MAP = VariableArray[Numbers]((0.0,), PIXEL_MAPS)
 INITIAL_MODES.update((TRANSFER_MODES | dict.fromkeys(targets.IMAGING_SWITCHES, False)).items())
 
+Slabs = Callable[[], Iterator[tuple[Shape, Image]]]  # each with its corner
+
 
 @dataclass(frozen=True)
 class Transferred:
@@ -49,6 +52,10 @@ class Transferred:
     sunk: bool  # histogram or minmax discards it
     origin: int | None  # the last load of a table that it passed through
     refusal: Doubt | None = None  # of a stage that it was meant to pass through
+    in_slabs: Slabs | None = None  # of a large one, whose `image` would take too much memory
+
+    def slabs(self) -> Iterator[tuple[Shape, Image]]:
+        return self.in_slabs() if self.in_slabs else iter([((0, 0, 0), self.image())])
 
 
 class Transfer(Statistics):
@@ -77,7 +84,9 @@ class Transfer(Statistics):
         self.profile.budget.receive(len(values or ()))
         self.profile.budget.hold(self, _NUMBER_BYTES * size, map)
 
-    def transferred(self, source: Lazy[Image], shape: Shape, dimensions: int, mapped: bool = False) -> Transferred:
+    def transferred(
+        self, source: Lazy[Image], shape: Shape, dimensions: int, mapped: bool = False, slabs: Slabs | None = None
+    ) -> Transferred:
         """Sends an image through every stage. `mapped` colors come from indices, and skip the first two."""
         convolver = self.convolver(dimensions)
         stages = self.imaging_stages(convolver) if mapped else self.color_stages() + self.imaging_stages(convolver)
@@ -86,29 +95,37 @@ class Transfer(Statistics):
         if refusal := self.refused_stage(dimensions):
             stages = [undefined(refusal)]
         image = source.then(partial(through, stages))
-        if self.gathers(gl.HISTOGRAM) or self.gathers(gl.MINMAX):
-            self.gather(image())
         origins = [
             table.origin for table in map(self.enabled_table, targets.IMAGING_TABLES) if table.origin is not None
         ]
-        return Transferred(
+        pixels = Transferred(
             image, self.convolved_shape(shape, dimensions), self.sinks(), max(origins, default=None), refusal
         )
+        if slabs and not convolver:
+            pixels = replace(pixels, in_slabs=lambda: ((corner, through(stages, part)) for corner, part in slabs()))
+        if self.gathers(gl.HISTOGRAM) or self.gathers(gl.MINMAX):
+            for _, part in pixels.slabs():
+                self.gather(part)
+        return pixels
 
     def refused_stage(self, dimensions: int) -> Doubt | None:
         return self.refusal_of(*_STAGE_MODES[dimensions])
 
     def unpacked_colors(self, data: Payload, format: int, dimensions: int) -> Transferred:
-        if format != gl.COLOR_INDEX:
-            return self.transferred(Lazy(lambda: self.unpacked(data)), data.shape, dimensions)
+        mapped = format == gl.COLOR_INDEX
+
+        def slabs() -> Iterator[tuple[Shape, Image]]:
+            return ((corner, self._as_rgba(part, mapped)()) for corner, part in data.slabs())
+
+        return self.transferred(
+            self._as_rgba(data, mapped), data.shape, dimensions, mapped, slabs if data.is_large else None
+        )
+
+    def _as_rgba(self, data: Payload, mapped: bool) -> Lazy[Image]:
+        if not mapped or data.memory is None:
+            return Lazy(lambda: self.unpacked(data))
         indices, maps = self.shifted_indices(data), [np.array(self.state[PIXEL_MAP, map]) for map in _INDEX_MAPS]
-
-        def to_rgba() -> Image:
-            if data.memory is None:
-                return self.unpacked(data)
-            return _from_maps(np.stack([_select(entries, indices()) for entries in maps], axis=-1))
-
-        return self.transferred(Lazy(to_rgba), data.shape, dimensions, mapped=True)
+        return Lazy(lambda: _from_maps(np.stack([_select(entries, indices()) for entries in maps], axis=-1)))
 
     def shifted_indices(self, data: Payload) -> Lazy[Indices]:
         """Arithmetic on indices. Only their low 32 bits can matter."""
@@ -117,12 +134,16 @@ class Transfer(Statistics):
         def compute() -> Indices:
             if (indices := self.unpacked_indices(data)) is None:
                 return undefined_indices(data.shape)
-            return np.asarray(np.mod(np.floor(indices * 2.0**shift) + offset, 2.0**32), np.int64)
+            if not shift and not offset and indices.dtype.kind == "u":
+                return indices.astype(np.int64)
+            return np.asarray(np.mod(np.floor(indices.astype(np.float64) * 2.0**shift) + offset, 2.0**32), np.int64)
 
         return Lazy(compute)
 
     def texture_indices(self, data: Payload, bits: int) -> Lazy[Indices]:
         """EXT_paletted_texture: indices are shifted and mapped to indices, and cut to the format's size."""
+        if data.is_large:
+            return self._narrow_indices(data, bits)
         index_map = np.nan_to_num(self.state[PIXEL_MAP, gl.PIXEL_MAP_I_TO_I]) if self.state[gl.MAP_COLOR] else None
 
         def finish(indices: Indices) -> Indices:
@@ -132,6 +153,18 @@ class Transfer(Statistics):
 
         shifted = self.shifted_indices(data)
         return shifted if data.memory is None else shifted.then(finish)
+
+    def _narrow_indices(self, data: Payload, bits: int) -> Lazy[Indices]:
+        parts = [(box_at(corner, part.shape), self.texture_indices(part, bits)) for corner, part in data.slabs()]
+
+        def compute() -> Indices:
+            indices = np.empty(data.shape, np.uint8 if bits <= 8 else np.uint16)
+            while parts:  # each keeps what it has converted
+                box, part = parts.pop()
+                indices[box] = part()
+            return self.profile.budget.kept(indices)
+
+        return Lazy(compute)
 
     def color_stages(self) -> list[Stage]:
         """Scale and bias, then the RGBA-to-RGBA maps."""

@@ -1,12 +1,13 @@
 """Between bytes in memory and RGBA: unpacking (§3.6.4) and packing (§4.3.2)."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ....formats import fast_paths
-from ....formats.gl.pixels import Layout, PixelType, Placement
+from ....formats.gl.pixels import BITS, Layout, PixelType, Placement
 from . import colors as arithmetic
 from . import small_floats
 from .image import Image, IndexedImage, Indices, Octets, check_size
@@ -36,11 +37,22 @@ def _element(placement: Placement) -> np.dtype[Any]:
 def extract(memory: bytes, placement: Placement) -> Components:
     check_size(placement.shape)
     layout = placement.layout
+    if layout is BITS:
+        return _bits(memory, placement)[..., np.newaxis]
     elements = np.ascontiguousarray(rows(memory, placement)).view(_element(placement))
     if not layout.type.fields:
         return elements.reshape(*placement.shape, len(layout.components))
     fields = np.stack([elements >> shift & (1 << bits) - 1 for shift, bits in layout.type.fields], axis=-1)
     return small_floats.decode(fields, elements, layout.type) if layout.type.kind == "f" else fields
+
+
+def _bits(memory: bytes, placement: Placement) -> Octets:
+    depth, height, width = placement.shape
+    stop = placement.first_bit + width
+    packed = rows(memory, replace(placement, shape=(depth, height, (stop + 7) // 8)))
+    return np.unpackbits(packed, axis=-1, bitorder="little" if placement.swap else "big")[
+        ..., placement.first_bit : stop
+    ]
 
 
 def assemble(components: Components, placement: Placement) -> Octets:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +16,7 @@ from .colors import Colors
 from .doubts import Doubt, Doubts, merged
 
 Octets = NDArray[np.uint8]
-Indices = NDArray[np.int64]  # color indices, with UNDEFINED_INDEX where there is none
+Indices = NDArray[np.integer[Any]]  # with UNDEFINED_INDEX where there is none; of 64 bits, unless the image is large
 T = TypeVar("T")
 
 UNDEFINED_INDEX = -1
@@ -28,10 +28,10 @@ _BLOCK = 1 << 14  # looked up at a time, so that numpy's widened indices stay in
 _LONGEST_CHAIN = 32
 
 
-def check_size(shape: Shape) -> None:
-    if math.prod(shape) > limits.IMAGE_PIXELS:
+def check_size(shape: tuple[int, ...], limit: int = limits.IMAGE_PIXELS) -> None:
+    if math.prod(shape) > limit:
         size = "x".join(map(str, reversed(shape)))
-        raise TraceError(f"an image of {size} is over the limit of {limits.IMAGE_PIXELS:,} pixels")
+        raise TraceError(f"an image of {size} is over the limit of {limit:,} pixels")
 
 
 @dataclass(frozen=True, slots=True)
@@ -115,6 +115,7 @@ class Image:
 
         `why` tells of the indices that are undefined.
         """
+        check_size(indices.shape)
         if indices.size > 1 and not any(indices.strides):  # an image without data
             depth, height, width = indices.shape
             return self.selected(indices[:1, :1, :1], judging, why=why).repeated((depth, height, width))
@@ -124,10 +125,16 @@ class Image:
             return Image(colors, None, merged(image.doubts, why))
         mask = self.shape[2] - 1  # high bits are dropped
         if self.octets is None:
-            return Image(self.colors[:, :, 0, 0][:, :, indices & mask]).doubted(*self.doubts)
+            return Image(self.colors[:, :, 0, 0][:, :, indices.astype(np.int64, copy=False) & mask]).doubted(
+                *self.doubts
+            )
         words = np.ascontiguousarray(self.octets[0, 0]).view(np.uint32).ravel()
-        # For the usual 8-bit indices and 256 entries there is nothing to drop, and `wrap` takes care of -1.
-        texels = words.take(indices if bits and 1 << bits <= len(words) else indices & mask, mode="wrap")
+        source, texels = indices.reshape(-1), np.empty(indices.size, np.uint32)
+        for start in range(0, len(source), _BLOCK):
+            block = source[start : start + _BLOCK].astype(np.intp, copy=False)
+            # For the usual 8-bit indices and 256 entries there is nothing to drop, and `wrap` takes care of -1.
+            inside = block if bits and 1 << bits <= len(words) else block & mask
+            words.take(inside, out=texels[start : start + _BLOCK], mode="wrap")
         return Image(self.values, texels.view(np.uint8).reshape(*indices.shape, 4), self.doubts)
 
     def at(self, index: tuple[Indices, Indices, Indices]) -> "Image":
@@ -137,9 +144,12 @@ class Image:
         return Image(self.values, self.octets[index], self.doubts)
 
     def cropped(self, width: int) -> "Image":
+        return self.part(slice(None), slice(width))
+
+    def part(self, rows: slice, columns: slice) -> "Image":
         if self.octets is None:
-            return Image(self.colors[..., :width, :]).doubted(*self.doubts)
-        return Image(self.values, self.octets[..., :width, :], self.doubts)
+            return Image(self.colors[..., rows, columns, :]).doubted(*self.doubts)
+        return Image(self.values, self.octets[..., rows, columns, :], self.doubts)
 
     def layered(self, layers: int) -> "Image":
         """This row so many times, unless it has those layers already."""
@@ -229,6 +239,12 @@ def pasted(pixels: _Pixels, patches: Sequence[tuple[_Pixels, Shape]]) -> _Pixels
     for patch, corner in patches:
         result[box_at(corner, patch.shape[:3])] = patch
     return result
+
+
+def narrowest_type(arrays: Sequence[Indices]) -> np.dtype[Any]:
+    """That holds all these indices."""
+    values = [each if any(each.strides) else each[:1, :1, :1] for each in arrays if each.size]
+    return np.result_type(*(np.min_scalar_type(end) for each in values for end in (each.min(), each.max())))
 
 
 def _swizzle(array: _Array, order: str, one: float) -> _Array:
