@@ -37,6 +37,11 @@ _PACKED = (
 )
 # Colors that drivers have taken for a key, each opaque and clear.
 _KEYS = b"".join(color + alpha for color in (b"\0\0\0", b"\xff\0\xff", b"\xff" * 3) for alpha in (b"\xff", b"\0"))
+# A driver may choose a format for a palette whose entries all have something in common.
+_UNIFORM = {
+    "opaque": bytes(value for entry in _ALL for value in (entry, 255 - entry, entry * 7 % 256, 255)),
+    "gray": bytes(value for entry in _ALL for value in (entry, entry, entry, 255 - entry)),
+}
 
 
 def cases(maker: Maker) -> Cases:
@@ -66,10 +71,11 @@ def _targets(maker: Maker) -> Cases:
             yield f"levels of {name}", [*_palette(maker, target, is_shared, 256), *images, *draws, again, *draws]
     every = [each for target in _MIPMAPPED for each in (maker.plain(target, 16), *ramp(target))]
     yield "all targets on one unit", [*every, *map(drawn, _MIPMAPPED), *map(drawn, reversed(_MIPMAPPED))]
-    for size in ([256, 256], [512, 2], [4, 512]):
-        some = range(0, math.prod(size), math.prod(size) // 256 + 1)
-        image = indexed_image(maker, size=size)
-        yield f"{size[0]} by {size[1]} texels", [*_palette(maker, _TEXTURE, False, 256), image, drawn(texels=some)]
+    for size in ([256, 256], [512, 2], [4, 512], [4, 4, 64]):
+        target = gl.TEXTURE_3D if len(size) == 3 else _TEXTURE
+        some = drawn(target, range(0, math.prod(size), math.prod(size) // 256 + 1))
+        steps = [*_palette(maker, target, False, 256), indexed_image(maker, target, size), some]
+        yield f"{' by '.join(map(str, size))} texels", [*steps, maker.plain(target, 256), some]
     yield "a border", [*_palette(maker, _TEXTURE, False, 64), *ramp(size=[6, 6], border=1), drawn()]
     yield "colors beside a palette", [*_palette(maker, _TEXTURE, False), color_image(maker), drawn()]
     yield "colors beside the shared palette", [*_palette(maker, _TEXTURE, True), color_image(maker), drawn()]
@@ -84,6 +90,10 @@ def _palettes(maker: Maker) -> Cases:
         for width in (1, 2, 4, 16, 64, 128):
             palette = _palette(maker, _TEXTURE, is_shared, width)
             yield f"256 indices through {named(target)} of {width}", [*palette, *image, drawn(texels=_ALL)]
+        for kind, entries in _UNIFORM.items():
+            load = call("glColorTableEXT", target, gl.RGBA8, 256, *RGBA8, entries)
+            palette = [*_palette(maker, _TEXTURE, is_shared), load]
+            yield f"{kind} entries in {named(target)}", [*palette, *image, drawn(texels=_ALL)]
         keyed = call("glColorSubTableEXT", target, 5, len(_KEYS) // 4, *RGBA8, _KEYS)
         yield f"key colors in {named(target)}", [*_palette(maker, _TEXTURE, is_shared), keyed, *ramp(), drawn()]
     for internal, bits in INDEX_BITS.items():

@@ -177,6 +177,10 @@ def _textures(it: _Subject) -> Cases:
             "glTexSubImage2D", it.texture, 0, 0, 1, 4, 2, gl.COLOR_INDEX, gl.UNSIGNED_BYTE, bytes(range(15, 7, -1))
         )
         yield "a sub-image", it.shown(part, it.load(), [it.load(), *it.image(), part])
+        whole = [
+            call("glTexSubImage2D", it.texture, 0, 0, 0, 16, 16, *it.image(first)[-1].args[-3:]) for first in (9, 99)
+        ]
+        yield "sub-images of all texels", it.shown(*whole, it.load())
         yield "colors in between", it.shown(color_image(it.maker, size=[16, 16]), it.load(), it.image())
         yield (
             "an ordinary texture in between",
@@ -232,6 +236,10 @@ def _long(it: _Subject) -> Cases:
         yield f"{_LONG} loads", it.shown(*(it.load() for _ in range(_LONG)))
         names = range(2, 2 + _MANY)
         yield f"{_MANY} textures", it.shown(*map(it.new_texture, names), it.load(), bind(1), *map(bind, names))
+        crowd = [each for name in range(2, _LONG) for each in (bind(name), *ramp(first=name))]
+        some = [each for name in range(_LONG - 1, 1, -_MANY) for each in (bind(name), drawn())]
+        if not it.is_own:
+            yield f"{_LONG} textures", it.shown([*crowd, *some, it.load(), *some, bind(1)])
     else:
         yield f"{_MANY} loads", it.shown(*(it.load() for _ in range(_MANY)))
 
