@@ -91,7 +91,7 @@ _declare(
     immediate="""
     bool glIsEnabled(enum cap);
     glGet:Booleanv(enum pname, out bool room[pname]);
-    glGet:Integerv(enum pname, out int room[pname]);
+    glGet:Integerv(enum pname, out int room[pname]) wide;
     glGet:Floatv(enum pname, out float room[pname]);
     glGet:Doublev(enum pname, out double room[pname]);
     """,
@@ -216,6 +216,13 @@ _declare(
 FUNCTIONS = dict(ALL_FUNCTIONS)
 """The functions that a trace may name."""
 
+_declare(
+    Role.SETTING,
+    immediate="""
+    glBindFramebuffer|EXT(enum target, uint name); glDeleteFramebuffers|EXT(int n, address names);
+    int glRenderMode(enum mode);
+    """,
+)
 _declare(Role.LIST_NAME, immediate="uint glGenLists(int range); bool glIsList(uint name)")
 _ARRAYS, _ELEMENTS = "enum mode, int first, int count", "int count, enum type, address indices"
 _ELEMENT_ARRAYS = "address count, enum type, address indices, int draws"
@@ -292,45 +299,79 @@ _declare(
     immediate="""
     glEGLImageTargetTexture2DOES(enum target, address image);
     glEGLImageTargetTexStorageEXT(enum target, address image, address attributes);
+    glXBindTexImageEXT(address display, size drawable, int buffer, address attributes);
+    uint eglBindTexImage(address display, address surface, int buffer);
+    int wglBindTexImageARB(address surface, int buffer);
     """,
+    traits="attaches",
 )
 _PNAME = "enum target, enum pname"
 _declare(
     Role.TEXTURE_PARAMETER,
     compiled=f"""
-    glTexParameter:f({_PNAME}, float param); glTexParameter:fv({_PNAME}, address params);
+    glTexParameter:f({_PNAME}, float param); glTexParameter:fv({_PNAME}, float params[pname]);
     glTexParameter:i({_PNAME}, int param); glTexParameter:iv({_PNAME}, address params);
     glTexParameter:Iiv|EXT({_PNAME}, address params); glTexParameter:Iuiv|EXT({_PNAME}, address params);
     """,
+    traits="ext_direct arb_direct",
 )
 _declare(
     Role.TEXTURE_CHANGE,
-    compiled=f"""
-    glTextureParameter:fEXT(uint texture, {_PNAME}, float param);
-    glTextureParameter:iEXT(uint texture, {_PNAME}, int param);
-    glTextureParameter:fvEXT(uint texture, {_PNAME}, address params);
-    glTextureParameter:ivEXT(uint texture, {_PNAME}, address params);
-    glMultiTexParameter:fEXT(enum unit, {_PNAME}, float param);
-    glMultiTexParameter:iEXT(enum unit, {_PNAME}, int param);
-    glMultiTexParameter:fvEXT(enum unit, {_PNAME}, address params);
-    glMultiTexParameter:ivEXT(enum unit, {_PNAME}, address params);
-    glBindMultiTexture:EXT(enum unit, enum target, uint texture) selects_texture binds_texture;
-    """,
-    immediate="""
-    glTextureParameter:f(uint texture, enum pname, float param);
-    glTextureParameter:i(uint texture, enum pname, int param);
-    glTextureParameter:fv(uint texture, enum pname, address params);
-    glTextureParameter:iv(uint texture, enum pname, address params);
-    glBindTextures(uint first, int count, address textures) selects_texture binds_texture;
-    glBindTextureUnit(uint unit, uint texture) selects_texture binds_texture;
-    """,
+    compiled="glBindMultiTexture:EXT(enum unit, enum target, uint texture)",
+    immediate="glBindTextures(uint first, int n, uint textures[n]); glBindTextureUnit(uint unit, uint texture)",
+    traits="selects_texture binds_texture",
 )
 _declare(
     Role.TEXTURE_QUERY,
     immediate=f"""
-    glGenTextures|EXT(int n, address textures); bool glIsTexture|EXT(uint texture);
-    glGetTexParameter:fv({_PNAME}, address params); glGetTexParameter:iv({_PNAME}, address params);
+    glGenTextures|EXT(int n, out uint names[n]) @texture_object; bool glIsTexture|EXT(uint texture) @texture_object;
+    bool glAreTexturesResident|EXT(int n, uint textures[n], address answers);
+    glGetTexParameter:fv({_PNAME}, out float room[pname]) ext_direct arb_direct;
+    glGetTexParameter:iv({_PNAME}, address params) ext_direct arb_direct;
     """,
+)
+_CORNER, _SIZE = "int xoffset, int yoffset, int zoffset", "int width, int height, int depth"
+_BLOCKS = "enum format, int size, address data"
+_COPY = f"""uint source_texture, enum source_target, int source_level, int x, int y, int z,
+    uint texture, {_LEVEL}, {_CORNER}, {_SIZE}"""
+_declare(
+    Role.TEXTURE_USE,
+    compiled=f"""
+    glCompressedTexSubImage:1D|ARB({_LEVEL}, int xoffset, int width, {_BLOCKS}) ext_direct arb_direct;
+    glCompressedTexSubImage:2D|ARB({_LEVEL}, int xoffset, int yoffset, int width, int height, {_BLOCKS})
+        ext_direct arb_direct;
+    glCompressedTexSubImage:3D|ARB({_LEVEL}, {_CORNER}, {_SIZE}, {_BLOCKS}) ext_direct arb_direct;
+    glClearTexImage(uint texture, int level, {_PIXELS}, address data) updates;
+    glClearTexSubImage(uint texture, int level, {_CORNER}, {_SIZE}, {_PIXELS}, address data) updates;
+    """,
+    immediate=f"""
+    glCopyImageSubData|NV({_COPY}) updates;
+    glGetCompressedTexImage|ARB({_LEVEL}, address room) robust ext_direct arb_direct;
+    glGetTextureSubImage(uint texture, int level, {_CORNER}, {_SIZE}, {_PIXELS}, int size, address room);
+    glGetCompressedTextureSubImage(uint texture, int level, {_CORNER}, {_SIZE}, int size, address room);
+    """,
+)
+_AT, _NAMED_AT = "enum framebuffer, enum attachment", "uint framebuffer, enum attachment"
+_IMAGE, _ANY_IMAGE = "enum target, uint texture, int level", "uint texture, int level"
+_declare(
+    Role.TEXTURE_USE,
+    immediate=f"""
+    glFramebufferTexture|ARB|EXT({_AT}, {_ANY_IMAGE}); glNamedFramebufferTexture|EXT({_NAMED_AT}, {_ANY_IMAGE});
+    glFramebufferTexture:1D|EXT({_AT}, {_IMAGE}); glNamedFramebufferTexture:1DEXT({_NAMED_AT}, {_IMAGE});
+    glFramebufferTexture:2D|EXT({_AT}, {_IMAGE}); glNamedFramebufferTexture:2DEXT({_NAMED_AT}, {_IMAGE});
+    glFramebufferTexture:3D|EXT({_AT}, {_IMAGE}, int layer);
+    glNamedFramebufferTexture:3DEXT({_NAMED_AT}, {_IMAGE}, int layer);
+    glFramebufferTextureLayer|ARB|EXT({_AT}, {_ANY_IMAGE}, int layer);
+    glNamedFramebufferTextureLayer|EXT({_NAMED_AT}, {_ANY_IMAGE}, int layer);
+    glFramebufferTextureFaceARB({_AT}, {_ANY_IMAGE}, enum face);
+    glFramebufferTextureFaceEXT({_AT}, {_ANY_IMAGE}, enum face);
+    glNamedFramebufferTextureFaceEXT({_NAMED_AT}, {_ANY_IMAGE}, enum face);
+    glBindImageTexture|EXT(uint place, {_ANY_IMAGE}, bool layered, int layer, enum access, enum format);
+    glBindImageTextures(uint first, int n, uint textures[n]);
+    glTextureView(uint texture, enum target, uint source_texture, enum internalformat, uint level, uint levels,
+        uint layer, uint layers);
+    """,
+    traits="attaches",
 )
 _declare(Role.STRING, immediate="address glGetString(enum name); address glGetStringi(enum name, uint index)")
 _declare(
@@ -338,8 +379,8 @@ _declare(
     immediate="""
     glGetBufferParameter:iv|ARB(enum target, enum pname, out int room[pname]) @buffers;
     glGetFramebufferAttachmentParameter:iv(enum target, enum attachment, enum pname, out int room[pname]);
-    glBindFramebuffer(enum target, uint name); enum glCheckFramebufferStatus(enum target); glReadBuffer(enum mode);
-    glBindFramebufferEXT(enum target, uint name); glBindRenderbufferEXT(enum target, uint name);
+    enum glCheckFramebufferStatus|EXT(enum target) @framebuffer_object; glReadBuffer(enum mode);
+    glBindRenderbufferEXT(enum target, uint name);
     glRenderbufferStorageEXT(enum target, enum internalformat, int width, int height);
     glViewport(int x, int y, int width, int height); glScissor(int x, int y, int width, int height);
     glClearColor(float red, float green, float blue, float alpha); glClear(mask mask);

@@ -44,5 +44,6 @@ FEATURES = {
     "multitexture": _promoted((1, 3), "ARB", "GL_ARB_multitexture"),
     "transpose_matrix": _promoted((1, 3), "ARB", "GL_ARB_transpose_matrix"),
     "buffers": _promoted((1, 5), "ARB", "GL_ARB_vertex_buffer_object", *PIXEL_BUFFER_EXTENSIONS),
+    "framebuffer_object": _promoted((3, 0), "EXT", "GL_EXT_framebuffer_object"),
     "robustness": _promoted((4, 5), "ARB", "GL_ARB_robustness"),
 }

@@ -69,9 +69,10 @@ class Role(enum.Enum):
     DRAW = enum.auto()  # samples textures
     MIPMAP = enum.auto()
     OPAQUE_IMAGE = enum.auto()  # defines texture images that no table has a part in
-    VARIANT = enum.auto()  # of an image call: with direct state access, or with a buffer size
+    VARIANT = enum.auto()  # of another call: with direct state access, a buffer size, or wider numbers
     TEXTURE_PARAMETER = enum.auto()  # sets a parameter of the bound texture
-    TEXTURE_CHANGE = enum.auto()  # changes textures or bindings in some other way
+    TEXTURE_CHANGE = enum.auto()  # changes bindings in some other way
+    TEXTURE_USE = enum.auto()  # reads or writes texels past the pixel path, or attaches them
     TEXTURE_QUERY = enum.auto()  # tells of the bound texture, or of names
     STRING = enum.auto()
     HELPER = enum.auto()  # only lutrace itself calls it
@@ -108,6 +109,7 @@ class Traits:
     selects_texture: bool = False  # changes which one later calls work on
     binds_texture: bool = False
     deletes_textures: bool = False
+    attaches: bool = False  # from then on, the texels may change without any call that names their texture
     pops: bool = False  # an attribute stack
     asks: bool = False  # gives numbers that describe state
     repeatable: bool = False  # gives stored pixels, and the same ones if it is called again
@@ -115,6 +117,7 @@ class Traits:
     ext_direct: bool = False
     arb_direct: bool = False
     robust: bool = False
+    wide: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -169,7 +172,7 @@ def parse_row(row: str, role: Role, compiled: bool) -> list[Function]:
     has the method of its glGet form, and says which parameter limits an output: `room[]<=size`.
     """
     match = re.fullmatch(
-        r"(?:(\w+) )?(gl|lutrace)(\w+)(?::(\w+))?((?:\|\w+)*)\((.*)\)(?: @(\w+))?(.*)", " ".join(row.split())
+        r"(?:(\w+) )?(gl|egl|wgl|lutrace)(\w+)(?::(\w+))?((?:\|\w+)*)\((.*)\)(?: @(\w+))?(.*)", " ".join(row.split())
     )
     if not match:
         raise ValueError(f"malformed row: {row}")

@@ -1,17 +1,22 @@
-"""The forms that later versions of GL have added to the image calls, derived from the plain ones."""
+"""The forms that later versions of GL have added to older calls, derived from the plain ones."""
 
 from collections.abc import Iterator
 
 from .signatures import Function, Param, Role
 
 _TEXTURE, _UNIT, _BUFFER_SIZE = Param("texture", "uint"), Param("unit", "enum"), Param("buffer_size", "int")
+_MATRIX = Param("matrix", "enum")
 
 
 def variants_of(plain: Function) -> Iterator[Function]:
-    """Those of EXT_direct_state_access, ARB_direct_state_access and ARB_robustness."""
+    """Those of EXT_direct_state_access, ARB_direct_state_access, ARB_robustness and ARB_sync."""
     if plain.name != plain.core_name:
         return
     params = plain.params
+    if plain.role is Role.MATRIX:
+        yield _variant(plain, f"glMatrix{plain.name[2:].replace('Matrix', '')}EXT", (_MATRIX, *params))
+    if plain.wide:
+        yield _variant(plain, plain.name.replace("Integer", "Integer64"), params)
     stem = plain.name.replace("Mipmap", "TexMipmap")
     sized = (*params[:-1], _BUFFER_SIZE, params[-1]) if plain.robust else params
     if plain.ext_direct:

@@ -22,6 +22,7 @@ DEFAULTS: Settings = {
     **dict.fromkeys((*targets.BUFFER_TARGETS, *targets.IMAGING_SWITCHES), 0),
 }
 POLL: OwnCall = ("glGetError",)
+_CONTEXT_FLAGS = 0x821E
 
 
 class PixelPath(NamedTuple):
@@ -76,9 +77,15 @@ def _is_legacy(driver: Gl, identity: Driver) -> bool:
     """Whether the context has the fixed-function pipeline, without which it can have no tables."""
     if "OpenGL ES" in identity.version or not identity.gl_version:
         return False
-    if identity.gl_version < (3, 2):
+    if identity.gl_version < (3, 0):
         return True
-    return not integers(driver, get(gl.CONTEXT_PROFILE_MASK))[0] & 1
+    flags, count = integers(driver, get(_CONTEXT_FLAGS, gl.NUM_EXTENSIONS))
+    if flags & 1:  # forward-compatible
+        return False
+    if identity.gl_version == (3, 1):
+        names = driver.run([("glGetStringi", gl.EXTENSIONS, index) for index in range(count)])
+        return any(name.out == b"GL_ARB_compatibility" for name in names)
+    return identity.gl_version == (3, 0) or not integers(driver, get(gl.CONTEXT_PROFILE_MASK))[0] & 1
 
 
 def color_bits(driver: Gl) -> tuple[int, ...]:

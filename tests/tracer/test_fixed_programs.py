@@ -22,6 +22,14 @@ def gray(value):
     return f"{NEAREST}; glTexImage2D TEXTURE_2D 0 LUMINANCE 1 1 0 LUMINANCE UNSIGNED_BYTE x{value}; {DRAW}"
 
 
+def levels(internal, format, value, *numbers):
+    sizes = [(number, max(37 >> number, 1), max(16 >> number, 1)) for number in numbers]
+    return [
+        f"glTexImage2D TEXTURE_2D {n} {internal} {w} {h} 0 {format} UNSIGNED_BYTE x{value * 640}" for n, w, h in sizes
+    ]
+
+
+MINIFIED = "glEnable TEXTURE_2D; arrays 0 1; glDrawArrays QUADS 0 4; look"
 SHARED = "SHARED_TEXTURE_PALETTE_EXT"
 BIND = "glBindTexture TEXTURE_2D 1"
 SCRIPTS = {
@@ -39,6 +47,11 @@ SCRIPTS = {
         f"{indexed(0)}; {palette('1020')}; {palette('3040', SHARED)}; glEnable TEXTURE_2D; "
         f"glNewList 1 COMPILE; glEnable {SHARED}; glRecti 0 0 8 8; glEndList; glCallList 1; look",
         gray("30"),
+    ),
+    "small levels come first, and are expanded before there is a palette": (
+        "; ".join([*levels("COLOR_INDEX8_EXT", "COLOR_INDEX", "01", 1, 2), "glCallList 1", palette("1020")])
+        + "; ".join(["", *levels("COLOR_INDEX8_EXT", "COLOR_INDEX", "01", 0, 3, 4, 5), MINIFIED]),
+        "; ".join([*levels("RGB8", "LUMINANCE", "20", *range(6)), MINIFIED]),
     ),
     "an idle unit has the texture bound too": (
         f"{indexed(1)}; {palette('00ff')}; glActiveTexture TEXTURE1; glActiveTexture TEXTURE0; "

@@ -1,14 +1,13 @@
 """Keeps the interposer's copies of tables, palettes and indices equal to the model's."""
 
 import weakref
-from collections.abc import Container
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ...formats import gl
 from ...formats.gl import targets
-from ...formats.gl.pixels import INDEX_BITS
+from ...formats.gl.pixels import INDEX_BITS, is_large
 from ...replayer.drivers import own_calls
 from ...replayer.reference import EMPTY, Level, LevelKey, Table, Texture
 from ...replayer.reference.pixels.image import Indices, Lazy
@@ -50,7 +49,8 @@ class _InterposersIndices(Lazy[Indices]):
 
     def __call__(self) -> Indices:
         indices = np.frombuffer(self._program.request(self._request), _index_type(self._level))
-        return indices.astype(np.int64).reshape(self._level.shape) & index_mask(self._level.internalformat)
+        indices = indices.reshape(self._level.shape) & index_mask(self._level.internalformat)
+        return indices if is_large(self._level.shape) else indices.astype(np.int64)
 
 
 class Mirror:
@@ -61,16 +61,19 @@ class Mirror:
         self._tables: dict[tuple[int, int], Table] = {}  # by target and unit
         self.expands = copies is not None and targets.PALETTES in emulated
 
-    def send_changes(self, replaced: set[TextureKey], mipmapped: Container[Texture | None]) -> None:
-        """`replaced` are the textures whose images the host has looked up in a texture color table."""
+    def send_changes(self, watched: set[TextureKey], emptied: set[TextureKey]) -> None:
+        """`watched` are further textures that the host must hear of. It has taken the images of those `emptied`."""
         for (target, unit), table in self._changed_tables().items():
             self._send_table(target, unit, table)
         while self._model.touched:
             target, name = key = self._model.touched.pop()
             texture = self._model.texture_at(target, name)
             levels = texture.levels.values() if texture else ()
-            watched = any(level.texels or (level.indexed and self._copies is None) for level in levels)
-            self._program.send(SetTexture(target, name, watched or key in replaced, texture in mipmapped))
+            shaped = any(level.texels or (level.indexed and self._copies is None) for level in levels)
+            made = (texture and self._model.generated.get(texture)) or range(1, 1)
+            self._program.send(
+                SetTexture(target, name, shaped or key in watched, key in emptied, made.start - 1, made.stop - 1)
+            )
             if texture and self._copies is not None:
                 self._send_texture(texture, self._copies.setdefault(texture, Copy()))
 
@@ -85,14 +88,19 @@ class Mirror:
                     if level.indexed and copy.levels.get(key) is not level:
                         copy.levels[key] = self._handed_over(texture, key, level)
 
-    def fill(self, also_bound: set[TextureKey], everything: bool) -> None:
+    def follow_orphan(self, texture: Texture) -> None:
+        """Its indices are to be had under another name from now on."""
+        copy = self._copies.get(texture, Copy()) if self._copies is not None else Copy()
+        copy.levels = {key: self._handed_over(texture, key, level) for key, level in copy.levels.items()}
+
+    def fill(self, also_bound: set[TextureKey], everything: bool = False, plainly: bool = False) -> None:
         """Has the interposer bring the program's own textures up to date."""
         stages = own_calls.PixelPath({})
         if self._model.driver_has_imaging:
             stages = own_calls.with_imaging({}, self._model)
         around, middle = own_calls.neutrally(stages, [])
         self._model.live.do(around[:middle])
-        fill = Fill(everything, self._model.enabled(gl.SHARED_TEXTURE_PALETTE_EXT))
+        fill = Fill(everything, plainly, self._model.enabled(gl.SHARED_TEXTURE_PALETTE_EXT))
         self._program.send(fill, np.array(sorted(also_bound), np.uint32).tobytes())
         self._model.live.do(around[middle:])
 
@@ -123,25 +131,37 @@ class Mirror:
     def _send_texture(self, texture: Texture, copy: Copy) -> None:
         if texture.palette is not copy.palette:
             copy.palette = texture.palette
-            self._send_table(texture.target, texture.name, texture.palette)
+            self._send_table(*self._model.name_of(texture), texture.palette)
         for key, level in texture.levels.items():
             if level.indexed and copy.levels.get(key) is not level:
                 self._send_level(texture, key, level)
                 copy.levels[key] = self._handed_over(texture, key, level)
             elif not level.indexed and key in copy.levels:
                 del copy.levels[key]
-                self._program.send(SetLevel(key[0], texture.name, key[1]))
+                self._program.send(SetLevel(key[0], self._model.name_of(texture)[1], key[1]))
 
     def _send_level(self, texture: Texture, key: LevelKey, level: Level) -> None:
-        mask, indices = 0, b""
+        mask, body = 0, memoryview(b"")
         if self.expands and level.indices:
-            mask, indices = index_mask(level.internalformat), level.indices().astype(_index_type(level)).tobytes()
-        message = SetLevel(key[0], texture.name, key[1], level.internalformat, level.border, *level.shape[::-1], mask)
-        self._program.send(message, indices)
+            mask, indices = index_mask(level.internalformat), level.indices()
+            if indices.size and (any(indices.strides) or indices.flat[0]):
+                body = np.ascontiguousarray(indices, _index_type(level)).reshape(-1).view(np.uint8).data
+        message = SetLevel(
+            key[0],
+            self._model.name_of(texture)[1],
+            key[1],
+            level.internalformat,
+            level.border,
+            *level.shape[::-1],
+            mask,
+        )
+        self._program.send(message, body)
 
     def _handed_over(self, texture: Texture, key: LevelKey, level: Level) -> Level:
         if self.expands:
-            indices = _InterposersIndices(self._program, GetLevel(key[0], texture.name, key[1]), level)
+            indices = _InterposersIndices(
+                self._program, GetLevel(key[0], self._model.name_of(texture)[1], key[1]), level
+            )
             level = replace(level, indices=indices)
             texture.set_level(key, level)
         return level

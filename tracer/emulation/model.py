@@ -1,7 +1,8 @@
 """The reference pipeline in front of a real driver: what leaves the pipeline goes on to the driver."""
 
 import contextlib
-from collections.abc import Iterator
+import weakref
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -9,13 +10,12 @@ import numpy as np
 from ...formats import gl, limits
 from ...formats.gl import targets
 from ...formats.gl.pixels import KNOWN_FORMATS, LAYOUTS, PixelStore, Shape, place
-from ...formats.gl.targets import DIMENSIONS, PROXY_IMAGES
+from ...formats.gl.targets import ARRAY_DIMENSIONS, DIMENSIONS, PROXY_IMAGES
 from ...formats.trace import FILL, Call, Room
 from ...replayer.drivers import own_calls
 from ...replayer.drivers.own_calls import OwnCall, PixelPath
 from ...replayer.reference import (
     Level,
-    LevelKey,
     Model,
     Outcome,
     Payload,
@@ -29,25 +29,32 @@ from ...replayer.reference import (
     canonical,
 )
 from ...replayer.reference.pixels import conversion
-from ...replayer.reference.pixels.image import Image, Indices, Lazy
+from ...replayer.reference.pixels.image import Image, Indices, Lazy, box_at
 from ..wire.live_context import LiveContext
+from .parameters import Parameters
 from .split_lists import Cut, Segment, Stepping, TextureKey
 
 _NOT_BY_PIXEL = (*targets.FILTERS, gl.HISTOGRAM, gl.MINMAX)
+_DIMENSIONS = DIMENSIONS | ARRAY_DIMENSIONS
+_ZOOM = 0x0D16, 0x0D17
+
+Generated = weakref.WeakKeyDictionary[Texture, range]
+"""For indexed textures, the levels that the driver makes by filtering the colors of the level before them."""
 
 
 class EmulatingModel(Model):
     """While `emulating` is false it only follows what the driver does by itself."""
 
-    def __init__(self, live: LiveContext, shared: Store, driver_has_imaging: bool) -> None:
+    def __init__(self, live: LiveContext, shared: Store, generated: Generated, driver_has_imaging: bool) -> None:
         # Both real drivers that have tables read an absent alpha as 1, so programs may count on it.
         super().__init__(Profile(absent_alpha=1, follows_driver=True), shared)
-        self.live = live
+        self.live, self.generated = live, generated
+        self.in_window: tuple[slice, slice] | None = None  # the rows and columns of a read that lay partly outside
         self.driver_has_imaging = driver_has_imaging
         self.emulating = False
         self.raised = gl.NO_ERROR  # the first error of the call that was last emulated, the driver's part included
         self.touched: set[TextureKey] = set()  # textures that have changed, for the mirror to take
-        self.redefined: list[tuple[Texture, LevelKey]] = []  # images, for the uploader to take
+        self.redefined: list[Texture] = []  # those with a new image, for the uploader to take
         self._stepping: Stepping | None = None  # while a call is emulated
         self._cut: Cut | None = None  # before the next command of a list
         self._sources: list[bytes] = []  # what the present call has read from the frame buffer
@@ -55,6 +62,7 @@ class EmulatingModel(Model):
     def emulate(self, call: Call, index: int, stepping: Stepping) -> Outcome:
         """Answers in the driver's place, and fills in the call's results."""
         self._stepping, self._sources, self._cut, self.raised = stepping, [], None, gl.NO_ERROR
+        self.in_window = None
         try:
             with self._being_emulated(True):
                 outcome = self.execute(call, index)
@@ -74,6 +82,17 @@ class EmulatingModel(Model):
             yield
         finally:
             self.emulating = outer
+
+    def texture_at(self, target: int, name: int) -> Texture | None:
+        for (unit, bound_at), orphan in self.live.orphans.items():
+            if (bound_at, orphan) == (target, name):
+                return texture if (texture := self.bound(target, unit)).name else None
+        return super().texture_at(target, name)
+
+    def name_of(self, texture: Texture) -> TextureKey:
+        """As `texture_at` and the interposer take it."""
+        own = (orphan for (unit, target), orphan in self.live.orphans.items() if self.bound(target, unit) is texture)
+        return texture.target, next(own, texture.name) if texture.name else 0
 
     @property
     def works_by_pixel(self) -> bool:
@@ -114,6 +133,7 @@ class EmulatingModel(Model):
         error, pixels = self.live.read_pixels(self.driver_path(), rectangle)
         if self.emulating:
             self._raise(error)
+            self.in_window = self.live.part_in_window(self.driver_path(), rectangle, pixels)
         self._sources.append(pixels.ljust(4 * rectangle[2] * rectangle[3], FILL))
         return self._sources[-1]
 
@@ -127,21 +147,75 @@ class EmulatingModel(Model):
         floats = own_calls.run_neutrally(self.live, self.driver_path(), [read])[0].out
         return Lazy(lambda: conversion.unpack(floats, placement, (False,), judging=False))
 
+    def _slabs(self, pixels: Transferred) -> Iterator[tuple[Shape, Image]]:
+        """Less what a copy has read outside the window, which drivers leave out."""
+        if not self.command.function.copies or not self.in_window or any(map(self.enabled, targets.FILTERS)):
+            return pixels.slabs()
+        rows, columns = self.in_window
+        return iter([((0, rows.start, columns.start), pixels.image().part(rows, columns))])
+
     def draw(self, pixels: Transferred) -> None:
-        if self.emulating and not pixels.sunk:
-            self._send(("glDrawPixels", pixels.shape[2], pixels.shape[1], *as_rgba(pixels.image())))
+        if not self.emulating or pixels.sunk:
+            return
+        if pixels.in_slabs:  # which could not be drawn one by one, since drivers round the raster position
+            octets = np.empty((*pixels.shape, 4), np.uint8)
+            for corner, part in pixels.slabs():
+                octets[box_at(corner, part.shape)] = part.rgba8()
+            (_, y, x), image, held_as = (0, 0, 0), Image(None, octets), gl.RGBA8
+        else:
+            ((_, y, x), image), held_as = (
+                next(self._slabs(pixels)),
+                gl.RGBA16 if self.live.draws_deep_colors else gl.RGBA8,
+            )
+        with self._raster_moved(x, y):
+            self._send(("glDrawPixels", image.shape[2], image.shape[1], *as_rgba(image, held_as)))
+
+    @contextlib.contextmanager
+    def _raster_moved(self, columns: int, rows: int) -> Iterator[None]:
+        zoom = self.live.run([("glGetFloatv", pname, Room(1)) for pname in _ZOOM if columns or rows])
+        factors = [own_calls.unpack_numbers(each.out, "float")[0] for each in zoom]
+        moves = [
+            ("glBitmap", 0, 0, 0, 0, way * columns * factors[0], way * rows * factors[1], 0) for way in (1, -1) if zoom
+        ]
+        self.live.do(moves[:1])
+        try:
+            yield
+        finally:
+            self.live.do(moves[1:])
 
     def define_texels(self, target: int, level: int, image: Level, pixels: Transferred | None) -> None:
         pixels = None if pixels and pixels.sunk else pixels
         if self.emulating:
-            self._send(tex_image(target, level, image, pixels.image() if pixels else None))
+            self._send_image(target, level, image, pixels)
         self.set_level(target, level, replace(image, texels=_on_the_driver(image.shape) if pixels else None))
 
     def replace_texels(self, target: int, level: int, corner: Shape, pixels: Transferred) -> None:
         if (image := self.level(target, level)) and not pixels.sunk:
             if self.emulating:
-                self._send(tex_sub_image(target, level, image, corner, pixels.image()))
+                self._send_part(target, level, image, corner, pixels)
             self.set_level(target, level, replace(image, texels=_on_the_driver(image.shape)))
+
+    def store_in_array(self, pixels: Transferred | None) -> None:
+        args, pixels = self.command.args, None if pixels and pixels.sunk else pixels
+        if not self.emulating:
+            return
+        shape = pixels.shape if pixels else (args.get("depth", 1), args["height"], args["width"])
+        image = Level(args.get("internalformat", 0), shape, args.get("border", 0))
+        if self.command.function.defines:
+            self._send_image(args["target"], args["level"], image, pixels)
+        elif pixels:
+            corner = args.get("zoffset", 0), args["yoffset"], args["xoffset"]
+            self._send_part(args["target"], args["level"], image, corner, pixels)
+
+    def _send_image(self, target: int, level: int, image: Level, pixels: Transferred | None) -> None:
+        for call in (
+            uploads(target, level, image, pixels.slabs()) if pixels else [tex_image(target, level, image, None)]
+        ):
+            self._send(call)
+
+    def _send_part(self, target: int, level: int, image: Level, corner: Shape, pixels: Transferred) -> None:
+        for (z, y, x), part in self._slabs(pixels):
+            self._send(tex_sub_image(target, level, image, (corner[0] + z, corner[1] + y, corner[2] + x), part))
 
     def set_level(self, target: int, level: int, image: Level) -> None:
         if self.emulating and image.indexed and self.command.function.defines:
@@ -153,7 +227,17 @@ class EmulatingModel(Model):
         if target not in targets.PROXIES:
             self._touch(target)
             if self.command.function.defines:
-                self.redefined.append((self.bound(target), (target, level)))
+                self.redefined.append(self.bound(target))
+            if self.emulating and image.indexed:
+                self._follow_generation(self.bound(target), level)
+
+    def _follow_generation(self, texture: Texture, level: int) -> None:
+        """After that level has been given indices."""
+        parameters = Parameters.of_bound(self.live, texture.target)
+        if parameters.generates_from(level):
+            self.generated[texture] = parameters.mipmap_levels
+        elif level in self.generated.get(texture, ()):
+            del self.generated[texture]
 
     def set_table(self, target: int, table: Table) -> None:
         super().set_table(target, table)
@@ -165,13 +249,13 @@ class EmulatingModel(Model):
         self._touch(target)
 
     def _touch(self, target: int) -> None:
-        texture = self.bound(target)
-        self.touched.add((texture.target, texture.name))
+        self.touched.add(self.name_of(self.bound(target)))
 
     def texture_indices(self, data: Payload, bits: int) -> Lazy[Indices]:
         """An image without data starts as zeros, as it does in the interposer."""
-        indices = super().texture_indices(data, bits)
-        return indices.then(np.zeros_like) if data.memory is None else indices
+        if data.memory is None:
+            return Lazy(lambda: np.broadcast_to(np.int64(0), data.shape))
+        return super().texture_indices(data, bits)
 
     def loaded(self, target: int, internalformat: int, pixels: Image) -> Image:
         """The entries that these pixels would become."""
@@ -214,14 +298,26 @@ def as_rgba(image: Image, internalformat: int = gl.RGBA8) -> tuple[int, int, mem
 
 
 def tex_image(target: int, level: int, image: Level, texels: Image | None) -> OwnCall:
-    dimensions = DIMENSIONS[PROXY_IMAGES.get(target, target)]
+    dimensions = _DIMENSIONS[PROXY_IMAGES.get(target, target)]
     data = as_rgba(texels, image.internalformat) if texels else (gl.RGBA, gl.UNSIGNED_BYTE, None)
     size = image.shape[::-1][:dimensions]
     return f"glTexImage{dimensions}D", target, level, image.internalformat, *size, image.border, *data
 
 
 def tex_sub_image(target: int, level: int, image: Level, corner: Shape, texels: Image) -> OwnCall:
-    dimensions = DIMENSIONS[target]
+    dimensions = _DIMENSIONS[target]
     offsets = [start - image.border for start in corner[::-1][:dimensions]]
     size = texels.shape[::-1][:dimensions]
     return f"glTexSubImage{dimensions}D", target, level, *offsets, *size, *as_rgba(texels, image.internalformat)
+
+
+def uploads(
+    target: int, level: int, image: Level, slabs: Iterable[tuple[Shape, Image]], has_storage: bool = False
+) -> Iterator[OwnCall]:
+    """What gives the driver a whole image."""
+    for corner, texels in slabs:
+        if not has_storage:
+            yield tex_image(target, level, image, texels if texels.shape == image.shape else None)
+        if has_storage or texels.shape != image.shape:
+            yield tex_sub_image(target, level, image, corner, texels)
+        has_storage = True

@@ -45,6 +45,7 @@ class _Context:
     screenshots: int = 0  # one is taken for so many frames
     frames_ended: int = 0
     texturing: Texturing | None = None
+    after_draw: bytearray | None = None  # calls of the host's
 
 
 class Client:
@@ -159,6 +160,11 @@ class Client:
                 context.primitive = 0
             elif function.name == "glBegin" and not context.primitive and args[0] <= _GL_PATCHES:
                 context.primitive = args[0] + 1
+            if context.after_draw and not context.primitive:
+                context.latched = context.latched or self._poll()
+                self._run(context.after_draw, lambda: None)
+                self._poll()
+                context.after_draw = None
         return ret
 
     def _note_uses(self, handle: int, number: int, texturing: Texturing, by_list: bool) -> None:
@@ -302,8 +308,13 @@ class Client:
                 return None if message.action == self._protocol.forward else _Answer(ret)
             if name == "Welcome":
                 context.texturing = Texturing(self._entry, self._protocol.textures, message)
+                for numbers in struct.iter_unpack("<II", body):
+                    own, alias = (self._protocol.functions[number].name for number in numbers)
+                    self._entries[own] = self._entry(alias)
+            elif name == "RunAfterDraw":
+                context.after_draw = body
             elif name == "Run":
-                results = self._run(message.calls, body, original)
+                results = self._run(body, original)
                 if message.replies:
                     self._send("Reply", results)
             elif name == "Read":
@@ -326,10 +337,10 @@ class Client:
             return ctypes.addressof(_STRINGS.setdefault(string, ctypes.create_string_buffer(string)))
         return done.ret
 
-    def _run(self, count: int, body: bytearray, original: Callable[[], Any]) -> bytes:
+    def _run(self, body: bytearray, original: Callable[[], Any]) -> bytes:
         passes, start = self._protocol.passes, ctypes.addressof((ctypes.c_char * len(body)).from_buffer(body))
         reply, at = [], 0
-        for _ in range(count):
+        while at < len(body):
             number, at, out = int.from_bytes(body[at : at + 8], "little"), at + 8, b""
             if number == self._protocol.original:
                 ret = original()

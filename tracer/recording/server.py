@@ -9,6 +9,7 @@ from pathlib import Path
 
 from ...formats import fast_paths, gl
 from ...formats.errors import TraceError
+from ...formats.gl.signatures import Function
 from ...formats.marks import FrameEnd, as_ends
 from ...formats.trace import Call
 from ..emulation.extensions import Offer, Wishes
@@ -19,7 +20,9 @@ from ..wire.protocol import (
     TABLE,
     Action,
     Ask,
+    Attached,
     CalledFrom,
+    Crashed,
     Done,
     Framed,
     FromProgram,
@@ -28,6 +31,7 @@ from ..wire.protocol import (
     Listed,
     NativeSite,
     Note,
+    Orphaned,
     Poll,
     PythonSite,
     Screenshot,
@@ -40,7 +44,8 @@ from .context.recorder import Recorder, ShareGroup
 from .context.uses import Uses, as_call, is_change
 from .fast_paths.approvals import Approvals, Asked
 from .fast_paths.posts import Posts
-from .fast_paths.welcome import welcome
+from .fast_paths.welcome import aliases, welcome
+from .long_strings import StringRead
 from .process_writer import ProcessWriter
 from .screenshots import screenshot
 from .sink import Sink, TracedContext
@@ -62,6 +67,8 @@ class Server:
     def __init__(self, channel: Channel, sink: Sink, options: Options, note: Callable[[str], None]) -> None:
         self.channel = channel
         self.unfinished: tuple[TracedContext, Call] | None = None  # the call that the process died in
+        self.advice: str | None = None  # if it has crashed
+        self._string_read, self._warned = StringRead(), set[str]()
         self._sink, self._options, self._note = sink, options, note
         self.process_writer, self._sites = ProcessWriter(sink), Sites(note)
         self._program = Program(channel)
@@ -90,6 +97,7 @@ class Server:
                     self._handle(*self.channel.next_message())
                 self.process_writer.catch_up()
         except ProgramGone:
+            self.advice = self._string_read.advice()
             self._find_unfinished()
         finally:
             self.channel.close()
@@ -135,6 +143,12 @@ class Server:
                     recorder.journal.write(as_call(message))
             case Listed():
                 self._contexts[message.context].recorder.lists.take_over(message, body)
+            case Attached():
+                self._contexts[message.context].recorder.group.textures.attached.add(message.texture)
+            case Orphaned() if message.context in self._contexts:
+                self._contexts[message.context].recorder.follow_orphan(message)
+            case Crashed() if advice := self._string_read.advice():
+                self._note(advice)
             case Gone():
                 self._forget(message.context)
                 self._forget_group(message.share_group)
@@ -189,7 +203,7 @@ class Server:
         recorder = Recorder(live, group, self.process_writer, offer, self._options.probe, bool(hello.inherited), fast)
         self._sink.first = self._sink.first or recorder.journal.origin
         self._approvals.add_context(recorder)
-        self._program.send(welcome(recorder))
+        self._program.send(welcome(recorder), aliases(live))
         if fast:
             recorder.uploader.update_mirror()
         self._contexts[hello.context] = Dispatcher(recorder, sees_all_draws=bool(hello.native))
@@ -217,15 +231,27 @@ class Server:
             answer = dispatcher.answer(function, args, ask.primitive - 1 if ask.primitive else None)
             key = ask.key
         answer = answer or _left_to_driver(recorder.last_forwarded)
-        if answer.warning:
-            self._note(answer.warning)
+        self._follow_for_warnings(recorder, function, args)
         with self._surviving(f"calls after {function.name} may draw wrongly"):
+            around = recorder.draws.before, recorder.draws.after
+            dispatcher.conclude(function, answer)
             recorder.uploader.update_mirror()
             recorded, uploaded = recorder.journal.written != written, recorder.group.textures.changes != uploads
             if recorded and is_change(function):
                 self._uses.clear()
-            self._approvals.follow(Asked(recorder, function, args, key, answer, recorded, uploaded))
+            self._approvals.follow(Asked(recorder, function, args, key, answer, recorded, uploaded, *around))
         self._reply(dispatcher, answer)
+
+    def _follow_for_warnings(self, recorder: Recorder, function: Function, args: tuple[float, ...]) -> None:
+        self._string_read.calls_since += 1
+        if function.name == "glGetString" and args[0] == gl.EXTENSIONS:
+            own = " ".join(recorder.live.extensions)
+            self._string_read = StringRead(len(own if recorder.offer.string is None else recorder.offer.string))
+        for warning in set(recorder.draws.warnings) - self._warned:
+            caller = self.process_writer.caller
+            self._note(f"{function.name}{f' in {caller}' if caller else ''} {warning}")
+        self._warned.update(recorder.draws.warnings)
+        recorder.draws.warnings.clear()
 
     def _reply(self, dispatcher: Dispatcher, answer: Answer) -> None:
         recorder, watch = dispatcher.recorder, dispatcher.watch()

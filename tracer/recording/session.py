@@ -82,9 +82,11 @@ class Session:
             server.channel.stop()
         for server, thread in self._served:
             thread.join()
+            died_of = crash.cause if (crash := server.channel.crash()) else cause
+            if server.advice and died_of and _is_crash(died_of):
+                self.note(server.advice)
             if server.unfinished:
                 origin, call = server.unfinished
-                died_of = crash.cause if (crash := server.channel.crash()) else cause
                 if died_of and _is_crash(died_of):
                     server.process_writer.write(origin, call.answered(crash=died_of))
                 elif died_of is None:

@@ -16,10 +16,12 @@ from ...replayer.drivers.own_calls import POLL, OwnCall, PixelPath, Result
 from ...replayer.reference import Rectangle, Settings
 from .program import Program
 from .protocol import Constant
+from .tracked import DESTINATION_DEFAULTS, DRAW_FRAMEBUFFER_BINDING, RENDER_MODE
 
 _MAP_PERSISTENT_BIT = 0x40
-_READ_FRAMEBUFFER, _READ_BINDING, _DRAW_BINDING, _READ_BUFFER = 0x8CA8, 0x8CAA, 0x8CA6, 0x0C02
+_READ_FRAMEBUFFER, _READ_BINDING, _READ_BUFFER, _COMPLETE = 0x8CA8, 0x8CAA, 0x0C02, 0x8CD5
 _ATTACHMENT_BITS = range(0x8212, 0x8216)
+_UNTOUCHED = int.from_bytes(FILL * 4, "little")
 
 
 class LiveContext:
@@ -30,6 +32,7 @@ class LiveContext:
         self.driver, extensions = own_calls.identify(self)
         self.legacy, self.extensions = extensions is not None, extensions or []
         self._settings: Settings | None = None
+        self.orphans: dict[tuple[int, int], int] = {}  # our name for the one that a unit and a target have bound
         self.textures = [target for target in targets.TEXTURE_BINDINGS if self._has_texture_target(target)]
         self.setting_names = self._setting_names() if self.legacy else []
         self.extension_count = own_calls.integers(self, own_calls.get(gl.NUM_EXTENSIONS))[0] if self.has((3, 0)) else 0
@@ -49,21 +52,23 @@ class LiveContext:
 
     def _has_texture_target(self, target: int) -> bool:
         return {
-            gl.TEXTURE_3D: self.has((1, 2)),
-            gl.TEXTURE_CUBE_MAP: self.has((1, 3), "GL_ARB_texture_cube_map"),
-            gl.TEXTURE_RECTANGLE: self.has((3, 1), "GL_ARB_texture_rectangle", "GL_NV_texture_rectangle"),
+            gl.TEXTURE_3D: self.has((1, 2), "GL_EXT_texture3D"),
+            gl.TEXTURE_CUBE_MAP: self.has((1, 3), "GL_ARB_texture_cube_map", "GL_EXT_texture_cube_map"),
+            gl.TEXTURE_RECTANGLE: self.has((3, 1), *(f"GL_{by}_texture_rectangle" for by in ("ARB", "EXT", "NV"))),
         }.get(target, True)
 
     def _setting_names(self) -> list[int]:
         """Only what this driver knows, since a program's debug callback would hear of our errors."""
         only_3d = (gl.PACK_SKIP_IMAGES, gl.PACK_IMAGE_HEIGHT, gl.UNPACK_SKIP_IMAGES, gl.UNPACK_IMAGE_HEIGHT)
-        names = [name for name in STORE_DEFAULTS if name not in only_3d or self.has((1, 2))]
+        names = [name for name in STORE_DEFAULTS if name not in only_3d or gl.TEXTURE_3D in self.textures]
         names += [gl.LIST_BASE, *targets.CORE_TRANSFER, *(targets.TEXTURE_BINDINGS[target] for target in self.textures)]
         if self.has((1, 3), "GL_ARB_multitexture"):
             names.append(gl.ACTIVE_TEXTURE)
         if targets.PIXEL_BUFFERS not in lacking(self.driver):
             names += targets.BUFFER_TARGETS
-        return names
+        if self.has((3, 0), "GL_ARB_framebuffer_object", "GL_EXT_framebuffer_object"):
+            names.append(DRAW_FRAMEBUFFER_BINDING)
+        return [*names, RENDER_MODE]
 
     def run(self, calls: Sequence[OwnCall]) -> list[Result]:
         """Our own calls. Whatever error they raise is not the program's to see."""
@@ -102,7 +107,7 @@ class LiveContext:
                 name: own_calls.DEFAULTS.get(name, 0) for name in (*STORE_DEFAULTS, *targets.CORE_TRANSFER)
             }
             values |= dict.fromkeys((gl.LIST_BASE, *targets.BUFFER_TARGETS, *targets.TEXTURE_BINDINGS.values()), 0)
-            values[gl.ACTIVE_TEXTURE] = gl.TEXTURE0
+            values |= {gl.ACTIVE_TEXTURE: gl.TEXTURE0, **DESTINATION_DEFAULTS}
             if self.inside_begin:
                 return values
             results = self.run([("glGetDoublev", name, Room(1)) for name in self.setting_names])
@@ -110,22 +115,60 @@ class LiveContext:
                 if result.out != FILL * 8:
                     (value,) = struct.unpack("=d", result.out)
                     values[name] = value if name in targets.CORE_TRANSFER else int(value) % (1 << 32)
+            for (unit, target), orphan in self.orphans.items():
+                binding = targets.TEXTURE_BINDINGS[target]
+                if unit == values[gl.ACTIVE_TEXTURE] - gl.TEXTURE0 and values[binding] | Constant.ORPHAN == orphan:
+                    values[binding] = orphan
             self._settings = values
         return self._settings
 
+    @property
+    def active_unit(self) -> int:
+        return int(self.settings[gl.ACTIVE_TEXTURE]) - gl.TEXTURE0
+
     def bindings(self, units: Sequence[int], of: Sequence[int]) -> dict[tuple[int, int], int]:
-        """The texture bound to each of these targets on each of these units."""
-        active = self.settings[gl.ACTIVE_TEXTURE]
-        found = {(active - gl.TEXTURE0, target): self.settings[targets.TEXTURE_BINDINGS[target]] for target in of}
-        others = [unit for unit in units if unit != active - gl.TEXTURE0 and unit < self.units]
-        if others and of and not self.compiling:
-            queries = own_calls.get(*(targets.TEXTURE_BINDINGS[target] for target in of))
-            calls = [call for unit in others for call in (("glActiveTexture", gl.TEXTURE0 + unit), *queries)]
-            names = iter(own_calls.integers(self, [*calls, ("glActiveTexture", active)]))
-            for unit in others:
-                next(names)
-                found |= {(unit, target): next(names) % (1 << 32) for target in of}
+        """The texture bound to each of these targets on each of these units, and on the active one."""
+        active = self.active_unit
+        found = {(active, target): self.settings[targets.TEXTURE_BINDINGS[target]] for target in of}
+        others = [unit for unit in units if unit != active and unit < self.units and not self.compiling]
+        queries = own_calls.get(*(targets.TEXTURE_BINDINGS[target] for target in of))
+        for unit, results in self._on_units(others, queries).items():
+            found |= {
+                (unit, target): int.from_bytes(each.out, "little") for target, each in zip(of, results, strict=True)
+            }
+        return found | {
+            at: orphan for at, orphan in self.orphans.items() if found.get(at, 0) | Constant.ORPHAN == orphan
+        }
+
+    def sampled(self, units: Sequence[int]) -> set[tuple[int, int]]:
+        """Each of these units that fixed-function texturing takes a target from, with that target."""
+        ranked = [target for target in targets.TEXTURES_BY_PRIORITY if target in self.textures]
+        queries: list[OwnCall] = [("glIsEnabled", target) for target in ranked]
+        found = set()
+        for unit, results in self._on_units([unit for unit in units if unit < self.fixed_units], queries).items():
+            found.update([(unit, target) for target, each in zip(ranked, results, strict=True) if each.ret][:1])
         return found
+
+    def _on_units(self, units: list[int], queries: list[OwnCall]) -> dict[int, list[Result]]:
+        if not units or not queries:
+            return {}
+        if units == [self.active_unit]:
+            return {units[0]: self.run(queries)}
+        calls = [call for unit in units for call in (("glActiveTexture", gl.TEXTURE0 + unit), *queries)]
+        results, step = self.run([*calls, ("glActiveTexture", gl.TEXTURE0 + self.active_unit)]), len(queries) + 1
+        return {unit: results[place * step + 1 : (place + 1) * step] for place, unit in enumerate(units)}
+
+    @property
+    def can_draw(self) -> bool:
+        """Whether the frame buffer that is drawn to is complete."""
+        if not self.settings[DRAW_FRAMEBUFFER_BINDING]:
+            return True
+        return self.run([("glCheckFramebufferStatus", gl.FRAMEBUFFER)])[0].ret == _COMPLETE
+
+    @property
+    def draws_deep_colors(self) -> bool:
+        """Of more than 8 bits."""
+        return max(own_calls.color_bits(self) if self.settings[DRAW_FRAMEBUFFER_BINDING] else self._window_bits) > 8
 
     def level_parameters(self, target: int, level: int, *pnames: int) -> list[int]:
         return own_calls.integers(
@@ -153,15 +196,30 @@ class LiveContext:
         x, y, width, height = rectangle
         known = self.framebuffer = replace(self.framebuffer, bits=self._bits_read())
         # Windows grow. One that gave every pixel asked for is at least this large.
-        if not (np.frombuffer(pixels.out, np.uint32) == int.from_bytes(FILL * 4, "little")).any():
+        if not (np.frombuffer(pixels.out, np.uint32) == _UNTOUCHED).any():
             self.framebuffer = replace(known, width=max(known.width, x + width), height=max(known.height, y + height))
         return Result(gl.NO_ERROR, pixels.out)
+
+    def part_in_window(self, path: PixelPath, rectangle: Rectangle, pixels: bytes) -> tuple[slice, slice] | None:
+        """The rows and columns that `read_pixels` got, unless that is all. As floats, no pixel looks like the fill."""
+        _, _, width, height = rectangle
+        if not (np.frombuffer(pixels, np.uint32) == _UNTOUCHED).any():
+            return None
+        read = "glReadPixels", *rectangle, gl.RED, gl.FLOAT, Room(4 * width * height)
+        reds = np.frombuffer(own_calls.run_neutrally(self, path, [read])[0].out, np.uint32)
+        written = reds.reshape(height, width) != _UNTOUCHED
+        if written.all():
+            return None
+        rows, columns = (np.flatnonzero(written.any(axis)).tolist() or [0, -1] for axis in (1, 0))
+        return slice(rows[0], rows[-1] + 1), slice(columns[0], columns[-1] + 1)
 
     def _bits_read(self) -> tuple[int, ...]:
         """Of the color buffer that is read, which may belong to another frame buffer than the one drawn to."""
         if not self.has((3, 0), "GL_ARB_framebuffer_object"):
             return own_calls.color_bits(self)
-        read, drawn, buffer = own_calls.integers(self, own_calls.get(_READ_BINDING, _DRAW_BINDING, _READ_BUFFER))
+        read, drawn, buffer = own_calls.integers(
+            self, own_calls.get(_READ_BINDING, DRAW_FRAMEBUFFER_BINDING, _READ_BUFFER)
+        )
         if not read:
             return self._window_bits if drawn else own_calls.color_bits(self)
         query = "glGetFramebufferAttachmentParameteriv", _READ_FRAMEBUFFER, buffer

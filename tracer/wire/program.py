@@ -29,10 +29,10 @@ class Program:
     def run(self, calls: Sequence[OwnCall]) -> list[Result]:
         if not calls:
             return []
-        encoded = _encode_all(calls)
-        reply = self.request(Run(len(calls), replies=True), *(piece for pieces, _ in encoded for piece in pieces))
+        steps = _encode_all(calls)
+        reply = self.request(Run(replies=True), *(piece for pieces, _ in steps for piece in pieces))
         results, at = [], 0
-        for _, size in encoded:
+        for _, size in steps:
             (ret,) = _WORD.unpack_from(reply, at)
             length = ret if size == _STRING else size
             results.append(Result(ret, reply[at + 8 : at + 8 + length]))
@@ -41,7 +41,7 @@ class Program:
 
     def do(self, calls: Sequence[OwnCall]) -> None:
         """As `run`, without waiting for the results."""
-        self.send(Run(len(calls), replies=False), *(piece for pieces, _ in _encode_all(calls) for piece in pieces))
+        self.send(Run(replies=False), *(piece for pieces, _ in _encode_all(calls) for piece in pieces))
 
     def read(self, address: int, size: int) -> bytes:
         """Pages that cannot be read give zeros."""
@@ -56,6 +56,11 @@ class Program:
     def request(self, message: FromHost, *body: bytes | memoryview) -> bytes:
         self.send(message, *body)
         return self._channel.next_message()[1]
+
+
+def encoded(calls: Sequence[OwnCall]) -> bytes:
+    """As the body of a `Run`."""
+    return b"".join(piece for pieces, _ in _encode_all(calls) for piece in pieces)
 
 
 def _encode(call: OwnCall) -> Encoded:

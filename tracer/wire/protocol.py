@@ -66,6 +66,27 @@ class Gone(NamedTuple):
     share_group: int  # if that has gone with it
 
 
+class Attached(NamedTuple):
+    """The first call that attaches this texture, which the host need not hear of otherwise."""
+
+    context: int
+    texture: int
+
+
+class Orphaned(NamedTuple):
+    """Another context is about to delete the texture that this one has bound here. With 0, it is bound no more."""
+
+    context: int
+    unit: int
+    target: int
+    texture: int
+    bound_as: int  # the name that the driver gives for that binding
+
+
+class Crashed(NamedTuple):
+    """The process is exiting from its handler for a crash."""
+
+
 class Note(NamedTuple):
     """The body is a line for the user."""
 
@@ -162,8 +183,11 @@ class Framed(NamedTuple):
 class Run(NamedTuple):
     """Our own GL calls. Each has its function, a value, `Pass` and size for each argument, and its input bytes."""
 
-    calls: int
     replies: int  # whether the host waits for their results
+
+
+class RunAfterDraw(NamedTuple):
+    """The same, for when the waiting draw is over."""
 
 
 class Read(NamedTuple):
@@ -175,7 +199,10 @@ class Write(NamedTuple):
 
 
 class Welcome(NamedTuple):
-    """What a recorder must know of a context. Each mask has a bit for each of those that the interposer tracks."""
+    """What a recorder must know of a context. Each mask has a bit for each of those that the interposer tracks.
+
+    The body has pairs of functions: the driver has the first only under the name of the second.
+    """
 
     modes: int
     parameters: int
@@ -203,7 +230,7 @@ class Approve(NamedTuple):
     shared_palette: int = 0
     # For the effect.
     error: int = 0  # of an answer
-    size: int = 0  # of an output, in bytes
+    size: int = 0  # in bytes: of an output, or of the calls that come before a draw
     pixel_bytes: int = 0
     element: int = 0
     offsets: int = 0  # a byte for each channel
@@ -231,11 +258,13 @@ class SetTexture(NamedTuple):
     target: int
     name: int
     watched: int  # the host wants to hear of all calls on its images
-    has_generated_mipmaps: int
+    emptied: int  # the host has taken its images from the driver
+    generated_from: int  # the levels after this one, up to the next, are generated from it
+    generated_to: int
 
 
 class SetLevel(NamedTuple):
-    """An indexed image, or with no format, one that no longer is. With a mask, the body is its indices."""
+    """An indexed image, or with no format, one that no longer is. With a mask, any body is its indices."""
 
     face: int
     texture: int
@@ -260,6 +289,7 @@ class Fill(NamedTuple):
     """Brings the bound textures up to date, and those whose targets and names are in the body."""
 
     everything: int
+    plainly: int  # just those in the body, and without a texture color table
     shared_palette: int  # a display list may have switched it since the last `Done`
 
 
@@ -284,8 +314,10 @@ class Done(NamedTuple):
 
 # Nobody waits for these, so they are taken in bulk.
 Posted = Shape | Payload | Post | Poll | Pushed | Used | CalledFrom | Framed
-FromProgram = Hello | Ask | Screenshot | Listed | Gone | Note | NativeSite | PythonSite | Reply | Posted
-FromHost = Run | Read | Write | Welcome | Approve | SetTable | SetTexture | SetLevel | GetLevel | Fill | Done
+_Told = Listed | Gone | Attached | Orphaned | Crashed | Note | NativeSite | PythonSite
+FromProgram = Hello | Ask | Screenshot | Reply | _Told | Posted
+_Mirrored = SetTable | SetTexture | SetLevel | GetLevel | Fill
+FromHost = Run | RunAfterDraw | Read | Write | Welcome | Approve | _Mirrored | Done
 
 
 class Direction:
@@ -347,6 +379,7 @@ class Effect(enum.IntEnum):
     EDIT_LEVEL = 4
     LOOK_UP = 5  # its pixels go to the driver through a lookup
     ANSWER = 6  # it gives what it gave when it was approved
+    SURROUND = 7  # calls of our own come before the draw and after it
 
 
 class Element(enum.IntEnum):
@@ -371,6 +404,7 @@ class Constant(enum.IntEnum):
     FIRST_HIDDEN_LIST = 0x01A50000  # far above the names that programs choose, and not a round number
     HIDDEN_LISTS = 1 << 22  # names for a recorder, and then as many for the host
     DEEPEST_WHOLE_LIST = 31  # a list that is cut takes two of the driver's 64 levels
+    ORPHAN = 1 << 30  # added to the name that the driver gives for an orphan, since that may be another's by now
     MOST_UNITS = 32
     LARGEST_POST = 64 << 20
     EXPANSION_BYTES = 128 << 20  # kept on the driver for each share group

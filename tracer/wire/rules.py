@@ -57,13 +57,13 @@ def rule_for(function: Function) -> Rule | None:
         case Role.TRANSFER:
             return Rule(compiling, 0, tuple(targets.IMAGING_TRANSFER))
         case Role.SETTING if function.binds_texture:
-            return Rule(compiling | Watch.BINDS, local=Watch.OBJECTS)
+            return Rule(compiling | Watch.BINDS, local=Watch.OBJECTS | Watch.TEXTURES)
         case Role.SETTING:
             return Rule(compiling, local=Watch.FAST if function.selects_texture else _NEVER)
         case Role.IMAGE | Role.TEXTURE:
             return _image_rule(function, compiling)
-        case Role.OPAQUE_IMAGE | Role.MIPMAP:
-            return Rule(Watch.TEXTURES | compiling)
+        case Role.OPAQUE_IMAGE | Role.MIPMAP | Role.TEXTURE_USE:
+            return Rule(Watch.ALWAYS if function.attaches else Watch.TEXTURES | compiling)
         case Role.VARIANT:
             return _variant_rule(function)
         case Role.CALL_LIST:
@@ -90,7 +90,7 @@ def stales(function: Function) -> Stale:
     if function.method == "list_base":
         return Stale.HOST
     if function.role is Role.SETTING:
-        return Stale.UNPACK | Stale.PACK | Stale.HOST
+        return Stale.UNPACK | Stale.PACK | Stale.DESTINATION | Stale.HOST
     return Stale.TRANSFER | Stale.HOST if function.role is Role.TRANSFER else Stale(0)
 
 
@@ -116,6 +116,8 @@ def _image_rule(function: Function, compiling: Watch) -> Rule:
 
 def _variant_rule(function: Function) -> Rule:
     plain = VARIANTS[function]
+    if plain.role is Role.MATRIX:
+        return Rule(_NEVER, 0, (gl.COLOR,))
     rule = rule_for(plain)
     assert rule
     argument = function.names.index(plain.names[rule.argument]) if rule.values else 0

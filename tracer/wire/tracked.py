@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from ...formats import gl
 from ...formats.gl import targets
+from ...formats.gl.features import NO_VERSION
 from ...formats.gl.pixels import PACK_MODES, STORE_DEFAULTS, UNPACK_MODES
 
 
@@ -14,6 +15,7 @@ class ModeGroup(enum.IntEnum):
     UNPACK = 0
     PACK = 1
     TRANSFER = 2
+    DESTINATION = 3  # where fragments go
 
 
 class Stale(enum.IntFlag):
@@ -22,9 +24,10 @@ class Stale(enum.IntFlag):
     UNPACK = 1 << ModeGroup.UNPACK
     PACK = 1 << ModeGroup.PACK
     TRANSFER = 1 << ModeGroup.TRANSFER
-    BINDINGS = 8
-    SETTINGS = UNPACK | PACK | TRANSFER | BINDINGS
-    HOST = 16  # the host's own copy of those
+    DESTINATION = 1 << ModeGroup.DESTINATION
+    BINDINGS = 16
+    SETTINGS = UNPACK | PACK | TRANSFER | DESTINATION | BINDINGS
+    HOST = 32  # the host's own copy of those
 
 
 class Parameter(NamedTuple):
@@ -35,12 +38,15 @@ class Parameter(NamedTuple):
     extensions: tuple[str, ...] = ()
 
 
+RENDER_MODE, RENDER, DRAW_FRAMEBUFFER_BINDING = 0x0C40, 0x1C00, 0x8CA6
+DESTINATION_DEFAULTS = {RENDER_MODE: RENDER, DRAW_FRAMEBUFFER_BINDING: 0}
 MODE_GROUPS = {
     **dict.fromkeys((*UNPACK_MODES, gl.PIXEL_UNPACK_BUFFER_BINDING), ModeGroup.UNPACK),
     **dict.fromkeys((*PACK_MODES, gl.PIXEL_PACK_BUFFER_BINDING), ModeGroup.PACK),
     **dict.fromkeys(targets.CORE_TRANSFER, ModeGroup.TRANSFER),
+    **dict.fromkeys(DESTINATION_DEFAULTS, ModeGroup.DESTINATION),
 }
-MODE_DEFAULTS = {**STORE_DEFAULTS, **dict.fromkeys(targets.BUFFER_TARGETS, 0), **targets.CORE_TRANSFER}
+MODE_DEFAULTS = STORE_DEFAULTS | dict.fromkeys(targets.BUFFER_TARGETS, 0) | targets.CORE_TRANSFER | DESTINATION_DEFAULTS
 UNPACK_SKIPS = (gl.UNPACK_SKIP_PIXELS, gl.UNPACK_SKIP_ROWS, gl.UNPACK_SKIP_IMAGES)
 CONTEXT_TABLES = (*targets.IMAGING_TABLES, gl.SHARED_TEXTURE_PALETTE_EXT)
 
@@ -58,6 +64,8 @@ PARAMETERS = {
     "TEXTURE_LOD_BIAS": Parameter(0x8501, (1, 4)),
     "GENERATE_MIPMAP": Parameter(0x8191, (1, 4), ("GL_SGIS_generate_mipmap",)),
     "TEXTURE_MAX_ANISOTROPY": Parameter(0x84FE, (4, 6), ("GL_EXT_texture_filter_anisotropic",)),
+    "TEXTURE_CUBE_MAP_SEAMLESS": Parameter(0x884F, NO_VERSION, ("GL_ARB_seamless_cubemap_per_texture",)),
+    "TEXTURE_REDUCTION_MODE": Parameter(0x9366, NO_VERSION, ("GL_EXT_texture_filter_minmax",)),
     **{
         f"TEXTURE_SWIZZLE_{channel}": Parameter(pname, (3, 3), ("GL_EXT_texture_swizzle", "GL_ARB_texture_swizzle"))
         for pname, channel in enumerate("RGBA", 0x8E42)
@@ -65,5 +73,11 @@ PARAMETERS = {
 }
 """Those that an expansion takes over from the program's own texture."""
 
-OTHER_CONSTANTS = {"2_BYTES": 0x1407, "4_BYTES": 0x1409, "PATCHES": 0x000E}
+OTHER_CONSTANTS = {
+    "2_BYTES": 0x1407,
+    "4_BYTES": 0x1409,
+    "PATCHES": 0x000E,
+    "RENDER_MODE": RENDER_MODE,
+    "DRAW_FRAMEBUFFER_BINDING": DRAW_FRAMEBUFFER_BINDING,
+}
 """What the interposer needs beyond those that a trace can hold."""

@@ -30,6 +30,7 @@ EXPECTED = {
     "a_deep_frame_buffer_keeps_its_bits": [0xFFFF, 0xFFFF, 0xFFFF, 1000],
     "depth_passes_the_tables_by": [0.25, 0.75],
     "a_looked_up_texture_is_read_into_a_buffer": [0xEF],
+    "the_texture_table_reaches_a_render_target_and_the_border": [0xEF, 0xCC, 0xFF, 1],
     "a_robust_read_passes_the_tables_and_its_bound_holds": [gl.INVALID_OPERATION, ord("."), 0xFF],
     "bounded_getters_give_what_the_plain_ones_do": [gl.INVALID_OPERATION, True, gl.NO_ERROR, True] * 5,
 }

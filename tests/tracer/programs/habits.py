@@ -329,6 +329,25 @@ def a_looked_up_texture_is_read_into_a_buffer():
 
 
 @habit
+def the_texture_table_reaches_a_render_target_and_the_border():
+    bind(1)
+    colors(0x10)
+    target = GL.glGenFramebuffers(1)
+    imaging.glColorTable(0x80BC, GL.GL_LUMINANCE, 256, GL.GL_LUMINANCE, GL.GL_UNSIGNED_BYTE, bytes(range(255, -1, -1)))
+    GL.glEnable(0x80BC)
+    seen = [drawn()]
+    GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, target)
+    GL.glFramebufferTexture2D(GL.GL_FRAMEBUFFER, GL.GL_COLOR_ATTACHMENT0, TEXTURE, 1, 0)
+    GL.glClearColor(0.2, 0.2, 0.2, 1)
+    GL.glClear(GL.GL_COLOR_BUFFER_BIT)
+    GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, 0)
+    seen.append(drawn())
+    GL.glTexParameteri(TEXTURE, GL.GL_TEXTURE_WRAP_S, GL.GL_CLAMP_TO_BORDER)
+    GL.glTexCoord2f(-1, 0)
+    return [*seen, drawn(), int(GL.glGetIntegerv(GL.GL_TEXTURE_BINDING_2D))]
+
+
+@habit
 def a_robust_read_passes_the_tables_and_its_bound_holds():
     invert()
     back = ctypes.create_string_buffer(b"....")

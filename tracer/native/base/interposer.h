@@ -17,7 +17,7 @@
 /* A function has one wrapper for each place that it may come from, so that a call always goes where
  * it would have gone without us. */
 enum { SLOT_LINKED, SLOT_MANGLED, SLOT_FIRST_LOOKUP };
-enum { MOST_ARGUMENTS = 12, NOWHERE = -1 };
+enum { MOST_ARGUMENTS = 15, NOWHERE = -1 };
 
 struct function {
     const char *name;
@@ -38,7 +38,10 @@ struct function {
     /* Where among its arguments the first offset and the first size of an image or a sub-table stand. */
     int8_t offset_at, size_at;
     uint8_t dimensions;
-    bool has_level; /* it names a texture image, by its first two arguments */
+    bool has_target, has_level; /* as its first argument; and as its second, so that it names a texture image */
+
+    uint16_t names;  /* a bit for each argument that is a texture's name */
+    int8_t names_at; /* where an array of them stands, after its length */
 };
 
 extern const struct function functions[HOOK_COUNT];

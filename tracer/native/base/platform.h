@@ -7,6 +7,7 @@
 void lock(void);
 void unlock(void);
 void call_after_fork(void (*function)(void)); /* in the child, with the lock free */
+void call_at_thread_exit(void (*function)(void *));  /* of this thread; always with the same function */
 void call_only_once(once_flag_t *flag, void (*function)(void));
 void yield_processor(void);
 int64_t nanoseconds(void);

@@ -10,7 +10,8 @@ from ...wire.protocol import NUMBERS, TABLE
 from ...wire.rules import Rule, rule_for, stales
 from .header import TRAITS, protocol_h
 
-_ON_LEVELS = (Role.IMAGE, Role.TEXTURE, Role.OPAQUE_IMAGE)
+_ON_LEVELS = (Role.IMAGE, Role.TEXTURE, Role.OPAQUE_IMAGE, Role.TEXTURE_USE)
+_INCLUDED = ("entry/symbols", "entry/window_system", "host/sites", "routing/calls", "routing/turns")
 SLOTS = 6  # the linked name, the mangled one, and four libraries to be looked up in
 
 
@@ -33,41 +34,45 @@ def _hooks(after: str, rows: str, before: str = "") -> list[Hook]:
     return hooks
 
 
-def _made_current(lookup: str, drawable: str = "draw") -> str:
-    return f'if (ret) context_made_current(context, {drawable}, entry, "{lookup}");'
+def _making_current(lookup: str, rows: str, drawable: str = "draw") -> list[Hook]:
+    return _hooks(f'if (ret) context_made_current(context, {drawable}, entry, "{lookup}");', rows, "before_release();")
 
 
 _LOOKED_UP = "busy = false; ret = wrapper_for(name, ret);"
 _SWAPPING = "before_swap();"
-_FLUSHES = _hooks("context_flushed();", "void glFlush(); void glFinish()")
+_FLUSHES = [
+    *_hooks("context_flushed();", "void glFlush()"),
+    *_hooks("note_finish(current); context_flushed();", "void glFinish()"),
+]
 
 _OSMESA = [
     *_hooks(
-        "context_created(ret, shares);",
+        "context_created(ret, shares, 0);",
         """address OSMesaCreateContext(size format, address shares);
         address OSMesaCreateContextExt(size format, size depth, size stencil, size accum, address shares);
         address OSMesaCreateContextAttribs(size attributes, address shares)""",
     ),
-    *_hooks(
-        _made_current("OSMesaGetProcAddress", "buffer"),
+    *_making_current(
+        "OSMesaGetProcAddress",
         "bool OSMesaMakeCurrent(address context, size buffer, size type, size width, size height)",
+        "buffer",
     ),
-    *_hooks("context_destroyed(context);", "void OSMesaDestroyContext(address context)"),
+    *_hooks("context_deleted(context);", "void OSMesaDestroyContext(address context)"),
     *_hooks(_LOOKED_UP, "address OSMesaGetProcAddress(address name)"),
 ]
 
 _WGL = [
     *_hooks(
-        "context_created(ret, NULL);",
+        "context_created(ret, NULL, 0);",
         "address wglCreateContext(size device); address wglCreateLayerContext(size device, size plane)",
     ),
     *_hooks(
-        "context_created(ret, shares);",
+        "context_created(ret, shares, 0);",
         "address wglCreateContextAttribsARB(size device, address shares, size attributes)",
     ),
     *_hooks("if (ret) contexts_joined(first, second);", "int wglShareLists(address first, address second)"),
-    *_hooks(
-        _made_current("wglGetProcAddress"),
+    *_making_current(
+        "wglGetProcAddress",
         """int wglMakeCurrent(size draw, address context);
         int wglMakeContextCurrentARB(size draw, size read, address context);
         int wglMakeContextCurrentEXT(size draw, size read, address context)""",
@@ -84,25 +89,28 @@ _WGL = [
 
 _GLX_AND_EGL = [
     *_hooks(
-        "context_created(ret, shares);",
+        "context_created(ret, shares, display);",
         """address glXCreateContext(size display, size visual, address shares, size direct);
         address glXCreateNewContext(size display, size config, size type, address shares, size direct);
         address glXCreateContextWithConfigSGIX(size display, size config, size type, address shares, size direct);
         address glXCreateContextAttribsARB(size display, size config, address shares, size direct, size attributes);
         address eglCreateContext(size display, size config, address shares, size attributes)""",
     ),
-    *_hooks(
-        _made_current("glXGetProcAddressARB"),
+    *_making_current(
+        "glXGetProcAddressARB",
         """int glXMakeCurrent(size display, size draw, address context);
         int glXMakeContextCurrent(size display, size draw, size read, address context);
         int glXMakeCurrentReadSGI(size display, size draw, size read, address context)""",
     ),
+    *_making_current("eglGetProcAddress", "int eglMakeCurrent(size display, size draw, size read, address context)"),
     *_hooks(
-        _made_current("eglGetProcAddress"), "int eglMakeCurrent(size display, size draw, size read, address context)"
+        'context_made_current(NULL, 0, entry, "eglGetProcAddress");', "int eglReleaseThread()", "before_release();"
     ),
+    *_hooks("display_closed(display);", "int XCloseDisplay(size display)"),
     *_hooks(
         "context_destroyed(context);",
-        "void glXDestroyContext(size display, address context); int eglDestroyContext(size display, address context)",
+        """void glXDestroyContext(size display, address context); void glXFreeContextEXT(size display, address context);
+        int eglDestroyContext(size display, address context)""",
     ),
     *_hooks("buffers_swapped(draw);", "void glXSwapBuffers(size display, size draw)", _SWAPPING),
     *_hooks(
@@ -136,6 +144,8 @@ _AFTER = {
     Role.BEGIN: "if (context->id && mode <= GL_PATCHES && !context->primitive) context->primitive = mode + 1;",
     Role.END: "if (context->id) context->primitive = 0;",
 }
+
+_AFTER_DRAW = "\n    if (context->draw_is_open && !context->primitive) end_draw(context);"
 
 _WINDOW_SYSTEM_BODY = """\
     bool nested = busy;
@@ -178,7 +188,7 @@ def _wrappers(function: Function, body: str, first: str = "", **parts: str) -> I
         parts["assign_cast"] = f"ret = ({returns})(uintptr_t)"
     packed = ", ".join(map(_packed, function.params)) or "0"
     declared = [f"{param.c_type} {param.name}" for param in function.params]
-    yield f"static {returns} on_{name}({', '.join(['void *entry', *declared])}) {{"
+    yield f"static __attribute__((noinline)) {returns} on_{name}({', '.join(['void *entry', *declared])}) {{"
     yield body.format(name=name, names=", ".join(function.names), packed=packed, **parts)
     yield "}"
     for slot in range(SLOTS):
@@ -204,8 +214,12 @@ def _gl_wrappers(function: Function, rule: Rule) -> Iterator[str]:
         by_value=by_value or "false",
         watched="context->id" if function.role is Role.GET_ERROR else watched,
         mark_stale=f"if (context->id) context->stale |= {int(stales(function))};" if stales(function) else "",
-        after=_AFTER.get(function.role, ""),
+        after=_AFTER.get(function.role, "") + (_AFTER_DRAW if _may_end_draw(function) else ""),
     )
+
+
+def _may_end_draw(function: Function) -> bool:
+    return function.draws_pixels or function.role in (Role.BEGIN, Role.END, Role.DRAW, Role.CALL_LIST, Role.LIST)
 
 
 def _last_argument(function: Function) -> dict[str, int]:
@@ -225,8 +239,16 @@ def _box(function: Function) -> dict[str, int]:
         "offset_at": offsets[0] if offsets and sizes else -1,
         "size_at": sizes[0] if sizes else -1,
         "dimensions": len(sizes),
+        "has_target": int(names[:1] == ("target",)),
         "has_level": int(names[:2] == ("target", "level") and function.role in _ON_LEVELS),
     }
+
+
+def _texture_names(function: Function) -> dict[str, int]:
+    params = list(enumerate(function.params))
+    names = [place for place, param in params if param.name.endswith("texture") and param.kind == "uint"]
+    arrays = [place for place, param in params if param.name == "textures"]
+    return {"names": sum(1 << place for place in names), "names_at": arrays[0] if arrays else -1}
 
 
 def _table_entry(function: Function, wrapped: bool) -> str:
@@ -240,14 +262,12 @@ def _table_entry(function: Function, wrapped: bool) -> str:
         fields |= {"watch": int(rule.watch) if rule else 0, "stales": int(stales(function))}
         fields |= {"compiled": int(function.compiled), "arguments": len(function.params)}
         fields |= {trait: 1 for trait in TRAITS if getattr(function, trait)}
-        fields |= _last_argument(function) | _box(function)
+        fields |= _last_argument(function) | _box(function) | _texture_names(function)
     return "    {" + ", ".join(f".{field} = {value}" for field, value in fields.items()) + "},"
 
 
 def _wrappers_c(hooks: list[Hook], exported: bool) -> Iterator[str]:
-    yield from (
-        f'#include "{name}.h"' for name in ("entry/symbols", "entry/window_system", "host/sites", "routing/calls")
-    )
+    yield from (f'#include "{name}.h"' for name in _INCLUDED)
     for function in TABLE:
         yield _invoker(function)
         if rule := rule_for(function):

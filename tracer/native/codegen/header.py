@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from ....formats import gl
 from ....formats.gl import targets
 from ....formats.gl.signatures import C_TYPES, VALUES_BY_PNAME, Function, Role, Traits
+from ....formats.gl.unrelated import STEMS
 from ...wire import protocol, tracked
 from ...wire.rules import Watch, rule_for
 
@@ -22,6 +23,7 @@ def protocol_h(window_system: list[Function], slots: int) -> Iterator[str]:
     for kind in (protocol.Pass, protocol.Action, protocol.Effect, protocol.Element, protocol.Channels, Watch, Role):
         yield _members(kind, f"{kind.__name__.upper()}_", kind.__name__.lower())
     yield _array("char *const", "python_bindings", (f'"{name}"' for name in protocol.PYTHON_BINDINGS))
+    yield _array("char *const", "unrelated_stems", (f'"{stem}"' for stem in STEMS))
     yield from _functions(window_system, slots)
     yield from _tracked_state()
 
@@ -72,7 +74,7 @@ def _functions(window_system: list[Function], slots: int) -> Iterator[str]:
 def _tracked_state() -> Iterator[str]:
     parameters = {name: parameter.pname for name, parameter in tracked.PARAMETERS.items()}
     yield from (f"#define GL_{name} {value:#x}" for name, value in (_GL | parameters | tracked.OTHER_CONSTANTS).items())
-    names = {value: name for name, value in _GL.items()}
+    names = {value: name for name, value in (_GL | tracked.OTHER_CONSTANTS).items()}
     yield _members(tracked.Stale, "STALE_")
     yield _members(tracked.ModeGroup, "MODES_", "mode_group")
     yield _enum(_numbered(names[mode] for mode in tracked.MODE_GROUPS), "MODE_")

@@ -40,6 +40,7 @@ struct context *add_context(void *handle, const struct context *shares) {
 
 void restart_context(struct context *context, const struct context *shares) {
     struct context before = *context;
+    free(before.after_draw.data);
     if (!--before.group->members) free(before.group);
     *context = (struct context){.watch = WATCH_ALWAYS | WATCH_OBJECTS,
                                 .latched = before.latched,
@@ -47,7 +48,8 @@ void restart_context(struct context *context, const struct context *shares) {
                                 .id = ++context_state.last_id,
                                 .group = shares->group,
                                 .inherited = before.introduced,
-                                .bound = before.bound,
+                                .threads = before.threads,
+                                .lookup_name = before.lookup_name,
                                 .handle = before.handle,
                                 .library = before.library,
                                 .get_proc_address = before.get_proc_address,
@@ -60,10 +62,12 @@ void remove_context(struct context *context) {
     while (*link != context) link = &(*link)->next;
     *link = context->next;
     if (!--context->group->members) free(context->group);
+    free(context->after_draw.data);
     free(context);
 }
 
 void locate_functions(struct context *context, void *make_current, const char *lookup_name) {
+    context->lookup_name = lookup_name;
     context->library = find_gl_library(make_current);
     context->get_proc_address = find_gl_lookup(make_current, lookup_name);
 }

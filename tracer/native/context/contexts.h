@@ -1,5 +1,6 @@
 #pragma once
 #include "base/map.h"
+#include "base/memory.h"
 
 enum { TARGETS = COUNT(texture_targets), TRACKED_DEPTH = 16 };
 
@@ -15,6 +16,8 @@ struct binding {
     bool known;
     uint32_t name;       /* the program's */
     uint64_t substitute; /* the serial number of an expansion that the driver has bound in its place, or 0 */
+    uint32_t substitute_name;
+    struct texture *orphan; /* one that another context has deleted, so that `name` may be another's by now */
 };
 
 struct unit {
@@ -38,6 +41,8 @@ struct group {
     uint32_t highest_list;    /* that the program has used */
     uint32_t hidden_lists_named;
     struct cache *cache;
+    int64_t turns_until; /* the time up to which its contexts take turns to draw, or 0 */
+    uint32_t last_drawer;
 };
 
 struct context {
@@ -63,9 +68,13 @@ struct context {
 
     double modes[COUNT(mode_names)];
     uint64_t mode_hashes[MODE_GROUPS];
-    uint32_t active_unit, units_used, substitutes;
+    uint32_t active_unit, units_used, substitutes, orphans;
     struct unit units[MOST_UNITS + 1]; /* the last stands for any unit beyond the others */
     struct texture *default_textures[TARGETS];
+
+    bool has_drawn, unfinished; /* since it was made current; and the driver may still be at it */
+    bool draw_is_open;          /* so we have something to do when it is over */
+    struct buffer after_draw;   /* calls of the host's */
 
     struct push pushes[TRACKED_DEPTH];
     uint32_t depth, depth_told;
@@ -73,10 +82,13 @@ struct context {
 
     uint32_t id;
     struct group *group;
-    bool introduced, inherited, bound, destroyed;
+    bool introduced, inherited, destroyed;
+    uint32_t threads; /* that it is current on; OSMesa allows several */
+    uintptr_t display;
+    const char *lookup_name; /* which tells its window system */
     void *handle, *library, *(GL_CALL *get_proc_address)(const char *);
-    void *entries[FUNCTION_COUNT];
-    bool lacks[FUNCTION_COUNT]; /* WGL has none for what we emulate, and is slow to say so */
+    void *entries[HOOK_COUNT];
+    bool lacks[HOOK_COUNT]; /* WGL has none for what we emulate, and is slow to say so */
     struct context *next;
 };
 
@@ -100,6 +112,10 @@ struct call {
 };
 
 extern PER_THREAD struct context *current; /* never null */
+
+#define EACH_OTHER_MEMBER(other, of)                                          \
+    for (struct context *other = first_context(); other; other = other->next) \
+        if (other != (of) && other->group == (of)->group)
 
 struct context *first_context(void);
 void set_current(struct context *context); /* which may be null */

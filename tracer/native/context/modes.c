@@ -43,7 +43,8 @@ bool place(struct placement *placement, struct context *context, const struct bo
 
 static void set_changed_modes(struct context *context, const double *values) {
     for (size_t mode = 0; mode < COUNT(mode_names); mode++) {
-        if (mode_groups[mode] == MODES_PACK || context->modes[mode] == mode_defaults[mode]) continue;
+        bool shapes_uploads = mode_groups[mode] == MODES_UNPACK || mode_groups[mode] == MODES_TRANSFER;
+        if (!shapes_uploads || context->modes[mode] == mode_defaults[mode]) continue;
         if (mode == MODE_PIXEL_UNPACK_BUFFER_BINDING)
             DRIVER(context, glBindBuffer, GL_PIXEL_UNPACK_BUFFER, (int64_t)values[mode]);
         else if (mode_groups[mode] == MODES_UNPACK)

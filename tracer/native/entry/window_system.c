@@ -5,6 +5,7 @@
 #include "host/posts.h"
 #include "lists/lists.h"
 #include "routing/asking.h"
+#include "textures/bindings.h"
 
 /* A forked child is a new process to the host, with contexts that already have a past. */
 static void after_fork(void) {
@@ -14,6 +15,7 @@ static void after_fork(void) {
         each->inherited |= each->introduced;
         each->introduced = each->group->introduced = false;
         each->watch = WATCH_ALWAYS | WATCH_OBJECTS;
+        each->has_drawn = each->unfinished = false;
     }
 }
 
@@ -22,15 +24,15 @@ __attribute__((constructor)) static void watch_forks(void) { call_after_fork(aft
 static void say_goodbye(struct context *context) {
     bool last = context->group->members == 1;
     struct gone_message gone = {context->id, last ? context->group->id : 0};
-    if (context->group->introduced && channel_open())
-        channel_send((struct from_program){MESSAGE_GONE, .gone = gone}, NULL);
     free_copies(context, last);
     free_lists(context, last);
+    if (context->group->introduced && channel_open())
+        channel_send((struct from_program){MESSAGE_GONE, .gone = gone}, NULL);
 }
 
 /* A context that is destroyed while current lives on until it is released. */
 static void free_if_over(struct context *context) {
-    if (!context || !context->destroyed || context->bound) return;
+    if (!context || !context->destroyed || context->threads) return;
     say_goodbye(context);
     remove_context(context);
 }
@@ -41,11 +43,11 @@ static void mark_destroyed(void *handle) {
     free_if_over(context);
 }
 
-void context_created(void *handle, void *shares) {
+void context_created(void *handle, void *shares, uintptr_t display) {
     if (!handle) return;
     lock();
     mark_destroyed(handle); /* its display was closed, and the address has come round again */
-    add_context(handle, find_context(shares));
+    add_context(handle, find_context(shares))->display = display;
     unlock();
 }
 
@@ -69,30 +71,71 @@ void contexts_joined(void *handle, void *other_handle) {
     unlock();
 }
 
+/* Leaves the program's own textures bound, and notes which, since another context may delete them. */
+void before_release(void) {
+    struct context *context = current;
+    if (!context->id || context->primitive || !watching(context, WATCH_ALWAYS) || watching(context, WATCH_COMPILING))
+        return;
+    lock();
+    restore_bindings(context);
+    for (uint32_t unit = 0; context->group->members > 1 && unit < context->units_used; unit++)
+        for (int target = 0; target < TARGETS; target++) binding_at(context, unit, target);
+    unlock();
+}
+
+/* With the lock. Releasing a context flushes it. */
+static void switch_to(struct context *context) {
+    struct context *before = current;
+    set_current(context);
+    if (context) context->threads++;
+    if (!before->id || --before->threads) return;
+    before->has_drawn = before->unfinished = false;
+    free_if_over(before);
+}
+
+static void release(void *unused) {
+    (void)unused;
+    lock();
+    switch_to(NULL);
+    unlock();
+}
+
 void context_made_current(void *handle, uintptr_t drawable, void *make_current, const char *lookup_name) {
+    bool by_other_window_system = current->id && strcmp(current->lookup_name, lookup_name);
+    if (!handle && by_other_window_system) return;
     int saved_error = last_error();
     lock();
-    struct context *before = current, *context = find_context(handle);
-    if (handle && !context) context = before->handle == handle ? before : add_context(handle, NULL);
-    set_current(context);
-    before->bound = false;
-    current->bound = true;
-    current->drawable = drawable;
-    free_if_over(before);
+    struct context *context = find_context(handle);
+    if (handle && !context) context = current->handle == handle ? current : add_context(handle, NULL);
+    switch_to(context);
+    if (context) context->drawable = drawable;
+    bool is_new = context && !context->lookup_name;
     unlock();
-    if (context && !context->library) locate_functions(context, make_current, lookup_name);
-    if (context && !context->introduced) {
+    if (is_new) locate_functions(context, make_current, lookup_name);
+    if (context) {
+        call_at_thread_exit(release);
         lock();
-        introduce(context);
+        if (!context->introduced) introduce(context);
         unlock();
     }
     set_last_error(saved_error);
 }
 
-/* WGL releases a context that is deleted on its own thread. */
+/* WGL and OSMesa release a context that is deleted on its own thread. */
 void context_deleted(void *handle) {
-    if (current->handle == handle) context_made_current(NULL, 0, NULL, NULL);
+    if (current->handle == handle) release(NULL);
     context_destroyed(handle);
+}
+
+void display_closed(uintptr_t display) {
+    lock();
+    if (current->display == display) switch_to(NULL);
+    for (struct context *each = first_context(), *next; each; each = next) {
+        next = each->next;
+        each->destroyed |= each->display == display;
+        free_if_over(each);
+    }
+    unlock();
 }
 
 static void end_frame(struct context *context, bool flush) {

@@ -1,11 +1,13 @@
 #pragma once
 #include "base/interposer.h"
 
-void context_created(void *handle, void *shares);
+void context_created(void *handle, void *shares, uintptr_t display);
+void before_release(void);
 void context_made_current(void *handle, uintptr_t drawable, void *make_current, const char *lookup_name);
 void context_destroyed(void *handle);
 void context_deleted(void *handle);
 void contexts_joined(void *handle, void *other_handle);
+void display_closed(uintptr_t display);
 void before_swap(void);
 void buffers_swapped(uintptr_t drawable);
 void context_flushed(void);

@@ -47,6 +47,8 @@ static bool wait_for_change(struct position *position, uint32_t seen) {
     return !host.given_up;
 }
 
+bool channel_is_open(void) { return host.shared && !host.given_up; }
+
 bool channel_open(void) {
     if (host.shared || host.given_up) return !host.given_up;
     host.given_up = !(host.shared = share_with_host(sizeof *host.shared));

@@ -5,7 +5,8 @@ extern PER_THREAD bool busy; /* calls that the driver makes under ours pass stra
 
 void note(const char *before, const char *subject, const char *after); /* takes the lock itself */
 
-bool channel_open(void);
+bool channel_open(void); /* opens it if need be */
+bool channel_is_open(void);
 void channel_forget(void);
 void channel_send(struct from_program message, const void *body);
 void channel_wake_host(void);

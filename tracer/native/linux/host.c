@@ -4,6 +4,7 @@
 
 #include <errno.h>
 #include <linux/futex.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/file.h>
@@ -13,6 +14,7 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "host/channel.h"
 #include "state.h"
 
 enum { MEMFD_CLOSE_ON_EXEC = 1 };
@@ -23,6 +25,17 @@ __attribute__((constructor)) static void read_environment(void) {
     if (value && !*platform.secret)
         sscanf(value, "%32[^:]:%*[^:]:%32[^:]:%107[^\n]", platform.secret, platform.by_name.sun_path + 1,
                platform.by_path.sun_path);
+}
+
+/* GLQuake and others catch a crash and exit as if all were well. The signal is then still blocked. */
+__attribute__((destructor)) static void tell_of_caught_crash(void) {
+    sigset_t blocked;
+    pthread_sigmask(SIG_BLOCK, NULL, &blocked);
+    int crashes = sigismember(&blocked, SIGSEGV) + sigismember(&blocked, SIGABRT) + sigismember(&blocked, SIGBUS) +
+                  sigismember(&blocked, SIGILL);
+    if (crashes != 1 || pthread_mutex_trylock(&platform.mutex)) return;
+    if (channel_is_open()) channel_send((struct from_program){.kind = MESSAGE_CRASHED}, NULL);
+    unlock();
 }
 
 /* Once the host has ended, another user could listen in its place. */

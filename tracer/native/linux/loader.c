@@ -9,12 +9,13 @@
 
 #include "entry/symbols.h"
 #include "host/channel.h"
+#include "relocations.h"
+#include "routing/unlisted.h"
 #include "state.h"
-#include "variables.h"
 
 /* dlsym and dlopen act for whoever called them (RTLD_NEXT, RUNPATH), and tell by the return address.
  * So ours must end in a jump, which needs optimization and no frame of a sanitizer's. */
-#define TAIL_CALLING EXPORT __attribute__((no_sanitize("address", "undefined")))
+#define TAIL_CALLING EXPORT __attribute__((UNSANITIZED))
 #ifndef __OPTIMIZE__
 #error "compile with -O2"
 #endif
@@ -26,7 +27,7 @@ EXPORT const int lutrace_interposer = 1; /* tells the Python recorder to stand d
 
 uint32_t libraries_opened(void) { return __atomic_load_n(&platform.libraries_opened, __ATOMIC_RELAXED); }
 
-static __attribute__((noinline, no_sanitize("address", "undefined"))) lookup_function *libc_dlsym(void) {
+static __attribute__((noinline, UNSANITIZED)) lookup_function *libc_dlsym(void) {
     /* Since it moved into libc; before that on 64-bit ARM, x86-64, 32-bit ARM and x86. */
     static const char *const versions[] = {"GLIBC_2.34", "GLIBC_2.17", "GLIBC_2.2.5", "GLIBC_2.4", "GLIBC_2.0"};
     static lookup_function *found; /* set once */
@@ -36,7 +37,7 @@ static __attribute__((noinline, no_sanitize("address", "undefined"))) lookup_fun
     return found;
 }
 
-static __attribute__((noinline, no_sanitize("address", "undefined"))) void *real_dlsym(void *library,
+static __attribute__((noinline, UNSANITIZED)) void *real_dlsym(void *library,
                                                                                        const char *name) {
     void *volatile address = libc_dlsym()(library, name); /* no tail call here: RTLD_NEXT means after us */
     return address;
@@ -93,8 +94,8 @@ static void *find_variable(const char *name) {
 
 /* We get no turn when dlopen returns, so this runs whenever the program next loads or looks up something. Sanitizers
  * call dlsym before libc is ready, and so before there is an environment. */
-__attribute__((noinline, no_sanitize("address", "undefined"))) void look_at_new_libraries(void) {
-    if (platform.constructed || environ) give_variables_back(find_variable);
+__attribute__((noinline, UNSANITIZED)) void look_at_new_libraries(void) {
+    if (platform.constructed || environ) read_relocations(find_variable);
 }
 
 __attribute__((constructor)) static void look_at_linked_libraries(void) {
@@ -161,7 +162,9 @@ TAIL_CALLING void *dlsym(void *library, const char *name) {
     const char *gl = name + (*name == 'm' || *name == 'e');
     bool likely = (gl[0] == 'g' && gl[1] == 'l' && gl[2] < 'a') || (name[0] == 'O' && name[1] == 'S');
     look_at_new_libraries();
-    lookup_function *lookup = library != RTLD_NEXT && likely && hook_named(name) >= 0 ? wrapped_dlsym : libc_dlsym();
+    bool wrapped = likely && hook_named(name) >= 0;
+    if (likely && !wrapped && !busy && is_unlisted(name)) become_wary();
+    lookup_function *lookup = library != RTLD_NEXT && wrapped ? wrapped_dlsym : libc_dlsym();
     return lookup(library, name);
 }
 

@@ -10,6 +10,8 @@ enum { TOKEN = 32 };
 struct platform_state {
     pthread_mutex_t mutex;     /* the lock */
     uint32_t libraries_opened; /* atomic */
+    pthread_key_t exit_key;    /* the lock guards these two */
+    bool has_exit_key;
 
     /* Set once, at load time. */
     bool constructed;

@@ -23,6 +23,13 @@ void call_after_fork(void (*function)(void)) {
     pthread_atfork(NULL, NULL, function);
 }
 
+void call_at_thread_exit(void (*function)(void *)) {
+    lock();
+    if (!platform.has_exit_key) platform.has_exit_key = !pthread_key_create(&platform.exit_key, function);
+    if (platform.has_exit_key) pthread_setspecific(platform.exit_key, &platform);
+    unlock();
+}
+
 void call_only_once(once_flag_t *flag, void (*function)(void)) { pthread_once(flag, function); }
 
 void yield_processor(void) { sched_yield(); }

@@ -5,6 +5,7 @@
 
 #define EXPORT __attribute__((visibility("default")))
 #define GL_CALL
+#define UNSANITIZED no_sanitize("address", "undefined", "thread")
 #define PER_THREAD __thread __attribute__((tls_model("initial-exec")))
 
 typedef pthread_once_t once_flag_t;

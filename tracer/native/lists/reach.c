@@ -100,8 +100,9 @@ static void fill_what_it_binds(struct walk *walk, struct list *list) {
 
 bool fill_reached(const struct call *call) {
     struct walk walk = {call->context, fill_what_it_binds, .failed = false};
+    if (!fill_bound(call->context, false)) return false;
     follow(&walk, call);
-    return !walk.failed && fill_bound(call->context, false);
+    return !walk.failed;
 }
 
 static void tell(struct walk *walk, struct list *list) {

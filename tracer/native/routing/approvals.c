@@ -85,6 +85,7 @@ static bool pointer_is_known(const struct call *call) {
 
 static bool can_be_approved(const struct call *call) {
     if (is_draw_or_list(call->function)) return true;
+    if (call->texture && call->texture->orphaned) return false; /* a post could not say which texture it means */
     if (takes_any_box(call) && !box_is_in_bounds(call)) return false;
     if (defines_indices(call) && call->texture && call->texture->watched) return false;
     if (!defines_indices(call) && call->level && loads_anew(call->function)) return false; /* it would drop ours */
@@ -97,9 +98,9 @@ static uint64_t with_subject(uint64_t key, const struct call *call) {
     const struct level *level = call->level;
     if (call->table) return loads_anew(call->function) ? key : with_shape(key, call->table);
     if (defines_indices(call)) return key;
+    if (call->texture) key = mix(key, call->texture->watched);
     if (level) return mix(mix(mix(mix(key, level->internalformat), level->size[0]), level->size[1]), level->size[2]);
-    if (call->texture && call->function->has_level) return mix(mix(key, call->texture->name), call->texture->watched);
-    return key;
+    return call->texture && call->function->has_level ? mix(key, call->texture->name) : key;
 }
 
 static bool is_in_box(const struct function *function, int argument) {
@@ -129,6 +130,7 @@ static uint64_t key_of(const struct call *call, uint64_t extra) {
     if (is_draw_or_list(function)) return key;
     bool any_box = takes_any_box(call);
     key = with_subject(key, call);
+    if (function->draws_pixels) key = mix(key, modes_hash(context, MODES_DESTINATION));
     for (int i = 0; i < function->arguments - function->has_pointer; i++)
         if (!any_box || !is_in_box(function, i)) key = mix(key, call->args[i]);
     if (uses_active_unit(call) && !call->texture) key = mix(key, active_unit(context));

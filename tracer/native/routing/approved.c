@@ -7,6 +7,7 @@
 #include "effects.h"
 #include "host/posts.h"
 #include "host/sites.h"
+#include "requests.h"
 #include "state.h"
 #include "textures/bindings.h"
 #include "textures/textures.h"
@@ -62,7 +63,8 @@ static uint32_t take_effect(struct call *call, struct approval *approval, const 
     const struct approve_message *terms = &approval->terms;
     bool emulated = terms->action == ACTION_EMULATE;
     switch ((enum effect)terms->effect) {
-    case EFFECT_NONE: break;
+    case EFFECT_NONE:
+    case EFFECT_SURROUND: break;
     case EFFECT_LOAD_TABLE: load_table(call, approval, placement); break;
     case EFFECT_READ_TABLE:
         if (emulated) read_table(call, approval);
@@ -84,6 +86,10 @@ enum outcome make_approved(struct call *call, struct approval *approval) {
     const struct approve_message *terms = &approval->terms;
     struct context *context = call->context;
     struct placement placement = {0};
+    if (terms->effect == EFFECT_SURROUND) {
+        run_unseen(context, approval->body, terms->size);
+        run_after_draw(context, approval->body + terms->size, approval->body_size - terms->size);
+    }
     if (terms->action == ACTION_FORWARD) return TO_DRIVER;
     set_errors_aside(context);
     if (!can_go_on(call, approval, &placement)) return TO_HOST;

@@ -9,6 +9,8 @@
 #include "state.h"
 #include "texture_calls.h"
 #include "textures/bindings.h"
+#include "turns.h"
+#include "unlisted.h"
 #include "uses.h"
 
 struct routing_state routing;
@@ -25,14 +27,15 @@ static enum outcome by_role(struct call *call) {
     case ROLE_MIPMAP: return route_mipmap(call);
     case ROLE_IMAGE:
     case ROLE_TEXTURE: return route_image(call);
-    case ROLE_OPAQUE_IMAGE: return call->function->has_level ? route_image(call) : route_other_texture_call(call);
+    case ROLE_OPAQUE_IMAGE: return call->function->has_level ? route_image(call) : route_texture_use(call);
+    case ROLE_TEXTURE_USE: return route_texture_use(call);
     case ROLE_VARIANT:
     case ROLE_TEXTURE_PARAMETER:
     case ROLE_TEXTURE_CHANGE:
     case ROLE_TEXTURE_QUERY: return route_other_texture_call(call);
     case ROLE_TABLE: find_subject(call); break;
     case ROLE_SWITCH:
-        if (PLACE_IN(texture_bindings, call->args[0]) != NOWHERE) restore_bindings(call->context);
+        if (PLACE_IN(texture_bindings, call->args[0]) != NOWHERE) return route_binding_query(call);
         break;
     default: break;
     }
@@ -47,14 +50,27 @@ static enum outcome inside_begin(struct call *call) {
     return host_wants(call) ? TO_HOST : TO_DRIVER;
 }
 
+/* The host does all the rest, but cannot see which textures other contexts have bound. */
+static enum outcome without_fast_paths(struct call *call) {
+    struct context *context = call->context;
+    if (call->function->role == ROLE_SETTING && !context->primitive) route_setting(call);
+    if (call->function->deletes_textures && !context->primitive) return route_deletion(call);
+    return host_wants(call) ? TO_HOST : TO_DRIVER;
+}
+
 /* Gives DONE or TO_DRIVER. */
 static enum outcome route(struct call *call) {
     struct context *context = call->context;
     enum role role = call->function->role;
+    bool samples = role == ROLE_BEGIN || role == ROLE_DRAW || role == ROLE_CALL_LIST;
+    bool opens_executed_list = call->id == FN_glNewList && call->args[1] == GL_COMPILE_AND_EXECUTE;
+    bool draws = samples || call->function->draws_pixels || opens_executed_list;
     enum outcome outcome;
-    if (role == ROLE_BEGIN || role == ROLE_DRAW || role == ROLE_CALL_LIST) post_uses(call);
+    if (is_wary()) trust_nothing(context);
+    if (draws && !context->primitive && !watching(context, WATCH_COMPILING)) begin_draw(call);
+    if (samples) post_uses(call);
     if (!watching(context, WATCH_FAST))
-        outcome = host_wants(call) ? TO_HOST : TO_DRIVER;
+        outcome = without_fast_paths(call);
     else if (context->open_list)
         outcome = route_while_compiling(call);
     else

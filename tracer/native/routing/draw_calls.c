@@ -4,6 +4,8 @@
 #include "lists/reach.h"
 #include "textures/bindings.h"
 #include "textures/expansions.h"
+#include "textures/parameters.h"
+#include "textures/uploads.h"
 
 /* The host watches draws while it looks ordinary textures up in a texture color table. */
 static uint64_t bindings_hash(struct context *context) {
@@ -11,9 +13,13 @@ static uint64_t bindings_hash(struct context *context) {
     if (!watching(context, WATCH_DRAWS)) return hash;
     hash = mix(1, active_unit(context));
     for (uint32_t unit = 0; unit < context->units_used; unit++) {
+        int sampled = sampled_target(context, unit);
         for (int target = 0; target < TARGETS; target++) {
-            const struct texture *texture = bound_texture(context, unit, target);
-            hash = mix(hash, texture->name | (uint64_t)texture->level_count << 32);
+            struct texture *texture = bound_texture(context, unit, target);
+            hash = mix(mix(hash, texture->name | (uint64_t)texture->level_count << 32), texture->orphaned);
+            if (target != sampled) continue;
+            hash = mix(hash, bound_parameters(context, unit, target)->hash);
+            if (texture->level_count) hash = mix(hash, palette_for(context, texture)->base);
         }
     }
     return hash;

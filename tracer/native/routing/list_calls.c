@@ -110,7 +110,7 @@ static bool stays_ordinary(struct call *call) {
     case ROLE_SWITCH: return call->args[0] == GL_LIST_INDEX ? !context->open_list->tail : !host_wants(call);
     case ROLE_TEXTURE: return context->primitive || is_ordinary(call);
     case ROLE_MIPMAP: return context->primitive || route_mipmap(call) == TO_DRIVER;
-    case ROLE_VARIANT: return function->compiled || !host_wants(call);
+    case ROLE_TEXTURE_USE: return context->primitive || route_texture_use(call) == TO_DRIVER;
     default: return !host_wants(call);
     }
 }
@@ -123,9 +123,10 @@ enum outcome route_while_compiling(struct call *call) {
         enum outcome outcome = route_list_command(call);
         return outcome == TO_HOST ? ask(call) : outcome;
     }
-    if (function->deletes_textures) return context->primitive ? TO_DRIVER : route_deletion(call);
+    if (function->deletes_textures)
+        return context->primitive && executes(context->open_list) ? TO_DRIVER : route_deletion(call);
     if (role == ROLE_SETTING && !context->primitive) route_setting(call);
-    if (role == ROLE_TEXTURE_CHANGE && !context->primitive) route_other_texture_call(call);
+    if ((role == ROLE_TEXTURE_CHANGE || role == ROLE_VARIANT) && !context->primitive) route_other_texture_call(call);
     if (role == ROLE_TEXTURE_QUERY && !context->primitive) return route_other_texture_call(call);
     if (function->compiled) context->group->parameter_epoch++;
     if (!context->open_list->told && needs_cut(call)) return cut(call);

@@ -53,6 +53,28 @@ static const char *run_call(const struct call *waiting, const char *at) {
     return at;
 }
 
+static void run_calls(const struct call *waiting, const char *calls, size_t size) {
+    for (const char *at = calls; at < calls + size;) at = run_call(waiting, at);
+}
+
+void run_unseen(struct context *context, const char *calls, size_t size) {
+    set_errors_aside(context);
+    run_calls(&(struct call){.context = context}, calls, size);
+    poll_errors(context);
+    empty(&routing.reply);
+}
+
+void run_after_draw(struct context *context, const char *calls, size_t size) {
+    memcpy(refill(&context->after_draw, size), calls, size);
+    context->draw_is_open = true;
+}
+
+static void welcome(struct context *context, const struct welcome_message *terms, const uint32_t (*aliases)[2],
+                    size_t count) {
+    context->terms = *terms;
+    for (size_t i = 0; i < count; i++) context->entries[aliases[i][0]] = context_entry(context, aliases[i][1]);
+}
+
 static struct texture *host_texture(struct context *context, uint32_t target, uint32_t name) {
     return texture_named(context, target_of(target), name);
 }
@@ -91,6 +113,15 @@ static void set_level(struct context *context, const struct set_level_message *m
     if (level->indices) write_indices(texture, level, &box, (const uint8_t *)body, index_bytes(level), &dense);
 }
 
+static void set_texture(struct context *context, const struct set_texture_message *message) {
+    struct texture *texture = host_texture(context, message->target, message->name);
+    texture->known = true;
+    texture->watched = message->watched;
+    set_generated_levels(texture, message->generated_from, message->generated_to);
+    if (message->emptied) forget_original(texture);
+    if (texture->parameters) texture->parameters->hash = 0;
+}
+
 static void get_level(struct context *context, const struct get_level_message *message) {
     struct level *level =
         find_level(host_texture(context, message->face, message->texture), message->face, message->number);
@@ -103,9 +134,13 @@ static void fill(struct context *context, const struct fill_message *message, co
     context->stale |= STALE_SETTINGS; /* the host may have called lists */
     context->group->parameter_epoch++;
     context->shared_palette = message->shared_palette;
+    if (message->plainly) {
+        fill_plainly(context, target_of(bindings[0][0]), bindings[0][1]);
+        return;
+    }
     if (message->everything) fill_all(context, true);
-    for (size_t i = 0; i < count; i++) fill_named(context, target_of(bindings[i][0]), bindings[i][1], true);
     fill_bound(context, true);
+    for (size_t i = 0; i < count; i++) fill_named(context, target_of(bindings[i][0]), bindings[i][1], true);
 }
 
 bool serve(struct call *call, const struct from_host *request, struct approval **given) {
@@ -117,30 +152,24 @@ bool serve(struct call *call, const struct from_host *request, struct approval *
     memcpy(words, body, request->size < sizeof words ? request->size : sizeof words);
     switch (request->kind) {
     case MESSAGE_RUN:
-        for (uint32_t i = 0; i < request->run.calls; i++) body = run_call(call, body);
+        run_calls(call, body, request->size);
         replies = request->run.replies;
         break;
+    case MESSAGE_RUN_AFTER_DRAW: run_after_draw(context, body, request->size); break;
     case MESSAGE_READ:
         read_memory(extend(&routing.reply, words[1], 0), words[0], words[1]);
         replies = true;
         break;
     case MESSAGE_WRITE: memcpy(as_pointer(words[0]), body + sizeof *words, request->size - sizeof *words); break;
-    case MESSAGE_WELCOME: context->terms = request->welcome; break;
+    case MESSAGE_WELCOME: welcome(context, &request->welcome, (const void *)body, request->size / 8); break;
     case MESSAGE_APPROVE: *given = add_approval(call, &request->approve, body, request->size); break;
     case MESSAGE_SET_TABLE: set_table(context, &request->set_table, body, request->size); break;
-    case MESSAGE_SET_LEVEL: set_level(context, &request->set_level, body); break;
+    case MESSAGE_SET_LEVEL: set_level(context, &request->set_level, request->size ? body : NULL); break;
     case MESSAGE_GET_LEVEL:
         get_level(context, &request->get_level);
         replies = true;
         break;
-    case MESSAGE_SET_TEXTURE: {
-        struct texture *texture = host_texture(context, request->set_texture.target, request->set_texture.name);
-        texture->known = true;
-        texture->watched = request->set_texture.watched;
-        texture->has_generated_mipmaps = request->set_texture.has_generated_mipmaps;
-        if (texture->parameters) texture->parameters->hash = 0;
-        break;
-    }
+    case MESSAGE_SET_TEXTURE: set_texture(context, &request->set_texture); break;
     case MESSAGE_FILL: fill(context, &request->fill, (const void *)body, request->size / 8); break;
     }
     if (replies) {

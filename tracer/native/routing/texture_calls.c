@@ -3,24 +3,49 @@
 
 #include "asking.h"
 #include "draw_calls.h"
+#include "host/channel.h"
 #include "textures/bindings.h"
 #include "textures/expansions.h"
+#include "textures/parameters.h"
+
+/* The textures that a call names. */
+struct names {
+    const uint32_t *array;
+    uint32_t count, arguments[2];
+};
+
+static void find_names(const struct call *call, struct names *names) {
+    const struct function *function = call->function;
+    *names = (struct names){.array = names->arguments};
+    for (int i = 0; i < function->arguments; i++)
+        if (function->names >> i & 1) names->arguments[names->count++] = call->args[i];
+    if (function->names_at == NOWHERE) return;
+    int32_t length = call->args[function->names_at - 1];
+    names->array = as_pointer(call->args[function->names_at]);
+    names->count = names->array && length > 0 ? length : 0;
+}
+
+static void claim_names(const struct call *call, struct names *names) {
+    find_names(call, names);
+    for (uint32_t i = 0; i < names->count; i++) claim_name(call->context, names->array[i]);
+}
 
 static void bind_texture(struct call *call) {
     struct context *context = call->context;
     int target = PLACE_IN(texture_targets, call->args[0]);
     uint32_t name = call->args[1];
     claim_name(context, name);
-    if (context->open_list) return;
+    if (watching(context, WATCH_COMPILING)) return;
     call->stales = STALE_HOST;
     if (target == NOWHERE) return;
     uint32_t unit = active_unit(context);
     struct binding *binding = &context->units[unit].bindings[target];
+    release_orphan(context, unit, target);
     const struct texture *texture = find_texture(context, target, name);
     bool will_succeed = !name || (texture && texture->target == target);
     if (!will_succeed) substitute(context, binding, target, 0, 0);
     if (binding->substitute) context->substitutes--;
-    *binding = (struct binding){will_succeed, name, 0};
+    *binding = (struct binding){will_succeed, .name = name};
 }
 
 /* Binding the same texture again, as many programs do before each draw, need not cost it its substitute. */
@@ -44,21 +69,33 @@ enum outcome route_setting(struct call *call) {
     return TO_DRIVER;
 }
 
+/* The driver may know an orphan only by the name of its last substitute. */
+enum outcome route_binding_query(struct call *call) {
+    struct context *context = call->context;
+    restore_bindings(context);
+    if (!context->orphans || call->id != FN_glGetIntegerv || !pointer_of(call)) return TO_DRIVER;
+    const struct binding *binding = binding_at(context, active_unit(context), PLACE_IN(texture_bindings, call->args[0]));
+    if (!binding->orphan) return TO_DRIVER;
+    memcpy(pointer_of(call), &binding->orphan->name, sizeof binding->orphan->name);
+    return DONE;
+}
+
 enum outcome route_deletion(struct call *call) {
     struct context *context = call->context;
-    const uint32_t *names = pointer_of(call);
-    int32_t count = names ? call->args[0] : 0;
-    enum outcome outcome = TO_DRIVER;
+    struct names names;
+    enum outcome outcome = watching(context, WATCH_FAST) ? TO_DRIVER : TO_HOST;
     restore_bindings(context);
-    for (int32_t i = 0; i < count; i++) {
-        claim_name(context, names[i]);
-        struct texture *texture = map_get(&context->group->textures, names[i]);
-        if (texture && texture->known) outcome = TO_HOST;
-        if (outcome == TO_HOST && count == 1 && !texture->watched && !context->open_list) call->texture = texture;
+    claim_names(call, &names);
+    for (uint32_t i = 0; i < names.count; i++) {
+        keep_where_bound(context, names.array[i]);
+        struct texture *texture = map_get(&context->group->textures, names.array[i]);
+        if (!texture || !texture->known) continue;
+        outcome = TO_HOST;
+        if (names.count == 1 && !texture->watched && !context->open_list) call->texture = texture;
     }
     if (call->texture) outcome = under_approval(call, 0);
     if (outcome == TO_HOST) outcome = ask(call);
-    for (int32_t i = 0; i < count; i++) remove_texture(context, names[i]);
+    for (uint32_t i = 0; i < names.count; i++) remove_texture(context, names.array[i]);
     return outcome;
 }
 
@@ -68,48 +105,92 @@ bool is_ordinary(struct call *call) {
     if (!call->by_value && !uses_pipeline && !watching(context, WATCH_TEXTURES)) return true;
     find_subject(call);
     struct texture *texture = call->texture;
-    if (!texture) return !call->by_value && PLACE_IN(proxy_targets, call->args[0]) == NOWHERE;
+    if (!texture) return !call->by_value && !uses_pipeline && PLACE_IN(proxy_targets, call->args[0]) == NOWHERE;
     /* An edit of our own indices is the one call that needs nothing of the texture on the driver. */
-    if (texture->level_count && !(call->level && call->function->method == METHOD_TEX_SUB_IMAGE))
-        restore_bindings(context);
+    if (!call->level || call->function->method != METHOD_TEX_SUB_IMAGE)
+        substitute(context, binding_at(context, active_unit(context), texture->target), texture->target, 0, 0);
     if (texture->parameters && !call->level) texture->parameters->hash = 0;
-    return !call->by_value && !uses_pipeline && !call->level && !texture->watched;
+    return !call->by_value && !uses_pipeline && !texture->level_count && !texture->watched;
+}
+
+/* Whether the same levels are generated ones after this call as before it. */
+static bool keeps_generated_levels(struct call *call) {
+    struct context *context = call->context;
+    const struct texture *texture = call->texture;
+    if (!texture || !context->terms.emulates) return true;
+    if (call->function->role != ROLE_IMAGE) return !is_generated(texture, call->args[1]);
+    if (!texture->level_count && !call->by_value) return true;
+    const struct parameters *own = bound_parameters(context, active_unit(context), texture->target);
+    uint32_t from = parameter(own, GL_TEXTURE_BASE_LEVEL), to = parameter(own, GL_TEXTURE_MAX_LEVEL);
+    if (!parameter(own, GL_GENERATE_MIPMAP) || call->args[1] != from) return !texture->generated_to;
+    return (call->level || call->by_value) && texture->generated_from == from && texture->generated_to == to;
 }
 
 enum outcome route_image(struct call *call) {
     if (call->function->deletes_textures) return route_deletion(call);
     if (!call->function->has_level) return call->function->writes ? under_approval(call, 0) : route_draw(call);
     if (is_ordinary(call)) return TO_DRIVER;
-    return call->function->role == ROLE_OPAQUE_IMAGE ? TO_HOST : under_approval(call, 0);
+    if (call->function->role == ROLE_OPAQUE_IMAGE || !keeps_generated_levels(call)) return TO_HOST;
+    return under_approval(call, 0);
+}
+
+static bool concerns_host(const struct texture *texture) {
+    return texture && (texture->level_count || texture->watched);
 }
 
 enum outcome route_mipmap(struct call *call) {
     struct context *context = call->context;
     int target = PLACE_IN(texture_targets, call->args[0]);
-    if (target == NOWHERE) return TO_DRIVER;
-    const struct texture *texture = bound_texture(context, active_unit(context), target);
-    if (!texture->level_count && !texture->watched) return TO_DRIVER;
-    bool as_before = texture->has_generated_mipmaps && !context->open_list;
-    return as_before && fill_named(context, target, texture->name, false) ? TO_DRIVER : TO_HOST;
+    return target != NOWHERE && concerns_host(bound_texture(context, active_unit(context), target)) ? TO_HOST
+                                                                                                    : TO_DRIVER;
+}
+
+static void note_attachment(struct context *context, uint32_t name) {
+    struct texture *texture = name ? texture_named(context, NOWHERE, name) : NULL;
+    if (!texture || texture->attached) return;
+    texture->attached = true;
+    channel_send((struct from_program){MESSAGE_ATTACHED, .attached = {context->id, name}}, NULL);
+}
+
+/* A call that names no texture works on the one that is bound. The window systems' calls name no target either. */
+enum outcome route_texture_use(struct call *call) {
+    struct context *context = call->context;
+    const struct function *function = call->function;
+    struct names names;
+    enum outcome outcome = TO_DRIVER;
+    restore_bindings(context);
+    claim_names(call, &names);
+    if (!function->names && function->names_at == NOWHERE) {
+        int target = target_of(function->has_target ? call->args[0] : GL_TEXTURE_2D);
+        const struct texture *bound = target == NOWHERE ? NULL : bound_texture(context, active_unit(context), target);
+        if (concerns_host(bound)) outcome = TO_HOST;
+        if (bound) names.arguments[names.count++] = bound->name;
+    }
+    for (uint32_t i = 0; i < names.count; i++) {
+        if (concerns_host(map_get(&context->group->textures, names.array[i]))) outcome = TO_HOST;
+        if (function->attaches) note_attachment(context, names.array[i]);
+    }
+    return outcome;
 }
 
 enum outcome route_other_texture_call(struct call *call) {
     struct context *context = call->context;
-    switch (call->function->method) {
-    case METHOD_GEN_TEXTURES:
+    enum role role = call->function->role;
+    claim_names(call, &(struct names){0});
+    if (call->function->method == METHOD_IS_TEXTURE) return TO_DRIVER;
+    if (call->function->method == METHOD_GEN_TEXTURES) {
         if (!context->group->cache || (int32_t)call->args[0] <= 0) return TO_DRIVER;
         generate_names(call);
         return DONE;
-    case METHOD_IS_TEXTURE: claim_name(context, call->args[0]); return TO_DRIVER;
-    default: break;
     }
     if (call->function->binds_texture) context->units_used = context->terms.units;
     restore_bindings(context);
-    int target = call->function->role == ROLE_TEXTURE_PARAMETER ? target_of(call->args[0]) : NOWHERE;
-    if (target != NOWHERE && context->group->indexed_targets >> target & 1) {
+    int target = role == ROLE_TEXTURE_PARAMETER ? target_of(call->args[0]) : NOWHERE;
+    if (target != NOWHERE) {
         struct texture *texture = bound_texture(context, active_unit(context), target);
         if (texture->parameters) texture->parameters->hash = 0;
+    } else if (role != ROLE_TEXTURE_QUERY) {
+        context->group->parameter_epoch++;
     }
-    if (target == NOWHERE && call->function->role != ROLE_TEXTURE_QUERY) context->group->parameter_epoch++;
     return host_wants(call) ? TO_HOST : TO_DRIVER;
 }

@@ -7,26 +7,12 @@
 #include "state.h"
 #include "textures/bindings.h"
 
-static bool is_enabled(struct context *context, int priority) {
-    glIsEnabled_function *entry = context_entry(context, FN_glIsEnabled);
-    uint32_t target = textures_by_priority[priority];
-    return entry && context->terms.targets >> target_of(target) & 1 && entry(target);
-}
-
-/* The driver is asked, since following enables would cost each glEnable and each display list. */
-static bool is_sampled(struct context *context, uint32_t unit, int priority) {
-    enter_unit(context, unit);
-    bool sampled = is_enabled(context, priority);
-    for (int higher = 0; sampled && higher < priority; higher++) sampled = !is_enabled(context, higher);
-    leave_unit(context, unit);
-    return sampled;
-}
-
 /* Two uses may share a slot. They are then told more often, and the host drops the repeats. */
 static void post_unless_told(struct context *context, struct used_message use) {
     uint64_t key = hash_bytes(&use, sizeof use), *slot = &routing.told_uses[key % COUNT(routing.told_uses)];
     uint64_t now = mix(key, routing.calls_told);
-    if (*slot == now || (use.target < TARGETS && !is_sampled(context, use.unit, use.target))) return;
+    if (*slot == now) return;
+    if (use.target < TARGETS && sampled_target(context, use.unit) != target_of(textures_by_priority[use.target])) return;
     *slot = now;
     tell_caller(context->site);
     channel_send((struct from_program){MESSAGE_USED, .used = use}, NULL);

@@ -4,13 +4,16 @@
  * back with the same few palettes, so a pair that is seen again gets a texture of its own, found by the hashes of
  * its indices, palette and parameters, and is bound from then on. When the cache is full, a pair gets in only if
  * the oldest one has been idle since the pair was last seen: a long palette cycle would otherwise evict each
- * expansion just before it comes round again. */
+ * expansion just before it comes round again.
+ *
+ * An expansion serves the one context that made it. The cache is its share group's, since names are. */
 #include "expansions.h"
 
 #include <stdlib.h>
 
 #include "base/memory.h"
 #include "bindings.h"
+#include "parameters.h"
 #include "state.h"
 #include "uploads.h"
 
@@ -79,6 +82,20 @@ void claim_name(struct context *context, uint32_t name) {
     evict(context, expansion);
 }
 
+void keep_where_bound(struct context *context, uint32_t name) {
+    if (!name || context->group->members == 1) return;
+    EACH_OTHER_MEMBER(other, context) {
+        for (uint32_t unit = 0; unit < other->units_used; unit++) {
+            for (int target = 0; target < TARGETS; target++) {
+                struct binding *binding = &other->units[unit].bindings[target];
+                if (binding->name != name || binding->orphan) continue;
+                if (binding->substitute) claim_name(context, binding->substitute_name);
+                adopt_orphan(other, unit, target, texture_named(context, NOWHERE, name));
+            }
+        }
+    }
+}
+
 /* One that the program has not taken for itself. */
 static uint32_t unused_name(struct context *context) {
     uint32_t name;
@@ -145,16 +162,16 @@ static bool is_expanded_by_us(const struct texture *texture) {
     return texture && texture->level_count && texture->levels->indices;
 }
 
-/* On the unit that was entered, for a texture whose original is not right as it is. */
+/* On the unit that was entered, for a texture whose original is not right as it is. An orphan has no name by which it
+ * could be bound again, so it gets no substitute. */
 static void bind_or_upload(struct context *context, struct binding *binding, struct texture *texture,
                            const struct colors *colors) {
-    if (!parameters_are_known(context, texture)) substitute(context, binding, texture->target, 0, 0);
-    const struct parameters *parameters = original_parameters(context, texture);
+    const struct parameters *parameters = texture->parameters;
     struct cache *cache = cache_of(context->group);
-    uint64_t key = mix(mix(texture->content, colors->hash), parameters->hash);
+    uint64_t key = mix(mix(mix(texture->content, colors->hash), parameters->hash), context->id);
     bool only_edited = texture->original.content == texture->content && texture->original.colors == colors->hash;
     struct expansion *expansion = NULL;
-    if (parameters->copyable && !only_edited && !(expansion = map_get(&cache->by_key, key)))
+    if (parameters->copyable && !only_edited && !texture->orphaned && !(expansion = map_get(&cache->by_key, key)))
         expansion = admit(context, texture, key);
     if (!expansion) {
         substitute(context, binding, texture->target, 0, 0);
@@ -170,15 +187,17 @@ static void bind_or_upload(struct context *context, struct binding *binding, str
 
 static bool prepare_binding(struct context *context, uint32_t unit, int target) {
     struct binding *binding = binding_at(context, unit, target);
-    struct texture *texture = texture_named(context, target, binding->name);
+    struct texture *texture = bound_texture(context, unit, target);
     struct colors colors;
     bool original_will_do = true;
     if (is_expanded_by_us(texture)) {
-        colors = colors_for(context, texture, unit);
+        colors = colors_for(context, texture, unit_table_for(context, texture, unit));
+        texture->drawer = context->id;
         original_will_do = is_current(&texture->original, texture, &colors);
     }
     if (original_will_do && !binding->substitute) return true;
     if (!original_will_do && !may_upload(context)) return false;
+    if (!original_will_do) bound_parameters(context, unit, target);
     enter_unit(context, unit);
     if (original_will_do)
         substitute(context, binding, target, 0, 0);
@@ -198,33 +217,60 @@ bool prepare_draw(struct context *context) {
     return true;
 }
 
-static bool fill_original(struct context *context, struct texture *texture, uint32_t unit, bool by_host) {
+/* One that has this texture bound if that is an orphan, and otherwise one that has no orphan to lose. */
+static uint32_t unit_to_work_on(struct context *context, const struct texture *texture) {
+    const struct texture *wanted = texture->orphaned ? texture : NULL;
+    for (uint32_t unit = 0; context->orphans && unit < context->terms.units; unit++)
+        if (context->units[unit].bindings[texture->target].orphan == wanted) return unit;
+    return active_unit(context);
+}
+
+static bool fill_original(struct context *context, struct texture *texture, struct table *unit_table, bool by_host) {
     if (!is_expanded_by_us(texture)) return true;
-    struct colors colors = colors_for(context, texture, unit);
+    struct colors colors = colors_for(context, texture, unit_table);
+    texture->drawer = context->id;
     if (is_current(&texture->original, texture, &colors)) return true;
     if (!by_host && !may_upload(context)) return false;
-    uint32_t target = texture_targets[texture->target];
-    uint32_t before = binding_at(context, active_unit(context), texture->target)->name;
-    if (before != texture->name) DRIVER(context, glBindTexture, target, texture->name);
+    uint32_t target = texture_targets[texture->target], unit = unit_to_work_on(context, texture);
+    if (unit >= context->units_used && unit < context->terms.units) context->units_used = unit + 1;
+    uint32_t before = binding_at(context, unit, texture->target)->name;
+    bool is_bound = texture->orphaned || before == texture->name;
+    enter_unit(context, unit);
+    if (!is_bound) DRIVER(context, glBindTexture, target, texture->name);
     original_parameters(context, texture);
     upload(context, texture, &colors, &texture->original);
-    if (before != texture->name) DRIVER(context, glBindTexture, target, before);
+    if (!is_bound) DRIVER(context, glBindTexture, target, before);
+    leave_unit(context, unit);
     return true;
+}
+
+void fill_plainly(struct context *context, int target, uint32_t name) {
+    fill_original(context, find_texture(context, target, name), NULL, true);
+}
+
+/* A list is taken to bind it on the active unit. */
+static bool fill_for_lists(struct context *context, struct texture *texture, bool by_host) {
+    if (!is_expanded_by_us(texture)) return true;
+    uint32_t unit = active_unit(context);
+    struct table *own = &context->units[unit].table;
+    return fill_original(context, texture, own->entries ? own : unit_table_for(context, texture, unit), by_host);
 }
 
 bool fill_named(struct context *context, int target, uint32_t name, bool by_host) {
     restore_bindings(context);
-    return fill_original(context, find_texture(context, target, name), active_unit(context), by_host);
+    return fill_for_lists(context, find_texture(context, target, name), by_host);
 }
 
 bool fill_bound(struct context *context, bool by_host) {
     restore_bindings(context);
     if (context->group->indexed_targets) active_unit(context);
-    for (uint32_t unit = 0; unit < context->units_used; unit++)
-        for (int target = 0; target < TARGETS; target++)
-            if (context->group->indexed_targets >> target & 1 &&
-                !fill_original(context, bound_texture(context, unit, target), unit, by_host))
-                return false;
+    for (uint32_t unit = 0; unit < context->units_used; unit++) {
+        for (int target = 0; target < TARGETS; target++) {
+            if (!(context->group->indexed_targets >> target & 1)) continue;
+            struct texture *texture = bound_texture(context, unit, target);
+            if (!fill_original(context, texture, unit_table_for(context, texture, unit), by_host)) return false;
+        }
+    }
     return true;
 }
 
@@ -233,8 +279,8 @@ bool fill_all(struct context *context, bool by_host) {
     restore_bindings(context);
     struct texture *texture;
     for (size_t place = 0; (texture = map_next(&context->group->textures, &place));)
-        if (!fill_original(context, texture, active_unit(context), by_host)) return false;
+        if (!fill_for_lists(context, texture, by_host)) return false;
     for (int target = 0; target < TARGETS; target++)
         if (!fill_named(context, target, 0, by_host)) return false;
-    return true;
+    return fill_bound(context, by_host);
 }

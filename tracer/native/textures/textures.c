@@ -5,13 +5,16 @@
 #include <stdlib.h>
 
 #include "base/memory.h"
-#include "bindings.h"
 #include "context/tables.h"
 #include "state.h"
 
 struct texture_state texture_state;
 
 struct texture *find_texture(struct context *context, int target, uint32_t name) {
+    for (uint32_t unit = 0; context->orphans && target != NOWHERE && unit < context->units_used; unit++) {
+        const struct binding *binding = &context->units[unit].bindings[target];
+        if (binding->orphan && (binding->name | ORPHAN) == name) return binding->orphan;
+    }
     return name ? map_get(&context->group->textures, name) : context->default_textures[target];
 }
 
@@ -30,11 +33,7 @@ struct texture *texture_named(struct context *context, int target, uint32_t name
     return texture;
 }
 
-struct texture *bound_texture(struct context *context, uint32_t unit, int target) {
-    return texture_named(context, target, binding_at(context, unit, target)->name);
-}
-
-static void free_texture(void *memory) {
+void free_texture(void *memory) {
     struct texture *texture = memory;
     if (!texture) return;
     for (uint32_t i = 0; i < texture->level_count; i++) free(texture->levels[i].indices);
@@ -45,7 +44,10 @@ static void free_texture(void *memory) {
     free(texture);
 }
 
-void remove_texture(struct context *context, uint32_t name) { free_texture(map_take(&context->group->textures, name)); }
+void remove_texture(struct context *context, uint32_t name) {
+    struct texture *texture = map_take(&context->group->textures, name);
+    if (texture && !texture->orphaned) free_texture(texture);
+}
 
 void free_textures(struct context *context, bool shared_too) {
     for (int target = 0; target < TARGETS; target++) {
@@ -62,7 +64,7 @@ struct level *find_level(const struct texture *texture, uint32_t face, uint32_t 
 }
 
 static void sum_levels(struct texture *texture) {
-    texture->content = 0;
+    texture->content = mix(texture->generated_from, texture->generated_to);
     texture->edited = false;
     for (struct level *level = texture->levels; level < texture->levels + texture->level_count; level++) {
         uint32_t shape[] = {level->face,    level->number,  level->mask,   level->border,
@@ -70,6 +72,17 @@ static void sum_levels(struct texture *texture) {
         texture->content += mix(hash_bytes(shape, sizeof shape), level->hash);
         texture->edited |= level->edited;
     }
+}
+
+void set_generated_levels(struct texture *texture, uint32_t from, uint32_t to) {
+    texture->generated_from = from;
+    texture->generated_to = to;
+    sum_levels(texture);
+}
+
+void forget_original(struct texture *texture) {
+    texture->original = (struct version){0};
+    for (uint32_t i = 0; i < texture->level_count; i++) texture->levels[i].original_base = 0;
 }
 
 /* For an image that the driver has just been given new storage for. */
@@ -82,12 +95,11 @@ struct level *define_level(struct context *context, struct texture *texture, con
         level = &texture->levels[texture->level_count - 1];
     }
     *level = *shape;
-    if (level->number) texture->has_generated_mipmaps = false;
     if (level->mask) {
         level->indices = allocate(level_bytes(level));
         context->group->indexed_targets |= 1u << texture->target;
     }
-    texture->original = (struct version){0};
+    forget_original(texture); /* Mesa 22.3 may lose updates of the other levels until they are defined again */
     if (texture->parameters) texture->parameters->hash = 0;
     sum_levels(texture);
     return level;

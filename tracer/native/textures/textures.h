@@ -28,15 +28,18 @@ struct parameters {
     float values[COUNT(parameter_names)][4];
     uint64_t hash; /* 0 while they must be read again */
     uint32_t epoch;
-    bool generates_mipmaps, copyable;
+    bool copyable;
 };
 
 struct texture {
     uint32_t name;
-    int target;                 /* NOWHERE until the driver has confirmed one */
-    bool known;                 /* the trace has it, so its deletion is recorded */
-    bool watched;               /* the host wants to hear of all calls on its images */
-    bool has_generated_mipmaps; /* by glGenerateMipmap, which each upload repeats */
+    int target;    /* NOWHERE until the driver has confirmed one */
+    bool known;    /* the trace has it, so its deletion is recorded */
+    bool watched;  /* the host wants to hear of all calls on its images */
+    bool attached; /* and the host has heard of that */
+    uint32_t orphaned;                     /* how many bindings still have it after its deletion */
+    uint32_t drawer;                       /* the context that last drew with it */
+    uint32_t generated_from, generated_to; /* the driver makes the levels after the one, up to the other */
     struct table palette;
 
     struct level *levels;
@@ -56,11 +59,19 @@ static inline size_t level_bytes(const struct level *level) {
     return index_bytes(level) * level->size[0] * level->size[1] * level->size[2];
 }
 
+static inline bool is_generated(const struct texture *texture, uint32_t level) {
+    return level > texture->generated_from && level <= texture->generated_to;
+}
+
 struct texture *find_texture(struct context *context, int target, uint32_t name);
 struct texture *texture_named(struct context *context, int target, uint32_t name); /* adds it if need be */
-struct texture *bound_texture(struct context *context, uint32_t unit, int target);
 void remove_texture(struct context *context, uint32_t name);
 void free_textures(struct context *context, bool shared_too);
+
+void set_generated_levels(struct texture *texture, uint32_t from, uint32_t to);
+void forget_original(struct texture *texture); /* whose images on the driver are gone */
+
+void free_texture(void *texture);
 
 struct level *find_level(const struct texture *texture, uint32_t face, uint32_t number);
 struct level *define_level(struct context *context, struct texture *texture, const struct level *shape);

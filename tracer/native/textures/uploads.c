@@ -5,6 +5,7 @@
 #include "base/memory.h"
 #include "bindings.h"
 #include "context/tables.h"
+#include "parameters.h"
 #include "state.h"
 
 /* Texels go to the driver in slabs that stay in the processor's cache. */
@@ -16,23 +17,30 @@ struct ready {
     uint32_t width, base;
 };
 
-/* A texture is often bound to idle units as well, so any unit with a table wins over those without. */
-static struct table *unit_table_for(struct context *context, const struct texture *texture) {
-    for (uint32_t unit = context->units_used; unit--;) {
-        struct table *table = &context->units[unit].table;
-        if (table->entries && binding_at(context, unit, texture->target)->name == texture->name) return table;
-    }
-    return NULL;
+/* A texture is often bound to idle units as well. It gets the table of the unit that samples it, or else any unit's. */
+struct table *unit_table_for(struct context *context, const struct texture *texture, uint32_t own_unit) {
+    struct table *any = NULL;
+    for (uint32_t unit = 0; unit < context->units_used; unit++)
+        if (context->units[unit].table.entries && bound_texture(context, unit, texture->target) == texture)
+            any = &context->units[unit].table;
+    for (uint32_t unit = context->units_used; any && context->units_used > 1 && unit--;)
+        if (bound_texture(context, unit, texture->target) == texture && sampled_target(context, unit) == texture->target)
+            return &context->units[unit].table;
+    return any ? any : &context->units[own_unit].table;
 }
 
-struct colors colors_for(struct context *context, struct texture *texture, uint32_t unit) {
+struct table *palette_for(struct context *context, struct texture *texture) {
+    int shared = PLACE_IN(context_tables, GL_SHARED_TEXTURE_PALETTE_EXT);
+    return context->shared_palette ? &context->tables[shared] : &texture->palette;
+}
+
+struct colors colors_for(struct context *context, struct texture *texture, struct table *unit_table) {
     static const uint32_t white = 0xFFFFFFFF;
     static const struct table never_loaded = {GL_RGBA,  1, GL_RGBA, CHANNELS_COLOR | CHANNELS_ALPHA, (uint32_t *)&white,
                                               .hash = 1};
-    struct table *shared = &context->tables[PLACE_IN(context_tables, GL_SHARED_TEXTURE_PALETTE_EXT)];
-    struct table *palette = context->shared_palette ? shared : &texture->palette;
-    struct table *unit_table = unit_table_for(context, texture);
-    if (!unit_table) unit_table = &context->units[unit].table;
+    static const struct table none;
+    struct table *palette = palette_for(context, texture);
+    if (!unit_table) unit_table = (struct table *)&none;
     if (!palette->entries) palette = (struct table *)&never_loaded; /* whose hash is there, so it stays as it is */
     return (struct colors){palette, unit_table, mix(table_hash(palette), table_hash(unit_table))};
 }
@@ -45,63 +53,6 @@ bool is_current(const struct version *held, const struct texture *texture, const
 static int dimensions_of(const struct level *level) {
     if (level->face == GL_TEXTURE_1D) return 1;
     return level->face == GL_TEXTURE_3D ? 3 : 2;
-}
-
-/* Whether the driver has an image that we lack, such as a generated mipmap. */
-static bool has_other_images(struct context *context, const struct texture *texture) {
-    const struct level *any = texture->levels;
-    bool cube = texture_targets[texture->target] == GL_TEXTURE_CUBE_MAP;
-    uint32_t first_face = cube ? GL_TEXTURE_CUBE_MAP_POSITIVE_X : any->face, faces = cube ? 6 : 1;
-    uint64_t side =
-        any->face == GL_TEXTURE_RECTANGLE ? 1 : (uint64_t)(any->size[0] | any->size[1] | any->size[2]) << any->number;
-    for (uint32_t number = 0; side >> number; number++) {
-        for (uint32_t face = first_face; face < first_face + faces; face++) {
-            int32_t width = 0;
-            if (!find_level(texture, face, number))
-                DRIVER(context, glGetTexLevelParameteriv, face, number, GL_TEXTURE_WIDTH, &width);
-            if (width) return true;
-        }
-    }
-    return false;
-}
-
-static float parameter(const struct parameters *parameters, uint32_t name) {
-    return parameters->values[PLACE_IN(parameter_names, name)][0];
-}
-
-bool parameters_are_known(const struct context *context, const struct texture *texture) {
-    const struct parameters *parameters = texture->parameters;
-    return parameters && parameters->hash && parameters->epoch == context->group->parameter_epoch;
-}
-
-const struct parameters *original_parameters(struct context *context, struct texture *texture) {
-    if (parameters_are_known(context, texture)) return texture->parameters;
-    if (!texture->parameters) texture->parameters = allocate(sizeof *texture->parameters);
-    struct parameters *parameters = texture->parameters;
-    set_errors_aside(context);
-    for (size_t i = 0; i < COUNT(parameter_names); i++)
-        if (context->terms.parameters >> i & 1)
-            DRIVER(context, glGetTexParameterfv, texture_targets[texture->target], parameter_names[i],
-                   parameters->values[i]);
-    float filter = parameter(parameters, GL_TEXTURE_MIN_FILTER);
-    bool one_image = (filter == GL_NEAREST || filter == GL_LINEAR) && !parameter(parameters, GL_TEXTURE_BASE_LEVEL) &&
-                     find_level(texture, texture_targets[texture->target], 0);
-    parameters->generates_mipmaps = parameter(parameters, GL_GENERATE_MIPMAP);
-    parameters->copyable = !parameters->generates_mipmaps && !texture->has_generated_mipmaps &&
-                           (one_image || !has_other_images(context, texture));
-    parameters->hash = hash_bytes(parameters->values, sizeof parameters->values);
-    parameters->epoch = context->group->parameter_epoch;
-    poll_errors(context);
-    return parameters;
-}
-
-void copy_parameters(struct context *context, const struct texture *texture) {
-    set_errors_aside(context);
-    for (size_t i = 0; i < COUNT(parameter_names); i++)
-        if (context->terms.parameters >> i & 1)
-            DRIVER(context, glTexParameterfv, texture_targets[texture->target], parameter_names[i],
-                   texture->parameters->values[i]);
-    poll_errors(context);
 }
 
 static struct ready make_ready(const struct colors *colors) {
@@ -176,16 +127,34 @@ static void send_in_slabs(struct context *context, const struct level *level, co
     }
 }
 
-static void send_level(struct context *context, const struct texture *texture, const struct level *level,
-                       const struct ready *ready, bool has_storage) {
+static void send_level(struct context *context, const struct level *level, const struct ready *ready,
+                       bool has_storage) {
     struct box whole = {{0, 0, 0}, {level->size[0], level->size[1], level->size[2]}};
-    /* Each slab would generate the mipmaps anew, and some drivers drop a border, which moves the rest. */
-    if (texture->parameters->generates_mipmaps || level->border) {
+    if (level->border) { /* which some drivers drop, and that moves the rest */
         define_image(context, level, ready->base, expand(level, &whole, ready));
         return;
     }
     if (!has_storage) define_image(context, level, ready->base, NULL);
     send_in_slabs(context, level, &whole, ready);
+}
+
+static void set_generation(struct context *context, const struct texture *texture, bool on, int32_t from, int32_t to) {
+    uint32_t target = texture_targets[texture->target];
+    DRIVER(context, glTexParameteri, target, GL_GENERATE_MIPMAP, on);
+    DRIVER(context, glTexParameteri, target, GL_TEXTURE_BASE_LEVEL, from);
+    DRIVER(context, glTexParameteri, target, GL_TEXTURE_MAX_LEVEL, to);
+}
+
+/* One texel is enough to make the driver filter the colors anew. */
+static void generate_levels(struct context *context, const struct texture *texture, const struct ready *ready) {
+    set_generation(context, texture, true, texture->generated_from, texture->generated_to);
+    for (const struct level *level = texture->levels; level < texture->levels + texture->level_count; level++) {
+        if (level->number != texture->generated_from) continue;
+        if (level->border)
+            send_level(context, level, ready, true);
+        else if (level_bytes(level))
+            send_box(context, level, &(struct box){{0, 0, 0}, {1, 1, 1}}, ready);
+    }
 }
 
 static void send_edits(struct context *context, const struct texture *texture, const struct ready *ready,
@@ -201,17 +170,24 @@ void upload(struct context *context, struct texture *texture, const struct color
     struct ready ready = make_ready(colors);
     bool is_original = held == &texture->original,
          same = held->content == texture->content && held->colors == colors->hash;
+    const struct parameters *own = texture->parameters;
+    bool generates = parameter(own, GL_GENERATE_MIPMAP);
     set_errors_aside(context);
     make_modes_neutral(context);
+    if (generates) DRIVER(context, glTexParameteri, texture_targets[texture->target], GL_GENERATE_MIPMAP, false);
     if (same && texture->edit_count - held->edits <= EDITS_KEPT) {
         send_edits(context, texture, &ready, held->edits);
     } else {
         for (struct level *level = texture->levels; level < texture->levels + texture->level_count; level++) {
-            send_level(context, texture, level, &ready, is_original ? level->original_base == ready.base : same);
+            if (is_generated(texture, level->number)) continue;
+            send_level(context, level, &ready, is_original ? level->original_base == ready.base : same);
             if (is_original) level->original_base = ready.base;
         }
     }
-    if (texture->has_generated_mipmaps) DRIVER(context, glGenerateMipmap, texture_targets[texture->target]);
+    if (texture->generated_to) generate_levels(context, texture, &ready);
+    if (texture->generated_to || generates)
+        set_generation(context, texture, generates, parameter(own, GL_TEXTURE_BASE_LEVEL),
+                       parameter(own, GL_TEXTURE_MAX_LEVEL));
     restore_modes(context);
     poll_errors(context);
     empty(&texture_state.texels);

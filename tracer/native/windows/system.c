@@ -15,6 +15,9 @@ void unlock(void) { ReleaseSRWLockExclusive(&platform.mutex); }
 
 void call_after_fork(void (*function)(void)) { (void)function; /* Windows has no fork */ }
 
+/* Not here, where it would also run as the process ends, after a thread that holds the lock may have been killed. */
+void call_at_thread_exit(void (*function)(void *)) { (void)function; }
+
 void call_only_once(once_flag_t *flag, void (*function)(void)) {
     BOOL first;
     if (!InitOnceBeginInitialize((INIT_ONCE *)flag, 0, &first, NULL) || !first) return;

@@ -6,7 +6,7 @@ from typing import Any
 from ....formats.extensions import extension_of
 from ....formats.gl import targets
 from ....formats.trace import Call
-from ....replayer.drivers.own_calls import OwnCall
+from ....replayer.drivers.own_calls import POLL, OwnCall
 from ...wire.program import ORIGINAL
 from ...wire.protocol import Action
 from ..context.capture import Capture
@@ -21,7 +21,6 @@ class Answer:
     ret: int | None = None
     string: bytes | None = None
     list_watch: int = 0
-    warning: str | None = None
     # What a later call like this one could do without asking.
     capture: Capture | None = None  # the call as it was recorded
     route: Route = Route.PASS
@@ -33,6 +32,7 @@ class Answering:
         self.recorder = recorder
         self._journal, self._live, self._model = recorder.journal, recorder.live, recorder.model
         self._lists, self._uploader, self._router = recorder.lists, recorder.uploader, recorder.router
+        self._draws = recorder.draws
         self._primitive: int | None = None
         self._begin_recorded = False
 
@@ -60,6 +60,7 @@ class Answering:
 
     def _forwarded_by_us(self) -> Answer:
         """For an unrecorded call after which we have more to do."""
-        error = self._live.run_for_program([ORIGINAL])
-        self._journal.note_error(error)
-        return Answer(error=error)
+        made, polled = self._live.program.run([ORIGINAL, POLL])
+        self._live.forget_settings()
+        self._journal.note_error(polled.ret)
+        return Answer(error=polled.ret, ret=made.ret)

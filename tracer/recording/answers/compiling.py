@@ -48,7 +48,7 @@ class Compiling(Immediate):
             and args["mode"] in (gl.COMPILE, gl.COMPILE_AND_EXECUTE)
         ):
             if args["mode"] == gl.COMPILE_AND_EXECUTE:
-                self._uploader.refresh(everything=True)  # once the list is open, uploads would be compiled
+                self._draws.prepare_unseen()  # once the list is open, uploads would be compiled
             self._lists.start(args["name"], args["mode"], Definition(args["name"], self._journal.process_writer.caller))
         return Answer(Action.FORWARD)
 
@@ -58,7 +58,11 @@ class Compiling(Immediate):
         if function.role is Role.CALL_LIST:
             call = self._list_call(function, args)
             return self._compile_flow(listed, call, args) if call else Answer(Action.FORWARD)
-        if self._live.inside_begin or function.role in (Role.BEGIN, Role.END, Role.DRAW, Role.VARIANT):
+        if self._live.inside_begin or function.role in (Role.BEGIN, Role.END, Role.DRAW):
+            return Answer(Action.FORWARD)
+        if function.role in (Role.VARIANT, Role.TEXTURE_USE):
+            if self.recorder.offer.emulated and self._needs_following(function, args):
+                self._draws.warnings.append("is not followed inside a display list, so the emulated tables miss it")
             return Answer(Action.FORWARD)
         if function.role is Role.OPAQUE_IMAGE:
             return self._compile_replacement(listed, function, args)
@@ -73,6 +77,12 @@ class Compiling(Immediate):
         if function.role in (Role.SETTING, Role.TRANSFER):
             self._lists.add(CompiledCall(call))
         return Answer(Action.FORWARD)
+
+    def _needs_following(self, function: Function, args: dict[str, Any]) -> bool:
+        texture = self._model.texture(args.get("texture", 0))
+        indexed = args.get("format") == gl.COLOR_INDEX or (texture is not None and texture.indexed)
+        passes_stages = "type" in args and function.role is Role.VARIANT and self._router.pipeline_applies
+        return indexed or passes_stages or args.get("matrix") == gl.COLOR
 
     def _uncompiled(self, listed: OpenList, function: Function, args: dict[str, Any]) -> Answer:
         in_primitive, self._live.inside_begin, self._primitive = self._live.inside_begin, False, None
@@ -99,7 +109,7 @@ class Compiling(Immediate):
             yield
             if listed.executes:
                 self._live.forget_settings()
-                self._uploader.refresh(everything=True)
+                self._draws.prepare_unseen()
 
     def _take_earlier_error(self) -> int:
         """Recorders do not poll while a list is open."""
@@ -115,7 +125,7 @@ class Compiling(Immediate):
         answer = self._execute(function, args) if listed.executes else Answer()
         if answer.action is Action.FORWARD and self._lists.splits:
             answer = self._forwarded_by_us()
-        return Answer(answer.action, earlier or answer.error, warning=answer.warning)
+        return Answer(answer.action, earlier or answer.error)
 
     def _compile_flow(self, listed: OpenList, call: Call, args: dict[str, Any]) -> Answer:
         """A call of lists, or a pop of what another segment has pushed."""
@@ -152,9 +162,9 @@ class Compiling(Immediate):
         return self._compile(listed, call, args, Watch.ALWAYS, always_emulated)
 
     def _compile_image(self, listed: OpenList, call: Call, args: dict[str, Any]) -> Answer:
-        if not call.function.draws_pixels and args["target"] not in targets.DIMENSIONS:
+        if not call.function.draws_pixels and args["target"] not in targets.DIMENSIONS | targets.ARRAY_DIMENSIONS:
             return Answer(Action.FORWARD)
-        if args.get("internalformat") in INDEX_BITS:
+        if args.get("internalformat") in INDEX_BITS and args["target"] in targets.DIMENSIONS:
             listed.definition.has_table_calls = True
             return self._compile(listed, call, args, Watch.ALWAYS, targets.PALETTES in self.recorder.offer.emulated)
         if has_colors(call):

@@ -10,6 +10,8 @@ from ..context.recorder import Recorder
 from .answer import Answer
 from .compiling import Compiling
 
+_MAY_GIVE_IMAGES = (Role.IMAGE, Role.TEXTURE, Role.TEXTURE_USE, Role.VARIANT, Role.MIPMAP, Role.CALL_LIST, Role.LIST)
+
 
 class Dispatcher(Compiling):
     def __init__(self, recorder: Recorder, sees_all_draws: bool) -> None:
@@ -18,7 +20,7 @@ class Dispatcher(Compiling):
 
     def watch(self) -> int:
         group, listed, fast = self.recorder.group, self._lists.open, self.recorder.mirror is not None
-        draws = not listed and self._uploader.wants_draws
+        draws = not listed and self._draws.wanted
         wanted = (
             (Watch.DRAWS, draws),
             (Watch.BINDS, draws and not self._sees_all_draws),
@@ -39,10 +41,21 @@ class Dispatcher(Compiling):
         if self._lists.open:
             return self._while_compiling(self._lists.open, function, args)
         answer = self._execute(function, args)
-        if self._sees_all_draws or self._live.inside_begin or not self._uploader.wants_draws:
+        if self._sees_all_draws or self._live.inside_begin or not self._draws.wanted:
             return answer
         if answer.action is Action.FORWARD and function.role in (Role.SETTING, Role.IMAGE):
             answer = self._forwarded_by_us()
         if answer.action is not Action.FORWARD:
-            self._uploader.refresh_for_unseen_draws()
+            self._draws.prepare_for_native_code()
         return answer
+
+    def conclude(self, function: Function, answer: Answer) -> None:
+        """Undoes what the call has needed of textures, or has the recorder do that after the driver's turn."""
+        if answer.action is Action.FORWARD:
+            self._draws.leave_to_recorder()
+            return
+        self._draws.finish()
+        if function.role in _MAY_GIVE_IMAGES and not self._live.inside_begin and not self._live.compiling:
+            for key in self._uploader.shared.attached_indexed:
+                self._live.forget_settings()  # which the call may have changed
+                self._live.do(self._uploader.emptying(key))

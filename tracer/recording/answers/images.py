@@ -6,57 +6,82 @@ from typing import Any
 
 from ....formats import gl
 from ....formats.gl import targets
-from ....formats.gl.pixels import KNOWN_FORMATS
-from ....formats.gl.signatures import Role
+from ....formats.gl.pixels import INDEX_BITS, KNOWN_FORMATS
+from ....formats.gl.signatures import Function, Role
 from ....formats.gl.targets import DIMENSIONS
 from ....formats.trace import Call
 from ....replayer.drivers import own_calls
-from ....replayer.reference import Texture
+from ....replayer.reference import Level
 from ...wire.protocol import Action
 from ..context.capture import Capture
-from ..context.routing import Route, known_level, known_texture
-from .answer import Answer, Answering
+from ..context.routing import Route, known_level
+from .answer import Answer
+from .generated_levels import GeneratedLevels
 
-_ARRAY_TARGETS = (0x8C18, 0x8C1A, 0x9009)  # of 1D, 2D and cube map images
+_DRIVERS_OWN = (gl.TEXTURE_WIDTH, gl.TEXTURE_HEIGHT, gl.TEXTURE_DEPTH, gl.TEXTURE_BORDER)
 
 
-class ImageAnswers(Answering):
+class ImageAnswers(GeneratedLevels):
     def _image(self, call: Call, args: dict[str, Any]) -> Answer:
         if self._live.inside_begin:
             return Answer(Action.FORWARD)
-        target = args.get("target", 0)
+        target, writes = args.get("target", 0), call.function.role is Role.IMAGE
+        if call.function.draws_pixels and not self._router.makes_fragments():
+            return self._forwarded_by_us()
+        if call.function.draws_pixels:
+            self._draws.prepare()
         if target in DIMENSIONS:
             self._restore_bound(target)
-        if call.function.draws_pixels:
-            self._uploader.refresh()
+            if writes:
+                self._before_writing(target, args["level"], defines_colors(call))
+            elif args.get("pname") not in _DRIVERS_OWN:
+                self._before_reading(target, args["level"])
         level = known_level(call, self._model, self._live.settings)
         route = self._router.route_image(call, level)
         if route is Route.PASS:
-            if level and level.texels and call.function.role is Role.IMAGE:
-                self._describe_level(target, args["level"])  # the trace no longer knows these texels
-            return Answer(Action.FORWARD, warning=self._why_unseen_by_tables(call))
+            return self._passed(target, args, level, writes)
         if "xoffset" in args and target in DIMENSIONS:
             self._describe_unless_known(target, args["level"])
-        return self._record(call, args, route)
+        answer = self._record(call, args, route)
+        if writes and target in DIMENSIONS and not answer.error:
+            self._follow_generated_colors(target, args["level"])
+        return answer
 
-    def _why_unseen_by_tables(self, call: Call) -> str | None:
-        args = call.named
-        emulated = targets.IMAGING in self.recorder.offer.emulated and call.function.role is Role.IMAGE
-        if not emulated or not self._router.pipeline_applies:
-            return None
-        if args.get("target") in _ARRAY_TARGETS:
-            return f"{call.name} of an array texture does not pass through the emulated tables"
-        if (args.get("format"), args.get("type")) == (gl.COLOR_INDEX, gl.BITMAP):
-            return f"{call.name} of GL_BITMAP indices does not pass through the emulated tables"
-        return None
+    def _passed(self, target: int, args: dict[str, Any], level: Level | None, writes: bool) -> Answer:
+        """For a call that is the driver's."""
+        if level and level.texels and writes:
+            self._describe_level(target, args["level"])  # the trace no longer knows these texels
+        texture = self._known_texture(target) if target in DIMENSIONS else None
+        if not texture or not texture.indexed or targets.PALETTES not in self.recorder.offer.emulated:
+            return Answer(Action.FORWARD)
+        if writes:
+            answer = self._forwarded_by_us()
+            self._follow_generated_colors(target, args["level"])
+            return answer
+        is_laid_out = texture not in self._model.generated and texture.name not in self._uploader.shared.attached
+        if args.get("pname") in _DRIVERS_OWN and is_laid_out:
+            return Answer(Action.FORWARD)
+        self._uploader.expose(*self._model.name_of(texture))
+        return self._forwarded_by_us()
+
+    def _follow_generated_colors(self, target: int, number: int, on_request: bool = False) -> None:
+        """Levels that the driver has just generated from an ordinary one are no longer indexed."""
+        texture = self._known_texture(target)
+        level = texture and texture.level((target, number))
+        if not texture or not texture.indexed or (level and level.indexed):
+            return
+        parameters = self._parameters(texture)
+        for face, each in texture.levels if on_request or parameters.generates_from(number) else ():
+            if face == target and each in parameters.mipmap_levels:
+                self._describe_level(face, each)
+
+    def _restore_named(self, name: int) -> None:
+        for target in targets.TEXTURE_BINDINGS:
+            self._uploader.restore(target, name)
 
     def _restore_bound(self, target: int) -> None:
         bound_at = targets.texture_target(target)
         self._uploader.restore(bound_at, self._live.settings[targets.TEXTURE_BINDINGS[bound_at]])
-
-    def _known_texture(self, target: int) -> Texture | None:
-        """The one that is bound, if the trace has it."""
-        return known_texture(target, self._model, self._live.settings)
 
     @contextlib.contextmanager
     def _changed(self, function: str, *leading: int, to: int, pname: int) -> Iterator[None]:
@@ -94,12 +119,18 @@ class ImageAnswers(Answering):
             self._uploader.note(self._journal.record(image))
             self._journal.add(*(("glEnable", cap) for cap in filters))
 
-    def _opaque_image(self, args: dict[str, Any]) -> Answer:
+    def _opaque_image(self, function: Function, args: dict[str, Any]) -> Answer:
         """Compressed images and the like matter only by what they replace."""
-        target = args["target"]
+        target = args.get("target", gl.TEXTURE_2D)
         if self._live.inside_begin or targets.texture_target(target) not in targets.TEXTURE_BINDINGS:
             return Answer(Action.FORWARD)
         self._restore_bound(target)
+        if function.attaches:
+            self._uploader.shared.attached.add(
+                self._live.settings[targets.TEXTURE_BINDINGS[targets.texture_target(target)]]
+            )
+        if "level" in args:
+            self._before_writing(target, args["level"], colors=True)
         texture = self._known_texture(target)
         known = texture.levels if texture else {}
         replaced = [key for key in known if "level" not in args or key == (target, args["level"])]
@@ -117,10 +148,17 @@ class ImageAnswers(Answering):
         texture = self._known_texture(target)
         if not texture or not texture.indexed:
             return Answer(Action.FORWARD)
-        self._uploader.refresh()
+        if targets.PALETTES not in self.recorder.offer.emulated:
+            return Answer(Action.FORWARD)
+        levels = self._parameters(texture).mipmap_levels
+        if levels and self._model.generated.get(texture, levels) != levels:
+            self._keep_generated(texture)
+        self._uploader.expose(*self._model.name_of(texture))
         answer = self._forwarded_by_us()
-        if not answer.error:
-            self._uploader.note_generated_mipmaps(texture)
+        for face in () if answer.error else targets.CUBE_FACES if target == gl.TEXTURE_CUBE_MAP else [target]:
+            self._follow_generated_colors(face, levels.start - 1, on_request=True)
+            if levels and (base := texture.level((face, levels.start - 1))) and base.indexed:
+                self._uploader.set_generated(texture, levels)
         return answer
 
     def _delete_textures(self, call: Call, args: dict[str, Any]) -> Answer:
@@ -129,12 +167,19 @@ class ImageAnswers(Answering):
         capture = Capture(self._journal, call, args)
         capture.take_inputs()
         names = call.named["textures"] or ()
+        for name in self._uploader.shared.orphaned.intersection(names):
+            self._restore_named(name)
+        self._uploader.shared.orphaned.clear()
         self._uploader.forget(names)
         if not any(self._model.texture(name) for name in names):
             return Answer(Action.FORWARD)
         self._journal.flush_pushes()
         capture.outcome = self._journal.record(self.recorder.forward(call))
         return Answer(error=call.error, capture=capture, route=Route.DRIVER)
+
+
+def defines_colors(call: Call) -> bool:
+    return call.function.defines and call.named["internalformat"] not in INDEX_BITS
 
 
 def undefined_image(target: int, level: int, internalformat: int, size: list[int], border: int) -> Call:

@@ -4,11 +4,13 @@ import contextlib
 import struct
 from typing import Any
 
+import numpy as np
+
 from ....formats import gl
 from ....formats.gl import targets
 from ....formats.gl.calls import VARIANTS
 from ....formats.gl.pixels import IMAGE_LAYOUTS, PACK_MODES, PixelStore, place
-from ....formats.gl.signatures import STRUCT_CODES, Function, Role
+from ....formats.gl.signatures import STRUCT_CODES, VALUES_BY_PNAME, Function, Role
 from ....formats.trace import Call
 from ...wire.protocol import Action
 from ..context.capture import sketch
@@ -31,7 +33,9 @@ class Immediate(ListAnswers):
             case Role.LIST_NAME:
                 return self._list_name(function, args)
             case Role.OPAQUE_IMAGE:
-                return self._opaque_image(args)
+                return self._opaque_image(function, args)
+            case Role.TEXTURE_USE:
+                return self._texture_use(function, args)
             case Role.MIPMAP:
                 return self._generate_mipmap(args["target"])
             case Role.VARIANT:
@@ -51,6 +55,14 @@ class Immediate(ListAnswers):
 
     def _variant(self, plain: Function, given: dict[str, Any]) -> Answer:
         """As the plain call, with the texture or the unit that it names made current meanwhile."""
+        if plain.role is Role.MATRIX:
+            return self._on_color_matrix(plain, given)
+        if plain.wide:
+            return self._widened(plain, given)
+        if plain.role in (Role.TEXTURE_PARAMETER, Role.TEXTURE_QUERY):
+            return Answer(Action.FORWARD)
+        if given.get("texture") and not self._live.inside_begin:
+            self._restore_named(given["texture"])
         texture = self._model.texture(given.get("texture", 0))
         target = given.get("target", texture.target if texture else _TARGETS_BY_SUFFIX.get(plain.name[-2:], 0))
         args = {name: target if name == "target" else given[name] for name in plain.names}
@@ -64,12 +76,36 @@ class Immediate(ListAnswers):
                 stack.enter_context(self._bound(targets.texture_target(target), given["texture"]))
             chosen = {"unit": gl.ACTIVE_TEXTURE, "texture": binding or 0}
             refused = any(self._live.settings[chosen[name]] != given[name] for name in chosen.keys() & given)
-            if refused or ("buffer_size" in given and not self._fits(sketch(plain, args), given["buffer_size"])):
+            if refused or ("format" in args and not self._fits(sketch(plain, args), given.get("buffer_size"))):
                 return Answer(Action.FORWARD)
             return self._execute(plain, args)
 
-    def _fits(self, call: Call, buffer_size: int) -> bool:
+    def _on_color_matrix(self, plain: Function, given: dict[str, Any]) -> Answer:
+        if self._live.inside_begin:
+            return Answer(Action.FORWARD)
+        mode = self._model.setting(gl.MATRIX_MODE)
+        self._journal.flush_pushes()
+        self._journal.add(("glMatrixMode", gl.COLOR))
+        try:
+            return self._execute(plain, {name: given[name] for name in plain.names})
+        finally:
+            self._journal.add(("glMatrixMode", mode))
+
+    def _widened(self, plain: Function, args: dict[str, Any]) -> Answer:
+        """A query for 64-bit integers, where the emulation answers the one for 32 bits."""
+        route = self._router.route(sketch(plain, args), self._model.color_matrix_is_current)
+        if route is not Route.EMULATE and args["pname"] != gl.NUM_EXTENSIONS:
+            return Answer(Action.FORWARD)
+        answer, program = self._execute(plain, args), self._live.program
+        if answer.action is not Action.FORWARD and not answer.error and args["room"]:
+            numbers = np.frombuffer(program.read(args["room"], 4 * VALUES_BY_PNAME.get(args["pname"], 1)), np.int32)
+            program.write(args["room"], numbers.astype(np.int64).tobytes())
+        return answer
+
+    def _fits(self, call: Call, buffer_size: int | None) -> bool:
         """Whether a read-back does. If not, the driver raises the error."""
+        if buffer_size is None:
+            return True
         args, settings = call.named, self._live.settings
         layout, level = IMAGE_LAYOUTS.get((args["format"], args["type"])), known_level(call, self._model, settings)
         size = [args["width"], args["height"]] if "width" in args else [0]
@@ -81,7 +117,7 @@ class Immediate(ListAnswers):
 
     def _draw(self) -> Answer:
         if not self._live.inside_begin:
-            self._uploader.refresh()
+            self._draws.prepare()
         return Answer(Action.FORWARD)
 
     def _end(self, call: Call) -> Answer:

@@ -17,12 +17,12 @@ from ..context.capture import Capture
 from ..context.definitions import CompiledCall, Reach
 from ..context.routing import Route
 from .answer import Answer
-from .images import ImageAnswers
+from .texture_uses import TextureUses
 
 _SPARE_MATRIX, _CURRENT_MATRIX = 0x88C7, 0x8641  # GL_MATRIX7_ARB and GL_CURRENT_MATRIX_ARB
 
 
-class ListAnswers(ImageAnswers):
+class ListAnswers(TextureUses):
     def _list_call(self, function: Function, args: dict[str, Any]) -> Call | None:
         """A glCallList, or a glCallLists with its offsets as plain numbers. None for one that calls nothing."""
         if function.method == "call_list":
@@ -43,8 +43,10 @@ class ListAnswers(ImageAnswers):
             return Answer(Action.FORWARD)
         reach = self._reach(call)
         if not reach.matters(self.recorder.in_use()):
-            self._uploader.refresh(reach.binds)
-            return self._call_on_color_matrix() if self._needs_spare_matrix() else Answer(Action.FORWARD)
+            self._draws.prepare_lists(reach.binds)
+            if self._needs_spare_matrix():
+                return self._call_on_color_matrix()
+            return self._forwarded_by_us() if self._draws.need_the_host_after else Answer(Action.FORWARD)
         self._journal.flush_pushes()
         self._lists.write_reached(reach)
         self._prepare_textures(reach)
@@ -83,6 +85,7 @@ class ListAnswers(ImageAnswers):
                 self.recorder.note_use_of_textures(step.call)
         for face, level in sorted({edit for each in definitions for edit in each.edits}):
             target = targets.texture_target(face)
+            self._before_writing(face, level)
             self._describe_unless_known(face, level)
             for name in sorted(name for bound_at, name in reach.binds if bound_at == target):
                 texture = self._model.texture(name)

@@ -161,15 +161,19 @@ class Capture:
     def give_outputs(self, outcome: Outcome) -> None:
         """Writes an emulated call's results where the program wants them, and nowhere else."""
         out, function, program = self.call.out, self.call.function, self._live.program
+        inside = self._model.in_window if not any(map(self._model.enabled, targets.FILTERS)) else None
         for part in outcome.packed:
-            start, stop = part.span
-            data = bytes(self.journal.buffer(gl.PIXEL_PACK_BUFFER).contents.data[start:stop])
-            self._live.do([("glBufferSubData", gl.PIXEL_PACK_BUFFER, start, stop - start, data)])
+            contents = self.journal.buffer(gl.PIXEL_PACK_BUFFER).contents.data
+            rows = [(part.start + start, part.start + stop) for start, stop in _row_spans(part.placement, inside)]
+            for start, stop in rows if inside else [part.span]:
+                self._live.do(
+                    [("glBufferSubData", gl.PIXEL_PACK_BUFFER, start, stop - start, bytes(contents[start:stop]))]
+                )
         if isinstance(outcome.out, Values) and isinstance(out, tuple):
             program.write(self.addresses["room"], own_calls.pack_numbers(out, function.outputs[0].kind))
         elif isinstance(outcome.out, Memory) and isinstance(out, bytes):
             for part, param in zip(outcome.out.parts, function.outputs, strict=False):
-                for start, stop in _row_spans(part.placement):
+                for start, stop in _row_spans(part.placement, inside):
                     program.write(self.addresses[param.name] + start, out[part.start + start : part.start + stop])
 
     def record_packed(self) -> None:
@@ -189,13 +193,16 @@ class Capture:
                     self.journal.record(Call("glGetBufferSubData", args, error=gl.NO_ERROR, out=data, added="state"))
 
 
-def _row_spans(placement: Placement) -> list[Span]:
-    if placement.dense:
+def _row_spans(placement: Placement, inside: tuple[slice, slice] | None) -> list[Span]:
+    """`inside` are the rows and columns that count, if not all do."""
+    if placement.dense and not inside:
         return [(0, placement.end)]
     depth, height, width = placement.shape
+    rows, columns = inside or (slice(0, height), slice(0, width))
     images = [placement.first + z * placement.image_stride for z in range(depth)]
-    starts = [image + y * placement.row_stride for image in images for y in range(height)]
-    return [(start, start + width * placement.layout.pixel_bytes) for start in starts]
+    starts = [image + y * placement.row_stride for image in images for y in range(height)[rows]]
+    pixel = placement.layout.pixel_bytes
+    return [(start + columns.start * pixel, start + columns.stop * pixel) for start in starts]
 
 
 def _within_limit(size: int) -> int:

@@ -59,7 +59,7 @@ class Definition:
         elif function.binds_texture and args["target"] in targets.TEXTURE_BINDINGS:
             self.binds.add((args["target"], args["texture"]))
             self._segment.binds.add((args["target"], args["texture"]))
-        elif function.updates and function.role is Role.IMAGE:
+        elif function.updates and function.role is Role.IMAGE and args["target"] in targets.DIMENSIONS:
             self.edits.add((args["target"], args["level"]))
 
     def _count_push(self, change: int) -> None:

@@ -16,7 +16,8 @@ from ....formats.marks import Caller
 from ....formats.trace import STATE, Batch, Call
 from ....replayer.drivers import own_calls
 from ....replayer.drivers.own_calls import OwnCall
-from ....replayer.reference import Buffer, Model, Outcome, Settings, Span
+from ....replayer.reference import Buffer, Outcome, Settings, Span
+from ...emulation.model import EmulatingModel
 from ...wire.live_context import LiveContext
 from ..process_writer import ProcessWriter
 from ..sink import TracedContext
@@ -53,7 +54,9 @@ def reads_active_texture(call: Call) -> bool:
 
 
 class Journal:
-    def __init__(self, live: LiveContext, model: Model, process_writer: ProcessWriter, origin: TracedContext) -> None:
+    def __init__(
+        self, live: LiveContext, model: EmulatingModel, process_writer: ProcessWriter, origin: TracedContext
+    ) -> None:
         self.live, self.model, self.process_writer, self.origin = live, model, process_writer, origin
         self.written = 0
         self.pending = gl.NO_ERROR  # raised by a call that is not in the trace
@@ -152,9 +155,11 @@ class Journal:
             self.add(("glActiveTexture", unit))
 
     def bound_name(self, unit: int, target: int) -> int | None:
-        """None for a texture that another context has deleted, whose name may be another's by now."""
+        """As `live` gives it. None for a texture that has been deleted, if its name may be another's by now."""
         bound = self.model.bound(target, unit)
-        return None if bound.name and bound is not self.model.texture(bound.name) else bound.name
+        if bound.name and (unit, target) in self.live.orphans:
+            return self.live.orphans[unit, target]
+        return None if self.model.is_deleted(bound) else bound.name
 
     def bind(self, bindings: dict[tuple[int, int], int]) -> None:
         for (unit, target), name in bindings.items():

@@ -14,12 +14,15 @@ from ....replayer.drivers import own_calls
 from ....replayer.drivers.own_calls import POLL, OwnCall
 from ....replayer.probes import Prober
 from ....replayer.reference import Outcome, Store
+from ...emulation.draws import Draws
 from ...emulation.extensions import Offer
 from ...emulation.mirror import Copies, Mirror
 from ...emulation.model import EmulatingModel
-from ...emulation.uploader import SharedTextures, Uploader
+from ...emulation.shared_textures import SharedTextures
+from ...emulation.uploader import Uploader
 from ...wire.live_context import LiveContext
 from ...wire.program import ORIGINAL
+from ...wire.protocol import Constant, Orphaned
 from ...wire.rules import Watch
 from ..process_writer import ProcessWriter
 from ..sink import TracedContext
@@ -62,7 +65,7 @@ class Recorder:
         self.prober = Prober() if probe else None
         self.inherited = inherited
         has_imaging = targets.IMAGING in live.extensions and targets.IMAGING not in offer.emulated
-        model = EmulatingModel(live, group.model_store, has_imaging)
+        model = EmulatingModel(live, group.model_store, group.textures.generated, has_imaging)
         self.model = model
         self.journal = Journal(
             live, model, process_writer, TracedContext(offer.describe(live.driver), live.framebuffer, group.numbers)
@@ -71,8 +74,9 @@ class Recorder:
         # Probes follow every change, so with them all table calls come to the host, and it does the uploads.
         self.mirror = Mirror(model, offer.emulated, None if probe else group.copies) if fast else None
         self.uploader = Uploader(model, group.textures, id(self), offer.emulated, self.mirror)
+        self.draws = Draws(model, self.uploader, offer.emulated)
         self.router = Router(model, offer.emulated)
-        self._stepper = Stepper(model, self.lists, self.uploader, self.router, self.in_use)
+        self._stepper = Stepper(model, self.lists, self.uploader, self.draws, self.router, self.in_use)
         if inherited and model.driver_has_imaging:
             adoption.adopt_imaging(self.journal)
 
@@ -115,6 +119,24 @@ class Recorder:
     def is_indexed(self, target: int, name: int) -> bool:
         texture = self.model.texture_at(target, name)
         return texture is not None and texture.target == target and texture.indexed
+
+    def follow_orphan(self, orphaned: Orphaned) -> None:
+        """The trace must have the texture bound here too before it is deleted, so that a replay keeps it."""
+        model, orphans, at = self.model, self.live.orphans, (orphaned.unit, orphaned.target)
+        self.live.forget_settings()
+        if not orphaned.texture:
+            if (name := orphans.pop(at, 0)) and name not in orphans.values():
+                self.group.textures.forget((orphaned.target, name, self.uploader.context))
+            return
+        texture = model.texture(orphaned.texture)
+        is_known = texture is not None and texture.target == orphaned.target
+        self.journal.bind({at: orphaned.texture if is_known else 0})
+        orphans[at] = orphaned.bound_as | Constant.ORPHAN
+        self.group.textures.orphaned.add(orphaned.texture)
+        if texture and is_known:
+            self.uploader.note_change(texture)
+            if self.mirror:
+                self.mirror.follow_orphan(texture)
 
     def _may_have_unseen_palette(self, call: Call, target: int) -> bool:
         real = targets.PALETTES in self.live.extensions and targets.PALETTES not in self.offer.emulated

@@ -5,12 +5,16 @@ import enum
 from ....formats import gl
 from ....formats.extensions import extension_of
 from ....formats.gl import targets
-from ....formats.gl.pixels import COLORLESS_FORMATS, IMAGE_LAYOUTS, INDEX_BITS
+from ....formats.gl.pixels import BITS, COLORLESS_FORMATS, IMAGE_LAYOUTS, INDEX_BITS, is_large
 from ....formats.gl.signatures import Role
 from ....formats.gl.targets import DIMENSIONS, PROXY_IMAGES
 from ....formats.trace import Call
+from ....replayer.drivers import own_calls
 from ....replayer.reference import Level, Model, Settings, Texture
 from ...emulation.model import EmulatingModel
+from ...wire.tracked import RENDER, RENDER_MODE
+
+_RASTER_POSITION_VALID = 0x0B08
 
 
 class Route(enum.Enum):
@@ -57,6 +61,9 @@ class Router:
     def route_image(self, call: Call, level: Level | None) -> Route:
         args, method = call.named, call.function.method
         target, indexed = args.get("target"), level is not None and level.indexed
+        if target in targets.ARRAY_DIMENSIONS and call.function.role is Role.IMAGE:
+            passes = args.get("internalformat") not in INDEX_BITS and self._passes_stages(call)
+            return self._by(targets.IMAGING) if passes else Route.PASS
         if target is not None and PROXY_IMAGES.get(target, target) not in DIMENSIONS:
             return Route.PASS
         if method == "get_tex_level_parameter":
@@ -64,12 +71,16 @@ class Router:
                 indexed and args["pname"] == gl.TEXTURE_INTERNAL_FORMAT
             )
             return self._by(targets.PALETTES) if ours else Route.PASS
+        if method == "get_tex_image" and level and is_large(level.shape) and args["format"] != gl.COLOR_INDEX:
+            return Route.PASS
         if method == "get_tex_image":
-            return self._by(targets.PALETTES) if indexed else Route.DRIVER if level and level.texels else Route.PASS
+            if not indexed and not (level and level.texels):
+                return Route.PASS
+            return self._by(targets.PALETTES) if indexed or args["format"] == gl.COLOR_INDEX else Route.DRIVER
         defines = call.function.defines
         if args.get("internalformat") in INDEX_BITS or (indexed and not defines):
             return self._by(targets.PALETTES)
-        if target not in targets.PROXIES and self.pipeline_applies and has_colors(call) and self._stores_colors(call):
+        if target not in targets.PROXIES and self._passes_stages(call) and _suits_target(call):
             return self._by(targets.IMAGING)
         return Route.SIZE_ONLY if defines and indexed else Route.PASS
 
@@ -77,6 +88,18 @@ class Router:
     def pipeline_applies(self) -> bool:
         """What an emulated pipeline would leave alone, the driver does more exactly."""
         return self._model.changes_pixels if targets.IMAGING in self._emulated else self._model.pipeline_active
+
+    def makes_fragments(self) -> bool:
+        """If not, GL ignores a pixel rectangle, and only feedback or selection hears of it."""
+        live = self._model.live
+        if targets.IMAGING not in self._emulated or not self.pipeline_applies:
+            return True
+        if live.settings[RENDER_MODE] != RENDER:
+            return False
+        return self._model.works_by_pixel or bool(own_calls.integers(live, own_calls.get(_RASTER_POSITION_VALID))[0])
+
+    def _passes_stages(self, call: Call) -> bool:
+        return self.pipeline_applies and has_colors(call) and self._stores_colors(call)
 
     def _stores_colors(self, call: Call) -> bool:
         if not (call.function.copies and call.function.updates):
@@ -89,5 +112,12 @@ def has_colors(call: Call) -> bool:
     """Whether its arguments let an image pass through the imaging stages."""
     args = call.named
     if "format" in args:
-        return (args["format"], args["type"]) in IMAGE_LAYOUTS
+        layout = IMAGE_LAYOUTS.get((args["format"], args["type"]))
+        return layout is not None and (layout is not BITS or bool(call.function.inputs))
     return args.get("type", gl.COLOR) == gl.COLOR and args.get("internalformat") not in COLORLESS_FORMATS
+
+
+def _suits_target(call: Call) -> bool:
+    """If not, the driver had better choose the error."""
+    dimensions = DIMENSIONS.get(call.named.get("target", 0))
+    return dimensions is None or f"{dimensions}D" in call.name

@@ -6,6 +6,7 @@ from ....formats import gl
 from ....formats.gl import targets
 from ....formats.gl.signatures import Role
 from ....formats.trace import Call
+from ...emulation.draws import Draws
 from ...emulation.model import EmulatingModel
 from ...emulation.split_lists import Cut, Segment, TextureKey, compiled
 from ...emulation.uploader import Uploader
@@ -17,10 +18,16 @@ from .routing import Route, Router
 
 class Stepper:
     def __init__(
-        self, model: EmulatingModel, lists: ListKeeper, uploader: Uploader, router: Router, watched: Callable[[], Watch]
+        self,
+        model: EmulatingModel,
+        lists: ListKeeper,
+        uploader: Uploader,
+        draws: Draws,
+        router: Router,
+        watched: Callable[[], Watch],
     ) -> None:
         self._model, self._live, self._lists = model, model.live, lists
-        self._uploader, self._router, self._watched = uploader, router, watched
+        self._uploader, self._draws, self._router, self._watched = uploader, draws, router, watched
 
     def _reach(self, name: int) -> Reach:
         return self._lists.reach(Call("glCallList", (name,)), self._model.setting(gl.LIST_BASE))
@@ -41,6 +48,7 @@ class Stepper:
 
     def is_emulated(self, cut: Cut) -> bool:
         call, model = cut.call, self._model
+        self._draws.finish()
         if call is None or call.function.role is Role.ATTRIB:
             return False
         if call.function.role is Role.CALL_LIST:
@@ -49,9 +57,11 @@ class Stepper:
             return self._router.route(call, model.color_matrix_is_current) is Route.EMULATE
         if call.function.draws_pixels:
             self._prepare_draws(())
-            return self._router.route_image(call, None) is Route.EMULATE
+            return self._router.makes_fragments() and self._router.route_image(call, None) is Route.EMULATE
         target, number = call.named["target"], call.named["level"]
-        self._uploader.restore(targets.texture_target(target), model.bound(target).name)
+        if target in targets.ARRAY_DIMENSIONS:
+            return self._router.route_image(call, None) is Route.EMULATE
+        self._uploader.restore(*model.name_of(model.bound(target)))
         return self._router.route_image(call, model.level(target, number)) is Route.EMULATE
 
     def run_cut(self, cut: Cut) -> int:
@@ -59,4 +69,4 @@ class Stepper:
 
     def _prepare_draws(self, binds: Iterable[TextureKey]) -> None:
         self._uploader.note(self._model.outcome)
-        self._uploader.refresh(binds)
+        self._draws.prepare_lists(binds)

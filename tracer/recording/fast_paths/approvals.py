@@ -10,7 +10,9 @@ from ....formats.gl import targets
 from ....formats.gl.signatures import STRUCT_CODES, Function, Role
 from ....formats.limits import MIB
 from ....formats.trace import Call
+from ....replayer.drivers.own_calls import OwnCall
 from ....replayer.reference import Settings
+from ...wire.program import encoded
 from ...wire.protocol import Action, Approve, Effect
 from ..answers.answer import Answer
 from ..context import journal
@@ -52,6 +54,8 @@ class Asked:
     answer: Answer
     recorded: bool  # something was written to the trace
     uploaded: bool  # the host has changed a texture on the driver
+    before: list[OwnCall]  # what a draw has needed besides,
+    after: list[OwnCall]  # and what undoes that
 
 
 class Approvals:
@@ -78,7 +82,7 @@ class Approvals:
         recorder, before = asked.recorder, self.states[asked.recorder]
         if asked.recorded:
             self.states[recorder] = self._all_states.of(recorder.model)
-        self._has_watched_draws = self._has_watched_draws or recorder.uploader.wants_draws
+        self._has_watched_draws = self._has_watched_draws or recorder.draws.wanted
         terms = self._terms(asked, before) if asked.key else None
         if asked.uploaded or (asked.recorded and (terms is None or asked.function.method == "tex_image")):
             self.epoch = self.epoch % 0xFFFFFFFF + 1
@@ -93,6 +97,10 @@ class Approvals:
         if host_watches and asked.uploaded:
             return None
         terms = self._for_recorded(asked, before) if answer.capture else _for_unrecorded(asked, draws)
+        if terms and asked.after:
+            first = encoded(asked.before)
+            message = Approve(Action.FORWARD, Effect.SURROUND, size=len(first))
+            terms = None if answer.capture else Terms(message, first + encoded(asked.after))
         if terms and host_watches:
             return replace(terms, message=terms.message._replace(lasts=False))
         return terms

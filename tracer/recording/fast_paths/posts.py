@@ -12,7 +12,18 @@ from ....formats.gl import targets
 from ....formats.trace import FILL, NO_PAYLOAD, Call
 from ...wire import protocol
 from ...wire.channels import Body, Headers
-from ...wire.protocol import FROM_PROGRAM, Action, Effect, FromProgram, Payload, Poll, Post, Pushed, Used
+from ...wire.protocol import (
+    FIRST_POSTED_KIND,
+    FROM_PROGRAM,
+    Action,
+    Effect,
+    FromProgram,
+    Payload,
+    Poll,
+    Post,
+    Pushed,
+    Used,
+)
 from ..context.recorder import Recorder
 from ..context.uses import Uses, as_call
 from ..process_writer import ProcessWriter
@@ -120,7 +131,7 @@ class Posts:
         if subjects.max() >> _SUBJECT_BITS:
             subjects = np.unique(subjects, return_inverse=True)[1].astype(np.uint32)
         both_errors = pending << _ERROR_BITS | errors
-        keys = (subjects.astype(np.uint64) << 2 * _ERROR_BITS | both_errors) << _KIND_BITS | kinds
+        keys = (subjects.astype(np.uint64) << 2 * _ERROR_BITS | both_errors) << _KIND_BITS | kinds - FIRST_POSTED_KIND
         _, firsts, which = np.unique(keys, return_index=True, return_inverse=True)
         return [self._group(protocol.message_from(header)) for header in headers[firsts].tolist()], which
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from ....formats import gl
 from ....formats.gl import targets
-from ....formats.gl.pixels import IMAGE_LAYOUTS, INDEX_BITS, KNOWN_FORMATS, PixelType
+from ....formats.gl.pixels import BITS, IMAGE_LAYOUTS, INDEX_BITS, KNOWN_FORMATS, PixelType
 from ....formats.gl.signatures import STRUCT_CODES, Role
 from ....formats.trace import Offset, Room
 from ...emulation import lookups
@@ -46,7 +46,7 @@ class TermsFor:
 
     def decide(self) -> Terms | None:
         function, role = self._call.function, self._call.function.role
-        if not self._went_well() or function.copies or role is Role.SETTING:
+        if not self._went_well() or function.copies or role is Role.SETTING or self._layout is BITS:
             return None
         if function.sets_mode or function.pops or role is Role.MATRIX or function.deletes_textures:
             return self._terms(Effect.NONE, changes_state=True)
@@ -58,7 +58,9 @@ class TermsFor:
             return self._load() if function.loads_table else self._read_back()
         if function.defines or function.updates:
             return self._texture_image()
-        return self._pixels(lasts=True) if function.draws_pixels else None
+        if not function.draws_pixels or (self._emulated and self._recorder.live.draws_deep_colors):
+            return None
+        return self._pixels(lasts=True)
 
     def _went_well(self) -> bool:
         if (
@@ -131,7 +133,9 @@ class TermsFor:
         return self._terms(Effect.READ_TABLE, lookup, size=placement.end)
 
     def _texture_image(self) -> Terms | None:
-        level = None if self._target in targets.PROXIES else self._model.level(self._target, self._args["level"])
+        if self._target not in targets.DIMENSIONS:
+            return None
+        level = self._model.level(self._target, self._args["level"])
         if level is None or level.border or not all(level.shape):
             return None
         if level.internalformat in INDEX_BITS:

@@ -1,9 +1,13 @@
 """What a recorder is told of a new context."""
 
+import struct
 from collections.abc import Iterable
 
 from ....formats.gl import targets
-from ...wire.protocol import Welcome
+from ....formats.gl.names import Advertised, usable_names
+from ....formats.gl.signatures import Role
+from ...wire.live_context import LiveContext
+from ...wire.protocol import NUMBERS, TABLE, Welcome
 from ...wire.tracked import MODE_GROUPS, PARAMETERS
 from ..context.recorder import Recorder
 
@@ -19,6 +23,17 @@ def welcome(recorder: Recorder) -> Welcome:
         emulates=bool(recorder.offer.emulated),
         driver_has_imaging=recorder.model.driver_has_imaging,
     )
+
+
+def aliases(live: LiveContext) -> bytes:
+    """The body of a `Welcome`. The tables' functions are left out, since our calls of those choose their own names."""
+    advertised = Advertised(live.driver.gl_version or (1, 0), frozenset(live.extensions))
+    pairs = []
+    for function in TABLE:
+        if function.name == function.core_name and function.role not in (Role.TABLE, Role.IMAGING):
+            names = usable_names(function.name, False, advertised)
+            pairs += [(NUMBERS[function.name], NUMBERS[name]) for name in names[:1] if name != function.name]
+    return b"".join(struct.pack("<II", *pair) for pair in pairs)
 
 
 def _bits(flags: Iterable[bool]) -> int:

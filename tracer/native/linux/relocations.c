@@ -1,11 +1,16 @@
-/* Plugins often keep GL functions in pointers that have the functions' own names. The loader binds such a name to our
- * wrapper, which comes first, and the plugin would crash on assigning it. So we bind those names again. */
-#include "variables.h"
+/* Reads what each library imports, for two ends. One is to learn of GL functions that we do not wrap.
+ *
+ * And plugins often keep GL functions in pointers that have the functions' own names. The loader binds such a name to
+ * our wrapper, which comes first, and the plugin would crash on assigning it. So we bind those names again. */
+#include "relocations.h"
 
 #include <dlfcn.h>
 #include <link.h>
 #include <sys/mman.h>
 #include <unistd.h>
+
+#include "entry/symbols.h"
+#include "routing/unlisted.h"
 
 #if __ELF_NATIVE_CLASS == 64
 #define SYMBOL_NUMBER ELF64_R_SYM
@@ -25,6 +30,7 @@ struct reference {
 struct search {
     struct reference found[MOST_AT_ONCE];
     size_t count;
+    bool unlisted; /* there is such a function */
 };
 
 /* Where the linker has put our own code. */
@@ -63,26 +69,32 @@ static bool is_read_only(const struct dl_phdr_info *library, uintptr_t offset) {
     return relro && offset >= relro->p_vaddr && offset < ((relro->p_vaddr + relro->p_memsz) & whole_pages);
 }
 
-__attribute__((no_sanitize("address", "undefined"))) static int search_library(struct dl_phdr_info *library,
-                                                                               size_t size, void *data) {
-    struct search *search = data;
-    bool addends = dynamic_value(library, DT_RELA);
-    const char *start = dynamic_address(library, addends ? DT_RELA : DT_REL),
-               *names = dynamic_address(library, DT_STRTAB);
+/* `skipped` are the first ones, which name no symbol. */
+__attribute__((UNSANITIZED)) static void search_table(struct search *search, const struct dl_phdr_info *library,
+                                                      intptr_t tag, size_t size, size_t stride, size_t skipped) {
+    const char *start = dynamic_address(library, tag), *names = dynamic_address(library, DT_STRTAB);
     const ElfW(Sym) *symbols = (const void *)dynamic_address(library, DT_SYMTAB);
-    size_t stride = addends ? sizeof(ElfW(Rela)) : sizeof(ElfW(Rel));
-    size_t end = start ? dynamic_value(library, addends ? DT_RELASZ : DT_RELSZ) : 0;
-    size_t first_named = dynamic_value(library, addends ? DT_RELACOUNT : DT_RELCOUNT);
-    for (size_t at = first_named * stride; at < end && search->count < MOST_AT_ONCE; at += stride) {
+    for (size_t at = skipped * stride; start && at < size && search->count < MOST_AT_ONCE; at += stride) {
         const ElfW(Rel) *relocation = (const void *)(start + at);
         const ElfW(Sym) *symbol = &symbols[SYMBOL_NUMBER(relocation->r_info)];
-        if (ELF32_ST_TYPE(symbol->st_info) != STT_OBJECT) continue;
+        const char *name = names + symbol->st_name;
+        if (ELF32_ST_TYPE(symbol->st_info) != STT_OBJECT) {
+            if (symbol->st_shndx == SHN_UNDEF && is_unlisted(name) && hook_named(name) < 0) search->unlisted = true;
+            continue;
+        }
         void **slot = as_pointer(library->dlpi_addr + relocation->r_offset);
         if ((const char *)*slot < __ehdr_start || (const char *)*slot >= __etext) continue;
         void *own = symbol->st_shndx == SHN_UNDEF ? NULL : as_pointer(library->dlpi_addr + symbol->st_value);
-        search->found[search->count++] =
-            (struct reference){slot, own, names + symbol->st_name, is_read_only(library, relocation->r_offset)};
+        search->found[search->count++] = (struct reference){slot, own, name, is_read_only(library, relocation->r_offset)};
     }
+}
+
+static int search_library(struct dl_phdr_info *library, size_t size, void *search) {
+    bool addends = dynamic_value(library, DT_RELA) || dynamic_value(library, DT_PLTREL) == DT_RELA;
+    size_t stride = addends ? sizeof(ElfW(Rela)) : sizeof(ElfW(Rel));
+    search_table(search, library, addends ? DT_RELA : DT_REL, dynamic_value(library, addends ? DT_RELASZ : DT_RELSZ),
+                 stride, dynamic_value(library, addends ? DT_RELACOUNT : DT_RELCOUNT));
+    search_table(search, library, DT_JMPREL, dynamic_value(library, DT_PLTRELSZ), stride, 0);
     (void)size;
     return 0;
 }
@@ -102,13 +114,14 @@ static int count_loads(struct dl_phdr_info *library, size_t size, void *loads) {
     return 1;
 }
 
-void give_variables_back(void *(*find)(const char *name)) {
+void read_relocations(void *(*find)(const char *name)) {
     static PER_THREAD unsigned long long loads_seen;
     unsigned long long before = loads_seen;
     dl_iterate_phdr(count_loads, &loads_seen);
     for (bool more = loads_seen != before; more;) {
         struct search search = {.count = 0};
         dl_iterate_phdr(search_library, &search);
+        if (search.unlisted) become_wary();
         more = false;
         for (const struct reference *each = search.found; each < search.found + search.count; each++)
             more |= bind_again(each, each->own_definition ? each->own_definition : find(each->name));
