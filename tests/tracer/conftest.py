@@ -17,20 +17,35 @@ class Flavor:
     env: dict
 
 
-@pytest.fixture(scope="session", params=["plain", "sanitized"])
+@pytest.fixture(scope="session", params=["plain", pytest.param("sanitized", marks=pytest.mark.slow)])
 def flavor(request, compiler, tmp_path_factory):
     if request.param == "plain":
         return Flavor(compiler, {})
+    return sanitized_flavor(request, tmp_path_factory, SANITIZERS, ASAN_OPTIONS="detect_leaks=0:handle_abort=0")
+
+
+@pytest.fixture(scope="session")
+def thread_sanitized(request, tmp_path_factory):
+    """Mesa is not built for it, so only the interposer's and the program's own accesses count."""
+    return sanitized_flavor(
+        request,
+        tmp_path_factory,
+        ("-fsanitize=thread", "-g"),
+        TSAN_OPTIONS="ignore_noninstrumented_modules=1:report_thread_leaks=0",
+    )
+
+
+def sanitized_flavor(request, tmp_path_factory, sanitizers, **options):
     base = tmp_path_factory.getbasetemp()
-    folder = (base.parent if hasattr(request.config, "workerinput") else base) / "sanitized"
+    folder = (base.parent if hasattr(request.config, "workerinput") else base) / "-".join(options)
     folder.mkdir(exist_ok=True)
     with open(folder / "lock", "w") as lock:  # one build for all workers
         fcntl.flock(lock, fcntl.LOCK_EX)
         if not (folder / "interposer.so").exists():
-            flags = ["-Werror", *SANITIZERS, "-O1", "-foptimize-sibling-calls", "-g1"]  # in half the time of -O2 -g
+            flags = ["-Werror", *sanitizers, "-O1", "-foptimize-sibling-calls", "-g1"]  # in half the time of -O2 -g
             assert compile_interposer(folder / "interposer.so", flags) is None
-    environment = {"LUTRACE_INTERPOSERS": str(folder), "ASAN_OPTIONS": "detect_leaks=0:handle_abort=0"}
-    return Flavor(Compiler(tmp_path_factory.mktemp("sanitized-programs"), SANITIZERS), environment)
+    compiler = Compiler(tmp_path_factory.mktemp("sanitized-programs"), sanitizers)
+    return Flavor(compiler, {"LUTRACE_INTERPOSERS": str(folder), **options})
 
 
 @pytest.fixture

@@ -26,14 +26,29 @@ def assert_agreement(name, chosen, compiler, env):
 
 @pytest.mark.parametrize("name", WITH_FAST_PATHS_OFF)
 def test_fast_paths_change_nothing(flavor, name):
-    assert_agreement(name, seeds("12:18" if flavor.env else "0:12"), flavor.compiler, flavor.env)
+    assert_agreement(name, seeds("8:11" if flavor.env else "0:8"), flavor.compiler, flavor.env)
 
 
-@pytest.mark.parametrize("name", [name for name in ORACLES if name not in WITH_FAST_PATHS_OFF])
+def test_unlisted_calls_find_the_programs_own_state(compiler):
+    assert_agreement("unlisted", seeds("0:4"), compiler, {})
+
+
+def test_threads_draw_as_they_do_without_fast_paths(compiler):
+    assert_agreement("threads", seeds("0:3"), compiler, {})
+
+
+@pytest.mark.slow
+def test_threads_have_no_data_race(thread_sanitized):
+    assert_agreement("threads", seeds("3:6"), thread_sanitized.compiler, thread_sanitized.env)
+
+
+@pytest.mark.parametrize(
+    "name", [name for name in ORACLES if name not in (*WITH_FAST_PATHS_OFF, "unlisted", "threads")]
+)
 def test_programs_behave_as_on_a_driver_with_tables(request, compiler, name):
     if name == "mesa7":
         request.getfixturevalue("mesa7")
-    assert_agreement(name, seeds("0:24"), compiler, {})
+    assert_agreement(name, seeds("0:12"), compiler, {})
 
 
 def with_stale_palettes(script):

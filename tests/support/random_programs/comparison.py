@@ -11,7 +11,7 @@ from .running import Side
 from .script import shrink
 
 BATCH = 12  # scripts to a trace; with more, `check` may find more differences than it lists
-_PAIRS = (("glNewList", "glEndList"), ("glBegin", "glEnd"))
+_PAIRS = (("glNewList", "glEndList"), ("glBegin", "glEnd"), ("together", "join"))
 
 
 @dataclass

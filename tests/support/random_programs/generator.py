@@ -8,10 +8,12 @@ State that would spoil every later picture is mostly put back after a few action
 import math
 import random
 
+from .actions.contexts import ContextActions
 from .actions.drawing import DrawingActions
 from .actions.lists import ListActions
 from .actions.pixels import PixelActions
 from .actions.queries import QueryActions
+from .actions.registry import RegistryActions
 from .actions.tables import TableActions
 from .actions.textures import TextureActions
 from .actions.vocabulary import (
@@ -34,16 +36,28 @@ from .actions.vocabulary import (
 from .script import step
 
 
-class Program(TextureActions, TableActions, PixelActions, ListActions, DrawingActions, QueryActions):
-    def __init__(self, seed, without):
+class Program(
+    TextureActions,
+    TableActions,
+    PixelActions,
+    ListActions,
+    DrawingActions,
+    QueryActions,
+    ContextActions,
+    RegistryActions,
+):
+    def __init__(self, seed, without, needing):
         self.dice = random.Random(seed)
         share = self.dice.choice((0.2, 0.4, 0.7))
-        self.features = {name for name in sorted(FEATURES) if self.chance(share)} - set(without) | BASIC_ACTIONS
+        self.features = (
+            {name for name in sorted(FEATURES) if self.chance(share)} - set(without) | BASIC_ACTIONS | set(needing)
+        )
         if "second_context" in self.features:  # Mesa lets contexts share texture 0, which GL does not
             self.features.discard("texture_zero")
         self.steps = []
         self.depth = 0
-        self.compiling = False
+        self.is_concurrent = False
+        self.compiling = self.in_primitive = False
         self.barred = set()  # actions that may not stand where we are
 
         self.targets = ["TEXTURE_2D"] * 2 + [target for trait, target in TARGETS.items() if self.has(trait)]
@@ -59,6 +73,8 @@ class Program(TextureActions, TableActions, PixelActions, ListActions, DrawingAc
         self.texture = self.textures[0]  # what is probably bound; lists and stacks make it a guess
 
     def write(self):
+        if self.has("threads") and self.has("second_context"):
+            self.emit("threads")
         for texture in (self.lightmap_texture, *self.textures):
             self.create(texture)
         for name in LISTS if self.has("call_list") else ():
@@ -93,6 +109,12 @@ class Program(TextureActions, TableActions, PixelActions, ListActions, DrawingAc
     def emit(self, name, *arguments):
         if not (self.compiling and name == "look"):  # Mesa may not have drawn yet what it has compiled
             self.steps.append(step(name, *arguments))
+        self.in_primitive = name == "glBegin" or (self.in_primitive and name != "glEnd")
+        may_query = (
+            not self.compiling and not self.in_primitive and name not in ("glNewList", "together", "use_context")
+        )
+        if self.has("query_everything") and may_query and not self.is_concurrent:
+            self.steps.append(step("everything", SHARED if len(self.steps) % 5 == 0 else 0))
 
     def push(self):
         """Mesa 22.3 forgets, at an inner pop, which textures an outer push has to restore."""
@@ -159,7 +181,7 @@ class Program(TextureActions, TableActions, PixelActions, ListActions, DrawingAc
 FEATURES = TRAITS | set(ACTIONS) - BASIC_ACTIONS
 
 
-def generate(seed, without=()):
+def generate(seed, without=(), needing=()):
     if unknown := set(without) - FEATURES:
         raise ValueError(f"no such features: {sorted(unknown)}; there are {sorted(FEATURES)}")
-    return Program(seed, without).write()
+    return Program(seed, without, needing).write()

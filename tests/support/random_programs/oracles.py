@@ -68,9 +68,11 @@ class Oracle:
     verb: tuple  # lutrace's, for the subject
     compare: object  # gives the Comparison, from the interpreter, that verb and the environment
     without: tuple = ()
+    needing: tuple = ()
 
     def script(self, seed, without=()):
-        return generate(seed, [*self.without, *without])
+        """One unlisted call makes the interposer wary for all later scripts of its process, so few oracles have any."""
+        return generate(seed, [*self.without, "unlisted_calls", *without], self.needing)
 
 
 def _without_fast_paths(interpreter, verb, env):
@@ -107,6 +109,8 @@ _NOT_ON_MESA_7 = (
     "list_base_in_lists",  # it reads the base anew for each list of a glCallLists
     *("pixel_store", "push_client_attrib", "swap_bytes"),  # which its tables ignore
     *("generate_mipmap", "direct_access", "frame_buffer", "newer_layouts", "compressed"),  # which it lacks
+    *("registry_call", "render_to_texture", "array_texture", "query_everything", "bitmap_data"),  # likewise
+    "automatic_mipmaps",  # it averages indices
     *("index4", "index16", "null_data", "out_of_range", "pixel_transfer", "table_formats"),  # where GL leaves room
     *(
         "odd_sizes",
@@ -121,6 +125,8 @@ ORACLES = {
     "record": Oracle(("record",), _without_fast_paths),
     "off": Oracle(("record", "--emulate", "off"), _without_fast_paths),
     "run": Oracle(("run",), _without_fast_paths),
+    "unlisted": Oracle(("run",), _without_fast_paths, ("generated_names",), ("registry_call", "unlisted_calls")),
+    "threads": Oracle(("run",), _without_fast_paths, needing=("second_context", "threads", "at_once", "orphan")),
     "untouched": Oracle(("record",), _bare(without_tables)),
     "empty": Oracle(("run",), _bare(without_tables, _ENABLE_EMPTY)),
     "identity": Oracle(("run",), _bare(in_bytes, _ENABLE_IDENTITY), _NOT_WITH_IDENTITY),

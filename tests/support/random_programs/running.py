@@ -47,6 +47,8 @@ class Behavior:
 
     def add_call(self, call, first_context):
         args = call.args
+        if call.name == "glBegin":  # before which errors are polled only if the host is asked about it
+            call = replace(call, pending=None)
         if call.name == "glBindTexture":
             args = args[0], self.name(args[1])
         elif call.name == "glDeleteTextures":
@@ -148,6 +150,9 @@ def _read_trace(trace, behaviors):
         if not call.added:
             behavior.add_call(call, first_context)
             owners[call.context] = behavior
+    for each in behaviors:
+        if any(line.endswith(" together") for line in each.printed):  # so their order is left to chance
+            each.calls.sort(key=lambda call: call.context)
     assert next(waiting, None) is None, "the trace lacks a program"
 
     report = lutrace.check(trace)

@@ -15,6 +15,8 @@ NOT_FOLLOWED = (
     *("table_formats", "float_tables", "out_of_range", "null_data", "swap_bytes", "buffers", "edit_memory"),
     *("push_client_attrib", "inside_begin", "second_context", "generate_mipmap", "direct_access", "stack_limits"),
     *("wrong_target", "stray_name", "generated_names", "delete", "copy_to_texture", "pending_error"),
+    *("registry_call", "render_to_texture", "array_texture", "automatic_mipmaps", "bitmap_data", "feedback"),
+    *("query_everything", "orphan", "at_once"),
     "parameter",  # after a pop, Mesa 22.3 draws with the old ones until the texture is next defined
 )
 _NEVER_COMPILED = ("glPixelStore", "glGet", "glIs", "glGen", "glRead", "glDelete", "glEndList", "arrays", "look")

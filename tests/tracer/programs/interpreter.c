@@ -5,11 +5,15 @@
  *   bN, fN  the Nth stretch of noise, as bytes or floats     tN    the texture name last generated into slot N
  *   out     room for a result                                null  a null pointer
  *   xHEX    those bytes
+ * `call` makes any function by name. There %N is a float, %%N a double, and `room` takes numbers where `out` takes pixels.
+ * After `threads`, each context stays current on a thread of its own. Those run at once from `together` to `join`.
  * While a pixel buffer is bound, noise and room become offsets into it. So a script stays safe when lines are removed.
  */
 #define GL_GLEXT_PROTOTYPES
 #include <GL/osmesa.h>
 #include <malloc.h>
+#include <pthread.h>
+#include <semaphore.h>
 #include <stdbool.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -17,26 +21,35 @@
 #include <string.h>
 #include <unistd.h>
 
-enum { SIDE = 32, TILE = 16, ROOM = 1 << 18, STRETCHES = 32, STRIDE = 4100, SLOTS = 16, MOST_ARGUMENTS = 12 };
-enum { NOISE = ROOM + STRETCHES * STRIDE, PROGRAM_MARK = 0x7EED };
+enum { SIDE = 32, TILE = 16, ROOM = 1 << 18, STRETCHES = 32, STRIDE = 4100, SLOTS = 16, MOST_ARGUMENTS = 16 };
+enum { NOISE = ROOM + STRETCHES * STRIDE, PROGRAM_MARK = 0x7EED, CONTEXTS = 3 };
 
 static struct context {
     OSMesaContext handle;
     GLint unpack_buffer, pack_buffer;
     uint64_t picture[SIDE * SIDE / 2];
-} contexts[2], *current;
+
+    pthread_t thread;
+    sem_t go, done;
+    FILE *steps; /* that wait for its thread, or null if it has none */
+    char *script, *printed;
+    size_t script_size, printed_size;
+} contexts[CONTEXTS];
 
 static GLubyte byte_noise[NOISE];
 static GLfloat float_noise[NOISE / 4];
-static uint64_t memory[ROOM / 8]; /* every call gets the same address, so only the content tells payloads apart */
 static GLuint generated[SLOTS];
 static bool uses_buffers;
 
-static int step;
-static const char *name, *words[MOST_ARGUMENTS];
-static double numbers[MOST_ARGUMENTS];
-static GLfloat floats[MOST_ARGUMENTS];
+static __thread struct context *current;
+static __thread uint64_t memory[ROOM / 8]; /* every call gets the same address, so only the content tells payloads apart */
+static __thread FILE *output;
+static __thread int step;
+static __thread const char *name, *words[MOST_ARGUMENTS];
+static __thread double numbers[MOST_ARGUMENTS];
+static __thread GLfloat floats[MOST_ARGUMENTS];
 
+#define printf(...) fprintf(output, __VA_ARGS__)
 #define IS(function) (!strcmp(name, #function))
 #define I(n) ((GLint)(int64_t)numbers[n])
 #define F(n) floats[n]
@@ -57,7 +70,7 @@ static GLfloat floats[MOST_ARGUMENTS];
 #define ASK(function, ...) \
     if (IS(function)) return printf("%d %s %#x\n", step, name, function(__VA_ARGS__)), true
 
-__attribute__((no_sanitize("address", "undefined"))) static void print_hash(const uint64_t *data, size_t size) {
+__attribute__((no_sanitize("address", "undefined", "thread"))) static void print_hash(const uint64_t *data, size_t size) {
     uint64_t hash = 0;
     for (size_t i = 0; i < size / 8; i++) hash = (hash ^ hash >> 29 ^ data[i]) * 0x9E3779B97F4A7C15u;
     printf("%d %s %016llx\n", step, name, (unsigned long long)hash);
@@ -130,8 +143,9 @@ static void use_context(int number) {
 static void end(void) {
     perturb_memory(false);
     OSMesaMakeCurrent(NULL, NULL, 0, 0, 0);
-    /* Only one of two: destroying the last of a share group, Mesa 22.3 may use the memory of one that has gone. */
-    OSMesaDestroyContext(contexts[1].handle ? contexts[1].handle : contexts[0].handle);
+    /* Not all: destroying the last of a share group, Mesa 22.3 may use the memory of one that has gone. */
+    for (int number = contexts[1].handle || contexts[2].handle; number < CONTEXTS; number++)
+        if (contexts[number].handle) OSMesaDestroyContext(contexts[number].handle);
     memset(contexts, 0, sizeof contexts);
     alarm(0);
     puts("done\nend"); /* the first shows that it came so far */
@@ -175,7 +189,7 @@ static void vertices(int tile, float reach) {
 }
 
 static void arrays(int tile, float reach) {
-    static GLfloat values[4][5];
+    static __thread GLfloat values[4][5];
     for (int number = 0; number < 4; number++) corner(tile, number, reach, values[number]);
     glEnableClientState(GL_VERTEX_ARRAY);
     glVertexPointer(2, GL_FLOAT, sizeof *values, values);
@@ -191,7 +205,7 @@ static void look(void) {
     if (!getenv("WHOLE_PICTURES")) return print_hash(current->picture, sizeof current->picture);
     printf("%d look ", step);
     for (size_t i = 0; i < sizeof current->picture; i++) printf("%02x", ((GLubyte *)current->picture)[i]);
-    putchar('\n');
+    printf("\n");
 }
 
 /* Draws and reads a frame-buffer object of this format, or for 0 the window again. */
@@ -215,7 +229,77 @@ static void generate(int slot) {
     printf("%d generated texture#%u\n", step, generated[slot]);
 }
 
+/* Without a library for it: integers and reals travel apart, in the conventions of x86-64 and of 64-bit ARM. */
+static void call(void) {
+    union { float single; double real; } reals[8] = {{0}}, *real = reals;
+    intptr_t integers[MOST_ARGUMENTS] = {0}, *integer = integers;
+    bool writes = false;
+    for (int n = 1; n < MOST_ARGUMENTS && words[n]; n++) {
+        const char *word = words[n];
+        writes |= *word == 'o' || *word == 'r';
+        if (word[0] == '%' && word[1] == '%') real++->real = atof(word + 2);
+        else if (*word == '%') real++->single = atof(word + 1);
+        else if (*word == 'o') *integer++ = (intptr_t)room();
+        else if (*word == 'r') *integer++ = (intptr_t)blank();
+        else if (strchr("bfxn", *word)) *integer++ = (intptr_t)pixels(n);
+        else *integer++ = I(n);
+    }
+    intptr_t (*function)() = (intptr_t(*)())(void *)OSMesaGetProcAddress(words[0]), *i = integers;
+    if (!function) return;
+    GLushort returned = function(i[0], i[1], i[2], i[3], i[4], i[5], i[6], i[7], i[8], i[9], i[10], i[11], i[12], i[13], i[14],
+                                 reals[0].real, reals[1].real, reals[2].real, reals[3].real, reals[4].real, reals[5].real);
+    if (strstr(words[0], "Status")) printf("%d %s %#x\n", step, words[0], returned);
+    if (!strncmp(words[0], "glIs", 4)) printf("%d %s %#x\n", step, words[0], returned & 0xFF);
+    if (writes) print_hash(memory, sizeof memory);
+}
+
+/* What the program could ask about textures and modes. Queries that wait for the host take turns. */
+static void everything(GLenum table) {
+    static const GLenum targets[][2] = {{GL_TEXTURE_1D, GL_TEXTURE_BINDING_1D}, {GL_TEXTURE_2D, GL_TEXTURE_BINDING_2D},
+                                        {GL_TEXTURE_3D, GL_TEXTURE_BINDING_3D}, {GL_TEXTURE_CUBE_MAP, GL_TEXTURE_BINDING_CUBE_MAP}};
+    static const GLenum parameters[] = {GL_TEXTURE_MIN_FILTER, GL_TEXTURE_MAG_FILTER, GL_TEXTURE_WRAP_S, GL_TEXTURE_BORDER_COLOR,
+                                        GL_TEXTURE_BASE_LEVEL, GL_TEXTURE_MAX_LEVEL, GL_GENERATE_MIPMAP, GL_TEXTURE_SWIZZLE_R};
+    static const GLenum of_levels[] = {GL_TEXTURE_WIDTH, GL_TEXTURE_INTERNAL_FORMAT, GL_TEXTURE_ALPHA_SIZE, GL_TEXTURE_RED_SIZE,
+                                       GL_TEXTURE_LUMINANCE_SIZE};
+    static const GLenum modes[] = {GL_UNPACK_ALIGNMENT, GL_UNPACK_ROW_LENGTH, GL_UNPACK_SKIP_PIXELS, GL_UNPACK_SKIP_ROWS,
+                                   GL_PACK_ALIGNMENT, GL_PIXEL_UNPACK_BUFFER_BINDING, GL_PIXEL_PACK_BUFFER_BINDING, GL_RED_SCALE,
+                                   GL_INDEX_OFFSET, GL_MAP_COLOR, GL_ATTRIB_STACK_DEPTH, GL_CURRENT_RASTER_POSITION};
+    uint64_t answers[256][2] = {{0}}, (*answer)[2] = answers;
+    GLint active = GL_TEXTURE0;
+    glGetIntegerv(GL_ACTIVE_TEXTURE, &active);
+    for (int unit = 0; unit < 2; unit++) {
+        glActiveTexture(GL_TEXTURE0 + unit);
+        for (int target = 0; target < 4; target++) {
+            GLuint bound = 0;
+            glGetIntegerv(targets[target][1], (GLint *)&bound);
+            for (int slot = 0; bound && slot < SLOTS; slot++)
+                if (generated[slot] == bound) bound = ~slot;
+            **answer++ = bound;
+            for (size_t i = 0; i < sizeof parameters / sizeof *parameters; i++)
+                glGetTexParameterfv(targets[target][0], parameters[i], (GLfloat *)answer++);
+            if (step % 7 == unit * 4 + target)
+                glGetTexLevelParameteriv(target == 3 ? GL_TEXTURE_CUBE_MAP_POSITIVE_X : targets[target][0], step % 3 / 2,
+                                         of_levels[step % 5], (GLint *)answer++);
+        }
+    }
+    glActiveTexture(active);
+    for (size_t i = 0; i < sizeof modes / sizeof *modes; i++) glGetFloatv(modes[i], (GLfloat *)answer++);
+    if (table) **answer++ = glIsEnabled(table);
+    print_hash(*answers, sizeof answers);
+}
+
+static void render_mode(GLenum mode) {
+    static __thread GLuint hits[256];
+    if (mode == GL_FEEDBACK) glFeedbackBuffer(256, GL_2D, memset(hits, 0, sizeof hits));
+    if (mode == GL_SELECT) glSelectBuffer(256, memset(hits, 0, sizeof hits));
+    printf("%d %s %d\n", step, name, glRenderMode(mode));
+    if (mode == GL_RENDER) print_hash(memcpy(memory, hits, sizeof hits), sizeof hits);
+}
+
 static bool run_own_step(void) {
+    CALL(call);
+    CALL(everything, I(0));
+    CALL(render_mode, I(0));
     CALL(program);
     CALL(end);
     if (IS(nothing)) return true;
@@ -329,9 +413,10 @@ static bool run_state_call(void) {
 }
 
 static void parse(char *line) {
-    name = strtok(line, " \n");
+    char *rest;
+    name = strtok_r(line, " \n", &rest);
     for (int n = 0; n < MOST_ARGUMENTS; n++) {
-        const char *word = words[n] = strtok(NULL, " \n");
+        const char *word = words[n] = strtok_r(NULL, " \n", &rest);
         if (!word) numbers[n] = 0;
         else if (*word == 't') numbers[n] = generated[atoi(word + 1)];
         else numbers[n] = atof(word + (*word == 'b' || *word == 'f'));
@@ -339,15 +424,85 @@ static void parse(char *line) {
     }
 }
 
+static void run(char *line) {
+    parse(line);
+    if (run_own_step() || run_table_call() || run_texture_call() || run_drawing_call() || run_state_call()) return;
+    fprintf(stderr, "no such step: %s\n", name);
+    exit(2);
+}
+
+/* It ends with its context still current, as threads of real programs do. */
+static void *work(void *own) {
+    struct context *context = own;
+    while (!sem_wait(&context->go) && context->script) {
+        output = open_memstream(&context->printed, &context->printed_size);
+        for (char *rest, *line = strtok_r(context->script, "\n", &rest); line; line = strtok_r(NULL, "\n", &rest)) {
+            step = strtol(line, &line, 10);
+            run(line);
+        }
+        fclose(output);
+        sem_post(&context->done);
+    }
+    return NULL;
+}
+
+static void start_thread(struct context *context) {
+    sem_init(&context->go, 0, 0);
+    sem_init(&context->done, 0, 0);
+    context->steps = open_memstream(&context->script, &context->script_size);
+    pthread_create(&context->thread, NULL, work, context);
+}
+
+static void run_waiting_steps(void) {
+    for (struct context *each = contexts; each < contexts + CONTEXTS; each++)
+        if (each->steps && !fclose(each->steps) && each->script_size) sem_post(&each->go);
+    for (struct context *each = contexts; each < contexts + CONTEXTS; each++) {
+        if (!each->steps) continue;
+        if (each->script_size) sem_wait(&each->done), fputs(each->printed, stdout), free(each->printed);
+        free(each->script);
+        each->steps = open_memstream(&each->script, &each->script_size);
+    }
+}
+
+static void stop_threads(void) {
+    run_waiting_steps();
+    for (struct context *each = contexts; each < contexts + CONTEXTS; each++) {
+        if (!each->steps) continue;
+        fclose(each->steps);
+        free(each->script);
+        each->script = NULL;
+        sem_post(&each->go);
+        pthread_join(each->thread, NULL);
+    }
+}
+
 int main(void) {
     static char line[2 * ROOM];
-    setvbuf(stdout, NULL, _IOLBF, 0); /* a crash must not lose what came before it */
+    struct context *threaded = NULL; /* the one that takes the steps */
+    bool together = false;
+    mallopt(M_MMAP_THRESHOLD, 128 << 10); /* if that could rise, softpipe would clear 200 MB for each context */
+    setvbuf(output = stdout, NULL, _IOLBF, 0); /* a crash must not lose what came before it */
     while (fgets(line, sizeof line, stdin)) {
-        parse(line);
+        int number;
         step++;
-        if (run_own_step() || run_table_call() || run_texture_call() || run_drawing_call() || run_state_call()) continue;
-        fprintf(stderr, "no such step: %s\n", name);
-        return 2;
+        if (!strcmp(line, "end\n")) stop_threads(), threaded = NULL, together = false;
+        if (!strcmp(line, "threads\n")) {
+            OSMesaMakeCurrent(NULL, NULL, 0, 0, 0);
+            sprintf(line, "use_context %d\n", (int)((threaded = threaded ? threaded : current) - contexts));
+        }
+        if (!strcmp(line, "together\n") || !strcmp(line, "join\n")) {
+            together = *line == 't';
+            printf("%d %s", step, line);
+        } else if (!threaded) {
+            run(line);
+        } else if (sscanf(line, "use_context %d", &number) != 1) {
+            fprintf(threaded->steps, "%d %s", step, line);
+        } else if (!(threaded = &contexts[number])->steps) {
+            start_thread(threaded);
+            fprintf(threaded->steps, "%d %s", step, line);
+            run_waiting_steps();
+        }
+        if (!together) run_waiting_steps();
     }
     return 0;
 }

@@ -1,7 +1,6 @@
 """Drawing."""
 
 from .vocabulary import (
-    ON_TEXTURES,
     SHARED,
     action,
 )
@@ -57,14 +56,10 @@ class DrawingActions:
         self.emit("glEnd")
         self.draw()
 
-    @action(3)
-    def second_context(self):
-        self.emit("look")  # finishes, as a program must before another context may see its changes
-        self.emit("use_context", 1)
-        self.bind()
-        self.draw()
-        self.nested(ON_TEXTURES, barring={"second_context", "delete"})
-        self.emit("look")
-        self.emit("use_context", 0)
-        self.bind()
-        self.draw()
+    @action(1)
+    def feedback(self):
+        self.emit("render_mode", self.pick("FEEDBACK", "SELECT"))
+        self.nested(
+            ("sprite", "imaging", "draw_pixels", "copy_pixels"), barring={"feedback", "second_context", "new_list"}
+        )
+        self.emit("render_mode", "RENDER")

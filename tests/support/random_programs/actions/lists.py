@@ -57,12 +57,14 @@ class ListActions:
         self.draw()
 
     def compile_list(self, name):
-        barred = {"new_list", "second_context", "delete", "frame_buffer", "color_matrix", "read_pixels"}
+        barred = {"new_list", "second_context", "delete", "frame_buffer", "color_matrix", "read_pixels", "feedback"}
+        barred |= {"orphan", "at_once"}
         if not self.has("tables_in_lists"):
             barred |= {"sprite", "load_palette", "sub_table", "copy_table", "shared_palette", "imaging", "proxy"}
             barred |= {"texture_table", "table_scale_and_bias", "second_unit", "stack_limits", "stray_name"}
         if not self.has("images_in_lists"):
             barred |= {"sub_image", "redefine", "lightmap", "draw_pixels", "copy_pixels", "stray_name"}
+            barred |= {"automatic_mipmaps", "bitmap_data"}
         self.emit("glNewList", name, "COMPILE_AND_EXECUTE" if self.sometimes("compile_and_execute", 0.5) else "COMPILE")
         self.compiling = True
         kind = self.pick("geometry", "binding", "anything", "anything")

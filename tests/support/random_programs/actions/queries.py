@@ -38,9 +38,12 @@ class QueryActions:
 
     @action(2)
     def read_pixels(self):
-        self.emit(
-            "glReadPixels", self.pick(0, 9), self.pick(0, 12), self.pick(16, 21), 9, *self.pick(*self.layouts), "out"
+        x, y = (
+            (self.pick(-3, 20, 40), self.pick(-2, 28))
+            if self.sometimes("outside_the_window", 0.5)
+            else (self.pick(0, 9), self.pick(0, 12))
         )
+        self.emit("glReadPixels", x, y, self.pick(16, 21), 9, *self.pick(*self.layouts), "out")
 
     @action(3)
     def query_binding(self):

@@ -48,6 +48,8 @@ class TextureActions:
         if self.sometimes("out_of_range", 0.2):
             self.pick(offsets, size)[self.dice.randrange(len(size))] = self.pick(-1, 0, whole[0] + 1)
         layout = self.texel_layout(self.pick(*self.textures) if self.sometimes("out_of_range", 0.1) else texture)
+        if layout[0] == "COLOR_INDEX" and not texture.indexed:  # Mesa 22.3 reads past its own copy of such indices
+            layout = self.layouts[0]
         image = self.pick(*texture.images)
         self.emit(f"glTexSubImage{len(size)}D", image, level, *offsets, *size, *layout, self.noise(layout[1], pool=8))
 
@@ -141,6 +143,23 @@ class TextureActions:
     @action(1)
     def generate_mipmap(self):
         self.emit("glGenerateMipmap", self.texture.target)
+        self.draw()
+
+    @action(2)
+    def automatic_mipmaps(self):
+        target = self.texture.target
+        self.emit("glTexParameteri", target, "GENERATE_MIPMAP", 1)
+        self.emit("glTexParameteri", target, "TEXTURE_MIN_FILTER", "NEAREST_MIPMAP_NEAREST")
+        self.update(self.texture)
+        self.nested(("sprite", "sub_image", "load_palette", "draw"), most=2)
+        self.restore("glTexParameteri", target, "GENERATE_MIPMAP", 0)
+        self.draw()
+
+    @action(1)
+    def bitmap_data(self):
+        self.emit("glPixelStorei", "UNPACK_LSB_FIRST", self.pick(0, 1))
+        if self.texture.indexed and self.texture.target == "TEXTURE_2D":
+            self.emit("glTexSubImage2D", "TEXTURE_2D", 0, 1, 0, 3, 4, "COLOR_INDEX", "BITMAP", self.noise())
         self.draw()
 
     @action(4)

@@ -7,6 +7,7 @@ TRAITS = {
     *("generated_names", "float_tables", "table_formats", "out_of_range", "compile_and_execute"),
     *("tables_in_lists", "images_in_lists", "nested_lists", "unbalanced_state"),
     *("textured_rectangles", "newer_layouts", "list_base_in_lists", "forward_calls"),
+    *("threads", "unlisted_calls", "outside_the_window", "query_everything"),
 }
 ACTIONS = {}  # by name: how often it is chosen
 BASIC_ACTIONS = {"sprite", "draw", "bind", "load_palette", "get_error"}
