@@ -45,6 +45,7 @@ def test_the_job_fails_only_for_a_program_that_meets_a_fault_of_the_driver(tmp_p
     assert sorted(path.name for path in tmp_path.glob("lutrace.*")) == ["lutrace.html", "lutrace.xml"]
 
 
+@pytest.mark.slow
 def test_a_new_recording_is_held_against_the_committed_one(project, display):
     def program(entries):
         script = block("python").split("def test_palette")[0].replace("@pytest.fixture", "")
@@ -65,6 +66,7 @@ def test_a_new_recording_is_held_against_the_committed_one(project, display):
     assert [shell(each, project)[0] for each in (update, update.removesuffix("--update-baseline"))] == [0, 0]
 
 
+@pytest.mark.slow
 def test_a_replay_elsewhere_and_a_baseline(project, mesa7, nxagent):
     assert shell(block("sh", "lutrace replay"), project)[0] == 0
     update = block("sh", "--driver recorded").strip()

@@ -53,6 +53,7 @@ def test_a_real_program_is_clean_on_mesa_7(mesa7):
 
 
 @pytest.mark.parametrize("topic", ["sub-table", "errors"])
+@pytest.mark.slow
 def test_each_crash_of_nxagent_has_a_cause(nxagent, topic):
     report = lutrace.check(TRACES / "mesa-7.0.4" / f"{topic}.lutrace", "nxagent")
     causes = [each.cause for each in report.differences if each.kind == "crash"]

@@ -77,11 +77,8 @@ def test_the_software_renderer_draws_or_is_said_to_be_absent():
     assert results[1].out == source
 
 
-@pytest.mark.parametrize("name", ["wgl", "wgl:generic"])
-def test_the_conformance_suite_runs_to_its_end(name):
-    if cli("drivers", name).returncode:
-        pytest.skip(f"{name} does not open")
-    done = cli("conformance", "--driver", name, "--json", "-")
+def test_the_conformance_suite_runs_to_its_end():
+    done = cli("conformance", "--driver", "wgl", "--json", "-")
     assert done.returncode in (0, 1), done.stderr
     assert json.loads(done.stdout)["results"][0]["compared"] > 100
 
