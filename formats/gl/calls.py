@@ -328,6 +328,20 @@ _declare(
     bool glAreTexturesResident|EXT(int n, uint textures[n], address answers);
     glGetTexParameter:fv({_PNAME}, out float room[pname]) ext_direct arb_direct;
     glGetTexParameter:iv({_PNAME}, address params) ext_direct arb_direct;
+    glGetTexParameter:Iiv|EXT({_PNAME}, address params) ext_direct arb_direct;
+    glGetTexParameter:Iuiv|EXT({_PNAME}, address params) ext_direct arb_direct;
+    """,
+)
+# These bear on no table, but each makes a texture of a name that was not in use, which may be one of ours.
+_NAMED, _SAMPLES = "uint texture, enum target", "int samples, enum internalformat, int width, int height"
+_declare(
+    Role.TEXTURE_QUERY,
+    immediate=f"""
+    glTextureBuffer:EXT({_NAMED}, enum internalformat, uint buffer);
+    glTextureBufferRange:EXT({_NAMED}, enum internalformat, uint buffer, size offset, size size);
+    glTextureRenderbuffer:EXT({_NAMED}, uint renderbuffer);
+    glTextureStorage:2DMultisampleEXT({_NAMED}, {_SAMPLES}, bool fixed);
+    glTextureStorage:3DMultisampleEXT({_NAMED}, {_SAMPLES}, int depth, bool fixed);
     """,
 )
 _CORNER, _SIZE = "int xoffset, int yoffset, int zoffset", "int width, int height, int depth"

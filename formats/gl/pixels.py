@@ -132,6 +132,10 @@ SRGB_FORMATS = {
     gl.SLUMINANCE8_ALPHA8: INTERNAL_FORMATS[gl.LUMINANCE8_ALPHA8],
 }
 KNOWN_FORMATS = INTERNAL_FORMATS | COUNTED_FORMATS | SRGB_FORMATS
+# Compressed in blocks, of which GL replaces only whole ones: S3TC, FXT1, sRGB S3TC, LATC, RGTC and BPTC.
+BLOCK_FORMATS = frozenset(
+    code for first in (0x83F0, 0x8C4C, 0x8C70, 0x8DBB, 0x8E8C) for code in range(first, first + 4)
+) | {0x86B0, 0x86B1}
 INDEX_BITS = dict(zip(range(gl.COLOR_INDEX1_EXT, gl.COLOR_INDEX16_EXT + 1), (1, 2, 4, 8, 12, 16), strict=True))
 INDEX_BITS[gl.COLOR_INDEX] = 8  # the driver's choice
 # Those that pixel transfer passes by: of depth and stencil, and of integers.

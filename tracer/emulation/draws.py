@@ -162,9 +162,7 @@ class Draws:
         with_tables = {
             key for (unit, _), key in found.items() if unit in tables or (tables and key[:2] in (binds or ()))
         }
-        sampled = live.sampled(
-            sorted({unit for (unit, _), key in found.items() if key in with_tables and (key[1] or unit in tables)})
-        )
+        sampled = live.sampled(sorted({unit for (unit, _), key in found.items() if key in with_tables}))
         uses = {key: _Use(may_be_sampled=binds is not None) for key in found.values()}
         for (unit, target), key in sorted(found.items()):
             if (unit, target) in sampled:

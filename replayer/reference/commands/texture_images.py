@@ -268,6 +268,9 @@ class TextureImages(Tables):
         x, y, z = (*(offset + image.border for offset in offsets), 0, 0)[:3]
         spans = zip((z, y, x), shape, image.shape, strict=True)
         self.error_if(any(start < 0 or start + length > whole for start, length, whole in spans), gl.INVALID_VALUE)
+        self.may_fail(
+            image.internalformat not in KNOWN_FORMATS and not image.indexed, gl.INVALID_OPERATION
+        )  # compressed
         return image, (z, y, x)
 
     def get_tex_image(self, target: int, level: int, format: int, type: int, room: Argument) -> None:

@@ -104,6 +104,16 @@ def test_no_unrelated_function_names_a_texture_or_a_list(desktop):
     assert [stem for stem in STEMS if not any(re.match(f"gl{stem}", name) for name in desktop)] == []
 
 
+def test_each_function_that_makes_a_texture_of_an_unused_name_is_wrapped(registry, desktop):
+    direct = registry.findall("extensions/extension[@name='GL_EXT_direct_state_access']//command")
+    params = {
+        name: {each.text for each in desktop[name].iter("name")} for name in (each.get("name") for each in direct)
+    }
+    making = {name for name in params if {"texture", "target"} <= params[name]}
+    assert len(making) > 30
+    assert making - ALL_FUNCTIONS.keys() == set()
+
+
 def test_no_function_of_opengl_1_makes_the_interposer_wary(registry):
     old = [feature for feature in registry.findall("feature[@api='gl']") if feature.get("number") < "2"]
     names = {command.get("name") for feature in old for command in feature.iter("command")}

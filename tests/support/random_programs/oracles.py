@@ -16,8 +16,8 @@ SLOWLY = {"LUTRACE_FAST_PATHS": "0", **OTHER_MEMORY}
 _TABLE_STEP = re.compile(r"Color(Sub)?Table|COLOR_TABLE|PALETTE|COLOR_MATRIX|POST_|INDEX_SIZE|Matrix|glScale")
 _IDENTITY = "x" + bytes(value for value in range(256) for _ in "RGBA").hex()
 _WIDER_TYPES = re.compile(r"\b(RGBA?|BGRA|RED|RG|LUMINANCE) (BYTE|FLOAT|HALF_FLOAT|UNSIGNED_SHORT\w*|UNSIGNED_INT\w*) ")
-# It takes colors for part of an indexed image.
-_WRONG_ON_MESA_7 = re.compile(r"gl(Copy)?TexSubImage(?!.*COLOR_INDEX)")
+# It takes colors for part of an indexed image, and its tables ignore the unpack modes.
+_WRONG_ON_MESA_7 = re.compile(r"gl(Copy)?TexSubImage(?!.*COLOR_INDEX)|glPixelStore")
 _FLUSH = ("glDisable DITHER", "glEnable DITHER")  # which it forgets when the shared palette is switched
 
 
@@ -34,7 +34,8 @@ def in_bytes(script):
 
 def for_mesa_7(script):
     """Leaves out what GL leaves open, and what Mesa 7 does in a way of its own."""
-    adapted = [f"glColorTableEXT {SHARED} RGBA8 256 RGBA UNSIGNED_BYTE b3"]  # no texture goes without a palette
+    shared_palette = f"glColorTableEXT {SHARED} RGBA8 256 RGBA UNSIGNED_BYTE b3"  # no texture goes without a palette
+    adapted, contexts = [shared_palette], {"0"}
     for line in script:
         if match := re.match(r"glTexImage.D (TEXTURE_(.D|CUBE_MAP))\w* 0 COLOR_INDEX", line):
             adapted += _past_the_tables(f"glColorTable {match[1]} RGBA8 256 RGBA UNSIGNED_BYTE b3")
@@ -43,7 +44,10 @@ def for_mesa_7(script):
         name, *args = line.split()
         if _WRONG_ON_MESA_7.match(line) or (name == "glColorSubTable" and int(args[1]) + int(args[2]) > 256):
             continue
-        if re.match(r"glColor(Sub)?Table\w* (TEXTURE|SHARED)", line):
+        if name == "use_context" and args[0] not in contexts:
+            contexts.add(args[0])
+            adapted += [line, shared_palette]
+        elif re.match(r"glColor(Sub)?Table\w* (TEXTURE|SHARED)", line):
             adapted += _past_the_tables(line)
         else:
             adapted += [*_FLUSH, line] if args == [SHARED] else [line]

@@ -191,7 +191,8 @@ class Twin:
             if texture.uploaded.get(key) != texels:
                 texture.uploaded[key] = texels
                 size = indices.shape[::-1][:dimensions]
-                yield step(f"glTexImage{dimensions}D", *key, "RGBA8", *size, 0, "RGBA", "UNSIGNED_BYTE", texels)
+                # No ordinary texture here has this internal format, so levels of both kinds are incomplete together.
+                yield step(f"glTexImage{dimensions}D", *key, "RGBA", *size, 0, "RGBA", "UNSIGNED_BYTE", texels)
 
 
 def expanded(script):

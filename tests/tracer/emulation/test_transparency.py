@@ -16,6 +16,7 @@ INVERTING = f"glColorTable {TABLE} LUMINANCE 256 LUMINANCE {BYTES} {INVERSE}; gl
 INVERTING_PIXELS = f"glColorTable COLOR_TABLE LUMINANCE 256 LUMINANCE {BYTES} {INVERSE}; glEnable COLOR_TABLE"
 FRAMEBUFFER = "call glBindFramebufferEXT FRAMEBUFFER"
 STATUS = "call glCheckFramebufferStatusEXT FRAMEBUFFER"
+COMPRESSED = f"glCompressedTexImage2D {T2D} 0 COMPRESSED_RGB_S3TC_DXT1_EXT 4 4 0 8 xffff123400000000"
 OUTSIDE = f"glTexParameteri {T2D} TEXTURE_WRAP_S CLAMP_TO_BORDER; coordinates -1 0 0"
 
 
@@ -85,9 +86,15 @@ OTHER_CALLS = {
         f"glEnable {SHARED}; call glGetInteger64v {SHARED} room",
         "glEnable BLEND; call glGetInteger64v BLEND room",
     ),
-    "a direct query of a name that nobody has": (
-        f"{SUBSTITUTED}; call glGetTextureParameterivEXT 2 {T2D} TEXTURE_MIN_FILTER room",
-        f"{SUBSTITUTED_SHOWS}; call glGetTextureParameterivEXT 2 {T2D} TEXTURE_MIN_FILTER room",
+    **{
+        f"{query} of a name that nobody has": tuple(
+            f"{before}; call {query} 2 {T2D} TEXTURE_MIN_FILTER room" for before in (SUBSTITUTED, SUBSTITUTED_SHOWS)
+        )
+        for query in ("glGetTextureParameterivEXT", "glGetTextureParameterIivEXT")
+    },
+    "a part of a compressed block is refused": tuple(
+        f"{bind(1)}; {before}; {COMPRESSED}; glTexSubImage2D {T2D} 0 1 0 2 2 {LUMINANCES[0]}; {ERROR}"
+        for before in (f"{indexed(0)}; {INVERTING_PIXELS}", "nothing")
     ),
     "a part is read": (
         f"{SUBSTITUTED}; call glGetTextureSubImage 1 0 1 1 0 2 2 1 RGBA {BYTES} 64 out",
@@ -118,6 +125,14 @@ OTHER_CALLS = {
         f"{bind(1)}; {gray('10')}; {attach(1)}; {STATUS}; glTexImage2D {T2D} 0 RGB8 0 0 0 RGB {BYTES} null; "
         f"{STATUS}; {gray('10')}; {STATUS}",
     ),
+    **{
+        f"a list that holds {what} is deleted while it is compiled": (
+            f"{SUBSTITUTED}; {bind(2)}; glNewList 1 COMPILE; glEndList; glNewList 2 COMPILE; glBindTexture {T2D} 1; "
+            f"{command}; glDeleteLists 1 3; glEndList; glCallList 2; {DRAW}; glIsList 1",
+            f"{SUBSTITUTED_SHOWS}; {shows('20')}; glIsList 1",
+        )
+        for what, command in (("a load", palette("1020")), ("a call", "glCallList 7"))
+    },
     "the color matrix is named directly": (
         f"call glMatrixScalefEXT COLOR %0.5 %0.5 %0.5; glDrawPixels 1 1 LUMINANCE {BYTES} x80; look; "
         f"glGetIntegerv MATRIX_MODE; {ERROR}",
@@ -191,6 +206,11 @@ CONTEXTS = {
             f"glActiveTexture TEXTURE0; {DRAW}",
             f"{SUBSTITUTED_SHOWS}; glGetTexLevelParameteriv {T2D} 0 TEXTURE_RED_SIZE; {shows('80', 'ff')}",
         ),
+        "a list has bound a texture that is deleted elsewhere": (
+            f"{SUBSTITUTED}; glNewList 1 COMPILE; glBindTexture {T2D} 1; glEndList; {bind(2)}; glCallList 1; {DRAW}; "
+            f"glCallList 1; look; use_context 1; glDeleteTextures 1; use_context 0; {palette('7080')}; {DRAW}",
+            f"{SUBSTITUTED_SHOWS}; {shows('20')}; look; {shows('80')}",
+        ),
         "an ordinary texture is deleted elsewhere while it is looked up": (
             f"{bind(1)}; {gray('30')}; {INVERTING}; {DRAW}; use_context 1; glDeleteTextures 1; use_context 0; "
             f"{DRAW}; glDisable {TABLE}; {DRAW}",
@@ -232,6 +252,11 @@ LEVELS = {
         f"{GENERATED}; {generating(0)}; {gray('30')}; glGenerateMipmap {T2D}; {palette('5060')}; {DRAW_SMALL}",
         shows_small("30"),
     ),
+    "so do those of a compressed base": (
+        f"{bind(1)}; {MIPMAPPED}; {palette('1020')}; {indexed(0)}; {indexed(1, 1)}; {generating(1)}; {COMPRESSED}; "
+        f"{DRAW_SMALL}",
+        shows_small("ff"),
+    ),
     "they are indexed": (
         f"{GENERATED}; glGetTexImage {T2D} 2 COLOR_INDEX {BYTES} out",
         f"{gray('01', 'LUMINANCE8', 2)}; glGetTexImage {T2D} 2 LUMINANCE {BYTES} out",
@@ -261,11 +286,8 @@ TEXTURE_TABLES = {
         f"{shows('cf')}; {ERROR}",
     ),
     "texels are compressed": (
-        f"{bind(1)}; glCompressedTexImage2D {T2D} 0 COMPRESSED_RGB_S3TC_DXT1_EXT 4 4 0 8 xffff123400000000; "
-        f"{INVERTING}; {DRAW}; "
-        f"call glGetCompressedTexImage {T2D} 0 out",
-        f"{shows('00')}; glCompressedTexImage2D {T2D} 0 COMPRESSED_RGB_S3TC_DXT1_EXT 4 4 0 8 xffff123400000000; "
-        f"call glGetCompressedTexImage {T2D} 0 out",
+        f"{bind(1)}; {COMPRESSED}; {INVERTING}; {DRAW}; call glGetCompressedTexImage {T2D} 0 out",
+        f"{shows('00')}; {COMPRESSED}; call glGetCompressedTexImage {T2D} 0 out",
     ),
     "texels are floats, and keep their range": (
         f"{bind(1)}; glTexImage2D {T2D} 0 RGB32F 1 1 0 LUMINANCE FLOAT x00000040; {INVERTING}; {DRAW}; "
@@ -315,11 +337,15 @@ TEXTURE_TABLES = {
         f"glTexParameteri {T2D} TEXTURE_SWIZZLE_B RED; {INVERTING}; {DRAW}",
         shows("cf"),
     ),
-    "an idle unit has a table": (
-        f"{bind(1)}; {indexed(1)}; {palette('1020')}; {SECOND_UNIT}; {INVERTING}; glActiveTexture TEXTURE0; {DRAW}; "
-        f"{DRAW}",
-        shows("20", "20"),
-    ),
+    **{
+        f"an idle unit has a table, and {kind} texture {name}": (
+            f"{bind(name)}; {image}; glActiveTexture TEXTURE1; {bind(name)}; {INVERTING}; glActiveTexture TEXTURE0; "
+            f"{DRAW}; {DRAW}",
+            shows("20", "20"),
+        )
+        for kind, image in (("ordinary", gray("20")), ("indexed", f"{indexed(1)}; {palette('1020')}"))
+        for name in (0, 1)
+    },
 }
 GROUPS = {
     "other calls": OTHER_CALLS | CONTEXTS,

@@ -210,6 +210,7 @@ static void look(void) {
 
 /* Draws and reads a frame-buffer object of this format, or for 0 the window again. */
 static void frame_buffer(GLenum format) {
+    glFinish(); /* OSMesa brings the picture up to date only while the window is bound */
     LOOKED_UP(glBindFramebufferEXT)(GL_FRAMEBUFFER, format != 0);
     if (!format) return;
     LOOKED_UP(glBindRenderbufferEXT)(GL_RENDERBUFFER, 1);

@@ -71,15 +71,21 @@ void contexts_joined(void *handle, void *other_handle) {
     unlock();
 }
 
-/* Leaves the program's own textures bound, and notes which, since another context may delete them. */
-void before_release(void) {
-    struct context *context = current;
-    if (!context->id || context->primitive || !watching(context, WATCH_ALWAYS) || watching(context, WATCH_COMPILING))
-        return;
-    lock();
-    restore_bindings(context);
+static bool may_ask_driver(const struct context *context) {
+    return context->id && !context->primitive && watching(context, WATCH_ALWAYS) && !watching(context, WATCH_COMPILING);
+}
+
+/* Another context may delete these textures, and cannot ask which they are. */
+static void note_bindings(struct context *context) {
     for (uint32_t unit = 0; context->group->members > 1 && unit < context->units_used; unit++)
         for (int target = 0; target < TARGETS; target++) binding_at(context, unit, target);
+}
+
+void before_release(void) {
+    if (!may_ask_driver(current)) return;
+    lock();
+    restore_bindings(current);
+    note_bindings(current);
     unlock();
 }
 
@@ -173,20 +179,24 @@ void buffers_swapped(uintptr_t drawable) {
     lock();
     struct context *context = swapping_context(drawable);
     if (context) {
-        __atomic_store_n(&context->swapped, true, __ATOMIC_RELAXED);
+        context->swapped = true;
         end_frame(context, false);
     }
     unlock();
     set_last_error(saved_error);
 }
 
+/* A thread flushes before it lets another go on with what they share. */
 void context_flushed(void) {
     struct context *context = current;
-    if (!context->notes_frames || context->primitive || __atomic_load_n(&context->swapped, __ATOMIC_RELAXED)) return;
+    if (busy || !context->id || context->primitive) return;
     int saved_error = last_error();
     lock();
-    take_screenshot_if_due(context, true);
-    end_frame(context, true);
+    if (may_ask_driver(context)) note_bindings(context);
+    if (context->notes_frames && !context->swapped) {
+        take_screenshot_if_due(context, true);
+        end_frame(context, true);
+    }
     unlock();
     set_last_error(saved_error);
 }

@@ -32,10 +32,18 @@ static enum outcome end_list(struct call *call) {
     return driver_first ? DONE : TO_DRIVER;
 }
 
+/* Once the open list is cut, its first segment has its name already, and must stay. */
 static enum outcome delete(struct call *call) {
-    enum outcome outcome = deletes_told_lists(call) ? ask(call) : TO_DRIVER;
+    struct context *context = call->context;
+    const struct list *open = context->open_list;
+    uint32_t first = call->args[0], count = (int32_t)call->args[1] > 0 ? call->args[1] : 0;
+    bool names_open = open && open->name >= first && open->name - first < count;
+    enum outcome outcome = deletes_told_lists(call) || (names_open && open->told) ? ask(call) : TO_DRIVER;
     delete_lists(call);
-    return outcome;
+    if (outcome == DONE || !names_open || !open->tail) return outcome;
+    DRIVER(context, glDeleteLists, first, open->name - first);
+    DRIVER(context, glDeleteLists, open->name + 1, first + count - open->name - 1);
+    return DONE;
 }
 
 enum outcome route_list_command(struct call *call) {

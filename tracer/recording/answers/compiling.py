@@ -38,6 +38,12 @@ class Compiling(Immediate):
         self._live.inside_begin = False
         if method == "delete_lists":
             self._lists.delete(call)
+            first, count = args.values()
+            if listed and listed.definition.first.tail and first <= listed.name < first + count:
+                # The open list's first segment has its name already, and must stay.
+                around = (first, listed.name - first), (listed.name + 1, first + count - listed.name - 1)
+                self._live.do([("glDeleteLists", *part) for part in around])
+                return Answer()
         elif method == "end_list" and listed:
             self._live.do([ORIGINAL])
             return Answer(list_watch=self._lists.close().watch)

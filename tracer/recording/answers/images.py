@@ -6,7 +6,7 @@ from typing import Any
 
 from ....formats import gl
 from ....formats.gl import targets
-from ....formats.gl.pixels import INDEX_BITS, KNOWN_FORMATS
+from ....formats.gl.pixels import BLOCK_FORMATS, INDEX_BITS, KNOWN_FORMATS
 from ....formats.gl.signatures import Function, Role
 from ....formats.gl.targets import DIMENSIONS
 from ....formats.trace import Call
@@ -134,11 +134,13 @@ class ImageAnswers(GeneratedLevels):
         texture = self._known_texture(target)
         known = texture.levels if texture else {}
         replaced = [key for key in known if "level" not in args or key == (target, args["level"])]
-        if not replaced:
+        if not replaced and not (texture and texture.indexed):
             return Answer(Action.FORWARD)
         answer = self._forwarded_by_us()
         for face, level in [] if answer.error else replaced:
             self._describe_level(face, level, even_if_empty=True)
+        if "level" in args and not answer.error:
+            self._follow_generated_colors(target, args["level"])
         return answer
 
     def _generate_mipmap(self, target: int) -> Answer:
@@ -184,6 +186,6 @@ def defines_colors(call: Call) -> bool:
 
 def undefined_image(target: int, level: int, internalformat: int, size: list[int], border: int) -> Call:
     """What stands in the trace for an image whose texels it does not have."""
-    known = internalformat if internalformat in KNOWN_FORMATS else gl.RGBA8
+    known = internalformat if internalformat in KNOWN_FORMATS or internalformat in BLOCK_FORMATS else gl.RGBA8
     args = target, level, known, *size, border, gl.RGBA, gl.UNSIGNED_BYTE, None
     return Call(f"glTexImage{len(size)}D", args, added="state")

@@ -53,6 +53,9 @@ class RegistryActions:
         texture = self.texture if self.chance(0.7) else self.pick(*self.textures)
         chosen = self.arguments_for(name, texture)
         self.emit("call", name, *(self.argument(chosen, texture, *param) for param in params))
+        if "AttribDefault" in name:  # it has unbound them, and the interpreter must not go on passing offsets
+            self.emit("glBindBuffer", "PIXEL_UNPACK_BUFFER", 0)
+            self.emit("glBindBuffer", "PIXEL_PACK_BUFFER", 0)
         self.emit("glGetError")
         self.maybe_draw()
 

@@ -123,11 +123,13 @@ class TextureActions:
 
     @action(1)
     def compressed(self):
-        self.bind()
+        self.bind(self.pick(self.lightmap_texture, *(each for each in self.textures if each.target == "TEXTURE_2D")))
         self.emit("glCompressedTexImage2D", "TEXTURE_2D", 0, "COMPRESSED_RGB_S3TC_DXT1_EXT", 8, 8, 0, 32, self.noise())
         self.draw()
         self.load_palette()
         self.draw()
+        self.emit("glTexSubImage2D", "TEXTURE_2D", 0, self.pick(0, 1), 0, 4, 4, *self.layouts[0], self.noise())
+        self.define(self.texture)  # which later updates count on
 
     @action(2)
     def direct_access(self):
