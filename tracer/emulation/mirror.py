@@ -68,6 +68,8 @@ class Mirror:
         while self._model.touched:
             target, name = key = self._model.touched.pop()
             texture = self._model.texture_at(target, name)
+            if (named := self._model.texture(name)) and named.target != target:  # it was deleted, and its name reused
+                continue
             levels = texture.levels.values() if texture else ()
             shaped = any(level.texels or (level.indexed and self._copies is None) for level in levels)
             made = (texture and self._model.generated.get(texture)) or range(1, 1)

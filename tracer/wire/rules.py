@@ -105,6 +105,8 @@ def _image_rule(function: Function, compiling: Watch) -> Rule:
     watch = Watch.PIPELINE | compiling if function.role is Role.IMAGE else _NEVER
     if function.draws_pixels:  # whose fragments are textured too
         return Rule(watch | Watch.DRAWS, local=Watch.OBJECTS)
+    if function.deletes_textures:  # which another context may have bound, and may yet give a palette
+        return Rule(Watch.TEXTURES, local=Watch.ALWAYS)
     if "target" in function.names or function.role is Role.TEXTURE:
         watch |= Watch.TEXTURES
     if "internalformat" in function.names:

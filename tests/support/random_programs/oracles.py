@@ -44,6 +44,10 @@ def for_mesa_7(script):
         name, *args = line.split()
         if _WRONG_ON_MESA_7.match(line) or (name == "glColorSubTable" and int(args[1]) + int(args[2]) > 256):
             continue
+        if (
+            name.startswith("glTexParameter") and "TEXTURE_MIN_FILTER" in args
+        ):  # a copy would look the last bit of a blend up in a table of noise
+            adapted.append(f"glTexParameteri {args[0]} TEXTURE_MAG_FILTER NEAREST")
         if name == "use_context" and args[0] not in contexts:
             contexts.add(args[0])
             adapted += [line, shared_palette]

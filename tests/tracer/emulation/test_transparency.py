@@ -206,10 +206,22 @@ CONTEXTS = {
             f"glActiveTexture TEXTURE0; {DRAW}",
             f"{SUBSTITUTED_SHOWS}; glGetTexLevelParameteriv {T2D} 0 TEXTURE_RED_SIZE; {shows('80', 'ff')}",
         ),
+        "a texture that was bound before any table is deleted elsewhere": (
+            f"use_context 1; use_context 0; {bind(2)}; glActiveTexture TEXTURE1; look; use_context 1; "
+            f"glDeleteTextures 2; use_context 0; {bind(2)}; {indexed(1)}; {palette('1020')}; {DRAW}",
+            f"look; {shows('20')}",
+        ),
+        "the name of a deleted texture is used again for another target": (
+            f"glBindTexture TEXTURE_1D 2; glTexImage1D TEXTURE_1D 0 COLOR_INDEX8_EXT 1 0 COLOR_INDEX {BYTES} x00; "
+            f"use_context 1; glBindTexture TEXTURE_1D 2; look; use_context 2; glDeleteTextures 2; {bind(2)}; "
+            f"{indexed(1)}; {palette('1020')}; glNewList 1 COMPILE; glBindTexture {T2D} 2; glEndList; use_context 1; "
+            f"glIsEnabled {SHARED}; glCallList 1; {DRAW}",
+            f"look; glIsEnabled BLEND; {shows('20')}",
+        ),
         "a list has bound a texture that is deleted elsewhere": (
-            f"{SUBSTITUTED}; glNewList 1 COMPILE; glBindTexture {T2D} 1; glEndList; {bind(2)}; glCallList 1; {DRAW}; "
-            f"glCallList 1; look; use_context 1; glDeleteTextures 1; use_context 0; {palette('7080')}; {DRAW}",
-            f"{SUBSTITUTED_SHOWS}; {shows('20')}; look; {shows('80')}",
+            f"{SUBSTITUTED}; glNewList 1 COMPILE; glBindTexture {T2D} 1; glEndList; use_context 1; use_context 0; "
+            f"{bind(2)}; glCallList 1; look; use_context 1; glDeleteTextures 1; use_context 0; {palette('7080')}; {DRAW}",
+            f"{SUBSTITUTED_SHOWS}; look; {shows('80')}",
         ),
         "an ordinary texture is deleted elsewhere while it is looked up": (
             f"{bind(1)}; {gray('30')}; {INVERTING}; {DRAW}; use_context 1; glDeleteTextures 1; use_context 0; "

@@ -75,9 +75,10 @@ static bool may_ask_driver(const struct context *context) {
     return context->id && !context->primitive && watching(context, WATCH_ALWAYS) && !watching(context, WATCH_COMPILING);
 }
 
-/* Another context may delete these textures, and cannot ask which they are. */
+/* Another context, perhaps one that is yet to be made, may delete these textures, and cannot ask which they are. */
 static void note_bindings(struct context *context) {
-    for (uint32_t unit = 0; context->group->members > 1 && unit < context->units_used; unit++)
+    active_unit(context);
+    for (uint32_t unit = 0; unit < context->units_used; unit++)
         for (int target = 0; target < TARGETS; target++) binding_at(context, unit, target);
 }
 
@@ -189,10 +190,10 @@ void buffers_swapped(uintptr_t drawable) {
 /* A thread flushes before it lets another go on with what they share. */
 void context_flushed(void) {
     struct context *context = current;
-    if (busy || !context->id || context->primitive) return;
+    if (!context->id || context->primitive) return;
     int saved_error = last_error();
     lock();
-    if (may_ask_driver(context)) note_bindings(context);
+    if (context->group->members > 1 && may_ask_driver(context)) note_bindings(context);
     if (context->notes_frames && !context->swapped) {
         take_screenshot_if_due(context, true);
         end_frame(context, true);
