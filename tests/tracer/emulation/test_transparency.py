@@ -220,7 +220,8 @@ CONTEXTS = {
         ),
         "a list has bound a texture that is deleted elsewhere": (
             f"{SUBSTITUTED}; glNewList 1 COMPILE; glBindTexture {T2D} 1; glEndList; use_context 1; use_context 0; "
-            f"{bind(2)}; glCallList 1; look; use_context 1; glDeleteTextures 1; use_context 0; {palette('7080')}; {DRAW}",
+            f"{bind(2)}; glCallList 1; look; use_context 1; glDeleteTextures 1; use_context 0; "
+            f"{palette('7080')}; {DRAW}",
             f"{SUBSTITUTED_SHOWS}; look; {shows('80')}",
         ),
         "an ordinary texture is deleted elsewhere while it is looked up": (
