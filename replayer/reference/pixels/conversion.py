@@ -84,6 +84,9 @@ def type_range(type: PixelType) -> tuple[Floats, Floats]:
 
 def to_float(components: Components, type: PixelType, modern: bool) -> Floats:
     """Table 2.9. From GL 4.2 (`modern`), a signed zero is exactly zero."""
+    if type.kind == "f":
+        with np.errstate(invalid="ignore"):  # the division makes a signaling NaN quiet
+            return components.astype(np.float64) / full_scale(type)
     values, scale = components.astype(np.float64), full_scale(type)
     if type.kind != "i":
         return values / scale

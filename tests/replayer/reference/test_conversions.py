@@ -171,3 +171,10 @@ def test_scale_and_bias_come_before_the_only_clamp():
     assert replayed(scale, bias, loading, read_back(16, type="FLOAT"))[-1].out == struct.pack(
         "<4f", 0.5, 0.75, 1, 0.125
     )
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(("type", "bits"), [("HALF_FLOAT", "017c"), ("FLOAT", "0100807f")])
+def test_a_signaling_nan_raises_no_warning(type, bits):
+    drawn = call("glDrawPixels", 1, 1, "LUMINANCE", type, bytes.fromhex(bits))
+    assert replayed(load("01020304"), call("glEnable", "COLOR_TABLE"), drawn)[-1].error == 0
