@@ -1,7 +1,11 @@
 """The exceptions and the warning that lutrace raises on purpose."""
 
 import difflib
+import reprlib
 from collections.abc import Iterable
+from itertools import islice
+
+_LONGEST_QUOTE = 60
 
 
 class LutraceError(Exception):
@@ -23,7 +27,25 @@ def suggestion(typed: str, names: Iterable[str]) -> str:
     return f"; did you mean {by_lower[nearest[0]]}?" if nearest else ""
 
 
+class _Abridged(reprlib.Repr):
+    """Spells out only the start, since a few references in a file can stand for terabytes."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.maxlevel, self.maxlist, self.maxtuple, self.maxlong, self.maxother = 3, 20, 20, 200, 200
+
+    def repr_str(self, value: str | bytes, level: int) -> str:
+        return repr(value[:_LONGEST_QUOTE])
+
+    repr_bytes = repr_str
+
+    def repr_dict(self, value: dict[object, object], level: int) -> str:
+        """In the file's order."""
+        pairs = islice(value.items(), self.maxlist if level > 0 else 0)
+        return "{" + ", ".join(f"{self.repr1(a, level - 1)}: {self.repr1(b, level - 1)}" for a, b in pairs) + "}"
+
+
 def quoted(value: object) -> str:
     """A value from outside, short enough for a message."""
-    text = repr(value)
-    return text if len(text) <= 60 else text[:57] + "..."
+    text = _Abridged().repr(value)
+    return text if len(text) <= _LONGEST_QUOTE else text[: _LONGEST_QUOTE - 3] + "..."

@@ -73,6 +73,7 @@ class Header:
     extra: Extra = None
     drawn: bool = False  # and draws
     uses: bool = False  # its recorder noted which textures were drawn
+    captured: bool = False  # it comes from an apitrace capture
 
     def added_beyond(self, other: "Header") -> frozenset[str]:
         """The kinds of added call that this trace may have, and the other cannot."""

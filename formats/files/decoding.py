@@ -17,7 +17,7 @@ from ..trace import FORMAT_VERSION, Argument, Call, Context, Driver, Extra, Fram
 
 Record = dict[str, Any]
 
-HEADER_KEYS = frozenset({"lutrace", "driver", "framebuffer", "probed", "drawn", "uses"})
+HEADER_KEYS = frozenset({"lutrace", "driver", "framebuffer", "probed", "drawn", "uses", "captured"})
 DRIVER_KEYS = frozenset({"vendor", "renderer", "version", "extensions", "emulated"})
 FRAMEBUFFER_KEYS = frozenset({"width", "height", "bits"})
 CONTEXT_KEYS = frozenset({"context", "label", "shares", "driver", "framebuffer"})
@@ -47,6 +47,7 @@ def decode_header(record: object, newest: int = FORMAT_VERSION) -> Header:
         _extra(record, HEADER_KEYS),
         bool(record.get("drawn")),
         bool(record.get("uses")),
+        bool(record.get("captured")),
     )
 
 
@@ -55,19 +56,30 @@ class Decoder:
 
     def __init__(self) -> None:
         self.context = 1
+        self.unknown_bytes = 0
         self._seen = {1}
 
     def decode(self, record: object) -> Context | Call:
         if not isinstance(record, dict):
             raise ValueError(f"expected an object, not {quoted(record)}")
         if "call" in record:
-            return _call(record, self.context)
+            call = _call(record, self.context)
+            if call.extra:
+                self._count_unknown(call.extra)
+            return call
         if "context" in record:
-            return self._switch(record)
+            context = self._switch(record)
+            self._count_unknown([each.extra for each in (context, context.driver, context.framebuffer) if each])
+            return context
         if "lutrace" in record:
             raise ValueError("a second header; were two traces joined?")
         hint = suggestion(str(next(iter(record), "")), ("call", "context", "frame_end", "caller"))
         raise ValueError(f'this has neither "call" nor "context"{hint}')
+
+    def _count_unknown(self, extra: object) -> None:
+        self.unknown_bytes += _bytes_within(extra)
+        if self.unknown_bytes > limits.UNKNOWN_BYTES:
+            raise ValueError(f"the unknown keys of a chunk are over the limit of {limits.UNKNOWN_BYTES:,} bytes")
 
     def _switch(self, record: Record) -> Context:
         context = Context(
@@ -91,7 +103,9 @@ def _call(record: Record, context: int) -> Call:
     name = record["call"]
     function = FUNCTIONS.get(name) if isinstance(name, str) else None
     if function is None:
-        raise ValueError(f"unknown call {quoted(name)}{suggestion(str(name), FUNCTIONS)}")
+        raise ValueError(
+            f"unknown call {quoted(name)}{suggestion(name if isinstance(name, str) else quoted(name), FUNCTIONS)}"
+        )
     values = record.get("args", ())
     if function.params and "args" not in record:
         hint = next(filter(None, (suggestion(str(key), ["args"]) for key in record)), "")
@@ -248,7 +262,9 @@ def _extensions(value: object) -> tuple[str, ...]:
         value = [value]
     if not isinstance(value, list | tuple):
         raise ValueError(f"expected a list of strings, not {quoted(value)}")
-    words = " ".join(map(decode_text, value)).replace(",", " ").split()
+    words = " ".join(map(decode_text, value)).replace(",", " ").split(maxsplit=limits.ARRAY_VALUES)
+    if len(words) > limits.ARRAY_VALUES:
+        raise ValueError(f"more than the limit of {limits.ARRAY_VALUES:,} names")
     return tuple(map(names.parse_extension, words))
 
 
@@ -301,3 +317,9 @@ def _check_nesting(value: object, levels: int) -> None:
             raise ValueError(f"nested deeper than the limit of {limits.NESTING}")
         for inner in value.values() if isinstance(value, dict) else value:
             _check_nesting(inner, levels - 1)
+
+
+def _bytes_within(value: object) -> int:
+    if isinstance(value, dict | list | tuple):
+        return sum(map(_bytes_within, value.values() if isinstance(value, dict) else value))
+    return len(value) if isinstance(value, bytes) else 0

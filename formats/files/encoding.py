@@ -6,7 +6,7 @@ from .decoding import Record
 
 def encode_header(header: Header, version: int = FORMAT_VERSION) -> Record:
     record = {"lutrace": version} | _encode_setting(header)
-    flags = {"probed": header.probed or None, "drawn": header.drawn or None, "uses": header.uses or None}
+    flags = {name: getattr(header, name) or None for name in ("probed", "drawn", "uses", "captured")}
     return _present(record | flags, header.extra)
 
 

@@ -38,7 +38,12 @@ class CallRecords:
         self._shapes: dict[tuple[int, bytes], Call] = {}
         self._numbers: dict[bytes, int] = {}  # in the gatherer
 
-    def add(self, record: Record) -> None:
+    def add(self, record: Record, has_references: bool) -> None:
+        if has_references:  # which a key would spell out, each time that they stand
+            call = self._decoder.decode(record)
+            assert isinstance(call, Call)
+            self._gatherer.add(call)
+            return
         args = record.get("args")
         if type(args) is list and args and type(payload := args[-1]) is bytes:
             args[-1] = b""

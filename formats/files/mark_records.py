@@ -3,22 +3,25 @@
 Decoding raises ValueError with the cause, as in `decoding`.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import asdict, fields
 
 import msgpack
 import numpy as np
+import zstandard
 from numpy.typing import NDArray
 
 from .. import limits
 from ..errors import quoted
 from ..marks import CALLS, Caller, Ends, FrameEnd, Marks
+from . import packed_values
 from .decoding import Record, decode_count, decode_optional, decode_text
 
 FRAME_END_KEYS = frozenset({"frame_end", "by", "times"})
 CALLER_KEYS = frozenset({"caller", *(field.name for field in fields(Caller))})
 _NUMBER = np.dtype("<u4")
 _LARGEST = (1 << 32) - 1
+_NOT_MARKS = "damaged: expected the frames and callers of a chunk"
 
 
 def _encode_caller(caller: Caller) -> Record:
@@ -142,17 +145,53 @@ class ColumnEncoder:
         return bytes(msgpack.packb(record))
 
 
+class _Values:
+    """The msgpack in a zstd frame, a value at a time, since all of it may be too large to hold."""
+
+    def __init__(self, frame: bytes) -> None:
+        self.ahead = packed_values.skipper(zstandard.ZstdDecompressor().stream_reader(frame), limits.MARK_VALUE_BYTES)
+        self._behind = zstandard.ZstdDecompressor().stream_reader(frame)
+
+    def count_of(self, read_header: Callable[[], int], most: int) -> int:
+        try:
+            if (count := read_header()) <= most:
+                return count
+        except ValueError:
+            pass
+        raise ValueError(_NOT_MARKS)
+
+    def take(self) -> object:
+        start = self.ahead.tell()
+        try:
+            self.ahead.skip()
+            size = self.ahead.tell() - start
+        except msgpack.BufferFull:
+            size = limits.MARK_BYTES
+        if size > limits.MARK_VALUE_BYTES:
+            raise ValueError(f"a caller or a column is over the limit of {limits.MARK_VALUE_BYTES:,} bytes")
+        if start > self._behind.tell():
+            self._behind.seek(start)
+        return packed_values.unpacked(self._behind.read(size))
+
+
 class ColumnDecoder:
     def __init__(self) -> None:
         self._totals = _Totals()
         self._callers: list[Caller | None] = [None]
 
-    def decode(self, body: bytes, first: int, stop: int) -> Marks:
+    def decode(self, frame: bytes, first: int, stop: int) -> Marks:
         """For a chunk that has the calls from `first` to before `stop`."""
-        record = msgpack.unpackb(body, max_array_len=limits.CHUNK_CALLS, max_map_len=limits.ARRAY_VALUES)
-        if not isinstance(record, dict) or not isinstance(new := record.get("callers", []), list):
-            raise ValueError("damaged: expected the frames and callers of a chunk")
-        self._callers += map(self._totals.decode_caller, new)
+        values, record = _Values(frame), {}
+        for _ in range(values.count_of(values.ahead.read_map_header, limits.ARRAY_VALUES)):
+            if (key := values.take()) == "callers":
+                for _ in range(values.count_of(values.ahead.read_array_header, limits.CHUNK_CALLS)):
+                    self._callers.append(self._totals.decode_caller(values.take()))
+            elif key in ("ends", "changes"):
+                record[key] = values.take()
+            else:
+                values.ahead.skip()
+        if values.ahead.read_bytes(1):
+            raise ValueError(_NOT_MARKS)
         return Marks(self._ends(record, first, stop), *self._changes(record, first, stop))
 
     def _ends(self, record: Record, first: int, stop: int) -> Ends:

@@ -2,6 +2,8 @@
 
 from collections.abc import Hashable
 
+import zstandard
+
 from ... import limits
 
 LARGE_WINDOW = 64 * limits.MIB
@@ -10,15 +12,25 @@ _SMALL_OVERHEAD = 64  # so that the window bounds their count too
 _SAMPLES = 64
 
 
+class Compressed:
+    """A payload that no record has referred to yet, and so need take no memory."""
+
+    def __init__(self, frame: bytes) -> None:
+        self.frame = frame
+
+    def __len__(self) -> int:
+        return zstandard.frame_content_size(self.frame)
+
+
 class LargePayloads:
     """Those that stand outside the chunks, by number."""
 
     def __init__(self) -> None:
-        self.payloads: dict[int, bytes] = {}
+        self.payloads: dict[int, bytes | Compressed] = {}
         self.size = 0
         self.count = 0
 
-    def add(self, payload: bytes) -> int:
+    def add(self, payload: bytes | Compressed) -> int:
         self.payloads[self.count] = payload
         self.size += len(payload)
         self.count += 1

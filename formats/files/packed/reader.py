@@ -11,7 +11,7 @@ from ... import fast_paths, limits
 from ...errors import TraceError
 from ...marks import Marks
 from ...trace import Header, Item, call_count
-from .. import decoding
+from .. import decoding, packed_values
 from ..known_shapes import CallRecords
 from ..mark_records import ColumnDecoder
 from . import kept_payloads
@@ -43,50 +43,43 @@ class _Reader:
         self._call_records = CallRecords(self._decoder)
         self._marks = ColumnDecoder()
         self._decompressor = zstandard.ZstdDecompressor()
-        self._unpacker = self._new_unpacker(limits.PAYLOAD_BYTES + limits.CHUNK_BYTES)
+        self._skipper = packed_values.skipper(most_bytes=limits.PAYLOAD_BYTES + limits.CHUNK_BYTES)
+        self._has_referred = False  # the record that was last unpacked
 
     def items(self) -> Iterator[Header | Item | Marks]:
         yield decoding.decode_header(self._next_object(), VERSION)
         while "end" not in (record := self._next_object()):
             if "payload" in record:
-                self._keep(self._decompress(record["payload"], limits.PAYLOAD_BYTES))
+                self._keep(kept_payloads.Compressed(_frame(record["payload"], limits.PAYLOAD_BYTES)))
             elif "raw" in record:
                 self._keep(record["raw"])
             elif "chunk" in record:
-                items, calls = self._chunk(self._decompress(record["chunk"], limits.CHUNK_BYTES))
+                items, calls = self._chunk(self._decompressor.decompress(_frame(record["chunk"], limits.CHUNK_BYTES)))
                 if "marks" in record:
-                    body = self._decompress(record["marks"], limits.MARK_BYTES)
-                    yield self._marks.decode(body, self.calls, self.calls + calls)
+                    yield self._marks.decode(_frame(record["marks"], limits.MARK_BYTES), self.calls, self.calls + calls)
                 self.calls += calls
                 for item in items:
                     yield from item.expanded() if isinstance(item, StoredRun) else [item]
                 self._large.end_chunk()
                 self._batches.end_chunk()
+                self._decoder.unknown_bytes = 0
         if record["end"] != self.calls:
             raise ValueError("damaged: the end marker counts other calls than the file holds")
         if self._unsealed or self._file.read(1):
             raise ValueError("damaged: data follows the end marker")
 
     def _keep(self, payload: object) -> None:
-        if not isinstance(payload, bytes) or len(payload) > limits.PAYLOAD_BYTES:
+        if not isinstance(payload, bytes | kept_payloads.Compressed) or len(payload) > limits.PAYLOAD_BYTES:
             raise ValueError(f"a payload must be bytes, within the limit of {limits.PAYLOAD_BYTES:,}")
         self._large.add(payload)
         if self._large.size > limits.CHUNK_PAYLOAD_BYTES:
             raise ValueError(f"the payloads of one chunk are over the limit of {limits.CHUNK_PAYLOAD_BYTES:,} bytes")
 
-    def _new_unpacker(self, size: int) -> msgpack.Unpacker:
-        return msgpack.Unpacker(
-            max_buffer_size=size,
-            max_array_len=limits.ARRAY_VALUES,
-            max_map_len=limits.ARRAY_VALUES,
-            ext_hook=self._payload,
-        )
-
     def _next_object(self) -> decoding.Record:
-        self.start = self._unpacker.tell()
+        self.start = self._skipper.tell()
         while True:
             try:
-                record = self._unpacker.unpack()
+                self._skipper.skip()
                 break
             except msgpack.OutOfData:
                 if not (block := self._file.read(1 << 16)):
@@ -94,11 +87,13 @@ class _Reader:
                 self._unsealed += block
                 if len(self._unsealed) > limits.PAYLOAD_BYTES + limits.CHUNK_BYTES:
                     raise ValueError("damaged: an object is larger than any that the format allows") from None
-                self._unpacker.feed(block)
+                self._skipper.feed(block)
             except ValueError:
                 raise ValueError("damaged: not valid msgpack") from None
-        size = self._unpacker.tell() - self.start
-        self._checksum = zlib.crc32(self._unsealed[: size - SEAL_BYTES], self._checksum)
+        size = self._skipper.tell() - self.start
+        with memoryview(self._unsealed)[:size] as data:
+            record = packed_values.unpacked(data)
+            self._checksum = zlib.crc32(data[:-SEAL_BYTES], self._checksum)
         del self._unsealed[:size]
         if not isinstance(record, dict):
             raise ValueError("damaged: expected a header, a chunk or the end marker")
@@ -109,35 +104,30 @@ class _Reader:
             raise ValueError("damaged: the checksum is wrong")
         return record
 
-    def _decompress(self, frame: object, limit: int) -> bytes:
-        if not isinstance(frame, bytes):
-            raise ValueError("damaged: expected compressed bytes")
-        if not 0 <= zstandard.frame_content_size(frame) <= limit:
-            raise ValueError(f"compressed data must declare a size within the limit of {limit:,} bytes")
-        return self._decompressor.decompress(frame)
-
-    def _payload(self, extension: int, number: bytes) -> bytes:
-        payload = self._large.payloads.get(int.from_bytes(number, "big"))
-        if extension != PAYLOAD_EXTENSION or payload is None:
+    def _payload(self, extension: int, data: bytes) -> bytes:
+        payloads, number = self._large.payloads, int.from_bytes(data, "big")
+        if extension != PAYLOAD_EXTENSION or (payload := payloads.get(number)) is None:
             raise ValueError("damaged: a reference to a payload that is not there")
+        if isinstance(payload, kept_payloads.Compressed):
+            payload = payloads[number] = self._decompressor.decompress(payload.frame)
+        self._has_referred = True
         return payload
 
     def _chunk(self, body: bytes) -> tuple[list[Item | StoredRun], int]:
         """Its items, and how many calls they have."""
         items: list[Item | StoredRun] = []
         calls = end = 0
-        unpacker = self._new_unpacker(len(body) + 1)
-        unpacker.feed(body)
+        unpacker = packed_values.unpacker(body, self._payload)
         gathering = fast_paths.enabled()
         for record in unpacker:
             if gathering and type(record) is dict and "call" in record:
-                self._call_records.add(record)
+                self._call_records.add(record, self._has_referred)
                 calls += 1
             else:
                 items += self._call_records.take()
                 items.append(item := self._item(record))
                 calls += len(item) if isinstance(item, StoredRun) else call_count(item)
-            end = unpacker.tell()
+            end, self._has_referred = unpacker.tell(), False
             if calls > limits.CHUNK_CALLS:
                 raise ValueError(f"a chunk is over the limit of {limits.CHUNK_CALLS:,} calls")
         items += self._call_records.take()
@@ -152,3 +142,11 @@ class _Reader:
             if "shapes" in record:
                 return self._batches.decode(record)
         return self._decoder.decode(record)
+
+
+def _frame(frame: object, limit: int) -> bytes:
+    if not isinstance(frame, bytes):
+        raise ValueError("damaged: expected compressed bytes")
+    if not 0 <= zstandard.frame_content_size(frame) <= limit:
+        raise ValueError(f"compressed data must declare a size within the limit of {limit:,} bytes")
+    return frame

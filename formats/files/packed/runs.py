@@ -38,10 +38,12 @@ class StoredRun:
         calls = self._calls
         if patches := self._patches:
             calls = [calls[0].with_bytes(lambda _: patches.all_payloads())]
-        if any(any(batches.bytes_in(batches.split(call)[0])) for call in calls):  # too many payloads for a batch
+        round_bytes = sum(len(data) for call in calls for data in batches.bytes_in(call)) // self._times
+        has_further_payloads = any(any(batches.bytes_in(batches.split(call)[0])) for call in calls)
+        if has_further_payloads or round_bytes > limits.CHUNK_BYTES:  # too many for a batch
             yield from (self._share(call, range(at, at + 1)) for at in range(self._times) for call in calls)
             return
-        rounds_per_batch = max(limits.BATCH_CALLS // len(calls), 1)
+        rounds_per_batch = max(min(limits.BATCH_CALLS // len(calls), limits.CHUNK_BYTES // (round_bytes or 1)), 1)
         for first in range(0, self._times, rounds_per_batch):
             rounds = range(first, min(first + rounds_per_batch, self._times))
             yield from batches.if_worth_it(_batch([self._share(call, rounds) for call in calls], len(rounds)))
@@ -76,11 +78,13 @@ class _Patches:
         if not (isinstance(steps, bytes) and isinstance(blocks, bytes) and isinstance(contents, bytes)):
             raise ValueError("damaged: patches need steps, blocks and contents")
         self._base, self._times = base, times
-        self._rounds = np.frombuffer(steps, "<u4").cumsum(dtype=np.int64)
-        self._blocks, self._contents = np.frombuffer(blocks, "<u4"), np.frombuffer(contents, _BLOCK)
-        if len(base) % _BLOCK.itemsize or not len(self._rounds) == len(self._blocks) == len(self._contents):
+        self._steps, self._blocks = np.frombuffer(steps, "<u4"), np.frombuffer(blocks, "<u4")
+        self._contents = np.frombuffer(contents, _BLOCK)
+        if len(base) % _BLOCK.itemsize or not len(self._steps) == len(self._blocks) == len(self._contents):
             raise ValueError("damaged: the columns of patches do not agree")
-        if self._rounds.max(initial=0) >= times or self._blocks.max(initial=0) >= len(base) // _BLOCK.itemsize:
+        if len(contents) > times * len(base):
+            raise ValueError("damaged: a run has more patches than blocks")
+        if self._steps.sum(dtype=np.int64) >= times or self._blocks.max(initial=0) >= len(base) // _BLOCK.itemsize:
             raise ValueError("damaged: a patch lies outside its run")
 
     def all_payloads(self) -> bytes:
@@ -88,5 +92,5 @@ class _Patches:
         base = np.frombuffer(self._base, _BLOCK)
         newest = np.zeros((self._times, len(base)), np.int32)  # for each block, its place in `base` and `_contents`
         newest[0] = np.arange(len(base))
-        newest[self._rounds, self._blocks] = np.arange(len(self._contents)) + len(base)
+        newest[self._steps.cumsum(dtype=np.int64), self._blocks] = np.arange(len(self._contents)) + len(base)
         return np.concatenate([base, self._contents]).take(np.maximum.accumulate(newest, out=newest)).tobytes()
