@@ -1,12 +1,16 @@
-"""Which extension a call needs, and which ones a driver lacks."""
+"""How a call bears on tables: the extension that it needs, and which ones a driver lacks."""
+
+from collections.abc import Mapping
+from typing import Any
 
 from . import gl
 from .gl import targets
 from .gl.pixels import INDEX_BITS
-from .gl.signatures import Role
+from .gl.signatures import Function, Role
 from .trace import Call, Driver
 
 _TARGET_EXTENSIONS = targets.SWITCH_EXTENSIONS | dict.fromkeys(targets.PALETTED_TEXTURES, targets.PALETTES)
+_PREPARING_ROLES = (Role.SETTING, Role.UNWATCHED, Role.ATTRIB, Role.LIST, Role.CALL_LIST, Role.BEGIN, Role.END)
 _NEEDED_BY_SOME_CALL = frozenset({*targets.TABLE_EXTENSIONS, targets.PIXEL_BUFFERS} - {targets.COLOR_SUBTABLE})
 
 
@@ -42,3 +46,10 @@ def is_table_call(call: Call) -> bool:
     """Whether a call works on a table, on another imaging stage, or on pixels that pass through them."""
     role = call.function.role
     return role in (Role.TABLE, Role.IMAGING, Role.IMAGE) or (role is Role.SWITCH and extension_of(call) is not None)
+
+
+def only_prepares(function: Function, args: Mapping[str, Any]) -> bool:
+    """Whether a call matters only to later ones. A recorder writes such a call where it is needed, or not at all."""
+    if function.role is Role.TRANSFER:
+        return args["pname"] not in targets.IMAGING_TRANSFER
+    return function.role in _PREPARING_ROLES or function.deletes_textures

@@ -10,6 +10,7 @@ from .checking import check
 from .compare.leaving_out import Omissions
 from .compare.locating import locate
 from .compare.pixels import Leeway
+from .compare.preparations import without_preparations
 from .compare.refusals import refusals
 from .compare.report import Difference, Report
 from .compare.screenshots import screenshot_differences
@@ -54,8 +55,10 @@ def diff(
         report = state_differences(traces, omissions)
         _add_own_faults(report, sources, leeway, omissions)
     else:
-        comparison = compare(traces, leeway)
+        compared, notes = without_preparations(traces)
+        comparison = compare(compared, leeway)
         report = _explained(comparison)
+        report.notes += notes
         if report.differences and all(each.is_change for each in report.differences):
             report.notes[:0] = _advice_on_timing(comparison, traces, omissions)
     report.strict = strict

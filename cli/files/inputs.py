@@ -65,7 +65,7 @@ def sources(names: list[str]) -> Iterator[list[Source]]:
         paths = {}
         for name in filter(_is_stream, dict.fromkeys(names)):
             folder = stack.enter_context(scratch.folder())
-            paths[name] = os.path.join(folder, f"input{Path(name).suffix}")  # some captures go by their suffix
+            paths[name] = os.path.join(folder, f"input{Path(name).suffix}")  # a damaged capture goes by its suffix
             _spool(name, paths[name])
         yield [Source(name, paths.get(name, name)) for name in names]
 

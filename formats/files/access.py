@@ -11,6 +11,7 @@ from ..errors import TraceError, TraceWarning
 from ..marks import MarkedStream, Marks, setting_aside
 from ..trace import Call, Context, Header, Item, Trace
 from . import apitrace, packed, text
+from .apitrace_compression import START_BYTES
 from .meter import METER, Meter
 from .opening import movable
 from .output import Output, PathLike
@@ -22,8 +23,8 @@ SUFFIXES = (".lutrace", ".jsonl")
 def read(path: PathLike, *, salvage: bool = False, name: str | None = None) -> Trace:
     """Opens a trace in either form, or an apitrace capture. Its items are read as they are iterated.
 
-    Damage raises TraceError where it is met. With `salvage`, a msgpack trace ends there with a warning,
-    if there is anything before it. `name` stands for the path in messages and reports.
+    Damage raises TraceError where it is met. With `salvage`, a msgpack trace or a recording that was cut short
+    ends there with a warning, if there is anything before it. `name` stands for the path in messages and reports.
     """
     shown, absolute = name or os.fspath(path), Path(path).absolute()
 
@@ -48,14 +49,14 @@ def _contents(path: Path, name: str, salvage: bool, meter: Meter) -> Generator[H
         if not stat.S_ISREG(path.stat().st_mode):
             raise TraceError(f"{name}: {'a folder' if path.is_dir() else 'a pipe or device'}, not a trace file")
         with open(path, "rb", opener=movable) as file, meter.following(file):
-            start = file.read(16)
+            start = file.read(START_BYTES)
             file.seek(0)
             if not start:
                 raise TraceError(f"{name}: the file is empty")
             if apitrace.begins(start, path):
                 yield from _captured(path, name)
             elif not packed.begins(start):
-                yield from text.read(file, name)
+                yield from text.read(file, name, salvage)
             else:
                 yield from _salvaged(packed.read(file, name)) if salvage else packed.read(file, name)
     except OSError as error:

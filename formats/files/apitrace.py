@@ -18,6 +18,7 @@ from ..marks import Caller, FrameEnd, Marks
 from ..trace import Call, Header, Item
 from . import decoding, text
 from .apitrace_calls import Converter
+from .apitrace_compression import holds_capture, is_cut
 from .apitrace_contexts import STATE_COPIERS, Contexts
 from .apitrace_reading import Capture, Captured
 
@@ -28,16 +29,16 @@ LIMITATION = (
 
 
 def begins(start: bytes, path: Path) -> bool:
-    """Snappy captures have a signature. Those repacked with gzip or Brotli go by their suffix."""
-    if start.startswith(b"at"):
-        return True
-    return path.suffix == ".trace" and b"lutrace" not in start and not text.begins(start)
+    """By its first START_BYTES. A capture that is too damaged to be known by them goes by its suffix."""
+    if b"lutrace" in start[:16]:
+        return False
+    return holds_capture(start) or (path.suffix == ".trace" and not text.begins(start[:16]))
 
 
 def read(path: Path, name: str) -> Iterator[Header | Item | Marks]:
     if not (program := shutil.which("apitrace")):
         raise TraceError(f"{name}: this looks like an apitrace capture, and reading one needs `apitrace` on PATH")
-    yield Header()
+    yield Header(captured=True)
     warnings.warn(f"{name}: {LIMITATION}", TraceWarning, 2)
     yield from _Importer(Capture(program, path, name)).items()
 
@@ -61,6 +62,8 @@ class _Importer:
                     yield from self._items_of(call)
                 except ValueError as error:
                     raise self._capture.refusal(f"its call {call.number}: {error}") from None
+        if self._capture.is_cut or is_cut(self._capture.path):
+            self._warn("the capture is cut short; keeping what stands before the cut")
 
     def _items_of(self, call: Captured) -> Iterator[Item | Marks]:
         if number := self._contexts.follow(call):

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from .. import gl, limits
+from ..extensions import only_prepares
 from ..gl import targets
 from ..gl.calls import ALL_FUNCTIONS, FUNCTIONS, VARIANTS
 from ..gl.lists import BYTES_PER_OFFSET, list_offsets
@@ -44,7 +45,7 @@ class _Shadow:
         self._enabled_by_lists: set[int] = shares._enabled_by_lists if shares else set()
         self._compiling = False
         self._color_matrix = False
-        self._after_table_call = False
+        self._table_call_since_poll = False
         self._attributes = deque[tuple[int, set[int], bool]](maxlen=_DEEPEST_STACK)
         self._client_attributes = deque[_ClientState | None](maxlen=_DEEPEST_STACK)
 
@@ -53,23 +54,37 @@ class _Shadow:
         if function.method == "matrix_mode":
             return self._color_matrix or first == gl.COLOR
         if role is Role.SWITCH:
-            return first in targets.SWITCH_EXTENSIONS
+            return first in targets.SWITCH_EXTENSIONS or (self._color_matrix and first == gl.MATRIX_MODE)
+        if function.method == "get_tex_level_parameter":
+            return bool(args["pname"] == gl.TEXTURE_INDEX_SIZE_EXT)
         if role in (Role.IMAGE, Role.TEXTURE) and not function.deletes_textures:
             indexed = args.get("internalformat") in INDEX_BITS or args.get("format") == gl.COLOR_INDEX
             reads_indexed = function.method == "get_tex_image" and any(self.indexed_size)
-            return indexed or reads_indexed or (role is Role.IMAGE and bool(self._enabled or self._enabled_by_lists))
+            may_pass_a_table = bool(self._enabled or self._enabled_by_lists) or self._compiling
+            return indexed or reads_indexed or (role is Role.IMAGE and may_pass_a_table)
         if function.acts_on_buffer and "target" in args:
             return first in targets.BUFFER_BINDINGS
         if role is Role.MATRIX:
             return self._color_matrix
-        return role is not Role.GET_ERROR or self._after_table_call
+        return role is not Role.GET_ERROR or self._table_call_since_poll
 
     def follow(self, function: Function, args: Arguments) -> None:
-        self._after_table_call = function.role in (Role.TABLE, Role.IMAGING)
+        if not only_prepares(function, args):
+            self._table_call_since_poll = function.role is not Role.GET_ERROR
         self._follow_client_state(function.method, args)
         if function.defines:
             self._follow_sizes(function, args)
         self._follow_switches(function.method, args)
+        if function.role is Role.TRANSFER and not only_prepares(function, args):
+            self._follow_stage(args["pname"], args["param"] != targets.IMAGING_TRANSFER[args["pname"]])
+        elif function.role is Role.MATRIX:
+            self._follow_stage(gl.COLOR_MATRIX, function.method != "load_identity")
+
+    def _follow_stage(self, name: int, active: bool) -> None:
+        if active:
+            (self._enabled_by_lists if self._compiling else self._enabled).add(name)
+        elif not self._compiling:
+            self._enabled.discard(name)
 
     def _follow_client_state(self, method: str, args: Arguments) -> None:
         pack, buffers = self.client
@@ -104,10 +119,8 @@ class _Shadow:
             self._compiling = False
         elif method == "matrix_mode":
             self._color_matrix = args["mode"] == gl.COLOR
-        elif method == "enable" and args["cap"] in targets.IMAGING_SWITCHES:
-            (self._enabled_by_lists if self._compiling else self._enabled).add(args["cap"])
-        elif method == "disable" and not self._compiling:
-            self._enabled.discard(args["cap"])
+        elif method in ("enable", "disable") and args["cap"] in targets.IMAGING_SWITCHES:
+            self._follow_stage(args["cap"], method == "enable")
         elif method == "push_attrib":
             self._attributes.append((args["mask"], set(self._enabled), self._color_matrix))
         elif method == "pop_attrib" and self._attributes:

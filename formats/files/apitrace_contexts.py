@@ -25,7 +25,9 @@ _SWITCHERS = {
 _DESTROYERS = {"wglDeleteContext", "wglDeleteAssociatedContextAMD", "CGLDestroyContext"}
 _DEFERRING_DESTROYERS = {"glXDestroyContext", "glXFreeContextEXT", "eglDestroyContext"}  # a current context lives on
 _FOLLOWED = {*_CREATORS, *_SWITCHERS, *_DESTROYERS, *_DEFERRING_DESTROYERS, "wglShareLists", "eglReleaseThread"}
+# These and the next are the calls of GL and its window systems that apitrace itself takes for the end of a frame.
 _SWAPS = {
+    "glFrameTerminatorGREMEDY",
     *("glXSwapBuffers", "eglSwapBuffers", "eglSwapBuffersWithDamageEXT", "eglSwapBuffersWithDamageKHR"),
     *("wglSwapBuffers", "wglSwapLayerBuffers", "wglSwapMultipleBuffers", "CGLFlushDrawable"),
 }
@@ -60,6 +62,8 @@ class Contexts:
 
     def follow(self, call: Captured) -> int | None:
         """Takes any call, and gives the number of a context that is new with it."""
+        if call.name == "wglMakeCurrent" and _failed(call):  # which releases the context all the same
+            return self._switch(call.thread, 0)
         if call.name not in _FOLLOWED or _failed(call):
             return None
         if call.name in _CREATORS:

@@ -42,13 +42,15 @@ class _Unpickler(pickle.Unpickler):
         return int if name == "Pointer" else bytes
 
 
-@dataclass(frozen=True)
+@dataclass
 class Capture:
     program: str
     path: Path
     name: str
+    is_cut: bool = False  # known once its calls have been read
 
     def calls(self) -> Generator[Captured]:
+        has_calls = False
         with self._output("pickle") as stream, contextlib.closing(self._dumped()) as dumped:
             for number, *fields in self._unpickled(stream):
                 # A pickle has no backtrace, and in some versions of apitrace (11.1) no thread. A dump has both.
@@ -57,6 +59,9 @@ class Capture:
                     thread = fields.pop(0)
                 name, pairs, ret = fields[:3]
                 yield Captured(number, thread, name, [value for _, value in pairs], ret, caller)
+                has_calls = True
+        if self.is_cut and not has_calls:
+            raise TraceError(f"{self.name}: apitrace cannot read it: it is damaged, or cut short before its first call")
 
     def refusal(self, cause: object) -> TraceError:
         return TraceError(f"{self.name}: cannot convert this apitrace capture: {cause}")
@@ -99,7 +104,8 @@ class Capture:
             status = child.wait()
             log.seek(0)
             complaint = " ".join(log.read(300).decode(errors="replace").split())
-            if status or "error" in complaint or "unexpected end" in complaint:
+            self.is_cut |= "unexpected end" in complaint
+            if status or ("error" in complaint and not self.is_cut):
                 raise TraceError(f"{self.name}: apitrace cannot read it: {complaint or f'exit status {status}'}")
 
 

@@ -9,9 +9,9 @@ from pathlib import Path
 from ..errors import TraceError
 from . import apitrace, packed, text
 from .access import SUFFIXES, read
+from .apitrace_compression import START_BYTES
 from .output import PathLike
 
-_SAMPLE_BYTES = 1 << 16
 _SEAL = b"\xa5crc32\xc4\x04"  # ends every object of the msgpack form
 _RECORD = re.compile(r'^[ \t]*\{\s*"(lutrace|context|call)"\s*:', re.MULTILINE)
 
@@ -19,7 +19,7 @@ _RECORD = re.compile(r'^[ \t]*\{\s*"(lutrace|context|call)"\s*:', re.MULTILINE)
 def holds_capture(path: PathLike) -> bool:
     """Whether it is apitrace's. The reader goes by two letters or the suffix, which a text may have too."""
     start = _start(path) or b""
-    return bool(start) and apitrace.begins(start[:16], Path(path)) and not _is_utf8_text(start)
+    return bool(start) and apitrace.begins(start, Path(path)) and not _is_utf8_text(start)
 
 
 def holds_trace(path: PathLike) -> bool:
@@ -43,7 +43,7 @@ def _start(path: PathLike) -> bytes | None:
         if not Path(path).is_file():
             return b""
         with Path(path).open("rb") as file:
-            return file.read(_SAMPLE_BYTES)
+            return file.read(START_BYTES)
     except OSError:
         return None
 
@@ -67,7 +67,7 @@ def _is_json_report(path: PathLike, sample: str) -> bool:
 
 
 def _has_header(path: PathLike, start: bytes) -> bool:
-    if apitrace.begins(start[:16], Path(path)):  # whose reader gives a header without looking
+    if apitrace.begins(start, Path(path)):  # whose reader gives a header without looking
         return False
     try:
         with warnings.catch_warnings(action="ignore"):

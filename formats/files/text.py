@@ -5,12 +5,13 @@ import io
 import json
 import math
 import re
+import warnings
 from collections.abc import Callable, Iterator
 from typing import Any, BinaryIO
 
 from .. import fast_paths, limits
 from ..describe import enum_groups
-from ..errors import TraceError, quoted
+from ..errors import TraceError, TraceWarning, quoted
 from ..gl import enums
 from ..marks import MarkQueue, Marks
 from ..trace import Call, Context, Header, Item
@@ -52,13 +53,13 @@ def begins(start: bytes) -> bool:
     )
 
 
-def read(file: BinaryIO, name: str) -> Iterator[Header | Item | Marks]:
-    """The header, then the items."""
+def read(file: BinaryIO, name: str, salvage: bool = False) -> Iterator[Header | Item | Marks]:
+    """The header, then the items. With `salvage`, a recording whose last line is cut short ends before that."""
     codec = encoding_of(file.read(4))
     file.seek(0)
     lines = io.TextIOWrapper(file, codec, errors="surrogateescape")
     decode = _line_decoder()
-    begun = False
+    header = None
     doubts = Doubts(name)
     marks = LineDecoder()
     number = calls = 0
@@ -69,12 +70,14 @@ def read(file: BinaryIO, name: str) -> Iterator[Header | Item | Marks]:
                 break
             if line[0] != "{" and (line.isspace() or line.lstrip().startswith(_COMMENT)):
                 continue
-            if not begun:
-                begun = True
+            if not header:
                 header = decoding.decode_header(_parse(line, first=True))
                 doubts.note(header, number)
                 yield header
                 continue
+            if salvage and header.uses and not line.endswith("\n") and _is_cut_short(line):
+                warnings.warn(f"{name}: line {number} is cut short; keeping what stands before it", TraceWarning, 2)
+                break
             item = decode(line)
             if isinstance(item, dict):
                 yield marks.decode(item, calls)
@@ -91,8 +94,16 @@ def read(file: BinaryIO, name: str) -> Iterator[Header | Item | Marks]:
     finally:
         if not file.closed:
             lines.detach()
-    if not begun:
+    if not header:
         raise TraceError(f"{name}: the file is empty, but for blank lines and comments")
+
+
+def _is_cut_short(line: str) -> bool:
+    try:
+        _parse(line, first=False)
+    except ValueError:
+        return True
+    return False
 
 
 def _line_decoder() -> Callable[[str], Call | Context | decoding.Record]:

@@ -81,9 +81,47 @@ static void threads(void) {
     load(4);
 }
 
+static int changed(const char *variable) { return getenv(variable) != NULL; }
+
+/* A recorder writes few of these calls as the program makes them. */
+static void prepared(void) {
+    open_context(NULL);
+    glNewList(1, GL_COMPILE);
+    glBindTexture(GL_TEXTURE_2D, 9);
+    glEndList();
+    glNewList(2, GL_COMPILE_AND_EXECUTE);
+    load(1);
+    glEndList();
+    glNewList(3, GL_COMPILE);
+    load(2 + changed("LIST"));
+    glEndList();
+    for (int frame = 0; frame < 3; frame++) {
+        glPushAttrib(GL_ALL_ATTRIB_BITS);
+        glCallList(1);
+        glPopAttrib();
+        glGetError();
+        glPixelStorei(GL_UNPACK_SKIP_PIXELS, changed("SKIP"));
+        glPixelStorei(GL_UNPACK_ALIGNMENT, 1);
+        glBindTexture(GL_TEXTURE_2D, changed("BIND") ? 1 : 1 + frame % 2);
+        glColorTable(GL_TEXTURE_2D, GL_RGBA, 1, GL_RGBA, GL_UNSIGNED_BYTE, "abcdabcd");
+        glPixelStorei(GL_UNPACK_SKIP_PIXELS, 0);
+        glGetError();
+        glBindBuffer(GL_PIXEL_UNPACK_BUFFER, 1);
+        glBufferData(GL_PIXEL_UNPACK_BUFFER, 8, changed("BUFFER") ? "....efgi" : "....efgh", GL_STREAM_DRAW);
+        glColorTable(GL_COLOR_TABLE, GL_RGBA, 1, GL_RGBA, GL_UNSIGNED_BYTE, (void *)4);
+        glBindBuffer(GL_PIXEL_UNPACK_BUFFER, 0);
+        glPushAttrib(changed("POP") ? GL_FOG_BIT : GL_ENABLE_BIT);
+        glEnable(GL_SHARED_TEXTURE_PALETTE_EXT);
+        glPopAttrib();
+        glCallList(3);
+        ((void (*)(void))glXGetProcAddressARB((const GLubyte *)"glFrameTerminatorGREMEDY"))();
+    }
+}
+
 int main(int argc, char **argv) {
     CHECK(argc == 2);
     if (!strcmp(argv[1], "pointers")) pointers();
+    if (!strcmp(argv[1], "prepared")) prepared();
     if (!strcmp(argv[1], "lists")) lists();
     if (!strcmp(argv[1], "mappings")) mappings();
     if (!strcmp(argv[1], "threads")) threads();

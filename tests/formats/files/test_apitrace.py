@@ -1,3 +1,5 @@
+import os
+import random
 from pathlib import Path
 
 import pytest
@@ -10,6 +12,7 @@ from lutrace.formats.landmarks import landmarks
 from support import call, cli, load, read_back, run
 from support.captures import Capture, Pointer, Text
 from support.native import GLX
+from support.shell import bash
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*from an apitrace capture come", "ignore:.*no context current")
 
@@ -174,6 +177,10 @@ NEW_LIST = ("glNewList", 1, "COMPILE")
         ([ENABLE, DISABLE], False),
         ([ENABLE, ("glPushAttrib", "ENABLE_BIT"), DISABLE, ("glPopAttrib",)], True),
         ([ENABLE, NEW_LIST, DISABLE, ("glEndList",)], True),
+        ([NEW_LIST], True),
+        ([("glPixelTransferf", "POST_COLOR_MATRIX_RED_BIAS", 0.5)], True),
+        ([("glMatrixMode", "COLOR"), ("glScalef", 2.0, 1.0, 1.0)], True),
+        ([("glMatrixMode", "COLOR"), ("glScalef", 2.0, 1.0, 1.0), ("glLoadIdentity",)], False),
         ([NEW_LIST, ENABLE, ("glEndList",), DISABLE, ("glCallList", 1)], True),
     ],
 )
@@ -256,7 +263,8 @@ def test_each_switch_counts_unless_it_fails(imported, name):
     for value, (handle, ret) in enumerate([(ONE, success), (TWO, success), (ONE, failure), (None, success)]):
         capture.call(name, *SWITCHERS[name], handle, ret=ret)
         mark(capture, value)
-    assert marks(imported(capture)) == {0: 1, 1: 2, 2: 2}
+    after_failure = {} if name == "wglMakeCurrent" else {2: 2}
+    assert marks(imported(capture)) == {0: 1, 1: 2} | after_failure
 
 
 @pytest.mark.parametrize(
@@ -357,7 +365,47 @@ def test_a_repacked_capture_reads_the_same(imported, tmp_path, options):
     mark(capture, 1)
     done = run("apitrace", "repack", *options, capture.write(tmp_path / "in.trace"), tmp_path / "packed.trace")
     assert done.returncode == 0
-    assert marks(lutrace.read(tmp_path / "packed.trace")) == {1: 1}
+    assert marks(lutrace.read((tmp_path / "packed.trace").rename(tmp_path / "any.lutrace"))) == {1: 1}
+    assert bash("cat any.lutrace | lutrace dump -", cwd=tmp_path).stdout.count("glColorTable") == 1
+    assert "would overwrite an apitrace capture" in cli("record", "-o", tmp_path / "any.lutrace", "--", "true").stderr
+
+
+@pytest.mark.parametrize("options", [(), ("--brotli=1",), ("--zlib",)])
+def test_a_capture_that_is_cut_gives_what_stands_before_the_cut(apitrace, tmp_path, options):
+    capture, noise, cut = Capture(), random.Random(0), tmp_path / "cut"
+    capture.call("wglMakeCurrent", ANY, ONE, ret=1)
+    tables = [noise.randbytes(1024) for _ in range(2500)]
+    for table in tables:
+        capture.call("glColorTable", "COLOR_TABLE", "RGBA", 256, *RGBA8, table)
+    assert run("apitrace", "repack", *options, capture.write(tmp_path / "in.trace"), cut).returncode == 0
+    os.truncate(cut, cut.stat().st_size * 3 // 4)
+    with pytest.warns(TraceWarning, match="the capture is cut short"):
+        saved = [each.args[-1] for each in lutrace.read(cut).calls()]
+    assert saved == tables[: run("apitrace", "dump", cut).stdout.count("glColorTable")] != []
+
+
+def test_errors_are_kept_where_a_recorder_keeps_them(in_a_context):
+    poll, bind = ("glGetError",), ("glBindTexture", "TEXTURE_2D", 1)
+    found = in_a_context(poll, bind, poll, ENABLE, bind, poll, poll)
+    assert [each.name for each in found] == [bind[0], ENABLE[0], bind[0], poll[0]]
+
+
+@pytest.mark.parametrize("scenario", ["prepared", "lists", "mappings", "threads"])
+def test_a_capture_and_a_recording_have_the_same_calls_and_frames(traced, compiler, tmp_path, scenario):
+    capture, program = traced(scenario), compiler.build(Path(__file__).with_name("apitraced.c"), *GLX, "-pthread")
+    assert cli("record", "-o", tmp_path / "recorded", "--", program, scenario).returncode == 0
+    recording = lutrace.read(tmp_path / "recorded")
+    for pair in ((capture, recording), (recording, lutrace.replay(capture))):
+        assert [each.message for each in lutrace.diff(*pair).differences if each.kind == "calls"] == []
+    assert landmarks(capture).frame_count == landmarks(recording).frame_count
+    assert scenario != "prepared" or landmarks(capture).frame_count == 3
+
+
+@pytest.mark.parametrize("change", ["SKIP", "BIND", "BUFFER", "LIST", "POP"])
+def test_they_differ_if_a_call_finds_another_state(traced, compiler, tmp_path, change):
+    capture, program = traced("prepared"), compiler.build(Path(__file__).with_name("apitraced.c"), *GLX, "-pthread")
+    assert cli("record", "-o", tmp_path / "recorded", "--", program, "prepared", env={change: "1"}).returncode == 0
+    assert any(each.kind == "calls" for each in lutrace.diff(capture, tmp_path / "recorded").differences)
 
 
 @pytest.mark.parametrize(
