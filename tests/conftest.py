@@ -25,6 +25,7 @@ _NOT_PORTABLE = (
     *("replayer/viewer/test_page.py", "replayer/viewer/test_state.py"),  # which need Chromium
     *(
         "cli/test_ci_page.py",
+        "cli/test_losing_nothing.py",
         "cli/test_stopping.py",
         "replayer/drivers/test_indirect.py",
     ),  # which need a shell and signals

@@ -8,7 +8,8 @@ from collections.abc import Iterator
 
 from ...formats.errors import LutraceError
 from ...formats.files import output, scratch
-from ..display.console import is_terminal
+from ..display.console import is_terminal, reader_has_left
+from ..display.terminal import discard
 
 STANDARD_OUTPUT = "-"
 
@@ -18,10 +19,11 @@ def is_standard_output(name: str | None) -> bool:
 
 
 @contextlib.contextmanager
-def trace_path(name: str) -> Iterator[str]:
+def trace_path(name: str, precious: bool = False) -> Iterator[str]:
     """The path at which to write a trace. Standard output gets it when the block ends, whole or not at all.
 
     The text form has no end marker, so the next command of a pipeline would take a part for the whole.
+    A `precious` trace cannot be made again, and stays in its temporary file if it is not delivered.
     """
     if not is_standard_output(name):
         yield name
@@ -31,28 +33,40 @@ def trace_path(name: str) -> Iterator[str]:
         path = os.path.join(folder, "output.jsonl" if as_text else "output.lutrace")
         try:
             yield path
+            _deliver(path)
         except LutraceError as error:
-            error.args = (str(error).replace(path, f"a temporary file for {name}"),)
+            message = str(error).replace(path, f"a temporary file for {name}")
+            if precious and os.path.exists(path):
+                os.rename(path, kept := folder + os.path.splitext(path)[1])
+                message += f"; what was recorded is in {kept}"
+            error.args = (message,)
             raise
+
+
+def _deliver(path: str) -> None:
+    try:
         with open(path, "rb") as file:
             shutil.copyfileobj(file, sys.stdout.buffer)
         sys.stdout.buffer.flush()
+    except OSError as error:
+        if reader_has_left(error):
+            raise
+        discard(sys.stdout)
+        raise LutraceError(f"cannot write to standard output: {error.strerror}") from None
 
 
 def write_text(name: str, text: str) -> None:
+    data = text.encode(errors="backslashreplace")
     if is_standard_output(name):
-        sys.stdout.buffer.write(text.encode(errors="backslashreplace"))
+        sys.stdout.buffer.write(data)
         sys.stdout.buffer.flush()
     else:
-        output.write_text(name, text)
+        output.write_bytes(name, data)
 
 
 def write_bytes(name: str, data: bytes) -> None:
     if not is_standard_output(name):
-        with contextlib.closing(output.Output(name)) as written, written.reporting():
-            written.file.write(data)
-            written.file.flush()
-            written.publish()
+        output.write_bytes(name, data)
     elif is_terminal(sys.stdout) and not (data.isascii() and b"".join(data.split()).decode().isprintable()):
         raise LutraceError(f"{name}: this is a terminal, and the output is binary; name a file, or use a pipe")
     else:

@@ -40,7 +40,7 @@ def run(options: argparse.Namespace) -> int:
 
     words = [*options.command, *filter(None, [options.proxy])]
     overwriting.vet([overwriting.Planned("-o", options.output, Content.TRACE)], _files_of(words, options.output))
-    with outputs.trace_path(options.output) as path:
+    with outputs.trace_path(options.output, precious=True) as path:
         try:
             recording = {name: getattr(options, name) for name in ("probe", "callers", "screenshots", "frames")}
             session, status = launch(options, path, outputs.is_standard_output(options.output), **recording)
@@ -49,8 +49,7 @@ def run(options: argparse.Namespace) -> int:
                 raise LaunchError(f"{error}; {options.output} is left as it was", error.status) from None
             raise
         if session.sink.failure:
-            outcome = "the trace is left uncut" if session.sink.is_whole else "the trace is incomplete"
-            raise LaunchError(f"{session.sink.failure}; {outcome}", status or 2)
+            raise LaunchError(str(session.sink.failure), status or 2)
         terminal.complain(_summary(options, session, path))
     return status
 

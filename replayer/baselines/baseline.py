@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...formats.errors import suggestion
-from ...formats.files.output import PathLike, write_text
+from ...formats.files.output import PathLike, updating
 from ..compare.report import Difference, Report
 from ..reference.deviations import CATALOG
 from .entries import DIFF, Entry, entry_for, first_reason, with_consequences
@@ -68,6 +68,15 @@ class Baseline:
 
     def update(self, reports: list[Report]) -> None:
         """Rewrites the entries for these traces and drivers. Other entries stay, and so do reasons and comments."""
+        with updating(self.path) as output:
+            if (
+                self.path.is_file() and (text := read_text(self.path)) != self._text
+            ):  # by a job that runs beside this one
+                self._text, self.entries = text, entries_in(text, self.path)
+            self._edit(reports)
+            output.file.write(self._text.encode(errors="backslashreplace"))
+
+    def _edit(self, reports: list[Report]) -> None:
         from .editing import edited  # whose library only an update needs
 
         wanted = self._wanted(reports)
@@ -80,7 +89,6 @@ class Baseline:
                 replacements.append(entry)
         self._text = edited(self._text, replacements, [entry for entry in wanted if entry not in taken])
         self.entries = entries_in(self._text, self.path)
-        write_text(self.path, self._text)
 
     def _wanted(self, reports: list[Report]) -> dict[Entry, list[Found]]:
         """New entries, each with the differences that only it would cover."""

@@ -14,10 +14,11 @@ from ...formats import limits
 from ...formats.errors import LutraceError
 from ...formats.extensions import is_table_call
 from ...formats.files.access import TraceWriter, read, write
-from ...formats.files.output import Output, PathLike
+from ...formats.files.output import PathLike
 from ...formats.marks import CALLS, FLUSH, TIMES, Caller, Ends, MarkQueue, Marks
 from ...formats.trace import SCREENSHOT, Batch, Call, Context, Driver, Framebuffer, Header, Item
 from ...replayer.cutting import cut
+from .trace_file import TraceFile
 
 _FLUSH_EVERY = 0.5  # seconds; what is older survives even the recorder's own death
 
@@ -45,22 +46,23 @@ class Sink:
     ) -> None:
         """With `frames`, the trace is cut to those when it is finished. Only then is it known which flushes count."""
         self.calls = self.table_calls = self.screenshots = self.contexts = 0
-        self.first: TracedContext | None = None  # the first context seen, recorded or not
+        self.first: TracedContext | None = None  # the first context that could have tables, recorded or not
+        self.saw_a_context = False  # of any kind
         self.failure: LutraceError | None = None
-        self.is_whole = False  # despite that failure, which was one of cutting
         self.kept_older = False  # the program failed with nothing recorded, and an existing file stays
         if frames and path and os.path.exists(path) and not os.path.isfile(path):
             raise LutraceError(f"{os.fspath(path)}: a trace that is to be cut needs a file, not a pipe or device")
-        self.output = None if path is None else Output(path)
+        self.output = None if path is None else TraceFile(path)
         self.framing_numbers = itertools.count()  # for contexts that end frames, whether or not they have calls
         self._probed, self._note = probed, note
         self._early = MarkQueue()  # frames that ended before there was a header to write
-        self._path, self._wanted_frames = path, frames
+        self._wanted_frames = frames
         self._frames = self._swaps = self._caller_text = 0
         self._caller: Caller | None = None
         self._callers: set[Caller] = set()
         self._header = Header()
         self._writer: TraceWriter | None = None
+        self._is_whole = self._write_has_failed = False
         self._lock = threading.Lock()
         self._unflushed_since: float | None = None
 
@@ -159,27 +161,45 @@ class Sink:
             if since and time.monotonic() - since > _FLUSH_EVERY and self.output and (writer := self._started(None)):
                 self._unflushed_since = None
                 writer.flush()
-                self.output.publish()
+                if not self._wanted_frames:
+                    self.output.show_if_new()
 
     def finish(self, program_failed: bool = False) -> None:
-        with self._lock, self._surviving():
-            if self.output and self.output.would_replace and program_failed and not self.calls:
-                self.kept_older = True
-            elif self.output and (writer := self._started(self.first)):
-                writer.finish()
-                self.output.publish()
-        self.abandon()
-        if self._path and self._wanted_frames and not self.failure and not self.kept_older:
-            self._cut(self._path, self._wanted_frames)
-
-    def _cut(self, path: PathLike, frames: range) -> None:
-        try:
-            write(path, cut(read(path), frames))
-        except LutraceError as error:
-            self.failure, self.is_whole = error, True
+        """Afterwards a `failure` also says where the recorded calls are."""
+        if not (output := self.output) or output.file.closed:
             return
+        with self._lock, contextlib.closing(output):
+            self.kept_older = output.would_replace and program_failed and not self.calls
+            with self._surviving():
+                if not self.kept_older and (writer := self._writer or self._started(self.first)):
+                    self._end(output, writer)
+            if self.failure:
+                self.failure = LutraceError(f"{self.failure}; {self._salvage(output)}")
+
+    def _end(self, output: TraceFile, writer: TraceWriter) -> None:
+        if self.failure:
+            if not self._write_has_failed:
+                writer.flush()  # with no end marker, so that nobody takes it for whole
+            return
+        writer.finish()
+        self._is_whole = True
+        if not self._wanted_frames:
+            output.publish()
+            return
+        write(output.name, cut(read(output.location, name=output.name), self._wanted_frames))
         self.calls = self.table_calls = self.screenshots = 0
-        self._count(pair for item in read(path).items for pair in _counted(item))
+        self._count(pair for item in read(output.name).items for pair in _counted(item))
+
+    def _salvage(self, output: TraceFile) -> str:
+        """Keeps what was written, and gives the words for that."""
+        kept = output.keep() if self._writer else None
+        if not self._is_whole:
+            state = "the trace is incomplete"
+        else:
+            state = "the trace is left uncut" if self._wanted_frames else "the trace is whole"
+        if kept is None and not output.is_stream:
+            return f"{output.name} is left as it was" if output.would_replace else "nothing was saved"
+        return state if kept in (None, output.name) else f"{state}, and is in {kept}"
 
     def _count(self, counted: Iterable[tuple[Call, int]]) -> None:
         for call, times in counted:
@@ -188,8 +208,9 @@ class Sink:
             self.table_calls += times * is_table_call(call)
 
     def abandon(self) -> None:
-        if self.output:
-            self.output.close()
+        """For a recorder that cannot go on, as when the command does not start."""
+        self.failure = self.failure or LutraceError("the recording was abandoned")
+        self.finish()
 
     @contextlib.contextmanager
     def _surviving(self) -> Iterator[None]:
@@ -199,5 +220,4 @@ class Sink:
             reason = error.strerror if isinstance(error, OSError) else None
             name = self.output.name if self.output else ""
             self.failure = self.failure or LutraceError(f"cannot write {name}: {reason}" if reason else str(error))
-            if self.output:
-                self.output.keep_if_new()
+            self._write_has_failed |= isinstance(error, OSError)
