@@ -1,11 +1,13 @@
 """Parses arguments, runs a verb, and turns errors into messages."""
 
 import argparse
+import contextlib
 import difflib
 import importlib
 import sys
 import warnings
 from collections.abc import Sequence
+from types import ModuleType
 from typing import Any, NoReturn
 
 from .processes import blas, interrupts
@@ -68,13 +70,25 @@ def _parser() -> _Parser:
     )
     for name in VERBS:
         module = importlib.import_module(f".verbs.{name}", __package__)
-        summary = (module.__doc__ or "").partition("\n")[0]
+        description = module.__doc__ or _docstring_in_source(module)
+        summary = description.partition("\n")[0]
         verb = verbs.add_parser(
-            name, help=summary[0].lower() + summary[1:-1], description=module.__doc__, allow_abbrev=False
+            name, help=summary[:1].lower() + summary[1:-1], description=description, allow_abbrev=False
         )
         module.add_arguments(verb)
         verb.set_defaults(run=module.run)
     return parser
+
+
+def _docstring_in_source(module: ModuleType) -> str:
+    """Under `python -OO` a module has none."""
+    import ast
+    import inspect
+
+    try:
+        return ast.get_docstring(ast.parse(inspect.getsource(module))) or ""
+    except OSError:
+        return ""
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -87,6 +101,19 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
             discard(sys.stdout)
             return getattr(interruption, "status", 130)
+        except Exception as error:  # for which Python would exit with 1, as for differences
+            _tell_of_bug(error)
+            return TROUBLE
+
+
+def _tell_of_bug(error: Exception) -> None:
+    """With nothing of ours, since an import may be what has failed."""
+    import traceback
+
+    lines = [*"".join(traceback.format_exception(error)).splitlines(), f"lutrace: internal error: {error!r}"]
+    with contextlib.suppress(OSError):
+        for line in lines:  # which may quote a trace
+            print(line if line.isprintable() else ascii(line)[1:-1], file=sys.stderr, flush=True)
 
 
 def _options(words: list[str]) -> argparse.Namespace:

@@ -172,3 +172,17 @@ def test_dump_prints_a_batch_like_its_calls(tmp_path):
     quick, plain = (cli("dump", tmp_path / "a.lutrace", env={"LUTRACE_FAST_PATHS": on}).stdout for on in "10")
     assert quick == plain
     assert quick.count("\n") == 202
+
+
+@pytest.mark.parametrize("broken", ["lutrace.cli.verbs.info.run = None", "sys.modules['numpy'] = None"])
+def test_a_bug_is_trouble_and_no_difference(folder, broken):
+    script = f"import sys, lutrace.cli.verbs.info; {broken}; sys.exit(lutrace.cli.main())"
+    done = run(sys.executable, "-c", script, "info", "good.lutrace")
+    assert done.returncode == 2
+    assert done.stderr.splitlines()[-1].startswith("lutrace: internal error: ")
+
+
+def test_it_works_without_docstrings_and_assertions(folder):
+    optimized = {"PYTHONOPTIMIZE": "2"}
+    assert cli("--help", env=optimized).stdout == cli("--help").stdout
+    assert cli("check", "bad.lutrace", env=optimized).returncode == 1

@@ -48,7 +48,8 @@ def test_json_follows_its_schema(reports):
 def test_junit_tells_failures_errors_and_known_differences_apart(reports):
     root = ElementTree.parse(reports / "report.junit").getroot()
     assert [case[0].tag for case in root.iter("testcase")] == ["failure", "failure", "error", "skipped", "error"]
-    assert [root.get(name) for name in ("tests", "failures", "errors", "skipped")] == ["5", "2", "2", "1"]
+    assert [root.get(name) for name in ("tests", "failures", "errors")] == ["5", "2", "2"]
+    assert [suite.get("skipped") for suite in root] == ["1", "0"]
     assert "</script><img" in root.find(".//failure").text
 
 
@@ -77,3 +78,18 @@ def test_the_page_works_in_a_browser(reports):
         assert page.locator(".state").first.inner_text().split()[:2] == ["GL_PACK_ALIGNMENT", "1"]
         assert "GL_INVALID_ENUM" in page.locator(".known .differs").text_content()
         assert ([url for url in requests if not url.startswith(("file:", "data:"))], complaints) == ([], [])
+
+
+def test_junit_has_only_what_jenkins_allows(reports):
+    """By junit-10.xsd of its xUnit plugin: each element's required and optional attributes, and its children."""
+    allowed = {
+        "testsuites": ("", "name time tests failures errors", "testsuite"),
+        "testsuite": ("name tests failures errors", "skipped time", "testcase system-out system-err"),
+        "testcase": ("name", "classname time", "failure error skipped system-out system-err"),
+        **dict.fromkeys(("failure", "error", "skipped"), ("", "type message", "")),
+        "system-out": ("", "", ""),
+    }
+    for element in ElementTree.parse(reports / "report.junit").iter():
+        required, optional, children = (set(words.split()) for words in allowed[element.tag])
+        assert required <= element.attrib.keys() <= required | optional
+        assert {child.tag for child in element} <= children
