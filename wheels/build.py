@@ -4,6 +4,7 @@ The native recorder does not link to Python. So both are the same wheel of Pytho
 """
 
 import argparse
+import glob
 import os
 import re
 import shlex
@@ -32,6 +33,18 @@ SYSTEMS = {
 }
 
 
+# Where systems keep the notices of MinGW-w64's runtime, which is linked into the binaries for Windows.
+MINGW_NOTICES = ["/usr/share/doc/mingw-w64-common/copyright", "/usr/share/licenses/mingw*crt/COPYING*"]
+
+
+def mingw_notices(given: str | None) -> str:
+    paths = [path for pattern in ([given] if given else MINGW_NOTICES) for path in sorted(glob.glob(pattern))]
+    if not paths:
+        sys.exit("the wheel for Windows must carry the notices of MinGW-w64's runtime; name them with --mingw-notices")
+    opening = "The DLLs and programs in this wheel contain parts of MinGW-w64's runtime, to which these notices apply."
+    return "\n\n".join([opening, *(Path(path).read_text("utf-8") for path in paths)])
+
+
 def python(*args: str | Path, **variables: str) -> None:
     if subprocess.run([sys.executable, *args], env=os.environ | variables, check=False).returncode:
         sys.exit(f"the wheels were not built, since this failed: {shlex.join(['python', *map(str, args)])}")
@@ -49,13 +62,16 @@ def python_files(scratch: Path) -> Path:
     return scratch / "files"
 
 
-def build(system: str, files: Path, output: Path) -> None:
+def build(system: str, files: Path, output: Path, notices: str | None) -> None:
     platform, options = SYSTEMS[system]
     tree = shutil.copytree(files, files.with_name(system))
     native = Path("tracer", "native")
     python("-P", ROOT / native / "build.py", "--output", tree / "lutrace" / native, *options, CFLAGS="")
     description = next(tree.glob("*.dist-info/WHEEL"))
     description.write_text(re.sub(r"(?m)^Tag: .*", f"Tag: py3-none-{platform}", description.read_text()))
+    if system == "windows":
+        (licenses := description.with_name("licenses")).mkdir(exist_ok=True)
+        (licenses / "MinGW-w64-NOTICES.txt").write_text(mingw_notices(notices), "utf-8")
     for earlier in output.glob(f"lutrace-*-{platform}.whl"):
         earlier.unlink()
     python("-m", "wheel", "pack", tree, "--dest-dir", output)
@@ -65,12 +81,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--output", type=Path, default=ROOT / "dist", metavar="FOLDER", help="where to put them (dist)")
     parser.add_argument("--only", choices=SYSTEMS, help="build this system's alone")
+    parser.add_argument("--mingw-notices", metavar="FILE", help="those of MinGW-w64's runtime (the system's)")
     options = parser.parse_args()
     options.output.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory() as scratch:
         files = python_files(Path(scratch))
         for system in [options.only] if options.only else SYSTEMS:
-            build(system, files, options.output)
+            build(system, files, options.output, options.mingw_notices)
 
 
 if __name__ == "__main__":

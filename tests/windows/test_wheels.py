@@ -31,6 +31,14 @@ def test_a_wheel_has_its_systems_binaries_and_no_others(platform):
     assert found == {f"lutrace/tracer/native/{name}" for name in BINARIES[platform]}
 
 
+def test_the_windows_wheel_carries_the_notices_of_mingws_runtime():
+    with zipfile.ZipFile(wheel(WINDOWS)) as archive:
+        (name,) = (name for name in archive.namelist() if ".dist-info/licenses/" in name)
+        notices = archive.read(name).decode()
+    assert "the mingw-w64 project" in notices
+    assert "Redistributions in binary form" in notices
+
+
 def test_auditwheel_agrees_with_the_linux_tag():
     done = run(sys.executable, "-m", "auditwheel", "show", wheel(LINUX))
     assert int(re.search(r'"manylinux_2_(\d+)_x86_64"', done.stdout)[1]) <= 17, done.stdout

@@ -10,6 +10,10 @@ from ..recording.session import Session
 from ..wire.windows_memory import WindowsChannel
 
 _PATIENCE = 5.0  # seconds, for a process to say who it is
+_OTHER_RIGHTS = (
+    "a program uses OpenGL without lutrace: it runs as another user or at another privilege level; "
+    "run both as the same user, and both or neither as an administrator"
+)
 
 
 class Pipe:
@@ -44,7 +48,13 @@ class Pipe:
                 del pipe  # it stays open only if a channel has it
 
     def _greet(self, pipe: Any) -> None:
-        if not pipe.poll(_PATIENCE) or not secrets.compare_digest(pipe.recv_bytes(len(self._secret)), self._secret):
+        try:
+            secret = pipe.recv_bytes(len(self._secret)) if pipe.poll(_PATIENCE) else b""
+        except (BrokenPipeError, EOFError):  # as an interposer does that cannot or must not be served
+            self._session.note_unreached(_OTHER_RIGHTS)
+            self.used.set()
+            return
+        if not secrets.compare_digest(secret, self._secret):
             return
         try:
             channel = WindowsChannel(pipe)

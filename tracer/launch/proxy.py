@@ -1,7 +1,6 @@
 """Puts the interposer beside a Windows program as opengl32.dll, for the length of a run."""
 
 import contextlib
-import shutil
 import struct
 import time
 from collections.abc import Callable, Iterator
@@ -11,6 +10,7 @@ from ...formats.errors import LutraceError
 from .process_tree import NATIVE
 
 _TICKET_FILE = "lutrace-proxy.txt"
+_NO_RIGHTS = "; close the program, copy it to a folder of your own, or run both it and lutrace as an administrator"
 _INTERPOSERS = {0x14C: "interposer32.dll", 0x8664: "interposer.dll"}  # by a program's machine type
 
 
@@ -41,12 +41,20 @@ def installed(program: Path, ticket: str, note: Callable[[str], None]) -> Iterat
             if library.exists() and not _is_ours(library):
                 raise LutraceError(f"{library} is not lutrace's; move it away, or record without --proxy")
             stack.callback(_remove, library, note)
-            shutil.copyfile(interposer, library)
+            _put(library, interposer.read_bytes())
             stack.callback(_remove, ticket_file, note)
-            ticket_file.write_text(ticket)
+            _put(ticket_file, ticket.encode())
         except OSError as error:
-            raise LutraceError(f"cannot put the proxy beside {program}: {error.strerror}") from None
+            advice = _NO_RIGHTS if isinstance(error, PermissionError) else ""
+            raise LutraceError(f"cannot put the proxy beside {program}: {error.strerror}{advice}") from None
         yield
+
+
+def _put(path: Path, data: bytes) -> None:
+    """As a new file. Someone with fewer rights may have left a link of that name, to a file of their choice."""
+    path.unlink(missing_ok=True)
+    with path.open("xb") as file:
+        file.write(data)
 
 
 def _remove(path: Path, note: Callable[[str], None]) -> None:

@@ -38,7 +38,7 @@ class Relay:
 
     @contextlib.contextmanager
     def passing_to(self, command: "subprocess.Popen[bytes]") -> Iterator[None]:
-        if os.name == "posix":  # a Windows console signals all of its processes
+        if os.name == "posix":  # for Windows, see WindowsProcessTree.wait
             self._command, self._witness = command, _Witness()
         try:
             yield

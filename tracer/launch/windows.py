@@ -21,7 +21,7 @@ _CREATE_SUSPENDED, _DETACHED_PROCESS = 0x4, 0x8
 _PROCESS_SET_QUOTA, _PROCESS_TERMINATE, _PROCESS_SUSPEND_RESUME, _PROCESS_QUERY_INFORMATION = 0x100, 0x1, 0x800, 0x400
 _JOB_PROCESS_LIST, _JOB_EXTENDED_LIMITS, _JOB_BREAKAWAY_OK = 3, 9, 0x800
 _ELEVATION_REQUIRED = 740
-_BETWEEN_LOOKS = 1.0  # seconds
+_BETWEEN_LOOKS, _BETWEEN_SIGNALS = 1.0, 0.1  # seconds
 _SYSTEM_HELPERS = ("conhost.exe", "explorer.exe")  # started on a program's behalf, and they may stay for long
 
 
@@ -91,10 +91,22 @@ class WindowsProcessTree(ProcessTree):
         return process
 
     def wait(self, process: "subprocess.Popen[bytes]", interrupted: threading.Event) -> int:
+        while not interrupted.is_set() and process.poll() is None:
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                process.wait(_BETWEEN_SIGNALS)  # during which Python handles none
+        if interrupted.is_set():
+            self._end_those_without_console()
         status = process.wait()
         if self._proxied and self._pipe and self._first and not status:
             self._wait_for_proxied(self._proxied, self._pipe, self._first, interrupted)
         return ctypes.c_int32(status).value  # Python exits with no larger number
+
+    def _end_those_without_console(self) -> None:
+        """Ctrl-C reaches only the processes of our console, and a program with a window is none of them."""
+        attached = win32.console_processes()
+        for process in filter(None, (self._first, *self._job.processes(_PROCESS_TERMINATE))):
+            if process.number not in attached:
+                win32.function("TerminateProcess")(process, win32.CONTROL_C_EXIT)
 
     def _wait_for_proxied(self, program: Path, pipe: Pipe, first: win32.Process, interrupted: threading.Event) -> None:
         """The command may only have asked another process, such as a store's client, to start the program."""
@@ -125,12 +137,20 @@ class WindowsProcessTree(ProcessTree):
 def _start_suspended(
     command: Sequence[str], environment: dict[str, str], stdout: int | None
 ) -> "subprocess.Popen[bytes]":
+    """Windows itself would look for an .exe only, and first beside ours, which in a venv is the base Python."""
     found = shutil.which(command[0]) or ""
-    if os.path.splitext(found)[1].lower() in (".bat", ".cmd"):  # Windows itself would look for an .exe only
+    suffix = os.path.splitext(found)[1].lower()
+    if suffix in (".bat", ".cmd"):
         command = [os.path.normpath(found), *command[1:]]
+    program = found if suffix in (".exe", ".com") else None
     try:
         return subprocess.Popen(
-            command, env=environment, stdout=stdout, close_fds=False, creationflags=_CREATE_SUSPENDED
+            command,
+            executable=program,
+            env=environment,
+            stdout=stdout,
+            close_fds=False,
+            creationflags=_CREATE_SUSPENDED,
         )
     except OSError as error:
         if getattr(error, "winerror", None) == _ELEVATION_REQUIRED:

@@ -11,7 +11,7 @@ from ...replayer.drivers.crashes import exception_name
 
 SYNCHRONIZE, PROCESS_QUERY_LIMITED_INFORMATION, PROCESS_VM_READ = 0x100000, 0x1000, 0x10
 
-_CONTROL_C_EXIT, _CPP_EXCEPTION = 0xC000013A, 0xE06D7363
+CONTROL_C_EXIT, _CPP_EXCEPTION = 0xC000013A, 0xE06D7363
 
 # Each returns null or false when it fails, but for the last two.
 _SIGNATURES: dict[str, tuple[type, ...]] = {
@@ -19,6 +19,7 @@ _SIGNATURES: dict[str, tuple[type, ...]] = {
     "CloseHandle": (c_int, c_void_p),
     "CreateEventW": (c_void_p, c_void_p, c_int, c_int, c_wchar_p),
     "CreateJobObjectW": (c_void_p, c_void_p, c_wchar_p),
+    "GetConsoleProcessList": (c_uint32, c_void_p, c_uint32),
     "GetExitCodeProcess": (c_int, c_void_p, c_void_p),
     "GetNamedPipeClientProcessId": (c_int, c_void_p, c_void_p),
     "IsWow64Process": (c_int, c_void_p, c_void_p),
@@ -30,6 +31,7 @@ _SIGNATURES: dict[str, tuple[type, ...]] = {
     "QueryInformationJobObject": (c_int, c_void_p, c_int, c_void_p, c_uint32, c_void_p),
     "SetEvent": (c_int, c_void_p),
     "SetInformationJobObject": (c_int, c_void_p, c_int, c_void_p, c_uint32),
+    "TerminateProcess": (c_int, c_void_p, c_uint32),
     "NtResumeProcess": (c_int, c_void_p),
     "WaitForSingleObject": (c_uint32, c_void_p, c_uint32),
 }
@@ -62,8 +64,13 @@ def error_text(code: int) -> str:
 def cause_of(status: int) -> str | None:
     """The exception that a program died of. Programs also exit with -1, or with an HRESULT, which are none."""
     code = c_uint32(status).value
-    is_error, is_trap = code >> 24 == 0xC0 and code != _CONTROL_C_EXIT, 0x80000001 <= code <= 0x80000004
+    is_error, is_trap = code >> 24 == 0xC0 and code != CONTROL_C_EXIT, 0x80000001 <= code <= 0x80000004
     return exception_name(code) if is_error or is_trap or code == _CPP_EXCEPTION else None
+
+
+def console_processes() -> set[int]:
+    numbers = (c_uint32 * 1024)()
+    return set(numbers[: function("GetConsoleProcessList")(numbers, len(numbers))])
 
 
 class Handle:
@@ -87,6 +94,7 @@ class Process(Handle):
         super().__init__(call("OpenProcess", rights, False, number))
         path = ctypes.create_unicode_buffer(1 << 15)
         function("QueryFullProcessImageNameW")(self, 0, path, ctypes.byref(c_uint32(len(path))))
+        self.number = number
         self.path: str = path.value
         self.name = os.path.basename(self.path)
 

@@ -39,7 +39,10 @@ BOOL EXPORT wglDeleteContext(void *context) { return free(context), TRUE; }
 
 BOOL EXPORT wglShareLists(void *first, void *second) { return first && second; }
 
-BOOL EXPORT wglMakeCurrent(HDC dc, void *context) { return device = dc, current = context, TRUE; }
+/* As on Windows, a failure releases the context. */
+BOOL EXPORT wglMakeCurrent(HDC dc, void *context) { return device = dc, current = dc ? context : NULL, dc || !context; }
+
+void *EXPORT wglGetCurrentContext(void) { return current; }
 
 unsigned EXPORT glGetError(void) { return 0; }
 
@@ -79,6 +82,7 @@ static void hang(void) {
 
 static void WINAPI color_table(unsigned target, unsigned internal, int width, unsigned format, unsigned type, char *data) {
     (void)target, (void)internal, (void)format, (void)type;
+    if (!current) return;
     if (!memcmp(data, "boom", 4)) crash(NULL);
     if (!memcmp(data, "zero", 4)) zero = width / zero;
     if (!memcmp(data, "trap", 4)) __builtin_trap();

@@ -1,6 +1,8 @@
 """Writes the interposer's wrappers from the call table."""
 
+import functools
 import struct
+import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -34,8 +36,9 @@ def _hooks(after: str, rows: str, before: str = "") -> list[Hook]:
     return hooks
 
 
-def _making_current(lookup: str, rows: str, drawable: str = "draw") -> list[Hook]:
-    return _hooks(f'if (ret) context_made_current(context, {drawable}, entry, "{lookup}");', rows, "before_release();")
+def _making_current(lookup: str, rows: str, drawable: str = "draw", on_failure: str = "") -> list[Hook]:
+    after = f'if (ret) context_made_current(context, {drawable}, entry, "{lookup}"); else {{ {on_failure} }}'
+    return _hooks(after, rows, "before_release();")
 
 
 _LOOKED_UP = "busy = false; ret = wrapper_for(name, ret);"
@@ -43,6 +46,7 @@ _SWAPPING = "before_swap();"
 _FLUSHES = [
     *_hooks("context_flushed();", "void glFlush()"),
     *_hooks("note_finish(current); context_flushed();", "void glFinish()"),
+    *_hooks("buffers_swapped(0);", "void glFrameTerminatorGREMEDY()", _SWAPPING),
 ]
 
 _OSMESA = [
@@ -76,6 +80,7 @@ _WGL = [
         """int wglMakeCurrent(size draw, address context);
         int wglMakeContextCurrentARB(size draw, size read, address context);
         int wglMakeContextCurrentEXT(size draw, size read, address context)""",
+        on_failure="wgl_make_current_failed();",
     ),
     *_hooks("if (ret) context_deleted(context);", "int wglDeleteContext(address context)"),
     *_hooks("if (ret) buffers_swapped(draw);", "int SwapBuffers(size draw); int wglSwapBuffers(size draw)", _SWAPPING),
@@ -283,10 +288,16 @@ def _wrappers_c(hooks: list[Hook], exported: bool) -> Iterator[str]:
     yield "};"
 
 
+@functools.cache
+def fingerprint() -> int:
+    """Of the call table and the protocol. A host serves only an interposer that was built with its own."""
+    return zlib.crc32("\n".join([*protocol_h([], SLOTS), *_wrappers_c([], exported=False)]).encode())
+
+
 def generate(folder: Path, windows: bool = False) -> Path:
     """Writes protocol.h and wrappers.c, and gives the latter."""
     hooks = [*(_WGL if windows else _GLX_AND_EGL), *_OSMESA, *_FLUSHES]
-    header = protocol_h([hook.function for hook in hooks], SLOTS)
+    header = [*protocol_h([hook.function for hook in hooks], SLOTS), f"#define FINGERPRINT {fingerprint()}u"]
     (folder / "protocol.h").write_text("\n".join(header) + "\n")
     (folder / "wrappers.c").write_text("\n".join(_wrappers_c(hooks, exported=not windows)) + "\n")
     return folder / "wrappers.c"

@@ -128,6 +128,15 @@ void context_made_current(void *handle, uintptr_t drawable, void *make_current, 
     set_last_error(saved_error);
 }
 
+/* Windows then releases the thread's context, and Wine does not. So we ask. */
+void wgl_make_current_failed(void) {
+    if (!current->id) return;
+    int saved_error = last_error();
+    void *(GL_CALL * get_current)(void) = find_entry(current->library, "wglGetCurrentContext");
+    if (get_current && !get_current()) release(NULL);
+    set_last_error(saved_error);
+}
+
 /* WGL and OSMesa release a context that is deleted on its own thread. */
 void context_deleted(void *handle) {
     if (current->handle == handle) release(NULL);

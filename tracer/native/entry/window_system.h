@@ -4,6 +4,7 @@
 void context_created(void *handle, void *shares, uintptr_t display);
 void before_release(void);
 void context_made_current(void *handle, uintptr_t drawable, void *make_current, const char *lookup_name);
+void wgl_make_current_failed(void);
 void context_destroyed(void *handle);
 void context_deleted(void *handle);
 void contexts_joined(void *handle, void *other_handle);

@@ -5,7 +5,8 @@
  *   loader    which exports lead to wrappers
  *   children  follows the program into the processes that it starts, by injector/injector.c
  *   patches   changes the tables of exports and imports
- *   host, places, system
+ *   host      connects to the host
+ *   rights, places, system
  */
 #pragma once
 #include "base/platform.h"
@@ -34,6 +35,9 @@ void *unpatched(void *address);
 
 /* host.c */
 bool find_ticket(void);
+
+/* rights.c */
+bool server_has_our_rights(HANDLE pipe);
 
 /* places.c */
 HMODULE module_at(void *address);

@@ -1,4 +1,4 @@
-/* Finds the host, and maps the memory that it makes for us. The other end is launch/windows/pipe.py. The pipe stays
+/* Finds the host, and maps the memory that it makes for us. The other end is launch/pipe.py. The pipe stays
  * open, and tells each side whether the other is still there. */
 #include "dll.h"
 
@@ -36,12 +36,12 @@ bool find_ticket(void) {
 }
 
 /* Once the host has ended, another user could listen in its place. It must not be able to act as us. */
-static bool open_pipe(void) {
+static bool open_pipe(DWORD access) {
     char path[64];
     snprintf(path, sizeof path, "\\\\.\\pipe\\lutrace-%s", platform.pipe_name);
     do
-        platform.pipe = CreateFileA(path, GENERIC_READ | GENERIC_WRITE, 0, NULL, OPEN_EXISTING,
-                                    SECURITY_SQOS_PRESENT | SECURITY_ANONYMOUS, NULL);
+        platform.pipe =
+            CreateFileA(path, access, 0, NULL, OPEN_EXISTING, SECURITY_SQOS_PRESENT | SECURITY_ANONYMOUS, NULL);
     while (platform.pipe == INVALID_HANDLE_VALUE && GetLastError() == ERROR_PIPE_BUSY &&
            WaitNamedPipeA(path, PIPE_PATIENCE_MILLISECONDS));
     return platform.pipe != INVALID_HANDLE_VALUE;
@@ -70,15 +70,29 @@ static void *greet_and_map(size_t size) {
     return view;
 }
 
+/* Gives the reason if it fails. A host that has more rights lets us open its pipe only to read. Either way, to hang
+ * up without a word tells it that the rights differ. */
+static const char *connect_and_map(size_t size, void **memory) {
+    bool may_write = open_pipe(GENERIC_READ | GENERIC_WRITE);
+    bool denied = !may_write && GetLastError() == ERROR_ACCESS_DENIED;
+    if (!may_write && !denied) return "the recorder has ended, or a sandbox hides it";
+    const char *reason = "it runs as another user or at another privilege level than the recorder";
+    if (denied && !open_pipe(GENERIC_READ)) return reason;
+    if (may_write && server_has_our_rights(platform.pipe)) {
+        if ((*memory = greet_and_map(size))) return NULL;
+        reason = "it cannot share memory with the recorder";
+    }
+    CloseHandle(platform.pipe);
+    return reason;
+}
+
 void *share_with_host(size_t size) {
-    bool opened = open_pipe();
-    void *memory = opened ? greet_and_map(size) : NULL;
-    if (memory) return memory;
-    if (opened) CloseHandle(platform.pipe);
+    void *memory = NULL;
+    const char *reason = connect_and_map(size, &memory);
+    if (!reason) return memory;
     char program[MAX_PATH] = "", line[2 * MAX_PATH];
     GetModuleFileNameA(NULL, program, sizeof program - 1);
-    snprintf(line, sizeof line, "lutrace: %s uses OpenGL without lutrace: %s\n", program,
-             opened ? "it cannot share memory with the recorder" : "the recorder has ended, or a sandbox hides it");
+    snprintf(line, sizeof line, "lutrace: %s uses OpenGL without lutrace: %s\n", program, reason);
     complain(line);
     return NULL;
 }

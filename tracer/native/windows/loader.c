@@ -38,13 +38,26 @@ static struct library { /* set once */
 
 uint32_t libraries_opened(void) { return __atomic_load_n(&platform.libraries_opened, __ATOMIC_RELAXED); }
 
-static void patch_if_known(HMODULE module, const wchar_t *name, size_t length) {
+static bool patch_if_known(HMODULE module, const wchar_t *name, size_t length) {
     for (struct library *each = libraries; module != THIS_DLL && each < libraries + COUNT(libraries); each++) {
         if (each->module || wcslen(each->name) != length || _wcsnicmp(each->name, name, length)) continue;
         each->module = module;
-        if (!patch_exports(module, each->replace))
-            complain("lutrace: a library's exports cannot be changed, so some calls may bypass the recorder\n");
+        if (patch_exports(module, each->replace)) return true;
+        complain("lutrace: a library's exports cannot be changed, so some calls may bypass the recorder\n");
     }
+    return false;
+}
+
+static size_t list_modules(HMODULE modules[MOST_MODULES]) {
+    DWORD size = 0;
+    K32EnumProcessModules(GetCurrentProcess(), modules, MOST_MODULES * sizeof *modules, &size);
+    return size / sizeof *modules < MOST_MODULES ? size / sizeof *modules : MOST_MODULES;
+}
+
+static void patch_all_imports(void) {
+    HMODULE modules[MOST_MODULES];
+    for (size_t i = 0, count = list_modules(modules); i < count; i++)
+        if (modules[i] != THIS_DLL) patch_imports(modules[i]);
 }
 
 /* Quake and its heirs unload the driver at each change of mode, and it may come back at another address. */
@@ -64,18 +77,15 @@ static void CALLBACK on_library(ULONG reason, const struct notification *library
     (void)unused;
     __atomic_fetch_add(&platform.libraries_opened, 1, __ATOMIC_RELAXED);
     if (reason == LIBRARY_LOADED) {
-        patch_if_known(library->module, library->name->Buffer, library->name->Length / sizeof(wchar_t));
-        if (library->module != THIS_DLL) patch_imports(library->module);
+        /* Microsoft's opengl32.dll and glu32.dll import each other, so one is bound before we hear of the other. */
+        if (patch_if_known(library->module, library->name->Buffer, library->name->Length / sizeof(wchar_t)))
+            patch_all_imports();
+        else if (library->module != THIS_DLL)
+            patch_imports(library->module);
     } else {
         forget(library->module, library->size);
     }
     set_last_error(saved_error);
-}
-
-static size_t list_modules(HMODULE modules[MOST_MODULES]) {
-    DWORD size = 0;
-    K32EnumProcessModules(GetCurrentProcess(), modules, MOST_MODULES * sizeof *modules, &size);
-    return size / sizeof *modules < MOST_MODULES ? size / sizeof *modules : MOST_MODULES;
 }
 
 void watch_libraries(void) {
@@ -85,8 +95,7 @@ void watch_libraries(void) {
         wchar_t name[MAX_PATH];
         patch_if_known(modules[i], name, K32GetModuleBaseNameW(GetCurrentProcess(), modules[i], name, MAX_PATH));
     }
-    for (size_t i = 0; i < count; i++)
-        if (modules[i] != THIS_DLL) patch_imports(modules[i]);
+    patch_all_imports();
     void *cookie, *register_listener = GetProcAddress(GetModuleHandleW(L"ntdll.dll"), "LdrRegisterDllNotification");
     if (register_listener) ((register_function *)register_listener)(0, on_library, NULL, &cookie);
 }

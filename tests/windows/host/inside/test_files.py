@@ -14,6 +14,7 @@ import pytest
 import lutrace
 from lutrace.formats import Context
 from lutrace.formats.files.output import Output
+from lutrace.tracer.recording.trace_file import TraceFile
 from support import LUTRACE, TRACES, call, cli, load, trace_of
 
 
@@ -134,3 +135,13 @@ def test_a_baseline_may_spell_a_path_as_windows_does():
     assert cli("check", "sub", "--baseline", "known.toml").returncode == 0
     Path("known.toml").write_text(entry.format(r'"C:\mesa\bad.lutrace"'))
     assert "single quotes" in cli("check", "sub", "--baseline", "known.toml").stderr
+
+
+def test_a_second_recording_to_one_name_is_refused():
+    for name in ("new.lutrace", "good.lutrace"):
+        first = TraceFile(name)
+        first.show_if_new()
+        done = cli("record", "-o", name, "--", "cmd", "/c", "exit")
+        first.close()
+        assert (done.returncode, "another process is recording" in done.stderr) == (2, True)
+        assert cli("record", "-o", name, "--", "cmd", "/c", "exit").returncode == 0

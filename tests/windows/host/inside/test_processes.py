@@ -10,24 +10,8 @@ import pytest
 import lutrace
 from lutrace.cli.processes import pool
 from support import LUTRACE, load, run, trace_of
-from support.shell import PATIENCE, eventually
+from support.shell import AT_A_CONSOLE, PATIENCE, eventually
 
-# Runs in a console of its own, which alone gets the event. Its arguments are the event and a command.
-AT_A_CONSOLE = """
-import ctypes, os, signal, subprocess, sys, time
-kernel = ctypes.WinDLL("kernel32")
-kernel.SetConsoleCtrlHandler(None, False)
-for number in signal.SIGINT, signal.SIGBREAK:
-    signal.signal(number, lambda *_: None)
-command = subprocess.Popen(sys.argv[2:], stdin=subprocess.DEVNULL, stdout=1, stderr=2)
-while command.poll() is None and not (os.path.exists("note") and os.path.getsize("note")):
-    time.sleep(0.05)
-kernel.GenerateConsoleCtrlEvent(int(sys.argv[1]), 0)
-try:
-    sys.exit(command.wait(20))
-finally:
-    command.kill()
-"""
 DEAF_REPLAY = """
 import signal, sys, lutrace
 signal.signal(signal.SIGINT, lambda *_: None)

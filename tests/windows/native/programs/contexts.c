@@ -75,6 +75,12 @@ static void recreating(void) {
     }
 }
 
+static void failing_switch(void) {
+    load(1);
+    CHECK(!wglMakeCurrent(wglGetCurrentDC(), (HGLRC)0x7777) && wglGetCurrentContext()); /* as Wine has it */
+    load(2);
+}
+
 static void frames(void) {
     HDC device = wglGetCurrentDC();
     BOOL(WINAPI * swap)(HDC) = (void *)GetProcAddress(GetModuleHandleA("opengl32"), "wglSwapBuffers");
@@ -104,6 +110,7 @@ int main(int argc, char **argv) {
     SCENARIO(threads);
     SCENARIO(sharing);
     SCENARIO(recreating);
+    SCENARIO(failing_switch);
     SCENARIO(frames);
     SCENARIO(located);
     return 8;

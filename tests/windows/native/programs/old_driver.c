@@ -17,6 +17,10 @@ int main(int argc, char **argv) {
     GL(wglMakeCurrent)(device, first);
     void(WINAPI * load)(unsigned, unsigned, int, unsigned, unsigned, char *) = (void *)GL(wglGetProcAddress)("glColorTableEXT");
     load(TEXTURE_2D, RGBA, 1, RGBA, UNSIGNED_BYTE, "one.");
+#ifdef FAILING_SWITCH
+    if (!GL(wglMakeCurrent)(NULL, second)) load(TEXTURE_2D, RGBA, 1, RGBA, UNSIGNED_BYTE, "lost");
+    return 0;
+#endif
     GL(wglMakeCurrent)(device, second);
     GL(wglShareLists)(first, second);
     load(TEXTURE_2D, RGBA, 1, RGBA, UNSIGNED_BYTE, "two.");
