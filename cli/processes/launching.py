@@ -13,6 +13,7 @@ from ...formats.extensions import lacking
 from ...formats.gl import targets
 from ...tracer.emulation.extensions import Wishes
 from ...tracer.launch.command import native_unavailable, run_command
+from ...tracer.launch.descendants import as_other_user
 from ...tracer.launch.signals import PASSED_ON, Relay
 from ...tracer.recording.server import Options
 from ...tracer.recording.session import Session
@@ -73,6 +74,8 @@ def launch(
 
 
 def why_no_context(options: argparse.Namespace, session: Session) -> str:
+    if session.sink.saw_a_context:
+        return "the command made only contexts that cannot have color tables"
     if session.unreached:
         return "no OpenGL context was seen, for the reason above"
     if options.recorder == "python" or native_unavailable():
@@ -86,7 +89,10 @@ def why_no_context(options: argparse.Namespace, session: Session) -> str:
         return (
             "no OpenGL context was seen; the command made none, or had another process start the program; try --proxy"
         )
-    return "no OpenGL context was seen; the command made none, or started a program that LD_PRELOAD does not reach"
+    if session.other_user is not None:
+        return f"no OpenGL context was seen; the command made none, or {as_other_user(session.other_user)}"
+    unreached = "a program that LD_PRELOAD does not reach" + ", such as one of another user" * (os.geteuid() == 0)
+    return f"no OpenGL context was seen; the command made none, or started {unreached}"
 
 
 def why_no_calls(options: argparse.Namespace, session: Session) -> str:

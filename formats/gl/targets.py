@@ -96,3 +96,6 @@ def texture_target(target: int) -> int:
 def name_suffix(target: int) -> str:
     """Palettes are reached by the EXT names of the table functions."""
     return "EXT" if target in PALETTE_TARGETS else ""
+
+
+EMULATED_EXTENSIONS = 0x4C555452  # lutrace's own name for glGetString, far from any of GL's

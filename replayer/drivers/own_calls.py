@@ -1,5 +1,6 @@
 """The GL calls that lutrace makes for its own ends, in a replay or inside a recorded program."""
 
+import os
 import struct
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple, Protocol
@@ -70,7 +71,15 @@ def identify(driver: Gl) -> tuple[Driver, list[str] | None]:
         return Driver(vendor, renderer, version, ()), None
     extensions = driver.run([("glGetString", gl.EXTENSIONS)])[0].out.decode(errors="replace").split()
     listed = tuple(sorted(set(extensions) & set(targets.HEADER_EXTENSIONS)))
-    return Driver(vendor, renderer, version, listed), extensions
+    return Driver(vendor, renderer, version, listed, _emulated_around(driver)), extensions
+
+
+def _emulated_around(driver: Gl) -> tuple[str, ...]:
+    """What a `lutrace run` or `record` around this process emulates, which would otherwise pass for the driver's."""
+    if os.environ.get("LUTRACE_EMULATE", "off") == "off":
+        return ()
+    names, _error = driver.run([("glGetString", targets.EMULATED_EXTENSIONS), POLL])
+    return tuple(names.out.decode(errors="replace").split())
 
 
 def _is_legacy(driver: Gl, identity: Driver) -> bool:

@@ -10,6 +10,7 @@ LISTED = {
     "needs a C compiler for Linux": "The portable tests also run on Windows.",
     "needs Linux on x86-64": "mesa-7.6 is built for nothing else.",
     "bubblewrap cannot make a sandbox here": "A container may forbid user namespaces.",
+    "only root can start a program as another user": "The runner chooses the user.",
     "this user has no cache folder": "A container's user may have no home.",
     "the limit on descriptors is too low": "Only the machine's owner can raise it.",
     "the checkout itself is in a shared folder": "The runner chooses where the checkout goes.",

@@ -7,7 +7,7 @@ from fnmatch import fnmatchcase
 from ...formats import gl
 from ...formats.errors import LutraceError
 from ...formats.gl import targets
-from ...formats.trace import Driver, Room
+from ...formats.trace import FILL, Driver, Room
 from ...replayer.drivers.own_calls import POLL
 from ..wire.live_context import LiveContext
 
@@ -83,7 +83,7 @@ class Offer:
     def describe(self, driver: Driver) -> Driver:
         """The driver as the trace's header has it."""
         extensions = tuple(sorted({*(driver.extensions or ()), *self.emulated}))
-        return replace(driver, extensions=extensions, emulated=tuple(sorted(self.emulated)))
+        return replace(driver, extensions=extensions, emulated=tuple(sorted({*driver.emulated, *self.emulated})))
 
 
 def _driver_has(live: LiveContext, tables: dict[str, int]) -> bool:
@@ -94,7 +94,8 @@ def _driver_has(live: LiveContext, tables: dict[str, int]) -> bool:
         (f"glGetColorTableParameteriv{targets.name_suffix(target)}", target, gl.COLOR_TABLE_WIDTH, Room(1))
         for target in tables.values()
     ]
-    return not live.program.run([*queries, POLL])[-1].ret
+    *answers, polled = live.program.run([*queries, POLL])
+    return not polled.ret and all(answer.out != FILL * 4 for answer in answers)  # a loader's stub does nothing
 
 
 def _joined(names: Sequence[str], longest: int | None) -> bytes:

@@ -65,6 +65,16 @@ def has_gl_driver(pid: int) -> bool:
     return bool(_GL_DRIVER.search(_read(pid, "maps")))
 
 
+def other_user_of(pid: int) -> int | None:
+    """The user that it opens files as, unless that is ours, or root, who can open them too."""
+    match = re.search(rb"^Uid:.*\t([0-9]+)$", _read(pid, "status"), re.MULTILINE)
+    return int(match[1]) if match and int(match[1]) not in (0, os.geteuid()) else None
+
+
+def as_other_user(user: int) -> str:
+    return f"it ran as another user ({user}), who cannot read lutrace's files; start lutrace itself as that user"
+
+
 def why_unreached(pid: int) -> str | None:
     """None if it has the interposer, or has ended."""
     maps, environment = _read(pid, "maps"), _read(pid, "environ").split(b"\0")
@@ -78,6 +88,8 @@ def why_unreached(pid: int) -> str | None:
         reason = "what started it has replaced LD_PRELOAD; make that add to $LD_PRELOAD instead"
     elif elf and (missing := linux.missing_interposer(elf)):
         reason = f"it {missing}"
+    elif (user := other_user_of(pid)) is not None:
+        reason = as_other_user(user)
     else:
         reason = "the loader has skipped the interposer, which a sandbox may be hiding"
     return f"{_read(pid, 'comm').decode(errors='replace').strip()} uses OpenGL without lutrace: {reason}"

@@ -10,7 +10,7 @@ import threading
 from pathlib import Path
 
 from ..recording.session import Session
-from ..wire.linux_memory import LinuxChannel
+from ..wire.linux_memory import MOST_FILES, LinuxChannel
 
 _LONGEST_SOCKET_PATH = 100
 
@@ -74,21 +74,21 @@ class Listener:
                 connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
                 secret, memories = connection.recv(len(self._secret)), list[int]()
             else:
-                secret, memories, _, _ = socket.recv_fds(connection, len(self._secret), 1)
+                secret, memories, _, _ = socket.recv_fds(connection, len(self._secret), MOST_FILES)
             for memory in memories:
                 stack.callback(os.close, memory)
             if not secrets.compare_digest(secret, self._secret):
                 return
             if memories:
-                self._serve_interposer(memories[0])
+                self._serve_interposer(memories)
             else:
                 connection.sendall(self._proof)
                 connection.settimeout(None)
                 self._session.serve_python(connection.dup())
 
-    def _serve_interposer(self, memory: int) -> None:
+    def _serve_interposer(self, memories: list[int]) -> None:
         try:
-            self._session.serve(LinuxChannel(memory))
+            self._session.serve(LinuxChannel(memories))
         except OSError as error:
             self._session.note_unreached(f"a process goes on without lutrace: {error}")
-            LinuxChannel.refuse(memory)
+            LinuxChannel.refuse(memories[0])

@@ -38,7 +38,7 @@ class PosixProcessTree(ProcessTree):
 
     def wait(self, process: "subprocess.Popen[bytes]", interrupted: threading.Event) -> int:
         with _looking_for_unreached(self._session, self._native):
-            status = _wait(process)
+            status = _wait(process, self._session)
         return 128 - status if status < 0 else status
 
     def finish(self, status: int) -> None:
@@ -46,23 +46,31 @@ class PosixProcessTree(ProcessTree):
         self._session.finish(signal_name(number) if 0 < number < 65 else None, failed=status != 0)
 
     def any_running(self) -> bool:
-        return descendants.reap_orphans()
+        if running := descendants.reap_orphans():
+            _note_users(descendants.find_all(), self._session)
+        return running
 
     def any_with_gl_library(self) -> bool:
         return any(map(descendants.has_gl_library, descendants.find_all()))
 
 
-def _wait(process: "subprocess.Popen[bytes]") -> int:
+def _wait(process: "subprocess.Popen[bytes]", session: Session) -> int:
     """Meanwhile reaps the orphans that we adopt, as init would have."""
     while sys.platform == "linux":
         with contextlib.suppress(ChildProcessError):  # the relay has been first
             ended = os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOWAIT)
+            if ended:
+                _note_users([ended.si_pid], session)
             if ended and ended.si_pid != process.pid:
                 os.waitpid(ended.si_pid, 0)
                 continue
         if process.poll() is not None:
             break
     return process.wait()
+
+
+def _note_users(pids: list[int], session: Session) -> None:
+    session.other_user = next(filter(None, map(descendants.other_user_of, pids)), session.other_user)
 
 
 @contextlib.contextmanager
@@ -73,7 +81,8 @@ def _looking_for_unreached(session: Session, native: bool) -> Iterator[None]:
     def look() -> None:
         pause = _FIRST_LOOK
         while not over.wait(pause):
-            with_driver = list(filter(descendants.has_gl_driver, descendants.find_all()))
+            _note_users(pids := descendants.find_all(), session)
+            with_driver = list(filter(descendants.has_gl_driver, pids))
             session.driver_was_loaded |= bool(with_driver)
             for reason in filter(None, map(descendants.why_unreached, with_driver if native else ())):
                 session.note_unreached(reason)

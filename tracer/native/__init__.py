@@ -1,6 +1,6 @@
 """The interposer for native programs: its C sources, their generated part, and their build.
 
-Nothing imports it but the build.
+The build imports it, and the host takes only `codegen.generate.fingerprint` from it.
 """
 
 __all__: list[str] = []

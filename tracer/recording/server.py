@@ -189,13 +189,13 @@ class Server:
 
     def _take_context(self, hello: Hello) -> None:
         live = LiveContext(self._program)
+        self._sink.saw_a_context = True
         if not live.legacy and self._options.screenshots:
             self._left_alone[hello.context] = live, TracedContext(live.driver, live.framebuffer)
             return
         if not live.legacy:
-            self._note(
-                f"a context of {live.driver} has no fixed-function pipeline, so no color tables; it is left alone"
-            )
+            kind = "is one of OpenGL ES" if "OpenGL ES" in live.driver.version else "has no fixed-function pipeline"
+            self._note(f"a context of {live.driver} {kind}, and so has no color tables; it is left alone")
             return
         offer = Offer.make(self._options.wishes, live)
         group = self._groups.setdefault(hello.share_group, ShareGroup())

@@ -9,12 +9,17 @@ import traceback
 from ...formats.describe import printable
 from ...formats.errors import LutraceError
 from ...formats.files.output import PathLike
+from ..native.codegen.generate import fingerprint
 from ..wire.channels import Channel, Crash, ProgramGone, SocketChannel
 from ..wire.introduction import introduction
 from .server import Options, Server
 from .sink import Sink
 
 _CRASH_SIGNALS = ("SIGSEGV", "SIGBUS", "SIGABRT", "SIGFPE", "SIGILL", "SIGTRAP", "SIGSYS")
+_OTHER_BUILD = (
+    "the interposer was built for another version of lutrace; "
+    "install lutrace again, or in a checkout run `python -m lutrace.tracer.native.build`"
+)
 
 
 def _is_crash(cause: str) -> bool:
@@ -28,6 +33,7 @@ class Session:
         self.options = options
         self.unreached = False  # the user has been told of a program that we could not get into
         self.driver_was_loaded = False  # by some process of the command, as far as could be seen
+        self.other_user: int | None = None  # that some process of the command ran as
         self.crashes: list[Crash] = []
         self._served: list[tuple[Server, threading.Thread]] = []
         self._noted: set[str] = set()
@@ -65,12 +71,25 @@ class Session:
 
     def _serve(self, server: Server) -> None:
         try:
+            if not self._fits(server.channel):
+                return
             server.serve()
             if crash := server.channel.crash():
                 self.note_crash(crash)
         except Exception as error:  # the program goes on without us, and the user must hear why
             traceback.print_exc()
             self.sink.failure = self.sink.failure or LutraceError(f"recording stopped on an internal error: {error!r}")
+
+    def _fits(self, channel: Channel) -> bool:
+        """An interposer that is left from another version would misread the host, and could do harm."""
+        ours = fingerprint()
+        with contextlib.suppress(ProgramGone):
+            if channel.fingerprint() not in (None, ours):
+                self.sink.failure = self.sink.failure or LutraceError(_OTHER_BUILD)
+                self.note_unreached("the program goes on without lutrace, whose interposer is out of date")
+                channel.close()
+                return False
+        return True
 
     @property
     def busy(self) -> bool:

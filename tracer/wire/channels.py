@@ -46,6 +46,10 @@ class Channel(ABC):
         """
         return None
 
+    def fingerprint(self) -> int | None:
+        """What the interposer was built with. None for the Python recorder, which is told the protocol."""
+        return None
+
     def alive(self) -> bool:
         """Whether the process may send more."""
         return True

@@ -1,4 +1,4 @@
-"""The rings on Linux: a file that the interposer has made and sent, with futexes in it."""
+"""The rings on Linux: files that the interposer has made and sent, with futexes in the first."""
 
 import ctypes
 import mmap
@@ -12,14 +12,30 @@ from .shared_memory import BELL, CLOSED, SharedChannel
 _FUTEX = {"x86_64": 202, "ppc64le": 221, "s390x": 238}
 _FUTEX |= dict.fromkeys(("i686", "i386", "armv6l", "armv7l", "armv8l"), 240)
 _FUTEX_ELSEWHERE, _WAIT, _WAKE = 98, 0, 1
+_MAP_FIXED = 0x10
+MOST_FILES = 253
+
+
+def _mapped_end_to_end(files: list[int]) -> mmap.mmap:
+    sizes = [os.fstat(file).st_size for file in files]
+    memory = mmap.mmap(-1, sum(sizes))
+    address = ctypes.addressof(ctypes.c_char.from_buffer(memory))
+    map_at = ctypes.CDLL(None, use_errno=True).mmap
+    map_at.restype = ctypes.c_void_p
+    map_at.argtypes = ctypes.c_void_p, ctypes.c_size_t, ctypes.c_int, ctypes.c_int, ctypes.c_int, ctypes.c_long
+    for file, size in zip(files, sizes, strict=True):
+        if map_at(address, size, mmap.PROT_READ | mmap.PROT_WRITE, mmap.MAP_SHARED | _MAP_FIXED, file, 0) != address:
+            raise OSError(ctypes.get_errno(), os.strerror(ctypes.get_errno()))
+        address += size
+    return memory
 
 
 class LinuxChannel(SharedChannel):
-    def __init__(self, descriptor: int) -> None:
-        # The program's lock belongs to its own opening of the file, so we must not keep that one.
-        self._file = os.open(f"/proc/self/fd/{descriptor}", os.O_RDWR)
+    def __init__(self, descriptors: list[int]) -> None:
+        # The program's lock belongs to its own opening of the first file, so we must not keep that one.
+        self._file = os.open(f"/proc/self/fd/{descriptors[0]}", os.O_RDWR)
         weakref.finalize(self, os.close, self._file)
-        super().__init__(mmap.mmap(self._file, 0))
+        super().__init__(_mapped_end_to_end([self._file, *descriptors[1:]]))
         self._syscall = ctypes.CDLL(None).syscall
         self._futex_number = _FUTEX.get(platform.machine(), _FUTEX_ELSEWHERE)
         self._patience = (ctypes.c_long * 2)(0, int(PATIENCE * 1e9))

@@ -75,7 +75,7 @@ def rule_for(function: Function) -> Rule | None:
         case Role.END:
             return Rule(Watch.END)
         case Role.STRING:
-            return Rule(_NEVER, 0, (gl.EXTENSIONS,))
+            return Rule(_NEVER, 0, (gl.EXTENSIONS, targets.EMULATED_EXTENSIONS))
         case Role.TEXTURE_PARAMETER | Role.TEXTURE_CHANGE | Role.TEXTURE_QUERY:
             return Rule(_NEVER, local=Watch.FAST if function.binds_texture else Watch.OBJECTS | compiling)
     return None

@@ -17,7 +17,7 @@ _PIECE = 1 << 18  # sent at a time, so that the program copies one out while we 
 _WRAP = 1 << 32
 _HEADER_BYTES = FROM_PROGRAM.header.size
 # Where `struct shared` keeps these, in words. The rings' positions come before them.
-_DRAFTED, BELL, CLOSED = 96, 112, 128
+_DRAFTED, BELL, CLOSED, _BUILT = 96, 112, 128, 144
 SIZE = Constant.CONTROL + Constant.HEADER_RING + Constant.BODY_RING + Constant.DOWN_RING
 
 
@@ -35,7 +35,7 @@ class SharedChannel(Channel):
     def __init__(self, memory: mmap.mmap) -> None:
         super().__init__()
         self._map = memory
-        self._words = (ctypes.c_uint32 * (CLOSED + 1)).from_buffer(self._map)
+        self._words = (ctypes.c_uint32 * (_BUILT + 1)).from_buffer(self._map)
         bodies = Constant.CONTROL + Constant.HEADER_RING
         down = bodies + Constant.BODY_RING
         self._headers = _Ring(memoryview(self._map)[Constant.CONTROL : bodies], 0, 16)
@@ -112,6 +112,11 @@ class SharedChannel(Channel):
                 return piece
             pieces.append(bytes(piece))
         return b"".join(pieces)
+
+    def fingerprint(self) -> int:
+        self._wait_until(lambda: self._words[_BUILT] or self._arrived(self._headers))  # an old one gives none
+        built: int = self._words[_BUILT]
+        return built
 
     def next_message(self) -> tuple[FromProgram, bytes]:
         message, size = decode(bytes(self._take(self._headers, _HEADER_BYTES)))

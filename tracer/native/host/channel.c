@@ -20,6 +20,7 @@ struct shared {
     struct position drafted; /* past `headers_written` while there is a draft */
     struct position bell;    /* the host sleeps on it */
     struct position closed;  /* the host has stopped listening */
+    struct position built;   /* FINGERPRINT. This and the fields above keep their places in every version. */
     _Alignas(CONTROL) char headers[HEADER_RING];
     char bodies[BODY_RING];
     char down[DOWN_RING];
@@ -53,6 +54,7 @@ bool channel_open(void) {
     if (host.shared || host.given_up) return !host.given_up;
     host.given_up = !(host.shared = share_with_host(sizeof *host.shared));
     if (host.given_up) return false;
+    store(&host.shared->built, FINGERPRINT);
     host.headers =
         (struct ring){host.shared->headers, HEADER_RING, &host.shared->headers_written, &host.shared->headers_read, 0};
     host.bodies =

@@ -9,6 +9,7 @@
 #include <stdlib.h>
 #include <sys/file.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
 #include <sys/socket.h>
 #include <sys/syscall.h>
 #include <time.h>
@@ -17,7 +18,7 @@
 #include "host/channel.h"
 #include "state.h"
 
-enum { MEMFD_CLOSE_ON_EXEC = 1 };
+enum { MEMFD_CLOSE_ON_EXEC = 1, MOST_FILES = 253 /* that Linux sends at once */ };
 
 /* Read at load time, since a program may clear its environment. */
 __attribute__((constructor)) static void read_environment(void) {
@@ -66,25 +67,48 @@ bool host_listens(void) {
     return true;
 }
 
-static bool send_file(int connection, int file) {
-    _Alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof file)] = {0};
-    struct msghdr message = {.msg_iov = &(struct iovec){platform.secret, TOKEN}, 1, control, sizeof control, 0};
+static bool send_files(int connection, const int *files, size_t count) {
+    _Alignas(struct cmsghdr) char control[CMSG_SPACE(MOST_FILES * sizeof *files)] = {0};
+    size_t size = count * sizeof *files;
+    struct msghdr message = {.msg_iov = &(struct iovec){platform.secret, TOKEN}, 1, control, CMSG_SPACE(size), 0};
     struct cmsghdr *rights = CMSG_FIRSTHDR(&message);
-    *rights = (struct cmsghdr){.cmsg_len = CMSG_LEN(sizeof file), .cmsg_level = SOL_SOCKET, .cmsg_type = SCM_RIGHTS};
-    memcpy(CMSG_DATA(rights), &file, sizeof file);
+    *rights = (struct cmsghdr){.cmsg_len = CMSG_LEN(size), .cmsg_level = SOL_SOCKET, .cmsg_type = SCM_RIGHTS};
+    memcpy(CMSG_DATA(rights), files, size);
     return sendmsg(connection, &message, MSG_NOSIGNAL) == TOKEN;
 }
 
+/* `ulimit -f` holds for files in memory too, and a larger one would kill the program. So there may be several. */
+static size_t bytes_per_file(size_t size) {
+    struct rlimit limit;
+    if (getrlimit(RLIMIT_FSIZE, &limit) || limit.rlim_cur >= size) return size;
+    return limit.rlim_cur - limit.rlim_cur % getpagesize();
+}
+
 /* The mapping keeps the lock, so the host can tell by it whether we are still there. */
-static void *map_and_send(int connection, size_t size) {
-    int file = syscall(SYS_memfd_create, "lutrace", MEMFD_CLOSE_ON_EXEC);
-    if (file < 0) return NULL;
-    void *memory = MAP_FAILED;
-    if (!ftruncate(file, size) && !flock(file, LOCK_EX))
-        memory = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_POPULATE, file, 0);
-    bool sent = memory != MAP_FAILED && send_file(connection, file);
-    if (!sent && memory != MAP_FAILED) munmap(memory, size);
+static int map_new_file(char *place, size_t size) {
+    int file = syscall(SYS_memfd_create, "lutrace", MEMFD_CLOSE_ON_EXEC), flags = MAP_SHARED | MAP_FIXED | MAP_POPULATE;
+    if (file < 0) return -1;
+    if (!ftruncate(file, size) && !flock(file, LOCK_EX) &&
+        mmap(place, size, PROT_READ | PROT_WRITE, flags, file, 0) != MAP_FAILED)
+        return file;
     close(file);
+    return -1;
+}
+
+static void *map_and_send(int connection, size_t size) {
+    size_t piece = bytes_per_file(size), count = 0, mapped = 0;
+    errno = EFBIG;
+    if (piece <= size / MOST_FILES) return NULL;
+    char *memory = mmap(NULL, size, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (memory == MAP_FAILED) return NULL;
+    int files[MOST_FILES];
+    for (; mapped < size; mapped += piece, count++) {
+        if (piece > size - mapped) piece = size - mapped;
+        if ((files[count] = map_new_file(memory + mapped, piece)) < 0) break;
+    }
+    bool sent = mapped == size && send_files(connection, files, count);
+    while (count) close(files[--count]);
+    if (!sent) munmap(memory, size);
     return sent ? memory : NULL;
 }
 
@@ -94,6 +118,7 @@ void *share_with_host(size_t size) {
     void *memory = connection < 0 ? NULL : map_and_send(connection, size);
     if (!memory) {
         const char *reason = connection < 0 ? "the recorder has ended, or a sandbox hides it" : strerror(errno);
+        if (connection >= 0 && errno == EFBIG) reason = "its limit on the size of a file (ulimit -f) is under 48 KiB";
         if (!*platform.secret) reason = "LUTRACE_HOST has been removed from its environment";
         fprintf(stderr, "lutrace: %s uses OpenGL without lutrace: %s\n", program_invocation_short_name, reason);
     }

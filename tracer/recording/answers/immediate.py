@@ -26,6 +26,8 @@ class Immediate(ListAnswers):
         match function.role:
             case Role.BEGIN | Role.DRAW:
                 return self._draw()
+            case Role.STRING if args["name"] == targets.EMULATED_EXTENSIONS:
+                return Answer(string=" ".join(self.recorder.journal.origin.driver.emulated).encode())
             case Role.STRING:
                 return self._extension_string(args.get("index"))
             case Role.CALL_LIST:
