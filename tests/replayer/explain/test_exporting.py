@@ -1,6 +1,7 @@
 import itertools
 import math
 import tracemalloc
+from pathlib import Path
 
 import pytest
 
@@ -33,6 +34,12 @@ def test_an_exported_program_passes_on_a_driver_that_is_right(display, exported,
     reading = call("glReadPixels", 2, 2, 1, 1, "RED", "FLOAT", lutrace.formats.Room(4), source=b"abcd")
     done = run(exported(trace_of(call("glPixelTransferf", "RED_SCALE", 0.5), reading)), window_system)
     assert (done.returncode, done.stdout.splitlines()[-1]) == (0, "0 results are not allowed")
+
+
+def test_an_exported_program_finds_an_egl_device(exported, compiler):
+    library = compiler.build(Path(__file__).with_name("devices_only.c"), "-shared", "-fPIC", "-ldl")
+    done = run(exported(trace_of(call("glPixelTransferf", "RED_SCALE", 0.5))), f"egl:{library}")
+    assert (done.returncode, done.stdout.splitlines()[-1]) == (0, "0 results are not allowed"), done.stderr
 
 
 def peak_memory(work):
