@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 NATIVE := $(wildcard tracer/native/*/*.[ch] tracer/native/*.py tracer/native/codegen/*.py tracer/wire/*.py formats/gl/*.py)
 
-.PHONY: demo test test-slow test-windows wheels lint bench mutation system-packages drivers bytecode clean
+.PHONY: demo test test-slow test-oldest test-windows wheels lint bench mutation system-packages drivers bytecode clean
 
 demo: .venv/installed
 	@PATH="$(CURDIR)/$(BIN):$$PATH" traces/demo.sh
@@ -12,6 +12,12 @@ test: build/interposer build/pyopengl3 drivers bytecode
 
 test-slow: build/interposer drivers bytecode
 	$(BIN)/pytest -q -n auto -m slow $(PYTEST_ARGS)
+
+# The tests that reach the dependencies, on the oldest version of each.
+test-oldest: build/interposer build/pyopengl3 build/oldest drivers bytecode
+	PYTHONPATH="$(CURDIR)/build/oldest" $(BIN)/pytest -q -n auto -m 'not slow' $(PYTEST_ARGS) \
+		tests/cli tests/formats tests/replayer/reference tests/replayer/compare tests/tracer/python \
+		tests/replayer/drivers/test_drivers.py tests/replayer/drivers/test_installing.py
 
 ifeq ($(shell uname -sm),Linux x86_64)
 # Without PYTHONPATH, the Windows Python has lutrace from the wheel alone.
@@ -76,6 +82,11 @@ build/interposer: $(NATIVE) .venv/installed-dev | system-packages
 # The Python recorder is tested on the installed PyOpenGL and on this older line.
 build/pyopengl3: | .venv/installed-dev
 	$(BIN)/pip install -q --no-deps --target $@ 'PyOpenGL==3.1.*'
+
+build/oldest: pyproject.toml | .venv/installed-dev
+	rm -rf $@ && mkdir -p build
+	$(BIN)/python tests/support/lower_bounds.py >build/oldest.txt
+	$(BIN)/pip install -q --no-warn-conflicts --target $@ -r build/oldest.txt
 
 clean:
 	rm -rf .venv build dist *.egg-info $(addprefix tracer/native/*.,so dll exe)

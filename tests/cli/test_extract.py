@@ -3,6 +3,8 @@
 No light program reads .pal or .act, so these are parsed here, in the layout that GIMP 2.10's importers accept.
 """
 
+import io
+import re
 import shutil
 import struct
 from pathlib import Path
@@ -50,8 +52,9 @@ def png(mode=None):
 
 
 def gpl():
-    with open("a.gpl", "rb") as file:
-        return np.frombuffer(GimpPaletteFile(file).getpalette()[0], np.uint8).reshape(-1, 3)
+    """Older versions of Pillow count a field or a comment as an entry."""
+    lines = re.sub(rb"(?m)^(\w+:|#).*\n", b"", Path("a.gpl").read_bytes())
+    return np.frombuffer(GimpPaletteFile(io.BytesIO(lines)).getpalette()[0], np.uint8).reshape(-1, 3)
 
 
 def pal():

@@ -144,7 +144,7 @@ def test_a_block_may_open_its_own_context(display, tmp_path, pyopengl):
 
 @pytest.mark.parametrize("recorder", ["python", "native"])
 def test_a_glx_context_is_seen_when_pyopengl_expects_wayland(record, pyopengl, recorder):
-    code = "import glfw; glfw.init_hint(glfw.PLATFORM, glfw.PLATFORM_X11)" + BLOCK_PRELUDE
+    code = "import glfw\nif hasattr(glfw, 'PLATFORM'): glfw.init_hint(glfw.PLATFORM, glfw.PLATFORM_X11)" + BLOCK_PRELUDE
     code += "glColorTable(GL_COLOR_TABLE, GL_RGBA, 1, GL_RGBA, GL_UNSIGNED_BYTE, b'abcd')"
     environment = pyopengl | {"WAYLAND_DISPLAY": "none", "PYGLFW_LIBRARY_VARIANT": "x11"}
     recording = record(sys.executable, "-c", code, options=["--recorder", recorder], env=environment)
