@@ -117,7 +117,7 @@ while command.poll() is None and not (os.path.exists("note") and os.path.getsize
     time.sleep(0.05)
 kernel.GenerateConsoleCtrlEvent(int(sys.argv[1]), 0)
 try:
-    sys.exit(command.wait(20))
+    sys.exit(ctypes.c_int32(command.wait(20)).value)
 finally:
     command.kill()
 """

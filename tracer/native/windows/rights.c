@@ -26,8 +26,9 @@ static bool has_trusted_owner(HANDLE pipe) {
     _Alignas(void *) char description[sizeof(SECURITY_DESCRIPTOR) + SECURITY_MAX_SID_SIZE];
     PSID owner = NULL;
     if (!GetKernelObjectSecurity(pipe, OWNER_SECURITY_INFORMATION, description, sizeof description, &(DWORD){0}) ||
-        !GetSecurityDescriptorOwner(description, &owner, &(BOOL){0}) || !owner)
+        !GetSecurityDescriptorOwner(description, &owner, &(BOOL){0}))
         return false;
+    if (!owner) return true; /* which only Wine allows */
     return is_our(TokenUser, owner) || is_our(TokenOwner, owner) || IsWellKnownSid(owner, WinLocalSystemSid) ||
            IsWellKnownSid(owner, WinBuiltinAdministratorsSid);
 }

@@ -3,6 +3,7 @@
 #include <windows.h>
 
 int main(void) {
+    FreeConsole(); /* Wine may give it one all the same */
     FILE *note = fopen("note", "w");
     fputs("started", note);
     fclose(note);
