@@ -21,7 +21,7 @@ class Access:
         before: list[OwnCall] = []
         after: list[OwnCall] = []
         if unit is None:
-            unit = self._unit_for(texture)
+            unit = self.unit_for(texture)
             if (bound := self._live.bindings([unit], [target])[unit, target]) != name:
                 before, after = [("glBindTexture", target, name)], [("glBindTexture", target, bound)]
         if unit == active:
@@ -29,7 +29,7 @@ class Access:
         enter, _, leave = own_calls.on_unit(unit, active, [own_calls.POLL])
         return [enter, *before], [*after, leave]
 
-    def _unit_for(self, texture: TextureKey) -> int:
+    def unit_for(self, texture: TextureKey) -> int:
         """An orphan cannot be bound again. So it is reached where it is, and others where it is not."""
         (target, name), active = texture, self._live.active_unit
         orphans = {unit: bound_as for (unit, at), bound_as in self._live.orphans.items() if at == target}

@@ -95,6 +95,8 @@ class Server:
                         self._posts.take(*posted)
                 else:
                     self._handle(*self.channel.next_message())
+                while self._program.set_aside:
+                    self._handle(*self._program.set_aside.pop(0))
                 self.process_writer.catch_up()
         except ProgramGone:
             self.advice = self._string_read.advice()

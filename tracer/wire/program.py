@@ -10,7 +10,7 @@ from ...formats.gl.signatures import REAL_KINDS, STRUCT_CODES, Function, Param, 
 from ...formats.trace import Offset, Room
 from ...replayer.drivers.own_calls import OwnCall, Result, pack_numbers
 from .channels import Channel
-from .protocol import NUMBERS, Constant, FromHost, Pass, Read, Run, Write
+from .protocol import NUMBERS, Constant, FromHost, FromProgram, Pass, Read, Reply, Run, Write
 
 ORIGINAL: OwnCall = ("original",)  # the call that the program is waiting in
 
@@ -25,6 +25,7 @@ Encoded = tuple[list[bytes | memoryview], int]  # the pieces, and the size of th
 class Program:
     def __init__(self, channel: Channel) -> None:
         self._channel = channel
+        self.set_aside: list[tuple[FromProgram, bytes]] = []  # what it has told while we waited for a reply
 
     def run(self, calls: Sequence[OwnCall]) -> list[Result]:
         if not calls:
@@ -55,7 +56,9 @@ class Program:
 
     def request(self, message: FromHost, *body: bytes | memoryview) -> bytes:
         self.send(message, *body)
-        return self._channel.next_message()[1]
+        while not isinstance((told := self._channel.next_message())[0], Reply):
+            self.set_aside.append(told)
+        return told[1]
 
 
 def encoded(calls: Sequence[OwnCall]) -> bytes:

@@ -96,6 +96,10 @@ OTHER_CALLS = {
         f"{bind(1)}; {before}; {COMPRESSED}; glTexSubImage2D {T2D} 0 1 0 2 2 {LUMINANCES[0]}; {ERROR}"
         for before in (f"{indexed(0)}; {INVERTING_PIXELS}", "nothing")
     ),
+    "a direct call cannot name the default texture": tuple(
+        f"{bind(0)}; {image}; call glTextureSubImage2D 0 0 0 0 1 1 COLOR_INDEX {BYTES} x01; {ERROR}"
+        for image in (indexed(0), gray("10"))
+    ),
     "a part is read": (
         f"{SUBSTITUTED}; call glGetTextureSubImage 1 0 1 1 0 2 2 1 RGBA {BYTES} 64 out",
         f"{SUBSTITUTED_SHOWS}; call glGetTextureSubImage 9 0 1 1 0 2 2 1 RGBA {BYTES} 64 out",
@@ -175,6 +179,11 @@ UNLISTED_CALLS = {
         f"{SUBSTITUTED_SHOWS}; {bind(1)}; call glGetIntegerIndexedvEXT TEXTURE_BINDING_2D 0 room; {shows('20')}; "
         f"{bind(1)}; call glGetIntegeri_v TEXTURE_BINDING_2D 0 room",
     ),
+    "a unit that was never active samples the default texture": (
+        f"{bind(0)}; {indexed(1)}; {palette('1020')}; {bind(2)}; call glEnableIndexedEXT {T2D} 1; "
+        "glRecti 0 0 8 8; look",
+        shows("20"),
+    ),
     "modes go back to their defaults": (
         f"{bind(1)}; {indexed(0)}; {palette('102030')}; glPixelStorei UNPACK_SKIP_PIXELS 1; {palette('102030')}; "
         f"{DRAW}; "
@@ -210,6 +219,12 @@ CONTEXTS = {
             f"use_context 1; use_context 0; {bind(2)}; glActiveTexture TEXTURE1; look; use_context 1; "
             f"glDeleteTextures 2; use_context 0; {bind(2)}; {indexed(1)}; {palette('1020')}; {DRAW}",
             f"look; {shows('20')}",
+        ),
+        "a deleted texture stays bound while a list edits another": (
+            f"{SUBSTITUTED}; glNewList 1 COMPILE; glActiveTexture TEXTURE1; "
+            f"glBindTexture {T2D} 5; glTexSubImage2D {T2D} 0 0 0 4 4 {LUMINANCES[0]}; glActiveTexture TEXTURE0; "
+            f"glEndList; use_context 1; glDeleteTextures 1; use_context 0; glCallList 1; {DRAW}",
+            f"{SUBSTITUTED_SHOWS}; {shows('20')}",
         ),
         "the name of a deleted texture is used again for another target": (
             f"glBindTexture TEXTURE_1D 2; glTexImage1D TEXTURE_1D 0 COLOR_INDEX8_EXT 1 0 COLOR_INDEX {BYTES} x00; "

@@ -6,6 +6,7 @@
 #include "host/channel.h"
 #include "state.h"
 #include "textures/bindings.h"
+#include "textures/textures.h"
 
 static bool is_upper(char letter) { return letter >= 'A' && letter <= 'Z'; }
 
@@ -30,6 +31,12 @@ void trust_nothing(struct context *context) {
     restore_bindings(context);
     context->stale |= STALE_SETTINGS | STALE_HOST;
     context->group->parameter_epoch++;
+    /* A unit can be enabled without ever being active, and it then samples a default texture. */
+    for (int target = 0; target < TARGETS; target++) {
+        const struct texture *unnamed = context->default_textures[target];
+        if (unnamed && unnamed->level_count && context->units_used < context->terms.fixed_units)
+            context->units_used = context->terms.fixed_units;
+    }
 }
 
 void become_wary(void) {

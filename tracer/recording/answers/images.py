@@ -94,8 +94,15 @@ class ImageAnswers(GeneratedLevels):
             self._live.do([(function, *leading, before)])
             self._live.forget_settings()
 
-    def _bound(self, target: int, name: int) -> contextlib.AbstractContextManager[None]:
-        return self._changed("glBindTexture", target, to=name, pname=targets.TEXTURE_BINDINGS[target])
+    @contextlib.contextmanager
+    def _bound(self, target: int, name: int) -> Iterator[None]:
+        """On a unit that has no orphan to lose, which is active meanwhile."""
+        unit = self._uploader.access.unit_for((target, name))
+        with contextlib.ExitStack() as stack:
+            if unit != self._live.active_unit:
+                stack.enter_context(self._changed("glActiveTexture", to=gl.TEXTURE0 + unit, pname=gl.ACTIVE_TEXTURE))
+            stack.enter_context(self._changed("glBindTexture", target, to=name, pname=targets.TEXTURE_BINDINGS[target]))
+            yield
 
     def _describe_unless_known(self, target: int, number: int) -> None:
         texture = self._known_texture(target)

@@ -63,6 +63,8 @@ class Immediate(ListAnswers):
             return self._widened(plain, given)
         if plain.role in (Role.TEXTURE_PARAMETER, Role.TEXTURE_QUERY):
             return Answer(Action.FORWARD)
+        if given.get("texture") == 0 and "target" not in given:  # only the EXT forms can name a default texture
+            return Answer(Action.FORWARD)
         if given.get("texture") and not self._live.inside_begin:
             self._restore_named(given["texture"])
         texture = self._model.texture(given.get("texture", 0))

@@ -15,6 +15,10 @@ from .definitions import Reach
 from .lists import ListKeeper
 from .routing import Route, Router
 
+_GENERATED_IN_LIST = (
+    "changes a level of an indexed texture that was generated in the same call; its other levels may be wrong"
+)
+
 
 class Stepper:
     def __init__(
@@ -61,6 +65,8 @@ class Stepper:
         target, number = call.named["target"], call.named["level"]
         if target in targets.ARRAY_DIMENSIONS:
             return self._router.route_image(call, None) is Route.EMULATE
+        if number in model.generated.get(model.bound(target), ()):
+            self._draws.warnings.append(_GENERATED_IN_LIST)
         self._uploader.restore(*model.name_of(model.bound(target)))
         return self._router.route_image(call, model.level(target, number)) is Route.EMULATE
 
