@@ -118,6 +118,7 @@ class Draws:
             self._live.forget_settings()
         for step in undoing:
             step()
+            self._live.forget_settings()  # it may have read them, and then changed a binding
 
     def leave_to_recorder(self) -> None:
         """The driver has yet to get the draw."""

@@ -360,6 +360,12 @@ TEXTURE_TABLES = {
         )
         for kind, image in (("an ordinary", gray("c0")), ("an indexed", f"{indexed(1)}; {palette('00c0')}"))
     },
+    "a copy for a list is not left bound": (
+        f"{bind(1)}; {indexed(1)}; {palette('00c0')}; glEnable {T2D}; glNewList 1 COMPILE; glRecti 0 0 8 8; "
+        f"{palette('00c0')}; glRecti 0 0 8 8; glEndList; {SECOND_UNIT}; glEnable {T2D}; {INVERTING}; glCallList 1; "
+        "look; glGetIntegerv TEXTURE_BINDING_2D",
+        f"{MODULATED}; {DRAW}; {bind(1)}; glGetIntegerv TEXTURE_BINDING_2D",
+    ),
     "another texture is brought up to date for a draw that needs a copy": (
         f"{bind(0)}; {indexed(0)}; {bind(1)}; {gray('30', 'R8')}; glTexParameteri {T2D} TEXTURE_SWIZZLE_G RED; "
         f"glTexParameteri {T2D} TEXTURE_SWIZZLE_B RED; {INVERTING}; {DRAW}",
