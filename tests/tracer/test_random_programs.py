@@ -51,6 +51,20 @@ def test_programs_behave_as_on_a_driver_with_tables(request, compiler, name):
     assert_agreement(name, seeds("0:12"), compiler, {})
 
 
+def test_an_expansion_has_its_textures_swizzle_on_mesa_7(mesa7, compiler):
+    script = [
+        "glTexParameteri TEXTURE_2D TEXTURE_MIN_FILTER NEAREST",
+        "glTexParameteri TEXTURE_2D TEXTURE_SWIZZLE_R BLUE",
+        "glTexImage2D TEXTURE_2D 0 COLOR_INDEX8_EXT 4 4 0 COLOR_INDEX UNSIGNED_BYTE b0",
+        "glEnable TEXTURE_2D",
+    ]
+    for palette in ("b1", "b0", "b1"):
+        script += [f"glColorTable TEXTURE_2D RGBA8 256 RGBA UNSIGNED_BYTE {palette}", "glRecti 0 0 4 4", "look"]
+    oracle = ORACLES["mesa7"]
+    with oracle.compare(interpreter_for("mesa7", compiler), oracle.verb, {}) as comparison:
+        assert list(comparison.mismatches([script])) == [None]
+
+
 def with_stale_palettes(script):
     """As if lutrace took one palette for another."""
     return [line[:-1] + "0" if line.startswith("glColorTable ") and line.endswith(" b1") else line for line in script]

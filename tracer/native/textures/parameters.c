@@ -56,9 +56,14 @@ const struct parameters *bound_parameters(struct context *context, uint32_t unit
 
 void copy_parameters(struct context *context, const struct texture *texture) {
     set_errors_aside(context);
-    for (size_t i = 0; i < COUNT(parameter_names); i++)
-        if (context->terms.parameters >> i & 1)
-            DRIVER(context, glTexParameterfv, texture_targets[texture->target], parameter_names[i],
-                   texture->parameters->values[i]);
+    for (size_t i = 0; i < COUNT(parameter_names); i++) {
+        if (!(context->terms.parameters >> i & 1)) continue;
+        uint32_t target = texture_targets[texture->target], name = parameter_names[i];
+        float *values = texture->parameters->values[i];
+        if (name >= GL_TEXTURE_SWIZZLE_R && name <= GL_TEXTURE_SWIZZLE_A) /* which Mesa 7.6 takes only as integers */
+            DRIVER(context, glTexParameteri, target, name, values[0]);
+        else
+            DRIVER(context, glTexParameterfv, target, name, values);
+    }
     poll_errors(context);
 }
