@@ -50,9 +50,11 @@ class TraceFile(Output):
         if not self._reader:
             return False
         try:
-            return not os.path.samestat(os.fstat(self._reader.fileno()), self.location.stat())
+            ours, named = os.fstat(self._reader.fileno()), self.location.stat()
         except FileNotFoundError:
             return True
+        # Not every file system keeps a file's numbers over a rename, so they alone do not tell.
+        return ours.st_ino != named.st_ino and (not ours.st_nlink or ours.st_size != named.st_size)
 
     def keep(self) -> str | None:
         """After a failure. Gives the name of a file with what has been written, if there can be one."""
