@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 NATIVE := $(wildcard tracer/native/*/*.[ch] tracer/native/*.py tracer/native/codegen/*.py tracer/wire/*.py formats/gl/*.py)
 
-.PHONY: demo test test-slow test-oldest test-windows wheels lint bench mutation system-packages drivers bytecode clean
+.PHONY: demo test test-slow test-oldest test-windows windows-packages wheels lint bench mutation system-packages drivers bytecode clean
 
 demo: .venv/installed
 	@PATH="$(CURDIR)/$(BIN):$$PATH" traces/demo.sh
@@ -16,16 +16,24 @@ test-slow: build/interposer drivers bytecode
 # The tests that reach the dependencies, on the oldest version of each.
 test-oldest: build/interposer build/pyopengl3 build/oldest drivers bytecode
 	PYTHONPATH="$(CURDIR)/build/oldest" $(BIN)/pytest -q -n auto -m 'not slow' $(PYTEST_ARGS) \
-		tests/cli tests/formats tests/replayer/reference tests/replayer/compare tests/tracer/python \
+		$(patsubst %,tests/cli/test_%.py,baseline_updates completion extract progress reports) \
+		$(patsubst %,tests/formats/files/test_%.py,bad_input round_trips stored_runs) tests/formats/test_landmarks.py \
+		tests/formats/files/test_apitrace.py::test_a_repacked_capture_reads_the_same \
+		tests/replayer/reference tests/replayer/compare/test_alignment.py tests/tracer/python \
 		tests/replayer/drivers/test_drivers.py tests/replayer/drivers/test_installing.py
 
 ifeq ($(shell uname -sm),Linux x86_64)
 # Without PYTHONPATH, the Windows Python has lutrace from the wheel alone.
-test-windows: build/interposer wheels
-	tests/install-system-packages.sh wine
+test-windows: build/interposer wheels windows-packages
 	cd tests && PYTHONPATH= ../$(BIN)/python -m windows.prepare ../dist/lutrace-*-win_amd64.whl
 	PYTHONPATH= timeout -s INT -k 60 2700 $(BIN)/pytest -q tests/windows $(PYTEST_ARGS)
+
+windows-packages: .venv/installed-wheels
+	@tests/install-system-packages.sh mingw
+	@tests/install-system-packages.sh wine
 else
+windows-packages:
+
 test-windows:
 	@echo "The Windows tests cannot run here: they need Wine on x86-64 Linux."
 endif

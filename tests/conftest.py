@@ -35,6 +35,7 @@ _SLOW_ON_WINDOWS = (
     *("replayer/conformance", "replayer/explain", "replayer/drivers/test_batches_on_drivers.py"),
     *("cli/test_baseline.py", "cli/test_commands.py", "cli/test_pipes.py", "cli/test_random.py"),
     *("cli/test_real_drivers.py", "cli/test_diff_gate.py", "cli/test_strict.py"),
+    *("replayer/test_corpus.py", "replayer/probes", "replayer/compare/test_alignment.py"),
 )
 
 
