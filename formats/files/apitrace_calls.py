@@ -69,13 +69,13 @@ class _Shadow:
         return role is not Role.GET_ERROR or self._table_call_since_poll
 
     def follow(self, function: Function, args: Arguments) -> None:
-        if not only_prepares(function, args):
+        if bears_on_tables := not only_prepares(function, args):
             self._table_call_since_poll = function.role is not Role.GET_ERROR
         self._follow_client_state(function.method, args)
         if function.defines:
             self._follow_sizes(function, args)
         self._follow_switches(function.method, args)
-        if function.role is Role.TRANSFER and not only_prepares(function, args):
+        if function.role is Role.TRANSFER and bears_on_tables:
             self._follow_stage(args["pname"], args["param"] != targets.IMAGING_TRANSFER[args["pname"]])
         elif function.role is Role.MATRIX:
             self._follow_stage(gl.COLOR_MATRIX, function.method != "load_identity")

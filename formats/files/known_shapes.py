@@ -40,9 +40,7 @@ class CallRecords:
 
     def add(self, record: Record, has_references: bool) -> None:
         if has_references:  # which a key would spell out, each time that they stand
-            call = self._decoder.decode(record)
-            assert isinstance(call, Call)
-            self._gatherer.add(call)
+            self._add_decoded(record)
             return
         args = record.get("args")
         if type(args) is list and args and type(payload := args[-1]) is bytes:
@@ -61,11 +59,14 @@ class CallRecords:
         else:
             self._add_new(record, key, payload)
 
-    def _add_new(self, record: Record, key: bytes, payload: bytes | None) -> None:
+    def _add_decoded(self, record: Record) -> Call:
         call = self._decoder.decode(record)
         assert isinstance(call, Call)
         self._gatherer.add(call)
-        shape, decoded = batches.split(call)
+        return call
+
+    def _add_new(self, record: Record, key: bytes, payload: bytes | None) -> None:
+        shape, decoded = batches.split(self._add_decoded(record))
         if decoded is payload and len(key) <= _LONGEST_KEY:
             _remember(self._shapes, key, shape)
 

@@ -69,9 +69,8 @@ class Baseline:
     def update(self, reports: list[Report]) -> None:
         """Rewrites the entries for these traces and drivers. Other entries stay, and so do reasons and comments."""
         with updating(self.path) as output:
-            if (
-                self.path.is_file() and (text := read_text(self.path)) != self._text
-            ):  # by a job that runs beside this one
+            # A job that runs beside this one may have updated it.
+            if self.path.is_file() and (text := read_text(self.path)) != self._text:
                 self._text, self.entries = text, entries_in(text, self.path)
             self._edit(reports)
             output.file.write(self._text.encode(errors="backslashreplace"))

@@ -83,6 +83,12 @@ def _target(name: str | int) -> int:
         raise LutraceError(f"cannot ignore a target: {error}") from None
 
 
+def left_out_at(trace: Trace, positions: Iterable[int]) -> Trace:
+    """They must be in order."""
+    chosen = np.array([*positions, -1])
+    return left_out(trace, lambda asked: np.asarray(chosen[chosen[:-1].searchsorted(asked)] == asked))
+
+
 def left_out(
     trace: Trace, by_position: Callable[[Positions], Mask], by_shape: Callable[[Call], bool] = lambda shape: False
 ) -> Trace:

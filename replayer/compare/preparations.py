@@ -9,8 +9,6 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable
 from itertools import count
 
-import numpy as np
-
 from ...formats import gl
 from ...formats.extensions import only_prepares
 from ...formats.gl import targets
@@ -20,7 +18,7 @@ from ...formats.trace import STATE, Call, Context, Trace, unrolled
 from ..drivers.sharing import ShareGroups
 from ..reference import Answers, Command, Machine, Model, Payload
 from ..reference.pixels.conversion import extract
-from .leaving_out import LEFT_OUT, left_out
+from .leaving_out import LEFT_OUT, left_out_at
 
 _NOTE = "a capture and a recording prepare state in other ways; it is the same at each call, so those are not compared"
 
@@ -32,7 +30,8 @@ def without_preparations(traces: tuple[Trace, Trace]) -> tuple[tuple[Trace, Trac
     first, second = map(_Survey, traces)
     if sorted(first.digests.values()) != sorted(second.digests.values()):
         return traces, []
-    return (first.marked(), second.marked()), [_NOTE] * bool(first.preparing or second.preparing)
+    marked = left_out_at(traces[0], first.preparing), left_out_at(traces[1], second.preparing)
+    return marked, [_NOTE] * bool(first.preparing or second.preparing)
 
 
 class _Telling(Model):
@@ -47,7 +46,7 @@ class _Survey:
     def __init__(self, trace: Trace) -> None:
         self.digests = defaultdict[int, int](int)  # by context, of the state that each command found
         self.preparing = array("q")  # positions
-        self._trace, self._groups = trace, ShareGroups()
+        self._groups = ShareGroups()
         self._ordinals = defaultdict[Hashable, int](count().__next__)  # of textures, whatever their names
         self._unpolled: set[int] = set()  # contexts that had a call which counts since their last glGetError
         self._call: Call
@@ -81,10 +80,8 @@ class _Survey:
         if only_prepares(function, args) or _passes_no_table(model, command):
             return
         self._counts |= not model.list_depth
-        found: list[Hashable] = [
-            function.core_name,
-            *map(model.enabled, targets.SWITCHES),
-        ]  # which a pop may have changed
+        found: list[Hashable] = [function.core_name]
+        found += map(model.enabled, targets.SWITCHES)  # which a pop may have changed
         data = args.get("data")
         if model.list_depth:  # whose definition is not compared
             found += (_bytes_of(each) if isinstance(each, Payload) else repr(each) for each in args.values())
@@ -102,10 +99,6 @@ class _Survey:
             found.append(model.unit)
         self.digests[context] = hash((self.digests[context], *found))
 
-    def marked(self) -> Trace:
-        chosen = np.append(self.preparing, -1)
-        return left_out(self._trace, lambda positions: chosen[chosen[:-1].searchsorted(positions)] == positions)
-
 
 def _passes_no_table(model: Model, command: Command) -> bool:
     """A capture does not tell the importer enough to choose among these calls as a recorder does."""
@@ -115,8 +108,7 @@ def _passes_no_table(model: Model, command: Command) -> bool:
     if command.function.role is not Role.IMAGE or args.get("internalformat") in INDEX_BITS:
         return False
     updates_indices = command.function.updates and args.get("format") == gl.COLOR_INDEX
-    mixes_pixels = any(map(model.enabled, set(targets.IMAGING_SWITCHES) - set(targets.IMAGING_TABLES)))
-    return not (updates_indices or mixes_pixels or model.imaging_stages(None))
+    return not (updates_indices or model.changes_pixels)
 
 
 def _bytes_of(data: Payload) -> bytes | None:

@@ -27,6 +27,7 @@ from .table import Table
 Settings = dict[int, Any]
 """Pixel storage, pixel transfer, bindings and enables, by the name that glGet knows each by."""
 
+_NOT_BY_PIXEL = (*targets.FILTERS, gl.HISTOGRAM, gl.MINMAX)
 _POST_MATRIX_MODES = (*targets.POST_MATRIX_SCALES, *targets.POST_MATRIX_BIASES)
 _IMAGING_KEYS: tuple[AnyKey, ...] = (
     *targets.IMAGING_SWITCHES,
@@ -95,6 +96,15 @@ class Model(Attributes):
     def pipeline_active(self) -> bool:
         """Whether a stage of the imaging subset would change or count pixels."""
         return any(self.state[cap] for cap in targets.IMAGING_SWITCHES) or self.has_matrix_stage
+
+    @property
+    def works_by_pixel(self) -> bool:
+        return not any(map(self.enabled, _NOT_BY_PIXEL))
+
+    @property
+    def changes_pixels(self) -> bool:
+        """As `pipeline_active`, but an empty table does nothing."""
+        return not self.works_by_pixel or bool(self.imaging_stages(None))
 
     @property
     def has_matrix_stage(self) -> bool:

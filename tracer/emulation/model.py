@@ -34,7 +34,6 @@ from ..wire.live_context import LiveContext
 from .parameters import Parameters
 from .split_lists import Cut, Segment, Stepping, TextureKey
 
-_NOT_BY_PIXEL = (*targets.FILTERS, gl.HISTOGRAM, gl.MINMAX)
 _DIMENSIONS = DIMENSIONS | ARRAY_DIMENSIONS
 _ZOOM = 0x0D16, 0x0D17
 
@@ -93,15 +92,6 @@ class EmulatingModel(Model):
         """As `texture_at` and the interposer take it."""
         own = (orphan for (unit, target), orphan in self.live.orphans.items() if self.bound(target, unit) is texture)
         return texture.target, next(own, texture.name) if texture.name else 0
-
-    @property
-    def works_by_pixel(self) -> bool:
-        return not any(map(self.enabled, _NOT_BY_PIXEL))
-
-    @property
-    def changes_pixels(self) -> bool:
-        """As `pipeline_active`, but an empty table does nothing."""
-        return not self.works_by_pixel or bool(self.imaging_stages(None))
 
     def driver_path(self) -> PixelPath:
         """What the driver itself would do to pixels that we send it."""

@@ -82,9 +82,8 @@ class Session:
 
     def _fits(self, channel: Channel) -> bool:
         """An interposer that is left from another version would misread the host, and could do harm."""
-        ours = fingerprint()
         with contextlib.suppress(ProgramGone):
-            if channel.fingerprint() not in (None, ours):
+            if (theirs := channel.fingerprint()) is not None and theirs != fingerprint():
                 self.sink.failure = self.sink.failure or LutraceError(_OTHER_BUILD)
                 self.note_unreached("the program goes on without lutrace, whose interposer is out of date")
                 channel.close()

@@ -7,11 +7,9 @@
 Others use the names below.
 """
 
-import numpy as np
-
 from ....formats.describe import counted
 from ....formats.trace import Trace
-from ..leaving_out import left_out
+from ..leaving_out import left_out_at
 from .census import NAME_PARAMETERS, Census
 from .matching import new_names
 from .renaming import renamed
@@ -37,5 +35,4 @@ def with_paired_objects(traces: tuple[Trace, Trace]) -> tuple[tuple[Trace, Trace
 def _without_idle_textures(trace: Trace, census: Census) -> Trace:
     if not census.has_idle_textures:
         return trace
-    idle = np.array([*Census.of(trace, census).idle_calls, -1])
-    return left_out(trace, lambda positions: np.asarray(idle[idle[:-1].searchsorted(positions)] == positions))
+    return left_out_at(trace, Census.of(trace, census).idle_calls)
