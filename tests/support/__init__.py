@@ -14,6 +14,7 @@ TRACES = ROOT / "traces"
 LUTRACE = [sys.executable, "-m", "lutrace"]
 WINDOWS = sys.platform == "win32"
 REAL_DRIVER = "wgl" if WINDOWS else "egl"  # which needs no `display`
+_WINE_FAILED_TO_START = 1359  # ERROR_INTERNAL_ERROR, which its CreateProcess gives now and then
 BAD_ACCESS = "EXCEPTION_ACCESS_VIOLATION" if WINDOWS else "SIGSEGV"
 
 
@@ -56,7 +57,13 @@ def run(*args, timeout=120, env=None, **options):
     else:
         command = ["timeout", "-s", "KILL", str(timeout), *command]
     environment = {key: value for key, value in (os.environ | (env or {})).items() if value is not None}
-    return subprocess.run(command, capture_output=True, text=True, env=environment, stdin=subprocess.DEVNULL, **options)
+    options |= {"capture_output": True, "text": True, "env": environment, "stdin": subprocess.DEVNULL}
+    try:
+        return subprocess.run(command, **options)
+    except OSError as error:
+        if getattr(error, "winerror", None) != _WINE_FAILED_TO_START:
+            raise
+        return subprocess.run(command, **options)
 
 
 def cli(*args, **options):

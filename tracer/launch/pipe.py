@@ -48,9 +48,11 @@ class Pipe:
                 del pipe  # it stays open only if a channel has it
 
     def _greet(self, pipe: Any) -> None:
-        try:
-            secret = pipe.recv_bytes(len(self._secret)) if pipe.poll(_PATIENCE) else b""
-        except (BrokenPipeError, EOFError):  # as an interposer does that cannot or must not be served
+        secret = b""
+        with contextlib.suppress(OSError, EOFError):
+            if pipe.poll(_PATIENCE):
+                secret = pipe.recv_bytes(len(self._secret))
+        if not secret:  # as from an interposer that cannot or must not be served
             self._session.note_unreached(_OTHER_RIGHTS)
             self.used.set()
             return
