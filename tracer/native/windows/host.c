@@ -70,8 +70,8 @@ static void *greet_and_map(size_t size) {
     return view;
 }
 
-/* Gives the reason if it fails. A host that has more rights lets us open its pipe only to read. Either way, to hang
- * up without a word tells it that the rights differ. */
+/* Gives the reason if it fails. A host that has more rights lets us open its pipe only to read. Either way, our
+ * silence tells it that the rights differ. */
 static const char *connect_and_map(size_t size, void **memory) {
     bool may_write = open_pipe(GENERIC_READ | GENERIC_WRITE);
     bool denied = !may_write && GetLastError() == ERROR_ACCESS_DENIED;
@@ -81,6 +81,8 @@ static const char *connect_and_map(size_t size, void **memory) {
     if (may_write && server_has_our_rights(platform.pipe)) {
         if ((*memory = greet_and_map(size))) return NULL;
         reason = "it cannot share memory with the recorder";
+    } else { /* the host may miss a client that leaves at once */
+        for (int waited = 0; waited < PIPE_PATIENCE_MILLISECONDS && host_listens(); waited += 50) Sleep(50);
     }
     CloseHandle(platform.pipe);
     return reason;
