@@ -70,6 +70,9 @@ IMAGING_TRANSFER = dict.fromkeys(POST_CONVOLUTION_SCALES + POST_MATRIX_SCALES, 1
     POST_CONVOLUTION_BIASES + POST_MATRIX_BIASES, 0.0
 )
 TRANSFER_MODES = CORE_TRANSFER | IMAGING_TRANSFER | {gl.MAP_STENCIL: 0, gl.DEPTH_SCALE: 1, gl.DEPTH_BIAS: 0}
+SCALINGS = (gl.POST_CONVOLUTION_RED_SCALE, gl.POST_COLOR_MATRIX_RED_SCALE, *SCALED_TABLES, *FILTERS)
+"""The imaging subset's groups of four scales and four biases, each by its first mode or its target."""
+
 PIXEL_MAPS = tuple(range(gl.PIXEL_MAP_I_TO_I, gl.PIXEL_MAP_A_TO_A + 1))
 TABLE_SIZES = dict(zip(range(gl.COLOR_TABLE_RED_SIZE, gl.COLOR_TABLE_INTENSITY_SIZE + 1), "RGBALI", strict=True))
 """The query for the bits of each component of a table."""

@@ -1,9 +1,12 @@
 """One GL context: its commands, and a typed view of its state."""
 
+import itertools
 import operator
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
+
+import numpy as np
 
 from ...formats import gl
 from ...formats.gl import targets
@@ -12,14 +15,16 @@ from ...formats.gl.signatures import Role
 from ...formats.trace import Call, Numbers
 from .commands.attributes import ATTRIBUTE_STACK, PARAMETER_KEYS, Attributes
 from .commands.buffers import BOUND_BUFFER, Buffer
-from .commands.convolution import FILTER
+from .commands.convolution import FILTER, FILTER_PARAMETERS
 from .commands.core import INSIDE_BEGIN, UNPOLLED
 from .commands.lists import LIST
 from .commands.matrix import COLOR_MATRIX, MATRIX_STACK
+from .commands.statistics import TALLY, Tally
 from .commands.storage import Payload
 from .commands.tables import CONTEXT_PALETTE, TABLE_PARAMETERS, TEXTURE_TABLE
-from .commands.texture_objects import BINDING, TEXTURE, UNITS_USED, Texture
+from .commands.texture_objects import BINDING, TEXTURE, UNITS_USED, Level, Texture
 from .commands.transfer import PIXEL_MAP, TABLE
+from .pixels.convolution import Filter
 from .pixels.image import Indices
 from .store import AnyKey, Store
 from .table import Table
@@ -29,20 +34,36 @@ Settings = dict[int, Any]
 
 _NOT_BY_PIXEL = (*targets.FILTERS, gl.HISTOGRAM, gl.MINMAX)
 _POST_MATRIX_MODES = (*targets.POST_MATRIX_SCALES, *targets.POST_MATRIX_BIASES)
-_IMAGING_KEYS: tuple[AnyKey, ...] = (
+_SCALING_KEYS: dict[int, list[AnyKey]] = {
+    gl.POST_CONVOLUTION_RED_SCALE: [*targets.POST_CONVOLUTION_SCALES, *targets.POST_CONVOLUTION_BIASES],
+    gl.POST_COLOR_MATRIX_RED_SCALE: [*_POST_MATRIX_MODES],
+    **{target: [(each, target) for each in TABLE_PARAMETERS.values()] for target in targets.SCALED_TABLES},
+    **{
+        target: [
+            (FILTER_PARAMETERS[pname], target) for pname in (gl.CONVOLUTION_FILTER_SCALE, gl.CONVOLUTION_FILTER_BIAS)
+        ]
+        for target in targets.FILTERS
+    },
+}
+_SCALING_ORDER = [key for name in targets.SCALINGS for key in _SCALING_KEYS[name]]
+_SWITCH_KEYS: tuple[AnyKey, ...] = (
     *targets.IMAGING_SWITCHES,
     gl.SHARED_TEXTURE_PALETTE_EXT,
-    *targets.IMAGING_TRANSFER,
     gl.MATRIX_MODE,
+    *(key for key in PARAMETER_KEYS if key not in _SCALING_ORDER),
+)
+_PIXEL_MODE_KEYS: tuple[AnyKey, ...] = (
+    *STORE_DEFAULTS,
+    *targets.CORE_TRANSFER,
+    *targets.IMAGING_SWITCHES,
+    *targets.IMAGING_TRANSFER,
     *PARAMETER_KEYS,
     *((PIXEL_MAP, map) for map in targets.PIXEL_MAPS),
     *((FILTER, target) for target in targets.FILTERS),
 )
-_pixel_modes_in = operator.itemgetter(
-    *STORE_DEFAULTS,
-    *targets.CORE_TRANSFER,
-    *(key for key in _IMAGING_KEYS if key not in (gl.SHARED_TEXTURE_PALETTE_EXT, gl.MATRIX_MODE)),
-)
+_pixel_modes_in = operator.itemgetter(*_PIXEL_MODE_KEYS)
+_FILTER_KEYS = [(FILTER, target) for target in targets.FILTERS]
+_TALLY_KEYS = [(TALLY, target) for target in (gl.HISTOGRAM, gl.PROXY_HISTOGRAM, gl.MINMAX)]
 _PROXY_KEYS = [
     (CONTEXT_PALETTE if target in targets.PALETTE_TARGETS else TABLE, proxy)
     for proxy, target in targets.PROXIES.items()
@@ -52,9 +73,10 @@ _PROXY_KEYS = [
 
 @dataclass(frozen=True)
 class ImagingState:
-    """A context's enables, parameters, maps, filters, proxies and color matrices. The tables are no part of it.
+    """A context's enables and border modes, the depth of its color matrix stack, and the formats and sizes of its
+    filters, tallies and proxies.
 
-    Two that are equal make every call act alike.
+    The tables are no part of it, and neither is any value that pixels are computed with.
     """
 
     texture_table_units: frozenset[int]  # those that have one enabled
@@ -203,15 +225,41 @@ class Model(Attributes):
     def has_list(self, name: int) -> bool:
         return (LIST, name) in self.objects
 
+    def filter(self, target: int) -> Filter:
+        return self.state[FILTER, target]
+
+    def tally_of(self, target: int) -> Tally:
+        return self.state[TALLY, target]
+
+    @property
+    def pushed_matrices(self) -> int:
+        return len(self.state[MATRIX_STACK])
+
+    def set_imaging_values(self, values: Sequence[float]) -> None:
+        """The scales and biases of each of `targets.SCALINGS`, then the color matrix and the pushed ones, by rows."""
+        state, given = self.state, iter(values)
+        state.update(
+            (key, next(given) if isinstance(key, int) else tuple(itertools.islice(given, 4))) for key in _SCALING_ORDER
+        )
+        state[COLOR_MATRIX], *pushed = np.fromiter(given, float).reshape(-1, 4, 4)
+        state[MATRIX_STACK] = (*pushed, *state[MATRIX_STACK][len(pushed) :])[: self.pushed_matrices]
+
     def imaging_state(self) -> ImagingState:
         state = self.state
-        values = state.part(_IMAGING_KEYS)
+        values = state.part(_SWITCH_KEYS)
+        proxies = [
+            (key[1:], each.internalformat, each.width if isinstance(each, Table) else each.shape)
+            for key, each in state.items()
+            if isinstance(key, tuple) and key[1] in targets.PROXIES and isinstance(each, Table | Level)
+        ]
         identity = (
             tuple(values.values()),
-            tuple((state[key].internalformat, state[key].width) for key in _PROXY_KEYS),
-            tuple(matrix.tobytes() for matrix in (state[COLOR_MATRIX], *state[MATRIX_STACK])),
+            frozenset(each for each in proxies if each[1:] != (gl.RGBA, 0)),
+            tuple((state[key].internalformat, state[key].width, state[key].height) for key in _FILTER_KEYS),
+            tuple((state[key].internalformat, state[key].width, state[key].sink) for key in _TALLY_KEYS),
+            self.pushed_matrices,
         )
-        values.update(state.part([*_PROXY_KEYS, COLOR_MATRIX, MATRIX_STACK]))
+        values.update(state.part([*_PROXY_KEYS, *_FILTER_KEYS, *_TALLY_KEYS, MATRIX_STACK]))
         units = frozenset(unit for unit in range(self.units_used) if self.enabled(gl.TEXTURE_COLOR_TABLE_SGI, unit))
         return ImagingState(units, identity, values)
 

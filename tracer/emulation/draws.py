@@ -12,16 +12,15 @@ import numpy as np
 
 from ...formats import gl
 from ...formats.gl import targets
+from ...formats.gl.base_formats import KEPT
 from ...formats.trace import Room
 from ...replayer.drivers import own_calls
 from ...replayer.drivers.own_calls import OwnCall
 from ...replayer.reference import EMPTY, Table
 from ...replayer.reference.pixels import colors as arithmetic
-from ...replayer.reference.pixels.base_formats import KEPT
 from ...replayer.reference.pixels.image import Image
 from ..wire.program import encoded
-from ..wire.protocol import RunAfterDraw
-from . import lookups
+from ..wire.protocol import Fault, RunAfterDraw
 from .driver_images import describe_images
 from .model import EmulatingModel
 from .parameters import Parameters, setter
@@ -29,13 +28,15 @@ from .shared_textures import Key
 from .split_lists import TextureKey
 from .uploader import Uploader
 
+_RAMP = np.arange(256, dtype=np.uint8).repeat(4).reshape(1, 1, 256, 4)
 _IDLE_DRAWS = 32  # after so many that needed nothing, the rest is refreshed so that draws go straight through
 _MOST_UPLOADS_AHEAD = 32  # textures
-_FILTERED = (
+FAULTS = {}
+FAULTS[Fault.FILTERED] = (
     "blends texels before the texture color table, but the emulation looks them up first; "
     "colors between texels will differ, unless the filters are GL_NEAREST"
 )
-_UNREACHED = (
+FAULTS[Fault.UNREACHED] = (
     "samples a texture that the emulated texture color table does not reach: it compares depths, or it is bound by a "
     "display list or deleted, and is also compressed, immutable, swizzled or in use on another unit"
 )
@@ -57,8 +58,7 @@ class _Use:
 class Draws:
     def __init__(self, model: EmulatingModel, uploader: Uploader, emulated: frozenset[str]) -> None:
         self.warnings: list[str] = []  # about the call under way, for the server to take
-        self.before: list[OwnCall] = []  # what the draw under way has needed besides uploads,
-        self.after: list[OwnCall] = []  # and what undoes that
+        self._after: list[OwnCall] = []  # undoes what the draw under way has needed besides uploads
         self._model, self._live, self._uploader = model, model.live, uploader
         self._shared, self._access = uploader.shared, uploader.access
         self._texture_tables = targets.TEXTURE_TABLE in emulated
@@ -70,8 +70,10 @@ class Draws:
     def wanted(self) -> bool:
         """Whether the host must hear of them."""
         shared, model = self._shared, self._model
+        if self._uploader.mirror:
+            return False
         palette = model.enabled(gl.SHARED_TEXTURE_PALETTE_EXT) and model.table(gl.SHARED_TEXTURE_PALETTE_EXT)
-        if palette is not shared.shared_palette and not self._uploader.left_to_interposer:
+        if palette is not shared.shared_palette:
             shared.shared_palette = palette
             shared.stale.update(shared.indexed)
             shared.palette_setters.add(self._uploader.context)
@@ -111,8 +113,8 @@ class Draws:
 
     def finish(self) -> None:
         """The draw is over."""
-        undoing, after = self._undoing, self.after
-        self.before, self.after, self._undoing = [], [], []
+        undoing, after = self._undoing, self._after
+        self._after, self._undoing = [], []
         if after or undoing:
             self._live.do(after)
             self._live.forget_settings()
@@ -122,9 +124,9 @@ class Draws:
 
     def leave_to_recorder(self) -> None:
         """The driver has yet to get the draw."""
-        if self.after:
-            self._live.program.send(RunAfterDraw(), encoded(self.after))
-        self.before, self.after = [], []
+        if self._after:
+            self._live.program.send(RunAfterDraw(), encoded(self._after))
+        self._after = []
 
     def _refresh(self, binds: set[TextureKey] | None, everything: bool = False, seen: bool = True) -> None:
         shared, uploader = self._shared, self._uploader
@@ -134,7 +136,8 @@ class Draws:
         if shared.attached_indexed and not self._live.can_draw:  # which a refreshed attachment would change
             shared.changes += 1
             return
-        uploader.fill(binds or set(), everything)
+        if uploader.mirror:
+            uploader.mirror.fill()
         if not self.wanted:
             return
         tables = self._unit_tables()
@@ -186,7 +189,7 @@ class Draws:
         if by_list:
             self._undoing.append(lambda: self._live.do(calls()))
         else:
-            self.after += calls()
+            self._after += calls()
 
     def _apply_tables(self, key: Key, use: _Use, binds: set[TextureKey] | None, seen: bool) -> None:
         shared, uploader = self._shared, self._uploader
@@ -209,7 +212,7 @@ class Draws:
                 return
             shared.changes += 1
             if binds or is_orphan or (parameters.get("TEXTURE_COMPARE_MODE") and not restorable):
-                self.warnings.append(_UNREACHED)
+                self.warnings.append(FAULTS[Fault.UNREACHED])
                 return
             for unit, table in (use.tables or {self._live.active_unit: use.table}).items():
                 if table.width:
@@ -217,7 +220,7 @@ class Draws:
                         partial(self._bind_copy, key, unit, table, parameters, base, binds is not None)
                     )
         if parameters.blends_texels and not all(self._is_linear(table) for table in use.tables.values() if table.width):
-            self.warnings.append(_FILTERED)
+            self.warnings.append(FAULTS[Fault.FILTERED])
 
     def _describe(self, key: Key) -> tuple[Parameters, int | None, bool]:
         """Its parameters, its base format if it has any image, and whether we could give it its images back."""
@@ -234,7 +237,7 @@ class Draws:
 
     def _is_linear(self, table: Table) -> bool:
         """Then it makes no difference whether texels are blended before it or after it."""
-        results = lookups.bytes_through(self._model, table)[0, 0].astype(np.float64)
+        results = self._model.look_up(table, Image(None, _RAMP)).rgba8()[0, 0].astype(np.float64)
         return bool(np.abs(results - np.linspace(results[0], results[-1], 256)).max() <= 1.5)
 
     def _border(self, parameters: Parameters, base: int, table: Table) -> tuple[float, ...]:
@@ -262,8 +265,7 @@ class Draws:
             self._undoing.append(undo_unless_set_anew)
         for unit in () if by_list else use.tables:  # each may have an expansion of its own bound
             self._live.do(setting(border, unit))
-            self.before += setting(border, unit)
-            self.after += setting(own, unit)
+            self._after += setting(own, unit)
 
     def _bind_copy(self, key: Key, unit: int, table: Table, parameters: Parameters, base: int, by_list: bool) -> None:
         (target, name, _), live = key, self._live

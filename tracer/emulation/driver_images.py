@@ -7,13 +7,13 @@ import numpy as np
 
 from ...formats import gl
 from ...formats.gl import targets
+from ...formats.gl.base_formats import KEPT
 from ...formats.gl.pixels import (
     BASE_COMPONENTS,
     COLORLESS_FORMATS,
     COUNTED_FORMATS,
     INTERNAL_FORMATS,
     LAYOUTS,
-    SRGB_FORMATS,
     PixelStore,
     Placement,
     Shape,
@@ -23,11 +23,11 @@ from ...formats.trace import Room
 from ...replayer.drivers.own_calls import OwnCall
 from ...replayer.reference import Level
 from ...replayer.reference.pixels import conversion
-from ...replayer.reference.pixels.base_formats import KEPT
 from ...replayer.reference.pixels.colors import Colors
 from ...replayer.reference.pixels.image import Image
 from ...replayer.reference.pixels.stages import Stage
 from ..wire.live_context import LiveContext
+from ..wire.tracked import SRGB_TEXTURES, TEXTURE_COMPRESSED, TEXTURE_DEPTH_SIZE
 from .parameters import Parameters
 
 _SIZES = {
@@ -38,8 +38,7 @@ _SIZES = {
 }
 _BASES = {components.replace("GB", ""): base for base, components in BASE_COMPONENTS.items()}
 _READ_AS = {gl.LUMINANCE: gl.LUMINANCE, gl.INTENSITY: gl.LUMINANCE, gl.ALPHA: gl.ALPHA}
-_COMPRESSED, _DEPTH_SIZE, _MOST_LEVELS = 0x86A1, 0x884A, 16
-_SRGB = {*SRGB_FORMATS, *range(0x8C40, 0x8C50), 0x8E8D, 0x9275, 0x9277, 0x9279, *range(0x93D0, 0x93DE)}
+_MOST_LEVELS = 16
 
 
 @dataclass(frozen=True)
@@ -83,7 +82,7 @@ class DriverImage:
 
     def _sampled(self, data: bytes, placement: Placement, parameters: Parameters) -> Image:
         texels = conversion.unpack(data, placement, (True,), judging=False)
-        if self.level.internalformat in _SRGB and parameters.decodes_srgb:
+        if self.level.internalformat in SRGB_TEXTURES and parameters.decodes_srgb:
             texels = texels.by_channel(_decoded)
         if self.base != gl.RGB:  # whose alpha is read as 1 already
             texels = texels.swizzled(KEPT[self.base])
@@ -111,14 +110,14 @@ def describe_images(live: LiveContext, target: int, parameters: Parameters) -> l
 def _describe(live: LiveContext, face: int, number: int, parameters: Parameters) -> DriverImage | None:
     lengths = [gl.TEXTURE_WIDTH, gl.TEXTURE_HEIGHT, gl.TEXTURE_DEPTH][: targets.DIMENSIONS[face]]
     pnames = [gl.TEXTURE_INTERNAL_FORMAT, gl.TEXTURE_BORDER, *_SIZES.values(), *lengths]
-    pnames += [_COMPRESSED] * live.has((1, 3), "GL_ARB_texture_compression")
-    pnames += [_DEPTH_SIZE] * live.has((1, 4), "GL_ARB_depth_texture")
+    pnames += [TEXTURE_COMPRESSED] * live.has((1, 3), "GL_ARB_texture_compression")
+    pnames += [TEXTURE_DEPTH_SIZE] * live.has((1, 4), "GL_ARB_depth_texture")
     answers = dict(zip(pnames, live.level_parameters(face, number, *pnames), strict=True))
     width, height, depth = (*(answers[pname] for pname in lengths), 1, 1)[:3]
     level = Level(answers[gl.TEXTURE_INTERNAL_FORMAT], (depth, height, width), answers[gl.TEXTURE_BORDER])
     if not all(level.shape):
         return None
-    if answers.get(_DEPTH_SIZE):
+    if answers.get(TEXTURE_DEPTH_SIZE):
         mode = parameters.get("DEPTH_TEXTURE_MODE", gl.LUMINANCE)
         return DriverImage(
             face, number, level, mode if mode in KEPT else gl.LUMINANCE, gl.DEPTH_COMPONENT, gl.FLOAT, False
@@ -129,4 +128,6 @@ def _describe(live: LiveContext, face: int, number: int, parameters: Parameters)
     type = gl.FLOAT
     if level.internalformat in INTERNAL_FORMATS or level.internalformat in COUNTED_FORMATS:
         type = gl.UNSIGNED_BYTE if max(map(answers.__getitem__, _SIZES.values())) <= 8 else gl.UNSIGNED_SHORT
-    return DriverImage(face, number, level, base, _READ_AS.get(base, gl.RGBA), type, not answers.get(_COMPRESSED))
+    return DriverImage(
+        face, number, level, base, _READ_AS.get(base, gl.RGBA), type, not answers.get(TEXTURE_COMPRESSED)
+    )

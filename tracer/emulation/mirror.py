@@ -1,37 +1,47 @@
-"""Keeps the interposer's copies of tables, palettes and indices equal to the model's."""
+"""The interposer as the keeper of all contents: under fast paths the model knows only formats, sizes and enables."""
 
+import struct
 import weakref
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...formats import gl
 from ...formats.gl import targets
 from ...formats.gl.pixels import INDEX_BITS, is_large
+from ...formats.trace import Call
 from ...replayer.drivers import own_calls
-from ...replayer.reference import EMPTY, Level, LevelKey, Table, Texture
+from ...replayer.reference import Level, LevelKey, Texture
 from ...replayer.reference.pixels.image import Indices, Lazy
-from ..wire.program import Program
-from ..wire.protocol import Fill, GetLevel, SetLevel, SetTable, SetTexture
-from ..wire.tracked import CONTEXT_TABLES
-from . import lookups
+from ..wire.program import Program, wire_format
+from ..wire.protocol import NUMBERS, Apply, Constant, Fill, GetLevel, SetLevel, SetTexture
 from .model import EmulatingModel
-from .split_lists import TextureKey
+from .planning import Plan
+
+Copies = weakref.WeakKeyDictionary[Texture, dict[LevelKey, Level]]  # the indexed images that the interposer has
+INLINE = (Constant.POINTER << 8 | Constant.OWN_DATA) << 48
+_APPLIED = struct.Struct("<3Q")
 
 
-@dataclass
-class Copy:
-    """What the interposer has of a texture."""
-
-    palette: Table | None = None
-    levels: dict[LevelKey, Level] = field(default_factory=dict)
-
-
-Copies = weakref.WeakKeyDictionary[Texture, Copy]  # of a share group
+class Applied(NamedTuple):
+    error: int
+    source: bytes  # these two are empty if there is no trace
+    output: bytes
 
 
 def index_mask(internalformat: int) -> int:
     return (1 << INDEX_BITS[internalformat]) - 1
+
+
+def tag_of(texture: Texture | None) -> int:
+    """As `SetTexture` has it."""
+    levels = sorted(texture.levels.items()) if texture else []
+    ordinary = [
+        (key, each.internalformat, each.shape, each.border, bool(each.texels))
+        for key, each in levels
+        if not each.indexed
+    ]
+    return hash(tuple(ordinary)) & 0xFFFFFFFE | any(each[-1] for each in ordinary) if ordinary else 0
 
 
 def _index_type(level: Level) -> type[np.unsignedinteger]:
@@ -39,8 +49,6 @@ def _index_type(level: Level) -> type[np.unsignedinteger]:
 
 
 class _InterposersIndices(Lazy[Indices]):
-    """Approved updates change only the interposer's copy, so the model reads that whenever it needs them."""
-
     __slots__ = ("_level", "_program", "_request")
 
     def __init__(self, program: Program, request: GetLevel, level: Level) -> None:
@@ -54,116 +62,88 @@ class _InterposersIndices(Lazy[Indices]):
 
 
 class Mirror:
-    """Without `copies`, the interposer only learns which textures the host wants to hear of."""
+    def __init__(self, model: EmulatingModel, emulated: frozenset[str], copies: Copies) -> None:
+        self._model, self._program, self._copies = model, model.live.program, copies
+        self._expands = targets.PALETTES in emulated
 
-    def __init__(self, model: EmulatingModel, emulated: frozenset[str], copies: Copies | None) -> None:
-        self._model, self._program, self._emulated, self._copies = model, model.live.program, emulated, copies
-        self._tables: dict[tuple[int, int], Table] = {}  # by target and unit
-        self.expands = copies is not None and targets.PALETTES in emulated
+    def apply(self, plan: Plan, addresses: dict[str, Any], data: bytes = b"") -> Applied:
+        """`addresses` are the call's arguments as the program gave them. An address of INLINE stands for `data`."""
+        function = plan.call.function
+        given = (
+            addresses | plan.call.named | {function.names[-1]: addresses[plan.pointer]} if plan.pointer else addresses
+        )
+        args = struct.pack(wire_format(function), *(given[name] for name in function.names))
+        terms = struct.pack(f"<{len(plan.terms)}I", *plan.terms)
+        with self._model.live.without(self._drivers_stages(plan.call)):
+            reply = self._program.request(
+                Apply(NUMBERS[function.name], len(plan.steps)), terms, args, plan.body, data, heeded=8
+            )
+        error, source, _ = _APPLIED.unpack_from(reply)
+        return Applied(error, reply[_APPLIED.size :][:source], reply[_APPLIED.size + source :])
 
-    def send_changes(self, watched: set[TextureKey], emptied: set[TextureKey]) -> None:
-        """`watched` are further textures that the host must hear of. It has taken the images of those `emptied`."""
-        for (target, unit), table in self._changed_tables().items():
-            self._send_table(target, unit, table)
-        while self._model.touched:
-            target, name = key = self._model.touched.pop()
+    def _drivers_stages(self, call: Call | None = None) -> own_calls.PixelPath:
+        """Those that would meet pixels of our own."""
+        moves_pixels = call is None or call.function.copies or "level" in call.function.names
+        if self._model.driver_has_imaging and self._model.pipeline_active and moves_pixels:
+            return own_calls.with_imaging({}, self._model)
+        return own_calls.PixelPath({})
+
+    def fill(self, target: int = 0, name: int = 0) -> None:
+        """As `Fill`. The interposer prepares for a draw by itself, unless the driver's stages are in its way."""
+        stages = self._drivers_stages()
+        if target or stages.settings:
+            self.send_changes()
+            with self._model.live.without(stages):
+                self._program.send(Fill(target, name))
+
+    def send_changes(self) -> None:
+        for target, name in sorted(self._model.touched):
             texture = self._model.texture_at(target, name)
             if (named := self._model.texture(name)) and named.target != target:  # it was deleted, and its name reused
                 continue
-            levels = texture.levels.values() if texture else ()
-            shaped = any(level.texels or (level.indexed and self._copies is None) for level in levels)
             made = (texture and self._model.generated.get(texture)) or range(1, 1)
-            self._program.send(
-                SetTexture(target, name, shaped or key in watched, key in emptied, made.start - 1, made.stop - 1)
-            )
-            if texture and self._copies is not None:
-                self._send_texture(texture, self._copies.setdefault(texture, Copy()))
+            self._program.send(SetTexture(target, name, tag_of(texture), made.start - 1, made.stop - 1))
+            if texture:
+                self._send_levels(texture)
+        self._model.touched.clear()
 
     def assume_changes(self) -> None:
-        """After the model has caught up with posts, whose changes the interposer made itself."""
-        self._changed_tables()
-        while self._model.touched:
-            if (texture := self._model.texture_at(*self._model.touched.pop())) and self._copies is not None:
-                copy = self._copies.setdefault(texture, Copy())
-                copy.palette = texture.palette
-                for key, level in texture.levels.items():
-                    if level.indexed and copy.levels.get(key) is not level:
-                        copy.levels[key] = self._handed_over(texture, key, level)
+        """After the model has followed calls whose effects the interposer has had already."""
+        for key in self._model.touched:
+            if texture := self._model.texture_at(*key):
+                for at, level in texture.levels.items():
+                    if level.indexed and self._copies.get(texture, {}).get(at) is not level:
+                        self._hand_over(texture, at, level)
 
     def follow_orphan(self, texture: Texture) -> None:
         """Its indices are to be had under another name from now on."""
-        copy = self._copies.get(texture, Copy()) if self._copies is not None else Copy()
-        copy.levels = {key: self._handed_over(texture, key, level) for key, level in copy.levels.items()}
+        for key, level in self._copies.get(texture, {}).items():
+            self._hand_over(texture, key, level)
 
-    def fill(self, also_bound: set[TextureKey], everything: bool = False, plainly: bool = False) -> None:
-        """Has the interposer bring the program's own textures up to date."""
-        stages = own_calls.PixelPath({})
-        if self._model.driver_has_imaging:
-            stages = own_calls.with_imaging({}, self._model)
-        around, middle = own_calls.neutrally(stages, [])
-        self._model.live.do(around[:middle])
-        fill = Fill(everything, plainly, self._model.enabled(gl.SHARED_TEXTURE_PALETTE_EXT))
-        self._program.send(fill, np.array(sorted(also_bound), np.uint32).tobytes())
-        self._model.live.do(around[middle:])
+    def halve(self, texture: Texture, key: LevelKey) -> None:
+        """Gives that image every other index of the level before it, as the model has just done."""
+        level = texture.levels[key]
+        self._program.send(self._setting(texture, key, level)._replace(halved=True))
+        self._hand_over(texture, key, level)
 
-    def _changed_tables(self) -> dict[tuple[int, int], Table]:
-        if self._copies is None:
-            return {}
-        model, by_unit = self._model, gl.TEXTURE_COLOR_TABLE_SGI
-        tables = {(target, 0): model.table(target) for target in CONTEXT_TABLES}
-        if self.expands and targets.TEXTURE_TABLE in self._emulated:
-            for unit in range(min(model.units_used, model.live.units)):
-                tables[by_unit, unit] = model.texture_table(unit) if model.enabled(by_unit, unit) else EMPTY
-        changed = {key: table for key, table in tables.items() if self._tables.get(key, EMPTY) is not table}
-        self._tables |= changed
-        return changed
-
-    def _send_table(self, target: int, owner: int, table: Table) -> None:
-        width, entries = table.width, b""
-        if table.entries and target == gl.TEXTURE_COLOR_TABLE_SGI:
-            width, entries = 256, lookups.bytes_through(self._model, table).tobytes()
-        elif (
-            table.entries
-            and (targets.IMAGING if target in targets.IMAGING_TABLES else targets.PALETTES) in self._emulated
-        ):
-            entries = table.entries().rgba8().tobytes()
-        channels = lookups.channels_replaced(table.base)
-        self._program.send(SetTable(target, owner, table.internalformat, width, table.base, channels), entries)
-
-    def _send_texture(self, texture: Texture, copy: Copy) -> None:
-        if texture.palette is not copy.palette:
-            copy.palette = texture.palette
-            self._send_table(*self._model.name_of(texture), texture.palette)
-        for key, level in texture.levels.items():
-            if level.indexed and copy.levels.get(key) is not level:
-                self._send_level(texture, key, level)
-                copy.levels[key] = self._handed_over(texture, key, level)
-            elif not level.indexed and key in copy.levels:
-                del copy.levels[key]
+    def _send_levels(self, texture: Texture) -> None:
+        copies = self._copies.setdefault(texture, {})
+        for key, level in sorted(texture.levels.items()):
+            if level.indexed and copies.get(key) is not level:
+                indices = level.indices() if self._expands and level.indices else np.empty(0)
+                body = np.ascontiguousarray(indices, _index_type(level)).tobytes()
+                self._program.send(self._setting(texture, key, level), body)
+                self._hand_over(texture, key, level)
+            elif not level.indexed and key in copies:
+                del copies[key]
                 self._program.send(SetLevel(key[0], self._model.name_of(texture)[1], key[1]))
 
-    def _send_level(self, texture: Texture, key: LevelKey, level: Level) -> None:
-        mask, body = 0, memoryview(b"")
-        if self.expands and level.indices:
-            mask, indices = index_mask(level.internalformat), level.indices()
-            if indices.size and (any(indices.strides) or indices.flat[0]):
-                body = np.ascontiguousarray(indices, _index_type(level)).reshape(-1).view(np.uint8).data
-        message = SetLevel(
-            key[0],
-            self._model.name_of(texture)[1],
-            key[1],
-            level.internalformat,
-            level.border,
-            *level.shape[::-1],
-            mask,
-        )
-        self._program.send(message, body)
+    def _setting(self, texture: Texture, key: LevelKey, level: Level) -> SetLevel:
+        name, mask = self._model.name_of(texture)[1], index_mask(level.internalformat) * self._expands
+        return SetLevel(key[0], name, key[1], level.internalformat, level.border, *level.shape[::-1], mask)
 
-    def _handed_over(self, texture: Texture, key: LevelKey, level: Level) -> Level:
-        if self.expands:
-            indices = _InterposersIndices(
-                self._program, GetLevel(key[0], self._model.name_of(texture)[1], key[1]), level
-            )
-            level = replace(level, indices=indices)
-            texture.set_level(key, level)
-        return level
+    def _hand_over(self, texture: Texture, key: LevelKey, level: Level) -> None:
+        request = GetLevel(key[0], self._model.name_of(texture)[1], key[1])
+        level = replace(level, indices=_InterposersIndices(self._program, request, level))
+        texture.set_level(key, level)
+        self._copies.setdefault(texture, {})[key] = level

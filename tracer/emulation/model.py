@@ -2,7 +2,7 @@
 
 import contextlib
 import weakref
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from ...formats import gl, limits
 from ...formats.gl import targets
 from ...formats.gl.pixels import KNOWN_FORMATS, LAYOUTS, PixelStore, Shape, place
+from ...formats.gl.signatures import Role
 from ...formats.gl.targets import ARRAY_DIMENSIONS, DIMENSIONS, PROXY_IMAGES
 from ...formats.trace import FILL, Call, Room
 from ...replayer.drivers import own_calls
@@ -23,12 +24,11 @@ from ...replayer.reference import (
     Rectangle,
     Stop,
     Store,
-    Table,
     Texture,
     Transferred,
     canonical,
 )
-from ...replayer.reference.pixels import conversion
+from ...replayer.reference.pixels import conversion, doubts
 from ...replayer.reference.pixels.image import Image, Indices, Lazy, box_at
 from ..wire.live_context import LiveContext
 from .parameters import Parameters
@@ -42,20 +42,26 @@ Generated = weakref.WeakKeyDictionary[Texture, range]
 
 
 class EmulatingModel(Model):
-    """While `emulating` is false it only follows what the driver does by itself."""
+    """While `emulating` is false it only follows what the driver or the interposer does by itself.
 
-    def __init__(self, live: LiveContext, shared: Store, generated: Generated, driver_has_imaging: bool) -> None:
+    Without `has_contents`, the interposer has those of all tables, filters, maps and tallies.
+    """
+
+    def __init__(
+        self, live: LiveContext, shared: Store, generated: Generated, driver_has_imaging: bool, has_contents: bool
+    ) -> None:
         # Both real drivers that have tables read an absent alpha as 1, so programs may count on it.
         super().__init__(Profile(absent_alpha=1, follows_driver=True), shared)
         self.live, self.generated = live, generated
         self.in_window: tuple[slice, slice] | None = None  # the rows and columns of a read that lay partly outside
         self.driver_has_imaging = driver_has_imaging
-        self.emulating = False
+        self.emulating, self.has_contents = False, has_contents
         self.raised = gl.NO_ERROR  # the first error of the call that was last emulated, the driver's part included
         self.touched: set[TextureKey] = set()  # textures that have changed, for the mirror to take
         self.redefined: list[Texture] = []  # those with a new image, for the uploader to take
         self._stepping: Stepping | None = None  # while a call is emulated
         self._cut: Cut | None = None  # before the next command of a list
+        self._raised_by_driver = False
         self._sources: list[bytes] = []  # what the present call has read from the frame buffer
 
     def emulate(self, call: Call, index: int, stepping: Stepping) -> Outcome:
@@ -70,8 +76,10 @@ class EmulatingModel(Model):
         answered = canonical(call, outcome)
         call.error, call.out, call.ret = answered.error, answered.out, answered.ret
         call.source = b"".join(self._sources) if self._sources else None
-        if self.raised and self.raised != call.error:  # by a command of a list that is not in the trace
-            call.pending = call.pending or self.raised
+        if call.function.role is Role.CALL_LIST:
+            call.error = self.raised
+        if self.raised and self._raised_by_driver:  # perhaps by a command of a list that is not in the trace
+            call.error, call.pending = None, call.pending or self.raised
         return outcome
 
     @contextlib.contextmanager
@@ -112,10 +120,25 @@ class EmulatingModel(Model):
     def flag(self, taken: int, allowed: frozenset[int]) -> None:
         super().flag(taken, allowed)
         if self.emulating:
-            self._note(taken)
+            self._note(taken, by_driver=False)
 
-    def _note(self, error: int) -> None:
-        self.raised = self.raised or error
+    def _note(self, error: int, by_driver: bool = True) -> None:
+        if not self.raised:
+            self.raised, self._raised_by_driver = error, by_driver
+
+    def tally(self, pixels: Transferred) -> None:
+        if self.has_contents:
+            super().tally(pixels)
+
+    def replace_entries(self, target: int, start: int, count: int, source: Lazy[Image]) -> None:
+        if self.has_contents:
+            super().replace_entries(target, start, count, source)
+
+    def pack(self, name: str, readings: Callable[[], Iterator[Image]], noun: str, whole_numbers: bool = False) -> None:
+        if self.has_contents:
+            super().pack(name, readings, noun, whole_numbers)
+        else:
+            self.leave_output_undefined(doubts.PACKED_BUFFER)
 
     def source_pixels(self, rectangle: Rectangle) -> bytes | None:
         if not self._stepping:
@@ -215,13 +238,13 @@ class EmulatingModel(Model):
                 image = Level(0, (0, 0, 0), 0)
         super().set_level(target, level, image)
         if target not in targets.PROXIES:
-            self._touch(target)
+            self.touch(target)
             if self.command.function.defines:
                 self.redefined.append(self.bound(target))
             if self.emulating and image.indexed:
-                self._follow_generation(self.bound(target), level)
+                self.follow_generation(self.bound(target), level)
 
-    def _follow_generation(self, texture: Texture, level: int) -> None:
+    def follow_generation(self, texture: Texture, level: int) -> None:
         """After that level has been given indices."""
         parameters = Parameters.of_bound(self.live, texture.target)
         if parameters.generates_from(level):
@@ -229,16 +252,7 @@ class EmulatingModel(Model):
         elif level in self.generated.get(texture, ()):
             del self.generated[texture]
 
-    def set_table(self, target: int, table: Table) -> None:
-        super().set_table(target, table)
-        if target in targets.PALETTED_TEXTURES:
-            self._touch(target)
-
-    def bind_texture(self, target: int, texture: int) -> None:
-        super().bind_texture(target, texture)
-        self._touch(target)
-
-    def _touch(self, target: int) -> None:
+    def touch(self, target: int) -> None:
         self.touched.add(self.name_of(self.bound(target)))
 
     def texture_indices(self, data: Payload, bits: int) -> Lazy[Indices]:
@@ -246,10 +260,6 @@ class EmulatingModel(Model):
         if data.memory is None:
             return Lazy(lambda: np.broadcast_to(np.int64(0), data.shape))
         return super().texture_indices(data, bits)
-
-    def loaded(self, target: int, internalformat: int, pixels: Image) -> Image:
-        """The entries that these pixels would become."""
-        return self._entries(target, internalformat, Lazy(lambda: pixels))()
 
     def run_compiled(self, command: object) -> None:
         stepping = self._stepping if self.emulating else None
@@ -280,9 +290,14 @@ def _on_the_driver(shape: Shape) -> Lazy[Image]:
     return Lazy(lambda: Image.undefined(shape, judging=False))
 
 
+def is_deep(internalformat: int) -> bool:
+    """Whether it may hold more than bytes."""
+    return internalformat not in KNOWN_FORMATS or max(KNOWN_FORMATS[internalformat].bits.values()) > 8
+
+
 def as_rgba(image: Image, internalformat: int = gl.RGBA8) -> tuple[int, int, memoryview]:
     """Format, type and data, as bytes unless the destination may hold more."""
-    if internalformat in KNOWN_FORMATS and max(KNOWN_FORMATS[internalformat].bits.values()) <= 8:
+    if not is_deep(internalformat):
         return gl.RGBA, gl.UNSIGNED_BYTE, np.ascontiguousarray(image.rgba8()).reshape(-1).data
     return gl.RGBA, gl.FLOAT, image.colors[0, 0].astype(np.float32).reshape(-1).view(np.uint8).data
 

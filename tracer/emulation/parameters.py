@@ -3,26 +3,18 @@
 from dataclasses import dataclass
 
 from ...formats import gl
-from ...formats.gl.features import NO_VERSION
 from ...formats.trace import Numbers, Room
 from ...replayer.drivers import own_calls
 from ...replayer.drivers.own_calls import OwnCall, Result
 from ..wire.live_context import LiveContext
-from ..wire.tracked import PARAMETERS, Parameter
+from ..wire.tracked import BORDER_CLAMPS, CLAMPS, COPIED_PARAMETERS, PARAMETERS, SKIP_DECODE
 
-_KNOWN = PARAMETERS | {
-    "TEXTURE_IMMUTABLE_FORMAT": Parameter(0x912F, (4, 2), ("GL_ARB_texture_storage",)),
-    "DEPTH_TEXTURE_MODE": Parameter(0x884B, (1, 4), ("GL_ARB_depth_texture",)),
-    "TEXTURE_COMPARE_MODE": Parameter(0x884C, (1, 4), ("GL_ARB_shadow",)),
-    "TEXTURE_SRGB_DECODE": Parameter(0x8A48, NO_VERSION, ("GL_EXT_texture_sRGB_decode",)),
-}
-_CLAMPS, _BORDER_CLAMPS = (0x2900, 0x8742), (0x812D, 0x8912)  # each plain and mirrored
 _SWIZZLES = {gl.RED: "R", gl.GREEN: "G", gl.BLUE: "B", gl.ALPHA: "A", 0: "0", 1: "1"}
-_SKIP_DECODE, _MOST_LEVELS = 0x8A4A, 1000
+_MOST_LEVELS = 1000
 
 
 def setter(target: int, name: str, *values: float) -> OwnCall:
-    return "glTexParameterfv", target, _KNOWN[name].pname, values
+    return "glTexParameterfv", target, PARAMETERS[name].pname, values
 
 
 def generation(target: int, on: bool, levels: range) -> list[OwnCall]:
@@ -31,7 +23,7 @@ def generation(target: int, on: bool, levels: range) -> list[OwnCall]:
 
 
 def _names(live: LiveContext) -> list[str]:
-    return [name for name, each in _KNOWN.items() if live.has(each.since, *each.extensions)]
+    return [name for name, each in PARAMETERS.items() if live.has(each.since, *each.extensions)]
 
 
 @dataclass(frozen=True)
@@ -44,7 +36,7 @@ class Parameters:
         counts = [4 if name == "TEXTURE_BORDER_COLOR" else 1 for name in names]
         results: list[Result] = live.run(
             [
-                ("glGetTexParameterfv", target, _KNOWN[name].pname, Room(count))
+                ("glGetTexParameterfv", target, PARAMETERS[name].pname, Room(count))
                 for name, count in zip(names, counts, strict=True)
             ]
         )
@@ -70,7 +62,7 @@ class Parameters:
 
     def samples_border(self, dimensions: int) -> bool:
         wraps = [self.get(f"TEXTURE_WRAP_{axis}") for axis in "STR"[:dimensions]]
-        return any(wrap in _BORDER_CLAMPS or (wrap in _CLAMPS and self.blends_texels) for wrap in wraps)
+        return any(wrap in BORDER_CLAMPS or (wrap in CLAMPS and self.blends_texels) for wrap in wraps)
 
     @property
     def swizzle(self) -> str:
@@ -79,9 +71,9 @@ class Parameters:
 
     @property
     def decodes_srgb(self) -> bool:
-        return self.get("TEXTURE_SRGB_DECODE") != _SKIP_DECODE
+        return self.get("TEXTURE_SRGB_DECODE") != SKIP_DECODE
 
     def for_copy(self, target: int) -> list[OwnCall]:
         """Gives the bound texture those that decide which texels are sampled."""
-        sampling = [name for name in self.values if name in PARAMETERS and name != "GENERATE_MIPMAP"]
+        sampling = [name for name in self.values if name in COPIED_PARAMETERS and name != "GENERATE_MIPMAP"]
         return [setter(target, name, *self.values[name]) for name in sampling if "SWIZZLE" not in name]

@@ -1,6 +1,6 @@
 """Gives the program's own textures on the driver what palettes and texture color tables make of them.
 
-Indexed textures are left to the interposer where it has their indices.
+Under fast paths the interposer does that itself, and the mirror only asks for it.
 """
 
 from collections.abc import Iterable, Iterator
@@ -12,11 +12,11 @@ import numpy as np
 
 from ...formats import gl
 from ...formats.gl import targets
+from ...formats.gl.base_formats import REPLACED
 from ...formats.gl.pixels import INDEX_BITS
 from ...replayer.drivers import own_calls
 from ...replayer.drivers.own_calls import OwnCall
 from ...replayer.reference import EMPTY, Level, Outcome, Table, Texture
-from ...replayer.reference.pixels.base_formats import REPLACED
 from ...replayer.reference.pixels.image import Image, Octets
 from .access import Access
 from .driver_images import DriverImage, describe_images
@@ -24,7 +24,6 @@ from .mirror import Mirror
 from .model import EmulatingModel, tex_image, uploads
 from .parameters import Parameters
 from .shared_textures import Key, Original, SharedTextures
-from .split_lists import TextureKey
 
 _WHITE = np.full((1, 1, 1, 4), 255, np.uint8)  # a palette that was never loaded
 
@@ -45,10 +44,8 @@ class Uploader:
         mirror: Mirror | None,
     ) -> None:
         self.shared, self.context, self.access = shared, context, Access(model)
-        self.left_to_interposer = mirror is not None and mirror.expands
-        self._model, self._live, self._mirror = model, model.live, mirror
+        self._model, self._live, self.mirror = model, model.live, mirror
         self._palettes = targets.PALETTES in emulated
-        self._emptied: set[TextureKey] = set()  # for the mirror to take
 
     def key(self, target: int, name: int) -> Key:
         return target, name, 0 if name and name not in self._live.orphans.values() else self.context
@@ -60,7 +57,7 @@ class Uploader:
             key = self.key(*self._model.name_of(redefined))
             self.shared.uploads.pop(key, None)  # Mesa 22.3 may lose updates of its other levels from now on
             self.note_change(redefined)
-            if key in self.shared.indexed and not redefined.indexed:
+            if not redefined.indexed and (key in self.shared.indexed or self.mirror):
                 self.shared.forget(key)
                 self.shared.generated.pop(redefined, None)
         for texture in outcome.changed:
@@ -68,11 +65,9 @@ class Uploader:
                 self.note_change(texture)
 
     def note_change(self, texture: Texture) -> None:
-        if self._palettes and texture.indexed:
+        if self._palettes and texture.indexed and not self.mirror:
             key = self.key(*self._model.name_of(texture))
-            self.shared.indexed[key] = texture
-            if not self.left_to_interposer:
-                self.shared.stale[key] = texture
+            self.shared.indexed[key] = self.shared.stale[key] = texture
 
     def set_generated(self, texture: Texture, levels: range) -> None:
         self.shared.generated[texture] = levels
@@ -86,19 +81,6 @@ class Uploader:
             for target in targets.TEXTURE_BINDINGS:
                 self.shared.forget((target, name, 0))
 
-    def update_mirror(self) -> None:
-        if self._mirror:
-            shared = self.shared
-            watched = {key[:2] for key in (*shared.originals, *shared.attached_indexed) if key[2] in (0, self.context)}
-            self._mirror.send_changes(watched, self._emptied)
-        self._emptied.clear()
-
-    def fill(self, textures: set[TextureKey], everything: bool = False, plainly: bool = False) -> None:
-        """As the protocol's `Fill`, where the interposer has the indices."""
-        if self._mirror and self.left_to_interposer and self.shared.indexed:
-            self.update_mirror()
-            self._mirror.fill(textures, everything, plainly)
-
     def restore(self, target: int, name: int) -> None:
         """Gives an ordinary texture its own images back, before the program changes or queries it."""
         if (key := self.key(target, name)) in self.shared.originals and not self._live.compiling:
@@ -107,8 +89,9 @@ class Uploader:
     def expose(self, target: int, name: int) -> None:
         """Likewise, and gives an indexed one the colors of its palette, before the driver reads it for the program."""
         key = self.key(target, name)
+        if self.mirror and not self._live.compiling:
+            self.mirror.fill(target, name)
         if key in self.shared.indexed and not self._live.compiling:
-            self.fill({(target, name)}, plainly=True)
             self.update(key, EMPTY)
         self.restore(target, name)
 
@@ -119,13 +102,11 @@ class Uploader:
         calls = [tex_image(*at, nothing, None) for at, level in levels.items() if level.indexed]
         self.shared.uploads.pop(key, None)
         self.shared.changes += 1
-        self._emptied.add(key[:2])
-        self._model.touched.add(key[:2])
         return own_calls.neutrally(self._model.driver_path(), [*before, *calls, *after])[0]
 
     def update(self, key: Key, table: Table) -> None:
         if key in self.shared.indexed:
-            uploaded = not self.left_to_interposer and self._update_indexed(key, table)
+            uploaded = self._update_indexed(key, table)
         else:
             uploaded = bool(table.width or key in self.shared.originals) and self._update_ordinary(key, table)
         self.shared.changes += uploaded
@@ -175,9 +156,7 @@ class Uploader:
         originals = self.shared.originals
         with self.access.entered(key[:2]):
             parameters = Parameters.of_bound(self._live, key[0])
-            if key not in originals or not table.width:  # so it starts or stops being replaced
-                self.shared.changes += 1
-                self._model.touched.add(key[:2])
+            self.shared.changes += key not in originals or not table.width  # so it starts or stops being replaced
             original = originals.get(key) or originals.setdefault(key, Original(self.read(key[0], parameters)))
             if not table.width:
                 del originals[key]

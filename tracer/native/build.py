@@ -18,8 +18,9 @@ from setuptools.command.build_ext import build_ext
 
 HERE = Path(__file__).resolve().parent
 # Each includes only those after it. linux/ or windows/ stands before them all, and gives what base/platform.h declares.
-FOLDERS = ("entry", "routing", "lists", "textures", "host", "context", "base")
-_FLAGS = ["-std=gnu11", "-O2", "-Wall", "-Wextra"]
+FOLDERS = ("entry", "routing", "lists", "textures", "pixels", "host", "context", "base")
+# The loops over pixels need the compiler's vectors, and must give the same results on every processor.
+_FLAGS = ["-std=gnu11", "-O2", "-ftree-vectorize", "-fno-trapping-math", "-ffp-contract=off", "-Wall", "-Wextra"]
 _LINUX_FLAGS = ["-fPIC", "-shared", "-fvisibility=hidden", "-pthread"]
 # Windows aligns the stack less than GCC assumes: to 4 bytes in 32-bit code, and never to the 32 of AVX.
 _WINDOWS_FLAGS = ["-static", "-s", "-mstackrealign", "-Wa,-muse-unaligned-vector-move", "-Wl,--no-insert-timestamp"]

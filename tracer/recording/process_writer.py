@@ -18,6 +18,7 @@ class ProcessWriter:
 
     def __init__(self, sink: Sink) -> None:
         self.caller: Caller | None = None  # the latest that was named
+        self.records = sink.output is not None
         self._sink = sink
         self._calls = 0
         self._written_caller: Caller | None = None

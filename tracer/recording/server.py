@@ -2,6 +2,7 @@
 
 import contextlib
 import gc
+import struct
 import traceback
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -12,18 +13,21 @@ from ...formats.errors import TraceError
 from ...formats.gl.signatures import Function
 from ...formats.marks import FrameEnd, as_ends
 from ...formats.trace import Call
+from ..emulation.draws import FAULTS
 from ..emulation.extensions import Offer, Wishes
 from ..wire.channels import Channel, ProgramGone
 from ..wire.live_context import LiveContext
-from ..wire.program import Program, decode_arguments
+from ..wire.program import Diverged, Program, decode_arguments
 from ..wire.protocol import (
     TABLE,
     Action,
     Ask,
+    Asking,
     Attached,
     CalledFrom,
     Crashed,
     Done,
+    Fault,
     Framed,
     FromProgram,
     Gone,
@@ -35,11 +39,16 @@ from ..wire.protocol import (
     Poll,
     PythonSite,
     Screenshot,
+    Unlisted,
     Used,
+    Warned,
 )
 from ..wire.rules import Watch
+from ..wire.tracked import ASKED_SETTINGS
 from .answers.answer import Answer
 from .answers.dispatcher import Dispatcher
+from .answers.listed import definition_from
+from .context.adoption import adopt_imaging
 from .context.recorder import Recorder, ShareGroup
 from .context.uses import Uses, as_call, is_change
 from .fast_paths.approvals import Approvals, Asked
@@ -76,7 +85,7 @@ class Server:
         self._left_alone: dict[int, tuple[LiveContext, TracedContext]] = {}  # but for their screenshots
         self._groups: dict[int, ShareGroup] = {}
         self._recording = recording = sink.output is not None
-        self._approvals = Approvals(recording)
+        self._approvals = Approvals()
         self._uses, self._used_targets = Uses(), 0
         self._posts = Posts(
             self._approvals,
@@ -113,12 +122,15 @@ class Server:
         except ProgramGone:
             raise
         except TraceError as error:
+            self._program.forget_answer()
             self._note(f"{consequence}: {error}")
         except Exception as error:
+            self._program.forget_answer()
             place = traceback.extract_tb(error.__traceback__)[-1]
             self._note(f"{consequence}: internal error at {Path(place.filename).name}:{place.lineno}, {error!r}")
 
     def _handle(self, message: FromProgram, body: bytes) -> None:
+        self._program.begin_answer(takes_turns=False)
         with self._surviving("the emulation may have missed some calls"):
             self._posts.settle()
         if isinstance(message, Ask):
@@ -144,7 +156,12 @@ class Server:
                 if recorder.group.used_targets and self._uses.admit(message, units, recorder.is_indexed):
                     recorder.journal.write(as_call(message))
             case Listed():
-                self._contexts[message.context].recorder.lists.take_over(message, body)
+                definition = definition_from(message.name, body, self.process_writer.caller, self._sites.by_number)
+                self._contexts[message.context].recorder.lists.take_over(message.name, definition)
+            case Unlisted():
+                self._contexts[message.context].recorder.lists.delete(Call("glDeleteLists", message[1:]))
+            case Warned():
+                self._warn(TABLE[message.function], FAULTS[Fault(message.fault)])
             case Attached():
                 self._contexts[message.context].recorder.group.textures.attached.add(message.texture)
             case Orphaned() if message.context in self._contexts:
@@ -175,8 +192,8 @@ class Server:
             self._reply(dispatcher, Answer())
         else:
             every = self._options.screenshots if context in self._left_alone else 0
-            done = Done(Action.NONE, epoch=self._approvals.epoch, notes_frames=every > 0, screenshots=every)
-            self._program.send(done._replace(notes_uses=self._used_targets if self._recording else 0))
+            uses = self._used_targets if self._recording else 0
+            self._program.finish(Done(Action.NONE, notes_frames=every > 0, notes_uses=uses, screenshots=every))
 
     def _take_screenshot(self, message: Screenshot) -> None:
         if dispatcher := self._contexts.get(message.context):
@@ -204,10 +221,10 @@ class Server:
         fast = bool(hello.native) and fast_paths.enabled()
         recorder = Recorder(live, group, self.process_writer, offer, self._options.probe, bool(hello.inherited), fast)
         self._sink.first = self._sink.first or recorder.journal.origin
-        self._approvals.add_context(recorder)
         self._program.send(welcome(recorder), aliases(live))
-        if fast:
-            recorder.uploader.update_mirror()
+        if recorder.inherited and recorder.model.driver_has_imaging:
+            adopt_imaging(recorder.journal, recorder.adopt)
+        self._approvals.add_context(recorder)
         self._contexts[hello.context] = Dispatcher(recorder, sees_all_draws=bool(hello.native))
 
     def _forget_group(self, number: int) -> None:
@@ -223,59 +240,73 @@ class Server:
     def _ask(self, ask: Ask, body: bytes) -> None:
         function, dispatcher = TABLE[ask.function], self._contexts[ask.context]
         recorder, args = dispatcher.recorder, decode_arguments(function, body)
-        recorder.live.inside_begin = bool(ask.primitive)
-        if not ask.settings_kept and not ask.primitive:
-            recorder.live.forget_settings()
-        recorder.journal.note_error(ask.pending)
-        written, uploads, recorder.last_forwarded = recorder.journal.written, recorder.group.textures.changes, None
-        answer, key = None, 0
+        self._program.begin_answer(recorder.mirror is not None, ask.remembered)
+        self._take_question(recorder, ask, body[8 * len(args) :])
+        written, recorder.last_forwarded, answer = recorder.journal.written, None, None
         with self._surviving(f"{function.name} was left to the driver and is not recorded"):
-            answer = dispatcher.answer(function, args, ask.primitive - 1 if ask.primitive else None)
-            key = ask.key
+            answer = dispatcher.answer(function, args, ask.primitive - 1 if ask.primitive else None, ask.asking)
+        approvable = answer is not None and bool(ask.asking & Asking.APPROVABLE)
         answer = answer or _left_to_driver(recorder.last_forwarded)
         self._follow_for_warnings(recorder, function, args)
         with self._surviving(f"calls after {function.name} may draw wrongly"):
-            around = recorder.draws.before, recorder.draws.after
             dispatcher.conclude(function, answer)
-            recorder.uploader.update_mirror()
-            recorded, uploaded = recorder.journal.written != written, recorder.group.textures.changes != uploads
+            if recorder.mirror:
+                recorder.mirror.send_changes()
+            recorded = recorder.journal.written != written
             if recorded and is_change(function):
                 self._uses.clear()
-            self._approvals.follow(Asked(recorder, function, args, key, answer, recorded, uploaded, *around))
-        self._reply(dispatcher, answer)
+            self._approvals.follow(Asked(recorder, function, answer, approvable, recorded))
+        try:
+            self._reply(dispatcher, answer)
+        except Diverged:
+            self._note(f"calls after {function.name} may draw wrongly: internal error, an earlier answer has not held")
+            if not self._program.remembered:
+                self._reply(dispatcher, answer)
+
+    def _take_question(self, recorder: Recorder, ask: Ask, rest: bytes) -> None:
+        live, numbers = recorder.live, struct.unpack(f"<{len(rest) // 8}d", rest)
+        live.inside_begin = bool(ask.primitive)
+        recorder.journal.note_error(ask.pending)
+        recorder.model.touched.clear()
+        if recorder.mirror and not ask.primitive:
+            live.take_settings(zip(ASKED_SETTINGS, numbers, strict=False))
+            numbers = numbers[len(ASKED_SETTINGS) :]
+        elif recorder.mirror or not ask.primitive:
+            live.forget_settings()
+        if numbers:
+            recorder.model.set_imaging_values(numbers)
 
     def _follow_for_warnings(self, recorder: Recorder, function: Function, args: tuple[float, ...]) -> None:
         self._string_read.calls_since += 1
         if function.name == "glGetString" and args[0] == gl.EXTENSIONS:
             own = " ".join(recorder.live.extensions)
             self._string_read = StringRead(len(own if recorder.offer.string is None else recorder.offer.string))
-        for warning in set(recorder.draws.warnings) - self._warned:
+        while recorder.draws.warnings:
+            self._warn(function, recorder.draws.warnings.pop(0))
+
+    def _warn(self, function: Function, warning: str) -> None:
+        if warning not in self._warned:
+            self._warned.add(warning)
             caller = self.process_writer.caller
             self._note(f"{function.name}{f' in {caller}' if caller else ''} {warning}")
-        self._warned.update(recorder.draws.warnings)
-        recorder.draws.warnings.clear()
 
     def _reply(self, dispatcher: Dispatcher, answer: Answer) -> None:
         recorder, watch = dispatcher.recorder, dispatcher.watch()
-        state = self._approvals.states[recorder]
         self._used_targets |= recorder.group.used_targets
         done = Done(
             answer.action,
             answer.error or gl.NO_ERROR,
             answer.ret or 0,
             watch,
-            others_watch=watch & _SHARED_WATCH if len(self._contexts) > 1 else 0,
-            epoch=self._approvals.epoch,
-            state=state.number,
-            shared_palette=state.shared_palette,
+            others_watch=watch & _SHARED_WATCH,
             attribute_depth=recorder.model.attribute_depth + len(recorder.journal.pushes),
-            list_watch=answer.list_watch,
             notes_frames=self._recording,
             notes_callers=self._options.callers,
             notes_uses=self._used_targets if self._recording else 0,
             screenshots=self._options.screenshots,
+            **self._approvals.states[recorder].fields,
         )
-        self._program.send(done, b"" if answer.string is None else answer.string + b"\0")
+        self._program.finish(done, b"" if answer.string is None else answer.string + b"\0")
 
     def _find_unfinished(self) -> None:
         for dispatcher in self._contexts.values():

@@ -8,10 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .protocol import FROM_PROGRAM, FromHost, FromProgram, decode, encode
+from .protocol import FROM_PROGRAM, FromProgram, decode
 
 PATIENCE = 0.1  # seconds between looks at whether the process is still there
-_JOINED_BELOW = 1 << 16
 
 Headers = NDArray[np.uint32]  # a row of words for each message
 Body = bytes | memoryview
@@ -65,13 +64,6 @@ class Channel(ABC):
     def unfinished(self) -> FromProgram | None:
         """The message for a call that the driver never returned from."""
         return None
-
-    def send_message(self, message: FromHost, *body: Body) -> None:
-        size = sum(map(len, body))
-        if size < _JOINED_BELOW:
-            self.send(b"".join([encode(message, size), *body]))
-        else:
-            self.send(encode(message, size), *body)
 
 
 class SocketChannel(Channel):

@@ -1,7 +1,8 @@
 """One real context of the program, as far as the host may look into it without being noticed."""
 
+import contextlib
 import struct
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -14,14 +15,22 @@ from ...formats.trace import FILL, Framebuffer, Room
 from ...replayer.drivers import own_calls
 from ...replayer.drivers.own_calls import POLL, OwnCall, PixelPath, Result
 from ...replayer.reference import Rectangle, Settings
-from .program import Program
+from .program import ALL, Program
 from .protocol import Constant
-from .tracked import DESTINATION_DEFAULTS, DRAW_FRAMEBUFFER_BINDING, RENDER_MODE
+from .tracked import (
+    ASKED_SETTINGS,
+    DESTINATION_DEFAULTS,
+    DRAW_FRAMEBUFFER_BINDING,
+    READ_FRAMEBUFFER_BINDING,
+    RENDER_MODE,
+)
 
 _MAP_PERSISTENT_BIT = 0x40
-_READ_FRAMEBUFFER, _READ_BINDING, _READ_BUFFER, _COMPLETE = 0x8CA8, 0x8CAA, 0x0C02, 0x8CD5
+_READ_FRAMEBUFFER, _READ_BUFFER, _COMPLETE = 0x8CA8, 0x0C02, 0x8CD5
 _ATTACHMENT_BITS = range(0x8212, 0x8216)
 _UNTOUCHED = int.from_bytes(FILL * 4, "little")
+_INITIAL_SETTINGS: Settings = {name: own_calls.DEFAULTS.get(name, 0) for name in ASKED_SETTINGS}
+_INITIAL_SETTINGS |= {gl.ACTIVE_TEXTURE: gl.TEXTURE0, **DESTINATION_DEFAULTS}
 
 
 class LiveContext:
@@ -34,6 +43,7 @@ class LiveContext:
         self._settings: Settings | None = None
         self.orphans: dict[tuple[int, int], int] = {}  # our name for the one that a unit and a target have bound
         self.textures = [target for target in targets.TEXTURE_BINDINGS if self._has_texture_target(target)]
+        self.reads_apart = self.has((3, 0), "GL_ARB_framebuffer_object")  # from another frame buffer than it draws to
         self.setting_names = self._setting_names() if self.legacy else []
         self.extension_count = own_calls.integers(self, own_calls.get(gl.NUM_EXTENSIONS))[0] if self.has((3, 0)) else 0
         self.framebuffer, self.units, self.fixed_units = Framebuffer(0, 0), 1, 1
@@ -68,11 +78,11 @@ class LiveContext:
             names += targets.BUFFER_TARGETS
         if self.has((3, 0), "GL_ARB_framebuffer_object", "GL_EXT_framebuffer_object"):
             names.append(DRAW_FRAMEBUFFER_BINDING)
-        return [*names, RENDER_MODE]
+        return [*names, *[READ_FRAMEBUFFER_BINDING] * self.reads_apart, RENDER_MODE]
 
-    def run(self, calls: Sequence[OwnCall]) -> list[Result]:
+    def run(self, calls: Sequence[OwnCall], heeded: int = ALL) -> list[Result]:
         """Our own calls. Whatever error they raise is not the program's to see."""
-        return self.program.run(self._with_poll(calls))[: len(calls)] if calls else []
+        return self.program.run(self._with_poll(calls), heeded)[: len(calls)] if calls else []
 
     def do(self, calls: Sequence[OwnCall]) -> None:
         """As `run`, without waiting for results."""
@@ -96,31 +106,42 @@ class LiveContext:
         """Makes a call on the program's behalf, with pixels passing unchanged. Gives its error."""
         return own_calls.run_neutrally(self, path, [POLL, call, POLL])[-1].ret
 
+    @contextlib.contextmanager
+    def without(self, path: PixelPath) -> Iterator[None]:
+        """Meanwhile pixels pass these settings unchanged."""
+        calls, middle = own_calls.neutrally(path, [])
+        self.do(calls[:middle])
+        try:
+            yield
+        finally:
+            self.do(calls[middle:])
+
     def forget_settings(self) -> None:
         self._settings = None
 
     @property
     def settings(self) -> Settings:
         """Pixel store, pixel transfer and bindings: read when a call needs them, not recorded as they change."""
+        if self._settings is None and self.inside_begin:
+            return dict(_INITIAL_SETTINGS)
         if self._settings is None:
-            values: Settings = {
-                name: own_calls.DEFAULTS.get(name, 0) for name in (*STORE_DEFAULTS, *targets.CORE_TRANSFER)
-            }
-            values |= dict.fromkeys((gl.LIST_BASE, *targets.BUFFER_TARGETS, *targets.TEXTURE_BINDINGS.values()), 0)
-            values |= {gl.ACTIVE_TEXTURE: gl.TEXTURE0, **DESTINATION_DEFAULTS}
-            if self.inside_begin:
-                return values
             results = self.run([("glGetDoublev", name, Room(1)) for name in self.setting_names])
-            for name, result in zip(self.setting_names, results, strict=True):
-                if result.out != FILL * 8:
-                    (value,) = struct.unpack("=d", result.out)
-                    values[name] = value if name in targets.CORE_TRANSFER else int(value) % (1 << 32)
-            for (unit, target), orphan in self.orphans.items():
-                binding = targets.TEXTURE_BINDINGS[target]
-                if unit == values[gl.ACTIVE_TEXTURE] - gl.TEXTURE0 and values[binding] | Constant.ORPHAN == orphan:
-                    values[binding] = orphan
-            self._settings = values
+            given = zip(self.setting_names, results, strict=True)
+            return self.take_settings(
+                (name, struct.unpack("=d", each.out)[0]) for name, each in given if each.out != FILL * 8
+            )
         return self._settings
+
+    def take_settings(self, given: Iterable[tuple[int, float]]) -> Settings:
+        values: Settings = _INITIAL_SETTINGS | {
+            name: value if name in targets.CORE_TRANSFER else int(value) % (1 << 32) for name, value in given
+        }
+        for (unit, target), orphan in self.orphans.items():
+            binding = targets.TEXTURE_BINDINGS[target]
+            if unit == values[gl.ACTIVE_TEXTURE] - gl.TEXTURE0 and values[binding] | Constant.ORPHAN == orphan:
+                values[binding] = orphan
+        self._settings = values
+        return values
 
     @property
     def active_unit(self) -> int:
@@ -186,19 +207,29 @@ class LiveContext:
         return size, bool(mapped) and not any(flag & _MAP_PERSISTENT_BIT for flag in flags)
 
     def buffer_bytes(self, target: int, start: int, stop: int) -> bytes:
-        return self.run([("glGetBufferSubData", target, start, stop - start, Room(stop - start))])[0].out
+        return self.run([("glGetBufferSubData", target, start, stop - start, Room(stop - start))], heeded=0)[0].out
 
     def read_pixels(self, path: PixelPath, rectangle: Rectangle) -> Result:
         """The error and the RGBA8 pixels. Those outside the window keep the fill."""
-        pixels, error = own_calls.run_neutrally(self, path, [own_calls.read_rgba(rectangle), POLL])
-        if error.ret:
-            return Result(error.ret, b"")
-        x, y, width, height = rectangle
-        known = self.framebuffer = replace(self.framebuffer, bits=self._bits_read())
-        # Windows grow. One that gave every pixel asked for is at least this large.
-        if not (np.frombuffer(pixels.out, np.uint32) == _UNTOUCHED).any():
-            self.framebuffer = replace(known, width=max(known.width, x + width), height=max(known.height, y + height))
-        return Result(gl.NO_ERROR, pixels.out)
+        with self.without(path):
+            (pixels,) = self.program.run([own_calls.read_rgba(rectangle)], heeded=0)
+            error = self.poll()
+        if not error:
+            self.note_read(rectangle, pixels.out, self.bits_read())
+        return Result(error, b"" if error else pixels.out)
+
+    def note_read(self, rectangle: Rectangle, pixels: bytes, bits: tuple[int, ...]) -> None:
+        """Windows grow. One that gave every pixel asked for is at least this large."""
+        (x, y, width, height), known = rectangle, self.framebuffer
+        grows = x + width > known.width or y + height > known.height
+        if grows and not (np.frombuffer(pixels, np.uint32) == _UNTOUCHED).any():
+            self.framebuffer = Framebuffer(max(known.width, x + width), max(known.height, y + height), bits)
+        elif bits != known.bits:
+            self.framebuffer = replace(known, bits=bits)
+
+    def reads_deep_colors(self) -> bool:
+        """Or any others than bytes."""
+        return not set(self.bits_read()) <= {0, 8}
 
     def part_in_window(self, path: PixelPath, rectangle: Rectangle, pixels: bytes) -> tuple[slice, slice] | None:
         """The rows and columns that `read_pixels` got, unless that is all. As floats, no pixel looks like the fill."""
@@ -213,12 +244,12 @@ class LiveContext:
         rows, columns = (np.flatnonzero(written.any(axis)).tolist() or [0, -1] for axis in (1, 0))
         return slice(rows[0], rows[-1] + 1), slice(columns[0], columns[-1] + 1)
 
-    def _bits_read(self) -> tuple[int, ...]:
+    def bits_read(self) -> tuple[int, ...]:
         """Of the color buffer that is read, which may belong to another frame buffer than the one drawn to."""
-        if not self.has((3, 0), "GL_ARB_framebuffer_object"):
+        if not self.reads_apart:
             return own_calls.color_bits(self)
         read, drawn, buffer = own_calls.integers(
-            self, own_calls.get(_READ_BINDING, DRAW_FRAMEBUFFER_BINDING, _READ_BUFFER)
+            self, own_calls.get(READ_FRAMEBUFFER_BINDING, DRAW_FRAMEBUFFER_BINDING, _READ_BUFFER)
         )
         if not read:
             return self._window_bits if drawn else own_calls.color_bits(self)

@@ -25,14 +25,24 @@ class Hello(NamedTuple):
 
 
 class Ask(NamedTuple):
-    """A call that waits until the host is `Done`. The body has each argument in 64 bits."""
+    """A call that the host must answer. The body has each argument in 64 bits.
+
+    Under fast paths the `tracked.ASKED_SETTINGS` follow as doubles, and then any `plans.VALUES` that are news.
+    """
 
     context: int
     function: int
     pending: int  # an error that was raised before it
     primitive: int  # the mode of glBegin plus one, or 0 outside it
-    settings_kept: int  # no setting has changed since the last `Ask`
-    key: int  # the same for calls that one approval would cover; 0 if none could
+    asking: int  # an `Asking`
+    remembered: int  # the digest of the host's next turn, if the interposer has that already and does not wait
+
+
+class Asking(enum.IntFlag):
+    APPROVABLE = 1
+    COMPILING = 2  # the driver has a display list open
+    PROBE = 4  # the call is lutrace's own
+    BEFORE_LISTS = 8  # the trace must have the images of which this call of lists may replace parts
 
 
 class Screenshot(NamedTuple):
@@ -43,20 +53,38 @@ class Screenshot(NamedTuple):
 
 
 class Listed(NamedTuple):
-    """A display list that the host is about to need. The body has a LISTED_COMMAND for each command in it."""
+    """A display list for the trace. The body has its commands, each beginning with a LISTED_COMMAND."""
 
     context: int
     name: int
-    mode: int
-    open: int  # it is still being compiled
-    tail: int  # the hidden list that has all after its first segment, if it has been cut
 
 
-LISTED_COMMAND = struct.Struct("<II16s")
-"""A function, whether the list is cut at it, and two arguments.
+LISTED_COMMAND = struct.Struct("<6I")
+"""Its function, its size, its `Watch`, its site, and two words of the interposer's own.
 
-The function SEGMENT starts one, and gives its name. A glCallLists has a command for each offset, with how many follow.
+Each argument follows in 64 bits, then the unpack modes in 32 if it has pixels, then what its pointers point at.
+A pointer has the size of that in its high half, and in its low half the place, counted from the command's start.
 """
+
+
+class Unlisted(NamedTuple):
+    """A glDeleteLists that names a list which the host has had."""
+
+    context: int
+    first: int
+    range: int
+
+
+class Warned(NamedTuple):
+    """Of a call whose picture will not be right."""
+
+    function: int
+    fault: int
+
+
+class Fault(enum.IntEnum):
+    FILTERED = 0
+    UNREACHED = 1
 
 
 class Gone(NamedTuple):
@@ -113,17 +141,23 @@ PYTHON_BINDINGS = ("OpenGL.", "OpenGL_accelerate.", "pyglet.gl.lib")
 
 
 class Reply(NamedTuple):
-    """To `Run`, `Read` or `GetLevel`."""
+    """To `Run`, `Read`, `Apply` or `GetLevel`."""
+
+    remembered: int  # as in `Ask`
 
 
 class Shape(NamedTuple):
-    """All of a call but its payload. The body has the three unpack skips and each argument, in 64 bits."""
+    """All of a call but its payload. The body has a SHAPE_START, each argument in 64 bits, and any array of numbers."""
 
     number: int
     replaces: int  # one that no later post will name
     approval: int
     unit: int
     texture: int  # that is bound where the call looks
+
+
+SHAPE_START = struct.Struct("<4IQ")
+"""The three unpack skips, and the name and size of the pixel buffer."""
 
 
 class Payload(NamedTuple):
@@ -140,6 +174,37 @@ class Post(NamedTuple):
     error: int
     pending: int
     payload: int  # if its approval says that it has one
+    source: int  # likewise: the payload that it has read from the frame buffer
+
+
+class Settings(NamedTuple):
+    """What the next call reads beyond its shape. The payload has the core transfer modes as doubles.
+
+    Around a call of lists, the list base, the active unit and the bindings of each unit follow.
+    """
+
+    context: int
+    occasion: int
+    unused: int
+    payload: int
+
+
+class Occasion(enum.IntEnum):
+    CALL = 0
+    BEFORE_LISTS = 1  # the calls up to the next `Called` are commands of those lists
+    AFTER_LISTS = 2  # which have made these settings in the trace too
+    IN_DOUBT = 3  # a replay may have other settings by now than the trace has made
+
+
+class Called(NamedTuple):
+    """The end of a call of lists. The payload has its function, and then the name or each offset, in 32 bits."""
+
+    context: int
+    error: int  # or UNOBSERVED
+    pending: int
+    payload: int
+    source: int
+    has_source: int
 
 
 class Poll(NamedTuple):
@@ -211,54 +276,77 @@ class Welcome(NamedTuple):
     fixed_units: int  # those of them that glEnable applies to
     emulates: int
     driver_has_imaging: int
+    texture_tables: int  # they are emulated
+    reads_parts: int  # the driver has glGetTextureSubImage
+    compresses: int  # it has compressed textures
+    records: int
+    probes: int
+
+
+class Turn(NamedTuple):
+    """Stands before the message that ends a turn of the host's, under fast paths."""
+
+    digest: int  # of all messages in that turn, and odd if it is the last; 0 if it must not be remembered
+    heeded: int  # so many bytes of the reply decide what the host says next
 
 
 class Approve(NamedTuple):
-    """How to make later calls like the waiting one. The body is the effect's lookup."""
+    """How to make later calls like the waiting one. The body has the steps of a conversion."""
 
     action: int
-    effect: int = 0
     number: int = 0
     forget_others: int = 0
-    lasts: int = 1  # or else it ends with the epoch
-    needs_same_tables: int = 0  # it ends when an imaging table is loaded
-    posted: int = 0
-    has_payload: int = 0
-    # After the call, as in `Done`.
+    posted: int = 0  # if there is no trace, only where it changes what the host knows
+    reads_transfer: int = 0
+    made_as: int = 0  # one more than the function that the driver knows it as, if that is another
+    # After the call, as in `Done` and `SetTexture`.
     state: int = 0
-    watch: int = 0
+    stages: int = 0
     shared_palette: int = 0
-    # For the effect.
-    error: int = 0  # of an answer
-    size: int = 0  # in bytes: of an output, or of the calls that come before a draw
-    pixel_bytes: int = 0
-    element: int = 0
-    offsets: int = 0  # a byte for each channel
-    gray: int = 0  # the lookup gives luminance
-    table: int = 0  # that it selects from, by its place among the context's tables
-    base: int = 0  # that table's base format
-    channels: int = 0  # and which ones it replaces
+    table_units: int = 0
+    tag: int = 0
+    # The rest is `plans.py`'s.
+    effect: int = 0
+    error: int = 0  # that the call raises
+    size: int = 0  # of an answer, in bytes
+    source: int = 0
+    sink: int = 0
+    format: int = 0  # these two are of what is in memory
+    type: int = 0
+    width: int = 0  # these three of what goes there
+    height: int = 0
+    depth: int = 0
+    table: int = 0  # one of the CONTEXT_TABLES, where the call does not name it as a glColorTable does
+    base: int = 0  # the format that a table gets
     mask: int = 0  # the bits of an index that count
+    border: int = 0
+    whole_numbers: int = 0  # memory holds indices or counts
+    deep_source: int = 0  # the frame buffer is not of bytes
+    deep_sink: int = 0
+    sunk: int = 0  # histogram or minmax discards the pixels
+    crops: int = 0  # no filter is enabled, so what was read outside the window is left out
+    resets: int = 0  # afterwards the table is a fresh tally
+    length: int = 0  # of that one, or of the values that are set
+    at: int = 0  # where among the context's values those go
+    origin: int = 0  # and where they are copied from
 
 
-class SetTable(NamedTuple):
-    """The body is the entries as RGBA8, unless the driver has them."""
+class Apply(NamedTuple):
+    """Has the effect of a call, once. The body has an `Approve`, each argument in 64 bits, the steps, and any data.
 
-    target: int
-    owner: int  # a texture's name, or a unit
-    internalformat: int
-    width: int
-    base: int
-    channels: int
+    The reply has the error, and the sizes of the source and the output, in 64 bits each. Those two follow.
+    """
+
+    function: int
+    steps: int
 
 
 class SetTexture(NamedTuple):
-    """A texture that the trace has, or whose images the host has replaced."""
+    """A texture that the trace has."""
 
     target: int
     name: int
-    watched: int  # the host wants to hear of all calls on its images
-    emptied: int  # the host has taken its images from the driver
+    tag: int  # stands for the ordinary images that the trace has; odd if the host wants to hear of all calls on them
     generated_from: int  # the levels after this one, up to the next, are generated from it
     generated_to: int
 
@@ -275,6 +363,7 @@ class SetLevel(NamedTuple):
     height: int = 0
     depth: int = 0
     mask: int = 0
+    halved: int = 0  # it gets every other index of the level before it
 
 
 class GetLevel(NamedTuple):
@@ -286,11 +375,10 @@ class GetLevel(NamedTuple):
 
 
 class Fill(NamedTuple):
-    """Brings the bound textures up to date, and those whose targets and names are in the body."""
+    """Gives this texture of the program's the colors of its palette. Without a target, prepares for a draw."""
 
-    everything: int
-    plainly: int  # just those in the body, and without a texture color table
-    shared_palette: int  # a display list may have switched it since the last `Done`
+    target: int = 0
+    name: int = 0
 
 
 class Done(NamedTuple):
@@ -301,11 +389,11 @@ class Done(NamedTuple):
     ret: int = 0
     watch: int = 0
     others_watch: int = 0  # turned on in the process's other contexts
-    epoch: int = 0
     state: int = 0  # a number for the context's enables and other imaging state
-    shared_palette: int = 0  # whether that has it enabled
+    stages: int = 0  # what that state makes watched
+    shared_palette: int = 0  # whether it has that enabled
+    table_units: int = 0  # a bit for each unit on which it has the texture color table enabled
     attribute_depth: int = 0
-    list_watch: int = 0  # after glEndList: the host wants to hear of calls of that list while one of these is watched
     notes_frames: int = 0
     notes_callers: int = 0
     notes_uses: int = 0  # a bit for each texture target whose uses may matter
@@ -313,11 +401,11 @@ class Done(NamedTuple):
 
 
 # Nobody waits for these, so they are taken in bulk.
-Posted = Shape | Payload | Post | Poll | Pushed | Used | CalledFrom | Framed
-_Told = Listed | Gone | Attached | Orphaned | Crashed | Note | NativeSite | PythonSite
+Posted = Shape | Payload | Post | Settings | Called | Poll | Pushed | Used | CalledFrom | Framed
+_Told = Listed | Unlisted | Warned | Gone | Attached | Orphaned | Crashed | Note | NativeSite | PythonSite
 FromProgram = Hello | Ask | Screenshot | Reply | _Told | Posted
-_Mirrored = SetTable | SetTexture | SetLevel | GetLevel | Fill
-FromHost = Run | RunAfterDraw | Read | Write | Welcome | Approve | _Mirrored | Done
+_Mirrored = Apply | SetTexture | SetLevel | GetLevel | Fill
+FromHost = Run | RunAfterDraw | Read | Write | Welcome | Turn | Approve | _Mirrored | Done
 
 
 class Direction:
@@ -369,38 +457,12 @@ class Action(enum.IntEnum):
     EMULATE = 3
 
 
-class Effect(enum.IntEnum):
-    """What else an approved call does in the interposer."""
-
-    NONE = 0
-    LOAD_TABLE = 1
-    READ_TABLE = 2
-    DEFINE_LEVEL = 3
-    EDIT_LEVEL = 4
-    LOOK_UP = 5  # its pixels go to the driver through a lookup
-    ANSWER = 6  # it gives what it gave when it was approved
-    SURROUND = 7  # calls of our own come before the draw and after it
-
-
-class Element(enum.IntEnum):
-    """What selects an entry of a lookup. The last three do so by thresholds."""
-
-    RGBA8 = 0  # nothing: the pixels are right as they are
-    BYTE = 1
-    SHORT = 2
-    FLOAT = 3
-    INT = 4
-    UNSIGNED_INT = 5
-
-
-class Channels(enum.IntFlag):
-    COLOR = 1
-    ALPHA = 2
-
-
 class Constant(enum.IntEnum):
     ORIGINAL = 0xFFFF  # as the function of one of our own calls: the call that the program made
     SEGMENT = 0xFFFE  # as the function of a listed command
+    UNOBSERVED = 0xFFFF  # as an error
+    POINTER = 0xA5  # the top byte of an address that stands for a pointer argument, whose place is in the next
+    OWN_DATA = 0xFF  # as that place: the data of an `Apply`
     FIRST_HIDDEN_LIST = 0x01A50000  # far above the names that programs choose, and not a round number
     HIDDEN_LISTS = 1 << 22  # names for a recorder, and then as many for the host
     DEEPEST_WHOLE_LIST = 31  # a list that is cut takes two of the driver's 64 levels

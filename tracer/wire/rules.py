@@ -71,7 +71,7 @@ def rule_for(function: Function) -> Rule | None:
         case Role.MATRIX:
             return Rule(Watch.MATRIX)
         case Role.BEGIN | Role.DRAW:
-            return Rule(Watch.DRAWS, local=Watch.OBJECTS | Watch.TEXTURES)
+            return Rule(Watch.DRAWS, local=Watch.OBJECTS | Watch.TEXTURES | compiling)
         case Role.END:
             return Rule(Watch.END)
         case Role.STRING:
@@ -84,14 +84,12 @@ def rule_for(function: Function) -> Rule | None:
 def stales(function: Function) -> Stale:
     """Which settings a call may change."""
     if function.role is Role.CALL_LIST or function.method == "pop_attrib":
-        return Stale.TRANSFER | Stale.BINDINGS | Stale.HOST
+        return Stale.TRANSFER | Stale.BINDINGS
     if function.selects_texture or function.deletes_textures:
-        return Stale.BINDINGS | Stale.HOST
-    if function.method == "list_base":
-        return Stale.HOST
-    if function.role is Role.SETTING:
-        return Stale.UNPACK | Stale.PACK | Stale.DESTINATION | Stale.HOST
-    return Stale.TRANSFER | Stale.HOST if function.role is Role.TRANSFER else Stale(0)
+        return Stale.BINDINGS
+    if function.role is Role.SETTING and function.method != "list_base":
+        return Stale.UNPACK | Stale.PACK | Stale.DESTINATION
+    return Stale.TRANSFER if function.role is Role.TRANSFER else Stale(0)
 
 
 def _switch_rule(function: Function) -> Rule:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ...formats import gl
 from ...formats.gl import targets
 from ...formats.gl.features import NO_VERSION
-from ...formats.gl.pixels import PACK_MODES, STORE_DEFAULTS, UNPACK_MODES
+from ...formats.gl.pixels import PACK_MODES, SRGB_FORMATS, STORE_DEFAULTS, UNPACK_MODES
 
 
 class ModeGroup(enum.IntEnum):
@@ -27,7 +27,6 @@ class Stale(enum.IntFlag):
     DESTINATION = 1 << ModeGroup.DESTINATION
     BINDINGS = 16
     SETTINGS = UNPACK | PACK | TRANSFER | DESTINATION | BINDINGS
-    HOST = 32  # the host's own copy of those
 
 
 class Parameter(NamedTuple):
@@ -38,8 +37,8 @@ class Parameter(NamedTuple):
     extensions: tuple[str, ...] = ()
 
 
-RENDER_MODE, RENDER, DRAW_FRAMEBUFFER_BINDING = 0x0C40, 0x1C00, 0x8CA6
-DESTINATION_DEFAULTS = {RENDER_MODE: RENDER, DRAW_FRAMEBUFFER_BINDING: 0}
+RENDER_MODE, RENDER, DRAW_FRAMEBUFFER_BINDING, READ_FRAMEBUFFER_BINDING = 0x0C40, 0x1C00, 0x8CA6, 0x8CAA
+DESTINATION_DEFAULTS = {RENDER_MODE: RENDER, DRAW_FRAMEBUFFER_BINDING: 0, READ_FRAMEBUFFER_BINDING: 0}
 MODE_GROUPS = {
     **dict.fromkeys((*UNPACK_MODES, gl.PIXEL_UNPACK_BUFFER_BINDING), ModeGroup.UNPACK),
     **dict.fromkeys((*PACK_MODES, gl.PIXEL_PACK_BUFFER_BINDING), ModeGroup.PACK),
@@ -48,9 +47,9 @@ MODE_GROUPS = {
 }
 MODE_DEFAULTS = STORE_DEFAULTS | dict.fromkeys(targets.BUFFER_TARGETS, 0) | targets.CORE_TRANSFER | DESTINATION_DEFAULTS
 UNPACK_SKIPS = (gl.UNPACK_SKIP_PIXELS, gl.UNPACK_SKIP_ROWS, gl.UNPACK_SKIP_IMAGES)
-CONTEXT_TABLES = (*targets.IMAGING_TABLES, gl.SHARED_TEXTURE_PALETTE_EXT)
+ASKED_SETTINGS = (*MODE_GROUPS, gl.LIST_BASE, gl.ACTIVE_TEXTURE, *targets.TEXTURE_BINDINGS.values())
 
-PARAMETERS = {
+COPIED_PARAMETERS = {
     "TEXTURE_MIN_FILTER": Parameter(gl.TEXTURE_MIN_FILTER, (1, 0)),
     "TEXTURE_MAG_FILTER": Parameter(gl.TEXTURE_MAG_FILTER, (1, 0)),
     "TEXTURE_WRAP_S": Parameter(0x2802, (1, 0)),
@@ -73,11 +72,32 @@ PARAMETERS = {
 }
 """Those that an expansion takes over from the program's own texture."""
 
+PARAMETERS = COPIED_PARAMETERS | {
+    "TEXTURE_IMMUTABLE_FORMAT": Parameter(0x912F, (4, 2), ("GL_ARB_texture_storage",)),
+    "DEPTH_TEXTURE_MODE": Parameter(0x884B, (1, 4), ("GL_ARB_depth_texture",)),
+    "TEXTURE_COMPARE_MODE": Parameter(0x884C, (1, 4), ("GL_ARB_shadow",)),
+    "TEXTURE_SRGB_DECODE": Parameter(0x8A48, NO_VERSION, ("GL_EXT_texture_sRGB_decode",)),
+}
+
+CLAMPS, BORDER_CLAMPS = (0x2900, 0x8742), (0x812D, 0x8912)  # each plain and mirrored
+SKIP_DECODE, TEXTURE_COMPRESSED, TEXTURE_DEPTH_SIZE, RASTER_POSITION_VALID = 0x8A4A, 0x86A1, 0x884A, 0x0B08
+SRGB_TEXTURES = frozenset(
+    {*SRGB_FORMATS, *range(0x8C40, 0x8C50), 0x8E8D, 0x9275, 0x9277, 0x9279, *range(0x93D0, 0x93DE)}
+)
+
 OTHER_CONSTANTS = {
     "2_BYTES": 0x1407,
     "4_BYTES": 0x1409,
     "PATCHES": 0x000E,
     "RENDER_MODE": RENDER_MODE,
     "DRAW_FRAMEBUFFER_BINDING": DRAW_FRAMEBUFFER_BINDING,
+    "READ_FRAMEBUFFER_BINDING": READ_FRAMEBUFFER_BINDING,
+    "SKIP_DECODE": SKIP_DECODE,
+    "TEXTURE_COMPRESSED": TEXTURE_COMPRESSED,
+    "TEXTURE_DEPTH_SIZE": TEXTURE_DEPTH_SIZE,
+    "RASTER_POSITION_VALID": RASTER_POSITION_VALID,
+    "TEXTURE_MATRIX": 0x0BA8,
+    "ZOOM_X": 0x0D16,
+    "ZOOM_Y": 0x0D17,
 }
 """What the interposer needs beyond those that a trace can hold."""

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ....formats import gl
+from ....formats.gl.base_formats import KEPT, REPLACED
 from ....formats.gl.pixels import KNOWN_FORMATS, TYPES
 from ....formats.gl.signatures import Function, Role
 from ....formats.gl.targets import IMAGING_TABLES, SCALED_TABLES
@@ -14,7 +15,6 @@ from ...reference.deviations import Need
 from ...reference.deviations.loading import OF_LUMINANCE
 from ...reference.deviations.needs import COPIES, SUB_TABLES, calls, either, has
 from ...reference.pixels import colors as arithmetic
-from ...reference.pixels.base_formats import KEPT, REPLACED
 from ...reference.pixels.colors import Colors
 from ...reference.pixels.conversion import Floats
 from ...reference.pixels.convolution import Convolver

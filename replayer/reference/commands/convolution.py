@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from ....formats import gl
+from ....formats.gl.base_formats import KEPT
 from ....formats.gl.pixels import INTERNAL_FORMATS, Shape
 from ....formats.gl.targets import FILTERS
 from ....formats.trace import Argument, Numbers, Room
 from ..outcome import single
-from ..pixels.base_formats import KEPT
 from ..pixels.convolution import Convolver, Filter
 from ..pixels.image import Image, Lazy
 from ..pixels.stages import scale_and_bias, through

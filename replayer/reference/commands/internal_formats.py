@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from ....formats import gl
+from ....formats.gl.base_formats import KEPT, READ_BACK
 from ....formats.gl.pixels import KNOWN_FORMATS
 from ..pixels import colors as arithmetic
-from ..pixels.base_formats import KEPT, READ_BACK
 from ..pixels.image import Image
 from .framebuffer import Framebuffer
 

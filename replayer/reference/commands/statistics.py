@@ -48,14 +48,14 @@ def _no_counts(width: int) -> Colors:
     return np.broadcast_to(0.0, (1, 1, 1, 1, width, 4))
 
 
-_TALLY = VariableArray(Tally(_no_counts(0)), (gl.HISTOGRAM, gl.PROXY_HISTOGRAM))
-INITIAL_MODES[_TALLY, gl.MINMAX] = Tally(_NO_EXTREMES)
+TALLY = VariableArray(Tally(_no_counts(0)), (gl.HISTOGRAM, gl.PROXY_HISTOGRAM))
+INITIAL_MODES[TALLY, gl.MINMAX] = Tally(_NO_EXTREMES)
 _PROXY_IN_DOUBT = Variable(False)  # a driver may or may not have had room
 
 
 class Statistics(Convolution):
     def gathers(self, target: int) -> Tally | None:
-        tally = self.state[_TALLY, target] if self.state[target] else None
+        tally = self.state[TALLY, target] if self.state[target] else None
         return tally if tally and tally.width else None
 
     def gather(self, image: Image) -> None:
@@ -68,7 +68,7 @@ class Statistics(Convolution):
         if histogram:
             counts = histogram.values + times * count_components(colors, histogram.width, self.profile.judging)
             self.profile.budget.hold(counts, counts.nbytes)
-            self.state[_TALLY, gl.HISTOGRAM] = replace(
+            self.state[TALLY, gl.HISTOGRAM] = replace(
                 histogram, values=counts, doubts=merged(histogram.doubts, image.doubts)
             )
         if minmax and not (histogram and histogram.sink):
@@ -76,7 +76,7 @@ class Statistics(Convolution):
             pixels = pixels.reshape(1, -1, 1, 1, colors[0, 0].size // 4, 4)
             least = np.minimum(minmax.values[..., :1, :], pixels.min(axis=4, keepdims=True))
             most = np.maximum(minmax.values[..., 1:, :], pixels.max(axis=4, keepdims=True))
-            self.state[_TALLY, gl.MINMAX] = replace(
+            self.state[TALLY, gl.MINMAX] = replace(
                 minmax, values=np.concatenate([least, most], axis=4), doubts=merged(minmax.doubts, image.doubts)
             )
 
@@ -92,7 +92,7 @@ class Statistics(Convolution):
         self._check_format(internalformat)
         self.settle()
         fits = not (proxy and too_large)
-        self.state[_TALLY, target] = (
+        self.state[TALLY, target] = (
             Tally(_no_counts(width), internalformat, bool(sink)) if fits else Tally(_no_counts(0), 0)
         )
         if proxy:
@@ -102,7 +102,7 @@ class Statistics(Convolution):
         self.error_if(target != gl.MINMAX, gl.INVALID_ENUM)
         self._check_format(internalformat)
         self.settle()
-        self.state[_TALLY, target] = Tally(_NO_EXTREMES, internalformat, bool(sink))
+        self.state[TALLY, target] = Tally(_NO_EXTREMES, internalformat, bool(sink))
 
     def _check_format(self, internalformat: int) -> None:
         known = INTERNAL_FORMATS.get(internalformat)
@@ -119,8 +119,8 @@ class Statistics(Convolution):
         self._reset(target)
 
     def _reset(self, target: int) -> None:
-        tally = self.state[_TALLY, target]
-        self.state[_TALLY, target] = replace(
+        tally = self.state[TALLY, target]
+        self.state[TALLY, target] = replace(
             tally, values=_NO_EXTREMES if target == gl.MINMAX else _no_counts(tally.width), doubts=()
         )
 
@@ -133,7 +133,7 @@ class Statistics(Convolution):
         self._pack_tally(gl.MINMAX, reset, format, type)
 
     def _pack_tally(self, target: int, reset: int, format: int, type: int) -> None:
-        tally = self.state[_TALLY, target]
+        tally = self.state[TALLY, target]
         self.check_layout(format, type)
         self.destination("room", [tally.width])
         self.settle()
@@ -157,7 +157,7 @@ class Statistics(Convolution):
             self._reset(target)
 
     def get_histogram_parameter(self, target: int, pname: int, room: Room | None) -> None:
-        tally = self.state[_TALLY, gl.PROXY_HISTOGRAM if target == gl.PROXY_HISTOGRAM else gl.HISTOGRAM]
+        tally = self.state[TALLY, gl.PROXY_HISTOGRAM if target == gl.PROXY_HISTOGRAM else gl.HISTOGRAM]
         kept = BASE_COMPONENTS[tally.base] if tally.width else ""
         values = {
             gl.HISTOGRAM_WIDTH: tally.width,
@@ -175,7 +175,7 @@ class Statistics(Convolution):
             answer.accepts = lambda given: not tally.width or (given[0] > 0) == (values[pname] > 0)
 
     def get_minmax_parameter(self, target: int, pname: int, room: Room | None) -> None:
-        tally = self.state[_TALLY, gl.MINMAX]
+        tally = self.state[TALLY, gl.MINMAX]
         self.error_if(target != gl.MINMAX or pname not in (gl.MINMAX_FORMAT, gl.MINMAX_SINK), gl.INVALID_ENUM)
         self.settle()
         self.answer(room, tally.internalformat if pname == gl.MINMAX_FORMAT else tally.sink)

@@ -153,7 +153,7 @@ class Tables(TextureObjects):
     def load_stages(self, target: int) -> list[Stage]:
         """A table has its own scale and bias and no pixel transfer. A palette has it the other way round."""
         if target in SCALED_TABLES:
-            return scale_and_bias(self.state[TABLE_SCALE, target], self.state[TABLE_BIAS, target])
+            return scale_and_bias(self.state[TABLE_SCALE, target], self.state[TABLE_BIAS, target], target)
         if self.profile.judging and (self.enabled_filter(1) or self.sinks()):  # EXT_paletted_texture predates these
             return [undefined(Doubt(doubts.PALETTE_THROUGH_FILTER, self.command.index))]
         if refusal := self.refused_stage(1):

@@ -11,12 +11,12 @@ import numpy as np
 
 from ....formats import gl
 from ....formats.gl import targets
+from ....formats.gl.base_formats import REPLACED
 from ....formats.gl.pixels import KNOWN_FORMATS, LAYOUTS, PixelStore, Shape, place
 from ....formats.trace import Numbers
 from ..outcome import Memory, ReadBack
 from ..pixels import colors as arithmetic
 from ..pixels import doubts
-from ..pixels.base_formats import REPLACED
 from ..pixels.doubts import Doubt
 from ..pixels.image import Image, Indices
 from ..store import VariableArray

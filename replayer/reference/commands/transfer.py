@@ -9,17 +9,17 @@ from numpy.typing import NDArray
 
 from ....formats import gl
 from ....formats.gl import targets
+from ....formats.gl.base_formats import REPLACED
 from ....formats.gl.pixels import Shape
 from ....formats.gl.targets import PIXEL_MAPS, TRANSFER_MODES
 from ....formats.trace import Numbers
 from ..outcome import single
 from ..pixels import colors as arithmetic
 from ..pixels import doubts
-from ..pixels.base_formats import REPLACED
 from ..pixels.convolution import Convolver
 from ..pixels.doubts import Doubt
 from ..pixels.image import Image, Indices, Lazy, box_at
-from ..pixels.stages import Stage, color_matrix, look_up, scale_and_bias, through, undefined
+from ..pixels.stages import Named, Stage, color_matrix, look_up, scale_and_bias, through, undefined
 from ..store import INITIAL_MODES, VariableArray
 from ..table import EMPTY, Table
 from .buffers import BOUND_BUFFER
@@ -88,8 +88,7 @@ class Transfer(Statistics):
         self, source: Lazy[Image], shape: Shape, dimensions: int, mapped: bool = False, slabs: Slabs | None = None
     ) -> Transferred:
         """Sends an image through every stage. `mapped` colors come from indices, and skip the first two."""
-        convolver = self.convolver(dimensions)
-        stages = self.imaging_stages(convolver) if mapped else self.color_stages() + self.imaging_stages(convolver)
+        convolver, stages = self.convolver(dimensions), self.transfer_stages(dimensions, mapped)
         if self.profile.judging and not convolver and self.enabled_filter(dimensions):
             stages = [undefined(Doubt(doubts.EMPTY_FILTER))]  # nothing says what it does
         if refusal := self.refused_stage(dimensions):
@@ -103,10 +102,16 @@ class Transfer(Statistics):
         )
         if slabs and not convolver:
             pixels = replace(pixels, in_slabs=lambda: ((corner, through(stages, part)) for corner, part in slabs()))
-        if self.gathers(gl.HISTOGRAM) or self.gathers(gl.MINMAX):
-            for _, part in pixels.slabs():
-                self.gather(part)
+        self.tally(pixels)
         return pixels
+
+    def transfer_stages(self, dimensions: int, mapped: bool) -> list[Stage]:
+        stages = self.imaging_stages(self.convolver(dimensions))
+        return stages if mapped else self.color_stages() + stages
+
+    def tally(self, pixels: Transferred) -> None:
+        for _, part in pixels.slabs() if self.gathers(gl.HISTOGRAM) or self.gathers(gl.MINMAX) else ():
+            self.gather(part)
 
     def refused_stage(self, dimensions: int) -> Doubt | None:
         return self.refusal_of(*_STAGE_MODES[dimensions])
@@ -172,7 +177,7 @@ class Transfer(Statistics):
         if self.state[gl.MAP_COLOR]:
             for channel, map in zip("RGBA", _COLOR_MAPS, strict=True):
                 entries = _from_maps(np.array(self.state[PIXEL_MAP, map]).repeat(4).reshape(1, 1, -1, 4))
-                stages.append(partial(look_up, entries, channel, self.profile.judging))
+                stages.append(Named(map, partial(look_up, entries, channel, self.profile.judging)))
         return stages
 
     def imaging_stages(self, convolver: Convolver | None) -> list[Stage]:
@@ -184,7 +189,7 @@ class Transfer(Statistics):
             ]
         stages += self._lookup_stage(gl.POST_CONVOLUTION_COLOR_TABLE)
         if (matrix := self.color_matrix) is not None:
-            stages.append(partial(color_matrix, matrix))
+            stages.append(Named(gl.COLOR_MATRIX, partial(color_matrix, matrix)))
         stages += self._scale_and_bias(targets.POST_MATRIX_SCALES, targets.POST_MATRIX_BIASES)
         return stages + self._lookup_stage(gl.POST_COLOR_MATRIX_COLOR_TABLE)
 
@@ -197,7 +202,7 @@ class Transfer(Statistics):
 
     def _lookup_stage(self, target: int) -> list[Stage]:
         table = self.enabled_table(target)
-        return [partial(self.look_up, self.as_looked_up(table, target))] if table.width else []
+        return [Named(target, partial(self.look_up, self.as_looked_up(table, target)))] if table.width else []
 
     def as_looked_up(self, table: Table, target: int) -> Table:
         """With the widest range that a driver may hold each entry in."""
@@ -207,8 +212,8 @@ class Transfer(Statistics):
         return replace(table, entries=held)
 
     def _scale_and_bias(self, scales: tuple[int, ...], biases: tuple[int, ...]) -> list[Stage]:
-        state = self.state
-        return scale_and_bias(tuple([state[mode] for mode in scales]), tuple([state[mode] for mode in biases]))
+        scale, bias = (tuple([self.state[mode] for mode in modes]) for modes in (scales, biases))
+        return scale_and_bias(scale, bias, scales[0])
 
 
 def _from_maps(values: NDArray[np.float64]) -> Image:

@@ -6,12 +6,12 @@ import numpy as np
 
 from ....formats import gl
 from ....formats.gl import enums
+from ....formats.gl.base_formats import KEPT
 from ....formats.gl.pixels import KNOWN_FORMATS, PACK_MODES, UNPACK_MODES, PixelStore
 from ....formats.gl.signatures import Function, Role
 from ....formats.gl.targets import FILTERS, PALETTE_TARGETS, SCALED_TABLES
 from ..commands.tables import TABLE_BIAS, TABLE_SCALE
 from ..model import Model
-from ..pixels.base_formats import KEPT
 from ..pixels.convolution import Convolver
 from ..pixels.image import Image
 from ..pixels.stages import Stage, scale_and_bias

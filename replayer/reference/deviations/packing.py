@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from ....formats import gl
+from ....formats.gl.base_formats import KEPT
 from ....formats.gl.pixels import PACK_MODES, TYPES, PixelStore, PixelType
 from ....formats.gl.signatures import Function
 from ....formats.trace import Call
 from ..commands.internal_formats import unclamped_sum
 from ..model import Model
 from ..outcome import Memory
-from ..pixels.base_formats import KEPT
 from ..pixels.colors import Colors
 from ..pixels.image import Image
 from ..pixels.stages import Stage

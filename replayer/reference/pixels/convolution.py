@@ -7,11 +7,11 @@ import numpy as np
 
 from ....formats import gl, limits
 from ....formats.errors import TraceError
+from ....formats.gl.base_formats import REPLACED
 from ....formats.gl.pixels import INTERNAL_FORMATS, Shape
 from ....formats.trace import Numbers
 from . import colors as arithmetic
 from . import doubts
-from .base_formats import REPLACED
 from .colors import Colors
 from .doubts import Doubt, merged
 from .image import Image, Lazy

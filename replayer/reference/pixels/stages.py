@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -17,7 +18,18 @@ Stage = Callable[[Image], Image]
 _UNIT_SCALE, _NO_BIAS = (1.0,) * 4, (0.0,) * 4
 
 
-def scale_and_bias(scale: Numbers, bias: Numbers) -> list[Stage]:
+@dataclass(frozen=True, slots=True)
+class Named:
+    """A stage, with GL's name for the table, the map, the matrix or the first of the modes that it applies."""
+
+    name: int
+    apply: Stage
+
+    def __call__(self, image: Image) -> Image:
+        return self.apply(image)
+
+
+def scale_and_bias(scale: Numbers, bias: Numbers, name: int = 0) -> list[Stage]:
     if scale == _UNIT_SCALE and bias == _NO_BIAS:
         return []
 
@@ -25,7 +37,7 @@ def scale_and_bias(scale: Numbers, bias: Numbers) -> list[Stage]:
         scaled = image.by_channel(lambda colors: arithmetic.scale_and_bias(colors, scale, bias))
         return scaled if all(map(math.isfinite, (*scale, *bias))) else scaled.doubted(Doubt(doubts.BAD_PARAMETER))
 
-    return [stage]
+    return [Named(name, stage)]
 
 
 def look_up(entries: Image, replaced: str, ties: bool, image: Image) -> Image:

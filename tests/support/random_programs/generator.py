@@ -72,13 +72,17 @@ class Program(
             self.layouts.append(self.pick(*NEWER_LAYOUTS))
         self.texture = self.textures[0]  # what is probably bound; lists and stacks make it a guess
 
-    def write(self):
+    def set_up(self):
         if self.has("threads") and self.has("second_context"):
             self.emit("threads")
         for texture in (self.lightmap_texture, *self.textures):
             self.create(texture)
         for name in LISTS if self.has("call_list") else ():
             self.compile_list(name)
+        return self.steps
+
+    def write(self):
+        self.set_up()
         frame = [(self.choose_action(ACTIONS), self.dice.random()) for _ in range(self.pick(6, 10, 14))]
         changes = random.Random(self.dice.random())
         for _ in range(FRAMES):

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from lutrace.replayer.drivers.packages import MESA_7_6
 
 from . import twin
-from .actions.vocabulary import IMAGING_TABLES, SHARED
+from .actions.vocabulary import IMAGING_TABLES, OTHER_STAGES, SHARED
 from .comparison import Comparison
 from .generator import generate
 from .running import OTHER_MEMORY, Side
@@ -135,11 +135,11 @@ ORACLES = {
     "run": Oracle(("run",), _without_fast_paths),
     "unlisted": Oracle(("run",), _without_fast_paths, ("generated_names",), ("registry_call", "unlisted_calls")),
     "threads": Oracle(("run",), _without_fast_paths, needing=("second_context", "threads", "at_once", "orphan")),
-    "untouched": Oracle(("record",), _bare(without_tables)),
-    "empty": Oracle(("run",), _bare(without_tables, _ENABLE_EMPTY)),
-    "identity": Oracle(("run",), _bare(in_bytes, _ENABLE_IDENTITY), _NOT_WITH_IDENTITY),
-    "twin": Oracle(("run",), _twin, twin.NOT_FOLLOWED),
-    "mesa7": Oracle(("run", "--emulate", "on"), _own_tables, _NOT_ON_MESA_7),
+    "untouched": Oracle(("record",), _bare(without_tables), OTHER_STAGES),
+    "empty": Oracle(("run",), _bare(without_tables, _ENABLE_EMPTY), OTHER_STAGES),
+    "identity": Oracle(("run",), _bare(in_bytes, _ENABLE_IDENTITY), (*_NOT_WITH_IDENTITY, *OTHER_STAGES)),
+    "twin": Oracle(("run",), _twin, (*twin.NOT_FOLLOWED, *OTHER_STAGES)),
+    "mesa7": Oracle(("run", "--emulate", "on"), _own_tables, (*_NOT_ON_MESA_7, *OTHER_STAGES)),
 }
 
 

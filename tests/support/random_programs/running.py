@@ -15,7 +15,7 @@ from support import LUTRACE
 from .script import encode
 
 PROGRAM_MARK = ("glResetMinmax", (0x7EED,))  # the interpreter's first call in each program
-ALARMS = ("Traceback", "internal error", "Sanitizer", "runtime error", "encountered in")  # the last is numpy's
+ALARMS = ("Traceback", "internal error", "Sanitizer", "runtime error", "encountered in", "goes on without")
 # softpipe compiles no shaders, which in pictures this small would take most of llvmpipe's time.
 DRIVER = {"GALLIUM_DRIVER": "softpipe"}
 OTHER_MEMORY = {"OTHER_FRESH_MEMORY": "1"}

@@ -40,6 +40,7 @@ static GLubyte byte_noise[NOISE];
 static GLfloat float_noise[NOISE / 4];
 static GLuint generated[SLOTS];
 static bool uses_buffers;
+static uint32_t noise_state;
 
 static __thread struct context *current;
 static __thread uint64_t memory[ROOM / 8]; /* every call gets the same address, so only the content tells payloads apart */
@@ -151,12 +152,16 @@ static void end(void) {
     puts("done\nend"); /* the first shows that it came so far */
 }
 
+static void new_noise(void) {
+    for (int i = 0; i < NOISE; i++) byte_noise[i] = (noise_state = noise_state * 1664525 + 1013904223) >> 24;
+    for (int i = 0; i < NOISE / 4; i++) float_noise[i] = byte_noise[i] / 233.f - 0.05f; /* a few need clamping */
+}
+
 static void program(void) {
     puts("program");
     alarm(getenv("LUTRACE_HOST") ? 20 : 3); /* drivers hang too */
-    uint32_t state = 1;
-    for (int i = 0; i < NOISE; i++) byte_noise[i] = (state = state * 1664525 + 1013904223) >> 24;
-    for (int i = 0; i < NOISE / 4; i++) float_noise[i] = byte_noise[i] / 233.f - 0.05f; /* a few need clamping */
+    noise_state = 1;
+    new_noise();
     memset(generated, 0, sizeof generated);
     uses_buffers = false;
     step = 0;
@@ -303,6 +308,8 @@ static bool run_own_step(void) {
     CALL(render_mode, I(0));
     CALL(program);
     CALL(end);
+    CALL(new_noise);
+    CALL(glResetMinmax, I(0));
     if (IS(nothing)) return true;
     CALL(frame_buffer, I(0));
     CALL(use_context, I(0));

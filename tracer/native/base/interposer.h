@@ -17,7 +17,7 @@
 /* A function has one wrapper for each place that it may come from, so that a call always goes where
  * it would have gone without us. */
 enum { SLOT_LINKED, SLOT_MANGLED, SLOT_FIRST_LOOKUP };
-enum { MOST_ARGUMENTS = 15, NOWHERE = -1 };
+enum { MOST_ARGUMENTS = 15, NOWHERE = -1, FILL = 0xA5 /* of an output, before the call */ };
 
 struct function {
     const char *name;
@@ -28,16 +28,19 @@ struct function {
     uint32_t watch;  /* the host wants to hear of it while one of these bits is watched */
     uint32_t stales; /* what it may change of the settings that we keep */
     bool compiled;   /* into display lists */
+    bool changes_texels;
     bool TRAITS;     /* those of formats/gl/signatures.py */
     uint8_t arguments;
 
+    uint16_t pointers; /* a bit for each argument that is one */
+
     /* Its last argument. */
-    bool has_pointer, has_pixels, writes;
+    bool has_pointer, has_pixels, writes, is_real;
     uint8_t value_bytes, values; /* of an array; with no `values`, the argument before it names how many */
 
-    /* Where among its arguments the first offset and the first size of an image or a sub-table stand. */
-    int8_t offset_at, size_at;
-    uint8_t dimensions;
+    /* Where these stand among its arguments, or NOWHERE. The corner is the x of a read from the frame buffer. */
+    int8_t offset_at, size_at, corner_at, format_at;
+    uint8_t offsets, dimensions; /* how many offsets and sizes it has */
     bool has_target, has_level; /* as its first argument; and as its second, so that it names a texture image */
 
     uint16_t names;  /* a bit for each argument that is a texture's name */

@@ -1,5 +1,4 @@
-/* Table lookups over rows of pixels. The tables come ready from the host, so nothing here is a rule of GL's.
- * A vector loop takes the whole blocks and says how far it came, and the scalar loop takes the rest. */
+/* Table lookups over rows of pixels. A vector loop takes the whole blocks and says how far it came, and the scalar loop takes the rest. */
 #include "lookups.h"
 
 enum instructions instructions; /* set once, at load time */
@@ -90,19 +89,13 @@ static size_t vector_gray(uint8_t *out, const uint8_t *in, size_t count, enum el
 #define vector_gray(...) 0
 #endif
 
-static uint16_t short_at(const uint8_t *bytes) {
-    uint16_t value;
-    memcpy(&value, bytes, sizeof value);
-    return value;
-}
-
 void look_up_bytes(uint32_t *out, const uint8_t *in, size_t count, const uint32_t table[256]) {
     for (size_t i = vector_colors(out, in, count, ELEMENT_BYTE, table, 0xFF); i < count; i++) out[i] = table[in[i]];
 }
 
 void look_up_shorts(uint32_t *out, const uint8_t *in, size_t count, const uint32_t *table, uint32_t mask) {
     for (size_t i = vector_colors(out, in, count, ELEMENT_SHORT, table, mask); i < count; i++)
-        out[i] = table[short_at(in + 2 * i) & mask];
+        out[i] = table[((const any_short *)in)[i] & mask];
 }
 
 void look_up_gray(uint8_t *out, const uint8_t *in, size_t count, enum element element, const uint8_t *table) {
@@ -110,44 +103,24 @@ void look_up_gray(uint8_t *out, const uint8_t *in, size_t count, enum element el
     if (element == ELEMENT_BYTE)
         for (; i < count; i++) out[i] = table[in[i]];
     else
-        for (; i < count; i++) out[i] = table[short_at(in + 2 * i)];
+        for (; i < count; i++) out[i] = table[((const any_short *)in)[i]];
 }
 
-/* The last entry whose threshold a 32-bit element reaches. NaN reaches none, and gets the first. */
-static uint32_t by_threshold(const uint8_t *bytes, const struct lookup *lookup) {
-    union {
-        float real;
-        int32_t whole;
-        uint32_t natural;
-    } word;
-    memcpy(&word, bytes, sizeof word);
-    double value = word.natural;
-    if (lookup->element == ELEMENT_FLOAT) value = word.real;
-    if (lookup->element == ELEMENT_INT) value = word.whole;
-    uint32_t entry = 0;
-    for (uint32_t step = THRESHOLDS / 2; step; step /= 2) entry += value >= lookup->thresholds[entry + step] ? step : 0;
-    return entry;
-}
-
-static void look_up_channel(uint8_t *out, const uint8_t *in, size_t count, const struct lookup *lookup, int channel) {
-    const uint8_t *table = (const uint8_t *)lookup->table + channel, *element = in + lookup->offsets[channel];
-    size_t stride = lookup->pixel_bytes;
-    out += channel;
-    if (lookup->element == ELEMENT_BYTE)
-        for (size_t i = 0; i < count; i++) out[4 * i] = table[4 * element[i * stride]];
-    else if (lookup->element == ELEMENT_SHORT)
-        for (size_t i = 0; i < count; i++) out[4 * i] = table[4 * short_at(element + i * stride)];
-    else
-        for (size_t i = 0; i < count; i++) out[4 * i] = table[4 * by_threshold(element + i * stride, lookup)];
+INLINE void look_up_channels(uint32_t *out, const uint8_t *in, size_t count, const struct lookup *lookup, bool bytes) {
+    const struct lookup own = *lookup; /* which no store to `out` can change */
+    for (size_t i = 0; i < count; i++, in += own.pixel_bytes) {
+#define CHANNEL(n) (own.table[bytes ? in[own.offsets[n]] : *(const any_short *)(in + own.offsets[n])] & 0xFFu << 8 * n)
+        out[i] = CHANNEL(0) | CHANNEL(1) | CHANNEL(2) | CHANNEL(3);
+    }
 }
 
 void look_up_pixels(uint32_t *out, const uint8_t *in, size_t count, const struct lookup *lookup) {
-    if (lookup->element == ELEMENT_RGBA8)
-        memcpy(out, in, 4 * count);
-    else if (lookup->element == ELEMENT_BYTE && lookup->pixel_bytes == 1)
+    if (lookup->element == ELEMENT_BYTE && lookup->pixel_bytes == 1)
         look_up_bytes(out, in, count, lookup->table);
     else if (lookup->element == ELEMENT_SHORT && lookup->pixel_bytes == 2)
         look_up_shorts(out, in, count, lookup->table, 0xFFFF);
+    else if (lookup->element == ELEMENT_BYTE)
+        look_up_channels(out, in, count, lookup, true);
     else
-        for (int channel = 0; channel < 4; channel++) look_up_channel((uint8_t *)out, in, count, lookup, channel);
+        look_up_channels(out, in, count, lookup, false);
 }

@@ -7,12 +7,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from ....formats.gl.calls import VARIANTS
 from ....formats.gl.signatures import C_TYPES, REAL_KINDS, STRUCT_CODES, Function, Param, Role, parse_row
 from ...wire.protocol import NUMBERS, TABLE
 from ...wire.rules import Rule, rule_for, stales
 from .header import TRAITS, protocol_h
 
 _ON_LEVELS = (Role.IMAGE, Role.TEXTURE, Role.OPAQUE_IMAGE, Role.TEXTURE_USE)
+_GIVE_TEXELS = (Role.IMAGE, Role.OPAQUE_IMAGE, Role.TEXTURE_USE, Role.MIPMAP)
 _INCLUDED = ("entry/symbols", "entry/window_system", "host/sites", "routing/calls", "routing/turns")
 SLOTS = 6  # the linked name, the mangled one, and four libraries to be looked up in
 
@@ -228,22 +230,33 @@ def _may_end_draw(function: Function) -> bool:
 
 
 def _last_argument(function: Function) -> dict[str, int]:
-    if not function.params or (last := function.params[-1]).size is None:
+    if not function.params:
         return {}
-    fields = {"has_pointer": 1, "has_pixels": int(last.kind == "pixels"), "writes": int(last.out)}
-    if last.kind in STRUCT_CODES and last.size in (("pname",), ("16",)):
+    last = function.params[-1]
+    fields = {"is_real": int(last.kind in REAL_KINDS)}
+    if last.size is not None:
+        fields |= {"has_pointer": 1, "has_pixels": int(last.kind == "pixels"), "writes": int(last.out)}
+    if last.kind in STRUCT_CODES and (
+        last.size in (("pname",), ("16",)) or function.role is Role.PIXEL_MAP or function.deletes_textures
+    ):
         fields |= {"value_bytes": struct.calcsize(STRUCT_CODES[last.kind]), "values": 16 if last.size == ("16",) else 0}
     return fields
 
 
 def _box(function: Function) -> dict[str, int]:
     names = function.names
-    offsets = [place for place, name in enumerate(names) if name in ("start", "xoffset")]
-    sizes = [names.index(name) for name in function.inputs[0].size or ()] if len(function.inputs) == 1 else []
+    offsets = [place for place, name in enumerate(names) if name in ("start", "xoffset", "yoffset", "zoffset")]
+    sizes = [place for place, name in enumerate(names) if name in ("width", "height", "depth")]
+    if function.loads_table or function.role is Role.PIXEL_MAP:
+        sizes = [place for place, name in enumerate(names) if name in ("width", "count", "size")]
     return {
-        "offset_at": offsets[0] if offsets and sizes else -1,
+        "offset_at": offsets[0] if offsets else -1,
+        "offsets": len(offsets),
         "size_at": sizes[0] if sizes else -1,
         "dimensions": len(sizes),
+        "corner_at": names.index("x") if "x" in names and sizes else -1,
+        "format_at": names.index("format") if {"format", "type"} <= set(names) else -1,
+        "pointers": sum(1 << place for place, param in enumerate(function.params) if param.c_type == "void *"),
         "has_target": int(names[:1] == ("target",)),
         "has_level": int(names[:2] == ("target", "level") and function.role in _ON_LEVELS),
     }
@@ -267,6 +280,10 @@ def _table_entry(function: Function, wrapped: bool) -> str:
         fields |= {"watch": int(rule.watch) if rule else 0, "stales": int(stales(function))}
         fields |= {"compiled": int(function.compiled), "arguments": len(function.params)}
         fields |= {trait: 1 for trait in TRAITS if getattr(function, trait)}
+        plain = VARIANTS.get(function, function)
+        fields["changes_texels"] = int(
+            plain.role in _GIVE_TEXELS and not plain.outputs and "Get" not in name and not plain.draws_pixels
+        )
         fields |= _last_argument(function) | _box(function) | _texture_names(function)
     return "    {" + ", ".join(f".{field} = {value}" for field, value in fields.items()) + "},"
 

@@ -38,9 +38,15 @@ struct context *add_context(void *handle, const struct context *shares) {
     return context_state.first = context;
 }
 
+static void free_buffers(struct context *context) {
+    free(context->after_draw.data);
+    free(context->lent.data);
+    free(context->unprobed.data);
+}
+
 void restart_context(struct context *context, const struct context *shares) {
     struct context before = *context;
-    free(before.after_draw.data);
+    free_buffers(context);
     if (!--before.group->members) free(before.group);
     *context = (struct context){.watch = WATCH_ALWAYS | WATCH_OBJECTS,
                                 .latched = before.latched,
@@ -62,7 +68,7 @@ void remove_context(struct context *context) {
     while (*link != context) link = &(*link)->next;
     *link = context->next;
     if (!--context->group->members) free(context->group);
-    free(context->after_draw.data);
+    free_buffers(context);
     free(context);
 }
 

@@ -4,12 +4,15 @@
 
 enum { TARGETS = COUNT(texture_targets), TRACKED_DEPTH = 16 };
 
-/* A color table as RGBA8. Where the driver has the table itself, only its format and width are kept. */
+/* Where nothing is emulated, only its format and size are kept. */
 struct table {
-    uint32_t internalformat, width;
-    uint32_t base, channels; /* its base format, and which channels that replaces */
-    uint32_t *entries;
-    uint64_t hash; /* 0 until it is needed */
+    uint32_t internalformat, base, width, height;
+    size_t capacity;
+    uint32_t *entries; /* as RGBA8 */
+    double *values;    /* four for each entry */
+    bool has_values;   /* they are up to date */
+    bool is_fine;      /* and the entries only come near them */
+    uint64_t hash;     /* 0 until it is needed */
 };
 
 struct binding {
@@ -22,12 +25,14 @@ struct binding {
 
 struct unit {
     struct binding bindings[TARGETS];
-    struct table table; /* what an enabled texture color table makes of each of the 256 values */
+    struct table table;
 };
 
 struct push {
     uint32_t mask, state;
     struct site *site;
+    bool in_list;
+    double scalings[MATRIX_AT]; /* with GL_PIXEL_MODE_BIT */
 };
 
 /* What contexts that share have in common. */
@@ -36,6 +41,10 @@ struct group {
     struct map textures, lists, hidden_lists;
     uint32_t indexed_targets; /* a bit for each target that has had an indexed image */
     uint32_t parameter_epoch; /* changes when any texture's parameters may have */
+    uint32_t texel_epoch;     /* likewise for texels */
+    uint32_t watch;           /* those bits of the host's last answer that hold for the whole group */
+    bool has_replaced;        /* some ordinary texture may hold looked-up texels */
+    bool has_exposed;         /* some attached texture of indices may hold colors */
     bool introduced;          /* any of them has been */
     bool lists_could_matter;  /* even while no texture does */
     uint32_t highest_list;    /* that the program has used */
@@ -61,13 +70,17 @@ struct context {
     struct site *site;                  /* of the call under way, if callers are noted */
 
     struct welcome_message terms;
-    uint32_t state;      /* the host's number for its enables and other imaging state */
-    bool shared_palette; /* whether that state has it enabled */
+    uint32_t state, stages, table_units; /* as in `Done` */
+    bool shared_palette;
     struct table tables[COUNT(context_tables)];
-    uint32_t tables_changed; /* counts changes to those */
+    double values[VALUES];
+    uint64_t values_hash;
+    uint32_t altered;     /* a bit for each group of those that is not neutral */
+    uint32_t changes;     /* counts those to the tables and the values */
+    bool values_are_news; /* to the host */
 
     double modes[COUNT(mode_names)];
-    uint64_t mode_hashes[MODE_GROUPS];
+    uint64_t mode_hashes[MODE_GROUPS], transfer_hash; /* the last is of all values in that group */
     uint32_t active_unit, units_used, substitutes, orphans;
     struct unit units[MOST_UNITS + 1]; /* the last stands for any unit beyond the others */
     struct texture *default_textures[TARGETS];
@@ -75,10 +88,17 @@ struct context {
     bool has_drawn, unfinished; /* since it was made current; and the driver may still be at it */
     bool draw_is_open;          /* so we have something to do when it is over */
     struct buffer after_draw;   /* calls of the host's */
+    uint32_t faults, faults_told; /* a bit for each that a draw has had */
+    bool host_made_neutral;     /* the driver's imaging stages, for the moment */
+    struct buffer lent;         /* textures that have something of ours until then */
 
     struct push pushes[TRACKED_DEPTH];
     uint32_t depth, depth_told;
     struct list *open_list;
+    struct list_run *list_run; /* while we step through lists */
+    uint64_t since_begin;      /* a hash of what the host has been asked after the last glBegin that it has heard of */
+    struct buffer unprobed;    /* changes that have yet to be read back */
+    bool probing;
 
     uint32_t id;
     struct group *group;
@@ -102,12 +122,16 @@ struct call {
     bool by_value; /* the host wants to hear of it for one of its arguments */
     uint32_t stales;
     uint64_t ret;
+    uint32_t hidden_list; /* that has the driver's part, for a command of a list */
+    const struct command *segment; /* of a list, if this call runs just that */
+    uint32_t emulated_error;
 
     /* What it works on, as far as that has been looked up. */
     struct texture *texture;
     struct level *level;
     struct table *table;
     bool approvable;
+    uint64_t extra; /* what only its router knows of all that its outcome depends on */
     uint64_t key; /* of the approval that would cover it */
 };
 
@@ -143,9 +167,16 @@ static inline void *context_entry(struct context *context, int function) {
         if (entry_) entry_(__VA_ARGS__);                             \
     } while (0)
 
-static inline uint64_t forward(const struct call *call, const uint64_t *args) {
-    return call->entry ? call->function->invoke(call->entry, args) : 0;
+static inline uint64_t forward(const struct call *call) {
+    if (call->hidden_list) DRIVER(call->context, glCallList, call->hidden_list);
+    return call->entry && !call->hidden_list ? call->function->invoke(call->entry, call->args) : 0;
 }
+
+static inline struct call own_call(struct context *context, int id, const uint64_t *args) {
+    return (struct call){context, id, &functions[id], context_entry(context, id), args, .stales = functions[id].stales};
+}
+
+static inline bool keeps_data(const struct context *context) { return context->terms.emulates || context->terms.probes; }
 
 static inline void *pointer_of(const struct call *call) {
     return as_pointer(call->args[call->function->arguments - 1]);

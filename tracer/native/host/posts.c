@@ -11,28 +11,34 @@
 enum {
     PAYLOAD_BYTES_KEPT = 32 << 20,
     KEPT_AT_FIRST_SIGHT = 16 << 10, /* a larger payload is copied only once it has recurred, as a film's never do */
+    PAYLOADS_OF_A_CALL = 2,
     HASHED_WHOLE = 1 << 16,
     SAMPLE_BYTES = 128,
     SAMPLE_STRIDE = 2039,
 };
 
+static void send_shape(const struct call *call, const struct shape *shape, size_t array, struct shape_slot *slot) {
+    size_t arguments = call->function->arguments * sizeof *call->args, start = sizeof shape->skips + sizeof shape->buffer;
+    char *body = refill(&host.shape, start + sizeof shape->buffer_size + arguments + array);
+    memcpy(body, (uint32_t[]){shape->skips[0], shape->skips[1], shape->skips[2], shape->buffer}, start);
+    memcpy(body += start, &shape->buffer_size, sizeof shape->buffer_size);
+    if (arguments) memcpy(body += sizeof shape->buffer_size, call->args, arguments);
+    if (array) memcpy(body + arguments, pointer_of(call), array);
+    struct shape_message message = {++host.last_shape, slot->number, shape->approval, shape->unit, shape->texture};
+    channel_send((struct from_program){MESSAGE_SHAPE, host.shape.size, .shape = message}, host.shape.data);
+    slot->number = host.last_shape;
+}
+
 static uint32_t shape_number(const struct call *call, const struct shape *shape) {
     const struct function *function = call->function;
+    size_t array = function->writes ? 0 : array_bytes(call);
     uint64_t key = mix(mix(shape->approval, shape->unit), shape->texture);
-    key = mix(mix(key, shape->skips[0] | (uint64_t)shape->skips[1] << 32), shape->skips[2]);
-    for (int i = 0; function->size_at != NOWHERE && i < function->dimensions; i++)
-        key = mix(key, call->args[function->size_at + i] << 32 |
-                           (function->offset_at == NOWHERE ? 0 : call->args[function->offset_at + i]));
+    key = mix(mix(key, shape->skips[0] | (uint64_t)shape->skips[1] << 32), shape->skips[2] | (uint64_t)shape->buffer << 32);
+    for (int i = 0; i < function->arguments - (function->has_pointer && !shape->buffer); i++) key = mix(key, call->args[i]);
+    key = mix(key, array ? hash_bytes(pointer_of(call), array) : shape->buffer_size);
     struct shape_slot *slot = &host.shapes[key % SHAPE_SLOTS];
-    if (slot->key != key) {
-        uint64_t body[MOST_ARGUMENTS + 3] = {shape->skips[0], shape->skips[1], shape->skips[2]};
-        memcpy(body + 3, call->args, function->arguments * sizeof *body);
-        struct shape_message message = {++host.last_shape, slot->number, shape->approval, shape->unit, shape->texture};
-        channel_send((struct from_program){MESSAGE_SHAPE, (3 + function->arguments) * sizeof *body, .shape = message},
-                     body);
-        slot->key = key;
-        slot->number = host.last_shape;
-    }
+    if (slot->key != key) send_shape(call, shape, array, slot);
+    slot->key = key;
     return slot->number;
 }
 
@@ -53,13 +59,13 @@ static uint64_t payload_hash(const char *data, size_t size) {
 }
 
 /* The hash only finds a payload. What the trace gets is decided by the bytes. */
-static uint32_t payload_number(const void *data, size_t size) {
+uint32_t payload_number(const void *data, size_t size) {
     uint64_t hash = payload_hash(data, size);
     struct payload *payload = map_get(&host.sent.by_hash, hash);
     if (payload && payload->copy && payload->size == size && !memcmp(payload->copy, data, size)) return payload->number;
     bool worth_keeping = (payload || size <= KEPT_AT_FIRST_SIGHT) && size <= PAYLOAD_BYTES_KEPT;
     while (host.sent.next - host.sent.oldest == PAYLOADS_KEPT ||
-           (host.sent.bytes && host.sent.bytes + size > PAYLOAD_BYTES_KEPT))
+           (host.sent.next - host.sent.oldest > PAYLOADS_OF_A_CALL && host.sent.bytes + size > PAYLOAD_BYTES_KEPT))
         drop_oldest_payload();
     payload = &host.sent.ring[host.sent.next % PAYLOADS_KEPT];
     *payload =
@@ -70,11 +76,10 @@ static uint32_t payload_number(const void *data, size_t size) {
     return payload->number;
 }
 
-void draft_post(const struct call *call, const struct shape *shape, const void *input, size_t size) {
-    uint32_t number = shape_number(call, shape), pending = take_pending(call->context);
-    uint32_t payload = input ? payload_number(input, size) : 0;
+void draft_post(const struct call *call, const struct shape *shape, struct post_message post) {
+    post.shape = shape_number(call, shape);
     call->context->sent_since_get_error = true;
-    host.draft = (struct from_program){MESSAGE_POST, .post = {number, GL_NO_ERROR, pending, payload}};
+    host.draft = (struct from_program){MESSAGE_POST, .post = post};
     channel_draft(&host.draft);
 }
 

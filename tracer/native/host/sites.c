@@ -107,13 +107,17 @@ struct site *site_at(void *address) {
     return line ? line : site;
 }
 
-void tell_caller(struct site *site) {
-    if (!site || site == host.last_told) return;
-    if (!site->number) {
+uint32_t site_number(struct site *site) {
+    if (site && !site->number) {
         site->message.native_site.number = site->number = ++host.last_site; /* both kinds begin with it */
         channel_send(site->message, site->body);
     }
-    channel_send((struct from_program){MESSAGE_CALLED_FROM, .called_from = {site->number}}, NULL);
+    return site ? site->number : 0;
+}
+
+void tell_caller(struct site *site) {
+    if (!site || site == host.last_told) return;
+    channel_send((struct from_program){MESSAGE_CALLED_FROM, .called_from = {site_number(site)}}, NULL);
     host.last_told = site;
 }
 

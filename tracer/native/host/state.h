@@ -1,6 +1,7 @@
 /* What host/ keeps. The lock guards all of it. */
 #pragma once
 #include "base/map.h"
+#include "base/memory.h"
 
 enum { SHAPE_SLOTS = 1 << 14, PAYLOADS_KEPT = 1 << 13 };
 
@@ -31,6 +32,7 @@ struct host_state {
 
     struct shape_slot shapes[SHAPE_SLOTS];
     uint32_t last_shape;
+    struct buffer shape; /* that is being sent */
     struct {
         struct payload ring[PAYLOADS_KEPT];
         struct map by_hash;

@@ -22,7 +22,7 @@ static uint32_t free_range(struct context *context, uint32_t count) {
 static uint32_t generate_lists(const struct call *call) {
     struct context *context = call->context;
     struct group *group = context->group;
-    uint32_t count = call->args[0], first = forward(call, call->args);
+    uint32_t count = call->args[0], first = forward(call);
     const struct list *open = context->open_list;
     bool after_first_segment = open && first == open->name + 1 && !find_list(context, open->name);
     if ((first >= FIRST_HIDDEN_LIST || after_first_segment) && group->highest_list < FIRST_HIDDEN_LIST) {

@@ -3,7 +3,6 @@
 #include "base/memory.h"
 
 struct list_state {
-    uint64_t last_serial;
     struct buffer doomed_names; /* of the glDeleteLists under way */
 };
 

@@ -9,7 +9,14 @@ static inline bool host_wants(const struct call *call) {
     return call->by_value || watching(call->context, call->function->watch);
 }
 
-static inline enum outcome under_approval(struct call *call, uint64_t extra) {
-    struct approval *approval = find_approval(call, extra);
+static inline enum outcome under_approval(struct call *call) {
+    struct approval *approval = find_approval(call);
     return approval ? make_approved(call, approval) : TO_HOST;
+}
+
+typedef enum outcome router(struct call *call); /* gives DONE or TO_DRIVER */
+
+static inline void make_whole(struct call *call, router *route) {
+    if (route(call) == TO_DRIVER) call->ret = forward(call);
+    call->context->stale |= call->stales;
 }

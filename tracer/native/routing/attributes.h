@@ -7,5 +7,4 @@ bool cancel_push(struct context *context);
 
 void tell_pushes(struct context *context);
 
-/* The host's stack has this depth now. With `unknown`, what is on it is not what we saw pushed. */
-void follow_host_stack(struct context *context, uint32_t depth, bool unknown);
+void follow_pop(struct context *context, uint32_t depth); /* one that the host has heard of, and that leaves this depth */

@@ -1,9 +1,17 @@
 #pragma once
 #include "approvals.h"
 
-/* What an approved call does to our copies of tables and indices, and to pixels on their way. */
-void load_table(const struct call *call, const struct approval *approval, const struct placement *placement);
-void read_table(const struct call *call, const struct approval *approval);
-bool make_level(struct call *call, const struct approval *approval); /* false if the driver refuses it */
-void write_level(const struct call *call, const struct approval *approval, const struct placement *placement);
-void forward_looked_up(const struct call *call, struct approval *approval, const struct placement *placement);
+/* A call's pixels. */
+struct transfer {
+    struct placement memory;
+    struct reading reading;
+    const void *output;
+    size_t output_size;
+};
+
+/* These give the call's error. The first changes nothing. */
+uint32_t fetch_pixels(const struct call *call, const struct approval *approval, struct transfer *transfer);
+uint32_t take_effect(struct call *call, struct approval *approval, struct transfer *transfer);
+
+bool changes_shapes(const struct call *call, const struct approval *approval); /* of a table or an image */
+void end_effect(void);

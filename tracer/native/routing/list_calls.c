@@ -3,31 +3,35 @@
 
 #include "asking.h"
 #include "attributes.h"
-#include "draw_calls.h"
+#include "lists/commands.h"
 #include "lists/list_names.h"
 #include "lists/reach.h"
+#include "settings.h"
 #include "texture_calls.h"
 #include "textures/bindings.h"
-#include "textures/expansions.h"
 
 static bool executes(const struct list *list) { return list->mode == GL_COMPILE_AND_EXECUTE; }
+
+/* Once the driver has a list open, uploads would be compiled. */
+static void prepare_for_unseen_draws(struct context *context) {
+    struct call call = own_call(context, FN_glNewList, (uint64_t[]){0, GL_COMPILE_AND_EXECUTE});
+    if (!prepare_for(&call)) ask(&call, 0);
+}
 
 static enum outcome new_list(struct call *call) {
     struct context *context = call->context;
     uint32_t name = call->args[0], mode = call->args[1];
     if (!name || (mode != GL_COMPILE && mode != GL_COMPILE_AND_EXECUTE)) return TO_DRIVER;
     restore_bindings(context);
-    /* Once the list is open, uploads would be compiled. */
-    if (mode == GL_COMPILE_AND_EXECUTE && (watching(context, WATCH_DRAWS) || !fill_all(context, false))) return TO_HOST;
+    if (mode == GL_COMPILE_AND_EXECUTE) prepare_for_unseen_draws(context);
     open_list(context, name, mode);
     return TO_DRIVER;
 }
 
 static enum outcome end_list(struct call *call) {
     struct context *context = call->context;
-    if (context->open_list->told) return TO_HOST;
     bool driver_first = has_hidden_lists(context);
-    if (driver_first) forward(call, call->args);
+    if (driver_first) forward(call);
     close_list(context);
     return driver_first ? DONE : TO_DRIVER;
 }
@@ -37,10 +41,8 @@ static enum outcome delete(struct call *call) {
     struct context *context = call->context;
     const struct list *open = context->open_list;
     uint32_t first = call->args[0], count = (int32_t)call->args[1] > 0 ? call->args[1] : 0;
-    bool names_open = open && open->name >= first && open->name - first < count;
-    enum outcome outcome = deletes_told_lists(call) || (names_open && open->told) ? ask(call) : TO_DRIVER;
     delete_lists(call);
-    if (outcome == DONE || !names_open || !open->tail) return outcome;
+    if (!open || !open->tail || open->name < first || open->name - first >= count) return TO_DRIVER;
     DRIVER(context, glDeleteLists, first, open->name - first);
     DRIVER(context, glDeleteLists, open->name + 1, first + count - open->name - 1);
     return DONE;
@@ -60,86 +62,116 @@ enum outcome route_list_command(struct call *call) {
 enum outcome route_attribute_stack(struct call *call) {
     struct context *context = call->context;
     restore_bindings(context);
-    if (!call->function->pops) return hold_push(context, call->args[0]) ? TO_DRIVER : TO_HOST;
-    context->group->parameter_epoch++;
-    if (cancel_push(context)) return TO_DRIVER;
-    if (context->depth > TRACKED_DEPTH || !context->pushes[context->depth - 1].state) return TO_HOST;
+    if (call->function->pops) context->group->parameter_epoch++;
+    if (call->function->pops ? cancel_push(context) : hold_push(context, call->args[0])) return TO_DRIVER;
+    if (!call->function->pops || context->depth > TRACKED_DEPTH) return TO_HOST;
     const struct push *top = &context->pushes[context->depth - 1];
-    enum outcome outcome = under_approval(call, top->mask | (uint64_t)top->state << 32);
-    if (outcome == DONE) follow_host_stack(context, context->depth - 1, false);
+    uint32_t depth = context->depth;
+    call->extra = top->mask | (uint64_t)top->state << 32;
+    enum outcome outcome = under_approval(call);
+    if (outcome == TO_HOST) outcome = ask(call, 0);
+    follow_pop(context, depth - 1);
+    context->stale |= call->stales;
+    if (top->in_list && !context->list_run && context->terms.records) post_settings(context, OCCASION_IN_DOUBT);
     return outcome;
-}
-
-static bool needs_cut(const struct call *call) {
-    const struct context *context = call->context;
-    if (!context->terms.emulates || context->primitive) return false;
-    if (call->id == FN_glPopAttrib) return !context->open_list->pushes_in_segment;
-    return call->id == FN_glCallList || (call->id == FN_glCallLists && offset_count(call));
 }
 
 /* Between two segments no list is open, and the call is one like any other. */
-static void execute_between_segments(struct call *call) {
+static void make_between_segments(struct call *call, router *route) {
     struct context *context = call->context;
     struct list *list = context->open_list;
     context->open_list = NULL;
-    set_watch(context, WATCH_COMPILING, 0);
-    enum outcome outcome = call->id == FN_glPopAttrib ? route_attribute_stack(call) : route_call_of_lists(call);
-    if (outcome == TO_HOST) outcome = ask(call);
-    if (outcome == TO_DRIVER) forward(call, call->args);
-    context->stale |= call->stales;
-    fill_all(context, false);
+    set_watch(context, WATCH_COMPILING | WATCH_MATRIX, context->stages);
+    make_whole(call, route);
+    restore_bindings(context);
     context->open_list = list;
-    set_watch(context, WATCH_COMPILING, WATCH_COMPILING);
+    if (executes(list)) prepare_for_unseen_draws(context);
 }
 
-static enum outcome cut(struct call *call) {
-    end_segment(call->context);
-    compile(call, true);
-    if (executes(call->context->open_list)) execute_between_segments(call);
-    start_segment(call->context);
+/* A list cannot be cut inside glBegin, which so far has only been compiled. */
+static enum outcome make_inside_compiled_begin(struct call *call, router *route) {
+    struct context *context = call->context;
+    struct list *list = context->open_list;
+    uint32_t primitive = context->primitive;
+    context->open_list = NULL;
+    context->primitive = 0;
+    make_whole(call, route);
+    context->open_list = list;
+    context->primitive = primitive;
+    set_watch(context, WATCH_MATRIX, list->color_matrix ? WATCH_MATRIX : 0);
     return DONE;
 }
 
-/* Whether a call leaves the open list one that the host need not hear of. */
-static bool stays_ordinary(struct call *call) {
+static enum outcome give_list_name(const struct call *call) {
     const struct function *function = call->function;
-    struct context *context = call->context;
-    bool runs = executes(context->open_list) && !context->primitive;
-    if (function->compiled && context->primitive) return true;
-    switch (function->role) {
-    case ROLE_SETTING:
-    case ROLE_BEGIN:
-    case ROLE_DRAW: return true;
-    case ROLE_ATTRIB:
-        if (!runs) return true;
-        return call->id == FN_glPushAttrib ? hold_push(context, call->args[0]) : cancel_push(context);
-    case ROLE_CALL_LIST: return !runs || !watching(context, reach_of(call).watch);
-    case ROLE_TRANSFER: return !call->by_value;
-    case ROLE_SWITCH: return call->args[0] == GL_LIST_INDEX ? !context->open_list->tail : !host_wants(call);
-    case ROLE_TEXTURE: return context->primitive || is_ordinary(call);
-    case ROLE_MIPMAP: return context->primitive || route_mipmap(call) == TO_DRIVER;
-    case ROLE_TEXTURE_USE: return context->primitive || route_texture_use(call) == TO_DRIVER;
-    default: return !host_wants(call);
-    }
+    uint32_t name = call->context->open_list->name;
+    if (!function->has_pointer || !pointer_of(call) || function->value_bytes == 1) return TO_DRIVER;
+    if (!function->is_real) *(int32_t *)pointer_of(call) = name;
+    if (function->is_real && function->value_bytes == sizeof(float)) *(float *)pointer_of(call) = name;
+    if (function->is_real && function->value_bytes == sizeof(double)) *(double *)pointer_of(call) = name;
+    return DONE;
 }
 
-enum outcome route_while_compiling(struct call *call) {
+static enum outcome route_uncompiled(struct call *call, router *route) {
+    struct context *context = call->context;
+    if (context->primitive && executes(context->open_list)) return TO_DRIVER;
+    if (call->function->role == ROLE_SWITCH && call->args[0] == GL_LIST_INDEX) return give_list_name(call);
+    bool concerns_us = call->by_value || watching(context, call->function->watch & ~WATCH_COMPILING);
+    if (context->primitive || !concerns_us) return make_inside_compiled_begin(call, route);
+    end_segment(context);
+    make_between_segments(call, route);
+    start_segment(context);
+    return DONE;
+}
+
+/* A call of lists, or a push or a pop that cannot be left to its segment. */
+static bool needs_cut(const struct call *call) {
+    struct context *context = call->context;
+    const struct list *list = context->open_list;
+    if (call->id == FN_glPushAttrib) return executes(list) && !hold_push(context, call->args[0]);
+    if (call->id == FN_glPopAttrib) return !list->pushes_in_segment || (executes(list) && !cancel_push(context));
+    return call->id == FN_glCallList || (call->id == FN_glCallLists && offset_count(call));
+}
+
+/* Where we step in any case, draws get segments that bind nothing, and so can have expansions. */
+static bool needs_new_segment(const struct call *call) {
+    const struct list *list = call->context->open_list;
+    uint32_t so_far = open_segment(list)->flags, added = flags_of(call);
+    return list->watch & WATCH_ALWAYS && !executes(list) && call->context->terms.emulates &&
+           (added & DRAWS ? so_far & TOUCHES : added & TOUCHES && so_far & DRAWS);
+}
+
+enum outcome route_while_compiling(struct call *call, router *route) {
     const struct function *function = call->function;
     struct context *context = call->context;
-    enum role role = function->role;
-    if (role == ROLE_LIST || role == ROLE_LIST_NAME) {
-        enum outcome outcome = route_list_command(call);
-        return outcome == TO_HOST ? ask(call) : outcome;
+    if (function->role == ROLE_LIST || function->role == ROLE_LIST_NAME) return route_list_command(call);
+    if (!function->compiled || (function->takes_proxy && PLACE_IN(proxy_targets, call->args[0]) != NOWHERE))
+        return route_uncompiled(call, route);
+    if (context->primitive) {
+        compile(call, false);
+        return TO_DRIVER;
     }
-    if (function->deletes_textures)
-        return context->primitive && executes(context->open_list) ? TO_DRIVER : route_deletion(call);
-    if (role == ROLE_SETTING && !context->primitive) route_setting(call);
-    if ((role == ROLE_TEXTURE_CHANGE || role == ROLE_VARIANT) && !context->primitive) route_other_texture_call(call);
-    if (role == ROLE_TEXTURE_QUERY && !context->primitive) return route_other_texture_call(call);
-    if (function->compiled) context->group->parameter_epoch++;
-    if (!context->open_list->told && needs_cut(call)) return cut(call);
-    bool to_host = context->open_list->told ? host_wants(call) : !stays_ordinary(call);
-    enum outcome outcome = to_host ? ask(call) : TO_DRIVER;
-    if (function->compiled && context->open_list) compile(call, false);
-    return outcome;
+    uint32_t watch = watch_of(call);
+    if (watch || needs_cut(call)) {
+        end_segment(context);
+        watch ? keep_command(call, watch) : compile(call, true);
+        if (executes(context->open_list)) make_between_segments(call, route);
+        start_segment(context);
+        return DONE;
+    }
+    if (needs_new_segment(call)) {
+        end_segment(context);
+        start_segment(context);
+    }
+    if (function->role == ROLE_SETTING) route_setting(call);
+    if (function->role == ROLE_TEXTURE_CHANGE || function->role == ROLE_VARIANT) route_other_texture_call(call);
+    context->group->parameter_epoch++;
+    context->group->texel_epoch += function->changes_texels;
+    compile(call, false);
+    bool may_be_missed = function->role == ROLE_VARIANT || function->role == ROLE_TEXTURE_USE;
+    if (may_be_missed && context->terms.emulates && (call->by_value || watching(context, function->watch & ~WATCH_COMPILING))) {
+        ask(call, 0); /* whether that deserves a warning */
+        set_watch(context, WATCH_MATRIX, context->open_list->color_matrix ? WATCH_MATRIX : 0);
+    }
+    return TO_DRIVER;
 }

@@ -3,4 +3,4 @@
 
 enum outcome route_list_command(struct call *call);
 enum outcome route_attribute_stack(struct call *call);
-enum outcome route_while_compiling(struct call *call); /* gives DONE or TO_DRIVER */
+enum outcome route_while_compiling(struct call *call, router *route); /* that is for a call outside a list */

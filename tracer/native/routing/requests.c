@@ -1,14 +1,14 @@
 /* What the host wants done in this process: GL calls, reads and writes of memory, and changes to our copies. */
 #include "requests.h"
 
-#include "base/memory.h"
-#include "context/tables.h"
-#include "host/channel.h"
+#include "base/platform.h"
+#include "context/values.h"
+#include "effects.h"
+#include "lists/reach.h"
+#include "probes.h"
 #include "state.h"
 #include "textures/bindings.h"
-#include "textures/expansions.h"
-
-enum { FILL = 0xA5 };
+#include "textures/originals.h"
 
 struct argument {
     uint64_t value;
@@ -17,6 +17,19 @@ struct argument {
 
 static size_t padded(size_t size) { return (size + 7) & ~(size_t)7; }
 
+/* An address of the host's may be counted from a pointer of the waiting call, or from its own data. */
+static uint64_t resolved(const struct call *waiting, uint64_t address, const void *data) {
+    uint8_t argument = address >> 48;
+    if (address >> 56 != POINTER) return address;
+    return (argument == OWN_DATA ? (uintptr_t)data : waiting->args[argument]) + (address - stand_in_for(argument));
+}
+
+static bool draws(const struct call *call) {
+    const struct function *function = call->function;
+    return function && (function->draws_pixels || function->role == ROLE_CALL_LIST) && watching(call->context, WATCH_FAST) &&
+           !call->context->primitive && !watching(call->context, WATCH_COMPILING);
+}
+
 /* Appends the return value, then the output or the string. A call has at most one output. */
 static const char *run_call(const struct call *waiting, const char *at) {
     uint64_t id, args[MOST_ARGUMENTS], ret = 0;
@@ -24,14 +37,16 @@ static const char *run_call(const struct call *waiting, const char *at) {
     at += sizeof id;
     size_t ret_at = extend(&routing.reply, sizeof ret, 0) - routing.reply.data;
     if (id == ORIGINAL) {
-        ret = forward(waiting, waiting->args);
+        if (draws(waiting)) prepare_for(waiting);
+        ret = forward(waiting);
+        waiting->context->stale |= waiting->stales;
     } else {
         const struct function *function = &functions[id];
         const char *input = at + function->arguments * sizeof(struct argument);
         for (int i = 0; i < function->arguments; i++, at += sizeof(struct argument)) {
             struct argument argument;
             memcpy(&argument, at, sizeof argument);
-            args[i] = argument.value;
+            args[i] = function->pointers >> i & 1 ? resolved(waiting, argument.value, NULL) : argument.value;
             if (argument.pass == PASS_INPUT) {
                 args[i] = (uintptr_t)input;
                 input += padded(argument.size);
@@ -42,6 +57,9 @@ static const char *run_call(const struct call *waiting, const char *at) {
         }
         at = input;
         void *entry = context_entry(waiting->context, id);
+        if (function->stales & STALE_BINDINGS) restore_bindings(waiting->context);
+        waiting->context->stale |= function->stales;
+        if (function->role == ROLE_TEXTURE_PARAMETER) waiting->context->group->parameter_epoch++;
         if (entry) ret = id == FN_glGetError ? poll_errors(waiting->context) : function->invoke(entry, args);
         if (function->role == ROLE_STRING && ret) {
             const char *text = as_pointer(ret);
@@ -64,7 +82,7 @@ void run_unseen(struct context *context, const char *calls, size_t size) {
     empty(&routing.reply);
 }
 
-void run_after_draw(struct context *context, const char *calls, size_t size) {
+static void run_after_draw(struct context *context, const char *calls, size_t size) {
     memcpy(refill(&context->after_draw, size), calls, size);
     context->draw_is_open = true;
 }
@@ -72,6 +90,7 @@ void run_after_draw(struct context *context, const char *calls, size_t size) {
 static void welcome(struct context *context, const struct welcome_message *terms, const uint32_t (*aliases)[2],
                     size_t count) {
     context->terms = *terms;
+    start_values(context);
     for (size_t i = 0; i < count; i++) context->entries[aliases[i][0]] = context_entry(context, aliases[i][1]);
 }
 
@@ -79,20 +98,34 @@ static struct texture *host_texture(struct context *context, uint32_t target, ui
     return texture_named(context, target_of(target), name);
 }
 
-static void set_table(struct context *context, const struct set_table_message *message, const char *body, size_t size) {
-    struct table *table;
-    int own = PLACE_IN(context_tables, message->target);
-    if (own != NOWHERE) {
-        table = &context->tables[own];
-        context->tables_changed++;
-    } else if (message->target == GL_TEXTURE_COLOR_TABLE_SGI) {
-        table = &context->units[message->owner].table;
-    } else {
-        table = &host_texture(context, message->target, message->owner)->palette;
-    }
-    free_table(table);
-    *table = (struct table){message->internalformat, message->width, message->base, .channels = message->channels};
-    if (size) memcpy(entries_to_change(table), body, size);
+static void append(const void *data, size_t size) {
+    if (size) memcpy(extend(&routing.reply, size, 0), data, size);
+}
+
+static void apply(struct call *waiting, const struct apply_message *message, const char *body) {
+    struct context *context = waiting->context;
+    struct approve_message terms;
+    struct transfer transfer = {.output = NULL};
+    uint64_t args[MOST_ARGUMENTS];
+    struct call call = own_call(context, message->function, args);
+    size_t arguments = call.function->arguments * sizeof *args, steps = message->steps * sizeof(struct step);
+    memcpy(&terms, body, sizeof terms);
+    memcpy(args, body += sizeof terms, arguments);
+    struct approval *approval = new_approval(&terms, body + arguments, steps);
+    for (int i = 0; i < call.function->arguments; i++)
+        if (call.function->pointers >> i & 1) args[i] = resolved(waiting, args[i], body + arguments + steps);
+    find_subject(&call);
+    if (terms.sink == SINK_FRAGMENTS) prepare_for(&call);
+    uint64_t error = fetch_pixels(&call, approval, &transfer);
+    if (!error) error = take_effect(&call, approval, &transfer);
+    if (context->terms.probes && waiting->function && waiting->function->role == ROLE_VARIANT) note_change(&call);
+    bool wanted = context->terms.records && !error;
+    uint64_t sizes[] = {error, wanted ? 4 * pixel_count(&transfer.reading.image) : 0, wanted ? transfer.output_size : 0};
+    append(sizes, sizeof sizes);
+    append(transfer.reading.bytes, sizes[1]);
+    append(transfer.output, sizes[2]);
+    end_effect();
+    free_approval(approval);
 }
 
 static void set_level(struct context *context, const struct set_level_message *message, const char *body) {
@@ -107,18 +140,20 @@ static void set_level(struct context *context, const struct set_level_message *m
     struct level shape = {message->face, message->number, message->internalformat, message->border,
                           .mask = message->mask};
     memcpy(shape.size, box.size, sizeof shape.size);
-    level = define_level(context, texture, &shape);
-    size_t row_stride = index_bytes(level) * box.size[0];
-    struct placement dense = {.row_stride = row_stride, .image_stride = row_stride * box.size[1]};
-    if (level->indices) write_indices(texture, level, &box, (const uint8_t *)body, index_bytes(level), &dense);
+    if (!level || !message->halved || !has_shape(level, &shape)) level = define_level(context, texture, &shape);
+    struct image given = image_of(level);
+    given.first = (uint8_t *)body;
+    if (level->indices && message->halved)
+        halve(texture, level);
+    else if (level->indices)
+        write_texels(texture, level, &box, &given);
 }
 
 static void set_texture(struct context *context, const struct set_texture_message *message) {
     struct texture *texture = host_texture(context, message->target, message->name);
     texture->known = true;
-    texture->watched = message->watched;
+    texture->tag = message->tag;
     set_generated_levels(texture, message->generated_from, message->generated_to);
-    if (message->emptied) forget_original(texture);
     if (texture->parameters) texture->parameters->hash = 0;
 }
 
@@ -129,54 +164,32 @@ static void get_level(struct context *context, const struct get_level_message *m
         memcpy(extend(&routing.reply, level_bytes(level), 0), level->indices, level_bytes(level));
 }
 
-static void fill(struct context *context, const struct fill_message *message, const uint32_t (*bindings)[2],
-                 size_t count) {
-    context->stale |= STALE_SETTINGS; /* the host may have called lists */
-    context->group->parameter_epoch++;
-    context->shared_palette = message->shared_palette;
-    if (message->plainly) {
-        fill_plainly(context, target_of(bindings[0][0]), bindings[0][1]);
-        return;
-    }
-    if (message->everything) fill_all(context, true);
-    fill_bound(context, true);
-    for (size_t i = 0; i < count; i++) fill_named(context, target_of(bindings[i][0]), bindings[i][1], true);
+static void fill(struct call *call, const struct fill_message *message) {
+    struct context *context = call->context;
+    context->host_made_neutral = true;
+    if (message->target)
+        fill_original(context, find_texture(context, target_of(message->target), message->name), NULL);
+    else
+        prepare_for(call);
+    context->host_made_neutral = false;
 }
 
-bool serve(struct call *call, const struct from_host *request, struct approval **given) {
+bool serve(struct call *call, const struct from_host *request, const char *body, struct approval **given) {
     struct context *context = call->context;
-    const char *body = refill(&routing.request, request->size);
     uint64_t words[2] = {0};
-    bool replies = false;
-    if (!channel_receive(routing.request.data, request->size)) return false;
     memcpy(words, body, request->size < sizeof words ? request->size : sizeof words);
     switch (request->kind) {
-    case MESSAGE_RUN:
-        run_calls(call, body, request->size);
-        replies = request->run.replies;
-        break;
+    case MESSAGE_RUN: run_calls(call, body, request->size); return request->run.replies;
+    case MESSAGE_READ: read_memory(extend(&routing.reply, words[1], 0), resolved(call, words[0], NULL), words[1]); return true;
+    case MESSAGE_APPLY: apply(call, &request->apply, body); return true;
+    case MESSAGE_GET_LEVEL: get_level(context, &request->get_level); return true;
     case MESSAGE_RUN_AFTER_DRAW: run_after_draw(context, body, request->size); break;
-    case MESSAGE_READ:
-        read_memory(extend(&routing.reply, words[1], 0), words[0], words[1]);
-        replies = true;
-        break;
-    case MESSAGE_WRITE: memcpy(as_pointer(words[0]), body + sizeof *words, request->size - sizeof *words); break;
+    case MESSAGE_WRITE: memcpy(as_pointer(resolved(call, words[0], NULL)), body + sizeof *words, request->size - sizeof *words); break;
     case MESSAGE_WELCOME: welcome(context, &request->welcome, (const void *)body, request->size / 8); break;
-    case MESSAGE_APPROVE: *given = add_approval(call, &request->approve, body, request->size); break;
-    case MESSAGE_SET_TABLE: set_table(context, &request->set_table, body, request->size); break;
+    case MESSAGE_APPROVE: add_approval(call, *given = new_approval(&request->approve, body, request->size)); break;
     case MESSAGE_SET_LEVEL: set_level(context, &request->set_level, request->size ? body : NULL); break;
-    case MESSAGE_GET_LEVEL:
-        get_level(context, &request->get_level);
-        replies = true;
-        break;
     case MESSAGE_SET_TEXTURE: set_texture(context, &request->set_texture); break;
-    case MESSAGE_FILL: fill(context, &request->fill, (const void *)body, request->size / 8); break;
+    case MESSAGE_FILL: fill(call, &request->fill); break;
     }
-    if (replies) {
-        channel_send((struct from_program){MESSAGE_REPLY, .size = routing.reply.size}, routing.reply.data);
-        channel_wake_host();
-    }
-    empty(&routing.request);
-    empty(&routing.reply);
-    return true;
+    return false;
 }

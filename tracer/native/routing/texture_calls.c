@@ -2,28 +2,12 @@
 #include "texture_calls.h"
 
 #include "asking.h"
-#include "draw_calls.h"
 #include "host/channel.h"
 #include "textures/bindings.h"
+#include "textures/copies.h"
 #include "textures/expansions.h"
+#include "textures/originals.h"
 #include "textures/parameters.h"
-
-/* The textures that a call names. */
-struct names {
-    const uint32_t *array;
-    uint32_t count, arguments[2];
-};
-
-static void find_names(const struct call *call, struct names *names) {
-    const struct function *function = call->function;
-    *names = (struct names){.array = names->arguments};
-    for (int i = 0; i < function->arguments; i++)
-        if (function->names >> i & 1) names->arguments[names->count++] = call->args[i];
-    if (function->names_at == NOWHERE) return;
-    int32_t length = call->args[function->names_at - 1];
-    names->array = as_pointer(call->args[function->names_at]);
-    names->count = names->array && length > 0 ? length : 0;
-}
 
 static void claim_names(const struct call *call, struct names *names) {
     find_names(call, names);
@@ -36,7 +20,7 @@ static void bind_texture(struct call *call) {
     uint32_t name = call->args[1];
     claim_name(context, name);
     if (watching(context, WATCH_COMPILING)) return;
-    call->stales = STALE_HOST;
+    call->stales = 0;
     if (target == NOWHERE) return;
     uint32_t unit = active_unit(context);
     struct binding *binding = &context->units[unit].bindings[target];
@@ -89,28 +73,35 @@ enum outcome route_deletion(struct call *call) {
     for (uint32_t i = 0; i < names.count; i++) {
         keep_where_bound(context, names.array[i]);
         struct texture *texture = map_get(&context->group->textures, names.array[i]);
-        if (!texture || !texture->known) continue;
-        outcome = TO_HOST;
-        if (names.count == 1 && !texture->watched && !context->open_list) call->texture = texture;
+        if (texture && texture->known) outcome = TO_HOST;
     }
-    if (call->texture) outcome = under_approval(call, 0);
-    if (outcome == TO_HOST) outcome = ask(call);
+    if (outcome == TO_HOST && watching(context, WATCH_FAST)) outcome = under_approval(call);
+    if (outcome == TO_HOST) outcome = ask(call, 0);
     for (uint32_t i = 0; i < names.count; i++) remove_texture(context, names.array[i]);
     return outcome;
 }
 
-bool is_ordinary(struct call *call) {
+/* Before the program reads or changes the images of an ordinary one. Without a `box`, any of them may change. */
+static void touch(const struct call *call, struct texture *texture, const struct box *box) {
+    restore_original(call->context, texture);
+    if (call->function->changes_texels) note_update(texture, call->args[0], box ? call->args[1] : 0, box);
+}
+
+/* Whether a call on a texture image has nothing to do with tables. */
+static bool is_ordinary(struct call *call) {
     struct context *context = call->context;
     bool uses_pipeline = call->function->role == ROLE_IMAGE && watching(context, WATCH_PIPELINE);
     if (!call->by_value && !uses_pipeline && !watching(context, WATCH_TEXTURES)) return true;
     find_subject(call);
     struct texture *texture = call->texture;
     if (!texture) return !call->by_value && !uses_pipeline && PLACE_IN(proxy_targets, call->args[0]) == NOWHERE;
+    struct box box = box_of(call);
+    touch(call, texture, call->function->updates ? &box : NULL);
     /* An edit of our own indices is the one call that needs nothing of the texture on the driver. */
     if (!call->level || call->function->method != METHOD_TEX_SUB_IMAGE)
         substitute(context, binding_at(context, active_unit(context), texture->target), texture->target, 0, 0);
-    if (texture->parameters && !call->level) texture->parameters->hash = 0;
-    return !call->by_value && !uses_pipeline && !texture->level_count && !texture->watched;
+    if (texture->parameters && !call->level && call->function->changes_texels && !call->function->updates) texture->parameters->hash = 0;
+    return !call->by_value && !uses_pipeline && !texture->level_count && !is_watched(texture);
 }
 
 /* Whether the same levels are generated ones after this call as before it. */
@@ -128,27 +119,29 @@ static bool keeps_generated_levels(struct call *call) {
 
 enum outcome route_image(struct call *call) {
     if (call->function->deletes_textures) return route_deletion(call);
-    if (!call->function->has_level) return call->function->writes ? under_approval(call, 0) : route_draw(call);
+    if (!call->function->has_level) return host_wants(call) ? under_approval(call) : TO_DRIVER;
     if (is_ordinary(call)) return TO_DRIVER;
     if (call->function->role == ROLE_OPAQUE_IMAGE || !keeps_generated_levels(call)) return TO_HOST;
-    return under_approval(call, 0);
+    return under_approval(call);
 }
 
 static bool concerns_host(const struct texture *texture) {
-    return texture && (texture->level_count || texture->watched);
+    return texture && (texture->level_count || is_watched(texture));
 }
 
 enum outcome route_mipmap(struct call *call) {
     struct context *context = call->context;
     int target = PLACE_IN(texture_targets, call->args[0]);
-    return target != NOWHERE && concerns_host(bound_texture(context, active_unit(context), target)) ? TO_HOST
-                                                                                                    : TO_DRIVER;
+    struct texture *texture = target == NOWHERE ? NULL : bound_texture(context, active_unit(context), target);
+    restore_bindings(context);
+    touch(call, texture, NULL);
+    return concerns_host(texture) ? TO_HOST : TO_DRIVER;
 }
 
 static void note_attachment(struct context *context, uint32_t name) {
     struct texture *texture = name ? texture_named(context, NOWHERE, name) : NULL;
     if (!texture || texture->attached) return;
-    texture->attached = true;
+    context->group->has_exposed = texture->attached = true;
     channel_send((struct from_program){MESSAGE_ATTACHED, .attached = {context->id, name}}, NULL);
 }
 
@@ -162,12 +155,15 @@ enum outcome route_texture_use(struct call *call) {
     claim_names(call, &names);
     if (!function->names && function->names_at == NOWHERE) {
         int target = target_of(function->has_target ? call->args[0] : GL_TEXTURE_2D);
-        const struct texture *bound = target == NOWHERE ? NULL : bound_texture(context, active_unit(context), target);
+        struct texture *bound = target == NOWHERE ? NULL : bound_texture(context, active_unit(context), target);
+        touch(call, bound, NULL);
         if (concerns_host(bound)) outcome = TO_HOST;
         if (bound) names.arguments[names.count++] = bound->name;
     }
     for (uint32_t i = 0; i < names.count; i++) {
-        if (concerns_host(map_get(&context->group->textures, names.array[i]))) outcome = TO_HOST;
+        struct texture *texture = map_get(&context->group->textures, names.array[i]);
+        touch(call, texture, NULL);
+        if (concerns_host(texture)) outcome = TO_HOST;
         if (function->attaches) note_attachment(context, names.array[i]);
     }
     return outcome;
@@ -176,7 +172,8 @@ enum outcome route_texture_use(struct call *call) {
 enum outcome route_other_texture_call(struct call *call) {
     struct context *context = call->context;
     enum role role = call->function->role;
-    claim_names(call, &(struct names){0});
+    struct names names;
+    claim_names(call, &names);
     if (call->function->method == METHOD_IS_TEXTURE) return TO_DRIVER;
     if (call->function->method == METHOD_GEN_TEXTURES) {
         if (!context->group->cache || (int32_t)call->args[0] <= 0) return TO_DRIVER;
@@ -185,6 +182,11 @@ enum outcome route_other_texture_call(struct call *call) {
     }
     if (call->function->binds_texture) context->units_used = context->terms.units;
     restore_bindings(context);
+    if (role == ROLE_VARIANT && call->function->watch & WATCH_TEXTURES) {
+        struct texture *named = names.count ? map_get(&context->group->textures, names.array[0]) : NULL;
+        named ? touch(call, named, NULL) : restore_originals(context);
+        context->group->texel_epoch += !named && call->function->changes_texels;
+    }
     int target = role == ROLE_TEXTURE_PARAMETER ? target_of(call->args[0]) : NOWHERE;
     if (target != NOWHERE) {
         struct texture *texture = bound_texture(context, active_unit(context), target);

@@ -9,4 +9,3 @@ enum outcome route_binding_query(struct call *call);
 enum outcome route_texture_use(struct call *call);
 enum outcome route_other_texture_call(struct call *call); /* one that would see or change a substitute */
 
-bool is_ordinary(struct call *call); /* whether a call on a texture image has nothing to do with tables */

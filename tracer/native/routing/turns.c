@@ -8,7 +8,7 @@
 #include "host/channel.h"
 #include "requests.h"
 #include "textures/bindings.h"
-#include "textures/textures.h"
+#include "textures/originals.h"
 #include "unlisted.h"
 
 #define MILLISECONDS INT64_C(1000000)
@@ -20,12 +20,12 @@
 static bool may_draw_the_same(const struct call *call, const struct context *other) {
     struct context *context = call->context;
     enum role role = call->function->role;
-    if (role == ROLE_CALL_LIST || role == ROLE_LIST || watching(context, WATCH_DRAWS) || !watching(context, WATCH_FAST))
+    if (role == ROLE_CALL_LIST || role == ROLE_LIST || !watching(context, WATCH_FAST))
         return true;
     active_unit(context);
     for (uint32_t unit = 0; unit < context->units_used; unit++)
         for (int target = 0; target < TARGETS; target++)
-            if (context->group->indexed_targets >> target & 1 && bound_texture(context, unit, target)->drawer == other->id)
+            if (targets_to_prepare(context, unit) >> target & 1 && bound_texture(context, unit, target)->drawer == other->id)
                 return true;
     return false;
 }
@@ -78,7 +78,7 @@ void begin_draw(const struct call *call) {
     if (group->turns_until && group->last_drawer != context->id) bind_again(context);
     group->last_drawer = context->id;
     context->has_drawn = context->unfinished = true;
-    context->draw_is_open = group->turns_until || is_wary();
+    context->draw_is_open |= group->turns_until || is_wary();
 }
 
 void end_draw(struct context *context) {
@@ -88,6 +88,8 @@ void end_draw(struct context *context) {
     lock();
     if (context->after_draw.size) run_unseen(context, context->after_draw.data, context->after_draw.size);
     empty(&context->after_draw);
+    take_back_lent(context);
+    if (context->group->has_exposed) hide_attached(context);
     if (is_wary()) restore_bindings(context);
     if (context->group->turns_until) finish(context);
     context->draw_is_open = false;

@@ -29,7 +29,7 @@ bool is_wary(void) { return __atomic_load_n(&routing.wary, __ATOMIC_RELAXED); }
 void trust_nothing(struct context *context) {
     if (context->primitive) return;
     restore_bindings(context);
-    context->stale |= STALE_SETTINGS | STALE_HOST;
+    context->stale |= STALE_SETTINGS;
     context->group->parameter_epoch++;
     /* A unit can be enabled without ever being active, and it then samples a default texture. */
     for (int target = 0; target < TARGETS; target++) {

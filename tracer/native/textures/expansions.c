@@ -6,6 +6,9 @@
  * the oldest one has been idle since the pair was last seen: a long palette cycle would otherwise evict each
  * expansion just before it comes round again.
  *
+ * Under a texture color table, and while it is attached, the original must stay as it is. A stand-in, which is an
+ * expansion that is found by the texture's name and its unit, then takes whatever is new.
+ *
  * An expansion serves the one context that made it. The cache is its share group's, since names are. */
 #include "expansions.h"
 
@@ -13,6 +16,8 @@
 
 #include "base/memory.h"
 #include "bindings.h"
+#include "copies.h"
+#include "originals.h"
 #include "parameters.h"
 #include "state.h"
 #include "uploads.h"
@@ -21,6 +26,7 @@ enum { SIGHTINGS = 1 << 13, OVERHEAD_BYTES = 16 << 10 /* what a driver may spend
 
 struct expansion {
     uint64_t key, serial, drawn;
+    uint64_t shapes, parameters; /* hashes of those that it has */
     uint32_t name;
     size_t bytes;
     struct version held;
@@ -135,152 +141,143 @@ static bool make_space(struct context *context, size_t bytes, uint64_t idle_sinc
     return cache->bytes + bytes <= EXPANSION_BYTES;
 }
 
-/* A new and empty expansion, if this key has earned one. */
-static struct expansion *admit(struct context *context, const struct texture *texture, uint64_t key) {
+static struct expansion *new_expansion(struct context *context, const struct texture *source, uint64_t key) {
     struct cache *cache = context->group->cache;
-    __typeof__(*cache->sightings) *sighting = &cache->sightings[key % SIGHTINGS];
-    uint64_t seen = sighting->key == key ? sighting->drawn : 0;
-    sighting->key = key;
-    sighting->drawn = texture_state.draws;
-    size_t bytes = bytes_on_driver(texture);
-    uint32_t name = seen && make_space(context, bytes, seen) ? unused_name(context) : 0;
+    uint32_t name = unused_name(context);
     if (!name) return NULL;
     struct expansion *expansion = allocate(sizeof *expansion);
-    *expansion = (struct expansion){key, ++texture_state.last_serial, .name = name, .bytes = bytes};
+    *expansion = (struct expansion){key, ++texture_state.last_serial, .shapes = source->shapes, .name = name, .bytes = bytes_on_driver(source)};
     map_put(&cache->by_key, key, expansion);
     map_put(&cache->by_name, name, expansion);
     link_as_newest(cache, expansion);
-    cache->bytes += bytes;
+    cache->bytes += expansion->bytes;
     return expansion;
 }
 
-static bool may_upload(const struct context *context) {
-    return !context->terms.driver_has_imaging || !watching(context, WATCH_PIPELINE);
+/* A new and empty expansion, if this key has earned one. */
+static struct expansion *admit(struct context *context, const struct texture *source, uint64_t key) {
+    __typeof__(*context->group->cache->sightings) *sighting = &context->group->cache->sightings[key % SIGHTINGS];
+    uint64_t seen = sighting->key == key ? sighting->drawn : 0;
+    sighting->key = key;
+    sighting->drawn = texture_state.draws;
+    return seen && make_space(context, bytes_on_driver(source), seen) ? new_expansion(context, source, key) : NULL;
 }
 
-static bool is_expanded_by_us(const struct texture *texture) {
-    return texture && texture->level_count && texture->levels->indices;
+/* It is not subject to the cache's bound, since the draw cannot do without it. */
+static struct expansion *stand_in(struct context *context, const struct texture *source, uint64_t key) {
+    struct expansion *expansion = map_get(&context->group->cache->by_key, key);
+    if (expansion && expansion->shapes == source->shapes) return expansion;
+    if (expansion) evict(context, expansion);
+    make_space(context, bytes_on_driver(source), texture_state.draws);
+    return new_expansion(context, source, key);
+}
+
+/* Those of the texture, less what has gone into the colors. */
+static struct parameters parameters_for(struct context *context, const struct texture *texture,
+                                        const struct texture *source, const struct colors *colors) {
+    struct parameters parameters = *texture->parameters;
+    if (!colors->unit_table) return parameters;
+    for (int channel = 0; channel < 4; channel++)
+        parameters.values[PLACE_IN(parameter_names, GL_TEXTURE_SWIZZLE_R + channel)][0] = GL_RED + channel;
+    look_border_up(parameters.values[PLACE_IN(parameter_names, GL_TEXTURE_BORDER_COLOR)], context, source, colors);
+    return parameters;
+}
+
+static bool bind_expansion(struct context *context, struct binding *binding, const struct texture *texture,
+                           const struct texture *source, const struct colors *colors, struct expansion *expansion) {
+    uint64_t wanted = mix(texture->parameters->hash, colors->hash);
+    bool current = is_current(&expansion->held, source, colors);
+    if (!current && !may_upload(context)) return false;
+    unlink_expansion(expansion);
+    link_as_newest(context->group->cache, expansion);
+    substitute(context, binding, texture->target, expansion->serial, expansion->name);
+    if (expansion->parameters != wanted) {
+        struct parameters parameters = parameters_for(context, texture, source, colors);
+        copy_parameters(context, texture, &parameters);
+        expansion->parameters = wanted;
+    }
+    if (!current) upload(context, source, texture->parameters, colors, &expansion->held);
+    return true;
 }
 
 /* On the unit that was entered, for a texture whose original is not right as it is. An orphan has no name by which it
  * could be bound again, so it gets no substitute. */
-static void bind_or_upload(struct context *context, struct binding *binding, struct texture *texture,
-                           const struct colors *colors) {
-    const struct parameters *parameters = texture->parameters;
+static bool bind_or_upload(struct context *context, uint32_t unit, struct texture *texture, const struct colors *colors) {
+    const struct texture *source = colors->palette ? texture : texture->copy;
+    struct binding *binding = &context->units[unit].bindings[texture->target];
     struct cache *cache = cache_of(context->group);
-    uint64_t key = mix(mix(mix(texture->content, colors->hash), parameters->hash), context->id);
-    bool only_edited = texture->original.content == texture->content && texture->original.colors == colors->hash;
-    struct expansion *expansion = NULL;
-    if (parameters->copyable && !only_edited && !texture->orphaned && !(expansion = map_get(&cache->by_key, key)))
-        expansion = admit(context, texture, key);
-    if (!expansion) {
-        substitute(context, binding, texture->target, 0, 0);
-        upload(context, texture, colors, &texture->original);
-        return;
+    bool substitutable = !texture->orphaned && (source != texture || texture->parameters->copyable);
+    bool needs_stand_in = substitutable && (colors->unit_table || texture->attached);
+    uint64_t key = mix(mix(mix(source->content, colors->hash), texture->parameters->hash), context->id);
+    uint64_t own_key = mix(mix(mix(texture->name, texture->target), unit), context->id);
+    struct expansion *own = needs_stand_in ? map_get(&cache->by_key, own_key) : NULL, *expansion = NULL;
+    const struct version *held = own ? &own->held : &texture->original;
+    bool only_edited = (own || !needs_stand_in) && held->content == source->content && held->colors == colors->hash;
+    if (substitutable && !only_edited && !(expansion = map_get(&cache->by_key, key)) && may_upload(context))
+        expansion = admit(context, source, key);
+    if (!expansion && needs_stand_in) {
+        if (own && own->shapes != source->shapes) substitute(context, binding, texture->target, 0, 0);
+        expansion = stand_in(context, source, own_key);
     }
-    unlink_expansion(expansion);
-    link_as_newest(cache, expansion);
-    substitute(context, binding, texture->target, expansion->serial, expansion->name);
-    if (!expansion->held.content) copy_parameters(context, texture);
-    if (!is_current(&expansion->held, texture, colors)) upload(context, texture, colors, &expansion->held);
+    if (expansion) return bind_expansion(context, binding, texture, source, colors, expansion);
+    if (!may_upload(context)) return false;
+    substitute(context, binding, texture->target, 0, 0);
+    if (source == texture) upload(context, texture, texture->parameters, colors, &texture->original);
+    return true;
+}
+
+/* False if that needs the host. */
+static bool bring_copy_up_to_date(struct context *context, uint32_t unit, struct texture *texture) {
+    if (has_current_copy(context, texture) && !texture->copy->level_count) return true;
+    bound_parameters(context, unit, texture->target);
+    if (has_current_copy(context, texture)) return true;
+    if (!may_upload(context)) return false;
+    enter_unit(context, unit);
+    substitute(context, &context->units[unit].bindings[texture->target], texture->target, 0, 0);
+    update_copy(context, texture);
+    leave_unit(context, unit);
+    return true;
 }
 
 static bool prepare_binding(struct context *context, uint32_t unit, int target) {
     struct binding *binding = binding_at(context, unit, target);
     struct texture *texture = bound_texture(context, unit, target);
-    struct colors colors;
-    bool original_will_do = true;
-    if (is_expanded_by_us(texture)) {
-        colors = colors_for(context, texture, unit_table_for(context, texture, unit));
-        texture->drawer = context->id;
-        original_will_do = is_current(&texture->original, texture, &colors);
+    struct table *table = table_on(context, unit);
+    bool indexed = is_expanded_by_us(texture);
+    if (table && !indexed && !bring_copy_up_to_date(context, unit, texture)) return false;
+    if (table && !indexed && !texture->copy->level_count) table = NULL;
+    if (table && (bound_parameters(context, unit, target), !indexed && compares_depths(texture))) {
+        context->faults |= (sampled_target(context, unit) == target) << FAULT_UNREACHED;
+        table = NULL;
     }
+    if (table) check_filtering(context, texture, table, unit);
+    bool in_place = table ? texture->orphaned || (indexed && !texture->parameters->copyable) : texture->replaced;
+    if (in_place && !fill_original(context, texture, table)) return false;
+    if (in_place) table = NULL, indexed = false; /* so the original will do */
+    if (!table && !indexed && !binding->substitute) return true;
+    struct colors colors = colors_for(context, texture, table, texture->parameters);
+    bool original_will_do = !table && (!indexed || is_current(&texture->original, texture, &colors)), done = true;
+    texture->drawer = context->id;
     if (original_will_do && !binding->substitute) return true;
-    if (!original_will_do && !may_upload(context)) return false;
     if (!original_will_do) bound_parameters(context, unit, target);
     enter_unit(context, unit);
     if (original_will_do)
         substitute(context, binding, target, 0, 0);
     else
-        bind_or_upload(context, binding, texture, &colors);
+        done = bind_or_upload(context, unit, texture, &colors);
     leave_unit(context, unit);
-    return true;
+    return done;
 }
 
 bool prepare_draw(struct context *context) {
-    if (!context->group->indexed_targets) return true;
+    if (!textures_matter(context) && !context->substitutes) return true;
     texture_state.draws++;
     active_unit(context);
-    for (uint32_t unit = 0; unit < context->units_used; unit++)
-        for (int target = 0; target < TARGETS; target++)
-            if (context->group->indexed_targets >> target & 1 && !prepare_binding(context, unit, target)) return false;
-    return true;
-}
-
-/* One that has this texture bound if that is an orphan, and otherwise one that has no orphan to lose. */
-static uint32_t unit_to_work_on(struct context *context, const struct texture *texture) {
-    const struct texture *wanted = texture->orphaned ? texture : NULL;
-    for (uint32_t unit = 0; context->orphans && unit < context->terms.units; unit++)
-        if (context->units[unit].bindings[texture->target].orphan == wanted) return unit;
-    return active_unit(context);
-}
-
-static bool fill_original(struct context *context, struct texture *texture, struct table *unit_table, bool by_host) {
-    if (!is_expanded_by_us(texture)) return true;
-    struct colors colors = colors_for(context, texture, unit_table);
-    texture->drawer = context->id;
-    if (is_current(&texture->original, texture, &colors)) return true;
-    if (!by_host && !may_upload(context)) return false;
-    uint32_t target = texture_targets[texture->target], unit = unit_to_work_on(context, texture);
-    if (unit >= context->units_used && unit < context->terms.units) context->units_used = unit + 1;
-    uint32_t before = binding_at(context, unit, texture->target)->name;
-    bool is_bound = texture->orphaned || before == texture->name;
-    enter_unit(context, unit);
-    if (!is_bound) DRIVER(context, glBindTexture, target, texture->name);
-    original_parameters(context, texture);
-    upload(context, texture, &colors, &texture->original);
-    if (!is_bound) DRIVER(context, glBindTexture, target, before);
-    leave_unit(context, unit);
-    return true;
-}
-
-void fill_plainly(struct context *context, int target, uint32_t name) {
-    fill_original(context, find_texture(context, target, name), NULL, true);
-}
-
-/* A list is taken to bind it on the active unit. */
-static bool fill_for_lists(struct context *context, struct texture *texture, bool by_host) {
-    if (!is_expanded_by_us(texture)) return true;
-    uint32_t unit = active_unit(context);
-    struct table *own = &context->units[unit].table;
-    return fill_original(context, texture, own->entries ? own : unit_table_for(context, texture, unit), by_host);
-}
-
-bool fill_named(struct context *context, int target, uint32_t name, bool by_host) {
-    restore_bindings(context);
-    return fill_for_lists(context, find_texture(context, target, name), by_host);
-}
-
-bool fill_bound(struct context *context, bool by_host) {
-    restore_bindings(context);
-    if (context->group->indexed_targets) active_unit(context);
     for (uint32_t unit = 0; unit < context->units_used; unit++) {
         for (int target = 0; target < TARGETS; target++) {
-            if (!(context->group->indexed_targets >> target & 1)) continue;
-            struct texture *texture = bound_texture(context, unit, target);
-            if (!fill_original(context, texture, unit_table_for(context, texture, unit), by_host)) return false;
+            bool due = targets_to_prepare(context, unit) >> target & 1 || context->units[unit].bindings[target].substitute;
+            if (due && !prepare_binding(context, unit, target)) return false;
         }
     }
     return true;
-}
-
-bool fill_all(struct context *context, bool by_host) {
-    if (!context->group->indexed_targets) return true;
-    restore_bindings(context);
-    struct texture *texture;
-    for (size_t place = 0; (texture = map_next(&context->group->textures, &place));)
-        if (!fill_for_lists(context, texture, by_host)) return false;
-    for (int target = 0; target < TARGETS; target++)
-        if (!fill_named(context, target, 0, by_host)) return false;
-    return fill_bound(context, by_host);
 }

@@ -30,6 +30,8 @@ const struct parameters *original_parameters(struct context *context, struct tex
     if (!texture->parameters) texture->parameters = allocate(sizeof *texture->parameters);
     struct parameters *parameters = texture->parameters;
     set_errors_aside(context);
+    for (int channel = 0; channel < 4; channel++)
+        parameters->values[PLACE_IN(parameter_names, GL_TEXTURE_SWIZZLE_R + channel)][0] = GL_RED + channel;
     for (size_t i = 0; i < COUNT(parameter_names); i++)
         if (context->terms.parameters >> i & 1)
             DRIVER(context, glGetTexParameterfv, texture_targets[texture->target], parameter_names[i],
@@ -54,16 +56,37 @@ const struct parameters *bound_parameters(struct context *context, uint32_t unit
     return texture->parameters;
 }
 
-void copy_parameters(struct context *context, const struct texture *texture) {
+void copy_parameters(struct context *context, const struct texture *texture, const struct parameters *parameters) {
     set_errors_aside(context);
-    for (size_t i = 0; i < COUNT(parameter_names); i++) {
+    for (size_t i = 0; i < COPIED_PARAMETERS; i++) {
         if (!(context->terms.parameters >> i & 1)) continue;
         uint32_t target = texture_targets[texture->target], name = parameter_names[i];
-        float *values = texture->parameters->values[i];
+        float *values = (float *)parameters->values[i];
         if (name >= GL_TEXTURE_SWIZZLE_R && name <= GL_TEXTURE_SWIZZLE_A) /* which Mesa 7.6 takes only as integers */
             DRIVER(context, glTexParameteri, target, name, values[0]);
         else
             DRIVER(context, glTexParameterfv, target, name, values);
     }
     poll_errors(context);
+}
+
+bool blends_texels(const struct parameters *parameters) {
+    float minifies = parameter(parameters, GL_TEXTURE_MIN_FILTER);
+    return parameter(parameters, GL_TEXTURE_MAG_FILTER) != GL_NEAREST || (minifies != GL_NEAREST && minifies != GL_NEAREST_MIPMAP_NEAREST);
+}
+
+bool samples_border(const struct texture *texture) {
+    static const uint32_t wraps[] = {GL_TEXTURE_WRAP_S, GL_TEXTURE_WRAP_T, GL_TEXTURE_WRAP_R};
+    for (size_t axis = 0; axis < COUNT(wraps); axis++) {
+        uint32_t wrap = parameter(texture->parameters, wraps[axis]);
+        if (PLACE_IN(border_clamps, wrap) != NOWHERE || (PLACE_IN(clamps, wrap) != NOWHERE && blends_texels(texture->parameters)))
+            return true;
+    }
+    return false;
+}
+
+bool is_swizzled(const struct parameters *parameters) {
+    for (int channel = 0; channel < 4; channel++)
+        if (parameter(parameters, GL_TEXTURE_SWIZZLE_R + channel) != GL_RED + channel) return true;
+    return false;
 }

@@ -41,6 +41,8 @@ void free_texture(void *memory) {
     free(texture->levels);
     free(texture->edits);
     free(texture->parameters);
+    free(texture->updates.data);
+    free_texture(texture->copy);
     free(texture);
 }
 
@@ -64,11 +66,12 @@ struct level *find_level(const struct texture *texture, uint32_t face, uint32_t 
 }
 
 static void sum_levels(struct texture *texture) {
-    texture->content = mix(texture->generated_from, texture->generated_to);
+    texture->content = texture->shapes = mix(texture->generated_from, texture->generated_to);
     texture->edited = false;
     for (struct level *level = texture->levels; level < texture->levels + texture->level_count; level++) {
-        uint32_t shape[] = {level->face,    level->number,  level->mask,   level->border,
+        uint32_t shape[] = {level->face, level->number, level->internalformat, level->base, level->border,
                             level->size[0], level->size[1], level->size[2]};
+        texture->shapes += hash_bytes(shape, sizeof shape);
         texture->content += mix(hash_bytes(shape, sizeof shape), level->hash);
         texture->edited |= level->edited;
     }
@@ -80,9 +83,24 @@ void set_generated_levels(struct texture *texture, uint32_t from, uint32_t to) {
     sum_levels(texture);
 }
 
-void forget_original(struct texture *texture) {
-    texture->original = (struct version){0};
-    for (uint32_t i = 0; i < texture->level_count; i++) texture->levels[i].original_base = 0;
+void forget_original(struct texture *texture) { texture->original = (struct version){0}; }
+
+uint64_t structure_of(const struct texture *texture) {
+    if (!texture || (!texture->known && !texture->attached && !texture->orphaned)) return 0;
+    uint32_t facts[] = {texture->name, texture->target, texture->known, texture->tag, texture->attached, texture->orphaned};
+    return with_shape(mix(hash_bytes(facts, sizeof facts), texture->level_count ? texture->shapes : 0), &texture->palette);
+}
+
+bool has_shape(const struct level *level, const struct level *shape) {
+    return level->internalformat == shape->internalformat && level->base == shape->base && level->border == shape->border &&
+           !memcmp(level->size, shape->size, sizeof shape->size);
+}
+
+struct image image_of(const struct level *level) {
+    size_t row_stride = index_bytes(level) * level->size[0];
+    const struct layout *indices = layout_of(GL_COLOR_INDEX, index_bytes(level) == 1 ? GL_UNSIGNED_BYTE : GL_UNSIGNED_SHORT);
+    return (struct image){level->layout ? level->layout : indices, level->indices, {level->size[0], level->size[1], level->size[2]},
+                          row_stride, row_stride * level->size[1], .whole_numbers = !level->layout};
 }
 
 /* For an image that the driver has just been given new storage for. */
@@ -95,10 +113,9 @@ struct level *define_level(struct context *context, struct texture *texture, con
         level = &texture->levels[texture->level_count - 1];
     }
     *level = *shape;
-    if (level->mask) {
-        level->indices = allocate(level_bytes(level));
-        context->group->indexed_targets |= 1u << texture->target;
-    }
+    if (level->mask || level->layout) level->indices = allocate(level_bytes(level));
+    if (level->mask) context->group->indexed_targets |= 1u << texture->target;
+    context->group->has_exposed |= texture->attached;
     forget_original(texture); /* Mesa 22.3 may lose updates of the other levels until they are defined again */
     if (texture->parameters) texture->parameters->hash = 0;
     sum_levels(texture);
@@ -128,15 +145,13 @@ static bool write_row(uint8_t *to, size_t to_bytes, const uint8_t *from, size_t 
     return true;
 }
 
-static bool write_box(struct level *level, const struct box *box, const uint8_t *from, size_t bytes,
-                      const struct placement *placement) {
+static bool write_box(struct level *level, const struct box *box, const struct image *from) {
     bool changed = false;
     for (size_t z = 0; z < box->size[2]; z++) {
         for (size_t y = 0; y < box->size[1]; y++) {
             size_t row = (box->offset[2] + z) * level->size[1] + box->offset[1] + y;
             uint8_t *to = level->indices + (row * level->size[0] + box->offset[0]) * index_bytes(level);
-            const uint8_t *given = from + z * placement->image_stride + y * placement->row_stride;
-            changed |= write_row(to, index_bytes(level), given, bytes, box->size[0]);
+            changed |= write_row(to, index_bytes(level), row_of(from, y, z), from->layout->pixel_bytes, box->size[0]);
         }
     }
     return changed;
@@ -155,11 +170,10 @@ static void note_edit(struct texture *texture, struct level *level, const struct
     texture->edits[texture->edit_count++ % EDITS_KEPT] = (struct edit){level->hash, *box};
 }
 
-void write_indices(struct texture *texture, struct level *level, const struct box *box, const uint8_t *from,
-                   size_t bytes, const struct placement *placement) {
+void write_texels(struct texture *texture, struct level *level, const struct box *box, const struct image *from) {
     bool changed = true;
-    if (from)
-        changed = write_box(level, box, from, bytes, placement);
+    if (from->first)
+        changed = write_box(level, box, from);
     else
         memset(level->indices, 0, level_bytes(level));
     if (!changed && level->hash) return;
@@ -170,4 +184,25 @@ void write_indices(struct texture *texture, struct level *level, const struct bo
         level->edited = false;
         sum_levels(texture);
     }
+}
+
+/* A border repeats the indices next to it. */
+static size_t place_before(const struct level *level, int axis, size_t place) {
+    size_t border = axis < dimensions_of(level) ? level->border : 0, last = level->size[axis] - 2 * border - 1;
+    place = place < border ? 0 : place - border;
+    return 2 * (place < last ? place : last) + border;
+}
+
+void halve(struct texture *texture, struct level *level) {
+    struct image from = image_of(find_level(texture, level->face, level->number - 1)), halved = image_of(level);
+    uint8_t *out = halved.first = refill(&texture_state.texels, level_bytes(level));
+    size_t bytes = index_bytes(level);
+    for (size_t z = 0; z < level->size[2]; z++) {
+        for (size_t y = 0; y < level->size[1]; y++) {
+            const uint8_t *row = row_of(&from, place_before(level, 1, y), place_before(level, 2, z));
+            for (size_t x = 0; x < level->size[0] * bytes; x++) *out++ = row[place_before(level, 0, x / bytes) * bytes + x % bytes];
+        }
+    }
+    write_texels(texture, level, &(struct box){{0, 0, 0}, {level->size[0], level->size[1], level->size[2]}}, &halved);
+    empty(&texture_state.texels);
 }

@@ -5,10 +5,10 @@ from typing import Any
 
 from ....formats.extensions import extension_of
 from ....formats.gl import targets
-from ....formats.trace import Call
+from ....formats.trace import PROBE, Call
 from ....replayer.drivers.own_calls import POLL, OwnCall
 from ...wire.program import ORIGINAL
-from ...wire.protocol import Action
+from ...wire.protocol import Action, Asking
 from ..context.capture import Capture
 from ..context.recorder import Recorder
 from ..context.routing import Route
@@ -20,10 +20,10 @@ class Answer:
     error: int | None = None
     ret: int | None = None
     string: bytes | None = None
-    list_watch: int = 0
     # What a later call like this one could do without asking.
     capture: Capture | None = None  # the call as it was recorded
     route: Route = Route.PASS
+    made_as: str = ""  # the name by which the driver knows it, if that is another
     constant: bool = False  # give the same result
 
 
@@ -35,6 +35,7 @@ class Answering:
         self._draws = recorder.draws
         self._primitive: int | None = None
         self._begin_recorded = False
+        self._asking = 0
 
     def _prepare(self, call: Call) -> None:
         opens = self._primitive is not None and not self._begin_recorded
@@ -42,10 +43,19 @@ class Answering:
         self._begin_recorded |= opens
 
     def _record(self, call: Call, addresses: dict[str, Any], route: Route) -> Answer:
+        call.added = PROBE if self._asking & Asking.PROBE else None
         self._prepare(call)
         made_as = self._as_the_driver_knows_it(call, addresses) if route is Route.DRIVER else ORIGINAL
         capture = self.recorder.perform(call, addresses, route, made_as)
-        return Answer(error=call.error, ret=call.ret, capture=capture if made_as == ORIGINAL else None, route=route)
+        action = Action.EMULATE if route is Route.EMULATE else Action.NONE
+        return Answer(
+            action,
+            call.error,
+            call.ret,
+            capture=capture,
+            route=route,
+            made_as=made_as[0] if made_as != ORIGINAL else "",
+        )
 
     def _as_the_driver_knows_it(self, call: Call, addresses: dict[str, Any]) -> OwnCall:
         """A function that only we advertise goes to the driver under its core name."""

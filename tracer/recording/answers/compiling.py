@@ -46,7 +46,8 @@ class Compiling(Immediate):
                 return Answer()
         elif method == "end_list" and listed:
             self._live.do([ORIGINAL])
-            return Answer(list_watch=self._lists.close().watch)
+            self._lists.close()
+            return Answer()
         elif (
             method == "new_list"
             and not listed
@@ -67,9 +68,7 @@ class Compiling(Immediate):
         if self._live.inside_begin or function.role in (Role.BEGIN, Role.END, Role.DRAW):
             return Answer(Action.FORWARD)
         if function.role in (Role.VARIANT, Role.TEXTURE_USE):
-            if self.recorder.offer.emulated and self._needs_following(function, args):
-                self._draws.warnings.append("is not followed inside a display list, so the emulated tables miss it")
-            return Answer(Action.FORWARD)
+            return self._warn_if_missed(function, args)
         if function.role is Role.OPAQUE_IMAGE:
             return self._compile_replacement(listed, function, args)
         call = sketch(function, args)
@@ -82,6 +81,11 @@ class Compiling(Immediate):
             return self._compile_table_call(listed, call, args, route)
         if function.role in (Role.SETTING, Role.TRANSFER):
             self._lists.add(CompiledCall(call))
+        return Answer(Action.FORWARD)
+
+    def _warn_if_missed(self, function: Function, args: dict[str, Any]) -> Answer:
+        if self.recorder.offer.emulated and self._needs_following(function, args):
+            self._draws.warnings.append("is not followed inside a display list, so the emulated tables miss it")
         return Answer(Action.FORWARD)
 
     def _needs_following(self, function: Function, args: dict[str, Any]) -> bool:

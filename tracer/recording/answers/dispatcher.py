@@ -3,7 +3,7 @@
 from typing import Any
 
 from ....formats.gl.signatures import Function, Role
-from ...wire.protocol import Action
+from ...wire.protocol import Action, Asking
 from ...wire.rules import Watch
 from ..context.capture import sketch
 from ..context.recorder import Recorder
@@ -26,16 +26,22 @@ class Dispatcher(Compiling):
             (Watch.BINDS, draws and not self._sees_all_draws),
             (Watch.MATRIX, listed.color_matrix if listed else self._model.color_matrix_is_current),
             (Watch.COMPILING, listed),
-            (Watch.LISTS, group.lists.any_could_matter),
+            (Watch.LISTS, group.lists.any_could_matter and not fast),
             (Watch.END, self._begin_recorded),
             (Watch.FAST, fast),
             (Watch.OBJECTS, fast and group.uses_textures),
         )
         return self.recorder.in_use() + sum([bit for bit, on in wanted if on])
 
-    def answer(self, function: Function, raw: tuple[Any, ...], primitive: int | None) -> Answer:
-        self._primitive = primitive
+    def answer(self, function: Function, raw: tuple[Any, ...], primitive: int | None, asking: int) -> Answer:
+        self._primitive, self._asking = primitive, asking
         args = dict(zip(function.names, raw, strict=True))
+        if self.recorder.mirror:  # which compiles lists itself
+            self._live.compiling = bool(asking & Asking.COMPILING)
+            if function.role is Role.LIST:
+                return self._draw()
+            if self._live.compiling and function.compiled and function.role in (Role.VARIANT, Role.TEXTURE_USE):
+                return self._warn_if_missed(function, args)
         if function.role is Role.LIST:
             return self._list_command(sketch(function, args))
         if self._lists.open:

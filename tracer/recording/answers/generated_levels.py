@@ -11,7 +11,7 @@ from ....formats.gl import targets
 from ....formats.gl.pixels import INDEX_BITS, Shape
 from ....formats.trace import Call
 from ....replayer.drivers import own_calls
-from ....replayer.reference import Texture
+from ....replayer.reference import Level, Texture
 from ....replayer.reference.pixels.image import Indices
 from ...emulation.parameters import Parameters
 from ..context.journal import UNPACKING
@@ -49,30 +49,32 @@ class GeneratedLevels(Answering):
             self._uploader.set_generated(texture, range(0))
 
     def _add_generated(self, texture: Texture) -> None:
-        generated = self._model.generated[texture]
-        for (face, number), base in texture.levels.items():
+        generated, mirror = self._model.generated[texture], self.recorder.mirror
+        for (face, number), base in sorted(texture.levels.items()):
             if number != generated.start - 1 or not base.indices:
                 continue
-            indices, dimensions = base.indices(), targets.DIMENSIONS[face]
+            indices, dimensions = self._indices_of(base), targets.DIMENSIONS[face]
             if base.border:
                 indices = indices[(slice(None),) * (3 - dimensions) + (slice(1, -1),) * dimensions]
             for level in generated[: max(indices.shape).bit_length() - 1]:
                 indices = indices[tuple(slice(0, max(length // 2 * 2, 1), 2) for length in indices.shape)]
                 bordered = np.pad(indices, [(0, 0)] * (3 - dimensions) + [(base.border,) * 2] * dimensions, "edge")
                 known = texture.level((face, level))
-                if not (
-                    known
-                    and known.indices
-                    and known.internalformat == base.internalformat
-                    and np.array_equal(known.indices(), bordered)
-                ):
-                    size = bordered.shape[::-1][:dimensions]
-                    self._add_indices(
-                        f"glTexImage{dimensions}D",
-                        (face, level, base.internalformat, *size, base.border),
-                        bordered,
-                        base.internalformat,
-                    )
+                is_alike = known and known.internalformat == base.internalformat and known.shape == bordered.shape
+                if not (known and is_alike and np.array_equal(self._indices_of(known), bordered)):
+                    leading = face, level, base.internalformat, *bordered.shape[::-1][:dimensions], base.border
+                    self._add_indices(f"glTexImage{dimensions}D", leading, bordered, base.internalformat)
+                if mirror:
+                    mirror.halve(texture, (face, level))
+        self._model.touched.add(self._model.name_of(texture))
+
+    def _indices_of(self, level: Level) -> Indices:
+        """Under fast paths they go only into the trace."""
+        assert level.indices
+        if not self._journal.needs_payloads:
+            return np.broadcast_to(np.uint8(0), level.shape)
+        with self._live.program.heedless():
+            return level.indices()
 
     def _replace_indices(self, face: int, level: int, corner: Shape, indices: Indices, internalformat: int) -> None:
         dimensions = targets.DIMENSIONS[face]

@@ -180,7 +180,7 @@ class ImageAnswers(GeneratedLevels):
             self._restore_named(name)
         self._uploader.shared.orphaned.clear()
         self._uploader.forget(names)
-        if not any(self._model.texture(name) for name in names):
+        if not self.recorder.mirror and not any(self._model.texture(name) for name in names):
             return Answer(Action.FORWARD)
         self._journal.flush_pushes()
         capture.outcome = self._journal.record(self.recorder.forward(call))

@@ -12,7 +12,7 @@ from ....formats.gl.signatures import Function, Role
 from ....formats.trace import Call, Room
 from ....replayer.drivers import own_calls
 from ...wire.program import ORIGINAL
-from ...wire.protocol import Action
+from ...wire.protocol import Action, Asking
 from ..context.capture import Capture
 from ..context.definitions import CompiledCall, Reach
 from ..context.routing import Route
@@ -42,7 +42,11 @@ class ListAnswers(TextureUses):
         if self._live.inside_begin or not (call := self._list_call(function, args)):
             return Answer(Action.FORWARD)
         reach = self._reach(call)
-        if not reach.matters(self.recorder.in_use()):
+        if self._asking & Asking.BEFORE_LISTS:
+            self._journal.flush_pushes()
+            self._prepare_textures(reach)
+            return Answer()
+        if self.recorder.mirror or not reach.matters(self.recorder.in_use()):
             self._draws.prepare_lists(reach.binds)
             if self._needs_spare_matrix():
                 return self._call_on_color_matrix()
@@ -72,7 +76,7 @@ class ListAnswers(TextureUses):
         results = live.run([*read, ("glMatrixMode", own_mode if mode == _SPARE_MATRIX else mode)])
         self._journal.flush_pushes()
         if (after := own_calls.unpack_numbers(results[1].out, "float")) != before:
-            self._journal.add(("glLoadMatrixf", after))
+            self.recorder.adopt(("glLoadMatrixf", after))
         if mode != _SPARE_MATRIX:
             self._journal.add(("glMatrixMode", mode))
         return answer

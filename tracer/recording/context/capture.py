@@ -11,8 +11,9 @@ from ....formats.gl.pixels import IMAGE_LAYOUTS, UNPACK_MODES, PixelStore, Place
 from ....formats.gl.signatures import STRUCT_CODES, Function, Param, Role, extent
 from ....formats.trace import FILL, Argument, Call, Offset, Room
 from ....replayer.drivers import own_calls
-from ....replayer.reference import Memory, Outcome, Settings, Span, Values
+from ....replayer.reference import Memory, Outcome, Rectangle, Settings, Span, Values
 from ....replayer.reference.pixels import conversion
+from ...emulation.planning import Plan
 from .definitions import CompiledCall
 from .journal import Journal
 
@@ -20,6 +21,12 @@ from .journal import Journal
 def sketch(function: Function, args: dict[str, Any]) -> Call:
     """The call before any pointer is followed."""
     return Call(function.name, tuple(args[param.name] if param.size is None else None for param in function.params))
+
+
+def rectangle_of(call: Call) -> Rectangle:
+    """That it reads from the frame buffer."""
+    args = call.named
+    return args["x"], args["y"], args["width"], args.get("height", 1)
 
 
 @dataclass
@@ -34,6 +41,9 @@ class Capture:
     def __post_init__(self) -> None:
         self._model, self._live = self.journal.model, self.journal.live
         self.placements: dict[str, Placement] = {}
+        self.plans: list[Plan] = []  # for the interposer
+        self.bits: tuple[int, ...] = ()  # of the frame buffer that it has read
+        self.retagged = False  # it has changed what the trace knows of a texture's ordinary images
         self.outcome = Outcome()  # the reference's, once the call has been made
         self.raised: int | None = None  # for the program, which also gets the errors of unrecorded commands in a list
 
@@ -100,7 +110,8 @@ class Capture:
         for param in self.call.function.inputs:
             placement = self.placements.get(param.name)
             if placement and args[param.name] == b"" and args.get("target") not in targets.PROXIES:
-                self._set(param.name, self._live.program.read(self.addresses[param.name], _within_limit(placement.end)))
+                size = _within_limit(placement.end) if self.journal.needs_payloads else 0
+                self._set(param.name, self._live.program.read(self.addresses[param.name], size, heeded=0))
 
     def _placeholder(self, param: Param) -> Argument:
         address = self.addresses[param.name]
@@ -124,9 +135,10 @@ class Capture:
             )
         if not address:
             return None
-        return (
-            Room(count) if param.out else own_calls.unpack_numbers(self._live.program.read(address, size), param.kind)
-        )
+        if param.out:
+            return Room(count)
+        heeded = size if self.call.function.deletes_textures or self.call.function.role is Role.IMAGING else 0
+        return own_calls.unpack_numbers(self._live.program.read(address, size, heeded), param.kind)
 
     def take_outputs(self) -> None:
         """After the driver's call. Bytes that it had no business writing are the program's own, and stay out."""
@@ -138,20 +150,19 @@ class Capture:
         if first.kind != "pixels":
             if call.error == gl.NO_ERROR:
                 size = rooms[first.name].size * struct.calcsize(STRUCT_CODES[first.kind])
-                call.out = own_calls.unpack_numbers(
-                    self._live.program.read(self.addresses[first.name], size), first.kind
-                )
+                data = self._live.program.read(self.addresses[first.name], size, heeded=0)
+                call.out = own_calls.unpack_numbers(data, first.kind)
             return
         with_gaps = not all(placement.dense for placement in self.placements.values())
         if call.error != gl.NO_ERROR:
             call.out = FILL * sum(room.size for room in rooms.values())
         elif function.repeatable and (with_gaps or self.refused) and self.placements:
-            call.out = self._live.run([(call.name, *call.args)])[0].out  # again, into a buffer that shows stray writes
+            call.out = self._live.run([(call.name, *call.args)], heeded=0)[0].out  # again, where stray writes show
         elif not self.refused:
             call.out = b"".join(self._written(name, room) for name, room in rooms.items())
 
     def _written(self, name: str, room: Room) -> bytes:
-        memory = self._live.program.read(self.addresses[name], room.size)
+        memory = self._live.program.read(self.addresses[name], room.size, heeded=0)
         if not room.size or (placement := self.placements[name]).dense:
             return memory
         masked = bytearray(FILL * room.size)
@@ -184,6 +195,7 @@ class Capture:
             and outputs[0].kind == "pixels"
             and self._buffer_target(outputs[0])
             and self.call.error == gl.NO_ERROR
+            and self.journal.needs_payloads
         ):
             contents = self.journal.buffer(gl.PIXEL_PACK_BUFFER).contents
             for start, stop in map(self._span, self.placements):

@@ -63,15 +63,24 @@ class Journal:
         # glPushAttrib, held back in case nothing stands before its pop
         self.pushes: list[tuple[Call, Caller | None]] = []
         self.written_since_poll = False
+        self.in_list = False  # the calls are commands of a list, whose call stands for them
 
-    def write(self, item: Call | Batch) -> None:
+    def write(self, call: Call) -> None:
+        self.written += 1
+        if not (self.in_list and call.function.compiled):
+            self.write_as_it_is(call)
+
+    def write_as_it_is(self, item: Call | Batch) -> None:
         self.origin.framebuffer = self.live.framebuffer
         self.process_writer.write(self.origin, item)
-        self.written += 1
         self.written_since_poll |= not (isinstance(item, Call) and item.added)
 
+    @property
+    def needs_payloads(self) -> bool:
+        return self.model.has_contents or (self.process_writer.records and not self.in_list)
+
     def stamp(self, call: Call) -> Call:
-        if self.pending and not call.added:
+        if self.pending and not call.added and not self.in_list:
             call.pending, self.pending = self.pending, gl.NO_ERROR
         return call
 
@@ -133,6 +142,7 @@ class Journal:
         if target := binding_read_by(call):
             unit = settings[gl.ACTIVE_TEXTURE] - gl.TEXTURE0
             self.bind({(unit, target): settings[targets.TEXTURE_BINDINGS[target]]})
+            self.model.touched.add(self.model.name_of(self.model.bound(target, unit)))
         if reads_active_texture(call):
             self.activate(settings[gl.ACTIVE_TEXTURE])
 
@@ -185,7 +195,7 @@ class Journal:
         if len(buffer.contents.data) != size:
             self.add(("glBufferData", target, size, None, gl.STREAM_DRAW))
         for start, stop in spans:
-            if not mapped and start < stop <= size:
+            if not mapped and start < stop <= size and self.needs_payloads:
                 data = self.live.buffer_bytes(target, start, stop)
                 if not buffer.contents.is_exact((start, stop)) or buffer.contents.data[start:stop] != data:
                     self.add(("glBufferSubData", target, start, stop - start, data))

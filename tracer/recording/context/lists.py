@@ -6,13 +6,11 @@ from dataclasses import dataclass, field, replace
 
 from ....formats import gl
 from ....formats.gl.signatures import Role
-from ....formats.marks import Caller
 from ....formats.trace import Call
 from ....replayer.drivers.own_calls import OwnCall
 from ...emulation.model import EmulatingModel
 from ...emulation.split_lists import Cut, compiled
-from ...wire.program import decode_arguments
-from ...wire.protocol import LISTED_COMMAND, TABLE, Constant, Listed
+from ...wire.protocol import Constant
 from .definitions import CompiledCall, Definition, Reach
 from .journal import Journal
 from .list_names import ListNames, may_be_hidden
@@ -73,13 +71,11 @@ class ListKeeper:
         assert self.open
         self.open.definition.add(replace(held, caller=self._journal.process_writer.caller), cut)
 
-    def take_over(self, listed: Listed, body: bytes) -> None:
-        """A list that the interposer has kept to itself so far."""
-        definition = _definition_from(listed, body, self._journal.process_writer.caller)
-        if listed.open:
-            self.start(listed.name, listed.mode, definition)
-        else:
-            self._define(listed.name, definition)
+    def take_over(self, name: int, definition: Definition) -> None:
+        """A list that the interposer has compiled."""
+        self._define(name, definition)
+        if len(definition.steps) > 1:
+            self._write(name, definition, added=None if definition.has_table_calls else "state")
 
     @contextlib.contextmanager
     def paused(self) -> Iterator[None]:
@@ -111,7 +107,7 @@ class ListKeeper:
         self.open.definition.hidden.append(self.shared.names.take(self._live))
         return self.open.definition.hidden[-1]
 
-    def close(self) -> Definition:
+    def close(self) -> None:
         """After the driver's glEndList."""
         assert self.open
         name, definition = self.open.name, self.open.definition
@@ -122,7 +118,6 @@ class ListKeeper:
         if definition.has_table_calls:
             self._write(name, definition, added=None)
         self.open, self._live.compiling = None, False
-        return definition
 
     def _define(self, name: int, definition: Definition) -> None:
         shared = self.shared
@@ -188,23 +183,3 @@ class ListKeeper:
 def cut_at_flow(call: Call) -> Cut:
     """For a call of lists or a pop, which the tail can hold as it is."""
     return Cut(call, (call.name, *call.args))
-
-
-def _definition_from(listed: Listed, body: bytes, caller: Caller | None) -> Definition:
-    definition, offsets = Definition(listed.name, caller), list[int]()
-    definition.first.tail = listed.tail
-    for number, is_cut, packed in LISTED_COMMAND.iter_unpack(body):
-        first, following = int.from_bytes(packed[:8], "little"), int.from_bytes(packed[8:], "little")
-        if number == Constant.SEGMENT:
-            definition.start_segment(first)
-            continue
-        function = TABLE[number]
-        if function.method == "call_lists":
-            offsets.append(first)
-            if following:
-                continue
-            call, offsets = Call(function.name, (len(offsets), gl.UNSIGNED_INT, tuple(offsets))), []
-        else:
-            call = Call(function.name, decode_arguments(function, packed))
-        definition.add(CompiledCall(call), cut_at_flow(call) if is_cut else None)
-    return definition

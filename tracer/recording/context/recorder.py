@@ -9,25 +9,27 @@ from ....formats.gl import targets
 from ....formats.gl.calls import ALL_FUNCTIONS
 from ....formats.gl.signatures import Role
 from ....formats.gl.targets import DIMENSIONS
-from ....formats.trace import Call
+from ....formats.trace import FILL, STATE, Call, Room
 from ....replayer.drivers import own_calls
 from ....replayer.drivers.own_calls import POLL, OwnCall
 from ....replayer.probes import Prober
 from ....replayer.reference import Outcome, Store
 from ...emulation.draws import Draws
 from ...emulation.extensions import Offer
-from ...emulation.mirror import Copies, Mirror
+from ...emulation.mirror import INLINE, Copies, Mirror, tag_of
 from ...emulation.model import EmulatingModel
+from ...emulation.planning import Planner
 from ...emulation.shared_textures import SharedTextures
 from ...emulation.uploader import Uploader
 from ...wire.live_context import LiveContext
+from ...wire.plans import Effect, Sink, Source
 from ...wire.program import ORIGINAL
 from ...wire.protocol import Constant, Orphaned
 from ...wire.rules import Watch
 from ..process_writer import ProcessWriter
 from ..sink import TracedContext
 from . import adoption
-from .capture import Capture
+from .capture import Capture, rectangle_of
 from .journal import PACKING, Journal
 from .lists import ListKeeper, SharedLists
 from .routing import Route, Router
@@ -62,23 +64,34 @@ class Recorder:
         self.live, self.group, self.offer = live, group, offer
         self.in_driver: Call | None = None  # set while the program's own call is with the driver
         self.last_forwarded: Call | None = None
-        self.prober = Prober() if probe else None
+        self.probes = probe
+        self._prober = Prober() if probe and not fast else None  # or else the interposer makes them
         self.inherited = inherited
         has_imaging = targets.IMAGING in live.extensions and targets.IMAGING not in offer.emulated
-        model = EmulatingModel(live, group.model_store, group.textures.generated, has_imaging)
+        model = EmulatingModel(live, group.model_store, group.textures.generated, has_imaging, has_contents=not fast)
         self.model = model
         self.journal = Journal(
             live, model, process_writer, TracedContext(offer.describe(live.driver), live.framebuffer, group.numbers)
         )
-        self.lists = ListKeeper(self.journal, model, group.lists, splits=bool(offer.emulated))
-        # Probes follow every change, so with them all table calls come to the host, and it does the uploads.
-        self.mirror = Mirror(model, offer.emulated, None if probe else group.copies) if fast else None
+        self.lists = ListKeeper(self.journal, model, group.lists, splits=bool(offer.emulated) and not fast)
+        self.mirror = Mirror(model, offer.emulated, group.copies) if fast else None
         self.uploader = Uploader(model, group.textures, id(self), offer.emulated, self.mirror)
         self.draws = Draws(model, self.uploader, offer.emulated)
         self.router = Router(model, offer.emulated)
         self._stepper = Stepper(model, self.lists, self.uploader, self.draws, self.router, self.in_use)
-        if inherited and model.driver_has_imaging:
-            adoption.adopt_imaging(self.journal)
+
+    def adopt(self, *calls: OwnCall) -> None:
+        """Adds calls that the program has made before our time."""
+        for name, *args in calls:
+            call = Call(name, tuple(args), added=STATE)
+            if self.mirror:
+                last, function = args[-1], call.function
+                data = own_calls.pack_numbers(last, function.params[-1].kind) if isinstance(last, tuple) else last
+                given = call.named | ({function.names[-1]: INLINE} if isinstance(data, bytes) else {})
+                with self.live.without(own_calls.PixelPath(self.live.settings)):
+                    for plan in Planner(self.model, call, emulated=False).plans():
+                        self.mirror.apply(plan, given, data if isinstance(data, bytes) else b"")
+            self.journal.record(call)
 
     def in_use(self) -> Watch:
         """What a call could meet just now."""
@@ -108,7 +121,7 @@ class Recorder:
         self.note_use_of_textures(call)
         target = call.named.get("target", 0)
         if self.inherited and self._may_have_unseen_palette(call, target):
-            adoption.adopt_table(journal, target)
+            adoption.adopt_table(journal, target, self.adopt)
             journal.catch_up(call, self.live.settings)
 
     def note_use_of_textures(self, call: Call) -> None:
@@ -148,12 +161,21 @@ class Recorder:
         """Makes a prepared call and records it."""
         capture = Capture(self.journal, call, addresses)
         capture.take_inputs(pixels_wanted=route is not Route.SIZE_ONLY or not call.function.inputs)
-        if route is Route.EMULATE:
+        if self.mirror and not capture.refused and not self.live.inside_begin and route is not Route.SIZE_ONLY:
+            capture.plans = Planner(self.model, call, route is Route.EMULATE).plans()
+        target = call.named.get("target", 0)
+        texture = self.model.bound(target) if call.function.role is Role.IMAGE and target in DIMENSIONS else None
+        tag = tag_of(texture)
+        if route is not Route.EMULATE:
+            outcome = self._on_driver(capture, route, made_as)
+            capture.raised = call.error
+        elif capture.plans:
+            outcome = self._in_interposer(capture)
+        else:
             outcome = self._emulate(call)
             capture.give_outputs(outcome)
-        else:
-            outcome = self._on_driver(capture, route, made_as)
-        capture.outcome, capture.raised = outcome, self.model.raised if route is Route.EMULATE else call.error
+            capture.raised = self.model.raised
+        capture.outcome, capture.retagged = outcome, tag_of(texture) != tag
         capture.record_packed()
         self.uploader.note(outcome)
         self.probe(call, outcome)
@@ -164,17 +186,44 @@ class Recorder:
         self.journal.write(call)
         return outcome
 
+    def _in_interposer(self, capture: Capture) -> Outcome:
+        assert self.mirror
+        call, model, live = capture.call, self.model, self.live
+        results = [self.mirror.apply(plan, capture.addresses) for plan in capture.plans]
+        capture.raised = call.error = next((each.error for each in results if each.error), gl.NO_ERROR)
+        if rooms := [arg.size for arg in call.args if isinstance(arg, Room)]:
+            call.out = b"".join(each.output for each in results).ljust(sum(rooms), FILL)
+        if call.error:
+            self.journal.write(self.journal.stamp(call))
+            return Outcome(error=call.error)
+        if capture.plans[0].terms.source == Source.FRAMEBUFFER and self.journal.process_writer.records:
+            call.source, capture.bits = results[0].source, live.bits_read()
+            live.note_read(rectangle_of(call), call.source, capture.bits)
+        outcome = model.execute(self.journal.stamp(call), self.journal.written)
+        call.error = outcome.error
+        self.journal.write(call)
+        self.mirror.assume_changes()
+        if capture.plans[0].terms.sink == Sink.INDICES:
+            model.follow_generation(model.bound(call.named["target"]), call.named["level"])
+        return outcome
+
     def _on_driver(self, capture: Capture, route: Route, made_as: OwnCall) -> Outcome:
         call = capture.call
         if route is Route.DRIVER and not capture.refused:
-            call.source = self._source(call)
+            call.source, capture.bits = self._source(call), self.live.framebuffer.bits
         self.forward(call, made_as)
         if capture.refused and call.error == gl.NO_ERROR:  # this driver has read them after all
             capture.take_payloads()
         if call.function.role is Role.PIXEL_MAP and call.error == gl.INVALID_OPERATION:  # by its buffer
             self.journal.set_modes([gl.PIXEL_UNPACK_BUFFER_BINDING], self.live.settings)
         capture.take_outputs()
-        return self.journal.record(call)
+        outcome = self.journal.record(call)
+        if self.mirror and not outcome.error:
+            for plan in capture.plans:
+                if plan.terms.effect != Effect.NONE or plan.terms.resets:
+                    self.mirror.apply(plan, capture.addresses)
+            self.mirror.assume_changes()
+        return outcome
 
     def _source(self, call: Call) -> bytes | None:
         args = call.named
@@ -183,18 +232,18 @@ class Recorder:
         path = self.model.driver_path()
         if self.live.compiling and any(ALL_FUNCTIONS[name].compiled for name, *_ in own_calls.neutrally(path, [])[0]):
             return None  # making the pipeline neutral would be compiled into the list
-        error, pixels = self.live.read_pixels(path, (args["x"], args["y"], args["width"], args.get("height", 1)))
+        error, pixels = self.live.read_pixels(path, rectangle_of(call))
         return None if error else pixels
 
     def probe(self, call: Call, outcome: Outcome) -> None:
-        if not self.prober or not self.prober.notes(call, outcome, self.model) or self.live.compiling:
+        if not self._prober or not self._prober.notes(call, outcome, self.model) or self.live.compiling:
             return
         self.live.forget_settings()
         settings = self.live.settings
         self.journal.set_modes(PACKING, settings)
         self.journal.bind(self.live.bindings([], self.live.textures))
         self.journal.activate(settings[gl.ACTIVE_TEXTURE])
-        for probe in self.prober.probes(call.context, self.model):
+        for probe in self._prober.probes(call.context, self.model):
             extension = targets.PALETTES if probe.function.role is Role.TEXTURE else extension_of(probe)
             if extension in self.offer.emulated:
                 self._emulate(probe)

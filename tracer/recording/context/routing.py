@@ -12,9 +12,7 @@ from ....formats.trace import Call
 from ....replayer.drivers import own_calls
 from ....replayer.reference import Level, Model, Settings, Texture
 from ...emulation.model import EmulatingModel
-from ...wire.tracked import RENDER, RENDER_MODE
-
-_RASTER_POSITION_VALID = 0x0B08
+from ...wire.tracked import RASTER_POSITION_VALID, RENDER, RENDER_MODE
 
 
 class Route(enum.Enum):
@@ -96,7 +94,7 @@ class Router:
             return True
         if live.settings[RENDER_MODE] != RENDER:
             return False
-        return self._model.works_by_pixel or bool(own_calls.integers(live, own_calls.get(_RASTER_POSITION_VALID))[0])
+        return self._model.works_by_pixel or bool(own_calls.integers(live, own_calls.get(RASTER_POSITION_VALID))[0])
 
     def _passes_stages(self, call: Call) -> bool:
         return self.pipeline_applies and has_colors(call) and self._stores_colors(call)

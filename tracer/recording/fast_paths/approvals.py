@@ -2,29 +2,28 @@
 
 import itertools
 import struct
-from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 
 from ....formats import gl
 from ....formats.gl import targets
+from ....formats.gl.pixels import TYPES
 from ....formats.gl.signatures import STRUCT_CODES, Function, Role
-from ....formats.limits import MIB
 from ....formats.trace import Call
-from ....replayer.drivers.own_calls import OwnCall
 from ....replayer.reference import Settings
-from ...wire.program import encoded
-from ...wire.protocol import Action, Approve, Effect
+from ...emulation.mirror import tag_of
+from ...emulation.planning import Plan
+from ...wire.plans import Effect, Sink
+from ...wire.protocol import NUMBERS, Action, Approve
 from ..answers.answer import Answer
 from ..context import journal
 from ..context.recorder import Recorder
 from ..context.routing import Route
-from .states import State, States
-from .terms import Terms, TermsFor
+from .states import State
+from .terms import terms_for
 
 _MOST_APPROVALS = 8192
-_MOST_BYTES = 32 * MIB  # of their lookups
-_DRAWS = (Role.BEGIN, Role.DRAW, Role.CALL_LIST)
-_BY_STATE_ALONE = (Role.SWITCH, Role.TRANSFER, Role.MATRIX, Role.STRING)
+_MOST_CONVERSIONS = 256  # of 16-bit pixels, each of which may keep 256 KiB in the interposer
+_PASSING = (Role.SWITCH, Role.TRANSFER, Role.MATRIX, Role.STRING, Role.IMAGE, Role.TEXTURE)
 
 Modes = tuple[tuple[int, float], ...]  # names and values
 
@@ -40,7 +39,9 @@ class Approval:
     binding_target: int | None
     before: State
     after: State
-    modes: dict[tuple[int, ...], Modes] = field(default_factory=dict)  # the settings, by unit and unpack skips
+    size: int  # of what it writes to memory
+    bits: tuple[int, ...]  # of the frame buffer that it reads
+    modes: dict[tuple[int, ...], Modes] = field(default_factory=dict)  # the settings, by unit, buffer and unpack skips
 
 
 @dataclass(frozen=True)
@@ -49,29 +50,20 @@ class Asked:
 
     recorder: Recorder
     function: Function
-    args: tuple[float, ...]
-    key: int
     answer: Answer
+    approvable: bool
     recorded: bool  # something was written to the trace
-    uploaded: bool  # the host has changed a texture on the driver
-    before: list[OwnCall]  # what a draw has needed besides,
-    after: list[OwnCall]  # and what undoes that
 
 
 class Approvals:
-    def __init__(self, recording: bool) -> None:
-        self.epoch = 1
+    def __init__(self) -> None:
         self.by_number: dict[int, Approval] = {}
         self.states: dict[Recorder, State] = {}
-        self._recording = recording
-        self._all_states = States()
         self._numbers = itertools.count(1)
-        self._given = self._bytes = 0
-        self._has_watched_draws = False  # in any context, so that the host could upload textures
-        self._sightings: set[Hashable] = set()
+        self._given = self._conversions = 0
 
     def add_context(self, recorder: Recorder) -> None:
-        self.states[recorder] = self._all_states.of(recorder.model)
+        self.states[recorder] = State.of(recorder.model)
 
     def remove_context(self, recorder: Recorder) -> None:
         del self.states[recorder]
@@ -79,90 +71,61 @@ class Approvals:
 
     def follow(self, asked: Asked) -> None:
         """Notes what an answer has changed, and approves calls like it if it can."""
-        recorder, before = asked.recorder, self.states[asked.recorder]
+        recorder, answer, before = asked.recorder, asked.answer, self.states[asked.recorder]
         if asked.recorded:
-            self.states[recorder] = self._all_states.of(recorder.model)
-        self._has_watched_draws = self._has_watched_draws or recorder.draws.wanted
-        terms = self._terms(asked, before) if asked.key else None
-        if asked.uploaded or (asked.recorded and (terms is None or asked.function.method == "tex_image")):
-            self.epoch = self.epoch % 0xFFFFFFFF + 1
-        if terms:
-            self._give(asked, terms, before)
+            self.states[recorder] = State.of(recorder.model)
+        if not asked.approvable or recorder.live.program.remembered:
+            return
+        if not answer.capture and (terms := _for_unrecorded(asked)):
+            recorder.live.program.send(self._numbered(recorder, terms))
+        is_whole = answer.route in (Route.DRIVER, Route.EMULATE)
+        if answer.capture and is_whole and (plan := terms_for(recorder, answer.capture, answer.route is Route.EMULATE)):
+            self._give(recorder, answer, plan, before)
 
-    def _terms(self, asked: Asked, before: State) -> Terms | None:
-        function, answer = asked.function, asked.answer
-        draws = function.role in _DRAWS or function.draws_pixels
-        # What a draw needs then depends on textures that are no part of its key, and that any context may change.
-        host_watches = draws and self._has_watched_draws
-        if host_watches and asked.uploaded:
-            return None
-        terms = self._for_recorded(asked, before) if answer.capture else _for_unrecorded(asked, draws)
-        if terms and asked.after:
-            first = encoded(asked.before)
-            message = Approve(Action.FORWARD, Effect.SURROUND, size=len(first))
-            terms = None if answer.capture else Terms(message, first + encoded(asked.after))
-        if terms and host_watches:
-            return replace(terms, message=terms.message._replace(lasts=False))
-        return terms
-
-    def _for_recorded(self, asked: Asked, before: State) -> Terms | None:
-        recorder, answer = asked.recorder, asked.answer
-        assert answer.capture
-        if recorder.prober or answer.route not in (Route.DRIVER, Route.EMULATE):
-            return None
-        after = self.states[recorder]
-        switches_units = before.imaging.texture_table_units != after.imaging.texture_table_units
-        if switches_units and targets.TEXTURE_TABLE in recorder.offer.emulated:  # which changes who does the uploads
-            return None
-
-        def seen_before(detail: Hashable) -> bool:
-            if len(self._sightings) >= _MOST_APPROVALS:
-                self._sightings.clear()
-            seen = (asked.key, detail) in self._sightings
-            self._sightings.add((asked.key, detail))
-            return seen
-
-        return TermsFor(recorder, answer.capture, answer.route is Route.EMULATE, seen_before).decide()
-
-    def _give(self, asked: Asked, terms: Terms, before: State) -> None:
-        recorder, capture, after = asked.recorder, asked.answer.capture, self.states[asked.recorder]
-        forget_others = self._given >= _MOST_APPROVALS or self._bytes >= _MOST_BYTES
+    def _numbered(self, recorder: Recorder, terms: Approve) -> Approve:
+        forget_others = self._given >= _MOST_APPROVALS or self._conversions >= _MOST_CONVERSIONS
         if forget_others:
             self.by_number.clear()
-            self._given = self._bytes = 0
-        self._given, self._bytes = self._given + 1, self._bytes + len(terms.body)
-        message = terms.message._replace(
-            number=next(self._numbers),
-            forget_others=forget_others,
-            posted=capture is not None and (self._recording or terms.changes_state),
-            state=after.number,
-            watch=after.watch,
-            shared_palette=after.shared_palette,
+            self._given = self._conversions = 0
+        self._given += 1
+        self._conversions += terms.type in TYPES and TYPES[terms.type].size == 2
+        return terms._replace(number=next(self._numbers), forget_others=forget_others, **self.states[recorder].fields)
+
+    def _give(self, recorder: Recorder, answer: Answer, plan: Plan, before: State) -> None:
+        capture = answer.capture
+        assert capture
+        call = replace(capture.call.with_bytes(lambda _: b""), pending=None, source=None)
+        target, settings = journal.binding_read_by(call), _settings_read_by(call, recorder)
+        terms = self._numbered(recorder, plan.terms)._replace(
+            posted=True,
+            reads_transfer=bool(journal.transfer_read_by(call)),
+            made_as=NUMBERS[answer.made_as] + 1 if answer.made_as else 0,
+            tag=tag_of(recorder.model.bound(target)) if target else 0,
         )
-        if capture and message.posted:
-            call = capture.call.with_bytes(lambda _: b"")
-            call.pending = None
-            settings, target = _settings_read_by(call, recorder), journal.binding_read_by(call)
-            self.by_number[message.number] = Approval(recorder, message, call, settings, target, before, after)
-        recorder.live.program.send(message, terms.body)
+        size = capture.placements["room"].end if terms.sink == Sink.MEMORY else 0
+        after = self.states[recorder]
+        self.by_number[terms.number] = Approval(
+            recorder, terms, call, settings, target, before, after, size, capture.bits
+        )
+        recorder.live.program.send(terms, plan.body)
 
 
 def _settings_read_by(call: Call, recorder: Recorder) -> Settings:
-    pnames = [*journal.storage_read_by(call), *journal.transfer_read_by(call)]
+    """Transfer modes that are not all neutral are posted by themselves."""
+    pnames, settings = list(journal.storage_read_by(call)), recorder.live.settings
+    if all(settings[pname] == value for pname, value in targets.CORE_TRANSFER.items()):
+        pnames += journal.transfer_read_by(call)
+    if call.function.role is Role.PIXEL_MAP:
+        pnames.append(gl.PIXEL_UNPACK_BUFFER_BINDING)
     if journal.reads_active_texture(call):
         pnames.append(gl.ACTIVE_TEXTURE)
-    return {pname: recorder.live.settings[pname] for pname in pnames}
+    return {pname: settings[pname] for pname in pnames}
 
 
-def _for_unrecorded(asked: Asked, draws: bool) -> Terms | None:
+def _for_unrecorded(asked: Asked) -> Approve | None:
     function, answer = asked.function, asked.answer
     if answer.constant:
         size = struct.calcsize(STRUCT_CODES[function.outputs[0].kind]) if function.outputs else 0
-        return Terms(Approve(Action.EMULATE, Effect.ANSWER, size=size))
-    if answer.action is not Action.FORWARD or asked.recorded or asked.uploaded:
-        return None
-    if draws or function.role in _BY_STATE_ALONE:
-        return Terms(Approve(Action.FORWARD))
-    if function.role in (Role.IMAGE, Role.TEXTURE) and not function.deletes_textures:
-        return Terms(Approve(Action.FORWARD, lasts=False))
-    return None
+        return Approve(Action.EMULATE, effect=Effect.ANSWER, size=size)
+    passes = answer.action is Action.FORWARD and not asked.recorded
+    return Approve(Action.FORWARD) if passes and function.role in _PASSING else None

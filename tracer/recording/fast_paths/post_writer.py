@@ -1,25 +1,31 @@
 """Writes posted calls to the trace in batches, with the settings that they read.
 
 The model costs tens of microseconds a call, so it is left behind. Only when the host is about to need
-it does it get the calls whose effect has lasted: the last load of each table and image, and open pushes.
+it does it get the calls whose effect has lasted: the last shape of each table and image, and open pushes.
 """
 
 import enum
+import functools
+import struct
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ....formats import batches, gl
-from ....formats.trace import NO_PAYLOAD, Batch, Call
-from ...wire.protocol import Used
+from ....formats.gl import targets
+from ....formats.trace import NO_PAYLOAD, STATE, Batch, Call, Offset, Room
+from ...wire.plans import Sink, Source
+from ...wire.protocol import TABLE, Action, Constant, Occasion, Used
+from ..context.capture import rectangle_of
+from ..context.journal import Journal
 from ..context.recorder import Recorder
 from ..context.uses import Uses
 from .approvals import Modes
 from .frames_and_callers import FrameEnds
 from .shapes import Binding, Shape
 from .states import State
-from .traced import Key, TracedSettings, Values, setter
+from .traced import Key, TracedSettings, Values, setter, settings_in
 
 
 class Kind(enum.Enum):
@@ -29,6 +35,16 @@ class Kind(enum.Enum):
     POP = enum.auto()
     DELETE = enum.auto()
     USE = enum.auto()
+    SETTINGS = enum.auto()
+    CALLED = enum.auto()
+
+
+_PLAIN, _INDICES = Kind.PLAIN, int(Sink.INDICES)
+
+
+@functools.cache
+def _activating(unit: int) -> Modes:
+    return ((gl.ACTIVE_TEXTURE, gl.TEXTURE0 + unit),)
 
 
 @dataclass(slots=True)
@@ -43,6 +59,7 @@ class Backlog:
     """What has happened in one context since its model was last up to date."""
 
     recorder: Recorder
+    journal: Journal
     traced: TracedSettings
     state: State
     written_since_poll: bool
@@ -74,6 +91,12 @@ class PostGroup:
     shape: Shape | None = None
     binder: int | None = None  # the number of the call that binds its texture
     used: Used | None = None
+    occasion: int = 0
+    has_payload: bool = False
+    has_source: bool = False
+    is_usual: bool = False  # it is one call, and needs only its modes and its texture
+    defines: Hashable = None
+    others: dict[Hashable, int] = field(default_factory=dict)  # the numbers of further calls that it has needed
 
 
 class PostWriter:
@@ -82,8 +105,9 @@ class PostWriter:
         self._states, self._frame_ends, self._recording = states, frame_ends, recording
         self._backlogs: dict[Recorder, Backlog] = {}
         self._backlog: Backlog | None = None  # whose calls are in the batch
-        self._lasting: dict[Hashable, dict[Hashable, tuple[PostGroup, bytes | None]]] = {}
+        self._lasting: dict[Hashable, PostGroup] = {}
         self._indexed: dict[Hashable, bool] = {}
+        self._buffer_sizes: dict[Hashable, int] = {}
         self.start_batch([])
 
     def start_batch(self, payloads: list[bytes]) -> None:
@@ -97,8 +121,24 @@ class PostWriter:
     def group(self, kind: Kind, recorder: Recorder, call: Call, shape: Shape | None = None) -> PostGroup:
         if recorder not in self._backlogs:
             state, written = self._states[recorder], recorder.journal.written_since_poll
-            self._backlogs[recorder] = Backlog(recorder, TracedSettings(recorder), state, written, self._indexed)
-        return PostGroup(kind, self._backlogs[recorder], call, self._number(call), shape)
+            self._backlogs[recorder] = Backlog(
+                recorder, recorder.journal, TracedSettings(recorder), state, written, self._indexed
+            )
+        group = PostGroup(kind, self._backlogs[recorder], call, self._number(call), shape)
+        if shape:
+            terms = shape.approval.terms
+            has_pixels = (terms.source == Source.MEMORY and call.function.inputs) or (
+                terms.sink == Sink.MEMORY and not call.error
+            )
+            group.has_payload = bool(has_pixels) and self._recording
+            group.has_source = terms.source == Source.FRAMEBUFFER and self._recording
+            group.is_usual = kind is Kind.PLAIN and shape.buffer_size is None and not group.has_source
+            group.defines = None if call.error and terms.action == Action.EMULATE else shape.defines
+        return group
+
+    def with_source(self, group: PostGroup, source: bytes) -> PostGroup:
+        call = replace(group.call, source=source)
+        return replace(group, call=call, number=self._number(call), others={})
 
     def _number(self, call: Call) -> int:
         self._calls.append(call)
@@ -106,40 +146,82 @@ class PostWriter:
 
     def enter(self, groups: Iterable[PostGroup], payloads: Iterable[int]) -> None:
         """This loop runs for every post, so its usual path calls nothing."""
-        rows, starts, lasting, plain = self._rows, self._starts, self._lasting, Kind.PLAIN
-        uses = self._uses
+        rows, starts, lasting, uses = self._rows, self._starts, self._lasting, self._uses
         for group, payload in zip(groups, payloads, strict=True):
             backlog, shape = group.backlog, group.shape
             if backlog is not self._backlog:
                 self.write()
                 self._backlog = backlog
             starts.append(len(rows))
-            if group.kind is not plain or shape is None:
-                self._enter_other(group)
+            if shape is None or group.kind is not _PLAIN:
+                self._enter_other(group, payload)
                 continue
-            if backlog.held_back:
-                group = self._after_held_back(group)
-            if id(shape.modes) not in backlog.met:
-                self._set_modes(backlog, shape.modes)
-            if shape.binding and backlog.traced[shape.binding] != shape.texture:
-                backlog.traced[shape.binding] = shape.texture
-                if group.binder is None:
-                    group.binder = self._binder(backlog, shape.binding, shape.texture)
-                rows += group.binder, NO_PAYLOAD
-            rows += group.number, payload
+            if not backlog.journal.in_list:
+                if backlog.held_back:
+                    group = self._after_held_back(group)
+                if id(shape.modes) not in backlog.met:
+                    self._set_modes(backlog, shape.modes)
+                if shape.binding and backlog.traced[shape.binding] != shape.texture:
+                    backlog.traced[shape.binding] = shape.texture
+                    if group.binder is None:
+                        group.binder = self._binder(backlog, shape.binding, shape.texture)
+                    rows += group.binder, NO_PAYLOAD
+                if group.is_usual:
+                    rows += group.number, payload
+                else:
+                    self._enter_unusual(group, shape, payload)
+            elif backlog.held_back:
+                self._enter_pushes(backlog)
             backlog.state, backlog.written_since_poll = shape.approval.after, True
             if uses and shape.is_change:
                 uses.clear()
-            if shape.overwrites:
-                data = None if payload == NO_PAYLOAD else self._payloads[payload]
-                if shape.part is None:
-                    lasting[shape.overwrites] = {None: (group, data)}
-                    if shape.defines_indices:
-                        self._indexed[_texture_key(backlog.recorder, *shape.defines_indices)] = True
-                else:
-                    parts = lasting.setdefault(shape.overwrites, {})
-                    parts.pop(shape.part, None)
-                    parts[shape.part] = group, data
+            if group.defines:
+                lasting[group.defines] = group
+                if shape.binding and shape.approval.terms.sink == _INDICES:
+                    self._indexed[_texture_key(backlog.recorder, shape.binding[1], shape.texture)] = True
+
+    def _enter_unusual(self, group: PostGroup, shape: Shape, payload: int) -> None:
+        """A call that reads the frame buffer, or that uses a pixel buffer."""
+        call, live = group.call, group.backlog.recorder.live
+        if call.source is not None:
+            before = live.framebuffer
+            live.note_read(rectangle_of(call), call.source, shape.approval.bits)
+            if (after := live.framebuffer) is not before:  # which holds for a whole batch
+                live.framebuffer = before
+                self.write()
+                live.framebuffer = after
+        if shape.buffer_size is None or not self._recording:
+            self._rows += group.number, payload
+            return
+        target = gl.PIXEL_PACK_BUFFER if call.function.outputs else gl.PIXEL_UNPACK_BUFFER
+        self._size_buffer(group, target, shape.buffer_size)
+        size = 0 if payload == NO_PAYLOAD else len(self._payloads[payload])
+        if size and size not in group.others:
+            pointer = call.args[-1]
+            assert isinstance(pointer, Offset)
+            place = target, pointer.offset, size
+            written = Call("glBufferSubData", (*place, b""), added=STATE)
+            read = Call("glGetBufferSubData", (*place, Room(size)), error=gl.NO_ERROR, out=b"", added=STATE)
+            group.others[size] = self._number(read if call.function.outputs else written)
+        bytes_row = [group.others[size], payload] if size else []
+        self._rows += (
+            [group.number, NO_PAYLOAD, *bytes_row] if call.function.outputs else [*bytes_row, group.number, NO_PAYLOAD]
+        )
+
+    def _size_buffer(self, group: PostGroup, target: int, size: int) -> None:
+        backlog, binding = group.backlog, targets.BUFFER_BINDINGS[target]
+        name = backlog.traced[binding]
+        if self._buffer_sizes.get((id(backlog.recorder.group), name)) == size:
+            return
+        backlog.traced.impose({binding: name}, backlog.state)
+        contents = backlog.journal.buffer(target).contents
+        if contents.mapped:
+            self._rows += self._number(Call("glUnmapBuffer", (target,), added=STATE)), NO_PAYLOAD
+        sizing = Call("glBufferData", (target, size, None, gl.STREAM_DRAW), added=STATE)
+        if len(contents.data) != size:
+            self._rows += self._number(sizing), NO_PAYLOAD
+        backlog.recorder.model.execute(sizing, backlog.journal.written)  # so that it knows none of the bytes
+        self._buffer_sizes[id(backlog.recorder.group), name] = size
 
     @property
     def waiting(self) -> int:
@@ -163,28 +245,69 @@ class PostWriter:
                 self._rows += self._setter(pname, value), NO_PAYLOAD
         backlog.met[id(modes)] = modes
 
-    def _after_held_back(self, group: PostGroup) -> PostGroup:
-        """Enters the pushes that were waiting for a call, and gives that call the pending error."""
-        backlog, journal = group.backlog, group.backlog.recorder.journal
+    def _enter_pushes(self, backlog: Backlog) -> None:
+        """Those that were waiting for a call."""
+        journal = backlog.journal
         current = journal.process_writer.caller
         for push, caller in journal.pushes:
-            journal.process_writer.called_from(caller, self.waiting)
-            self._rows += self._number(push), NO_PAYLOAD
+            if not journal.in_list:
+                journal.process_writer.called_from(caller, self.waiting)
+                self._rows += self._number(push), NO_PAYLOAD
             backlog.pushes.append(Push(push, dict(backlog.traced), backlog.state))
         journal.process_writer.called_from(current, self.waiting)
-        journal.pushes, backlog.held_back = [], False
+        journal.pushes, backlog.held_back = [], bool(journal.pending)
+
+    def _after_held_back(self, group: PostGroup) -> PostGroup:
+        """Enters the pushes, and gives the call the pending error."""
+        self._enter_pushes(group.backlog)
         return self._stamped(group)
 
     def _stamped(self, group: PostGroup) -> PostGroup:
         journal = group.backlog.recorder.journal
-        if not journal.pending:
+        if not journal.pending or journal.in_list:
             return group
         call = journal.stamp(replace(group.call))
-        return replace(group, call=call, number=self._number(call))
+        return replace(group, call=call, number=self._number(call), others={})
 
-    def _enter_other(self, group: PostGroup) -> None:
+    def _enter_settings(self, backlog: Backlog, occasion: int, payload: bytes) -> None:
+        (modes, bindings), traced = settings_in(payload), backlog.traced
+        if backlog.held_back:
+            self._enter_pushes(backlog)
+        first = len(self._rows)
+        for binding, name in bindings:
+            if traced[binding] != name or (occasion == Occasion.IN_DOUBT and name < Constant.ORPHAN):
+                self._set_modes(backlog, _activating(binding[0]))
+                traced[binding] = name
+                self._rows += self._binder(backlog, binding, name), NO_PAYLOAD
+        if occasion == Occasion.IN_DOUBT:
+            traced.update((pname, None) for pname, _ in modes if traced[pname] is not None)
+        if occasion == Occasion.IN_DOUBT or id(modes) not in backlog.met:
+            self._set_modes(backlog, modes)
+        if occasion == Occasion.AFTER_LISTS:
+            del self._rows[first:]
+        backlog.journal.in_list |= occasion == Occasion.BEFORE_LISTS
+
+    def _enter_call_of_lists(self, group: PostGroup, payload: bytes) -> None:
+        backlog = group.backlog
+        if backlog.held_back:
+            self._enter_pushes(backlog)
+        backlog.journal.in_list, backlog.written_since_poll = False, True
+        group = self._stamped(group)
+        if payload not in group.others:
+            number, *names = struct.unpack(f"<{len(payload) // 4}I", payload)
+            function = TABLE[number]
+            args = tuple(names) if function.method == "call_list" else (len(names), gl.UNSIGNED_INT, tuple(names))
+            group.others[payload] = self._number(replace(group.call, name=function.name, args=args))
+        self._rows += group.others[payload], NO_PAYLOAD
+        self._uses.clear()
+
+    def _enter_other(self, group: PostGroup, payload: int) -> None:
         backlog, journal = group.backlog, group.backlog.recorder.journal
-        if group.used:
+        if group.kind is Kind.SETTINGS:
+            self._enter_settings(backlog, group.occasion, self._payloads[payload])
+        elif group.kind is Kind.CALLED:
+            self._enter_call_of_lists(group, self._payloads[payload])
+        elif group.used:
             units = backlog.state.imaging.texture_table_units
             if backlog.recorder.group.used_targets and self._uses.admit(group.used, units, backlog.is_indexed):
                 self._rows += group.number, NO_PAYLOAD
@@ -204,7 +327,8 @@ class PostWriter:
     def _enter_pop_or_deletion(self, group: PostGroup) -> None:
         backlog = group.backlog
         assert group.shape
-        self._rows += group.number, NO_PAYLOAD
+        if not backlog.journal.in_list:
+            self._rows += group.number, NO_PAYLOAD
         backlog.written_since_poll = True
         self._uses.clear()
         if group.kind is Kind.POP and backlog.pushes:
@@ -227,7 +351,7 @@ class PostWriter:
             rows = np.array(self._rows).reshape(-1, 2)
             batch = Batch(self._calls, self._payloads, rows[:, 0], rows[:, 1])
             for item in [batches.trimmed(batch)] if len(batch) >= batches.FEWEST_CALLS else batch:
-                self._backlog.recorder.journal.write(item)
+                self._backlog.journal.write_as_it_is(item)
         self._rows.clear()
 
     def settle(self) -> None:
@@ -237,24 +361,26 @@ class PostWriter:
             self._states[recorder] = backlog.state
             recorder.journal.written_since_poll = backlog.written_since_poll
         self._backlogs, self._backlog = {}, None
+        self._buffer_sizes.clear()
         self._indexed.clear()
 
     def _update_models(self) -> None:
-        for parts in self._lasting.values():
-            for group, payload in parts.values():
-                self._execute(group, payload)
+        for group in self._lasting.values():
+            self._execute(group)
         self._lasting.clear()
         for backlog in self._backlogs.values():
             self._update_model(backlog)
 
-    def _execute(self, group: PostGroup, payload: bytes | None) -> None:
-        shape, recorder = group.shape, group.backlog.recorder
+    def _execute(self, group: PostGroup) -> None:
+        """Without its pixels."""
+        shape, recorder, traced = group.shape, group.backlog.recorder, group.backlog.traced
         assert shape
-        values: Values = dict(shape.modes)
+        values: Values = {pname: value for pname, value in shape.modes if pname == gl.ACTIVE_TEXTURE}
+        values[gl.PIXEL_UNPACK_BUFFER_BINDING] = 0
         if shape.binding:
             values[shape.binding] = shape.texture
-        group.backlog.traced.impose(values, shape.approval.before)
-        call = group.call.with_payload(payload)
+        traced.impose(values, shape.approval.before)
+        call = replace(group.call, args=tuple(b"" if isinstance(arg, Offset) else arg for arg in group.call.args))
         recorder.uploader.note(recorder.model.execute(call, recorder.journal.written))
 
     def _update_model(self, backlog: Backlog) -> None:

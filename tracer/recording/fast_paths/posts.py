@@ -9,19 +9,22 @@ from numpy.typing import NDArray
 
 from ....formats import gl
 from ....formats.gl import targets
-from ....formats.trace import FILL, NO_PAYLOAD, Call
+from ....formats.trace import FILL, NO_PAYLOAD, Call, Room
 from ...wire import protocol
 from ...wire.channels import Body, Headers
+from ...wire.plans import Sink, Source
 from ...wire.protocol import (
     FIRST_POSTED_KIND,
     FROM_PROGRAM,
     Action,
-    Effect,
+    Called,
+    Constant,
     FromProgram,
     Payload,
     Poll,
     Post,
     Pushed,
+    Settings,
     Used,
 )
 from ..context.recorder import Recorder
@@ -34,6 +37,7 @@ from .post_writer import Kind, PostGroup, PostWriter
 from .shapes import Shape, shape_from
 
 _KINDS = FROM_PROGRAM.kinds
+_NO_CALL = Call("glCallList", (0,))  # where the payload says what is written
 _WRAP = 1 << 32
 _SUBJECT_BITS, _ERROR_BITS, _KIND_BITS = 28, 16, 4  # of the key that tells posts apart
 
@@ -107,9 +111,14 @@ class Posts:
         writer.start_batch(self._payloads)
         distinct, which = self._groups(headers)
         groups = np.array(distinct, object)[which].tolist()
-        has_payload = np.array([_has_payload(group) for group in distinct])[which]
+        has_payload = np.array([group.has_payload for group in distinct])[which]
         places = _column(headers, Post, "payload") - np.uint32(self._oldest)
         payloads = np.where(has_payload, places.astype(np.int64), NO_PAYLOAD).tolist()
+        has_source = np.array([group.has_source for group in distinct])[which]
+        has_source |= (headers[:, 0] == _KINDS[Called]) & (_column(headers, Called, "has_source") > 0)
+        sources = (_column(headers, Post, "source") - np.uint32(self._oldest))[has_source].tolist()
+        for place, source in zip(np.flatnonzero(has_source).tolist(), sources, strict=True):
+            groups[place] = writer.with_source(groups[place], self._payloads[source])
         while (stop := callers.next_place) < len(groups):
             writer.enter(groups[done:stop], payloads[done:stop])
             callers.note(stop, writer.waiting)
@@ -146,6 +155,13 @@ class Posts:
             return replace(
                 self._writer.group(Kind.USE, self._recorder_of(message.context), as_call(message)), used=message
             )
+        if isinstance(message, Settings):
+            group = self._writer.group(Kind.SETTINGS, self._recorder_of(message.context), _NO_CALL)
+            return replace(group, occasion=message.occasion, has_payload=True)
+        if isinstance(message, Called):
+            error = None if message.error == Constant.UNOBSERVED else message.error
+            call = replace(_NO_CALL, error=error, pending=message.pending or None)
+            return replace(self._writer.group(Kind.CALLED, self._recorder_of(message.context), call), has_payload=True)
         assert isinstance(message, Post)
         shape = self._shapes[message.shape]
         function = shape.call.function
@@ -159,7 +175,7 @@ class Posts:
         recorder, terms, payload = shape.approval.recorder, shape.approval.terms, None
         if terms.action != Action.DRIVER:
             return None
-        if terms.has_payload:
+        if terms.source == Source.MEMORY and shape.call.args[-1:] == (b"",) and self._payloads:
             payload = self._payloads[(message.payload - self._oldest) % _WRAP]
         call, settings = _call(shape, message).with_payload(payload).answered(), dict(shape.modes)
         if shape.binding:
@@ -170,17 +186,11 @@ class Posts:
 
 
 def _call(shape: Shape, message: Post) -> Call:
-    call, terms = shape.call, shape.approval.terms
-    if message.error == call.error and not message.pending and terms.effect != Effect.READ_TABLE:
+    call = shape.call
+    if message.error == call.error and not message.pending:
         return call
-    call = replace(call, error=message.error, pending=message.pending or None)
-    if terms.effect == Effect.READ_TABLE:
-        call.out = FILL * terms.size if message.error else b""
+    error = call.error if call.error is None and not message.error else message.error
+    call = replace(call, error=error, pending=message.pending or None)
+    if isinstance(call.args[-1] if call.args else None, Room) and shape.approval.terms.sink == Sink.MEMORY:
+        call.out = FILL * shape.approval.size if message.error else b""
     return call
-
-
-def _has_payload(group: PostGroup) -> bool:
-    if group.shape is None:
-        return False
-    terms = group.shape.approval.terms
-    return bool(terms.has_payload) or (terms.effect == Effect.READ_TABLE and not group.call.error)

@@ -1,21 +1,23 @@
 """The shapes of call that posts name."""
 
-import struct
 from collections.abc import Hashable
 from dataclasses import dataclass
 
 from ....formats import gl
 from ....formats.gl import targets
-from ....formats.trace import Call
+from ....formats.gl.signatures import Role
+from ....formats.trace import Argument, Call, Offset
+from ....replayer.drivers import own_calls
 from ...wire import protocol
+from ...wire.plans import Sink
 from ...wire.program import decode_arguments
+from ...wire.protocol import SHAPE_START
 from ...wire.tracked import UNPACK_SKIPS
 from ..context.uses import is_change
 from .approvals import Approval, Modes
 
 Binding = tuple[int, int]  # a unit and a target
 
-_SKIPS = struct.Struct("<3Q")
 _MOST_VARIANTS = 256
 
 
@@ -26,48 +28,61 @@ class Shape:
     modes: Modes  # equal ones are mostly one object
     binding: Binding | None
     texture: int
-    overwrites: Hashable  # the table or the image that it loads, which the model must come to have; or None
-    part: Hashable  # for a sub-table, which entries of that
+    defines: Hashable  # the table or the image whose format and size the model must come to have; or None
     is_change: bool
-    defines_indices: tuple[int, int] | None  # of the texture with this target and name
+    buffer_size: int | None  # of the pixel buffer that it uses
 
 
 def shape_from(message: protocol.Shape, body: bytes | memoryview, approval: Approval) -> Shape:
+    *skips, buffer, buffer_size = SHAPE_START.unpack_from(body)
     call, target = approval.call, approval.binding_target
-    if call.function.inputs:  # whose place and size may be other than those that were approved
-        args = (*decode_arguments(call.function, body[_SKIPS.size :])[:-1], call.args[-1])
-        call = Call(call.name, args, error=call.error)
-    elif call.function.deletes_textures:
-        call = Call(call.name, (1, (message.texture,)), error=call.error)
-    modes = _modes(approval, message.unit, _SKIPS.unpack_from(body))
+    function, last = call.function, call.args[-1] if call.args else None
+    args: tuple[Argument, ...] = decode_arguments(function, body[SHAPE_START.size :])
+    if isinstance(last, Offset):
+        args = (*args[:-1], Offset(decode_arguments(function, body[SHAPE_START.size :])[-1]))
+    elif isinstance(last, tuple):
+        args = (
+            *args[:-1],
+            own_calls.unpack_numbers(bytes(body[SHAPE_START.size + 8 * len(args) :]), function.params[-1].kind),
+        )
+    elif args and function.params[-1].size is not None:
+        args = (*args[:-1], last) if len(function.inputs) < 2 else call.args
+    call = Call(call.name, args, error=call.error, out=call.out, ret=call.ret, added=call.added)
+    modes = _modes(approval, (message.unit, buffer, *skips))
     binding = (message.unit, target) if target else None
-    part = call.args[1:3] if call.function.loads_table and call.function.updates else None
-    overwrites = _overwritten(approval, message.texture)
-    indexed = (target, message.texture) if target and approval.terms.effect == protocol.Effect.DEFINE_LEVEL else None
-    return Shape(approval, call, modes, binding, message.texture, overwrites, part, is_change(call.function), indexed)
+    defines, size = _defined(approval, message.texture), buffer_size if isinstance(last, Offset) else None
+    return Shape(approval, call, modes, binding, message.texture, defines, is_change(function), size)
 
 
-def _modes(approval: Approval, unit: int, skips: tuple[int, ...]) -> Modes:
-    key = unit, *skips
+def _modes(approval: Approval, key: tuple[int, ...]) -> Modes:
     if key not in approval.modes:
         if len(approval.modes) >= _MOST_VARIANTS:
             approval.modes.clear()
-        settings = dict(approval.settings)
+        (unit, buffer, *skips), settings = key, dict(approval.settings)
         if approval.call.function.inputs:
             settings.update(zip(UNPACK_SKIPS, skips, strict=True))
         if approval.binding_target:
             settings[gl.ACTIVE_TEXTURE] = gl.TEXTURE0 + unit
+        settings |= {binding: buffer for binding in targets.BUFFER_TARGETS if settings.get(binding)}
         approval.modes[key] = tuple(settings.items())
     return approval.modes[key]
 
 
-def _overwritten(approval: Approval, texture: int) -> Hashable:
+def _defined(approval: Approval, texture: int) -> Hashable:
     call, recorder = approval.call, approval.recorder
     owner = id(recorder.group) if texture else id(recorder)
-    if approval.terms.effect == protocol.Effect.DEFINE_LEVEL:
-        return owner, texture, *call.args[:2]
-    if not call.function.loads_table or call.args[0] in targets.PROXIES:
+    if (
+        not call.function.defines
+        or approval.terms.error
+        or call.args[0] in (*targets.PROXIES, *targets.ARRAY_DIMENSIONS)
+    ):
         return None
-    if call.args[0] == gl.TEXTURE_COLOR_TABLE_SGI:
-        return owner, approval.settings[gl.ACTIVE_TEXTURE], call.args[0]
-    return owner, texture, call.args[0]
+    if call.function.role is Role.IMAGE:
+        return owner, texture, *call.args[:2]
+    if approval.terms.sink != Sink.TABLE or call.function.role is not Role.TABLE:
+        return None
+    return (
+        owner,
+        approval.settings[gl.ACTIVE_TEXTURE] if call.args[0] == gl.TEXTURE_COLOR_TABLE_SGI else texture,
+        call.args[0],
+    )

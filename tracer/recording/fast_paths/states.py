@@ -4,38 +4,31 @@ The interposer knows a state by its number alone. An approval holds in one state
 so a program that enables and disables the same things each frame walks a graph that it has walked before.
 """
 
-import itertools
 from dataclasses import dataclass
 
 from ....formats import gl
+from ....formats.gl import targets
 from ....replayer.reference import ImagingState, Model
+from ...wire.protocol import Constant
 from ...wire.rules import Watch
-
-_MOST_KEPT = 4096
 
 
 @dataclass(frozen=True, eq=False)
 class State:
-    number: int
     imaging: ImagingState
-    watch: Watch
-    shared_palette: bool
+    fields: dict[str, int]  # as `Approve` and `Done` have them
 
-
-class States:
-    def __init__(self) -> None:
-        self._known: dict[ImagingState, State] = {}
-        self._numbers = itertools.count(1)
-
-    def of(self, model: Model) -> State:
+    @staticmethod
+    def of(model: Model) -> "State":
         imaging = model.imaging_state()
-        if state := self._known.get(imaging):
-            return state
-        if len(self._known) >= _MOST_KEPT:
-            self._known.clear()
-        watch = Watch.PIPELINE if model.pipeline_active else Watch(0)
-        if model.color_matrix_is_current:
-            watch |= Watch.MATRIX
-        state = State(next(self._numbers), imaging, watch, model.enabled(gl.SHARED_TEXTURE_PALETTE_EXT))
-        self._known[imaging] = state
-        return state
+        stages = (
+            Watch.PIPELINE * any(map(model.enabled, targets.IMAGING_SWITCHES))
+            | Watch.MATRIX * model.color_matrix_is_current
+        )
+        fields = {
+            "state": hash(imaging) & 0xFFFFFFFF,
+            "stages": stages,
+            "shared_palette": model.enabled(gl.SHARED_TEXTURE_PALETTE_EXT),
+            "table_units": sum(1 << unit for unit in imaging.texture_table_units if unit < Constant.MOST_UNITS),
+        }
+        return State(imaging, fields)

@@ -1,5 +1,7 @@
 """A context's settings as the trace has them, while its model lags behind."""
 
+import functools
+import struct
 from typing import Any
 
 from ....formats import gl
@@ -7,6 +9,7 @@ from ....formats.gl import targets
 from ....formats.trace import Call
 from ....replayer.drivers import own_calls
 from ..context.recorder import Recorder
+from .approvals import Modes
 from .shapes import Binding
 from .states import State
 
@@ -20,8 +23,25 @@ def setter(key: Key, value: Any) -> Call:
         return Call("glBindTexture", (key[1], value), added="state")
     if key == gl.ACTIVE_TEXTURE:
         return Call("glActiveTexture", (value,), added="state")
+    if key == gl.LIST_BASE:
+        return Call("glListBase", (value,), added="state")
     name, *args = own_calls.setter(key, value)
     return Call(name, tuple(args), added="state")
+
+
+@functools.lru_cache(1 << 12)
+def settings_in(payload: bytes) -> tuple[Modes, tuple[tuple[Binding, int], ...]]:
+    """Of a `Settings`. The active unit is the last of the modes, if there are bindings."""
+    values = struct.unpack(f"<{len(payload) // 8}d", payload)
+    count, bound_at = len(targets.CORE_TRANSFER), tuple(targets.TEXTURE_BINDINGS)
+    whole = list(map(int, values[count:]))
+    modes = (
+        *zip(targets.CORE_TRANSFER, values, strict=False),
+        *zip((gl.LIST_BASE, gl.ACTIVE_TEXTURE), whole, strict=False),
+    )
+    return modes, tuple(
+        ((place // len(bound_at), bound_at[place % len(bound_at)]), name) for place, name in enumerate(whole[2:])
+    )
 
 
 class TracedSettings(Values):
@@ -45,15 +65,16 @@ class TracedSettings(Values):
             return False
         for key in self:
             is_texture_state = isinstance(key, tuple) or key == gl.ACTIVE_TEXTURE
-            if (is_texture_state and mask & gl.TEXTURE_BIT) or (
-                key in targets.CORE_TRANSFER and mask & gl.PIXEL_MODE_BIT
-            ):
+            bit = gl.TEXTURE_BIT if is_texture_state else gl.LIST_BIT if key == gl.LIST_BASE else 0
+            if mask & (gl.PIXEL_MODE_BIT if key in targets.CORE_TRANSFER else bit):
                 self[key] = pushed.get(key, self.initial[key])
         return True
 
     def impose(self, values: Values, state: State) -> None:
         """Gives the model these settings and that state, without a word in the trace."""
         self._model.restore_imaging_state(state.imaging)
+        for key in values.keys() - self.keys():
+            self.__missing__(key)
         for key, value in values.items():
             if isinstance(key, tuple) and value is not None and self._in_model(key) != value:
                 self._set(gl.ACTIVE_TEXTURE, gl.TEXTURE0 + key[0])

@@ -22,6 +22,11 @@ def welcome(recorder: Recorder) -> Welcome:
         fixed_units=live.fixed_units,
         emulates=bool(recorder.offer.emulated),
         driver_has_imaging=recorder.model.driver_has_imaging,
+        texture_tables=targets.TEXTURE_TABLE in recorder.offer.emulated,
+        reads_parts=live.has((4, 5), "GL_ARB_get_texture_sub_image"),
+        compresses=live.has((1, 3), "GL_ARB_texture_compression"),
+        records=recorder.journal.process_writer.records,
+        probes=recorder.probes,
     )
 
 

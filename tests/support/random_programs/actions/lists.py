@@ -5,6 +5,7 @@ from .vocabulary import (
     LISTS,
     MASKS,
     ON_TEXTURES,
+    OTHER_STAGES,
     READS,
     RECURSIVE_LIST,
     SHARED,
@@ -62,6 +63,7 @@ class ListActions:
         if not self.has("tables_in_lists"):
             barred |= {"sprite", "load_palette", "sub_table", "copy_table", "shared_palette", "imaging", "proxy"}
             barred |= {"texture_table", "table_scale_and_bias", "second_unit", "stack_limits", "stray_name"}
+            barred |= set(OTHER_STAGES)
         if not self.has("images_in_lists"):
             barred |= {"sub_image", "redefine", "lightmap", "draw_pixels", "copy_pixels", "stray_name"}
             barred |= {"automatic_mipmaps", "bitmap_data"}

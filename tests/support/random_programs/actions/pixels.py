@@ -2,10 +2,14 @@
 
 from .vocabulary import (
     ACTIONS,
+    BASES,
+    BORDER_MODES,
     IMAGING_TABLES,
+    PIXEL_MAPS,
     PIXEL_STORE,
     PIXEL_TRANSFER,
     READS,
+    THROUGH_STAGES,
     UPLOADS,
     action,
 )
@@ -24,6 +28,57 @@ class PixelActions:
             self.nested(("draw_pixels", "lightmap", "read_pixels", "sub_table", "copy_pixels", "call_list", "sprite"))
         for table in tables:
             self.restore("glDisable", table)
+
+    def any_layout(self):
+        format, type = self.pick(*self.layouts[:3])
+        return format, type, self.noise(type)
+
+    @action(3)
+    def convolution(self):
+        target, base = (
+            self.pick("CONVOLUTION_2D", "CONVOLUTION_2D", "SEPARABLE_2D", "CONVOLUTION_1D"),
+            self.pick(*BASES),
+        )
+        size = [self.pick(1, 2, 3, 3) for _ in range(1 + (target != "CONVOLUTION_1D"))]
+        self.emit("call", "glConvolutionParameterfv", target, "CONVOLUTION_FILTER_SCALE", self.noise("FLOAT"))
+        self.emit("call", "glConvolutionParameteri", target, "CONVOLUTION_BORDER_MODE", self.pick(*BORDER_MODES))
+        if target == "SEPARABLE_2D":
+            layout = self.any_layout()
+            self.emit("call", "glSeparableFilter2D", target, base, *size, *layout, layout[-1])
+        elif self.chance(0.2):
+            self.emit("call", f"glCopyConvolutionFilter{len(size)}D", target, base, 5, 6, *size)
+        else:
+            self.emit("call", f"glConvolutionFilter{len(size)}D", target, base, *size, *self.any_layout())
+        self.emit("glEnable", target)
+        self.draw_pixels()
+        self.nested(THROUGH_STAGES, most=2)
+        self.restore("glDisable", target)
+        if target != "SEPARABLE_2D" and self.chance(0.3):
+            self.emit("call", "glGetConvolutionFilter", target, *self.pick(*self.layouts[:3]), "out")
+
+    @action(2)
+    def statistics(self):
+        target, base, sinks = self.pick("HISTOGRAM", "MINMAX"), self.pick(*BASES[:-1]), int(self.chance(0.2))
+        if target == "HISTOGRAM":
+            self.emit("call", "glHistogram", target, self.pick(4, 256), base, sinks)
+        else:
+            self.emit("call", "glMinmax", target, base, sinks)
+        self.emit("glEnable", target)
+        self.draw_pixels()
+        self.nested(THROUGH_STAGES, most=2)
+        self.restore("glDisable", target)
+        self.emit("call", f"glGet{target.title()}", target, self.pick(0, 1), *self.pick(*self.layouts[:3]), "out")
+
+    @action(2)
+    def pixel_maps(self):
+        for name in self.dice.sample(PIXEL_MAPS, 3):
+            kind, type = self.pick(("fv", "FLOAT"), ("usv", "UNSIGNED_SHORT"))
+            self.emit("call", f"glPixelMap{kind}", f"PIXEL_MAP_{name}", self.pick(4, 32), self.noise(type))
+        self.emit("glEnable", "COLOR_TABLE")
+        self.prepare_rectangle()
+        self.emit("glDrawPixels", 9, 7, "COLOR_INDEX", "UNSIGNED_BYTE", self.noise())
+        self.emit("look")
+        self.restore("glDisable", "COLOR_TABLE")
 
     def prepare_rectangle(self):
         if self.sometimes("textured_rectangles", 0.3):

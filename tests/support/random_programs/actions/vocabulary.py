@@ -35,6 +35,10 @@ TABLE_FORMATS = (
     *("RGBA8", "RGBA", "RGB8", "RGB", "RGBA4", "RGB5_A1", "RGBA16", "LUMINANCE8", "LUMINANCE16"),
     *("LUMINANCE_ALPHA", "INTENSITY8", "ALPHA8"),
 )
+BASES = ("RGBA", "RGB", "LUMINANCE", "LUMINANCE_ALPHA", "ALPHA", "INTENSITY")
+BORDER_MODES = ("REDUCE", "CONSTANT_BORDER", "REPLICATE_BORDER")
+PIXEL_MAPS = ("I_TO_I", "I_TO_R", "I_TO_G", "I_TO_A", "R_TO_R", "B_TO_B")
+OTHER_STAGES = ("convolution", "statistics", "pixel_maps")  # actions that only the reference can judge
 TEXTURE_PARAMETERS = {
     "TEXTURE_MAG_FILTER": ("NEAREST", "LINEAR"),
     "TEXTURE_MIN_FILTER": ("NEAREST", "LINEAR", "NEAREST", "LINEAR", "NEAREST_MIPMAP_NEAREST", "REPEAT"),
@@ -79,6 +83,7 @@ STATE_QUERIES = (
 )
 # What an action is about, so that its nested actions are likely to meet the state that it changes.
 UPLOADS = ("sub_image", "redefine", "sub_table", "load_palette", "sprite", "imaging", "lightmap")
+THROUGH_STAGES = ("draw_pixels", "read_pixels", "copy_pixels", "lightmap", "imaging", "copy_to_texture", "statistics")
 READS = ("get_table", "get_image", "read_pixels")
 ON_TEXTURES = ("sprite", "bind", "parameter", "sub_image", "load_palette", "shared_palette", "delete", "call_list")
 

@@ -1,6 +1,6 @@
 """What each base internal format keeps, replaces and reads back as."""
 
-from ....formats import gl
+from . import constants as gl
 
 # Table 3.15, with luminance and intensity spread over the channels that they stand for (table 3.20).
 KEPT = {
