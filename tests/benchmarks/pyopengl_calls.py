@@ -1,11 +1,14 @@
-"""pyopengl_calls.py MODE COUNT: as calls.c, through PyOpenGL. Prints the nanoseconds of a round."""
+"""pyopengl_calls.py MODE COUNT [TRACE]: as calls.c, through PyOpenGL. Prints the nanoseconds of a round."""
 
+import contextlib
 import random
 import sys
 import time
 
 import glfw
 from OpenGL import GL
+
+import lutrace
 
 RGBA8 = GL.GL_RGBA, GL.GL_UNSIGNED_BYTE
 ENTRIES = bytearray(random.Random(0).randbytes(1024))
@@ -44,10 +47,11 @@ def main():
     glfw.init()
     glfw.window_hint(glfw.VISIBLE, False)
     glfw.make_context_current(glfw.create_window(64, 64, "", None, None))
-    one_round(0)  # PyOpenGL looks a function up at its first call
-    start = time.perf_counter_ns()
-    for number in range(count):
-        one_round(number)
+    with lutrace.record(sys.argv[3]) if sys.argv[3:] else contextlib.nullcontext():
+        one_round(0)  # PyOpenGL looks a function up at its first call
+        start = time.perf_counter_ns()
+        for number in range(count):
+            one_round(number)
     print((time.perf_counter_ns() - start) / count)
 
 

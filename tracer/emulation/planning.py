@@ -244,13 +244,14 @@ class Planner:
         size, type = level.shape[::-1], self._layout.type
         if not self._emulated:
             return [self._packing([], size)] if level.indexed else []
+        bits = INDEX_BITS[level.internalformat]  # the interposer keeps the higher ones too
         if self._args["format"] == gl.COLOR_INDEX:  # table 4.6
-            mask = Step(Operation.MASK, (1 << min(8 * type.size - (type.kind == "i"), 32)) - 1, "R")
+            mask = Step(Operation.MASK, (1 << min(8 * type.size - (type.kind == "i"), bits)) - 1, "R")
             return [self._packing([mask], size, source=Source.INDICES, whole_numbers=True)]
         palette = self._model.palette_for(self._model.bound(self._target))
         steps = [
             *_swizzle("RRRR"),
-            Step(Operation.MASK, (1 << INDEX_BITS[level.internalformat]) - 1),
+            Step(Operation.MASK, (1 << bits) - 1),
             Step(Operation.SELECT, plans.OWN_TABLE),
         ]
         steps += self._read_order(palette.base if palette.width else gl.RGBA, alpha=1)

@@ -17,6 +17,7 @@ from ..python.client import Client
 from ..python.hooks import Hooks
 from ..recording.server import Options
 from ..recording.session import Session
+from .guest import Guest, load_interposer
 
 _recording = threading.Lock()
 # For each error, a call that raises it and does nothing else.
@@ -60,10 +61,8 @@ def record(
         stack.enter_context(_plain_pyopengl())
         session = Session(path, Options(wishes, probe, callers, screenshots, frames))
         stack.enter_context(_finishing(session, path))
-        ours, theirs = socket.socketpair()
-        threading.Thread(target=session.serve_python, args=(ours,), daemon=True).start()
-        connections = [theirs]
-        client = Client(lambda: connections.pop() if connections else _refuse(), inherited=True)
+        interposer = load_interposer()
+        client = Guest(interposer, session) if interposer else _python_recorder(session)
         stack.callback(client.close, lambda error: _PROVOCATIONS.get(error, ("glEndList",)))
         hooks = Hooks(base_platform, client)
         stack.callback(hooks.remove)
@@ -84,6 +83,13 @@ def _finishing(session: Session, path: PathLike) -> Iterator[None]:
             error.add_note(f"lutrace: nothing was recorded, so {os.fspath(path)} is left as it was")
         raise
     session.finish()
+
+
+def _python_recorder(session: Session) -> Client:
+    ours, theirs = socket.socketpair()
+    threading.Thread(target=session.serve_python, args=(ours,), daemon=True).start()
+    connections = [theirs]
+    return Client(lambda: connections.pop() if connections else _refuse(), inherited=True)
 
 
 def _refuse() -> socket.socket:

@@ -10,8 +10,9 @@ import ctypes
 import functools
 import gc
 import sys
+from collections.abc import Callable
 from types import ModuleType
-from typing import Any
+from typing import Any, Protocol
 
 from .client import Client
 from .connection import connect
@@ -33,8 +34,25 @@ def _exported(library: Any, name: bytes) -> int | None:
     return _address_cell(function).value
 
 
+class Recorder(Protocol):
+    """The Python recorder, or the interposer."""
+
+    @property
+    def takes_screenshots(self) -> bool: ...
+
+    def attach(self, library: Any, lookup: Any, current_context: Any, on_context: Callable[[], None]) -> None: ...
+
+    def wrapper(self, name: str, address: int) -> int | None: ...
+
+    def stand_in(self, name: str) -> int | None: ...
+
+    def before_swap(self) -> None: ...
+
+    def end_frame(self, flush: bool) -> None: ...
+
+
 class Hooks:
-    def __init__(self, base_platform: ModuleType, client: Client) -> None:
+    def __init__(self, base_platform: ModuleType, client: Recorder) -> None:
         self._platform_class: Any = base_platform.BasePlatform
         self._error_checking = self._platform_class.errorChecking
         self._client = client

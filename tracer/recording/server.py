@@ -156,7 +156,7 @@ class Server:
                 if recorder.group.used_targets and self._uses.admit(message, units, recorder.is_indexed):
                     recorder.journal.write(as_call(message))
             case Listed():
-                definition = definition_from(message.name, body, self.process_writer.caller, self._sites.by_number)
+                definition = definition_from(message, body, self._sites.by_number)
                 self._contexts[message.context].recorder.lists.take_over(message.name, definition)
             case Unlisted():
                 self._contexts[message.context].recorder.lists.delete(Call("glDeleteLists", message[1:]))

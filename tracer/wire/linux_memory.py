@@ -30,12 +30,11 @@ def _mapped_end_to_end(files: list[int]) -> mmap.mmap:
     return memory
 
 
-class LinuxChannel(SharedChannel):
-    def __init__(self, descriptors: list[int]) -> None:
-        # The program's lock belongs to its own opening of the first file, so we must not keep that one.
-        self._file = os.open(f"/proc/self/fd/{descriptors[0]}", os.O_RDWR)
-        weakref.finalize(self, os.close, self._file)
-        super().__init__(_mapped_end_to_end([self._file, *descriptors[1:]]))
+class FutexChannel(SharedChannel):
+    """Enough by itself for an interposer in this process."""
+
+    def __init__(self, memory: mmap.mmap) -> None:
+        super().__init__(memory)
         self._syscall = ctypes.CDLL(None).syscall
         self._futex_number = _FUTEX.get(platform.machine(), _FUTEX_ELSEWHERE)
         self._patience = (ctypes.c_long * 2)(0, int(PATIENCE * 1e9))
@@ -52,6 +51,14 @@ class LinuxChannel(SharedChannel):
 
     def _wake_program(self, word: int) -> None:
         self._futex(word, _WAKE, 1)
+
+
+class LinuxChannel(FutexChannel):
+    def __init__(self, descriptors: list[int]) -> None:
+        # The program's lock belongs to its own opening of the first file, so we must not keep that one.
+        self._file = os.open(f"/proc/self/fd/{descriptors[0]}", os.O_RDWR)
+        weakref.finalize(self, os.close, self._file)
+        super().__init__(_mapped_end_to_end([self._file, *descriptors[1:]]))
 
     def alive(self) -> bool:
         """The program holds a lock for as long as it has the file mapped, whichever namespace it is in."""

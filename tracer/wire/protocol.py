@@ -41,8 +41,9 @@ class Ask(NamedTuple):
 class Asking(enum.IntFlag):
     APPROVABLE = 1
     COMPILING = 2  # the driver has a display list open
-    PROBE = 4  # the call is lutrace's own
-    BEFORE_LISTS = 8  # the trace must have the images of which this call of lists may replace parts
+    PROBE = 4  # the call is lutrace's own, and reads back
+    STATE = 8  # or it stands for commands of a list that the trace lacks
+    BEFORE_LISTS = 16  # the trace must have the images of which this call of lists may replace parts
 
 
 class Screenshot(NamedTuple):
@@ -57,6 +58,7 @@ class Listed(NamedTuple):
 
     context: int
     name: int
+    site: int  # of its glNewList
 
 
 LISTED_COMMAND = struct.Struct("<6I")

@@ -1,8 +1,8 @@
-"""PyOpenGL calls with and without the Python recorder."""
+"""PyOpenGL calls inside `lutrace.record`, and bare."""
 
 import sys
 
-from benchmarks.measuring import HERE, measure, record, row, table
+from benchmarks.measuring import HERE, measure, row, table
 
 # Bare PyOpenGL refuses table calls that the driver lacks, so there the same bytes go to a 1D texture.
 WORK = (
@@ -13,9 +13,9 @@ WORK = (
 
 
 def report(settings):
-    table("The Python recorder")
+    table("Python programs")
     program = sys.executable, HERE / "pyopengl_calls.py"
     for work, mode, bare_mode, peer_name, count in WORK:
-        recorded = record("python.lutrace", *program, mode, settings.scaled(count), options=("--recorder", "python"))
+        recorded = [*program, mode, settings.scaled(count), "python.lutrace"]
         ours, bare = measure(settings.rounds, recorded, [*program, bare_mode, settings.scaled(count)])
         row(work, ours.nanoseconds / 1000, bare.nanoseconds / 1000, "µs", peer_name)

@@ -46,9 +46,9 @@ def waits(interpreter, verb, scripts):
             cwd=folder,
             env=os.environ | DRIVER,
         )
-    assert not done.returncode and not any(alarm in done.stderr for alarm in ALARMS), re.sub(
-        r"(?m)^(waited|marked) .*\n", "", done.stderr
-    )
+    said = re.sub(r"(?m)^(waited|marked) .*\n", "", done.stderr)
+    assert done.returncode == 0, said
+    assert not any(alarm in said for alarm in ALARMS), said
     found, frame = [], 0
     for kind, rest in re.findall(r"(?m)^(waited|marked) (.*)", done.stderr):
         if kind == "marked":

@@ -39,14 +39,18 @@ RECORDERS = {
     "without fast paths": (["--recorder", "native"], {"LUTRACE_FAST_PATHS": "0"}),
     "with probes": (["--recorder", "native", "--probe"], {}),
     "python": (["--recorder", "python"], {}),
+    "in a block": (None, {"PYOPENGL_PLATFORM": "osmesa", "PYOPENGL_ERROR_CHECKING": "0"}),
 }
 
 
 @pytest.fixture(scope="module", params=RECORDERS)
 def recorded(request, tmp_path_factory):
     (options, environment), path = RECORDERS[request.param], tmp_path_factory.mktemp("habits") / "habits.lutrace"
-    done = cli("record", "-o", path, *options, "--", sys.executable, PROGRAMS / "habits.py", env=environment)
-    assert (done.returncode, done.stderr.count("\n")) == (0, 1), done.stderr
+    if options:
+        done = cli("record", "-o", path, *options, "--", sys.executable, PROGRAMS / "habits.py", env=environment)
+    else:
+        done = run(sys.executable, PROGRAMS / "in_a_block.py", path, PROGRAMS / "habits.py", env=environment)
+    assert (done.returncode, done.stderr.count("\n")) == (0, bool(options)), done.stderr
     return json.loads(done.stdout), path
 
 

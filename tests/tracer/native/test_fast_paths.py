@@ -7,25 +7,19 @@ import pytest
 
 from lutrace.tracer.native.build import HERE
 from lutrace.tracer.native.codegen.generate import generate
-from support import ROOT, cli, run
+from support import ROOT, cli, counting_host, run
 from support.native import GLX, SANITIZERS
+from support.random_programs import steady
+from support.random_programs.oracles import interpreter_for
+from support.random_programs.selection import seeds
 
-COUNTING_HOST = """if True:
-    import sys, lutrace.cli
-    from lutrace.tracer.recording.server import Server
-    asked, ask = [], Server._ask
-    Server._ask = lambda *args: (asked.append(1), ask(*args))
-    status = lutrace.cli.main(sys.argv[1:])
-    print(len(asked), "waited", file=sys.stderr)
-    sys.exit(status)
-"""
 SCENES = ("sprites", "fade", "volume", "video", "viewer", "lightmaps", "cad", "atlas", "scene_graph")
 
 
 def waits(folder, *command, env=None):
-    done = run(sys.executable, "-c", COUNTING_HOST, "record", "--", *command, cwd=folder, env=env)
+    done = run(sys.executable, counting_host.__file__, "record", "--", *command, cwd=folder, env=env)
     assert done.returncode == 0, done.stderr
-    return int(re.search(r"(\d+) waited", done.stderr)[1]), done.stdout.split()[-1]
+    return len(re.findall(r"(?m)^waited ", done.stderr)), done.stdout.split()[-1]
 
 
 @pytest.fixture
@@ -38,6 +32,18 @@ def test_no_call_of_a_steady_frame_waits(scenes, tmp_path, scene):
     (few, _), (more, picture) = (waits(tmp_path, scenes, scene, "tables", frames) for frames in (4, 12))
     assert more == few
     assert picture == run(scenes, scene, "fallback", 12).stdout.split()[-1]
+
+
+@pytest.mark.parametrize("verb", steady.VERBS)
+def test_only_queries_wait_in_a_generated_frame_that_is_repeated(compiler, verb):
+    chosen = seeds("50:80")
+    found = steady.waits(interpreter_for("run", compiler), steady.VERBS[verb], list(map(steady.script, chosen)))
+    assert {seed: calls for seed, calls in zip(chosen, found, strict=True) if calls} == {}
+
+
+def test_a_generated_frame_waits_without_fast_paths(compiler, monkeypatch):
+    monkeypatch.setenv("LUTRACE_FAST_PATHS", "0")
+    assert all(steady.waits(interpreter_for("run", compiler), ["run"], [steady.script(seed) for seed in range(3)]))
 
 
 def test_probes_leave_the_picture_alone_when_a_palette_comes_twice(scenes, tmp_path):

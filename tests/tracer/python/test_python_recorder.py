@@ -1,3 +1,4 @@
+import re
 import sys
 import textwrap
 
@@ -5,8 +6,9 @@ import pytest
 
 import lutrace
 from lutrace.formats import gl
-from support import ROOT, TRACES, run
+from support import ROOT, TRACES, cli, run
 from support.native import PROGRAMS
+from support.recordings import Recording
 
 PYOPENGL_3 = ROOT / "build" / "pyopengl3"
 
@@ -18,11 +20,20 @@ def pyopengl(request):
     return {"PYTHONPATH": str(PYOPENGL_3)} if request.param == "3.1" else {}
 
 
-@pytest.fixture(params=["python", "native"])
-def script(request, record, pyopengl):
+@pytest.fixture(params=["python", "native", "block"])
+def script(request, record, pyopengl, tmp_path):
     def script(name, status=0):
-        command = sys.executable, PROGRAMS / "with_pyopengl.py", name
-        recording = record(*command, options=["--recorder", request.param], env=pyopengl)
+        if request.param == "block":
+            if status:
+                pytest.skip("a block's host dies with it")
+            path = tmp_path / "block.lutrace"
+            done = run(
+                sys.executable, PROGRAMS / "in_a_block.py", path, PROGRAMS / "with_pyopengl.py", name, env=pyopengl
+            )
+            recording = Recording.of(done, path)
+        else:
+            command = sys.executable, PROGRAMS / "with_pyopengl.py", name
+            recording = record(*command, options=["--recorder", request.param], env=pyopengl)
         assert recording.status == status, recording.err
         assert lutrace.check(recording.path).ok
         return recording
@@ -97,13 +108,19 @@ glfw.make_context_current(glfw.create_window(16, 16, "", None, None))
 """
 
 
+@pytest.fixture(params=["interposer", "python"])
+def either(request, pyopengl):
+    """The environment for a block under each of its recorders."""
+    return pyopengl | {"LUTRACE_FAST_PATHS": str(int(request.param == "interposer"))}
+
+
 def in_process(code, tmp_path, env, prelude=BLOCK_PRELUDE):
     done = run(sys.executable, "-c", prelude + textwrap.dedent(code), cwd=tmp_path, env=env)
     assert (done.returncode, done.stderr) == (0, "")
     return done.stdout
 
 
-def test_a_block_records_and_puts_everything_back(display, tmp_path, pyopengl):
+def test_a_block_records_and_puts_everything_back(display, tmp_path, either):
     code = """
         glPixelStorei(GL_UNPACK_SKIP_PIXELS, 1)
         glEnable(GL_BLEND)
@@ -115,14 +132,14 @@ def test_a_block_records_and_puts_everything_back(display, tmp_path, pyopengl):
                 print(bytes(glGetColorTable(GL_COLOR_TABLE, GL_RGBA, GL_UNSIGNED_BYTE))[:4])
             print(b"GL_ARB_imaging" in glGetString(GL_EXTENSIONS))
     """
-    assert in_process(code, tmp_path, pyopengl) == "False\n" + "b'abcd'\nFalse\n" * 2
+    assert in_process(code, tmp_path, either) == "False\n" + "b'abcd'\nFalse\n" * 2
     report = lutrace.check(tmp_path / "first.lutrace")
     assert (report.ok, report.read_backs) == (True, 1)
     assert "tell nothing about a driver" in report.notes[0]
     assert lutrace.diff(tmp_path / "first.lutrace", tmp_path / "second.jsonl").ok
 
 
-def test_a_block_that_raises_still_leaves_its_trace(display, tmp_path, pyopengl):
+def test_a_block_that_raises_still_leaves_its_trace(display, tmp_path, either):
     code = """
         try:
             with lutrace.tracer.record("out.lutrace"):
@@ -130,16 +147,64 @@ def test_a_block_that_raises_still_leaves_its_trace(display, tmp_path, pyopengl)
         except GLError as error:
             print(hex(error.err))
     """
-    assert in_process(code, tmp_path, pyopengl) == "0x501\n"
+    assert in_process(code, tmp_path, either) == "0x501\n"
     assert lutrace.check(tmp_path / "out.lutrace").ok
 
 
-def test_a_block_may_open_its_own_context(display, tmp_path, pyopengl):
+def test_a_block_may_open_its_own_context(display, tmp_path, either):
     body = textwrap.indent(
         BLOCK_PRELUDE + "glColorTable(GL_COLOR_TABLE, GL_RGBA, 1, GL_RGBA, GL_UNSIGNED_BYTE, b'abcd')", " "
     )
-    in_process(f"with lutrace.record('out.lutrace', probe=True):{body}", tmp_path, pyopengl, prelude="import lutrace\n")
+    in_process(f"with lutrace.record('out.lutrace', probe=True):{body}", tmp_path, either, prelude="import lutrace\n")
     assert lutrace.check(tmp_path / "out.lutrace").read_backs == 1
+
+
+def test_no_load_in_a_block_waits_but_the_first(display, tmp_path, pyopengl):
+    code = """
+        from lutrace.tracer.recording.server import Server
+        asked, ask = [], Server._ask
+        Server._ask = lambda *args: (asked.append(1), ask(*args))
+        with lutrace.record("out.lutrace"):
+            for value in range(250):
+                glColorTable(GL_COLOR_TABLE, GL_RGBA, 1, GL_RGBA, GL_UNSIGNED_BYTE, bytes([value] * 4))
+        print(len(asked))
+    """
+    assert int(in_process(code, tmp_path, pyopengl)) < 10
+    calls = lutrace.read(tmp_path / "out.lutrace").calls()
+    assert [call.args[-1][0] for call in calls if call.name == "glColorTable"] == list(range(250))
+
+
+def test_a_block_sees_a_native_library_draw_and_swap_with_pythons_lock_held(display, compiler, tmp_path, pyopengl):
+    library = compiler.build("toolkit.c", "-shared", "-fPIC", "-lGL")
+    code = f"""
+        import ctypes
+        toolkit = ctypes.PyDLL({str(library)!r})
+        glEnable(GL_TEXTURE_2D)
+        glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MIN_FILTER, GL_NEAREST)
+        with lutrace.record("out.lutrace"):
+            glTexImage2D(GL_TEXTURE_2D, 0, 0x80E5, 1, 1, 0, GL_COLOR_INDEX, GL_UNSIGNED_BYTE, bytes(1))
+            for red in (10, 20, 10, 20):
+                glColorTable(GL_TEXTURE_2D, GL_RGBA, 1, GL_RGBA, GL_UNSIGNED_BYTE, bytes([red] * 4))
+                print(toolkit.paint(), end=" ")
+        print(glGetIntegerv(GL_TEXTURE_BINDING_2D), glIsTexture(1), toolkit.paint() > 0)
+    """
+    assert in_process(code, tmp_path, pyopengl).split() == ["10", "20", "10", "20", "0", "0", "True"]
+    assert re.search(r"\b4 frames|frames:? +4\b", cli("info", tmp_path / "out.lutrace").stdout)
+
+
+def test_a_forked_child_is_no_part_of_the_block(display, tmp_path, either):
+    code = """
+        import os, warnings
+        warnings.simplefilter("ignore")
+        with lutrace.record("out.lutrace"):
+            glColorTable(GL_COLOR_TABLE, GL_RGBA, 1, GL_RGBA, GL_UNSIGNED_BYTE, b"abcd")
+            if not os.fork():
+                glEnable(GL_TEXTURE_2D)
+                glDisable(GL_TEXTURE_2D)
+                os._exit(0)
+            print(os.wait()[1], bytes(glGetColorTable(GL_COLOR_TABLE, GL_RGBA, GL_UNSIGNED_BYTE))[:4])
+    """
+    assert in_process(code, tmp_path, either) == "0 b'abcd'\n"
 
 
 @pytest.mark.parametrize("recorder", ["python", "native"])

@@ -135,7 +135,7 @@ _GLX_AND_EGL = [
 ]
 
 _GL_BODY = """\
-    struct context *context = current;
+    struct context *context = current_context();
     {declare}
     bool by_value = {by_value};
     if (by_value || {watched} || !entry) {{
@@ -156,6 +156,7 @@ _AFTER_DRAW = "\n    if (context->draw_is_open && !context->primitive) end_draw(
 
 _WINDOW_SYSTEM_BODY = """\
     bool nested = busy;
+    current_context();
     {declare}
     busy = true;
     if (!nested) {{ {before} }}

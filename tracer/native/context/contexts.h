@@ -49,6 +49,7 @@ struct group {
     bool lists_could_matter;  /* even while no texture does */
     uint32_t highest_list;    /* that the program has used */
     uint32_t hidden_lists_named;
+    uint32_t mark; /* an empty list by which it is known, where we hear nothing from the window system */
     struct cache *cache;
     int64_t turns_until; /* the time up to which its contexts take turns to draw, or 0 */
     uint32_t last_drawer;
@@ -65,7 +66,8 @@ struct context {
 
     bool notes_frames, notes_callers;
     uint32_t screenshots, frames_ended; /* one is taken for so many frames */
-    bool swapped;                       /* so its flushes end no frames */
+    bool swapped, swapping;             /* the first, so its flushes end no frames */
+    uint32_t swaps, swaps_by_toolkit;
     uintptr_t drawable;                 /* the last that it was bound to */
     struct site *site;                  /* of the call under way, if callers are noted */
 
@@ -98,7 +100,7 @@ struct context {
     struct list_run *list_run; /* while we step through lists */
     uint64_t since_begin;      /* a hash of what the host has been asked after the last glBegin that it has heard of */
     struct buffer unprobed;    /* changes that have yet to be read back */
-    bool probing;
+    uint32_t adding;           /* ASKING_PROBE or ASKING_STATE, while calls of our own go the way of the program's */
 
     uint32_t id;
     struct group *group;

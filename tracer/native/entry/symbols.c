@@ -5,15 +5,20 @@
 
 #include "host/channel.h"
 #include "routing/unlisted.h"
+#include "window_system.h"
 
 void *targets[HOOK_COUNT][SLOTS]; /* set once */
 
 static int by_name(const void *name, const void *id) { return strcmp(name, functions[*(const uint16_t *)id].name); }
 
+static bool manages_contexts(const char *name) {
+    return strstr(name, "Context") || strstr(name, "Current") || strstr(name, "Display") || strstr(name, "Thread");
+}
+
 int hook_named(const char *name) {
     const uint16_t *id = bsearch(name + (*name == 'm'), hooks_by_name, sizeof hooks_by_name / sizeof *hooks_by_name,
                                  sizeof *hooks_by_name, by_name);
-    return id ? *id : -1;
+    return !id || (follow_window_system && !functions[*id].invoke && manages_contexts(name)) ? -1 : *id;
 }
 
 /* The host may answer for these where the driver has no such function. */

@@ -7,10 +7,12 @@
 #include "routing/asking.h"
 #include "textures/bindings.h"
 
+void (*follow_window_system)(void); /* set once */
+
 /* A forked child is a new process to the host, with contexts that already have a past. */
 static void after_fork(void) {
     channel_forget();
-    note_fork();
+    note_new_host();
     for (struct context *each = first_context(); each; each = each->next) {
         each->inherited |= each->introduced;
         each->introduced = each->group->introduced = false;
@@ -168,9 +170,10 @@ static void take_screenshot_if_due(struct context *context, bool flush) {
 
 /* After it, the back buffer is undefined. */
 void before_swap(void) {
-    if (!current->screenshots) return;
+    if (!current->screenshots || current->swapping) return;
     int saved_error = last_error();
     lock();
+    current->swapping = follow_window_system; /* a toolkit's swap may be seen as well as the one that it makes */
     take_screenshot_if_due(current, false);
     unlock();
     set_last_error(saved_error);
@@ -190,6 +193,8 @@ void buffers_swapped(uintptr_t drawable) {
     struct context *context = swapping_context(drawable);
     if (context) {
         context->swapped = true;
+        context->swapping = false;
+        context->swaps++;
         end_frame(context, false);
     }
     unlock();

@@ -1,5 +1,13 @@
 #pragma once
-#include "base/interposer.h"
+#include "context/contexts.h"
+
+/* Where we have been loaded too late to hear from the window system, this asks it before each call. */
+extern void (*follow_window_system)(void);
+
+static inline struct context *current_context(void) {
+    if (follow_window_system) follow_window_system();
+    return current;
+}
 
 void context_created(void *handle, void *shares, uintptr_t display);
 void before_release(void);

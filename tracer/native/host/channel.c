@@ -67,6 +67,11 @@ void channel_forget(void) {
     host.shared = NULL;
 }
 
+void channel_restart(bool has_host) {
+    host.shared = NULL;
+    host.given_up = !has_host;
+}
+
 void channel_wake_host(void) {
     __atomic_fetch_add(&host.shared->bell.at, 1, __ATOMIC_SEQ_CST);
     wake_host(&host.shared->bell.at);

@@ -8,6 +8,7 @@ void note(const char *before, const char *subject, const char *after); /* takes 
 bool channel_open(void); /* opens it if need be */
 bool channel_is_open(void);
 void channel_forget(void);
+void channel_restart(bool has_host); /* where the memory is the host's */
 void channel_send(struct from_program message, const void *body);
 void channel_wake_host(void);
 bool channel_receive(void *data, size_t size);

@@ -7,6 +7,9 @@
 #define PYTHON_FUNCTIONS(X)                                 \
     X(int, Py_IsInitialized, void)                          \
     X(int, PyGILState_Ensure, void)                         \
+    X(int, PyGILState_Check, void)                          \
+    X(void *, PyEval_SaveThread, void)                      \
+    X(void, PyEval_RestoreThread, void *)                   \
     X(void, PyGILState_Release, int)                        \
     X(void *, PyEval_GetFrame, void)                        \
     X(int, PyFrame_GetLineNumber, void *)                   \
@@ -64,10 +67,18 @@ static bool describe(struct python_line *line, void *frame) {
     return true;
 }
 
-bool find_python_line(struct python_line *line) {
+static bool python_runs(void) {
     static once_flag_t once; /* set once */
     call_only_once(&once, look_up_python);
-    if (!has_python || !Py_IsInitialized()) return false;
+    return has_python && Py_IsInitialized();
+}
+
+void *release_python(void) { return python_runs() && PyGILState_Check() ? PyEval_SaveThread() : NULL; }
+
+void acquire_python(void *thread) { PyEval_RestoreThread(thread); }
+
+bool find_python_line(struct python_line *line) {
+    if (!python_runs()) return false;
     int state = PyGILState_Ensure();
     void *frame = PyEval_GetFrame();
     Py_IncRef(frame);

@@ -61,6 +61,7 @@ static int connect_to_host(void) {
 }
 
 bool host_listens(void) {
+    if (platform.guest.memory) return true;
     int connection = connect_to_host();
     if (connection < 0) return errno != ECONNREFUSED;
     close(connection);
@@ -113,6 +114,7 @@ static void *map_and_send(int connection, size_t size) {
 }
 
 void *share_with_host(size_t size) {
+    if (platform.guest.memory) return platform.guest.memory;
     read_environment();
     int connection = *platform.secret ? connect_to_host() : -1;
     void *memory = connection < 0 ? NULL : map_and_send(connection, size);
@@ -126,11 +128,13 @@ void *share_with_host(size_t size) {
     return memory;
 }
 
-void unshare_with_host(void *memory, size_t size) { munmap(memory, size); }
+void unshare_with_host(void *memory, size_t size) {
+    if (memory != platform.guest.memory) munmap(memory, size);
+}
 
 bool host_may_emulate(void) {
     const char *mode = getenv("LUTRACE_EMULATE");
-    return mode && strcmp(mode, "off");
+    return platform.guest.memory ? platform.guest.emulates : mode && strcmp(mode, "off");
 }
 
 void wake_host(uint32_t *bell) { syscall(SYS_futex, bell, FUTEX_WAKE, 1, NULL, NULL, 0); }

@@ -9,6 +9,7 @@
 
 #include "entry/symbols.h"
 #include "host/channel.h"
+#include "loader.h"
 #include "relocations.h"
 #include "routing/unlisted.h"
 #include "state.h"
@@ -86,16 +87,31 @@ static void *search_loaded(const char *name, bool variable) {
     return address;
 }
 
-static void *find_variable(const char *name) {
-    void *address = search_loaded(name, true);
+void *find_in_loaded(const char *path, const char *name) {
+    void *library = libc_dlopen()(path, RTLD_LAZY | RTLD_NOLOAD), *address = library ? real_dlsym(library, name) : NULL;
     dlerror();
     return address;
+}
+
+/* Ours, where the name `dlsym` leads to libc's. */
+extern __attribute__((visibility("hidden"))) const char own_dlsym[];
+__asm__(".set own_dlsym, dlsym");
+
+static bool is_wrapped(const char *name) { return hook_named(name) >= 0 || !strcmp(name, "dlsym"); }
+
+static void *find_for_relocation(const char *name, const char *importer) {
+    if (importer && hook_named(name) < 0) return (void *)own_dlsym;
+    void *address = importer ? find_global(name) : search_loaded(name, true);
+    dlerror();
+    if (!importer) return address;
+    if (!address) address = find_in_loaded(importer, name);
+    return address ? wrapper_of(hook_named(name), address) : NULL;
 }
 
 /* We get no turn when dlopen returns, so this runs whenever the program next loads or looks up something. Sanitizers
  * call dlsym before libc is ready, and so before there is an environment. */
 __attribute__((noinline, UNSANITIZED)) void look_at_new_libraries(void) {
-    if (platform.constructed || environ) read_relocations(find_variable);
+    if (platform.constructed || environ) read_relocations(find_for_relocation, platform.guest.memory ? is_wrapped : NULL);
 }
 
 __attribute__((constructor)) static void look_at_linked_libraries(void) {

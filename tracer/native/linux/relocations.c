@@ -1,4 +1,5 @@
-/* Reads what each library imports, for two ends. One is to learn of GL functions that we do not wrap.
+/* Reads what each library imports, for three ends. One is to learn of GL functions that we do not wrap. Another is to
+ * bind its GL calls to our wrappers, where we have been loaded too late for the loader to do that.
  *
  * And plugins often keep GL functions in pointers that have the functions' own names. The loader binds such a name to
  * our wrapper, which comes first, and the plugin would crash on assigning it. So we bind those names again. */
@@ -20,16 +21,17 @@
 
 enum { MOST_AT_ONCE = 64 };
 
-/* A place where a library keeps the address of a variable. */
+/* A place where a library keeps the address of a variable, or of a function that it imports. */
 struct reference {
     void **slot, *own_definition;
-    const char *name;
+    const char *name, *importer; /* the latter for a function */
     bool read_only;
 };
 
 struct search {
     struct reference found[MOST_AT_ONCE];
     size_t count;
+    bool (*diverts)(const char *name); /* or null */
     bool unlisted; /* there is such a function */
 };
 
@@ -78,14 +80,14 @@ __attribute__((UNSANITIZED)) static void search_table(struct search *search, con
         const ElfW(Rel) *relocation = (const void *)(start + at);
         const ElfW(Sym) *symbol = &symbols[SYMBOL_NUMBER(relocation->r_info)];
         const char *name = names + symbol->st_name;
-        if (ELF32_ST_TYPE(symbol->st_info) != STT_OBJECT) {
-            if (symbol->st_shndx == SHN_UNDEF && is_unlisted(name) && hook_named(name) < 0) search->unlisted = true;
-            continue;
-        }
+        bool variable = ELF32_ST_TYPE(symbol->st_info) == STT_OBJECT, imported = symbol->st_shndx == SHN_UNDEF;
+        if (!variable && imported && is_unlisted(name) && hook_named(name) < 0) search->unlisted = true;
+        if (!variable && !(imported && search->diverts && search->diverts(name))) continue;
         void **slot = as_pointer(library->dlpi_addr + relocation->r_offset);
-        if ((const char *)*slot < __ehdr_start || (const char *)*slot >= __etext) continue;
-        void *own = symbol->st_shndx == SHN_UNDEF ? NULL : as_pointer(library->dlpi_addr + symbol->st_value);
-        search->found[search->count++] = (struct reference){slot, own, name, is_read_only(library, relocation->r_offset)};
+        if (((const char *)*slot >= __ehdr_start && (const char *)*slot < __etext) != variable || !*slot) continue;
+        void *own = imported ? NULL : as_pointer(library->dlpi_addr + symbol->st_value);
+        search->found[search->count++] = (struct reference){slot, own, name, variable ? NULL : library->dlpi_name,
+                                                            is_read_only(library, relocation->r_offset)};
     }
 }
 
@@ -114,16 +116,17 @@ static int count_loads(struct dl_phdr_info *library, size_t size, void *loads) {
     return 1;
 }
 
-void read_relocations(void *(*find)(const char *name)) {
+void read_relocations(void *(*find)(const char *name, const char *importer), bool (*diverts)(const char *name)) {
     static PER_THREAD unsigned long long loads_seen;
     unsigned long long before = loads_seen;
     dl_iterate_phdr(count_loads, &loads_seen);
+    loads_seen = 2 * loads_seen + !!diverts;
     for (bool more = loads_seen != before; more;) {
-        struct search search = {.count = 0};
+        struct search search = {.diverts = diverts};
         dl_iterate_phdr(search_library, &search);
         if (search.unlisted) become_wary();
         more = false;
         for (const struct reference *each = search.found; each < search.found + search.count; each++)
-            more |= bind_again(each, each->own_definition ? each->own_definition : find(each->name));
+            more |= bind_again(each, each->own_definition ? each->own_definition : find(each->name, each->importer));
     }
 }

@@ -8,13 +8,24 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "host/python_lines.h"
 #include "state.h"
 
 struct platform_state platform = {PTHREAD_MUTEX_INITIALIZER, .by_path = {AF_UNIX, ""}, .by_name = {AF_UNIX, ""}};
 
-void lock(void) { pthread_mutex_lock(&platform.mutex); }
+static PER_THREAD void *python_thread;
 
-void unlock(void) { pthread_mutex_unlock(&platform.mutex); }
+/* A host in this process needs Python's lock, which an extension module may hold while it calls GL. */
+void lock(void) {
+    python_thread = platform.guest.memory ? release_python() : NULL;
+    pthread_mutex_lock(&platform.mutex);
+}
+
+void unlock(void) {
+    pthread_mutex_unlock(&platform.mutex);
+    if (python_thread) acquire_python(python_thread);
+    python_thread = NULL;
+}
 
 static void reset_lock(void) { platform.mutex = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER; }
 

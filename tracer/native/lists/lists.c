@@ -117,8 +117,9 @@ static bool has_table_calls(const struct list *list) {
 }
 
 static void send_list(struct context *context, const struct list *list, size_t size) {
-    tell_caller(list->site);
-    channel_send((struct from_program){MESSAGE_LISTED, size, .listed = {context->id, list->name}}, list->commands.data);
+    struct listed_message listed = {context->id, list->name, site_number(list->site)};
+    tell_caller(context->site);
+    channel_send((struct from_program){MESSAGE_LISTED, size, .listed = listed}, list->commands.data);
     context->sent_since_get_error = true;
 }
 

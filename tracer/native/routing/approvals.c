@@ -63,7 +63,7 @@ static bool gives_values(const struct call *call) {
 bool reads_values(const struct call *call) {
     const struct context *context = call->context;
     if (context->terms.driver_has_imaging && watching(context, WATCH_PIPELINE)) return true; /* to switch them off and on */
-    return call->function->role == ROLE_VARIANT ? call->function->writes : call->function->asks || call->function->role == ROLE_CALL_LIST;
+    return call->function->role == ROLE_VARIANT ? call->function->writes : call->function->asks;
 }
 
 static bool can_be_approved(const struct call *call) {
@@ -123,7 +123,7 @@ static uint32_t bits_from(int first, int count) { return first == NOWHERE ? 0 : 
 static uint64_t key_of(const struct call *call) {
     const struct function *function = call->function;
     struct context *context = call->context;
-    uint64_t key = mix(context->id | (uint64_t)context->state << 32, call->id | context->probing << 15 | context->altered << 16);
+    uint64_t key = mix(context->id | (uint64_t)context->state << 32, call->id | context->altered << 16 | (uint64_t)context->adding << 32);
     if (function->deletes_textures) return key;
     uint32_t left_out = function->pointers | bits_from(function->corner_at, 2);
     if (function->dimensions && takes_any_box(call))

@@ -93,12 +93,11 @@ void free_copies(struct context *context, bool shared_too) {
     if (shared_too) free_cache(context->group);
 }
 
-void note_fork(void) { routing.has_forked = true; }
+void note_new_host(void) { routing.host_is_new = true; }
 
-/* Drops all that only the parent's host knew of. This waits for the child's first GL call, since most children make
- * none. */
-static void forget_parents_host(void) {
-    routing.has_forked = false;
+/* Drops all that only that one knew of. This waits for the next GL call, since most forked children make none. */
+static void forget_earlier_host(void) {
+    routing.host_is_new = false;
     forget_approvals();
     forget_conversations();
     forget_posts();
@@ -114,7 +113,7 @@ void introduce(struct context *context) {
     struct done_message done;
     struct hello_message hello = {context->id, context->group->id, context->inherited, true};
     restore_bindings(context);
-    if (routing.has_forked) forget_parents_host();
+    if (routing.host_is_new) forget_earlier_host();
     context->introduced = context->group->introduced = true;
     context->watch = 0;
     context->stale = STALE_SETTINGS;
@@ -167,7 +166,7 @@ enum outcome ask(struct call *call, uint32_t asking) {
     bool fast = watching(context, WATCH_FAST);
     bool compiling = watching(context, WATCH_COMPILING); /* when a poll could raise an error in Mesa */
     size_t size = call->function->arguments * sizeof *call->args;
-    asking |= call->approvable * ASKING_APPROVABLE | compiling * ASKING_COMPILING | context->probing * ASKING_PROBE;
+    asking |= call->approvable * ASKING_APPROVABLE | compiling * ASKING_COMPILING | context->adding;
     if (!context->primitive && !compiling) set_errors_aside(context);
     restore_bindings(context);
     tell_pushes(context);

@@ -1,7 +1,7 @@
 #pragma once
 #include "approved.h"
 
-void note_fork(void); /* in the child */
+void note_new_host(void); /* in the child */
 
 void introduce(struct context *context);
 void ask_for_screenshot(struct context *context, bool flush);

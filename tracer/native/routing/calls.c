@@ -99,7 +99,7 @@ static enum outcome route(struct call *call) {
         outcome = context->primitive ? inside_begin(call) : by_role(call);
     if (outcome == TO_HOST) outcome = ask(call, 0);
     if (context->faults != context->faults_told && !context->list_run) tell_faults(call);
-    if (context->terms.probes && !context->probing && !context->open_list && watching(context, WATCH_FAST)) note_change(call);
+    if (context->terms.probes && !context->adding && !context->open_list && watching(context, WATCH_FAST)) note_change(call);
     return outcome;
 }
 

@@ -19,6 +19,8 @@
 #include "textures/originals.h"
 #include "unlisted.h"
 
+enum { SPARE_MATRIX = 0x88C7 /* GL_MATRIX7_ARB */, CURRENT_MATRIX = 0x8641 };
+
 struct list_run {
     struct context *context;
     router *route;
@@ -170,6 +172,39 @@ static void step(struct call *call, const struct reach *reach, bool recorded, ro
     free(run.sources.data);
 }
 
+static void add_call(struct context *context, router *route, int id, uint64_t argument) {
+    struct call call = own_call(context, id, &argument);
+    uint32_t pending = take_pending(context);
+    context->adding = ASKING_STATE;
+    make_whole(&call, route);
+    context->adding = 0;
+    context->pending = pending;
+}
+
+/* We keep no matrix calls of an ordinary list. So the driver applies them to a spare matrix, which we read. */
+static enum outcome call_on_color_matrix(struct call *call, uint32_t flags, router *route) {
+    struct context *context = call->context;
+    float before[MATRIX_VALUES], after[MATRIX_VALUES];
+    int32_t own_mode = GL_MODELVIEW, mode = SPARE_MATRIX;
+    for (int i = 0; i < MATRIX_VALUES; i++) before[i] = after[i] = context->values[MATRIX_AT + i % 4 * 4 + i / 4];
+    set_errors_aside(context);
+    DRIVER(context, glGetIntegerv, GL_MATRIX_MODE, &own_mode);
+    DRIVER(context, glMatrixMode, SPARE_MATRIX);
+    if (poll_errors(context)) return prepare(call, flags);
+    DRIVER(context, glLoadMatrixf, before);
+    if (prepare(call, flags) == TO_DRIVER) forward(call);
+    context->stale |= call->stales;
+    if (context->primitive) return DONE;
+    set_errors_aside(context);
+    DRIVER(context, glGetIntegerv, GL_MATRIX_MODE, &mode);
+    DRIVER(context, glMatrixMode, SPARE_MATRIX);
+    DRIVER(context, glGetFloatv, CURRENT_MATRIX, after);
+    DRIVER(context, glMatrixMode, mode == SPARE_MATRIX ? own_mode : mode);
+    if (memcmp(before, after, sizeof after)) add_call(context, route, FN_glLoadMatrixf, (uintptr_t)after);
+    if (mode != SPARE_MATRIX) add_call(context, route, FN_glMatrixMode, mode);
+    return DONE;
+}
+
 enum outcome route_call_of_lists(struct call *call, router *route) {
     struct context *context = call->context;
     bool on_color_matrix = context->terms.emulates && watching(context, WATCH_MATRIX);
@@ -181,7 +216,5 @@ enum outcome route_call_of_lists(struct call *call, router *route) {
         return DONE;
     }
     if (reach.has_empty_tails) fill_tails(call);
-    if (!on_color_matrix) return prepare(call, reach.flags);
-    restore_bindings(context);
-    return ask(call, 0);
+    return on_color_matrix ? call_on_color_matrix(call, reach.flags, route) : prepare(call, reach.flags);
 }

@@ -1,5 +1,5 @@
-/* For `record --probe`: reads tables and indexed textures back after a change, by calls like the program's own. What has
- * been read before, after a change of the same kind, is not read again. replayer/probes does the same for a replay. */
+/* For `record --probe`: reads tables and indexed textures back after a change, by calls like the program's own. Texels that
+ * have been read before, with the same palette and after a change of the same kind, are not read again. */
 #include "probes.h"
 
 #include "context/tables.h"
@@ -7,7 +7,7 @@
 #include "textures/bindings.h"
 #include "textures/uploads.h"
 
-enum { LARGEST_READ = 1 << 24 /* pixels */ };
+enum { LARGEST_READ = 1 << 24 /* pixels */, SPARE_BYTES = 1 << 20 /* in case the driver's table is wider */ };
 
 struct change {
     uint32_t target, owner; /* a unit, or a texture's name */
@@ -36,10 +36,9 @@ void note_change(const struct call *call) {
     *(struct change *)extend(&context->unprobed, sizeof change, 0) = change;
 }
 
-static bool is_new(const struct prober *prober, uint64_t owner, uint64_t contents) {
-    uint64_t key = mix(mix(mix(prober->how, prober->context->id), owner), contents);
-    uint64_t *slot = &routing.probed[key % COUNT(routing.probed)], before = *slot;
-    return (*slot = key) != before;
+static bool is_new(uint64_t place, uint64_t contents) {
+    uint64_t *slot = &routing.probed[place % COUNT(routing.probed)], before = *slot;
+    return (*slot = mix(place, contents)) != before;
 }
 
 #define MAKE(prober, name, ...) make(prober, FN_##name, (uint64_t[]){__VA_ARGS__})
@@ -52,11 +51,12 @@ static void make(const struct prober *prober, int id, const uint64_t *args) {
 static uintptr_t room(size_t size) { return (uintptr_t)memset(refill(&routing.probe_room, size), FILL, size); }
 
 static void read_table(const struct prober *prober, uint32_t target, uint32_t owner, struct table *table) {
-    if (!is_new(prober, mix(target, owner), mix(table_hash(table), table->internalformat))) return;
+    if (!is_new(mix(mix(prober->context->id, target), owner), mix(prober->how, table_hash(table)))) return;
     bool is_palette = target == GL_SHARED_TEXTURE_PALETTE_EXT || target_of(target) != NOWHERE;
     uint64_t width[] = {target, GL_COLOR_TABLE_WIDTH, room(64)};
     make(prober, is_palette ? FN_glGetColorTableParameterivEXT : FN_glGetColorTableParameteriv, width);
-    uint64_t entries[] = {target, GL_RGBA, GL_UNSIGNED_BYTE, room(4 * table->width + (1 << 20) /* if the driver's is wider */)};
+    refill(&routing.probe_room, 4 * table->width + SPARE_BYTES);
+    uint64_t entries[] = {target, GL_RGBA, GL_UNSIGNED_BYTE, room(4 * table->width)};
     make(prober, is_palette ? FN_glGetColorTableEXT : FN_glGetColorTable, entries);
 }
 
@@ -66,8 +66,8 @@ static void read_texture(const struct prober *prober, struct texture *texture, b
     struct table *palette = palette_for(context, texture);
     const struct binding bound = *binding_at(context, active_unit(context), texture->target);
     uint32_t target = texture_targets[texture->target];
-    bool reads_texels = texture->level_count && palette->width &&
-                        is_new(prober, texture->name, mix(mix(texture->content, texture->edit_count), table_hash(palette)));
+    uint64_t pair = mix(mix(mix(context->id, texture->name), mix(texture->content, texture->edit_count)), table_hash(palette));
+    bool reads_texels = texture->level_count && palette->width && is_new(mix(pair, prober->how), 0);
     if (bound.orphan || (!reads_texels && !(with_palette && texture->palette.width))) return;
     if (bound.name != texture->name) MAKE(prober, glBindTexture, target, texture->name);
     if (with_palette && texture->palette.width) read_table(prober, target, texture->name, &texture->palette);
@@ -107,7 +107,7 @@ void probe(struct context *context, router *route) {
     set_errors_aside(context);
     uint32_t latched = context->latched, pending = take_pending(context);
     struct store own = store_of(context, MODES_PACK);
-    context->probing = true;
+    context->adding = ASKING_PROBE;
     set_store(context, MODES_PACK, &(struct store){.alignment = 4});
     const struct change *changes = (const void *)context->unprobed.data;
     for (size_t i = 0; i < context->unprobed.size / sizeof *changes; i++)
@@ -116,7 +116,7 @@ void probe(struct context *context, router *route) {
     poll_errors(context);
     empty(&routing.probe_room);
     context->unprobed.size = 0;
-    context->probing = false;
+    context->adding = 0;
     context->latched = latched;
     context->pending = pending;
 }

@@ -8,7 +8,7 @@ struct routing_state {
     struct map turns; /* of the host's, by what was said before */
     size_t turn_bytes;
     uint32_t remembered; /* counts the calls that began with one of those */
-    bool has_forked;                               /* and this is the child, which has yet to meet its own host */
+    bool host_is_new;                               /* and this is the child, which has yet to meet its own host */
     bool wary;                                     /* the program has an unlisted function; atomic */
     struct string *strings;                        /* that the program has been given */
     struct buffer pixels, question, heard, reply, probe_room; /* of the call under way */

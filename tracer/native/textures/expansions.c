@@ -80,6 +80,11 @@ static void evict(struct context *context, struct expansion *expansion) {
     free(expansion);
 }
 
+void evict_all(struct context *context) {
+    struct cache *cache = context->group->cache;
+    while (cache && cache->ends.newer != &cache->ends) evict(context, cache->ends.newer);
+}
+
 void claim_name(struct context *context, uint32_t name) {
     struct cache *cache = context->group->cache;
     struct expansion *expansion = cache ? map_get(&cache->by_name, name) : NULL;

@@ -5,7 +5,7 @@ from typing import Any
 
 from ....formats.extensions import extension_of
 from ....formats.gl import targets
-from ....formats.trace import PROBE, Call
+from ....formats.trace import PROBE, STATE, Call
 from ....replayer.drivers.own_calls import POLL, OwnCall
 from ...wire.program import ORIGINAL
 from ...wire.protocol import Action, Asking
@@ -43,7 +43,7 @@ class Answering:
         self._begin_recorded |= opens
 
     def _record(self, call: Call, addresses: dict[str, Any], route: Route) -> Answer:
-        call.added = PROBE if self._asking & Asking.PROBE else None
+        call.added = PROBE if self._asking & Asking.PROBE else STATE if self._asking & Asking.STATE else None
         self._prepare(call)
         made_as = self._as_the_driver_knows_it(call, addresses) if route is Route.DRIVER else ORIGINAL
         capture = self.recorder.perform(call, addresses, route, made_as)

@@ -12,7 +12,7 @@ from ....formats.trace import Argument, Call
 from ....replayer.drivers import own_calls
 from ....replayer.reference import Settings
 from ...wire.program import decode_arguments
-from ...wire.protocol import LISTED_COMMAND, TABLE, Constant
+from ...wire.protocol import LISTED_COMMAND, TABLE, Constant, Listed
 from ...wire.rules import Watch
 from ..context.definitions import CompiledCall, Definition
 from .images import undefined_image
@@ -20,8 +20,8 @@ from .images import undefined_image
 _STORE = struct.Struct(f"<{len(UNPACK_MODES)}I")
 
 
-def definition_from(name: int, body: bytes, caller: Caller | None, callers: dict[int, Caller]) -> Definition:
-    definition = Definition(name, caller)
+def definition_from(listed: Listed, body: bytes, callers: dict[int, Caller]) -> Definition:
+    definition = Definition(listed.name, callers.get(listed.site))
     for function, watch, site, command in _commands(body):
         call, unpacking = _call(function, command), Settings()
         if watch == Watch.TEXTURES:  # an image that no table has a part in, but that may take the place of one

@@ -9,7 +9,7 @@ from ....formats.errors import TraceError
 from ....formats.gl import targets
 from ....formats.gl.lists import BYTES_PER_OFFSET, list_offsets
 from ....formats.gl.signatures import Function, Role
-from ....formats.trace import Call, Room
+from ....formats.trace import STATE, Call, Room
 from ....replayer.drivers import own_calls
 from ...wire.program import ORIGINAL
 from ...wire.protocol import Action, Asking
@@ -48,7 +48,7 @@ class ListAnswers(TextureUses):
             return Answer()
         if self.recorder.mirror or not reach.matters(self.recorder.in_use()):
             self._draws.prepare_lists(reach.binds)
-            if self._needs_spare_matrix():
+            if self._needs_spare_matrix() and not self.recorder.mirror:
                 return self._call_on_color_matrix()
             return self._forwarded_by_us() if self._draws.need_the_host_after else Answer(Action.FORWARD)
         self._journal.flush_pushes()
@@ -76,9 +76,9 @@ class ListAnswers(TextureUses):
         results = live.run([*read, ("glMatrixMode", own_mode if mode == _SPARE_MATRIX else mode)])
         self._journal.flush_pushes()
         if (after := own_calls.unpack_numbers(results[1].out, "float")) != before:
-            self.recorder.adopt(("glLoadMatrixf", after))
+            self._journal.record(Call("glLoadMatrixf", (after,), error=gl.NO_ERROR, added=STATE))
         if mode != _SPARE_MATRIX:
-            self._journal.add(("glMatrixMode", mode))
+            self._journal.record(Call("glMatrixMode", (mode,), error=gl.NO_ERROR, added=STATE))
         return answer
 
     def _prepare_textures(self, reach: Reach) -> None:

@@ -31,6 +31,8 @@ def terms_for(recorder: Recorder, capture: Capture, emulated: bool) -> Plan | No
     if function.asks:
         size = len(call.out) * struct.calcsize(STRUCT_CODES[function.outputs[0].kind]) if call.out else 0
         return Plan(call, bare._replace(effect=Effect.ANSWER, size=size, error=call.error or 0))
+    if call.error and function.outputs:
+        return None
     if not capture.plans:
         is_proxy = function.role is Role.TABLE and function.takes_proxy and call.args[0] in targets.PROXIES
         return (
