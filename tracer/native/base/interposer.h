@@ -29,7 +29,7 @@ struct function {
     uint32_t stales; /* what it may change of the settings that we keep */
     bool compiled;   /* into display lists */
     bool changes_texels;
-    bool TRAITS;     /* those of formats/gl/signatures.py */
+    bool TRAITS; /* those of formats/gl/signatures.py */
     uint8_t arguments;
 
     uint16_t pointers; /* a bit for each argument that is one */
@@ -41,7 +41,7 @@ struct function {
     /* Where these stand among its arguments, or NOWHERE. The corner is the x of a read from the frame buffer. */
     int8_t offset_at, size_at, corner_at, format_at;
     uint8_t offsets, dimensions; /* how many offsets and sizes it has */
-    bool has_target, has_level; /* as its first argument; and as its second, so that it names a texture image */
+    bool has_target, has_level;  /* as its first argument; and as its second, so that it names a texture image */
 
     uint16_t names;  /* a bit for each argument that is a texture's name */
     int8_t names_at; /* where an array of them stands, after its length */

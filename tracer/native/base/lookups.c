@@ -1,4 +1,5 @@
-/* Table lookups over rows of pixels. A vector loop takes the whole blocks and says how far it came, and the scalar loop takes the rest. */
+/* Table lookups over rows of pixels. A vector loop takes the whole blocks and says how far it came, and the scalar loop
+ * takes the rest. */
 #include "lookups.h"
 
 enum instructions instructions; /* set once, at load time */

@@ -24,7 +24,7 @@ extern enum instructions instructions; /* the best that this processor has */
 
 /* Defines a function whose inline body is compiled once more for wider vectors. */
 #if defined(__x86_64__) || defined(__i386__)
-#define VECTORIZED(name, body, parameters, arguments)                                    \
+#define VECTORIZED(name, body, parameters, arguments)                                         \
     static __attribute__((target("avx2"))) void name##_by_avx2 parameters { body arguments; } \
     void name parameters { instructions >= AVX2 ? name##_by_avx2 arguments : body arguments; }
 #else

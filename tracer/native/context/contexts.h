@@ -68,8 +68,8 @@ struct context {
     uint32_t screenshots, frames_ended; /* one is taken for so many frames */
     bool swapped, swapping;             /* the first, so its flushes end no frames */
     uint32_t swaps, swaps_by_toolkit;
-    uintptr_t drawable;                 /* the last that it was bound to */
-    struct site *site;                  /* of the call under way, if callers are noted */
+    uintptr_t drawable; /* the last that it was bound to */
+    struct site *site;  /* of the call under way, if callers are noted */
 
     struct welcome_message terms;
     uint32_t state, stages, table_units; /* as in `Done` */
@@ -87,12 +87,12 @@ struct context {
     struct unit units[MOST_UNITS + 1]; /* the last stands for any unit beyond the others */
     struct texture *default_textures[TARGETS];
 
-    bool has_drawn, unfinished; /* since it was made current; and the driver may still be at it */
-    bool draw_is_open;          /* so we have something to do when it is over */
-    struct buffer after_draw;   /* calls of the host's */
+    bool has_drawn, unfinished;   /* since it was made current; and the driver may still be at it */
+    bool draw_is_open;            /* so we have something to do when it is over */
+    struct buffer after_draw;     /* calls of the host's */
     uint32_t faults, faults_told; /* a bit for each that a draw has had */
-    bool host_made_neutral;     /* the driver's imaging stages, for the moment */
-    struct buffer lent;         /* textures that have something of ours until then */
+    bool host_made_neutral;       /* the driver's imaging stages, for the moment */
+    struct buffer lent;           /* textures that have something of ours until then */
 
     struct push pushes[TRACKED_DEPTH];
     uint32_t depth, depth_told;
@@ -124,7 +124,7 @@ struct call {
     bool by_value; /* the host wants to hear of it for one of its arguments */
     uint32_t stales;
     uint64_t ret;
-    uint32_t hidden_list; /* that has the driver's part, for a command of a list */
+    uint32_t hidden_list;          /* that has the driver's part, for a command of a list */
     const struct command *segment; /* of a list, if this call runs just that */
     uint32_t emulated_error;
 
@@ -134,7 +134,7 @@ struct call {
     struct table *table;
     bool approvable;
     uint64_t extra; /* what only its router knows of all that its outcome depends on */
-    uint64_t key; /* of the approval that would cover it */
+    uint64_t key;   /* of the approval that would cover it */
 };
 
 extern PER_THREAD struct context *current; /* never null */
@@ -178,7 +178,9 @@ static inline struct call own_call(struct context *context, int id, const uint64
     return (struct call){context, id, &functions[id], context_entry(context, id), args, .stales = functions[id].stales};
 }
 
-static inline bool keeps_data(const struct context *context) { return context->terms.emulates || context->terms.probes; }
+static inline bool keeps_data(const struct context *context) {
+    return context->terms.emulates || context->terms.probes;
+}
 
 static inline void *pointer_of(const struct call *call) {
     return as_pointer(call->args[call->function->arguments - 1]);

@@ -37,7 +37,9 @@ uint64_t modes_hash(struct context *context, enum mode_group group) {
     return context->mode_hashes[group];
 }
 
-static int first_mode(enum mode_group group) { return group == MODES_PACK ? MODE_PACK_SWAP_BYTES : MODE_UNPACK_SWAP_BYTES; }
+static int first_mode(enum mode_group group) {
+    return group == MODES_PACK ? MODE_PACK_SWAP_BYTES : MODE_UNPACK_SWAP_BYTES;
+}
 
 struct store store_of(struct context *context, enum mode_group group) {
     uint32_t values[STORE_MODES];
@@ -49,7 +51,8 @@ struct store store_of(struct context *context, enum mode_group group) {
 
 static void set_mode(struct context *context, int mode, double value) {
     if (is_buffer(mode))
-        DRIVER(context, glBindBuffer, mode_groups[mode] == MODES_PACK ? GL_PIXEL_PACK_BUFFER : GL_PIXEL_UNPACK_BUFFER, (int64_t)value);
+        DRIVER(context, glBindBuffer, mode_groups[mode] == MODES_PACK ? GL_PIXEL_PACK_BUFFER : GL_PIXEL_UNPACK_BUFFER,
+               (int64_t)value);
     else if (mode_groups[mode] == MODES_TRANSFER)
         DRIVER(context, glPixelTransferf, mode_names[mode], value);
     else
@@ -69,7 +72,8 @@ void set_store(struct context *context, enum mode_group group, const struct stor
 
 static void set_changed_modes(struct context *context, enum mode_group group, const double *values) {
     for (size_t mode = 0; mode < COUNT(mode_names); mode++)
-        if ((mode_groups[mode] == group || mode_groups[mode] == MODES_TRANSFER) && context->modes[mode] != mode_defaults[mode])
+        if ((mode_groups[mode] == group || mode_groups[mode] == MODES_TRANSFER) &&
+            context->modes[mode] != mode_defaults[mode])
             set_mode(context, mode, values[mode]);
 }
 
@@ -79,4 +83,6 @@ void make_modes_neutral(struct context *context, enum mode_group group) {
     set_changed_modes(context, group, mode_defaults);
 }
 
-void restore_modes(struct context *context, enum mode_group group) { set_changed_modes(context, group, context->modes); }
+void restore_modes(struct context *context, enum mode_group group) {
+    set_changed_modes(context, group, context->modes);
+}

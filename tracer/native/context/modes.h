@@ -7,7 +7,8 @@ struct box {
 
 static inline bool lies_inside(const struct box *box, const uint32_t whole[3]) {
     for (int axis = 0; axis < 3; axis++)
-        if (!box->size[axis] || box->size[axis] > whole[axis] || box->offset[axis] > whole[axis] - box->size[axis]) return false;
+        if (!box->size[axis] || box->size[axis] > whole[axis] || box->offset[axis] > whole[axis] - box->size[axis])
+            return false;
     return true;
 }
 

@@ -1,4 +1,5 @@
-/* Color tables, filters, pixel maps and tallies. Most are loaded from bytes, and need no more until a step reads them. */
+/* Color tables, filters, pixel maps and tallies. Most are loaded from bytes, and need no more until a step reads them.
+ */
 #include "tables.h"
 
 #include <float.h>

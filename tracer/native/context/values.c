@@ -8,7 +8,8 @@ static const double no_scaling[SCALING_VALUES] = {1, 1, 1, 1};
 static const double identity[MATRIX_VALUES] = {[0] = 1, [5] = 1, [10] = 1, [15] = 1};
 
 void start_values(struct context *context) {
-    for (size_t i = 0; i < COUNT(scalings); i++) memcpy(context->values + i * SCALING_VALUES, no_scaling, sizeof no_scaling);
+    for (size_t i = 0; i < COUNT(scalings); i++)
+        memcpy(context->values + i * SCALING_VALUES, no_scaling, sizeof no_scaling);
     memcpy(context->values + MATRIX_AT, identity, sizeof identity);
     context->altered = 0;
 }

@@ -18,7 +18,8 @@ enum {
 };
 
 static void send_shape(const struct call *call, const struct shape *shape, size_t array, struct shape_slot *slot) {
-    size_t arguments = call->function->arguments * sizeof *call->args, start = sizeof shape->skips + sizeof shape->buffer;
+    size_t arguments = call->function->arguments * sizeof *call->args,
+           start = sizeof shape->skips + sizeof shape->buffer;
     char *body = refill(&host.shape, start + sizeof shape->buffer_size + arguments + array);
     memcpy(body, (uint32_t[]){shape->skips[0], shape->skips[1], shape->skips[2], shape->buffer}, start);
     memcpy(body += start, &shape->buffer_size, sizeof shape->buffer_size);
@@ -33,8 +34,10 @@ static uint32_t shape_number(const struct call *call, const struct shape *shape)
     const struct function *function = call->function;
     size_t array = function->writes ? 0 : array_bytes(call);
     uint64_t key = mix(mix(shape->approval, shape->unit), shape->texture);
-    key = mix(mix(key, shape->skips[0] | (uint64_t)shape->skips[1] << 32), shape->skips[2] | (uint64_t)shape->buffer << 32);
-    for (int i = 0; i < function->arguments - (function->has_pointer && !shape->buffer); i++) key = mix(key, call->args[i]);
+    key = mix(mix(key, shape->skips[0] | (uint64_t)shape->skips[1] << 32),
+              shape->skips[2] | (uint64_t)shape->buffer << 32);
+    for (int i = 0; i < function->arguments - (function->has_pointer && !shape->buffer); i++)
+        key = mix(key, call->args[i]);
     key = mix(key, array ? hash_bytes(pointer_of(call), array) : shape->buffer_size);
     struct shape_slot *slot = &host.shapes[key % SHAPE_SLOTS];
     if (slot->key != key) send_shape(call, shape, array, slot);

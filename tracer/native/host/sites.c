@@ -19,9 +19,9 @@ static const struct {
     const char *name;
     enum code code;
 } known_files[] = {
-    {"libGL.so", GO_BETWEEN},      {"libOpenGL.so", GO_BETWEEN}, {"libGLU.so", GO_BETWEEN},  {"libGLEW.so", GO_BETWEEN},
-    {"libepoxy", GO_BETWEEN},      {"opengl32.dll", GO_BETWEEN}, {"glu32.", GO_BETWEEN},     {"glew32.", GO_BETWEEN},
-    {"libffi", INTERPRETER},       {"_ctypes.", INTERPRETER},    {"python", INTERPRETER},    {"libpython", INTERPRETER},
+    {"libGL.so", GO_BETWEEN},       {"libOpenGL.so", GO_BETWEEN}, {"libGLU.so", GO_BETWEEN}, {"libGLEW.so", GO_BETWEEN},
+    {"libepoxy", GO_BETWEEN},       {"opengl32.dll", GO_BETWEEN}, {"glu32.", GO_BETWEEN},    {"glew32.", GO_BETWEEN},
+    {"libffi", INTERPRETER},        {"_ctypes.", INTERPRETER},    {"python", INTERPRETER},   {"libpython", INTERPRETER},
     {"_cffi_backend", INTERPRETER}, {"ffi-", INTERPRETER},
 };
 

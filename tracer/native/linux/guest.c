@@ -144,9 +144,7 @@ EXPORT uint32_t lutrace_end(void) {
 }
 
 /* What PyOpenGL should call for a name, when by itself it would call this address, which may be null. */
-EXPORT void *lutrace_wrapper(const char *name, void *address) {
-    return wrapper_for(name, address);
-}
+EXPORT void *lutrace_wrapper(const char *name, void *address) { return wrapper_for(name, address); }
 
 EXPORT void lutrace_before_swap(void) {
     if (current_context()->id) before_swap();

@@ -38,8 +38,7 @@ static __attribute__((noinline, UNSANITIZED)) lookup_function *libc_dlsym(void) 
     return found;
 }
 
-static __attribute__((noinline, UNSANITIZED)) void *real_dlsym(void *library,
-                                                                                       const char *name) {
+static __attribute__((noinline, UNSANITIZED)) void *real_dlsym(void *library, const char *name) {
     void *volatile address = libc_dlsym()(library, name); /* no tail call here: RTLD_NEXT means after us */
     return address;
 }
@@ -111,7 +110,8 @@ static void *find_for_relocation(const char *name, const char *importer) {
 /* We get no turn when dlopen returns, so this runs whenever the program next loads or looks up something. Sanitizers
  * call dlsym before libc is ready, and so before there is an environment. */
 __attribute__((noinline, UNSANITIZED)) void look_at_new_libraries(void) {
-    if (platform.constructed || environ) read_relocations(find_for_relocation, platform.guest.memory ? is_wrapped : NULL);
+    if (platform.constructed || environ)
+        read_relocations(find_for_relocation, platform.guest.memory ? is_wrapped : NULL);
 }
 
 __attribute__((constructor)) static void look_at_linked_libraries(void) {

@@ -32,7 +32,7 @@ struct search {
     struct reference found[MOST_AT_ONCE];
     size_t count;
     bool (*diverts)(const char *name); /* or null */
-    bool unlisted; /* there is such a function */
+    bool unlisted;                     /* there is such a function */
 };
 
 /* Where the linker has put our own code. */

@@ -20,10 +20,12 @@ static size_t append(const struct call *call, uint32_t flags, uint32_t watch) {
     size_t at = list->commands.size, size = sizeof(struct command) + function->arguments * sizeof *call->args;
     if (function->has_pixels) size += padded(sizeof(struct store));
     struct command *command = memset(extend(&list->commands, size, 0), 0, size);
-    *command = (struct command){call->id, size, watch, {site_number(call->context->site)}, flags | call->by_value * BY_VALUE, 0};
+    *command = (struct command){
+        call->id, size, watch, {site_number(call->context->site)}, flags | call->by_value * BY_VALUE, 0};
     for (int i = 0; i < function->arguments; i++) command->args[i] = function->pointers >> i & 1 ? 0 : call->args[i];
     if (function->role == ROLE_CALL_LIST || function->binds_texture || function->updates || call->id == FN_glListBase)
-        list->hash = mix(mix(mix(list->hash, call->id), command->args[0]), function->arguments > 1 ? command->args[1] : 0);
+        list->hash =
+            mix(mix(mix(list->hash, call->id), command->args[0]), function->arguments > 1 ? command->args[1] : 0);
     return at;
 }
 
@@ -58,7 +60,11 @@ uint32_t flags_of(const struct call *call) {
     case ROLE_TRANSFER: return HAS_SETTINGS;
     case ROLE_TEXTURE_PARAMETER: return CHANGES;
     case ROLE_TEXTURE_CHANGE: return BINDS;
-    default: return function->draws_pixels ? DRAWS : function->changes_texels ? WRITES : function->role == ROLE_VARIANT ? CHANGES : 0;
+    default:
+        return function->draws_pixels           ? DRAWS
+               : function->changes_texels       ? WRITES
+               : function->role == ROLE_VARIANT ? CHANGES
+                                                : 0;
     }
 }
 
@@ -100,14 +106,18 @@ static bool has_colors(const struct call *call) {
 
 uint32_t watch_of(const struct call *call) {
     const struct function *function = call->function;
-    if (function->role == ROLE_TABLE || function->role == ROLE_IMAGING || function->role == ROLE_PIXEL_MAP) return WATCH_ALWAYS;
+    if (function->role == ROLE_TABLE || function->role == ROLE_IMAGING || function->role == ROLE_PIXEL_MAP)
+        return WATCH_ALWAYS;
     if (function->role == ROLE_SWITCH || function->role == ROLE_TRANSFER || function->role == ROLE_MATRIX)
-        return call->by_value || (function->watch & WATCH_MATRIX && call->context->open_list->color_matrix) ? WATCH_ALWAYS : 0;
+        return call->by_value || (function->watch & WATCH_MATRIX && call->context->open_list->color_matrix)
+                   ? WATCH_ALWAYS
+                   : 0;
     if (function->draws_pixels) return has_colors(call) ? WATCH_PIPELINE : 0;
     if (function->role != ROLE_IMAGE && function->role != ROLE_OPAQUE_IMAGE) return 0;
     bool has_images = target_of(call->args[0]) != NOWHERE && call->args[0] != GL_TEXTURE_CUBE_MAP;
     if (has_images && call->by_value) return WATCH_ALWAYS;
-    if (has_colors(call)) return has_images || PLACE_IN(array_targets, call->args[0]) != NOWHERE ? WATCH_PIPELINE | WATCH_TEXTURES : 0;
+    if (has_colors(call))
+        return has_images || PLACE_IN(array_targets, call->args[0]) != NOWHERE ? WATCH_PIPELINE | WATCH_TEXTURES : 0;
     return has_images && !function->updates ? WATCH_TEXTURES : 0;
 }
 
@@ -117,7 +127,8 @@ static uint32_t keep_pixels(const struct call *call, size_t at, int argument, ui
     const struct layout *layout = layout_in(call);
     struct placement placement = {.end = 0};
     bool sized = layout && (int32_t)(size[0] | size[1] | size[2]) >= 0;
-    if (sized && (!place(&placement, context, MODES_UNPACK, layout, size, call->function->dimensions) || placement.end > LARGEST_DATA))
+    if (sized && (!place(&placement, context, MODES_UNPACK, layout, size, call->function->dimensions) ||
+                  placement.end > LARGEST_DATA))
         return GL_OUT_OF_MEMORY;
     if (!call->args[argument] && !store_of(context, MODES_UNPACK).buffer) return GL_NO_ERROR;
     uint32_t error = fetch(&placement, context, GL_PIXEL_UNPACK_BUFFER, call->args[argument]);
@@ -142,7 +153,8 @@ static uint32_t keep_data(const struct call *call, size_t at) {
     }
     size_t size = array_bytes(call);
     if (function->role == ROLE_PIXEL_MAP && store_of(context, MODES_UNPACK).buffer)
-        DRIVER(context, glGetBufferSubData, GL_PIXEL_UNPACK_BUFFER, call->args[last], size, add_data(context->open_list, at, last, size));
+        DRIVER(context, glGetBufferSubData, GL_PIXEL_UNPACK_BUFFER, call->args[last], size,
+               add_data(context->open_list, at, last, size));
     else if (function->value_bytes && pointer_of(call))
         read_memory(add_data(context->open_list, at, last, size), call->args[last], size);
     return poll_errors(context);

@@ -1,6 +1,7 @@
-/* Display lists. The driver compiles them in segments, which are cut at each command that could come to involve a table,
- * and where a list calls another. The first segment has the list's own name, and ends by calling a hidden list, the tail,
- * which calls all the rest. So the driver can still run the whole list alone. The host hears of one when the trace needs it. */
+/* Display lists. The driver compiles them in segments, which are cut at each command that could come to involve a
+ * table, and where a list calls another. The first segment has the list's own name, and ends by calling a hidden list,
+ * the tail, which calls all the rest. So the driver can still run the whole list alone. The host hears of one when the
+ * trace needs it. */
 #include "lists.h"
 
 #include <stdlib.h>
@@ -69,7 +70,8 @@ static void drop_list(struct context *context, struct list *list) {
     if (list && list->tail) {
         delete_hidden(context, list->tail);
         EACH_COMMAND(command, list)
-            if (command->hidden_list && command->hidden_list != list->name) delete_hidden(context, command->hidden_list);
+            if (command->hidden_list && command->hidden_list != list->name)
+                delete_hidden(context, command->hidden_list);
     }
     free_list(list);
 }
@@ -97,7 +99,8 @@ void set_tail(struct context *context, struct list *list, bool empty) {
         if (command->hidden_list)
             DRIVER(context, glCallList, command->hidden_list);
         else if (command->flags & IS_CUT && command->function == FN_glCallLists)
-            DRIVER(context, glCallLists, command->args[0], GL_UNSIGNED_INT, (char *)command + (uint32_t)command->args[2]);
+            DRIVER(context, glCallLists, command->args[0], GL_UNSIGNED_INT,
+                   (char *)command + (uint32_t)command->args[2]);
         else if (command->flags & IS_CUT)
             forward((struct call[]){own_call(context, command->function, command->args)});
     }
@@ -175,7 +178,8 @@ void delete_lists(const struct call *call) {
     }
     if (!told) return;
     tell_caller(context->site);
-    channel_send((struct from_program){MESSAGE_UNLISTED, .unlisted = {context->id, call->args[0], call->args[1]}}, NULL);
+    channel_send((struct from_program){MESSAGE_UNLISTED, .unlisted = {context->id, call->args[0], call->args[1]}},
+                 NULL);
     context->sent_since_get_error = true;
 }
 

@@ -7,11 +7,11 @@ enum {
     IS_CUT = 1,   /* it is in no segment */
     BY_VALUE = 2, /* as in `struct call` */
     DRAWS = 4,
-    BINDS = 8,       /* textures, or another unit */
-    CHANGES = 16,    /* their parameters */
-    WRITES = 32,     /* their texels, in a way that we do not follow */
+    BINDS = 8,         /* textures, or another unit */
+    CHANGES = 16,      /* their parameters */
+    WRITES = 32,       /* their texels, in a way that we do not follow */
     HAS_SETTINGS = 64, /* that the trace follows */
-    UPDATES = 128,   /* parts of images, in commands that we keep */
+    UPDATES = 128,     /* parts of images, in commands that we keep */
     TOUCHES = BINDS | CHANGES | WRITES,
 };
 
@@ -49,7 +49,9 @@ struct list {
          command && (const char *)command < (list)->commands.data + (list)->commands.size; \
          command = (const void *)((const char *)command + command->size))
 
-static inline struct command *open_segment(const struct list *list) { return (void *)(list->commands.data + list->segment_at); }
+static inline struct command *open_segment(const struct list *list) {
+    return (void *)(list->commands.data + list->segment_at);
+}
 
 struct list *find_list(const struct context *context, uint32_t name);
 void add_empty_list(struct context *context, uint32_t name);

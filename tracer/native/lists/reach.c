@@ -57,7 +57,8 @@ static void enter(struct walk *walk, uint32_t name, uint32_t depth) {
             continue;
         }
         arguments_of(command, args);
-        follow(walk, &(struct call){walk->context, command->function, &functions[command->function], .args = args}, depth + 1);
+        follow(walk, &(struct call){walk->context, command->function, &functions[command->function], .args = args},
+               depth + 1);
     }
 }
 
@@ -100,7 +101,8 @@ static int claim_binding(struct context *context, const struct command *command)
 static void hash_what_it_binds(struct walk *walk, struct list *list) {
     EACH_COMMAND(command, list)
         if (claim_binding(walk->context, command) != NOWHERE)
-            walk->reach.hash = mix(walk->reach.hash, structure_of(map_get(&walk->context->group->textures, command->args[1])));
+            walk->reach.hash =
+                mix(walk->reach.hash, structure_of(map_get(&walk->context->group->textures, command->args[1])));
 }
 
 uint64_t hash_of_reached_textures(const struct call *call) { return walk_through(call, hash_what_it_binds).reach.hash; }
@@ -128,7 +130,8 @@ static bool prepare_segment(struct context *context, const struct command *segme
     bool done = !(segment->flags & DRAWS) || fill_bound(context);
     const struct command *command = segment;
     for (uint32_t count = 0; count < segment->members; count++)
-        done &= prepare_binding(context, command = (const void *)((const char *)command + command->size), segment->flags);
+        done &=
+            prepare_binding(context, command = (const void *)((const char *)command + command->size), segment->flags);
     return done;
 }
 

@@ -47,12 +47,14 @@ static void unpack_block(struct block *block, const struct image *from, size_t z
         bool given = from->first && component < from->layout->components;
         block->planes[component] = given ? block->pool[component] : block->zeros;
         for (size_t y = 0; given && y < block->rows; y++)
-            unpack(block->pool[component] + y * block->width, from, row_of(from, block->first_row + y, z), component, words);
+            unpack(block->pool[component] + y * block->width, from, row_of(from, block->first_row + y, z), component,
+                   words);
     }
 }
 
 static bool is_gray(const struct block *block) {
-    return block->planes[0] == block->planes[1] && block->planes[0] == block->planes[2] && block->planes[3] == block->ones;
+    return block->planes[0] == block->planes[1] && block->planes[0] == block->planes[2] &&
+           block->planes[3] == block->ones;
 }
 
 static void make_gray(struct image *image) {
@@ -108,7 +110,8 @@ static bool is_word_of_bytes(const struct image *image) {
 }
 
 /* Finds the element that each channel comes from, after the steps and at a tally. False if one comes from several. */
-static bool find_elements(const struct plan *plan, const struct image *from, struct lookup *lookup, uint8_t tallied[4]) {
+static bool find_elements(const struct plan *plan, const struct image *from, struct lookup *lookup,
+                          uint8_t tallied[4]) {
     const struct layout *layout = from->layout;
     bool bytes = is_of_bytes(layout), swapped = from->swapped && layout->swaps;
     if (layout->kind == BIT || (layout->element_bytes > 2 && !bytes)) return false;
@@ -179,7 +182,8 @@ static bool convert_by_ramp(struct block *block, const struct plan *plan, const 
         if (pixel_count(from) < values / 4) return false;
         if (tallies) count_values(block, from, &lookup, tallied, values);
         struct image all = every_value(from, &lookup, values);
-        struct image results = aligned_image(to ? to->layout : all.layout, refill(&ramp->results, 4 * values), all.size);
+        struct image results =
+            aligned_image(to ? to->layout : all.layout, refill(&ramp->results, 4 * values), all.size);
         results.may_be_gray = to && to->may_be_gray && lookup.pixel_bytes == 1u + (lookup.element == ELEMENT_SHORT);
         results.whole_numbers = to && to->whole_numbers;
         convert_blocks(block, plan, &all, to ? &results : NULL);
@@ -191,7 +195,8 @@ static bool convert_by_ramp(struct block *block, const struct plan *plan, const 
     for (size_t z = 0; to && z < to->size[2]; z++) {
         for (size_t y = 0; y < to->size[1]; y++) {
             if (ramp->gray)
-                look_up_gray(row_of(to, y, z), row_of(from, y, z), to->size[0], lookup.element, (const void *)lookup.table);
+                look_up_gray(row_of(to, y, z), row_of(from, y, z), to->size[0], lookup.element,
+                             (const void *)lookup.table);
             else
                 look_up_pixels((void *)row_of(to, y, z), row_of(from, y, z), to->size[0], &lookup);
         }

@@ -42,7 +42,8 @@ static uint32_t to_half(double value) {
 
 INLINE void swap_bytes(uint32_t *words, size_t count, const struct image *image) {
     if (!image->swapped || !image->layout->swaps) return;
-    for (size_t i = 0; i < count; i++) words[i] = __builtin_bswap32(words[i]) >> (32 - 8 * image->layout->element_bytes);
+    for (size_t i = 0; i < count; i++)
+        words[i] = __builtin_bswap32(words[i]) >> (32 - 8 * image->layout->element_bytes);
 }
 
 INLINE void gather(uint32_t *restrict words, const uint8_t *restrict in, size_t count, size_t size, size_t stride) {
@@ -64,13 +65,17 @@ INLINE void scatter(uint8_t *restrict out, const uint32_t *restrict words, size_
 }
 
 /* With a stride that it knows, the compiler uses vectors. */
-#define ELEMENTS(move, to, from, count, layout)                                               \
-    do {                                                                                      \
-        size_t size = (layout)->element_bytes, stride = (layout)->pixel_bytes;                \
-        if (stride == 1) move(to, from, count, 1, 1);                                         \
-        else if (size == 2 && stride == 2) move(to, from, count, 2, 2);                       \
-        else if (size == 4 && stride == 4) move(to, from, count, 4, 4);                       \
-        else move(to, from, count, size, stride);                                             \
+#define ELEMENTS(move, to, from, count, layout)                                \
+    do {                                                                       \
+        size_t size = (layout)->element_bytes, stride = (layout)->pixel_bytes; \
+        if (stride == 1)                                                       \
+            move(to, from, count, 1, 1);                                       \
+        else if (size == 2 && stride == 2)                                     \
+            move(to, from, count, 2, 2);                                       \
+        else if (size == 4 && stride == 4)                                     \
+            move(to, from, count, 4, 4);                                       \
+        else                                                                   \
+            move(to, from, count, size, stride);                               \
     } while (0)
 
 INLINE void reals_from(double *restrict out, const uint32_t *restrict words, size_t count, uint32_t shift, int bits) {
@@ -106,7 +111,8 @@ INLINE void unpack_row(double *restrict out, const struct image *image, const ui
         for (size_t i = 0; i < count; i++) out[i] = words[i] * step;
     } else if (layout->kind == SIGNED) {
         double half = image->whole_numbers ? 0 : 0.5, steps = image->whole_numbers ? 1 : 2 * step;
-        for (size_t i = 0; i < count; i++) out[i] = (((int32_t)(words[i] << (32 - bits)) >> (32 - bits)) + half) * steps;
+        for (size_t i = 0; i < count; i++)
+            out[i] = (((int32_t)(words[i] << (32 - bits)) >> (32 - bits)) + half) * steps;
     } else if (layout->kind == SHARED_EXPONENT) {
         for (size_t i = 0; i < count; i++)
             out[i] = (words[i] >> shift & mask) *
@@ -116,7 +122,8 @@ INLINE void unpack_row(double *restrict out, const struct image *image, const ui
     }
 }
 
-VECTORIZED(unpack, unpack_row, (double *out, const struct image *image, const uint8_t *row, int component, uint32_t *words),
+VECTORIZED(unpack, unpack_row,
+           (double *out, const struct image *image, const uint8_t *row, int component, uint32_t *words),
            (out, image, row, component, words))
 
 INLINE void add_field(uint32_t *restrict words, const double *restrict in, const struct image *image, int component) {
@@ -146,7 +153,8 @@ static uint32_t with_shared_exponent(const double *const components[4], size_t i
     uint32_t word = exponent = exponent < 0 ? 0 : exponent;
     for (int each = 3; each--;)
         word = word << SHARED_MANTISSA |
-               (uint32_t)within(components[each][i] * power_of_two(EXPONENT_BIAS + SHARED_MANTISSA - exponent) + 0.5, 0, 511);
+               (uint32_t)within(components[each][i] * power_of_two(EXPONENT_BIAS + SHARED_MANTISSA - exponent) + 0.5, 0,
+                                511);
     return word;
 }
 
@@ -168,5 +176,6 @@ INLINE void pack_row(uint8_t *row, const struct image *image, const double *cons
     }
 }
 
-VECTORIZED(pack, pack_row, (uint8_t *row, const struct image *image, const double *const components[4], uint32_t *words),
+VECTORIZED(pack, pack_row,
+           (uint8_t *row, const struct image *image, const double *const components[4], uint32_t *words),
            (row, image, components, words))

@@ -26,7 +26,7 @@ struct image {
 
 extern const struct layout rgba_doubles;
 
-const struct layout *layout_of(uint32_t format, uint32_t type); /* or null */
+const struct layout *layout_of(uint32_t format, uint32_t type);                               /* or null */
 struct image aligned_image(const struct layout *layout, void *first, const uint32_t size[3]); /* as GL's defaults are */
 
 static inline size_t pixel_count(const struct image *image) {

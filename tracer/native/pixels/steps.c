@@ -18,14 +18,16 @@ struct treatment {
 static double *free_plane(const struct block *block, const double *const others[4], int skipped) {
     for (double *const *plane = block->pool;; plane++) {
         bool used = false;
-        for (int channel = 0; channel < 4; channel++) used |= *plane == block->planes[channel] || *plane == others[channel];
+        for (int channel = 0; channel < 4; channel++)
+            used |= *plane == block->planes[channel] || *plane == others[channel];
         if (!used && !skipped--) return *plane;
     }
 }
 
 static struct table *table_of(const struct block *block, const struct step *step) {
     static const double decoded[] = {SRGB_DECODED};
-    static const struct table srgb = {.width = 256, .base = GL_LUMINANCE, .values = (double *)decoded, .has_values = true};
+    static const struct table srgb = {
+        .width = 256, .base = GL_LUMINANCE, .values = (double *)decoded, .has_values = true};
     if (step->subject == GL_SRGB8) return (struct table *)&srgb;
     return step->subject == OWN_TABLE ? block->own_table : context_table(block->context, step->subject);
 }
@@ -41,9 +43,11 @@ static struct treatment treatment_of(const struct block *block, const struct ste
     if (treatment.column == UNCHANGED) return treatment;
     if (step->operation == OPERATION_SCALE) {
         const double *values = scaling_values(block->context, step->subject);
-        return (struct treatment){values[channel], values[4 + channel], values[channel] == 1 && !values[4 + channel] ? UNCHANGED : 0};
+        return (struct treatment){values[channel], values[4 + channel],
+                                  values[channel] == 1 && !values[4 + channel] ? UNCHANGED : 0};
     }
-    if (step->operation == OPERATION_CLAMP && (block->planes[channel] == block->zeros || block->planes[channel] == block->ones))
+    if (step->operation == OPERATION_CLAMP &&
+        (block->planes[channel] == block->zeros || block->planes[channel] == block->ones))
         treatment.column = UNCHANGED;
     if (step->operation == OPERATION_SELECT) treatment.column = step->subject == OWN_TABLE ? channel : 0;
     if (step->operation == OPERATION_LOOK_UP || step->operation == OPERATION_CONVOLVE)
@@ -64,12 +68,14 @@ INLINE void add_weighted(double *restrict sums, const double *restrict in, size_
     for (size_t i = 0; weight && i < count; i++) sums[i] += in[i] * weight;
 }
 
-INLINE void slide(double *out, const double *in, size_t width, size_t rows, const uint32_t size[2], const double *weights) {
+INLINE void slide(double *out, const double *in, size_t width, size_t rows, const uint32_t size[2],
+                  const double *weights) {
     for (size_t y = 0; y < rows; y++) {
         double *sums = memset(out + y * width, 0, width * sizeof *out);
         for (size_t row = 0; row < size[1]; row++)
             for (size_t column = 0; column < size[0]; column++)
-                add_weighted(sums, in + (y + row) * (width + size[0] - 1) + column, width, weights[4 * (row * size[0] + column)]);
+                add_weighted(sums, in + (y + row) * (width + size[0] - 1) + column, width,
+                             weights[4 * (row * size[0] + column)]);
     }
 }
 
@@ -141,14 +147,16 @@ INLINE void by_channel(struct block *block, const struct step *step, const doubl
     for (int channel = 0; channel < 4; channel++) {
         const double *in = block->planes[channel];
         struct treatment treatment = treatments[channel] = treatment_of(block, step, channel);
-        if (treatment.column >= UNCHANGED && (!convolves || in == block->zeros || in == block->ones)) results[channel] = in;
+        if (treatment.column >= UNCHANGED && (!convolves || in == block->zeros || in == block->ones))
+            results[channel] = in;
         for (int other = 0; other < channel; other++)
             if (block->planes[other] == in && !memcmp(&treatments[other], &treatment, sizeof treatment))
                 results[channel] = results[other];
         if (results[channel]) continue;
         double *out = free_plane(block, results, 0);
         if (convolves)
-            convolve(out, in, block, step, treatment, (double *[]){free_plane(block, results, 1), free_plane(block, results, 2)});
+            convolve(out, in, block, step, treatment,
+                     (double *[]){free_plane(block, results, 1), free_plane(block, results, 2)});
         else
             treat(out, in, block, step, treatment);
         results[channel] = out;
@@ -212,4 +220,4 @@ INLINE void take_step(struct block *block, const struct step *step) {
     if (step->border_mode == GL_REDUCE) block->width -= table_of(block, step)->width - 1;
 }
 
-VECTORIZED(run_step, take_step, (struct block *block, const struct step *step), (block, step))
+VECTORIZED(run_step, take_step, (struct block * block, const struct step *step), (block, step))

@@ -10,15 +10,22 @@ bool place(struct placement *placement, struct context *context, enum mode_group
            const uint32_t size[3], int dimensions) {
     struct store store = store_of(context, group);
     uint64_t bits = layout->kind == BIT ? 1 : 8 * layout->pixel_bytes, alignment = store.alignment;
-    uint64_t row_stride = ((bits * (store.row_length ? store.row_length : size[0]) + 7) / 8 + alignment - 1) & -alignment;
+    uint64_t row_stride =
+        ((bits * (store.row_length ? store.row_length : size[0]) + 7) / 8 + alignment - 1) & -alignment;
     double image_stride = (double)row_stride * (dimensions == 3 && store.image_height ? store.image_height : size[1]);
     uint64_t skipped_bits = store.skip_pixels * bits, last_row = (skipped_bits % 8 + size[0] * bits + 7) / 8;
-    double skipped = skipped_bits / 8 + (double)store.skip_rows * row_stride + (dimensions == 3) * store.skip_images * image_stride;
+    double skipped =
+        skipped_bits / 8 + (double)store.skip_rows * row_stride + (dimensions == 3) * store.skip_images * image_stride;
     double end = skipped + (size[2] - 1.0) * image_stride + (size[1] - 1.0) * row_stride + last_row;
     if (!size[0] || !size[1] || !size[2]) skipped = end = 0;
     if (end > PTRDIFF_MAX / 2) return false;
-    struct image image = {layout, NULL, {size[0], size[1], size[2]}, row_stride, size[2] > 1 ? image_stride : 0,
-                          layout->kind == BIT ? store.lsb_first : store.swap_bytes, .first_bit = skipped_bits % 8};
+    struct image image = {layout,
+                          NULL,
+                          {size[0], size[1], size[2]},
+                          row_stride,
+                          size[2] > 1 ? image_stride : 0,
+                          layout->kind == BIT ? store.lsb_first : store.swap_bytes,
+                          .first_bit = skipped_bits % 8};
     *placement = (struct placement){image, skipped, end, .buffer = store.buffer};
     return true;
 }
@@ -51,7 +58,8 @@ const void *whole_payload(const struct placement *placement) {
     const struct image *image = &placement->image;
     bool close_rows = image->size[1] == 1 || image->row_stride <= SMALLEST_PAGE;
     bool close_images = image->size[2] == 1 || image->image_stride == image->row_stride * image->size[1];
-    if (placement->buffer || !placement->bytes || (!placement->skipped && close_rows && close_images)) return placement->bytes;
+    if (placement->buffer || !placement->bytes || (!placement->skipped && close_rows && close_images))
+        return placement->bytes;
     read_memory(refill(&pixel_state.input, placement->end), (uintptr_t)placement->bytes, placement->end);
     return pixel_state.input.data;
 }
@@ -74,10 +82,12 @@ void deliver(const struct placement *placement, struct context *context, uint64_
             deliver_bytes(placement, context, pointer, row_of(image, y, z) + part->offset[0] * pixel, run);
 }
 
-static struct image read_into(struct buffer *buffer, struct context *context, const struct box *box, uint32_t type, int fill) {
+static struct image read_into(struct buffer *buffer, struct context *context, const struct box *box, uint32_t type,
+                              int fill) {
     struct image image = aligned_image(layout_of(GL_RGBA, type), NULL, box->size);
     image.first = memset(refill(buffer, image.image_stride), fill, image.image_stride);
-    DRIVER(context, glReadPixels, box->offset[0], box->offset[1], box->size[0], box->size[1], GL_RGBA, type, image.first);
+    DRIVER(context, glReadPixels, box->offset[0], box->offset[1], box->size[0], box->size[1], GL_RGBA, type,
+           image.first);
     return image;
 }
 

@@ -54,7 +54,8 @@ static bool uses_active_unit(const struct call *call) {
 /* Whether its last argument, or all for a matrix, only go into the context's values or a table. */
 static bool gives_values(const struct call *call) {
     const struct function *function = call->function;
-    if (function->role == ROLE_MATRIX || function->role == ROLE_TRANSFER || function->role == ROLE_PIXEL_MAP) return true;
+    if (function->role == ROLE_MATRIX || function->role == ROLE_TRANSFER || function->role == ROLE_PIXEL_MAP)
+        return true;
     uint32_t pname = function->sets_mode && function->has_pointer ? call->args[1] : 0;
     return pname == GL_COLOR_TABLE_SCALE || pname == GL_COLOR_TABLE_BIAS || pname == GL_CONVOLUTION_FILTER_SCALE ||
            pname == GL_CONVOLUTION_FILTER_BIAS;
@@ -62,7 +63,8 @@ static bool gives_values(const struct call *call) {
 
 bool reads_values(const struct call *call) {
     const struct context *context = call->context;
-    if (context->terms.driver_has_imaging && watching(context, WATCH_PIPELINE)) return true; /* to switch them off and on */
+    if (context->terms.driver_has_imaging && watching(context, WATCH_PIPELINE))
+        return true; /* to switch them off and on */
     return call->function->role == ROLE_VARIANT ? call->function->writes : call->function->asks;
 }
 
@@ -74,7 +76,8 @@ static bool can_be_approved(const struct call *call) {
     if (call->level && function->defines && !call->by_value) return false; /* it would drop our indices */
     if (uses_active_unit(call) && active_unit(context) == MOST_UNITS) return false;
     if (function->role == ROLE_PIXEL_MAP && store_of(context, MODES_UNPACK).buffer) return false;
-    return !function->has_pointer || function->has_pixels || function->writes || (pointer_of(call) && function->value_bytes);
+    return !function->has_pointer || function->has_pixels || function->writes ||
+           (pointer_of(call) && function->value_bytes);
 }
 
 /* The key with what the call reads of the object that it works on. */
@@ -97,7 +100,8 @@ static uint64_t with_subject(uint64_t key, const struct call *call) {
 static uint64_t with_framebuffer(uint64_t key, const struct call *call) {
     struct context *context = call->context;
     key = mix(key, modes_hash(context, MODES_DESTINATION));
-    for (uint32_t pname = GL_RED_BITS; context->modes[MODE_DRAW_FRAMEBUFFER_BINDING] && pname <= GL_ALPHA_BITS; pname++) {
+    for (uint32_t pname = GL_RED_BITS; context->modes[MODE_DRAW_FRAMEBUFFER_BINDING] && pname <= GL_ALPHA_BITS;
+         pname++) {
         int32_t bits = 0;
         DRIVER(context, glGetIntegerv, pname, &bits);
         key = mix(key, bits);
@@ -113,7 +117,10 @@ static uint64_t with_pointer(uint64_t key, const struct call *call) {
     const void *pointer = pointer_of(call);
     if (function->has_pixels) {
         key = mix(key, modes_hash(context, function->writes ? MODES_PACK : MODES_UNPACK));
-        return mix(key, !pointer && !context->modes[function->writes ? MODE_PIXEL_PACK_BUFFER_BINDING : MODE_PIXEL_UNPACK_BUFFER_BINDING]);
+        return mix(
+            key,
+            !pointer &&
+                !context->modes[function->writes ? MODE_PIXEL_PACK_BUFFER_BINDING : MODE_PIXEL_UNPACK_BUFFER_BINDING]);
     }
     return mix(key, function->writes || gives_values(call) ? !pointer : hash_bytes(pointer, array_bytes(call)));
 }
@@ -123,12 +130,15 @@ static uint32_t bits_from(int first, int count) { return first == NOWHERE ? 0 : 
 static uint64_t key_of(const struct call *call) {
     const struct function *function = call->function;
     struct context *context = call->context;
-    uint64_t key = mix(context->id | (uint64_t)context->state << 32, call->id | context->altered << 16 | (uint64_t)context->adding << 32);
+    uint64_t key = mix(context->id | (uint64_t)context->state << 32,
+                       call->id | context->altered << 16 | (uint64_t)context->adding << 32);
     if (function->deletes_textures) return key;
     uint32_t left_out = function->pointers | bits_from(function->corner_at, 2);
     if (function->dimensions && takes_any_box(call))
-        left_out |= bits_from(function->offset_at, function->offsets) | bits_from(function->size_at, function->dimensions);
-    if (function->role == ROLE_MATRIX || function->role == ROLE_TRANSFER) left_out = function->role == ROLE_MATRIX ? ~0u : 2;
+        left_out |=
+            bits_from(function->offset_at, function->offsets) | bits_from(function->size_at, function->dimensions);
+    if (function->role == ROLE_MATRIX || function->role == ROLE_TRANSFER)
+        left_out = function->role == ROLE_MATRIX ? ~0u : 2;
     key = with_subject(mix(key, call->extra ^ left_out), call);
     for (int i = 0; i < function->arguments; i++)
         if (!(left_out >> i & 1)) key = mix(key, call->args[i]);
@@ -136,8 +146,10 @@ static uint64_t key_of(const struct call *call) {
     if (function->draws_pixels || function->corner_at != NOWHERE) key = with_framebuffer(key, call);
     if (function->asks) key = mix(key, context->values_hash);
     if (uses_active_unit(call) && !call->texture) key = mix(key, active_unit(context));
-    bool passes_tables = function->role == ROLE_IMAGE ? !call->level : function->role == ROLE_TABLE && function->has_pixels;
-    for (int i = 0; passes_tables && watching(context, WATCH_PIPELINE) && i < IMAGING_TABLES; i++) key = mix(key, !context->tables[i].width);
+    bool passes_tables =
+        function->role == ROLE_IMAGE ? !call->level : function->role == ROLE_TABLE && function->has_pixels;
+    for (int i = 0; passes_tables && watching(context, WATCH_PIPELINE) && i < IMAGING_TABLES; i++)
+        key = mix(key, !context->tables[i].width);
     return function->has_pointer ? with_pointer(key, call) : key;
 }
 

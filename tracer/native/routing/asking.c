@@ -42,7 +42,8 @@ static void follow(struct context *context, const struct done_message *done) {
     for (struct context *each = first_context(); done->others_watch && each; each = each->next)
         if (!is_ignored(each)) set_watch(each, done->others_watch, done->others_watch);
     bool fast = done->watch & WATCH_FAST;
-    __atomic_store_n(&context->watch, done->watch | (fast && watching(context, WATCH_COMPILING) ? WATCH_COMPILING : 0), __ATOMIC_RELAXED);
+    __atomic_store_n(&context->watch, done->watch | (fast && watching(context, WATCH_COMPILING) ? WATCH_COMPILING : 0),
+                     __ATOMIC_RELAXED);
     if (fast) SET_STATE(context, done);
     context->group->watch = done->watch & GROUP_WATCH;
     context->notes_frames = done->notes_frames;
@@ -140,22 +141,29 @@ static bool is_offset(const struct call *call) {
     return call->context->primitive || store_of(call->context, function->writes ? MODES_PACK : MODES_UNPACK).buffer;
 }
 
-static bool only_draws(const struct function *function) { return function->role == ROLE_BEGIN || function->role == ROLE_DRAW; }
+static bool only_draws(const struct function *function) {
+    return function->role == ROLE_BEGIN || function->role == ROLE_DRAW;
+}
 
 /* Under fast paths. Gives the key of the conversation. */
 static uint64_t write_question(struct call *call, uint32_t asking) {
     const struct function *function = call->function;
     struct context *context = call->context;
-    size_t size = function->arguments * sizeof *call->args, settings = context->primitive ? 0 : ASKED_SETTINGS * sizeof(double);
+    size_t size = function->arguments * sizeof *call->args,
+           settings = context->primitive ? 0 : ASKED_SETTINGS * sizeof(double);
     uint64_t *args = refill(&routing.question, size + settings);
     bool offsets = is_offset(call);
     for (int i = 0; i < function->arguments; i++)
-        args[i] = only_draws(function) ? 0 : function->pointers >> i & 1 && call->args[i] && !offsets ? stand_in_for(i) : call->args[i];
+        args[i] = only_draws(function)                                       ? 0
+                  : function->pointers >> i & 1 && call->args[i] && !offsets ? stand_in_for(i)
+                                                                             : call->args[i];
     if (settings) read_asked_settings(context, (double *)(args + function->arguments));
     call->extra = mix(call->extra, asking);
-    uint64_t key = situation_of(call, args, size + settings - (context->primitive && function->has_pixels) * sizeof *args);
+    uint64_t key =
+        situation_of(call, args, size + settings - (context->primitive && function->has_pixels) * sizeof *args);
     context->since_begin = mix(context->since_begin, key);
-    if (context->values_are_news) memcpy(extend(&routing.question, sizeof context->values, 0), context->values, sizeof context->values);
+    if (context->values_are_news)
+        memcpy(extend(&routing.question, sizeof context->values, 0), context->values, sizeof context->values);
     context->values_are_news = false;
     return key;
 }
@@ -172,11 +180,13 @@ enum outcome ask(struct call *call, uint32_t asking) {
     tell_pushes(context);
     if (!watching(context, WATCH_END)) context->since_begin = 0;
     if (fast) conversation.key = write_question(call, asking);
-    struct ask_message ask = {context->id, call->id, take_pending(context), context->primitive, asking, recall_turn(&conversation)};
+    struct ask_message ask = {context->id,        call->id, take_pending(context),
+                              context->primitive, asking,   recall_turn(&conversation)};
     struct done_message done;
     context->sent_since_get_error = true;
     tell_caller(context->site);
-    channel_send((struct from_program){MESSAGE_ASK, fast ? routing.question.size : size, .ask = ask}, fast ? (void *)routing.question.data : call->args);
+    channel_send((struct from_program){MESSAGE_ASK, fast ? routing.question.size : size, .ask = ask},
+                 fast ? (void *)routing.question.data : call->args);
     if (!await(call, &done, &conversation)) return TO_DRIVER;
     if (compiling && !watching(context, WATCH_COMPILING)) context->primitive = 0; /* a list may end after glBegin */
     if (fast && call->function->role == ROLE_ATTRIB) context->depth = context->depth_told = done.attribute_depth;

@@ -7,4 +7,5 @@ bool cancel_push(struct context *context);
 
 void tell_pushes(struct context *context);
 
-void follow_pop(struct context *context, uint32_t depth); /* one that the host has heard of, and that leaves this depth */
+void follow_pop(struct context *context,
+                uint32_t depth); /* one that the host has heard of, and that leaves this depth */

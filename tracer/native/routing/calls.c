@@ -99,14 +99,16 @@ static enum outcome route(struct call *call) {
         outcome = context->primitive ? inside_begin(call) : by_role(call);
     if (outcome == TO_HOST) outcome = ask(call, 0);
     if (context->faults != context->faults_told && !context->list_run) tell_faults(call);
-    if (context->terms.probes && !context->adding && !context->open_list && watching(context, WATCH_FAST)) note_change(call);
+    if (context->terms.probes && !context->adding && !context->open_list && watching(context, WATCH_FAST))
+        note_change(call);
     return outcome;
 }
 
 /* What had to wait until no list is open or running. */
 static enum outcome finish(struct call *call, enum outcome outcome) {
     struct context *context = call->context;
-    if ((!context->group->has_exposed && !context->unprobed.size) || context->primitive || context->open_list) return outcome;
+    if ((!context->group->has_exposed && !context->unprobed.size) || context->primitive || context->open_list)
+        return outcome;
     if (call->function->role == ROLE_BEGIN) return outcome;
     if (outcome == TO_DRIVER) call->ret = forward(call);
     context->stale |= call->stales;

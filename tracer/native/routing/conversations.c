@@ -1,6 +1,7 @@
 /* Remembers what the host has said. It says the same again in the same situation, and after the same replies. So where
- * no approval covers a call, only the first such call waits: later ones still send their question and their replies, but
- * take the host's turns from memory. The host catches up in its own time, and checks that it would have said the same. */
+ * no approval covers a call, only the first such call waits: later ones still send their question and their replies,
+ * but take the host's turns from memory. The host catches up in its own time, and checks that it would have said the
+ * same. */
 #include "conversations.h"
 
 #include <stdlib.h>
@@ -23,11 +24,13 @@ static uint64_t with_textures(uint64_t key, const struct call *call) {
     struct context *context = call->context;
     struct names names;
     find_names(call, &names);
-    for (uint32_t i = 0; i < names.count; i++) key = mix(key, structure_of(map_get(&context->group->textures, names.array[i])));
+    for (uint32_t i = 0; i < names.count; i++)
+        key = mix(key, structure_of(map_get(&context->group->textures, names.array[i])));
     if (context->primitive) return key;
     uint32_t active = active_unit(context);
     for (int target = 0; target < TARGETS; target++) {
-        key = mix(mix(key, structure_of(bound_texture(context, active, target))), structure_of(context->default_textures[target]));
+        key = mix(mix(key, structure_of(bound_texture(context, active, target))),
+                  structure_of(context->default_textures[target]));
         for (uint32_t unit = 0; unit < context->units_used && !watching(context, WATCH_COMPILING); unit++)
             key = mix(key, structure_of(bound_texture(context, unit, target)));
     }
@@ -36,8 +39,16 @@ static uint64_t with_textures(uint64_t key, const struct call *call) {
 
 uint64_t situation_of(const struct call *call, const void *question, size_t size) {
     struct context *context = call->context;
-    uint32_t numbers[] = {context->id, call->id, context->state, context->altered, context->primitive, context->depth,
-                          context->group->watch, routing.notes_uses, watching(context, WATCH_END), context->list_run != NULL};
+    uint32_t numbers[] = {context->id,
+                          call->id,
+                          context->state,
+                          context->altered,
+                          context->primitive,
+                          context->depth,
+                          context->group->watch,
+                          routing.notes_uses,
+                          watching(context, WATCH_END),
+                          context->list_run != NULL};
     uint64_t key = mix(mix(hash_bytes(numbers, sizeof numbers), hash_bytes(question, size)), call->extra);
     if (context->depth > TRACKED_DEPTH) return 0;
     if (context->primitive) key = mix(key, context->since_begin);
@@ -87,5 +98,6 @@ void end_turn(struct conversation *conversation, const struct buffer *reply) {
     }
     empty(&routing.heard);
     if (conversation->key && reply)
-        conversation->key = mix(conversation->key, hash_bytes(reply->data, heeded < reply->size ? heeded : reply->size)) | 1;
+        conversation->key =
+            mix(conversation->key, hash_bytes(reply->data, heeded < reply->size ? heeded : reply->size)) | 1;
 }

@@ -16,7 +16,8 @@ static struct image row_of_bytes(uint32_t *entries, uint32_t width, uint32_t hei
     return aligned_image(layout_of(GL_RGBA, GL_UNSIGNED_BYTE), entries, (uint32_t[]){width, height, 1});
 }
 
-static struct image source_of(const struct call *call, const struct approval *approval, const struct transfer *transfer) {
+static struct image source_of(const struct call *call, const struct approval *approval,
+                              const struct transfer *transfer) {
     const struct approve_message *terms = &approval->terms;
     struct table *table = terms->source == SOURCE_TABLE ? table_of(call, terms) : NULL;
     struct image image = aligned_image(layout_of(GL_RGBA, GL_UNSIGNED_BYTE), NULL, box_of(call).size);
@@ -45,7 +46,8 @@ static uint32_t fetch_memory(const struct call *call, const struct approval *app
     uint32_t buffer = group == MODES_PACK ? GL_PIXEL_PACK_BUFFER : GL_PIXEL_UNPACK_BUFFER;
     if (!place(&transfer->memory, call->context, group, approval->layout, size, dimensions)) return GL_OUT_OF_MEMORY;
     if (call->function->role == ROLE_PIXEL_MAP) /* which no pixel storage mode applies to */
-        transfer->memory = (struct placement){aligned_image(approval->layout, NULL, size), 0, array_bytes(call), .buffer = transfer->memory.buffer};
+        transfer->memory = (struct placement){aligned_image(approval->layout, NULL, size), 0, array_bytes(call),
+                                              .buffer = transfer->memory.buffer};
     return fetch(&transfer->memory, call->context, buffer, pointer);
 }
 
@@ -65,10 +67,12 @@ uint32_t fetch_pixels(const struct call *call, const struct approval *approval, 
 
 static bool holds_bytes(const struct image *image) {
     const struct layout *layout = image->layout;
-    return layout->kind == UNSIGNED && layout->pixel_bytes == layout->components && layout->bits[0] == 8 && !image->whole_numbers;
+    return layout->kind == UNSIGNED && layout->pixel_bytes == layout->components && layout->bits[0] == 8 &&
+           !image->whole_numbers;
 }
 
-static void store_in_table(const struct call *call, const struct approve_message *terms, const struct plan *plan, struct image *from) {
+static void store_in_table(const struct call *call, const struct approve_message *terms, const struct plan *plan,
+                           struct image *from) {
     struct context *context = call->context;
     struct table *table = table_of(call, terms);
     uint32_t start = box_of(call).offset[0];
@@ -114,7 +118,8 @@ static uint32_t make_level(struct call *call, const struct approve_message *term
     return error;
 }
 
-static uint32_t store_indices(struct call *call, const struct approve_message *terms, const struct plan *plan, struct image *from) {
+static uint32_t store_indices(struct call *call, const struct approve_message *terms, const struct plan *plan,
+                              struct image *from) {
     uint32_t error = call->function->defines ? make_level(call, terms) : GL_NO_ERROR;
     struct box box = box_of(call);
     if (error || !call->level->indices) {
@@ -149,7 +154,8 @@ static void crop(struct image *image, const struct box *part) {
     struct image cropped = aligned_image(image->layout, image->first, part->size);
     size_t pixel = image->layout->pixel_bytes;
     for (size_t y = 0; cropped.size[0] * cropped.size[1] < pixel_count(image) && y < cropped.size[1]; y++)
-        memmove(row_of(&cropped, y, 0), row_of(image, part->offset[1] + y, 0) + part->offset[0] * pixel, cropped.size[0] * pixel);
+        memmove(row_of(&cropped, y, 0), row_of(image, part->offset[1] + y, 0) + part->offset[0] * pixel,
+                cropped.size[0] * pixel);
     *image = cropped;
 }
 
@@ -175,9 +181,10 @@ static uint32_t send_to_driver(const struct call *call, const struct approve_mes
     struct context *context = call->context;
     struct box box = box_of(call);
     int dimensions = function->offsets ? function->offsets : function->dimensions;
-    bool in_slabs = terms->sink == SINK_TEXELS && terms->source == SOURCE_MEMORY && terms->crops && !terms->border && !terms->sunk &&
-                    pixel_count(from) > LARGEST_WHOLE;
-    struct image image = in_slabs ? aligned_image(layout_of(GL_RGBA, GL_UNSIGNED_BYTE), NULL, from->size) : converted(context, terms, plan, from);
+    bool in_slabs = terms->sink == SINK_TEXELS && terms->source == SOURCE_MEMORY && terms->crops && !terms->border &&
+                    !terms->sunk && pixel_count(from) > LARGEST_WHOLE;
+    struct image image = in_slabs ? aligned_image(layout_of(GL_RGBA, GL_UNSIGNED_BYTE), NULL, from->size)
+                                  : converted(context, terms, plan, from);
     if (terms->source == SOURCE_FRAMEBUFFER && terms->crops && !function->defines && image.first) {
         crop(&image, inside);
         for (int axis = 0; axis < 2; axis++) box.offset[axis] += inside->offset[axis];
@@ -236,7 +243,9 @@ static void set_values(const struct call *call, const struct approve_message *te
     uint64_t last = call->args[function->arguments - 1];
     for (uint32_t i = 0; i < terms->length; i++) {
         uint32_t word = function->has_pointer ? ((const any_word *)as_pointer(last))[i] : last;
-        float value = !function->is_real ? (int32_t)word : function->has_pointer ? *(any_float *)&word : (float)real_value(last);
+        float value = !function->is_real      ? (int32_t)word
+                      : function->has_pointer ? *(any_float *)&word
+                                              : (float)real_value(last);
         call->context->values[terms->at + i] = value;
     }
 }
@@ -258,7 +267,8 @@ static uint32_t change_matrix(const struct call *call, bool multiplies) {
     double *matrix = context->values + MATRIX_AT, result[MATRIX_VALUES] = {0};
     for (int row = 0; row < 4; row++)
         for (int column = 0; column < 4; column++)
-            for (int i = 0; i < 4; i++) result[4 * row + column] += (multiplies ? matrix[4 * row + i] : row == i) * by_columns[4 * column + i];
+            for (int i = 0; i < 4; i++)
+                result[4 * row + column] += (multiplies ? matrix[4 * row + i] : row == i) * by_columns[4 * column + i];
     if (!error) memcpy(matrix, result, sizeof result);
     return error;
 }
@@ -275,7 +285,9 @@ uint32_t take_effect(struct call *call, struct approval *approval, struct transf
         break;
     case EFFECT_CONVERT: error = convert_pixels(call, approval, transfer); break;
     case EFFECT_SET_VALUES: set_values(call, terms); break;
-    case EFFECT_COPY_MATRIX: memcpy(context->values + terms->at, context->values + terms->origin, MATRIX_VALUES * sizeof(double)); break;
+    case EFFECT_COPY_MATRIX:
+        memcpy(context->values + terms->at, context->values + terms->origin, MATRIX_VALUES * sizeof(double));
+        break;
     case EFFECT_LOAD_MATRIX:
     case EFFECT_MULTIPLY_MATRIX: error = change_matrix(call, terms->effect == EFFECT_MULTIPLY_MATRIX);
     }

@@ -169,7 +169,8 @@ enum outcome route_while_compiling(struct call *call, router *route) {
     context->group->texel_epoch += function->changes_texels;
     compile(call, false);
     bool may_be_missed = function->role == ROLE_VARIANT || function->role == ROLE_TEXTURE_USE;
-    if (may_be_missed && context->terms.emulates && (call->by_value || watching(context, function->watch & ~WATCH_COMPILING))) {
+    if (may_be_missed && context->terms.emulates &&
+        (call->by_value || watching(context, function->watch & ~WATCH_COMPILING))) {
         ask(call, 0); /* whether that deserves a warning */
         set_watch(context, WATCH_MATRIX, context->open_list->color_matrix ? WATCH_MATRIX : 0);
     }

@@ -54,7 +54,8 @@ static void run_segment(struct list_run *run, uint32_t name, const struct comman
     struct context *context = run->context;
     struct call call = own_call(context, FN_glCallList, (uint64_t[]){name});
     call.segment = is_wary() ? NULL : segment;
-    if (prepare(&call, segment && !is_wary() ? segment->flags : DRAWS | HAS_SETTINGS | BINDS | CHANGES) == TO_DRIVER) forward(&call);
+    if (prepare(&call, segment && !is_wary() ? segment->flags : DRAWS | HAS_SETTINGS | BINDS | CHANGES) == TO_DRIVER)
+        forward(&call);
     context->stale |= call.stales;
     take_error(run, 0);
     take_back_lent(context);
@@ -64,7 +65,8 @@ static void keep_source(struct list_run *run, const struct call *call) {
     struct reading reading;
     struct box box = rectangle_of(call);
     if ((int32_t)(box.size[0] | box.size[1]) >= 0 && !read_framebuffer(&reading, run->context, &box, false))
-        memcpy(extend(&run->sources, 4 * pixel_count(&reading.image), 0), reading.bytes, 4 * pixel_count(&reading.image));
+        memcpy(extend(&run->sources, 4 * pixel_count(&reading.image), 0), reading.bytes,
+               4 * pixel_count(&reading.image));
 }
 
 static void run_command(struct list_run *run, const struct command *command) {
@@ -120,7 +122,8 @@ static void run_called(struct list_run *run, const struct call *call, uint32_t d
         return;
     }
     DRIVER(run->context, glGetIntegerv, GL_LIST_BASE, &base);
-    for (size_t at = 0, count = offset_count(call); at < count; at++) run_list(run, base + list_offset(call, at), depth);
+    for (size_t at = 0, count = offset_count(call); at < count; at++)
+        run_list(run, base + list_offset(call, at), depth);
 }
 
 /* An error of the driver's may come from a command that the trace does not have, so it stands as a pending one. */
@@ -129,7 +132,8 @@ static void post_called(const struct call *call, const struct list_run *run, uin
     size_t count = call->id == FN_glCallList ? 1 : offset_count(call);
     uint32_t *words = refill(&routing.pixels, (1 + count) * sizeof *words), error = run->error;
     words[0] = call->id;
-    for (size_t at = 0; at < count; at++) words[1 + at] = call->id == FN_glCallList ? call->args[0] : list_offset(call, at);
+    for (size_t at = 0; at < count; at++)
+        words[1 + at] = call->id == FN_glCallList ? call->args[0] : list_offset(call, at);
     if (error && context->terms.emulates && !run->error_is_emulated) {
         pending = pending ? pending : error;
         error = UNOBSERVED;
@@ -210,7 +214,8 @@ enum outcome route_call_of_lists(struct call *call, router *route) {
     bool on_color_matrix = context->terms.emulates && watching(context, WATCH_MATRIX);
     if (!context->group->lists_could_matter && !watching(context, WATCH_OBJECTS) && !on_color_matrix) return TO_DRIVER;
     struct reach reach = reach_of(call);
-    bool too_deep = reach.depth > DEEPEST_WHOLE_LIST, matters = watching(context, reach.watch) || (too_deep && context->terms.emulates);
+    bool too_deep = reach.depth > DEEPEST_WHOLE_LIST,
+         matters = watching(context, reach.watch) || (too_deep && context->terms.emulates);
     if (matters || too_deep) {
         step(call, &reach, matters && context->terms.records, route);
         return DONE;

@@ -1,5 +1,5 @@
-/* For `record --probe`: reads tables and indexed textures back after a change, by calls like the program's own. Texels that
- * have been read before, with the same palette and after a change of the same kind, are not read again. */
+/* For `record --probe`: reads tables and indexed textures back after a change, by calls like the program's own. Texels
+ * that have been read before, with the same palette and after a change of the same kind, are not read again. */
 #include "probes.h"
 
 #include "context/tables.h"
@@ -25,12 +25,15 @@ void note_change(const struct call *call) {
     struct context *context = call->context;
     struct change change = {call->args[0], 0, mix(call->id, context->state)};
     bool loads = function->role == ROLE_TABLE && (function->defines || function->updates);
-    bool switches = function->role == ROLE_SWITCH && function->sets_mode && change.target == GL_SHARED_TEXTURE_PALETTE_EXT;
+    bool switches =
+        function->role == ROLE_SWITCH && function->sets_mode && change.target == GL_SHARED_TEXTURE_PALETTE_EXT;
     bool writes = function->role == ROLE_IMAGE && call->texture && call->texture->level_count;
-    if (context->primitive || !((loads && PLACE_IN(color_tables, change.target) != NOWHERE) || switches || writes)) return;
+    if (context->primitive || !((loads && PLACE_IN(color_tables, change.target) != NOWHERE) || switches || writes))
+        return;
     change.owner = active_unit(context);
     if (call->texture && call->texture->orphaned) return;
-    if (call->texture) change = (struct change){texture_targets[call->texture->target], call->texture->name, change.how};
+    if (call->texture)
+        change = (struct change){texture_targets[call->texture->target], call->texture->name, change.how};
     for (int i = 0; i < function->arguments - function->has_pointer; i++) change.how = mix(change.how, call->args[i]);
     change.how = mix(mix(change.how, modes_hash(context, MODES_UNPACK)), modes_hash(context, MODES_TRANSFER));
     *(struct change *)extend(&context->unprobed, sizeof change, 0) = change;
@@ -66,7 +69,8 @@ static void read_texture(const struct prober *prober, struct texture *texture, b
     struct table *palette = palette_for(context, texture);
     const struct binding bound = *binding_at(context, active_unit(context), texture->target);
     uint32_t target = texture_targets[texture->target];
-    uint64_t pair = mix(mix(mix(context->id, texture->name), mix(texture->content, texture->edit_count)), table_hash(palette));
+    uint64_t pair =
+        mix(mix(mix(context->id, texture->name), mix(texture->content, texture->edit_count)), table_hash(palette));
     bool reads_texels = texture->level_count && palette->width && is_new(mix(pair, prober->how), 0);
     if (bound.orphan || (!reads_texels && !(with_palette && texture->palette.width))) return;
     if (bound.name != texture->name) MAKE(prober, glBindTexture, target, texture->name);
@@ -83,7 +87,8 @@ static void read_texture(const struct prober *prober, struct texture *texture, b
 static void read_all_textures(const struct prober *prober) {
     struct context *context = prober->context;
     struct texture *texture;
-    for (size_t place = 0; (texture = map_next(&context->group->textures, &place));) read_texture(prober, texture, false);
+    for (size_t place = 0; (texture = map_next(&context->group->textures, &place));)
+        read_texture(prober, texture, false);
     for (int target = 0; target < TARGETS; target++) read_texture(prober, context->default_textures[target], false);
 }
 
@@ -98,7 +103,8 @@ static void read_back(const struct prober *prober, const struct change *change) 
         if (change->owner != active) MAKE(prober, glActiveTexture, GL_TEXTURE0 + active);
     } else {
         struct table *table = context_table(context, change->target);
-        if (table->width || change->target != GL_SHARED_TEXTURE_PALETTE_EXT) read_table(prober, change->target, 0, table);
+        if (table->width || change->target != GL_SHARED_TEXTURE_PALETTE_EXT)
+            read_table(prober, change->target, 0, table);
         if (change->target == GL_SHARED_TEXTURE_PALETTE_EXT) read_all_textures(prober);
     }
 }

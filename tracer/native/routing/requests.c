@@ -26,8 +26,9 @@ static uint64_t resolved(const struct call *waiting, uint64_t address, const voi
 
 static bool draws(const struct call *call) {
     const struct function *function = call->function;
-    return function && (function->draws_pixels || function->role == ROLE_CALL_LIST) && watching(call->context, WATCH_FAST) &&
-           !call->context->primitive && !watching(call->context, WATCH_COMPILING);
+    return function && (function->draws_pixels || function->role == ROLE_CALL_LIST) &&
+           watching(call->context, WATCH_FAST) && !call->context->primitive &&
+           !watching(call->context, WATCH_COMPILING);
 }
 
 /* Appends the return value, then the output or the string. A call has at most one output. */
@@ -120,7 +121,8 @@ static void apply(struct call *waiting, const struct apply_message *message, con
     if (!error) error = take_effect(&call, approval, &transfer);
     if (context->terms.probes && waiting->function && waiting->function->role == ROLE_VARIANT) note_change(&call);
     bool wanted = context->terms.records && !error;
-    uint64_t sizes[] = {error, wanted ? 4 * pixel_count(&transfer.reading.image) : 0, wanted ? transfer.output_size : 0};
+    uint64_t sizes[] = {error, wanted ? 4 * pixel_count(&transfer.reading.image) : 0,
+                        wanted ? transfer.output_size : 0};
     append(sizes, sizeof sizes);
     append(transfer.reading.bytes, sizes[1]);
     append(transfer.output, sizes[2]);
@@ -180,11 +182,15 @@ bool serve(struct call *call, const struct from_host *request, const char *body,
     memcpy(words, body, request->size < sizeof words ? request->size : sizeof words);
     switch (request->kind) {
     case MESSAGE_RUN: run_calls(call, body, request->size); return request->run.replies;
-    case MESSAGE_READ: read_memory(extend(&routing.reply, words[1], 0), resolved(call, words[0], NULL), words[1]); return true;
+    case MESSAGE_READ:
+        read_memory(extend(&routing.reply, words[1], 0), resolved(call, words[0], NULL), words[1]);
+        return true;
     case MESSAGE_APPLY: apply(call, &request->apply, body); return true;
     case MESSAGE_GET_LEVEL: get_level(context, &request->get_level); return true;
     case MESSAGE_RUN_AFTER_DRAW: run_after_draw(context, body, request->size); break;
-    case MESSAGE_WRITE: memcpy(as_pointer(resolved(call, words[0], NULL)), body + sizeof *words, request->size - sizeof *words); break;
+    case MESSAGE_WRITE:
+        memcpy(as_pointer(resolved(call, words[0], NULL)), body + sizeof *words, request->size - sizeof *words);
+        break;
     case MESSAGE_WELCOME: welcome(context, &request->welcome, (const void *)body, request->size / 8); break;
     case MESSAGE_APPROVE: add_approval(call, *given = new_approval(&request->approve, body, request->size)); break;
     case MESSAGE_SET_LEVEL: set_level(context, &request->set_level, request->size ? body : NULL); break;

@@ -1,7 +1,8 @@
 #pragma once
 #include "approvals.h"
 
-/* Does what the host wants while a call waits. True if `routing.reply` is to be sent. An approval is left in `*given`. */
+/* Does what the host wants while a call waits. True if `routing.reply` is to be sent. An approval is left in `*given`.
+ */
 bool serve(struct call *call, const struct from_host *request, const char *body, struct approval **given);
 
 /* For calls of the host's, as a `Run` has them. The program sees no error of theirs. */

@@ -39,6 +39,7 @@ void post_settings(struct context *context, enum occasion occasion) {
             *next++ = binding->orphan ? binding->name | ORPHAN : binding->name;
         }
     }
-    struct settings_message message = {context->id, occasion, .payload = payload_number(settings, (next - settings) * sizeof *next)};
+    struct settings_message message = {context->id, occasion,
+                                       .payload = payload_number(settings, (next - settings) * sizeof *next)};
     channel_send((struct from_program){MESSAGE_SETTINGS, .settings = message}, NULL);
 }

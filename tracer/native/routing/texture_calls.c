@@ -58,7 +58,8 @@ enum outcome route_binding_query(struct call *call) {
     struct context *context = call->context;
     restore_bindings(context);
     if (!context->orphans || call->id != FN_glGetIntegerv || !pointer_of(call)) return TO_DRIVER;
-    const struct binding *binding = binding_at(context, active_unit(context), PLACE_IN(texture_bindings, call->args[0]));
+    const struct binding *binding =
+        binding_at(context, active_unit(context), PLACE_IN(texture_bindings, call->args[0]));
     if (!binding->orphan) return TO_DRIVER;
     memcpy(pointer_of(call), &binding->orphan->name, sizeof binding->orphan->name);
     return DONE;
@@ -100,7 +101,8 @@ static bool is_ordinary(struct call *call) {
     /* An edit of our own indices is the one call that needs nothing of the texture on the driver. */
     if (!call->level || call->function->method != METHOD_TEX_SUB_IMAGE)
         substitute(context, binding_at(context, active_unit(context), texture->target), texture->target, 0, 0);
-    if (texture->parameters && !call->level && call->function->changes_texels && !call->function->updates) texture->parameters->hash = 0;
+    if (texture->parameters && !call->level && call->function->changes_texels && !call->function->updates)
+        texture->parameters->hash = 0;
     return !call->by_value && !uses_pipeline && !texture->level_count && !is_watched(texture);
 }
 

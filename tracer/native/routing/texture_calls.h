@@ -8,4 +8,3 @@ enum outcome route_mipmap(struct call *call);
 enum outcome route_binding_query(struct call *call);
 enum outcome route_texture_use(struct call *call);
 enum outcome route_other_texture_call(struct call *call); /* one that would see or change a substitute */
-

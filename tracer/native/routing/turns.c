@@ -20,12 +20,12 @@
 static bool may_draw_the_same(const struct call *call, const struct context *other) {
     struct context *context = call->context;
     enum role role = call->function->role;
-    if (role == ROLE_CALL_LIST || role == ROLE_LIST || !watching(context, WATCH_FAST))
-        return true;
+    if (role == ROLE_CALL_LIST || role == ROLE_LIST || !watching(context, WATCH_FAST)) return true;
     active_unit(context);
     for (uint32_t unit = 0; unit < context->units_used; unit++)
         for (int target = 0; target < TARGETS; target++)
-            if (targets_to_prepare(context, unit) >> target & 1 && bound_texture(context, unit, target)->drawer == other->id)
+            if (targets_to_prepare(context, unit) >> target & 1 &&
+                bound_texture(context, unit, target)->drawer == other->id)
                 return true;
     return false;
 }

@@ -22,12 +22,16 @@ static int32_t level_parameter(struct context *context, const struct level *leve
 
 /* Chooses a format and a type that lose nothing of it. False if it has no colors. */
 static bool describe_texels(struct context *context, struct level *level, const struct parameters *parameters) {
-    int32_t red = level_parameter(context, level, GL_TEXTURE_RED_SIZE), alpha = level_parameter(context, level, GL_TEXTURE_ALPHA_SIZE);
+    int32_t red = level_parameter(context, level, GL_TEXTURE_RED_SIZE),
+            alpha = level_parameter(context, level, GL_TEXTURE_ALPHA_SIZE);
     int32_t luminance = level_parameter(context, level, GL_TEXTURE_LUMINANCE_SIZE);
     int32_t intensity = level_parameter(context, level, GL_TEXTURE_INTENSITY_SIZE);
     uint32_t type = red > 8 || alpha > 8 || luminance > 8 || intensity > 8 ? GL_UNSIGNED_SHORT : GL_UNSIGNED_BYTE;
     if (PLACE_IN(fixed_point_formats, level->internalformat) == NOWHERE) type = GL_FLOAT;
-    level->base = red ? (alpha ? GL_RGBA : GL_RGB) : luminance ? (alpha ? GL_LUMINANCE_ALPHA : GL_LUMINANCE) : intensity ? GL_INTENSITY : GL_ALPHA;
+    level->base = red         ? (alpha ? GL_RGBA : GL_RGB)
+                  : luminance ? (alpha ? GL_LUMINANCE_ALPHA : GL_LUMINANCE)
+                  : intensity ? GL_INTENSITY
+                              : GL_ALPHA;
     level->format = red || (luminance && alpha) ? GL_RGBA : luminance || intensity ? GL_LUMINANCE : GL_ALPHA;
     level->layout = layout_of(level->format, type);
     if (has_parameter(context, GL_DEPTH_TEXTURE_MODE) && level_parameter(context, level, GL_TEXTURE_DEPTH_SIZE)) {
@@ -42,7 +46,8 @@ static bool describe_texels(struct context *context, struct level *level, const 
 static bool describe(struct context *context, struct level *level, const struct parameters *parameters) {
     static const uint32_t sizes[] = {GL_TEXTURE_WIDTH, GL_TEXTURE_HEIGHT, GL_TEXTURE_DEPTH};
     for (int axis = 0; axis < 3; axis++)
-        if (!(level->size[axis] = axis < dimensions_of(level) ? level_parameter(context, level, sizes[axis]) : 1)) return false;
+        if (!(level->size[axis] = axis < dimensions_of(level) ? level_parameter(context, level, sizes[axis]) : 1))
+            return false;
     level->internalformat = level_parameter(context, level, GL_TEXTURE_INTERNAL_FORMAT);
     level->border = level_parameter(context, level, GL_TEXTURE_BORDER);
     return describe_texels(context, level, parameters);
@@ -54,8 +59,8 @@ static void read_part(struct context *context, struct texture *texture, struct l
     size_t bytes = image.image_stride * size[2];
     image.first = refill(&texture_state.texels, bytes);
     if (memcmp(size, level->size, sizeof level->size))
-        DRIVER(context, glGetTextureSubImage, texture->name, level->number, at[0], at[1], at[2], size[0], size[1], size[2],
-               level->format, type, bytes, image.first);
+        DRIVER(context, glGetTextureSubImage, texture->name, level->number, at[0], at[1], at[2], size[0], size[1],
+               size[2], level->format, type, bytes, image.first);
     else
         DRIVER(context, glGetTexImage, level->face, level->number, level->format, type, image.first);
     write_texels(texture->copy, level, box, &image);
@@ -71,7 +76,8 @@ static void read_level(struct context *context, struct texture *texture, const s
 
 static void read_all(struct context *context, struct texture *texture) {
     uint32_t target = texture_targets[texture->target], base = parameter(texture->parameters, GL_TEXTURE_BASE_LEVEL);
-    uint32_t first = target == GL_TEXTURE_CUBE_MAP ? GL_TEXTURE_CUBE_MAP_POSITIVE_X : target, faces = first == target ? 1 : 6;
+    uint32_t first = target == GL_TEXTURE_CUBE_MAP ? GL_TEXTURE_CUBE_MAP_POSITIVE_X : target,
+             faces = first == target ? 1 : 6;
     texture->copy->restorable = true;
     for (uint32_t face = first; face < first + faces; face++) {
         for (uint32_t number = 0, more = true; number < MOST_LEVELS; number++) {
@@ -88,13 +94,15 @@ static void read_all(struct context *context, struct texture *texture) {
 /* Those that decide which levels the copy has, and what they stand for. */
 static uint64_t basis_of(const struct context *context, const struct texture *texture) {
     if (!texture->parameters) return 0;
-    float base = parameter(texture->parameters, GL_TEXTURE_BASE_LEVEL), mode = parameter(texture->parameters, GL_DEPTH_TEXTURE_MODE);
+    float base = parameter(texture->parameters, GL_TEXTURE_BASE_LEVEL),
+          mode = parameter(texture->parameters, GL_DEPTH_TEXTURE_MODE);
     return mix(mix(context->group->texel_epoch, real_bits(base)), real_bits(mode)) | 1;
 }
 
 bool has_current_copy(const struct context *context, const struct texture *texture) {
     const struct texture *copy = texture->copy;
-    return texture->replaced || (copy && !texture->attached && !copy->updates.size && copy->basis == basis_of(context, texture));
+    return texture->replaced ||
+           (copy && !texture->attached && !copy->updates.size && copy->basis == basis_of(context, texture));
 }
 
 static bool can_read_part(const struct context *context, const struct texture *texture, const struct level *level,
@@ -146,7 +154,8 @@ void give_back(struct context *context, struct texture *texture) {
     if (generates) DRIVER(context, glTexParameteri, target, GL_GENERATE_MIPMAP, false);
     for (const struct level *level = copy->levels; level < copy->levels + copy->level_count; level++) {
         struct image image = image_of(level);
-        send_image(context, level->face, level->number, level->internalformat, level->border, dimensions_of(level), &image);
+        send_image(context, level->face, level->number, level->internalformat, level->border, dimensions_of(level),
+                   &image);
     }
     if (generates) DRIVER(context, glTexParameteri, target, GL_GENERATE_MIPMAP, true);
     DRIVER(context, glPixelStorei, GL_UNPACK_ALIGNMENT, 4);

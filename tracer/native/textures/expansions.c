@@ -151,7 +151,8 @@ static struct expansion *new_expansion(struct context *context, const struct tex
     uint32_t name = unused_name(context);
     if (!name) return NULL;
     struct expansion *expansion = allocate(sizeof *expansion);
-    *expansion = (struct expansion){key, ++texture_state.last_serial, .shapes = source->shapes, .name = name, .bytes = bytes_on_driver(source)};
+    *expansion = (struct expansion){key, ++texture_state.last_serial, .shapes = source->shapes, .name = name,
+                                    .bytes = bytes_on_driver(source)};
     map_put(&cache->by_key, key, expansion);
     map_put(&cache->by_name, name, expansion);
     link_as_newest(cache, expansion);
@@ -207,7 +208,8 @@ static bool bind_expansion(struct context *context, struct binding *binding, con
 
 /* On the unit that was entered, for a texture whose original is not right as it is. An orphan has no name by which it
  * could be bound again, so it gets no substitute. */
-static bool bind_or_upload(struct context *context, uint32_t unit, struct texture *texture, const struct colors *colors) {
+static bool bind_or_upload(struct context *context, uint32_t unit, struct texture *texture,
+                           const struct colors *colors) {
     const struct texture *source = colors->palette ? texture : texture->copy;
     struct binding *binding = &context->units[unit].bindings[texture->target];
     struct cache *cache = cache_of(context->group);
@@ -280,7 +282,8 @@ bool prepare_draw(struct context *context) {
     active_unit(context);
     for (uint32_t unit = 0; unit < context->units_used; unit++) {
         for (int target = 0; target < TARGETS; target++) {
-            bool due = targets_to_prepare(context, unit) >> target & 1 || context->units[unit].bindings[target].substitute;
+            bool due =
+                targets_to_prepare(context, unit) >> target & 1 || context->units[unit].bindings[target].substitute;
             if (due && !prepare_binding(context, unit, target)) return false;
         }
     }

@@ -31,7 +31,8 @@ static uint32_t unit_to_work_on(struct context *context, const struct texture *t
 static struct visit enter(struct context *context, struct texture *texture) {
     uint32_t unit = unit_to_work_on(context, texture);
     if (unit >= context->units_used && unit < context->terms.units) context->units_used = unit + 1;
-    struct visit visit = {unit, texture_targets[texture->target], binding_at(context, unit, texture->target)->name, false};
+    struct visit visit = {unit, texture_targets[texture->target], binding_at(context, unit, texture->target)->name,
+                          false};
     visit.binds = !texture->orphaned && visit.before != texture->name;
     enter_unit(context, unit);
     struct binding *binding = &context->units[unit].bindings[texture->target];
@@ -53,7 +54,9 @@ bool compares_depths(const struct texture *texture) {
 }
 
 void check_filtering(struct context *context, const struct texture *texture, struct table *unit_table, int unit) {
-    if (context->faults >> FAULT_FILTERED & 1 || !blends_texels(texture->parameters) || is_straight(context, unit_table)) return;
+    if (context->faults >> FAULT_FILTERED & 1 || !blends_texels(texture->parameters) ||
+        is_straight(context, unit_table))
+        return;
     if (unit == NOWHERE || sampled_target(context, unit) == texture->target) context->faults |= 1 << FAULT_FILTERED;
 }
 
@@ -124,14 +127,15 @@ void restore_original(struct context *context, struct texture *texture) {
     if (texture && texture->replaced && !watching(context, WATCH_COMPILING)) fill_original(context, texture, NULL);
 }
 
-#define EACH_TEXTURE(texture, context)                                                                          \
-    for (size_t place_ = 0, unnamed_ = 0;                                                                       \
-         (texture = map_next(&(context)->group->textures, &place_)) ||                                          \
+#define EACH_TEXTURE(texture, context)                                 \
+    for (size_t place_ = 0, unnamed_ = 0;                              \
+         (texture = map_next(&(context)->group->textures, &place_)) || \
          (unnamed_ < TARGETS && (texture = (context)->default_textures[unnamed_++], true));)
 
 void restore_originals(struct context *context) {
     struct texture *texture;
-    if (context->group->has_replaced) EACH_TEXTURE(texture, context) restore_original(context, texture);
+    if (context->group->has_replaced)
+        EACH_TEXTURE(texture, context) restore_original(context, texture);
 }
 
 /* A texture is often bound to idle units as well. It gets the table of the unit that samples it, or else any unit's. */
@@ -201,7 +205,8 @@ void hide_attached(struct context *context) {
     struct texture *texture;
     context->group->has_exposed = false;
     EACH_TEXTURE(texture, context) {
-        if (!texture || !texture->attached || !is_expanded_by_us(texture) || texture->original.storage == EMPTIED) continue;
+        if (!texture || !texture->attached || !is_expanded_by_us(texture) || texture->original.storage == EMPTIED)
+            continue;
         struct visit visit = enter(context, texture);
         set_errors_aside(context);
         make_modes_neutral(context, MODES_UNPACK);

@@ -12,7 +12,8 @@ bool fill_bound(struct context *context);
 bool fill_named(struct context *context, int target, uint32_t name); /* that a list binds */
 bool fill_all(struct context *context);
 
-void restore_original(struct context *context, struct texture *texture); /* before the program touches an ordinary one */
+void restore_original(struct context *context,
+                      struct texture *texture); /* before the program touches an ordinary one */
 void restore_originals(struct context *context);
 void take_back_lent(struct context *context); /* after the draw */
 void hide_attached(struct context *context);

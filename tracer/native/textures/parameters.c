@@ -72,14 +72,16 @@ void copy_parameters(struct context *context, const struct texture *texture, con
 
 bool blends_texels(const struct parameters *parameters) {
     float minifies = parameter(parameters, GL_TEXTURE_MIN_FILTER);
-    return parameter(parameters, GL_TEXTURE_MAG_FILTER) != GL_NEAREST || (minifies != GL_NEAREST && minifies != GL_NEAREST_MIPMAP_NEAREST);
+    return parameter(parameters, GL_TEXTURE_MAG_FILTER) != GL_NEAREST ||
+           (minifies != GL_NEAREST && minifies != GL_NEAREST_MIPMAP_NEAREST);
 }
 
 bool samples_border(const struct texture *texture) {
     static const uint32_t wraps[] = {GL_TEXTURE_WRAP_S, GL_TEXTURE_WRAP_T, GL_TEXTURE_WRAP_R};
     for (size_t axis = 0; axis < COUNT(wraps); axis++) {
         uint32_t wrap = parameter(texture->parameters, wraps[axis]);
-        if (PLACE_IN(border_clamps, wrap) != NOWHERE || (PLACE_IN(clamps, wrap) != NOWHERE && blends_texels(texture->parameters)))
+        if (PLACE_IN(border_clamps, wrap) != NOWHERE ||
+            (PLACE_IN(clamps, wrap) != NOWHERE && blends_texels(texture->parameters)))
             return true;
     }
     return false;

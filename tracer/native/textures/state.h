@@ -7,8 +7,8 @@ struct texture_state {
     struct buffer texels, entries; /* of the upload under way */
     struct ramp ramp;
     uint64_t ramp_purpose; /* a hash of its steps */
-    uint64_t last_table; /* the hash of the one that was last looked at, */
-    bool is_straight;    /* and whether it is a straight line */
+    uint64_t last_table;   /* the hash of the one that was last looked at, */
+    bool is_straight;      /* and whether it is a straight line */
 };
 
 extern struct texture_state texture_state; /* in textures.c */

@@ -69,8 +69,8 @@ static void sum_levels(struct texture *texture) {
     texture->content = texture->shapes = mix(texture->generated_from, texture->generated_to);
     texture->edited = false;
     for (struct level *level = texture->levels; level < texture->levels + texture->level_count; level++) {
-        uint32_t shape[] = {level->face, level->number, level->internalformat, level->base, level->border,
-                            level->size[0], level->size[1], level->size[2]};
+        uint32_t shape[] = {level->face,   level->number,  level->internalformat, level->base,
+                            level->border, level->size[0], level->size[1],        level->size[2]};
         texture->shapes += hash_bytes(shape, sizeof shape);
         texture->content += mix(hash_bytes(shape, sizeof shape), level->hash);
         texture->edited |= level->edited;
@@ -87,20 +87,27 @@ void forget_original(struct texture *texture) { texture->original = (struct vers
 
 uint64_t structure_of(const struct texture *texture) {
     if (!texture || (!texture->known && !texture->attached && !texture->orphaned)) return 0;
-    uint32_t facts[] = {texture->name, texture->target, texture->known, texture->tag, texture->attached, texture->orphaned};
-    return with_shape(mix(hash_bytes(facts, sizeof facts), texture->level_count ? texture->shapes : 0), &texture->palette);
+    uint32_t facts[] = {texture->name, texture->target,   texture->known,
+                        texture->tag,  texture->attached, texture->orphaned};
+    return with_shape(mix(hash_bytes(facts, sizeof facts), texture->level_count ? texture->shapes : 0),
+                      &texture->palette);
 }
 
 bool has_shape(const struct level *level, const struct level *shape) {
-    return level->internalformat == shape->internalformat && level->base == shape->base && level->border == shape->border &&
-           !memcmp(level->size, shape->size, sizeof shape->size);
+    return level->internalformat == shape->internalformat && level->base == shape->base &&
+           level->border == shape->border && !memcmp(level->size, shape->size, sizeof shape->size);
 }
 
 struct image image_of(const struct level *level) {
     size_t row_stride = index_bytes(level) * level->size[0];
-    const struct layout *indices = layout_of(GL_COLOR_INDEX, index_bytes(level) == 1 ? GL_UNSIGNED_BYTE : GL_UNSIGNED_SHORT);
-    return (struct image){level->layout ? level->layout : indices, level->indices, {level->size[0], level->size[1], level->size[2]},
-                          row_stride, row_stride * level->size[1], .whole_numbers = !level->layout};
+    const struct layout *indices =
+        layout_of(GL_COLOR_INDEX, index_bytes(level) == 1 ? GL_UNSIGNED_BYTE : GL_UNSIGNED_SHORT);
+    return (struct image){level->layout ? level->layout : indices,
+                          level->indices,
+                          {level->size[0], level->size[1], level->size[2]},
+                          row_stride,
+                          row_stride * level->size[1],
+                          .whole_numbers = !level->layout};
 }
 
 /* For an image that the driver has just been given new storage for. */
@@ -200,7 +207,8 @@ void halve(struct texture *texture, struct level *level) {
     for (size_t z = 0; z < level->size[2]; z++) {
         for (size_t y = 0; y < level->size[1]; y++) {
             const uint8_t *row = row_of(&from, place_before(level, 1, y), place_before(level, 2, z));
-            for (size_t x = 0; x < level->size[0] * bytes; x++) *out++ = row[place_before(level, 0, x / bytes) * bytes + x % bytes];
+            for (size_t x = 0; x < level->size[0] * bytes; x++)
+                *out++ = row[place_before(level, 0, x / bytes) * bytes + x % bytes];
         }
     }
     write_texels(texture, level, &(struct box){{0, 0, 0}, {level->size[0], level->size[1], level->size[2]}}, &halved);

@@ -34,10 +34,10 @@ struct parameters {
 
 struct texture {
     uint32_t name;
-    int target;    /* NOWHERE until the driver has confirmed one */
-    bool known;    /* the trace has it, so its deletion is recorded */
-    uint32_t tag;  /* as in `SetTexture` */
-    bool attached; /* and the host has heard of that */
+    int target;                            /* NOWHERE until the driver has confirmed one */
+    bool known;                            /* the trace has it, so its deletion is recorded */
+    uint32_t tag;                          /* as in `SetTexture` */
+    bool attached;                         /* and the host has heard of that */
     uint32_t orphaned;                     /* how many bindings still have it after its deletion */
     uint32_t drawer;                       /* the context that last drew with it */
     uint32_t generated_from, generated_to; /* the driver makes the levels after the one, up to the other */

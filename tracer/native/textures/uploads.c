@@ -33,7 +33,8 @@ struct colors colors_for(struct context *context, struct texture *texture, struc
     static const uint32_t white = 0xFFFFFFFF;
     static const struct table never_loaded = {GL_RGBA, GL_RGBA, 1, 1, .entries = (uint32_t *)&white, .hash = 1};
     struct colors colors = {palette_for(context, texture), unit_table, {0, 1, 2, 3}, false, 0};
-    if (!colors.palette->width) colors.palette = (struct table *)&never_loaded; /* whose hash is there, so it stays as it is */
+    if (!colors.palette->width)
+        colors.palette = (struct table *)&never_loaded; /* whose hash is there, so it stays as it is */
     if (!is_expanded_by_us(texture)) colors.palette = NULL;
     colors.hash = colors.palette ? table_hash(colors.palette) : 0;
     if (!unit_table) return colors;
@@ -85,7 +86,8 @@ bool is_straight(struct context *context, struct table *unit_table) {
     texture_state.last_table = table_hash(unit_table);
     texture_state.is_straight = true;
     for (int i = 0; i < 4 * 256; i++) {
-        double first = results[0][i % 4], off = results[i / 4][i % 4] - first - (results[255][i % 4] - first) * (i / 4) / 255;
+        double first = results[0][i % 4],
+               off = results[i / 4][i % 4] - first - (results[255][i % 4] - first) * (i / 4) / 255;
         texture_state.is_straight &= off >= -1.5 && off <= 1.5;
     }
     return texture_state.is_straight;
@@ -95,7 +97,8 @@ static uint32_t base_of(const struct level *level, const struct colors *colors) 
     return colors->palette ? colors->palette->base : level->base;
 }
 
-void look_border_up(float border[4], struct context *context, const struct texture *source, const struct colors *colors) {
+void look_border_up(float border[4], struct context *context, const struct texture *source,
+                    const struct colors *colors) {
     uint8_t result[4];
     for (int channel = 0; channel < 4; channel++) border[channel] = within(border[channel], 0, 1);
     struct image from = aligned_image(layout_of(GL_RGBA, GL_FLOAT), border, (uint32_t[]){1, 1, 1});
@@ -122,7 +125,8 @@ static struct ready make_ready(struct context *context, const struct colors *col
     return ready;
 }
 
-static void expand_indices(uint32_t *out, const struct level *level, const struct image *from, const struct ready *ready) {
+static void expand_indices(uint32_t *out, const struct level *level, const struct image *from,
+                           const struct ready *ready) {
     uint32_t mask = level->mask & (ready->width - 1), repeated[256];
     const uint32_t *table = ready->entries;
     if (mask < 0xFF && index_bytes(level) == 1) {
@@ -216,7 +220,8 @@ static void send_edits(struct context *context, const struct texture *texture, c
     for (; from != texture->edit_count; from++) {
         const struct edit *edit = &texture->edits[from % EDITS_KEPT];
         for (const struct level *level = texture->levels; level < texture->levels + texture->level_count; level++)
-            if (level->hash == edit->level_hash) level->border ? send_level(context, level, ready, true) : send_box(context, level, &edit->box, ready);
+            if (level->hash == edit->level_hash)
+                level->border ? send_level(context, level, ready, true) : send_box(context, level, &edit->box, ready);
     }
 }
 

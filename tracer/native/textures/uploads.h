@@ -16,7 +16,8 @@ struct colors colors_for(struct context *context, struct texture *texture, struc
                          const struct parameters *parameters);
 bool is_current(const struct version *held, const struct texture *source, const struct colors *colors);
 bool is_straight(struct context *context, struct table *unit_table);
-void look_border_up(float border[4], struct context *context, const struct texture *source, const struct colors *colors);
+void look_border_up(float border[4], struct context *context, const struct texture *source,
+                    const struct colors *colors);
 
 /* To the texture that the driver has bound on the unit that was entered, and which has these parameters. */
 void upload(struct context *context, const struct texture *source, const struct parameters *own,
