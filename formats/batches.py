@@ -50,14 +50,16 @@ def shape_key(call: Call) -> Hashable:
 
 
 def bytes_in(call: Call) -> list[bytes]:
-    return [value for value in (*call.args, call.out, call.source) if isinstance(value, bytes)]
+    return [
+        value for value in (*call.args, call.out, call.source) if type(value) is not int and isinstance(value, bytes)
+    ]
 
 
 def weight(call: Call) -> int:
     """No less than the bytes that a call takes in a file, apart from its payloads."""
     size = SHAPE_BYTES + len(call.added or "") + len(call.crash or "")
     for value in (*call.args, call.out):
-        if isinstance(value, tuple):
+        if type(value) is not int and isinstance(value, tuple):
             size += 9 * len(value)
     if call.extra:
         size += len(repr(call.extra))

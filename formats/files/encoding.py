@@ -35,7 +35,7 @@ def encode_call(call: Call) -> Record:
     """A call with numbers for enums and with bytes as they are."""
     record = {
         "call": call.name,
-        "args": [_encode_argument(arg) for arg in call.args],
+        "args": [arg if type(arg) is int else _encode_argument(arg) for arg in call.args],
         "added": call.added,
         "pending": call.pending,
         "source": call.source,

@@ -115,14 +115,19 @@ static void fade(int frame) {
     }
 }
 
-static void draw_volume(int frame, const Palette *palette) {
+static void draw_slices(void) {
     enum { SLICES = 12 };
+    for (int slice = 0; slice < SLICES; slice++) draw_cell(slice, VOLUME, (slice + 0.3f) / SLICES);
+}
+
+static void draw_volume(int frame, const Palette *palette) {
     const void *data = texels(noise, VOLUME * VOLUME * VOLUME, palette);
     if (frame == 0)
-        glTexImage3D(GL_TEXTURE_3D, 0, internal_format(), VOLUME, VOLUME, VOLUME, 0, texel_format(), GL_UNSIGNED_BYTE, data);
+        glTexImage3D(GL_TEXTURE_3D, 0, internal_format(), VOLUME, VOLUME, VOLUME, 0, texel_format(), GL_UNSIGNED_BYTE,
+                     data);
     else if (!has_tables)
         glTexSubImage3D(GL_TEXTURE_3D, 0, 0, 0, 0, VOLUME, VOLUME, VOLUME, GL_RGBA, GL_UNSIGNED_BYTE, data);
-    for (int slice = 0; slice < SLICES; slice++) draw_cell(slice, VOLUME, (slice + 0.3f) / SLICES);
+    draw_slices();
 }
 
 /* A volume renderer with a new transfer function in every frame. */
@@ -252,6 +257,146 @@ static void scene_graph(int frame) {
     }
 }
 
+/* Puts bytes into a fresh store of the unpack buffer, as streaming programs do, and gives their offset. */
+static const void *through_buffer(const void *bytes, size_t size) {
+    glBindBuffer(GL_PIXEL_UNPACK_BUFFER, 1);
+    glBufferData(GL_PIXEL_UNPACK_BUFFER, size, bytes, GL_STREAM_DRAW);
+    return NULL;
+}
+
+static void stream_square(int x, int y, int side, const GLubyte *indices, const Palette *palette) {
+    const void *offset = through_buffer(texels(indices, side * side, palette), side * side * (has_tables ? 1 : 4));
+    glTexSubImage2D(GL_TEXTURE_2D, 0, x, y, side, side, texel_format(), GL_UNSIGNED_BYTE, offset);
+}
+
+/* A movie whose palette changes too, with all data in a pixel buffer. */
+static void stream(int frame) {
+    enum { SIDE = 512 };
+    Palette palette = numbered_palette(frame);
+    if (frame == 0) create_pages(1, SIDE, 1);
+    if (has_tables)
+        glColorTable(GL_TEXTURE_2D, GL_RGBA8, 256, GL_RGBA, GL_UNSIGNED_BYTE, through_buffer(&palette, sizeof palette));
+    stream_square(0, 0, SIDE, noise + below(sizeof noise - SIDE * SIDE), &palette);
+    draw_cell(0, SIDE, 0);
+}
+
+/* A map that gets 64 new tiles a frame from a pixel buffer. */
+static void tiles(int frame) {
+    enum { SIDE = 1024, ARRIVALS = 64 };
+    if (frame == 0) create_pages(1, SIDE, 1), use_page(0, 0);
+    for (int arrival = 0; arrival < ARRIVALS; arrival++) {
+        int x = TILE * below(SIDE / TILE), y = TILE * below(SIDE / TILE);
+        stream_square(x, y, TILE, noise + below(sizeof noise - TILE * TILE), page_palettes);
+    }
+    draw_cell(0, HEIGHT, 0);
+}
+
+/* Sprites, with a display list for each palette. */
+static void lists(int frame) {
+    enum { PAGES = 8 };
+    if (frame == 0) create_pages(PAGES, 256, MOST_PALETTES);
+    for (int palette = 0; frame == 0 && palette < MOST_PALETTES; palette++) {
+        glNewList(palette + 1, GL_COMPILE);
+        if (has_tables) load(GL_TEXTURE_2D, &page_palettes[palette]);
+        glEndList();
+    }
+    for (int cell = 0; cell < DRAWS; cell++) {
+        int page = below(PAGES), palette = below(MOST_PALETTES);
+        glBindTexture(GL_TEXTURE_2D, page_texture(page, palette));
+        glCallList(palette + 1);
+        draw_cell(cell, TILE, 0);
+    }
+}
+
+/* Grading: the table is drawn, taken from the frame buffer, and applied to a gray picture. */
+static void copy(int frame) {
+    Palette palette = numbered_palette(frame);
+    glWindowPos2i(0, 0);
+    glDrawPixels(256, 1, GL_RGBA, GL_UNSIGNED_BYTE, &palette);
+    if (has_tables) {
+        glCopyColorTable(GL_COLOR_TABLE, GL_RGB8, 0, 0, 256);
+        glEnable(GL_COLOR_TABLE);
+    } else {
+        glReadPixels(0, 0, 256, 1, GL_RGBA, GL_UNSIGNED_BYTE, &palette);
+    }
+    glDrawPixels(WIDTH, HEIGHT, has_tables ? GL_LUMINANCE : GL_RGBA, GL_UNSIGNED_BYTE,
+                 texels(noise, WIDTH * HEIGHT, &palette));
+    if (has_tables) glDisable(GL_COLOR_TABLE);
+}
+
+/* A volume of intensities under the texture color table. */
+static void slices(int frame) {
+    Palette palette = numbered_palette(frame);
+    if (frame == 0) create(GL_TEXTURE_3D, 1);
+    if (!has_tables) {
+        draw_volume(frame, &palette);
+        return;
+    }
+    if (frame == 0)
+        glTexImage3D(GL_TEXTURE_3D, 0, GL_INTENSITY8, VOLUME, VOLUME, VOLUME, 0, GL_LUMINANCE, GL_UNSIGNED_BYTE, noise);
+    glEnable(GL_TEXTURE_COLOR_TABLE_SGI);
+    load(GL_TEXTURE_COLOR_TABLE_SGI, &palette);
+    draw_slices();
+}
+
+/* A gray picture through a 3x3 filter. Its two weights are whole numbers, so there is nothing to round. */
+static void filter(int frame) {
+    enum { ROW = WIDTH + 2 };
+    static GLubyte filtered[HEIGHT][WIDTH];
+    GLfloat weights[3][3] = {{0}, {0, 1}};
+    weights[frame % 3][2 * (frame % 2)] = 1;
+    glWindowPos2i(0, 0);
+    glPixelStorei(GL_UNPACK_ALIGNMENT, 1);
+    if (has_tables) {
+        glEnable(GL_CONVOLUTION_2D);
+        glConvolutionFilter2D(GL_CONVOLUTION_2D, GL_LUMINANCE, 3, 3, GL_LUMINANCE, GL_FLOAT, weights);
+        glDrawPixels(ROW, HEIGHT + 2, GL_LUMINANCE, GL_UNSIGNED_BYTE, noise);
+        glDisable(GL_CONVOLUTION_2D);
+        return;
+    }
+    for (int y = 0; y < HEIGHT; y++) {
+        for (int x = 0; x < WIDTH; x++) {
+            float sum = 0;
+            for (int tap = 0; tap < 9; tap++)
+                sum += weights[tap / 3][tap % 3] * noise[(y + tap / 3) * ROW + x + tap % 3];
+            filtered[y][x] = sum < 255 ? sum : 255;
+        }
+    }
+    glDrawPixels(WIDTH, HEIGHT, GL_LUMINANCE, GL_UNSIGNED_BYTE, filtered);
+}
+
+/* Several stages at once: a table, a color matrix that rotates the channels, and another table. */
+static void stages(int frame) {
+    static GLfloat rotation[16] = {[1] = 1, [6] = 1, [8] = 1, [15] = 1};
+    Palette first = numbered_palette(frame), second = numbered_palette(~frame);
+    const GLubyte *in = noise, *before = (GLubyte *)&first, *after = (GLubyte *)&second;
+    GLubyte *out = (GLubyte *)scratch;
+    glWindowPos2i(0, 0);
+    if (has_tables) {
+        glMatrixMode(GL_COLOR);
+        glLoadMatrixf(rotation);
+        load(GL_COLOR_TABLE, &first);
+        load(GL_POST_COLOR_MATRIX_COLOR_TABLE, &second);
+        glEnable(GL_COLOR_TABLE);
+        glEnable(GL_POST_COLOR_MATRIX_COLOR_TABLE);
+    }
+    for (int pixel = 0; !has_tables && pixel < WIDTH * HEIGHT; pixel++, in += 4, out += 4) {
+        float color[4];
+        for (int channel = 0; channel < 4; channel++) color[channel] = before[4 * in[channel] + channel];
+        for (int row = 0; row < 4; row++) {
+            float sum = 0;
+            for (int column = 0; column < 4; column++) sum += rotation[4 * column + row] * color[column];
+            out[row] = after[4 * (int)sum + row];
+        }
+    }
+    glDrawPixels(WIDTH, HEIGHT, GL_RGBA, GL_UNSIGNED_BYTE, has_tables ? (void *)noise : scratch);
+    if (!has_tables) return;
+    glLoadIdentity();
+    glMatrixMode(GL_MODELVIEW);
+    glDisable(GL_COLOR_TABLE);
+    glDisable(GL_POST_COLOR_MATRIX_COLOR_TABLE);
+}
+
 static uint64_t picture_hash(void) {
     uint64_t hash = 0;
     glReadPixels(0, 0, WIDTH, HEIGHT, GL_RGBA, GL_UNSIGNED_BYTE, scratch);
@@ -274,6 +419,13 @@ static Scene *scene_named(const char *name) {
     OFFER(atlas);
     OFFER(scene_graph);
     OFFER(transfer);
+    OFFER(stream);
+    OFFER(tiles);
+    OFFER(lists);
+    OFFER(copy);
+    OFFER(slices);
+    OFFER(filter);
+    OFFER(stages);
     return NULL;
 }
 

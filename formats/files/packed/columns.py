@@ -14,15 +14,14 @@ _NUMBER = np.dtype("<i2")
 
 
 class BatchEncoder:
-    """`encode_call` and `refer` give the records of a shape and of a large payload."""
+    """`refer` gives the record of a large payload."""
 
-    def __init__(self, encode_call: Callable[[Call], Record], refer: Callable[[bytes], object]) -> None:
-        self._encode_call = encode_call
+    def __init__(self, refer: Callable[[bytes], object]) -> None:
         self._refer = refer
         self._numbers: dict[bytes, int] = {}  # of the small payloads that the reader has kept
         self._size = 0
 
-    def encode(self, batch: Batch) -> Record:
+    def encode(self, batch: Batch, encode_call: Callable[[Call], Record]) -> Record:
         entries: list[object] = []
         numbers = self._numbers
         for payload in batch.payloads:
@@ -35,7 +34,7 @@ class BatchEncoder:
                 self._size += len(payload)
                 entries.append(payload)
         return {
-            "shapes": [self._encode_call(shape) for shape in batch.shapes],
+            "shapes": list(map(encode_call, batch.shapes)),
             "payloads": entries,
             "shape_numbers": batch.shape_numbers.astype(_NUMBER).tobytes(),
             "payload_numbers": batch.payload_numbers.astype(_NUMBER).tobytes(),

@@ -31,7 +31,7 @@ class Writer:
         self._compressor = zstandard.ZstdCompressor(level=1)
         self._packer = msgpack.Packer(autoreset=False, default=str)
         self._gatherer = batches.Gatherer()
-        self._batches = BatchEncoder(self._encode_call, self._reference)
+        self._batches = BatchEncoder(self._reference)
         self._large = kept_payloads.SearchablePayloads()
         self._marks, self._mark_encoder = MarkQueue(), ColumnEncoder()
         self._chunk_calls = self._chunk_payload_bytes = self._total_calls = 0
@@ -75,8 +75,10 @@ class Writer:
 
     def _write_batch(self, batch: Batch) -> None:
         batch = batches.trimmed(batch)
-        if len(batch) == 1 or _fits_a_chunk(batch):
-            self._pack(self._batches.encode(batch), len(batch))
+        in_shapes = [size for shape in batch.shapes for size in _sizes(shape)]
+        if len(batch) == 1 or _fits_a_chunk(batch, in_shapes):
+            is_small = max(in_shapes, default=0) < limits.LARGE_PAYLOAD_BYTES
+            self._pack(self._batches.encode(batch, encoding.encode_call if is_small else self._encode_call), len(batch))
         else:
             self._write_batch(batch.part(0, len(batch) // 2))
             self._write_batch(batch.part(len(batch) // 2, len(batch)))
@@ -154,10 +156,10 @@ def _sizes(call: Call) -> list[int]:
     return [len(value) for value in batches.bytes_in(call)]
 
 
-def _fits_a_chunk(batch: Batch) -> bool:
+def _fits_a_chunk(batch: Batch, in_shapes: list[int]) -> bool:
     if len(batch) > limits.BATCH_CALLS:
         return False
-    sizes = [*map(len, batch.payloads), *(size for shape in batch.shapes for size in _sizes(shape))]
+    sizes = [*map(len, batch.payloads), *in_shapes]
     outside = sum([size for size in sizes if size >= limits.LARGE_PAYLOAD_BYTES])
     inside = sum(sizes) - outside + sum(map(batches.weight, batch.shapes))
     return inside <= limits.CHUNK_BYTES // 3 and outside <= _PAYLOADS_PER_CHUNK

@@ -15,6 +15,13 @@ FRAMES = {
     "atlas": 150,
     "scene_graph": 150,
     "transfer": 80,
+    "stream": 300,
+    "tiles": 300,
+    "lists": 200,
+    "copy": 300,
+    "slices": 80,
+    "filter": 150,
+    "stages": 150,
 }
 MOSTLY_WITHOUT_TABLES = ("lightmaps", "cad")
 

@@ -94,7 +94,6 @@ class PostGroup:
     occasion: int = 0
     has_payload: bool = False
     has_source: bool = False
-    is_usual: bool = False  # it is one call, and needs only its modes and its texture
     defines: Hashable = None
     others: dict[Hashable, int] = field(default_factory=dict)  # the numbers of further calls that it has needed
 
@@ -115,6 +114,7 @@ class PostWriter:
         self._payloads = payloads
         self._calls: list[Call] = []
         self._setters: dict[tuple[Key, float], int] = {}
+        self._movers: dict[Hashable, int] = {}
         self._rows: list[int] = []  # for each call, its number and its payload's
         self._starts: list[int] = []  # for each post, how long that was before it
 
@@ -132,7 +132,6 @@ class PostWriter:
             )
             group.has_payload = bool(has_pixels) and self._recording
             group.has_source = terms.source == Source.FRAMEBUFFER and self._recording
-            group.is_usual = kind is Kind.PLAIN and shape.buffer_size is None and not group.has_source
             group.defines = None if call.error and terms.action == Action.EMULATE else shape.defines
         return group
 
@@ -166,10 +165,12 @@ class PostWriter:
                     if group.binder is None:
                         group.binder = self._binder(backlog, shape.binding, shape.texture)
                     rows += group.binder, NO_PAYLOAD
-                if group.is_usual:
-                    rows += group.number, payload
+                if group.call.source is not None:
+                    self._note_source(group, shape, group.call.source)
+                if shape.buffer and self._recording:
+                    self._enter_buffered(group, shape, payload)
                 else:
-                    self._enter_unusual(group, shape, payload)
+                    rows += group.number, payload
             elif backlog.held_back:
                 self._enter_pushes(backlog)
             backlog.state, backlog.written_since_poll = shape.approval.after, True
@@ -180,40 +181,38 @@ class PostWriter:
                 if shape.binding and shape.approval.terms.sink == _INDICES:
                     self._indexed[_texture_key(backlog.recorder, shape.binding[1], shape.texture)] = True
 
-    def _enter_unusual(self, group: PostGroup, shape: Shape, payload: int) -> None:
-        """A call that reads the frame buffer, or that uses a pixel buffer."""
-        call, live = group.call, group.backlog.recorder.live
-        if call.source is not None:
-            before = live.framebuffer
-            live.note_read(rectangle_of(call), call.source, shape.approval.bits)
-            if (after := live.framebuffer) is not before:  # which holds for a whole batch
-                live.framebuffer = before
-                self.write()
-                live.framebuffer = after
-        if shape.buffer_size is None or not self._recording:
-            self._rows += group.number, payload
-            return
-        target = gl.PIXEL_PACK_BUFFER if call.function.outputs else gl.PIXEL_UNPACK_BUFFER
-        self._size_buffer(group, target, shape.buffer_size)
-        size = 0 if payload == NO_PAYLOAD else len(self._payloads[payload])
-        if size and size not in group.others:
-            pointer = call.args[-1]
-            assert isinstance(pointer, Offset)
-            place = target, pointer.offset, size
+    def _note_source(self, group: PostGroup, shape: Shape, source: bytes) -> None:
+        live = group.backlog.recorder.live
+        before = live.framebuffer
+        live.note_read(rectangle_of(group.call), source, shape.approval.bits)
+        if (after := live.framebuffer) is not before:  # which holds for a whole batch
+            live.framebuffer = before
+            self.write()
+            live.framebuffer = after
+
+    def _enter_buffered(self, group: PostGroup, shape: Shape, payload: int) -> None:
+        """The pixels get a call of their own, which puts them into the buffer or takes them out."""
+        if self._buffer_sizes.get(shape.buffer) != shape.buffer_size:
+            self._size_buffer(group, shape)
+        if payload == NO_PAYLOAD or not (size := len(self._payloads[payload])):
+            self._rows += group.number, NO_PAYLOAD
+        elif shape.packs:
+            self._rows += group.number, NO_PAYLOAD, self._mover(shape, size), payload
+        else:
+            self._rows += self._mover(shape, size), payload, group.number, NO_PAYLOAD
+
+    def _mover(self, shape: Shape, size: int) -> int:
+        place = shape.buffer_target, shape.offset, size
+        if place not in self._movers:
             written = Call("glBufferSubData", (*place, b""), added=STATE)
             read = Call("glGetBufferSubData", (*place, Room(size)), error=gl.NO_ERROR, out=b"", added=STATE)
-            group.others[size] = self._number(read if call.function.outputs else written)
-        bytes_row = [group.others[size], payload] if size else []
-        self._rows += (
-            [group.number, NO_PAYLOAD, *bytes_row] if call.function.outputs else [*bytes_row, group.number, NO_PAYLOAD]
-        )
+            self._movers[place] = self._number(read if shape.packs else written)
+        return self._movers[place]
 
-    def _size_buffer(self, group: PostGroup, target: int, size: int) -> None:
-        backlog, binding = group.backlog, targets.BUFFER_BINDINGS[target]
-        name = backlog.traced[binding]
-        if self._buffer_sizes.get((id(backlog.recorder.group), name)) == size:
-            return
-        backlog.traced.impose({binding: name}, backlog.state)
+    def _size_buffer(self, group: PostGroup, shape: Shape) -> None:
+        backlog, target, size = group.backlog, shape.buffer_target, shape.buffer_size
+        binding = targets.BUFFER_BINDINGS[target]
+        backlog.traced.impose({binding: backlog.traced[binding]}, backlog.state)
         contents = backlog.journal.buffer(target).contents
         if contents.mapped:
             self._rows += self._number(Call("glUnmapBuffer", (target,), added=STATE)), NO_PAYLOAD
@@ -221,7 +220,7 @@ class PostWriter:
         if len(contents.data) != size:
             self._rows += self._number(sizing), NO_PAYLOAD
         backlog.recorder.model.execute(sizing, backlog.journal.written)  # so that it knows none of the bytes
-        self._buffer_sizes[id(backlog.recorder.group), name] = size
+        self._buffer_sizes[shape.buffer] = size
 
     @property
     def waiting(self) -> int:
@@ -350,7 +349,7 @@ class PostWriter:
         if self._rows and self._backlog and self._recording:
             rows = np.array(self._rows).reshape(-1, 2)
             batch = Batch(self._calls, self._payloads, rows[:, 0], rows[:, 1])
-            for item in [batches.trimmed(batch)] if len(batch) >= batches.FEWEST_CALLS else batch:
+            for item in batches.if_worth_it(batch):
                 self._backlog.journal.write_as_it_is(item)
         self._rows.clear()
 

@@ -30,16 +30,24 @@ class Shape:
     texture: int
     defines: Hashable  # the table or the image whose format and size the model must come to have; or None
     is_change: bool
-    buffer_size: int | None  # of the pixel buffer that it uses
+    buffer: Hashable = None  # the pixel buffer that it uses
+    buffer_size: int = 0
+    offset: int = 0
+    packs: bool = False
+
+    @property
+    def buffer_target(self) -> int:
+        return gl.PIXEL_PACK_BUFFER if self.packs else gl.PIXEL_UNPACK_BUFFER
 
 
 def shape_from(message: protocol.Shape, body: bytes | memoryview, approval: Approval) -> Shape:
     *skips, buffer, buffer_size = SHAPE_START.unpack_from(body)
     call, target = approval.call, approval.binding_target
     function, last = call.function, call.args[-1] if call.args else None
-    args: tuple[Argument, ...] = decode_arguments(function, body[SHAPE_START.size :])
+    given = decode_arguments(function, body[SHAPE_START.size :])
+    args: tuple[Argument, ...] = given
     if isinstance(last, Offset):
-        args = (*args[:-1], Offset(decode_arguments(function, body[SHAPE_START.size :])[-1]))
+        args = (*args[:-1], Offset(given[-1]))
     elif isinstance(last, tuple):
         args = (
             *args[:-1],
@@ -50,8 +58,13 @@ def shape_from(message: protocol.Shape, body: bytes | memoryview, approval: Appr
     call = Call(call.name, args, error=call.error, out=call.out, ret=call.ret, added=call.added)
     modes = _modes(approval, (message.unit, buffer, *skips))
     binding = (message.unit, target) if target else None
-    defines, size = _defined(approval, message.texture), buffer_size if isinstance(last, Offset) else None
-    return Shape(approval, call, modes, binding, message.texture, defines, is_change(function), size)
+    shape = Shape(
+        approval, call, modes, binding, message.texture, _defined(approval, message.texture), is_change(function)
+    )
+    if isinstance(last, Offset):
+        shape.buffer, shape.buffer_size = (id(approval.recorder.group), buffer), buffer_size
+        shape.offset, shape.packs = given[-1], bool(function.outputs)
+    return shape
 
 
 def _modes(approval: Approval, key: tuple[int, ...]) -> Modes:
