@@ -65,6 +65,33 @@ def test_an_expansion_has_its_textures_swizzle_on_mesa_7(mesa7, compiler):
         assert list(comparison.mismatches([script])) == [None]
 
 
+PALETTE = "glColorTable TEXTURE_2D RGBA8 64 RGBA UNSIGNED_BYTE"
+PROXY = "glColorTable PROXY_COLOR_TABLE RGBA8 16 RGBA UNSIGNED_BYTE null"
+SHRUNK = {
+    "an expansion is not left bound by a list that is not there": f"""run
+        glTexParameteri TEXTURE_2D TEXTURE_MIN_FILTER NEAREST; glEnable TEXTURE_2D
+        glTexImage2D TEXTURE_2D 0 COLOR_INDEX4_EXT 16 16 0 COLOR_INDEX UNSIGNED_BYTE b2
+        {PALETTE} b1; glRecti 0 0 4 4; {PALETTE} b2; glRecti 0 0 4 4
+        glNewList 3 COMPILE; {PALETTE} b1; glEndList; glCallLists 3 1 2
+        {PALETTE} b0; glRecti 0 0 4 4; look""",
+    "indices are read back without the bits that their format lacks": """run
+        glTexImage2D TEXTURE_2D 0 COLOR_INDEX4_EXT 4 4 0 COLOR_INDEX UNSIGNED_BYTE b2
+        glGetTexImage TEXTURE_2D 0 COLOR_INDEX UNSIGNED_BYTE out""",
+    "a refusal at compile time is not pending as well": f"""off
+        glNewList 1 COMPILE_AND_EXECUTE; {PALETTE} b1; glEndList""",
+    "a proxy is loaded with a buffer bound": f"""off
+        {PROXY}; glBindBuffer PIXEL_UNPACK_BUFFER 1; fill_buffer PIXEL_UNPACK_BUFFER; {PROXY}; {PROXY}""",
+}
+
+
+@pytest.mark.parametrize("case", SHRUNK)
+def test_a_script_that_once_differed_without_fast_paths(compiler, case):
+    name, *script = (line.strip() for line in SHRUNK[case].replace(";", "\n").splitlines())
+    oracle = ORACLES[name]
+    with oracle.compare(interpreter_for(name, compiler), oracle.verb, {}) as comparison:
+        assert list(comparison.mismatches([script])) == [None]
+
+
 def with_stale_palettes(script):
     """As if lutrace took one palette for another."""
     return [line[:-1] + "0" if line.startswith("glColorTable ") and line.endswith(" b1") else line for line in script]

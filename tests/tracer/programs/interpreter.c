@@ -90,6 +90,7 @@ static void *from_hex(const char *text) {
 static void *pixels(int n) {
     if (!strcmp(words[n], "null")) return NULL;
     if (*words[n] == 'x') return from_hex(words[n] + 1);
+    if (strstr(words[0], "Parameter")) return noise(n); /* no buffer has those */
     return current->unpack_buffer ? (void *)(intptr_t)(I(n) * STRIDE + (words[n][0] == 'f') * NOISE) : noise(n);
 }
 

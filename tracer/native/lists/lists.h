@@ -13,6 +13,7 @@ enum {
     HAS_SETTINGS = 64, /* that the trace follows */
     UPDATES = 128,     /* parts of images, in commands that we keep */
     TOUCHES = BINDS | CHANGES | WRITES,
+    UNKNOWN = DRAWS | HAS_SETTINGS | BINDS | CHANGES,
 };
 
 /* As LISTED_COMMAND in wire/protocol.py. The function SEGMENT stands before the commands that the driver has in one. */

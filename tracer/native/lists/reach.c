@@ -46,7 +46,8 @@ static void enter(struct walk *walk, uint32_t name, uint32_t depth) {
     if (depth > walk->reach.depth) walk->reach.depth = depth;
     struct list *list = depth <= DEEPEST_CALL ? find_list(walk->context, name) : NULL;
     if (!list) {
-        walk->reach.flags |= DRAWS; /* it may have been made before our time */
+        walk->reach.flags |= walk->context->inherited ? UNKNOWN : DRAWS; /* the window system makes some */
+        walk->reach.has_unknown |= walk->context->inherited;
         return;
     }
     walk->visit(walk, list);
@@ -141,5 +142,6 @@ bool prepare_for(const struct call *call) {
     if (call->function->role == ROLE_LIST) return fill_all(context);
     if (call->segment) return prepare_segment(context, call->segment);
     if (call->function->role != ROLE_CALL_LIST || !(reach_of(call).flags & TOUCHES)) return prepare_draw(context);
+    if (reach_of(call).has_unknown) return fill_all(context);
     return fill_bound(context) && !walk_through(call, prepare_what_it_binds).failed;
 }

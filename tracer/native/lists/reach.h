@@ -8,6 +8,7 @@ struct reach {
     uint64_t hash;
     uint32_t watch, flags, depth;
     bool has_empty_tails;
+    bool has_unknown; /* lists that were made before our time */
 };
 
 /* These take a glCallList or a glCallLists, outside glBegin and glEnd. */

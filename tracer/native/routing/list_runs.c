@@ -51,11 +51,12 @@ static void take_error(struct list_run *run, uint32_t emulated) {
 }
 
 static void run_segment(struct list_run *run, uint32_t name, const struct command *segment) {
+    static const struct command unknown = {SEGMENT, .flags = UNKNOWN};
     struct context *context = run->context;
     struct call call = own_call(context, FN_glCallList, (uint64_t[]){name});
-    call.segment = is_wary() ? NULL : segment;
-    if (prepare(&call, segment && !is_wary() ? segment->flags : DRAWS | HAS_SETTINGS | BINDS | CHANGES) == TO_DRIVER)
-        forward(&call);
+    bool is_known = segment && !is_wary();
+    call.segment = is_known || (segment && segment->flags & TOUCHES) ? segment : &unknown;
+    if (prepare(&call, is_known ? segment->flags : unknown.flags) == TO_DRIVER) forward(&call);
     context->stale |= call.stales;
     take_error(run, 0);
     take_back_lent(context);
@@ -138,7 +139,7 @@ static void post_called(const struct call *call, const struct list_run *run, uin
         pending = pending ? pending : error;
         error = UNOBSERVED;
     }
-    struct called_message called = {context->id, error, pending, .has_source = run->sources.data != NULL};
+    struct called_message called = {context->id, error, pending, .has_source = run->sources.size > 0};
     if (called.has_source) called.source = payload_number(run->sources.data, run->sources.size);
     called.payload = payload_number(words, routing.pixels.size);
     context->sent_since_get_error = true;

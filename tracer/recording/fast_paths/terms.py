@@ -45,7 +45,10 @@ def terms_for(recorder: Recorder, capture: Capture, emulated: bool) -> Plan | No
 def _stays_the_same(recorder: Recorder, capture: Capture, emulated: bool) -> bool:
     """Whether the key has all that the call's outcome depends on."""
     call, target = capture.call, capture.call.named.get("target")
-    if capture.refused and (any(isinstance(arg, Offset) for arg in call.args) or call.function.role is Role.MATRIX):
+    has_offset = any(isinstance(arg, Offset) for arg in call.args)
+    if (has_offset and (capture.refused or not capture.plans)) or (
+        capture.refused and call.function.role is Role.MATRIX
+    ):
         return False
     if recorder.inherited and not emulated and target in targets.PALETTE_TARGETS and not call.function.defines:
         return recorder.model.table(target).origin is not None and not call.function.outputs
