@@ -160,7 +160,11 @@ def trimmed(batch: Batch) -> Batch:
     firsts: dict[Hashable, int] = {}
     keys = [(shape_key(shape), *bytes_in(shape)) for shape in batch.shapes]
     first_equal = np.array([firsts.setdefault(key, number) for number, key in enumerate(keys)], np.intp)
-    shapes, shape_numbers = _used(batch.shapes, first_equal[batch.shape_numbers])
+    return without_unused(Batch(batch.shapes, batch.payloads, first_equal[batch.shape_numbers], batch.payload_numbers))
+
+
+def without_unused(batch: Batch) -> Batch:
+    shapes, shape_numbers = _used(batch.shapes, batch.shape_numbers)
     payloads, payload_numbers = _used(batch.payloads, batch.payload_numbers)
     return Batch(shapes, payloads, shape_numbers, payload_numbers)
 

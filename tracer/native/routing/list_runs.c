@@ -84,7 +84,8 @@ static void run_command(struct list_run *run, const struct command *command) {
     if (call.function->copies && run->keeps_sources && may_upload(context)) keep_source(run, &call);
     make_whole(&call, run->route);
     if (call.function->has_pointer) set_store(context, MODES_UNPACK, &own);
-    if (call.emulated_error) run->sources.size = sources_before;
+    set_errors_aside(context);
+    if (context->latched) run->sources.size = sources_before;
     if (context->depth < run->least_depth) run->least_depth = context->depth;
     take_error(run, call.emulated_error);
 }

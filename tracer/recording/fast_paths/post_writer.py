@@ -349,7 +349,7 @@ class PostWriter:
         if self._rows and self._backlog and self._recording:
             rows = np.array(self._rows).reshape(-1, 2)
             batch = Batch(self._calls, self._payloads, rows[:, 0], rows[:, 1])
-            for item in batches.if_worth_it(batch):
+            for item in batches.if_worth_it(batches.without_unused(batch)):
                 self._backlog.journal.write_as_it_is(item)
         self._rows.clear()
 
