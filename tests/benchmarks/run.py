@@ -21,11 +21,13 @@ from benchmarks.sections import (
     scaling,
     scenes,
     startup,
+    updates,
     viewer,
 )
 
 SECTIONS = {
     "scenes": scenes,
+    "updates": updates,
     "irregular": irregular,
     "edited": edited,
     "explaining": explaining,

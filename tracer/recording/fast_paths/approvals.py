@@ -72,7 +72,7 @@ class Approvals:
     def follow(self, asked: Asked) -> None:
         """Notes what an answer has changed, and approves calls like it if it can."""
         recorder, answer, before = asked.recorder, asked.answer, self.states[asked.recorder]
-        if asked.recorded:
+        if asked.recorded and not asked.function.asks:
             self.states[recorder] = State.of(recorder.model)
         if not asked.approvable or recorder.live.program.remembered:
             return
