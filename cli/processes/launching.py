@@ -1,6 +1,7 @@
 """What `record` and `run` share."""
 
 import argparse
+import gc
 import itertools
 import os
 import re
@@ -65,6 +66,7 @@ def launch(
     native = not missing and options.recorder != "python"
     stdout = sys.stderr.fileno() if stdout_is_ours else None
     relay = Relay()
+    gc.freeze()  # the host shares the program's cores, and need not look through its modules again and again
     try:
         with interrupts.handling(PASSED_ON, relay.caught):
             return session, run_command(command, session, relay, native, stdout, proxied)

@@ -14,18 +14,18 @@ import numpy as np
 
 from ....formats import batches, gl
 from ....formats.gl import targets
-from ....formats.trace import NO_PAYLOAD, STATE, Batch, Call, Offset, Room
+from ....formats.trace import NO_PAYLOAD, STATE, Batch, Call, Room
 from ...wire.plans import Sink, Source
 from ...wire.protocol import TABLE, Action, Constant, Occasion, Used
 from ..context.capture import rectangle_of
-from ..context.journal import Journal
 from ..context.recorder import Recorder
 from ..context.uses import Uses
 from .approvals import Modes
+from .backlog import Backlog, Push, texture_key
 from .frames_and_callers import FrameEnds
 from .shapes import Binding, Shape
 from .states import State
-from .traced import Key, TracedSettings, Values, setter, settings_in
+from .traced import Key, TracedSettings, setter, settings_in
 
 
 class Kind(enum.Enum):
@@ -40,44 +40,12 @@ class Kind(enum.Enum):
 
 
 _PLAIN, _INDICES = Kind.PLAIN, int(Sink.INDICES)
+_MOST_CALLS = 4096  # that are kept from one batch to the next
 
 
 @functools.cache
 def _activating(unit: int) -> Modes:
     return ((gl.ACTIVE_TEXTURE, gl.TEXTURE0 + unit),)
-
-
-@dataclass(slots=True)
-class Push:
-    call: Call
-    values: Values
-    state: State
-
-
-@dataclass(slots=True, eq=False)
-class Backlog:
-    """What has happened in one context since its model was last up to date."""
-
-    recorder: Recorder
-    journal: Journal
-    traced: TracedSettings
-    state: State
-    written_since_poll: bool
-    indexed: dict[Hashable, bool]  # what is known of textures, in all contexts
-    held_back: bool = True  # the journal may have pushes or an error for the next call
-    met: dict[int, Modes] = field(default_factory=dict)  # modes that `traced` is known to have, by their `id`
-    pushes: list[Push] = field(default_factory=list)
-    bound: set[tuple[Binding, int]] = field(default_factory=set)
-
-    def is_indexed(self, target: int, name: int) -> bool:
-        key = _texture_key(self.recorder, target, name)
-        if key not in self.indexed:
-            self.indexed[key] = self.recorder.is_indexed(target, name)
-        return self.indexed[key]
-
-
-def _texture_key(recorder: Recorder, target: int, name: int) -> Hashable:
-    return id(recorder.group if name else recorder), target, name
 
 
 @dataclass(slots=True, eq=False)
@@ -107,14 +75,20 @@ class PostWriter:
         self._lasting: dict[Hashable, PostGroup] = {}
         self._indexed: dict[Hashable, bool] = {}
         self._buffer_sizes: dict[Hashable, int] = {}
+        self.groups: dict[Hashable, PostGroup] = {}  # for the caller to find them again, while they hold
+        self._forget_groups()
         self.start_batch([])
 
-    def start_batch(self, payloads: list[bytes]) -> None:
-        """Groups hold until the next one starts."""
-        self._payloads = payloads
+    def _forget_groups(self) -> None:
+        self.groups.clear()
         self._calls: list[Call] = []
         self._setters: dict[tuple[Key, float], int] = {}
         self._movers: dict[Hashable, int] = {}
+
+    def start_batch(self, payloads: list[bytes]) -> None:
+        if len(self._calls) > _MOST_CALLS or any(call.source for call in self._calls):
+            self._forget_groups()
+        self._payloads = payloads
         self._rows: list[int] = []  # for each call, its number and its payload's
         self._starts: list[int] = []  # for each post, how long that was before it
 
@@ -179,7 +153,7 @@ class PostWriter:
             if group.defines:
                 lasting[group.defines] = group
                 if shape.binding and shape.approval.terms.sink == _INDICES:
-                    self._indexed[_texture_key(backlog.recorder, shape.binding[1], shape.texture)] = True
+                    self._indexed[texture_key(backlog.recorder, shape.binding[1], shape.texture)] = True
 
     def _note_source(self, group: PostGroup, shape: Shape, source: bytes) -> None:
         live = group.backlog.recorder.live
@@ -360,38 +334,14 @@ class PostWriter:
             self._states[recorder] = backlog.state
             recorder.journal.written_since_poll = backlog.written_since_poll
         self._backlogs, self._backlog = {}, None
+        self._forget_groups()
         self._buffer_sizes.clear()
         self._indexed.clear()
 
     def _update_models(self) -> None:
         for group in self._lasting.values():
-            self._execute(group)
+            assert group.shape
+            group.backlog.execute(group.shape, group.call)
         self._lasting.clear()
         for backlog in self._backlogs.values():
-            self._update_model(backlog)
-
-    def _execute(self, group: PostGroup) -> None:
-        """Without its pixels."""
-        shape, recorder, traced = group.shape, group.backlog.recorder, group.backlog.traced
-        assert shape
-        values: Values = {pname: value for pname, value in shape.modes if pname == gl.ACTIVE_TEXTURE}
-        values[gl.PIXEL_UNPACK_BUFFER_BINDING] = 0
-        if shape.binding:
-            values[shape.binding] = shape.texture
-        traced.impose(values, shape.approval.before)
-        call = replace(group.call, args=tuple(b"" if isinstance(arg, Offset) else arg for arg in group.call.args))
-        recorder.uploader.note(recorder.model.execute(call, recorder.journal.written))
-
-    def _update_model(self, backlog: Backlog) -> None:
-        recorder, traced = backlog.recorder, backlog.traced
-        for binding, name in backlog.bound:
-            if name and not recorder.model.texture(name):  # binding has made it
-                traced.impose({binding: name}, backlog.state)
-        for push in backlog.pushes:
-            traced.impose(traced.initial | push.values, push.state)
-            recorder.model.execute(push.call, recorder.journal.written)
-        traced.impose(traced, backlog.state)
-        backlog.bound.clear()
-        backlog.pushes.clear()
-        if recorder.mirror:
-            recorder.mirror.assume_changes()
+            backlog.update_model()

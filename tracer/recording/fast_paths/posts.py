@@ -142,7 +142,15 @@ class Posts:
         both_errors = pending << _ERROR_BITS | errors
         keys = (subjects.astype(np.uint64) << 2 * _ERROR_BITS | both_errors) << _KIND_BITS | kinds - FIRST_POSTED_KIND
         _, firsts, which = np.unique(keys, return_index=True, return_inverse=True)
-        return [self._group(protocol.message_from(header)) for header in headers[firsts].tolist()], which
+        distinct = headers[firsts]
+        has_payloads = np.isin(distinct[:, 0], [_KINDS[Post], _KINDS[Settings], _KINDS[Called]])
+        for field in ("payload", "source"):
+            _column(distinct, Post, field)[has_payloads] = 0
+        known = self._writer.groups
+        for header in (rows := list(map(tuple, distinct.tolist()))):
+            if header not in known:
+                known[header] = self._group(protocol.message_from(header))
+        return [known[header] for header in rows], which
 
     def _group(self, message: FromProgram) -> PostGroup:
         if isinstance(message, Poll):
