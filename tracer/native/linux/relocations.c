@@ -12,6 +12,7 @@
 
 #include "entry/symbols.h"
 #include "routing/unlisted.h"
+#include "state.h"
 
 #if __ELF_NATIVE_CLASS == 64
 #define SYMBOL_NUMBER ELF64_R_SYM
@@ -104,10 +105,12 @@ static int search_library(struct dl_phdr_info *library, size_t size, void *searc
 static bool bind_again(const struct reference *reference, void *address) {
     size_t page_size = sysconf(_SC_PAGESIZE);
     void *page = as_pointer((uintptr_t)reference->slot & ~(page_size - 1));
-    if (!address || mprotect(page, page_size, PROT_READ | PROT_WRITE)) return false;
-    *reference->slot = address;
-    if (reference->read_only) mprotect(page, page_size, PROT_READ);
-    return true;
+    pthread_mutex_lock(&platform.protecting);
+    bool writable = address && !mprotect(page, page_size, PROT_READ | PROT_WRITE);
+    if (writable) *reference->slot = address;
+    if (writable && reference->read_only) mprotect(page, page_size, PROT_READ);
+    pthread_mutex_unlock(&platform.protecting);
+    return writable;
 }
 
 static int count_loads(struct dl_phdr_info *library, size_t size, void *loads) {

@@ -18,9 +18,10 @@ struct guest {
 };
 
 struct platform_state {
-    pthread_mutex_t mutex;     /* the lock */
-    uint32_t libraries_opened; /* atomic */
-    pthread_key_t exit_key;    /* the lock guards these two */
+    pthread_mutex_t mutex;      /* the lock */
+    pthread_mutex_t protecting; /* held while a page of a library is writable */
+    uint32_t libraries_opened;  /* atomic */
+    pthread_key_t exit_key;     /* the lock guards these two */
     bool has_exit_key;
     struct guest guest; /* changes under the lock, and is read without */
     uint32_t marks;     /* atomic */

@@ -11,7 +11,8 @@
 #include "host/python_lines.h"
 #include "state.h"
 
-struct platform_state platform = {PTHREAD_MUTEX_INITIALIZER, .by_path = {AF_UNIX, ""}, .by_name = {AF_UNIX, ""}};
+struct platform_state platform = {PTHREAD_MUTEX_INITIALIZER, PTHREAD_MUTEX_INITIALIZER, .by_path = {AF_UNIX, ""},
+                                  .by_name = {AF_UNIX, ""}};
 
 static PER_THREAD void *python_thread;
 
@@ -27,7 +28,7 @@ void unlock(void) {
     python_thread = NULL;
 }
 
-static void reset_lock(void) { platform.mutex = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER; }
+static void reset_lock(void) { platform.mutex = platform.protecting = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER; }
 
 void call_after_fork(void (*function)(void)) {
     pthread_atfork(NULL, NULL, reset_lock);

@@ -177,7 +177,8 @@ void keep_command(const struct call *call, uint32_t watch) {
     DRIVER(context, glNewList, command_at(list, at)->hidden_list = take_hidden_name(context->group), GL_COMPILE);
     forward(call);
     DRIVER(context, glEndList);
-    if ((context->terms.emulates || list->mode != GL_COMPILE) && watch == WATCH_ALWAYS) poll_errors(context); /* it need not know that command */
+    if ((context->terms.emulates || list->mode != GL_COMPILE) && watch == WATCH_ALWAYS)
+        poll_errors(context); /* it need not know that command */
 }
 
 size_t offset_count(const struct call *call) {
