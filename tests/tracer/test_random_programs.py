@@ -77,6 +77,14 @@ SHRUNK = {
     "indices are read back without the bits that their format lacks": """run
         glTexImage2D TEXTURE_2D 0 COLOR_INDEX4_EXT 4 4 0 COLOR_INDEX UNSIGNED_BYTE b2
         glGetTexImage TEXTURE_2D 0 COLOR_INDEX UNSIGNED_BYTE out""",
+    "indices are cleared and copied": """record
+        glBindTexture TEXTURE_2D 2; glTexImage2D TEXTURE_2D 0 COLOR_INDEX16_EXT 8 8 0 COLOR_INDEX UNSIGNED_SHORT b1
+        glBindTexture TEXTURE_2D 1; glTexImage2D TEXTURE_2D 0 COLOR_INDEX16_EXT 5 8 0 COLOR_INDEX UNSIGNED_SHORT b2
+        call glClearTexSubImage 1 0 1 1 0 3 2 1 COLOR_INDEX BYTE xf3
+        call glClearTexSubImage 1 0 0 7 0 3 1 1 COLOR_INDEX UNSIGNED_INT b1
+        call glClearTexSubImage 1 0 4 0 0 1 8 1 COLOR_INDEX UNSIGNED_BYTE null
+        call glCopyImageSubData 2 TEXTURE_2D 0 2 3 0 1 TEXTURE_2D 0 1 4 0 3 2 1
+        glGetTexImage TEXTURE_2D 0 COLOR_INDEX UNSIGNED_SHORT out""",
     "a refusal at compile time is not pending as well": f"""off
         glNewList 1 COMPILE_AND_EXECUTE; {PALETTE} b1; glEndList""",
     "a proxy is loaded with a buffer bound": f"""off
@@ -85,7 +93,7 @@ SHRUNK = {
 
 
 @pytest.mark.parametrize("case", SHRUNK)
-def test_a_script_that_once_differed_without_fast_paths(compiler, case):
+def test_fast_paths_change_nothing_in_a_rare_case(compiler, case):
     name, *script = (line.strip() for line in SHRUNK[case].replace(";", "\n").splitlines())
     oracle = ORACLES[name]
     with oracle.compare(interpreter_for(name, compiler), oracle.verb, {}) as comparison:

@@ -376,6 +376,26 @@ class GetLevel(NamedTuple):
     number: int
 
 
+class MoveIndices(NamedTuple):
+    """Copies a rectangle of them from another image. Without one, the body has the address of an index for all."""
+
+    face: int
+    texture: int
+    number: int
+    z: int  # counted from the border's corner
+    y: int
+    x: int
+    height: int
+    width: int
+    from_face: int = 0
+    from_texture: int = 0
+    from_number: int = 0
+    from_z: int = 0
+    from_y: int = 0
+    from_x: int = 0
+    type: int = 0  # of that index
+
+
 class Fill(NamedTuple):
     """Gives this texture of the program's the colors of its palette. Without a target, prepares for a draw."""
 
@@ -406,7 +426,7 @@ class Done(NamedTuple):
 Posted = Shape | Payload | Post | Settings | Called | Poll | Pushed | Used | CalledFrom | Framed
 _Told = Listed | Unlisted | Warned | Gone | Attached | Orphaned | Crashed | Note | NativeSite | PythonSite
 FromProgram = Hello | Ask | Screenshot | Reply | _Told | Posted
-_Mirrored = Apply | SetTexture | SetLevel | GetLevel | Fill
+_Mirrored = Apply | SetTexture | SetLevel | GetLevel | MoveIndices | Fill
 FromHost = Run | RunAfterDraw | Read | Write | Welcome | Turn | Approve | _Mirrored | Done
 
 

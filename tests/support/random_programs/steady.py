@@ -14,8 +14,7 @@ from .running import ALARMS, DRIVER
 from .script import encode, step
 
 WARM_UP, COUNTED = 4, 2
-# With these the state drifts, so that no two frames start alike.
-NOT_STEADY = ("unbalanced_state", "generated_names", "unlisted_calls", "threads")
+NOT_STEADY = ("unbalanced_state", "generated_names")  # with which no two frames start alike
 VERBS = {"run": ("run",), "record": ("record",), "probe": ("record", "--probe"), "off": ("record", "--emulate", "off")}
 
 

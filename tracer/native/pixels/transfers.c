@@ -18,7 +18,7 @@ bool place(struct placement *placement, struct context *context, enum mode_group
         skipped_bits / 8 + (double)store.skip_rows * row_stride + (dimensions == 3) * store.skip_images * image_stride;
     double end = skipped + (size[2] - 1.0) * image_stride + (size[1] - 1.0) * row_stride + last_row;
     if (!size[0] || !size[1] || !size[2]) skipped = end = 0;
-    if (end > PTRDIFF_MAX / 2) return false;
+    if (end > (double)(PTRDIFF_MAX / 2)) return false;
     struct image image = {layout,
                           NULL,
                           {size[0], size[1], size[2]},

@@ -166,6 +166,30 @@ static void get_level(struct context *context, const struct get_level_message *m
         memcpy(extend(&routing.reply, level_bytes(level), 0), level->indices, level_bytes(level));
 }
 
+static void move_indices(const struct call *call, const struct move_indices_message *move, uint64_t address) {
+    struct texture *texture = host_texture(call->context, move->face, move->texture);
+    struct box box = {{move->x, move->y, move->z}, {move->width, move->height, 1}};
+    struct image moved = aligned_image(layout_of(GL_COLOR_INDEX, GL_UNSIGNED_SHORT), NULL, box.size), from;
+    moved.first = refill(&routing.pixels, moved.image_stride);
+    if (move->from_face) {
+        struct texture *source = host_texture(call->context, move->from_face, move->from_texture);
+        from = image_of(find_level(source, move->from_face, move->from_number));
+        from.first = row_of(&from, move->from_y, move->from_z) + move->from_x * from.layout->pixel_bytes;
+        memcpy(from.size, box.size, sizeof box.size);
+    } else {
+        from = (struct image){layout_of(GL_COLOR_INDEX, move->type), as_pointer(resolved(call, address, NULL)),
+                              .size = {1, 1, 1}};
+    }
+    struct step mask = {OPERATION_MASK, UINT16_MAX, .channels = {1}};
+    struct image to = moved;
+    struct ramp ramp = {0};
+    memcpy(to.size, from.size, sizeof to.size);
+    from.whole_numbers = to.whole_numbers = true;
+    convert(call->context, &(struct plan){&mask, 1, NULL, &ramp}, &from, &to);
+    for (size_t at = 2; !move->from_face && at < moved.image_stride; at += 2) memcpy(moved.first + at, moved.first, 2);
+    write_texels(texture, find_level(texture, move->face, move->number), &box, &moved);
+}
+
 static void fill(struct call *call, const struct fill_message *message) {
     struct context *context = call->context;
     context->host_made_neutral = true;
@@ -195,6 +219,7 @@ bool serve(struct call *call, const struct from_host *request, const char *body,
     case MESSAGE_APPROVE: add_approval(call, *given = new_approval(&request->approve, body, request->size)); break;
     case MESSAGE_SET_LEVEL: set_level(context, &request->set_level, request->size ? body : NULL); break;
     case MESSAGE_SET_TEXTURE: set_texture(context, &request->set_texture); break;
+    case MESSAGE_MOVE_INDICES: move_indices(call, &request->move_indices, words[0]); break;
     case MESSAGE_FILL: fill(call, &request->fill); break;
     }
     return false;

@@ -1,5 +1,6 @@
 """Answers for calls that reach texels past the pixel path: attachments, copies between images, clears and the like."""
 
+import struct
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from ....formats.gl.signatures import Function
 from ....replayer.reference import Level, Texture
 from ....replayer.reference.pixels import conversion
 from ....replayer.reference.pixels.image import Indices, box_at
-from ...wire.protocol import Action
+from ...wire.protocol import Action, MoveIndices
 from .answer import Answer
 from .images import ImageAnswers
 
@@ -28,11 +29,12 @@ class _Part(NamedTuple):
     corner: Shape  # counted from inside the border
     shape: Shape
 
-    def indices(self) -> Indices:
-        assert self.level.indices
+    @property
+    def start(self) -> Shape:
+        """Counted from the border's corner."""
         dimensions = targets.DIMENSIONS[self.face]
         z, y, x = (start + self.level.border * (axis >= 3 - dimensions) for axis, start in enumerate(self.corner))
-        return self.level.indices()[box_at((z, y, x), self.shape)]
+        return z, y, x
 
 
 class TextureUses(ImageAnswers):
@@ -92,7 +94,18 @@ class TextureUses(ImageAnswers):
             for part, indices in zip(parts, contents, strict=True):
                 if indices.size:
                     self._replace_indices(part.face, args["level"], part.corner, indices, part.level.internalformat)
+        if mirror := self.recorder.mirror:
+            mirror.assume_changes()
+            self._move_in_interposer(parts, sources, args)
         return Answer()
+
+    def _move_in_interposer(self, parts: list[_Part], sources: list[_Part], args: dict[str, Any]) -> None:
+        origins = _layers(sources, args.get("source_texture", 0), args.get("source_level", 0))
+        for number, layer in enumerate(_layers(parts, args["texture"], args["level"])):
+            fields = [*layer, *parts[0].shape[1:], *(origins[number] if origins else ())]
+            move = MoveIndices(*fields)
+            if move.width and move.height:
+                self._live.program.send(move._replace(type=args.get("type", 0)), struct.pack("<Q", args.get("data", 0)))
 
     def _parts(self, name: int, number: int, args: dict[str, Any], *offsets: str) -> list[_Part]:
         """What a box covers of an indexed texture. The layers of a cube map are its faces."""
@@ -119,15 +132,29 @@ class TextureUses(ImageAnswers):
                 raise _Refused(gl.INVALID_ENUM)
         if not parts or not sources or len({part.level.internalformat for part in (*parts, *sources)}) > 1:
             raise _Refused(gl.INVALID_OPERATION)
-        return np.split(np.concatenate([source.indices() for source in sources]), len(parts))
+        return np.split(
+            np.concatenate([self._indices_of(each.level)[box_at(each.start, each.shape)] for each in sources]),
+            len(parts),
+        )
 
     def _cleared(self, parts: list[_Part], args: dict[str, Any]) -> list[Indices]:
         layout = LAYOUTS.get((args["format"], args["type"]))
         if args["format"] != gl.COLOR_INDEX or not layout or layout.type.kind == "f":
             raise _Refused(gl.INVALID_OPERATION)
-        data = self._live.program.read(args["data"], layout.pixel_bytes) if args["data"] else bytes(layout.pixel_bytes)
+        data = (
+            self._live.program.read(args["data"], layout.pixel_bytes, heeded=0)
+            if args["data"]
+            else bytes(layout.pixel_bytes)
+        )
         index = int(conversion.extract(data, place(layout, [1], PixelStore())).item())
         return [np.full(part.shape, index % (1 << INDEX_BITS[part.level.internalformat]), np.uint16) for part in parts]
+
+
+def _layers(parts: list[_Part], name: int, number: int) -> list[tuple[int, ...]]:
+    """Each as `MoveIndices` names it."""
+    return [
+        (part.face, name, number, part.start[0] + z, *part.start[1:]) for part in parts for z in range(part.shape[0])
+    ]
 
 
 def _whole(face: int, level: Level) -> _Part:
