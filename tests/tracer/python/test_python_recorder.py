@@ -24,8 +24,6 @@ def pyopengl(request):
 def script(request, record, pyopengl, tmp_path):
     def script(name, status=0):
         if request.param == "block":
-            if status:
-                pytest.skip("a block's host dies with it")
             path = tmp_path / "block.lutrace"
             done = run(
                 sys.executable, PROGRAMS / "in_a_block.py", path, PROGRAMS / "with_pyopengl.py", name, env=pyopengl
@@ -75,6 +73,7 @@ def test_contexts_and_their_sharing(script):
     assert [item.shares for item in lutrace.read(recording.path).items if hasattr(item, "shares")] == [None, 1, None]
 
 
+@pytest.mark.parametrize("script", ["python", "native"], indirect=True)  # a block's host would die too
 def test_nothing_is_lost_to_sigkill(script):
     assert len(loads(script("killed", status=137))) == 50
 

@@ -27,7 +27,7 @@ class Backlog:
     recorder: Recorder
     journal: Journal
     traced: TracedSettings
-    state: State
+    reached: State
     written_since_poll: bool
     indexed: dict[Hashable, bool]  # what is known of textures, in all contexts
     held_back: bool = True  # the journal may have pushes or an error for the next call
@@ -56,11 +56,11 @@ class Backlog:
         recorder, traced = self.recorder, self.traced
         for binding, name in self.bound:
             if name and not recorder.model.texture(name):  # binding has made it
-                traced.impose({binding: name}, self.state)
+                traced.impose({binding: name}, self.reached)
         for push in self.pushes:
             traced.impose(traced.initial | push.values, push.state)
             recorder.model.execute(push.call, recorder.journal.written)
-        traced.impose(traced, self.state)
+        traced.impose(traced, self.reached)
         self.bound.clear()
         self.pushes.clear()
         if recorder.mirror:

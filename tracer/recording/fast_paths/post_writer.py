@@ -147,7 +147,7 @@ class PostWriter:
                     rows += group.number, payload
             elif backlog.held_back:
                 self._enter_pushes(backlog)
-            backlog.state, backlog.written_since_poll = shape.approval.after, True
+            backlog.reached, backlog.written_since_poll = shape.approval.after, True
             if uses and shape.is_change:
                 uses.clear()
             if group.defines:
@@ -186,7 +186,7 @@ class PostWriter:
     def _size_buffer(self, group: PostGroup, shape: Shape) -> None:
         backlog, target, size = group.backlog, shape.buffer_target, shape.buffer_size
         binding = targets.BUFFER_BINDINGS[target]
-        backlog.traced.impose({binding: backlog.traced[binding]}, backlog.state)
+        backlog.traced.impose({binding: backlog.traced[binding]}, backlog.reached)
         contents = backlog.journal.buffer(target).contents
         if contents.mapped:
             self._rows += self._number(Call("glUnmapBuffer", (target,), added=STATE)), NO_PAYLOAD
@@ -226,7 +226,7 @@ class PostWriter:
             if not journal.in_list:
                 journal.process_writer.called_from(caller, self.waiting)
                 self._rows += self._number(push), NO_PAYLOAD
-            backlog.pushes.append(Push(push, dict(backlog.traced), backlog.state))
+            backlog.pushes.append(Push(push, dict(backlog.traced), backlog.reached))
         journal.process_writer.called_from(current, self.waiting)
         journal.pushes, backlog.held_back = [], bool(journal.pending)
 
@@ -281,7 +281,7 @@ class PostWriter:
         elif group.kind is Kind.CALLED:
             self._enter_call_of_lists(group, self._payloads[payload])
         elif group.used:
-            units = backlog.state.imaging.texture_table_units
+            units = backlog.reached.imaging.texture_table_units
             if backlog.recorder.group.used_targets and self._uses.admit(group.used, units, backlog.is_indexed):
                 self._rows += group.number, NO_PAYLOAD
         elif group.kind is Kind.POLL:
@@ -315,7 +315,7 @@ class PostWriter:
             self._indexed.clear()
             for each in self._backlogs.values():
                 each.traced, each.met = TracedSettings(each.recorder), {}
-        backlog.state = group.shape.approval.after
+        backlog.reached = group.shape.approval.after
 
     def write(self) -> None:
         self._frame_ends.note(np.array(self._starts, np.int64) // 2)
@@ -331,7 +331,7 @@ class PostWriter:
         """Brings the models up to date."""
         self._update_models()
         for recorder, backlog in self._backlogs.items():
-            self._states[recorder] = backlog.state
+            self._states[recorder] = backlog.reached
             recorder.journal.written_since_poll = backlog.written_since_poll
         self._backlogs, self._backlog = {}, None
         self._forget_groups()
