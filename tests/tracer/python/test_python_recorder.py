@@ -185,10 +185,11 @@ def test_a_block_sees_a_native_library_draw_and_swap_with_pythons_lock_held(disp
             for red in (10, 20, 10, 20):
                 glColorTable(GL_TEXTURE_2D, GL_RGBA, 1, GL_RGBA, GL_UNSIGNED_BYTE, bytes([red] * 4))
                 print(toolkit.paint(), end=" ")
-        print(glGetIntegerv(GL_TEXTURE_BINDING_2D), glIsTexture(1), toolkit.paint() > 0)
+            glColorTable(GL_TEXTURE_2D, GL_RGBA, 1, GL_RGBA, GL_UNSIGNED_BYTE, bytes([30] * 4))
+        print(glGetIntegerv(GL_TEXTURE_BINDING_2D), glIsTexture(1), toolkit.paint())
     """
-    assert in_process(code, tmp_path, pyopengl).split() == ["10", "20", "10", "20", "0", "0", "True"]
-    assert re.search(r"\b4 frames|frames:? +4\b", cli("info", tmp_path / "out.lutrace").stdout)
+    assert in_process(code, tmp_path, pyopengl).split() == ["10", "20", "10", "20", "0", "0", "30"]
+    assert re.search(r"frames +5\b", cli("info", tmp_path / "out.lutrace").stdout)
 
 
 def test_a_forked_child_is_no_part_of_the_block(display, tmp_path, either):

@@ -130,6 +130,7 @@ EXPORT uint32_t lutrace_end(void) {
     if (context->id && may_ask_driver(context) && has_list(context, context->group->mark)) {
         set_errors_aside(context);
         restore_bindings(context);
+        fill_all(context); /* so that they keep their last colors */
         restore_originals(context);
         evict_all(context);
         DRIVER(context, glDeleteLists, context->group->mark, 1);
