@@ -16,7 +16,7 @@ from ...replayer.reference.pixels.image import Indices, Lazy
 from ..wire.program import Program, wire_format
 from ..wire.protocol import NUMBERS, Apply, Constant, Fill, GetLevel, SetLevel, SetTexture
 from .model import EmulatingModel
-from .planning import Plan
+from .planning import Plan, index_mask
 
 Copies = weakref.WeakKeyDictionary[Texture, dict[LevelKey, Level]]  # the indexed images that the interposer has
 INLINE = (Constant.POINTER << 8 | Constant.OWN_DATA) << 48
@@ -27,10 +27,6 @@ class Applied(NamedTuple):
     error: int
     source: bytes  # these two are empty if there is no trace
     output: bytes
-
-
-def index_mask(internalformat: int) -> int:
-    return (1 << INDEX_BITS[internalformat]) - 1
 
 
 def tag_of(texture: Texture | None) -> int:

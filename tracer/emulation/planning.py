@@ -43,6 +43,10 @@ class Plan(NamedTuple):
         return b"".join(step.encoded() for step in self.steps)
 
 
+def index_mask(internalformat: int) -> int:
+    return (1 << INDEX_BITS[internalformat]) - 1
+
+
 def _swizzle(order: str) -> list[Step]:
     return [] if order == "RGBA" else [Step(Operation.SWIZZLE, channels=order)]
 
@@ -251,7 +255,7 @@ class Planner:
         palette = self._model.palette_for(self._model.bound(self._target))
         steps = [
             *_swizzle("RRRR"),
-            Step(Operation.MASK, (1 << bits) - 1),
+            Step(Operation.MASK, index_mask(level.internalformat)),
             Step(Operation.SELECT, plans.OWN_TABLE),
         ]
         steps += self._read_order(palette.base if palette.width else gl.RGBA, alpha=1)
@@ -263,7 +267,7 @@ class Planner:
 
     def _indices(self, internalformat: int) -> Plan:
         assert self._layout
-        model, mask, steps = self._model, (1 << INDEX_BITS[internalformat]) - 1, self._shift()
+        model, mask, steps = self._model, index_mask(internalformat), self._shift()
         if model.setting(gl.MAP_COLOR):
             steps.append(Step(Operation.SELECT, gl.PIXEL_MAP_I_TO_I, "R"))
         is_plain = (

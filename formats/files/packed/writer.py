@@ -30,7 +30,6 @@ class Writer:
         self._checksum = 0
         self._compressor = zstandard.ZstdCompressor(level=1)
         self._packer = msgpack.Packer(autoreset=False, default=str)
-        self._sealer = msgpack.Packer(autoreset=False, default=str)
         self._gatherer = batches.Gatherer()
         self._batches = BatchEncoder(self._reference)
         self._large = kept_payloads.SearchablePayloads()
@@ -143,12 +142,9 @@ class Writer:
 
     def _seal(self, record: decoding.Record) -> None:
         fields = {key: value for key, value in record.items() if key != "crc32"}
-        self._sealer.reset()
-        self._sealer.pack(fields | {"crc32": bytes(SEAL_BYTES)})
-        with memoryview(self._sealer.getbuffer()) as packed, packed[:-SEAL_BYTES] as unsealed:
-            self._write_sealed(unsealed)
+        self._write_sealed(msgpack.packb(fields | {"crc32": bytes(SEAL_BYTES)}, default=str)[:-SEAL_BYTES])
 
-    def _write_sealed(self, *pieces: bytes | memoryview) -> None:
+    def _write_sealed(self, *pieces: bytes) -> None:
         """Writes a top-level object, whose last four bytes are the checksum of all before them."""
         for piece in pieces:
             self._checksum = zlib.crc32(piece, self._checksum)

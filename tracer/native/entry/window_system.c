@@ -73,7 +73,7 @@ void contexts_joined(void *handle, void *other_handle) {
     unlock();
 }
 
-static bool may_ask_driver(const struct context *context) {
+bool may_ask_driver(const struct context *context) {
     return context->id && !context->primitive && watching(context, WATCH_ALWAYS) && !watching(context, WATCH_COMPILING);
 }
 

@@ -9,6 +9,7 @@ static inline struct context *current_context(void) {
     return current;
 }
 
+bool may_ask_driver(const struct context *context);
 void context_created(void *handle, void *shares, uintptr_t display);
 void before_release(void);
 void context_made_current(void *handle, uintptr_t drawable, void *make_current, const char *lookup_name);

@@ -43,10 +43,6 @@ static void *current_handle(int *system) {
     return handle ? handle : ask_known(system);
 }
 
-static bool may_ask_driver(const struct context *context) {
-    return context->watch && !context->primitive && !watching(context, WATCH_COMPILING);
-}
-
 static bool has_list(struct context *context, uint32_t name) {
     glIsList_function *is_list = context_entry(context, FN_glIsList);
     return name && is_list && is_list(name);
@@ -92,7 +88,7 @@ static void follow(void) {
     busy = true;
     void *handle = platform.guest.memory ? current_handle(&system) : NULL;
     if (current->handle != handle || current->destroyed) switch_context(handle, system);
-    if (current->id && may_ask_driver(current) && current->group->mark && !has_list(current, current->group->mark))
+    if (may_ask_driver(current) && current->group->mark && !has_list(current, current->group->mark))
         context_deleted(handle);
     if (handle && !current->id) take_context(handle, platform.guest.get_current[system], window_systems[system].lookup);
     busy = false;
@@ -127,7 +123,7 @@ EXPORT uint32_t lutrace_end(void) {
     busy = true;
     lock();
     struct context *context = current;
-    if (context->id && may_ask_driver(context) && has_list(context, context->group->mark)) {
+    if (may_ask_driver(context) && has_list(context, context->group->mark)) {
         set_errors_aside(context);
         restore_bindings(context);
         fill_all(context); /* so that they keep their last colors */

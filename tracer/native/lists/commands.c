@@ -9,8 +9,6 @@
 
 enum { LARGEST_DATA = 1 << 30 };
 
-static size_t padded(size_t size) { return (size + 7) & ~(size_t)7; }
-
 static struct command *command_at(const struct list *list, size_t at) { return (void *)(list->commands.data + at); }
 
 /* Gives its place. Its pointers are null so far. */

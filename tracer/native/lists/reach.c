@@ -141,7 +141,9 @@ bool prepare_for(const struct call *call) {
     if (!textures_matter(context) && !context->group->cache) return true;
     if (call->function->role == ROLE_LIST) return fill_all(context);
     if (call->segment) return prepare_segment(context, call->segment);
-    if (call->function->role != ROLE_CALL_LIST || !(reach_of(call).flags & TOUCHES)) return prepare_draw(context);
-    if (reach_of(call).has_unknown) return fill_all(context);
+    if (call->function->role != ROLE_CALL_LIST) return prepare_draw(context);
+    struct reach reach = reach_of(call);
+    if (!(reach.flags & TOUCHES)) return prepare_draw(context);
+    if (reach.has_unknown) return fill_all(context);
     return fill_bound(context) && !walk_through(call, prepare_what_it_binds).failed;
 }

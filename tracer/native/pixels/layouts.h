@@ -40,3 +40,7 @@ static inline uint8_t *row_of(const struct image *image, size_t y, size_t z) {
 /* Between one row and a number for each pixel of it. `words` is room for as many. */
 void unpack(double *out, const struct image *image, const uint8_t *row, int component, uint32_t *words);
 void pack(uint8_t *row, const struct image *image, const double *const components[4], uint32_t *words);
+
+static inline struct image image_of_entries(uint32_t *entries, uint32_t width, uint32_t height) {
+    return aligned_image(layout_of(GL_RGBA, GL_UNSIGNED_BYTE), entries, (uint32_t[]){width, height, 1});
+}

@@ -18,8 +18,6 @@ struct turn {
     _Alignas(8) char messages[];
 };
 
-static size_t padded(size_t size) { return (size + 7) & ~(size_t)7; }
-
 static uint64_t with_textures(uint64_t key, const struct call *call) {
     struct context *context = call->context;
     struct names names;

@@ -12,10 +12,6 @@ static struct table *table_of(const struct call *call, const struct approve_mess
     return terms->table ? context_table(call->context, terms->table) : call->table;
 }
 
-static struct image row_of_bytes(uint32_t *entries, uint32_t width, uint32_t height) {
-    return aligned_image(layout_of(GL_RGBA, GL_UNSIGNED_BYTE), entries, (uint32_t[]){width, height, 1});
-}
-
 static struct image source_of(const struct call *call, const struct approval *approval,
                               const struct transfer *transfer) {
     const struct approve_message *terms = &approval->terms;
@@ -31,7 +27,7 @@ static struct image source_of(const struct call *call, const struct approval *ap
         return image;
     case SOURCE_TABLE: break;
     }
-    image = row_of_bytes(table->entries, table->width, table->height);
+    image = image_of_entries(table->entries, table->width, table->height);
     return table->is_fine || terms->table ? aligned_image(&rgba_doubles, table_values(table), image.size) : image;
 }
 
@@ -85,7 +81,7 @@ static void store_in_table(const struct call *call, const struct approve_message
     from->size[0] = within(from->size[0], 0, start < table->width ? table->width - start : 0); /* for a palette */
     if (!call->texture) context->changes++;
     if (!keeps_data(context) || !pixel_count(from)) return;
-    struct image entries = row_of_bytes(entries_to_change(table) + start, from->size[0], from->size[1]);
+    struct image entries = image_of_entries(entries_to_change(table) + start, from->size[0], from->size[1]);
     if (!table->is_fine && holds_bytes(from) && only_swizzles(plan)) {
         convert(context, plan, from, &entries);
         table->has_values = false;

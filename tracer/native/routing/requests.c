@@ -15,8 +15,6 @@ struct argument {
     uint32_t pass, size;
 };
 
-static size_t padded(size_t size) { return (size + 7) & ~(size_t)7; }
-
 /* An address of the host's may be counted from a pointer of the waiting call, or from its own data. */
 static uint64_t resolved(const struct call *waiting, uint64_t address, const void *data) {
     uint8_t argument = address >> 48;

@@ -71,17 +71,13 @@ static void look_up(struct context *context, const struct colors *colors, uint32
     convert(context, &plan, from, &to);
 }
 
-static struct image row_of_entries(const uint32_t *entries, uint32_t width) {
-    return aligned_image(layout_of(GL_RGBA, GL_UNSIGNED_BYTE), (void *)entries, (uint32_t[]){width, 1, 1});
-}
-
 /* Then it makes no difference whether texels are blended before it or after it. */
 bool is_straight(struct context *context, struct table *unit_table) {
     if (table_hash(unit_table) == texture_state.last_table) return texture_state.is_straight;
     uint32_t ramp[256];
     uint8_t results[256][4];
     for (uint32_t value = 0; value < 256; value++) ramp[value] = value * 0x01010101u;
-    struct image from = row_of_entries(ramp, 256);
+    struct image from = image_of_entries(ramp, 256, 1);
     look_up(context, &(struct colors){NULL, unit_table, {0, 1, 2, 3}, false, 0}, GL_RGBA, false, &from, results);
     texture_state.last_table = table_hash(unit_table);
     texture_state.is_straight = true;
@@ -119,7 +115,7 @@ static struct ready make_ready(struct context *context, const struct colors *col
     const struct table *palette = colors->palette;
     struct ready ready = {context, colors, palette ? palette->entries : NULL, palette ? palette->width : 0};
     if (!palette || !colors->unit_table) return ready;
-    struct image from = row_of_entries(palette->entries, palette->width);
+    struct image from = image_of_entries(palette->entries, palette->width, 1);
     ready.entries = refill(&texture_state.entries, palette->width * sizeof *ready.entries);
     look_up(context, colors, GL_RGBA, false, &from, texture_state.entries.data);
     return ready;

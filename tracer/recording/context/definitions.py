@@ -21,7 +21,7 @@ class CompiledCall:
 
     call: Call
     unpacking: Settings = field(default_factory=dict)
-    caller: Caller | None = None  # not known where the interposer has kept the command to itself
+    caller: Caller | None = None
 
 
 class Definition:
