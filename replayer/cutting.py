@@ -114,7 +114,7 @@ class _Setup:
         return store
 
     def run(self, items: Iterable[Item | Marks]) -> None:
-        walker, position = Walker(self._machine), 0
+        walker, position = Walker(self._machine, tables_only=True), 0
         for item in batches.for_replay(each for each in items if not isinstance(each, Marks)):
             if isinstance(item, Context):
                 if item != Context(item.number) or item.number not in self._machine.models:

@@ -112,7 +112,7 @@ _declare(
     immediate="""
     glPixelStore:f(enum pname, float param) sets_mode client_state feeds_loads;
     glPixelStore:i(enum pname, int param) sets_mode client_state feeds_loads;
-    glBindBuffer|ARB(enum target, uint buffer) @buffers;
+    glBindBuffer|ARB(enum target, uint buffer) @buffers binds_buffer;
     glDeleteBuffers|ARB(int n, uint buffers[n]) @buffers;
     glPopClientAttrib() @client_attributes client_state pops;
     """,
@@ -199,7 +199,7 @@ _declare(
     immediate="""
     glPushClientAttrib(client_mask mask) @client_attributes client_state;
     glBufferData|ARB(enum target, size size, bytes data[size], enum usage) @buffers takes_null feeds_loads;
-    glBufferSubData|ARB(enum target, size offset, size size, bytes data[size]) @buffers feeds_loads;
+    glBufferSubData|ARB(enum target, size offset, size size, bytes data[size]) @buffers feeds_loads writes_buffer;
     glGetBufferSubData|ARB(enum target, size offset, size size, out bytes room[size]) @buffers;
     address glMapBuffer|ARB(enum target, enum access) @buffers;
     bool glUnmapBuffer|ARB(enum target) @buffers;

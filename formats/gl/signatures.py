@@ -108,6 +108,8 @@ class Traits:
     feeds_loads: bool = False  # sets something that a later load of a table reads
     selects_texture: bool = False  # changes which one later calls work on
     binds_texture: bool = False
+    binds_buffer: bool = False
+    writes_buffer: bool = False  # a part of the bound one
     deletes_textures: bool = False
     attaches: bool = False  # from then on, the texels may change without any call that names their texture
     pops: bool = False  # an attribute stack

@@ -123,7 +123,11 @@ class _Judge:
         if self._only_learning:
             return []
         unsound = {effect for effect in stretch.counts if not is_sound(effect, self._leeway)}
-        return [*stretch.places_of(unsound), *doubtful_read_backs(stretch, self._leeway)]
+        return [
+            *stretch.places_of(unsound),
+            *doubtful_read_backs(stretch, self._leeway),
+            *self._warnings.doubts(stretch),
+        ]
 
     def visit_stretch(self, stretch: Stretch, position: int) -> None:
         self._findings.count_stretch(stretch, position)

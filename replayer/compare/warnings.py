@@ -16,6 +16,7 @@ _SHARED = gl.SHARED_TEXTURE_PALETTE_EXT
 _SWITCHED = (*targets.SCALED_TABLES, _SHARED)
 _MOST_IMAGES = 64  # that are held until the end, in case a draw that the trace does not tell of has used them
 _ANY_CONTEXT = -1
+_PAST_THE_END = "past the end"
 
 
 class Warnings:
@@ -53,12 +54,18 @@ class Warnings:
             for effect, place in sorted(last_places.items(), key=lambda pair: pair[1]):
                 if not effect.shape.is_probe and not effect.outcome.missing:
                     self._note_errors(effect.shape, place, effect.outcome)
-        if uses := {effect for effect in stretch.counts if effect.shape.function.role is Role.USE}:
-            at = Cursor(stretch.model)
-            for place, effect in enumerate(stretch.effects, position):
-                at.follow(effect)
-                if effect in uses:
-                    self._note_use(effect.shape, place, at)
+        for place, use, at in _uses_in(stretch, position):
+            self._note_use(use, place, at)
+
+    def doubts(self, stretch: Stretch) -> Iterator[int]:
+        """The draws whose indices may lie past the end of the palette, if the stretch changes indices."""
+        if not any(effect.box and effect.box.image.indexed for effect in stretch.counts):
+            return
+        for place, use, at in _uses_in(stretch, stretch.start, every=True):
+            texture = at.model.used_by(use)
+            if texture and _PAST_THE_END not in self._warned.get(texture, ()):
+                palette = at.palette_for(texture)
+                yield from [place] if palette and _may_overrun(texture, palette[1]) else ()
 
     def _remark(self, call: Call, position: int, detail: str) -> Remark:
         return Remark(call.context, self._numbering.index(position), call.name, describe.signature(call), detail)
@@ -104,15 +111,14 @@ class Warnings:
 
     def _mistake(self, texture: Texture, width: int) -> tuple[str, str] | None:
         """Its kind, and words for it."""
-        base = texture.level((targets.CUBE_FACES[0] if texture.target == gl.TEXTURE_CUBE_MAP else texture.target, 0))
-        if not base or not base.indexed or width >> INDEX_BITS[base.internalformat]:
+        if not _may_overrun(texture, width):
             return None
         if not width:
             return "no palette", "with no palette"
-        if "past the end" in self._warned.get(texture, ()) or (highest := self._highest_index(texture)) < width:
+        if _PAST_THE_END in self._warned.get(texture, ()) or (highest := self._highest_index(texture)) < width:
             return None
         return (
-            "past the end",
+            _PAST_THE_END,
             f"with index {highest}, past the end of a palette of {describe.counted(width, 'entry', 'entries')}",
         )
 
@@ -151,6 +157,25 @@ class Warnings:
             if not self._depends_on_driver(remark.context) and (mistake := self._mistake(texture, width)):
                 remark.detail = f"texture {texture.name} can only be drawn {mistake[1]}"
                 yield texture, mistake[0], remark
+
+
+def _uses_in(stretch: Stretch, first: int, every: bool = False) -> Iterator[tuple[int, Call, Cursor]]:
+    """With the state at each. Unless `every` is wanted, one is left out if it repeats another with that palette."""
+    at, seen = Cursor(stretch.model), set[Hashable]()
+    uses = {each: at.model.used_by(each.shape) for each in stretch.counts if each.shape.function.role is Role.USE}
+    for place, effect in enumerate(stretch.effects if uses else (), first):
+        at.follow(effect)
+        if effect in uses:
+            state = effect, (texture := uses[effect]) and at.palette_for(texture)
+            if every or state not in seen:
+                seen.add(state)
+                yield place, effect.shape, at
+
+
+def _may_overrun(texture: Texture, width: int) -> bool:
+    """Whether its format has indices past the end of a palette of that width."""
+    base = texture.level((targets.CUBE_FACES[0] if texture.target == gl.TEXTURE_CUBE_MAP else texture.target, 0))
+    return bool(base and base.indexed and not width >> INDEX_BITS[base.internalformat])
 
 
 def _is_load(call: Call) -> bool:

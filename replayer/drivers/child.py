@@ -25,7 +25,7 @@ class _Playback:
     def __init__(self, job: Job, player: Player, send: Send) -> None:
         self._job, self._player, self._send = job, player, send
         self._progress = Progress(job.progress_path).index
-        self._walker = Walker(player.machine)
+        self._walker = Walker(player.machine, tables_only=True)
         self._announced: int | None = None
         self._groups = ShareGroups()
         self._refused: set[int] = set()  # groups that lack a context, and so the objects that it would have changed

@@ -66,7 +66,7 @@ class _Finder:
     def __init__(self, machine: Machine, leeway: Leeway, contexts: Container[int]) -> None:
         self.positions: list[int] = []
         self._machine, self._leeway, self._contexts = machine, leeway, contexts
-        self._walker = Walker(machine)
+        self._walker = Walker(machine, tables_only=True)
 
     def take(self, item: Context | Call | Batch, position: int) -> None:
         if isinstance(item, Context):

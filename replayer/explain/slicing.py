@@ -110,7 +110,7 @@ class _Slicer:
         self._batch_position = 0
 
     def slices(self, items: Iterable[Item], idle: set[int]) -> Iterator[Slice | None]:
-        walker, position = Walker(self._machine), 0
+        walker, position = Walker(self._machine, tables_only=True), 0
         pieces = batches.for_replay(items)
         while self._wanted:
             item = next(pieces)

@@ -19,7 +19,7 @@ class Reached(NamedTuple):
 def run(header: Header, items: Iterable[Item], stop: int | None) -> Reached:
     """Runs the first `stop` calls, or all. The model judges, since only then does it know what is undefined."""
     machine = Machine(header, Answers(), NotingModel)
-    walker, visitor, index, last = Walker(machine), _NotingSetters(machine), 0, None
+    walker, visitor, index, last = Walker(machine, tables_only=True), _NotingSetters(machine), 0, None
     rest = batches.for_replay(items)
     for item in rest:
         if isinstance(item, Context):

@@ -55,7 +55,7 @@ class _Renumbering:
 
 def _with_probes(trace: Trace) -> Iterator[Item | Marks]:
     machine, renumbering = Machine(trace.header), _Renumbering()
-    walker, inserter, index = Walker(machine), _Inserter(machine, _has_uses(trace)), 0
+    walker, inserter, index = Walker(machine, tables_only=True), _Inserter(machine, _has_uses(trace)), 0
     last: Item | None = None
     for item in batches.for_replay(setting_aside(trace.items, renumbering.waiting.add)):
         last = item

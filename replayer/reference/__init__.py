@@ -4,7 +4,7 @@ Others use the names below, the pure functions in `pixels`, and the catalog in `
 Section and table numbers refer to that specification.
 """
 
-from .batching.changes import changes_in
+from .batching.changes import changes_in, updates_in
 from .batching.cursor import Cursor
 from .batching.effects import Effect
 from .batching.stretches import Stretch
@@ -69,4 +69,5 @@ __all__ = [
     "identity_of",
     "inner_shape",
     "over_limit",
+    "updates_in",
 ]

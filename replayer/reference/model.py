@@ -22,6 +22,7 @@ from .commands.matrix import COLOR_MATRIX, MATRIX_STACK
 from .commands.statistics import TALLY, Tally
 from .commands.storage import Payload
 from .commands.tables import CONTEXT_PALETTE, TABLE_PARAMETERS, TEXTURE_TABLE
+from .commands.texture_images import corner_of
 from .commands.texture_objects import BINDING, TEXTURE, UNITS_USED, Level, Texture
 from .commands.transfer import PIXEL_MAP, TABLE
 from .pixels.convolution import Filter
@@ -213,8 +214,7 @@ class Model(Attributes):
         image = self.level(args["target"], args["level"])
         if image is None or not image.indexed:
             return None
-        z, y, x = (args[name] + image.border if name in args else 0 for name in ("zoffset", "yoffset", "xoffset"))
-        return (z, y, x), self.texture_indices(args["data"], INDEX_BITS[image.internalformat])()
+        return corner_of(args, image.border), self.texture_indices(args["data"], INDEX_BITS[image.internalformat])()
 
     def copy_of_state(self) -> Store:
         return Store(self.state)

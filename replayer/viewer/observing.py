@@ -1,5 +1,6 @@
 """Reads from the reference what a call, or a stretch of calls, has changed."""
 
+import functools
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
@@ -9,6 +10,7 @@ from ...formats.describe import printable
 from ...formats.gl import targets
 from ...formats.trace import Call, Header
 from ..reference import (
+    Effect,
     Level,
     LevelKey,
     Machine,
@@ -20,16 +22,17 @@ from ..reference import (
     Watcher,
     changes_in,
     identity_of,
+    updates_in,
 )
 from .history import NOTHING, History
-from .settings import Settings, binding
+from .settings import Setting, Settings, binding
 from .tables import Holder, Tables
 from .textures import Patch, Textures
 
 _SHARED = gl.SHARED_TEXTURE_PALETTE_EXT
 
 
-@dataclass
+@dataclass(eq=False)
 class _SeenTexture:
     """As it was when last noted. The reference replaces a value that changes, so identity tells."""
 
@@ -56,7 +59,7 @@ class Observer:
         self._contexts: dict[int, _SeenContext] = {}
         self._by_store: dict[int, _SeenTexture] = {}
         self._by_name: dict[tuple[int, int], _SeenTexture] = {}  # with the group
-        self._loaded_in_stretches: list[_SeenTexture] = []
+        self._changed_in_stretches: set[_SeenTexture] = set()
 
     def note_everything(self) -> None:
         """Notes the state that earlier calls have left."""
@@ -73,9 +76,9 @@ class Observer:
                     self._note_texture(seen, None)
 
     def before_call(self) -> None:
-        for seen in self._loaded_in_stretches:  # whose loads are noted already
-            seen.palette = seen.texture.palette
-        self._loaded_in_stretches.clear()
+        for seen in self._changed_in_stretches:  # whose changes are noted already
+            seen.palette, seen.levels = seen.texture.palette, seen.texture.levels
+        self._changed_in_stretches.clear()
         self._watcher.begin(True)
 
     def after_call(self, call: Call, outcome: Outcome, index: int) -> None:
@@ -96,28 +99,29 @@ class Observer:
                 self._note_if_deleted(int(name), context, index)
 
     def in_stretch(self, stretch: Stretch, index: int) -> Iterator[int]:
-        """Yields the index of each load as it goes."""
+        """Yields the index of each change as it goes."""
         number, offset = stretch.batch.context, index - stretch.start
         context = self._context(number)
-        binds = {effect for effect in stretch.counts if effect.shape.function.binds_texture}
-        bound = {each: (binding(each.target, each.after.model.unit), each.shape.named["texture"]) for each in binds}
+        binds = {effect: _binds_of(effect) for effect in stretch.counts}
         for at, effect in enumerate(stretch.effects, index):
-            if effect in bound:
-                context.settings.note(*bound[effect], at)
-            elif effect.changes_modes:
+            if effect.changes_modes:
                 self._note_modes(context, effect.after.model, at)
-        loaded: dict[Texture, _SeenTexture | None] = {}
+            for setting, name in binds[effect]:
+                context.settings.note(setting, name, at)
+        changed = functools.cache(lambda texture: self._seen(texture, context))
         for place, effect, texture, internalformat, entries in changes_in(stretch):
             if texture is None:
                 holder = _holder(number, effect.target, effect.after.model.unit)
                 self._tables.note_entries(holder, internalformat, entries, offset + place)
-            else:
-                if texture not in loaded:
-                    loaded[texture] = self._seen(texture, context)
-                if seen := loaded[texture]:
-                    self._tables.note_entries(seen.holder, internalformat, entries, offset + place)
+            elif seen := changed(texture):
+                self._tables.note_entries(seen.holder, internalformat, entries, offset + place)
+                self._changed_in_stretches.add(seen)
             yield offset + place
-        self._loaded_in_stretches += filter(None, loaded.values())
+        for place, box, texture, indices in updates_in(stretch):
+            if seen := changed(texture):
+                self._images.note_patch(seen.holder, box.level, box.image, offset + place, (box.corner, indices))
+                self._changed_in_stretches.add(seen)
+            yield offset + place
 
     def _context(self, number: int) -> _SeenContext:
         if number not in self._contexts:
@@ -173,6 +177,12 @@ class Observer:
             for number, context in self._contexts.items()
         ]
         return {"contexts": contexts} | self._tables.document() | self._images.document(self._tables)
+
+
+def _binds_of(effect: Effect) -> list[tuple[Setting, int]]:
+    """The names that a call leaves bound, by itself or through a list."""
+    binds = [each for each in (effect, *effect.steps) if each.shape.function.binds_texture and each.address]
+    return list({binding(each.target, each.after.model.unit): each.shape.named["texture"] for each in binds}.items())
 
 
 def _holder(context: int, target: int, unit: int) -> Holder:

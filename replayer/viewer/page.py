@@ -5,6 +5,8 @@ import hashlib
 import json
 import struct
 import zlib
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from importlib import resources
 from string import Template
 from typing import Any
@@ -27,6 +29,8 @@ _SCRIPTS = (
     *("differences", "main"),
 )
 _QUICK_FROM = 16_000_000  # bytes, from which the best compression takes too long
+_PIECE, _SAMPLE = 1 << 20, 1 << 10
+_ZLIB_HEADER, _LAST_BLOCK = b"\x78\x01", b"\x03\x00"  # RFC 1950 and 1951
 
 
 def render(followed: Followed, report: Report | None = None, against: str = "") -> str:
@@ -41,7 +45,8 @@ def render(followed: Followed, report: Report | None = None, against: str = "") 
     script = "\n".join(_asset(f"{name}.js") for name in _SCRIPTS)
     policy = f"default-src 'none'; base-uri 'none'; style-src '{_digest(style)}'; script-src '{_digest(script)}'"
     data = _packed(document, columns, followed.history.blobs())
-    return Template(_asset("page.html")).substitute(policy=policy, style=style, script=script, data=data)
+    parts = (Template(part) for part in _asset("page.html").split("$data"))
+    return data.join(part.substitute(policy=policy, style=style, script=script) for part in parts)
 
 
 def _document(followed: Followed) -> dict[str, Any]:
@@ -83,8 +88,26 @@ def _packed(document: dict[str, Any], columns: dict[str, NDArray[Any]], blobs: l
     columns = columns | {"blobSizes": np.array(list(map(len, blobs)))}
     text = json.dumps(document | {"columns": {name: len(columns[name]) for name in columns}}, separators=(",", ":"))
     parts = [struct.pack("<I", len(text)), text.encode(), *(each.astype("<i4").tobytes() for each in columns.values())]
-    data = b"".join(part + bytes(-len(part) % 4) for part in (*parts, *blobs))
-    return base64.b64encode(zlib.compress(data, 1 if len(data) > _QUICK_FROM else 6)).decode()
+    data = b"".join(piece for part in (*parts, *blobs) for piece in (part, bytes(-len(part) % 4)))
+    return base64.b64encode(_deflated(data)).decode()
+
+
+def _deflated(data: bytes) -> bytes:
+    """A zlib stream. A long one is made of pieces, so that all cores help and what would not shrink is only stored."""
+    if len(data) <= _PIECE:
+        return zlib.compress(data)
+    pieces = [memoryview(data)[start : start + _PIECE] for start in range(0, len(data), _PIECE)]
+    with ThreadPoolExecutor() as pool:
+        blocks = pool.map(partial(_blocks, level=1 if len(data) > _QUICK_FROM else 6), pieces)
+        checksum = struct.pack(">I", zlib.adler32(data))
+        return b"".join([_ZLIB_HEADER, *blocks, _LAST_BLOCK, checksum])
+
+
+def _blocks(piece: memoryview, level: int) -> bytes:
+    sample = b"".join(piece[start : start + _SAMPLE] for start in range(0, len(piece), _PIECE // 8))
+    shrinks = len(zlib.compress(sample, 1)) < 0.9 * len(sample)
+    compressor = zlib.compressobj(level if shrinks else 0, wbits=-zlib.MAX_WBITS)
+    return compressor.compress(piece) + compressor.flush(zlib.Z_SYNC_FLUSH)
 
 
 def _asset(name: str) -> str:

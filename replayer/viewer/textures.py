@@ -40,14 +40,15 @@ class Textures:
             if key in self._tracks.get(holder, ()):
                 self._history.change(self._tracks[holder][key], index, NOTHING)
             return
-        tracks = self._tracks[holder]
+        self.note_patch(holder, key, level, index, patch or ((0, 0, 0), level.indices()))
+
+    def note_patch(self, holder: Holder, key: LevelKey, level: Level, index: int, patch: Patch) -> None:
+        """The level need not have its contents."""
+        tracks, (corner, indices) = self._tracks[holder], patch
         if key not in tracks:
             tracks[key] = self._history.new_track()
-        if patch and patch[1].shape != level.shape:
-            base, (corner, indices) = self._history.latest(tracks[key]), patch
-        else:
-            base, corner, indices = NOTHING, (0, 0, 0), level.indices()
         check_size(indices.shape)
+        base = NOTHING if indices.shape == level.shape else self._history.latest(tracks[key])
         depth, height, width = indices.shape
         format = self._history.text(enums.name(level.internalformat))
         image = _Image(format, level.shape, base, corner, (depth, height, width), self._blob(indices))
@@ -55,6 +56,8 @@ class Textures:
 
     def _blob(self, indices: Indices) -> int:
         """Each index takes one, two or four bytes, which the page tells from the size."""
+        if indices.dtype == np.uint8 and indices.size:
+            return self._history.blob(indices.tobytes())
         if not indices.size or indices.max() == UNDEFINED_INDEX:
             return NOTHING
         if indices.min() == UNDEFINED_INDEX:

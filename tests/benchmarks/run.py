@@ -22,11 +22,13 @@ from benchmarks.sections import (
     scenes,
     startup,
     updates,
+    verbs,
     viewer,
 )
 
 SECTIONS = {
     "scenes": scenes,
+    "verbs": verbs,
     "updates": updates,
     "irregular": irregular,
     "edited": edited,

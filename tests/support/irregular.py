@@ -5,13 +5,14 @@ import struct
 
 import pytest
 
-from lutrace.formats import Room, fast_paths, gl
+from lutrace.formats import Offset, Room, fast_paths, gl
 from lutrace.formats.gl.pixels import INTERNAL_FORMATS, LAYOUTS
 
 from . import call
 from .random_calls import COLOR_LAYOUTS, RandomCalls
 
 TARGETS = ("TEXTURE_2D", "TEXTURE_2D", "COLOR_TABLE", "SHARED_TEXTURE_PALETTE_EXT", "TEXTURE_COLOR_TABLE_SGI")
+BYTE = gl.UNSIGNED_BYTE
 RGBA8 = gl.RGBA, gl.UNSIGNED_BYTE
 
 
@@ -97,3 +98,73 @@ def palette_calls(length, target="TEXTURE_2D"):
         call("glGetColorTable", target, *RGBA8, Room(16)),
     ]
     return [dice.choice(shapes).with_bytes(lambda data: dice.randbytes(len(data))) for _ in range(length)]
+
+
+def streaming_calls(seed, length=700):
+    """Updates of texels and palettes, some from pixel buffers, and calls of lists. What they rely on may change."""
+    dice = random.Random(seed)
+    unpack, shared = "PIXEL_UNPACK_BUFFER", "SHARED_TEXTURE_PALETTE_EXT"
+
+    def bind():
+        return [call("glBindTexture", "TEXTURE_2D", dice.randrange(3))]
+
+    def buffer(name):
+        return call("glBindBuffer", unpack, name)
+
+    def from_anywhere(name, *args, size):
+        if dice.random() < 0.5:
+            return [buffer(0), call(name, *args, dice.randbytes(size))]
+        offset, short = dice.choice([0, 0, 16]), dice.random() < 0.01
+        write = call("glBufferSubData", unpack, offset, size - short, dice.randbytes(size - short))
+        return [buffer(dice.choice([1, 1, 2])), *[write] * (dice.random() < 0.98), call(name, *args, Offset(offset))]
+
+    def image():
+        internal, format = dice.choice([("COLOR_INDEX8_EXT", "COLOR_INDEX")] * 3 + [("LUMINANCE8", "LUMINANCE")])
+        data = dice.choice([None, bytes(16), bytes(16)])
+        return [
+            buffer(0),
+            call("glTexImage2D", "TEXTURE_2D", 0, internal, dice.choice([4, 8]), 2, 0, format, BYTE, data),
+        ]
+
+    def update():
+        box = dice.choice([(0, 0, 4, 1), (2, 1, 2, 1), (4, 0, 4, 1), (0, 0, 4, 2)])
+        format = dice.choice(["COLOR_INDEX"] * 4 + ["LUMINANCE"])
+        calls = from_anywhere("glTexSubImage2D", "TEXTURE_2D", 0, *box, format, BYTE, size=4 * box[3])
+        few = dice.random() < 0.97  # so that an index past the end of the palette comes late
+        return [each.with_bytes(lambda data: bytes(value % 4 for value in data)) if few else each for each in calls]
+
+    def palette():
+        width = dice.choice([4, 8])
+        target = dice.choice(["TEXTURE_2D", "TEXTURE_2D", shared, "COLOR_TABLE"])
+        return from_anywhere("glColorTable", target, "RGBA8", width, *RGBA8, size=4 * width)
+
+    def switch():
+        return [call(dice.choice(["glEnable", "glDisable", "glDisable"]), dice.choice([shared, "COLOR_TABLE"]))]
+
+    def new_list():
+        body = [each for _ in range(dice.randrange(4)) for each in dice.choice([bind, palette, palette, switch])()]
+        return [call("glNewList", dice.randint(1, 3), "COMPILE"), *body, call("glEndList")]
+
+    def store():
+        return [
+            buffer(dice.randint(1, 2)),
+            call("glBufferData", unpack, dice.choice([64, 64, 20]), None, "STREAM_DRAW"),
+        ]
+
+    def mapped():
+        return [call("glMapBuffer", unpack, "WRITE_ONLY"), *update(), buffer(1), call("glUnmapBuffer", unpack)]
+
+    def fixed(name, *args):
+        return lambda: [call(name, *args)]
+
+    def use():
+        return [call("lutraceUse", 0, "TEXTURE_2D", dice.randint(1, 2), 0, added="use")]
+
+    common = [bind, update, update, update, palette, use, lambda: [call("glCallList", dice.randint(1, 3))]]
+    common += [fixed("glGetColorTable", "TEXTURE_2D", *RGBA8, Room(32)), *[switch] * (seed % 2)]
+    common += [lambda: from_anywhere("glColorSubTable", "TEXTURE_2D", 1, 2, *RGBA8, size=8)]
+    rare = [image, new_list, store, mapped, fixed("glDeleteTextures", 1, (1,)), fixed("glDeleteBuffers", 1, (2,))]
+    rare += [fixed("glGetTexImage", "TEXTURE_2D", 0, *RGBA8, Room(64))] * 6 + [fixed("glDeleteLists", 1, 1)]
+    rare += [fixed("glGetBufferSubData", unpack, 0, 20, Room(20)), fixed("glPixelTransferi", "INDEX_OFFSET", 1)]
+    calls = [each for make in [store, store, store, *[bind, image, palette, new_list] * 5] for each in make()]
+    return calls + [each for _ in range(length) for each in dice.choice(rare if dice.random() < 0.04 else common)()]

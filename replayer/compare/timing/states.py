@@ -97,7 +97,7 @@ class Run:
     def follow(self, trace: Trace) -> None:
         self._frame_ends = landmarks(trace).frame_ends
         self.machine = Machine(trace.header, Answers(), type("Telling", (_Telling,), {"tell": self._note_command}))
-        walker, position = Walker(self.machine), 0
+        walker, position = Walker(self.machine, tables_only=True), 0
         for item in batches.for_replay(trace.items):
             self._groups.of(item)
             if isinstance(item, Context):

@@ -1,13 +1,16 @@
-"""Every table that a stretch loads or patches, also those that it never reads back. Probes look at these."""
+"""Every change that a stretch makes to a table or to indices, also those that it never reads back or soon covers."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 
 from ....formats import batches, limits
 from ..commands.texture_objects import Texture
+from ..pixels.image import Indices, narrowest_type
+from ..table import Table
 from .converting import Converter, rgba8_size
-from .effects import Action, Effect
-from .slots import Recipe, Slots
+from .cursor import Cursor
+from .effects import Action, Box, Effect
+from .slots import Recipe, Slot, Slots
 from .stretches import Stretch
 
 Change = tuple[int, Effect, Texture | None, int, bytes]
@@ -24,16 +27,26 @@ class _Waiting:
         self.rows: dict[Recipe, list[int]] = defaultdict(list)
         self.size = 0
 
+    def add(self, place: int, effect: Effect, slot: Slot) -> None:
+        self.calls.append((place, effect, slot.texture))
+        if not effect.table:
+            self.rows[slot.recipe] += (place, *slot.places)
+            self.size += rgba8_size(slot.recipe)
+
     def converted(self, converter: Converter) -> Iterator[Change]:
-        formats: dict[int, int] = {}
-        entries: dict[int, bytes] = {}
+        made: dict[int | Effect, tuple[int, bytes]] = {}  # by place, or by the load of a list
         for recipe, rows in self.rows.items():
             for places, table in converter.tables(recipe, rows):
-                joined = table.entries().layered(len(places)).rgba8().tobytes() if table.entries else b""
-                formats.update(dict.fromkeys(places, table.internalformat))
-                entries.update(zip(places, batches.cut(joined, len(places)), strict=True))
+                made.update(zip(places, _layers(table, len(places)), strict=True))
         for place, effect, texture in self.calls:
-            yield place, effect, texture, formats[place], entries[place]
+            if effect.table and effect not in made:
+                (made[effect],) = _layers(effect.table, 1)
+            yield place, effect, texture, *made[effect if effect.table else place]
+
+
+def _layers(table: Table, count: int) -> list[tuple[int, bytes]]:
+    joined = table.entries().layered(count).rgba8().tobytes() if table.entries else b""
+    return [(table.internalformat, entries) for entries in batches.cut(joined, count)]
 
 
 def changes_in(stretch: Stretch) -> Iterator[Change]:
@@ -42,19 +55,46 @@ def changes_in(stretch: Stretch) -> Iterator[Change]:
     for place, effect in enumerate(stretch.effects, stretch.start):
         if effect.action is Action.BIND:
             slots.bind(effect)
-            continue
-        if effect.action is Action.LOAD:
+        elif effect.action is Action.LOAD:
             slot = slots[effect.address]
             slot.recipe, slot.places = (effect,), (place,)
+            waiting.add(place, effect, slot)
         elif effect.action is Action.PATCH:
-            slot = slots[effect.address]
-            slots.patch(slot, effect, place)
-        else:
-            continue
-        waiting.calls.append((place, effect, slot.texture))
-        waiting.rows[slot.recipe] += (place, *slot.places)
-        waiting.size += rgba8_size(slot.recipe)
+            slots.patch(slots[effect.address], effect, place)
+            waiting.add(place, effect, slots[effect.address])
+        elif effect.steps:
+            for slot, load in dict(slots.run(effect, place)).items():
+                waiting.add(place, load, slot)
         if waiting.size > _WAITING_BYTES:
             yield from waiting.converted(stretch.converter)
             waiting = _Waiting()
     yield from waiting.converted(stretch.converter)
+
+
+def updates_in(stretch: Stretch) -> Iterator[tuple[int, Box, Texture, Indices]]:
+    """Those of indices, in order and each with its place. The stretch must not have been finished."""
+    updates = {effect: effect.box for effect in stretch.counts if effect.box and effect.box.image.indexed}
+    if not updates:
+        return
+    at, calls = Cursor(stretch.model), []
+    keys = {effect: _conversion_of(effect, box) for effect, box in updates.items()}
+    alike: dict[Hashable, list[int]] = defaultdict(list)
+    for place, effect in enumerate(stretch.effects, stretch.start):
+        at.follow(effect)
+        if effect in updates:
+            calls.append((place, updates[effect], at.texture_of(effect)))
+            alike[keys[effect] if updates[effect].shape[0] == 1 else place].append(place)
+    indices: dict[int, Indices] = {}
+    for places in alike.values():
+        first = stretch.effects[places[0] - stretch.start]
+        layers = stretch.converter.pixels(first, places)
+        layers = layers.astype(narrowest_type([layers]))
+        indices.update(zip(places, layers.reshape(len(places), *updates[first].shape), strict=True))
+    for place, box, texture in calls:
+        yield place, box, texture, indices[place]
+
+
+def _conversion_of(update: Effect, box: Box) -> Hashable:
+    """Equal for updates that can be the layers of one image."""
+    shape = update.shape
+    return update.before, update.payload_size, update.from_buffer, shape.name, shape.args[-3:-1], box.shape, box.image

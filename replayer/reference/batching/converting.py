@@ -1,9 +1,13 @@
-"""Has the model make the tables of a recipe, many at a time, as the layers of one image."""
+"""Has the model convert the payloads of a stretch, many at a time, as the layers of one image."""
 
 from collections.abc import Container, Iterator, Sequence
+from typing import Any
 
 from ....formats import limits
+from ....formats.trace import Call
 from ..model import Model
+from ..pixels.image import Lazy
+from ..pixels.patches import Patch
 from ..table import EMPTY, Table
 from .effects import Effect
 from .slots import Recipe, StoredTable
@@ -19,16 +23,37 @@ class Converter:
         """The payloads of the calls at these places, end to end."""
         return b"".join(map(self._payloads.__getitem__, places))
 
+    def call(self, effect: Effect, places: Sequence[int]) -> Call:
+        """One that stands for those at these places, with a layer for each."""
+        if effect.payload_size is None:
+            return effect.shape
+        return effect.with_pixels(self.joined([place - 1 for place in places] if effect.from_buffer else places))
+
+    def pixels(self, update: Effect, places: Sequence[int]) -> Any:
+        """The indices or texels of the updates at these places, as layers."""
+        assert update.box
+        return update.before.client_model.stored_pixels(self.call(update, places), 0, update.box.image, len(places))
+
+    def patch(self, update: Effect, place: int, index_of_batch: int) -> Patch[Any]:
+        """It keeps only its own payload alive."""
+        box, payload = update.box, self._payloads[place - update.from_buffer]
+        assert box
+
+        def convert() -> Any:
+            model = update.before.client_model
+            return model.stored_pixels(update.with_pixels(payload), index_of_batch + place, box.image)
+
+        return Patch(Lazy(convert), box.corner, box.shape, len(payload))
+
     def table(self, recipe: Recipe, places: Sequence[Sequence[int]], index_of_batch: int = 0) -> Table:
         """Runs the loads and patches of a recipe, each with a layer for each of its places."""
         table = EMPTY
         for part, layers in zip(recipe, places, strict=True):
-            if isinstance(part, StoredTable):
-                table = part.table
+            if isinstance(part, StoredTable) or part.table:
+                table = part.table or EMPTY
                 continue
-            call = part.shape if part.payload_size is None else part.shape.with_payload(self.joined(layers))
             model = holding(part, table)
-            model.execute(call, index_of_batch + layers[0], len(layers))
+            model.execute(self.call(part, layers), index_of_batch + layers[0], len(layers))
             table = model.table(part.target)
         return table
 
@@ -52,7 +77,7 @@ class Converter:
 
 def holding(effect: Effect, table: Table) -> Model:
     """A spare model in which a call of this effect finds that table."""
-    model = effect.before.model
+    model = effect.before.client_model
     store, key = model.slot(effect.target)
     store[key] = table
     return model

@@ -6,7 +6,7 @@ from ..commands.tables import TEXTURE_TABLE
 from ..commands.texture_objects import Texture
 from ..model import Model
 from .effects import Action, Binding, Effect, TableFormat
-from .slots import Slot, Slots
+from .slots import NO_CALL, Slot, Slots
 
 
 class Cursor:
@@ -22,9 +22,16 @@ class Cursor:
             self._slots.bind(effect)
         elif effect.action is Action.LOAD:
             self._slots[effect.address].recipe = (effect,)
+        elif effect.steps:
+            self._slots.run(effect, NO_CALL)
 
     def bound(self, target: int, unit: int) -> Texture:
         texture = self._slots[Binding(unit, targets.texture_target(target))].texture
+        assert texture
+        return texture
+
+    def texture_of(self, effect: Effect) -> Texture:
+        texture = self._slots[effect.address].texture
         assert texture
         return texture
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ....formats.gl import targets
+from ..commands.buffers import BOUND_BUFFER
 from ..commands.core import Flag
 from ..model import Model
 from ..store import AnyKey, is_mode
@@ -24,11 +25,24 @@ class Modes:
     def put_into(self, model: Model) -> None:
         model.state.update(zip(self.keys, self.values, strict=True))
 
-    @functools.cached_property
-    def model(self) -> Model:
-        """A spare context with these modes, on which tables are converted."""
+    def fresh_model(self) -> Model:
         model = self.new_model()
         self.put_into(model)
+        return model
+
+    @functools.cached_property
+    def model(self) -> Model:
+        """A spare context with these modes."""
+        return self.fresh_model()
+
+    @functools.cached_property
+    def client_model(self) -> Model:
+        """Likewise, but with no pixel buffer bound. Pixels are converted on it."""
+        if not any(map(self.model.bound_buffer, targets.BUFFER_BINDINGS)):
+            return self.model
+        model = self.fresh_model()
+        for target in targets.BUFFER_BINDINGS:
+            model.state[BOUND_BUFFER, target] = None
         return model
 
 
@@ -41,9 +55,9 @@ class ModeReader:
         self._last: Modes | None = None
 
     def current(self) -> Modes | None:
-        """None where calls depend on more than modes: in a display list, after glBegin, or with a pixel buffer."""
+        """None where calls depend on more than modes: in a display list, or after glBegin."""
         model, state = self._model, self._model.state
-        if model.draft or model.inside_begin or any(map(model.bound_buffer, targets.BUFFER_BINDINGS)):
+        if model.draft or model.inside_begin:
             return None
         if len(state) != self._state_size:  # keys are added, and never removed
             self._state_size, self._keys = len(state), tuple(filter(is_mode, state))

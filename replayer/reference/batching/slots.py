@@ -1,12 +1,13 @@
 """What each table holds while a stretch is followed: not its entries, but which calls would make them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from ..commands.texture_objects import PALETTE, Texture
+from ..commands.texture_images import ImageFormat, image_format
+from ..commands.texture_objects import PALETTE, LevelKey, Texture
 from ..model import Model
 from ..store import Key, Store
 from ..table import Table
-from .effects import Address, Binding, Effect, TableFormat, format_of
+from .effects import Action, Address, Binding, Effect, TableFormat, format_of
 
 NO_CALL = -1
 _MOST_PATCHES = 16
@@ -32,6 +33,14 @@ class Slot:
     texture: Texture | None
     recipe: Recipe
     places: tuple[int, ...] = (NO_CALL,)
+    updates: dict[Effect, int] = field(default_factory=dict)  # of the texture's images: the last place of each
+    _image_formats: dict[LevelKey, ImageFormat | None] = field(default_factory=dict)
+
+    def image_format(self, level: LevelKey) -> ImageFormat | None:
+        if level not in self._image_formats:
+            assert self.texture
+            self._image_formats[level] = image_format(self.texture, level)
+        return self._image_formats[level]
 
 
 class Slots(dict[Address | None, Slot]):
@@ -65,6 +74,18 @@ class Slots(dict[Address | None, Slot]):
         assert bound
         self[effect.address] = bound
 
+    def run(self, called: Effect, place: int) -> list[tuple[Slot, Effect]]:
+        """Follows the steps of a list, and gives its loads."""
+        loads = []
+        for step in called.steps:
+            if step.action is Action.BIND:
+                self.bind(step)
+            else:
+                slot = self[step.address]
+                slot.recipe, slot.places = (step,), (place,)
+                loads.append((slot, step))
+        return loads
+
     def of(self, texture: Texture) -> Slot:
         if texture not in self._palettes:
             held = StoredTable(texture.palette, format_of(texture.palette))
@@ -86,3 +107,6 @@ class Slots(dict[Address | None, Slot]):
     def loaded(self) -> list[Slot]:
         """Those that calls have changed."""
         return [slot for slot in {*self.values(), *self._palettes.values()} if slot.places != (NO_CALL,)]
+
+    def updated(self) -> list[Slot]:
+        return [slot for slot in self._palettes.values() if slot.updates]

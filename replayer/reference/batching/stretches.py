@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Container, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -11,10 +12,11 @@ from numpy.typing import NDArray
 
 from ....formats import batches, limits
 from ....formats.trace import NO_PAYLOAD, Batch
-from ..commands.texture_objects import BINDING
+from ..commands.texture_objects import BINDING, LevelKey, Texture
 from ..outcome import Memory, Outcome
 from .converting import Converter, holding
-from .effects import Action, Binding, Effect, Effects
+from .effects import Action, Binding, Effect
+from .learning import Effects
 from .modes import Modes
 from .slots import NO_CALL, Recipe, Slots
 
@@ -47,6 +49,7 @@ class Stretch:
         self.model = known.model
         self._slots = Slots(known.model)
         self._reads: dict[tuple[Effect, Recipe], list[int]] = defaultdict(list)  # a read's place, then its slot's
+        self._writes: dict[Effect, int] = {}  # the last place of each
         self._first_modes = self._modes = known.modes()
         if self._modes:
             self._modes = self._follow(known, self._modes, kinds, stop)
@@ -71,7 +74,8 @@ class Stretch:
 
     def _follow(self, known: Effects, modes: Modes, kinds: Sequence[int], stop: int) -> Modes:
         """The loop that every call goes through, which is why it is one function."""
-        load, bind, read, patch = Action.LOAD, Action.BIND, Action.READ, Action.PATCH
+        load, bind, read, patch, update = Action.LOAD, Action.BIND, Action.READ, Action.PATCH, Action.UPDATE
+        checked: set[Effect] = set()
         slots, by_name, reads, note = self._slots, self._slots.by_name, self._reads, self.effects.append
         effects, output_left = known.by_modes[modes], _OUTPUT_BYTES
         for place in range(self.start, stop):
@@ -90,21 +94,35 @@ class Stretch:
                 slots[effect.address] = bound
             elif action is None:
                 slot = slots[effect.address]
-                effect = effect.effects.get(slot.recipe[0].table_format)
-                if effect is None:
+                format = slot.image_format(effect.level) if effect.level else slot.recipe[0].table_format
+                if (effect := effect.effects.get(format)) is None:
                     break
-                if effect.action is read:
+                if effect.action is update:
+                    slot.updates[effect] = place
+                elif effect.action is read:
                     output_left -= effect.output_size
                     if output_left < 0:
                         break
                     reads[effect, slot.recipe] += (place, *slot.places)
                 elif effect.action is patch and not slots.patch(slot, effect, place):
                     break
+            elif effect.holds:
+                if effect not in checked and not self._still_holds(effect):
+                    break
+                checked.add(effect)
+                if effect.steps:
+                    slots.run(effect, place)
+                elif action is Action.WRITE:
+                    self._writes[effect] = place
             note(effect)
             if effect.after is not modes:
                 modes = effect.after
                 effects = known.by_modes[modes]
         return modes
+
+    def _still_holds(self, effect: Effect) -> bool:
+        binds = (step for step in effect.steps if step.action is Action.BIND)
+        return bool(effect.holds and effect.holds()) and all(map(self._slots.named, binds))
 
     def layered_reads(self, only: Container[int] | None = None) -> Iterator[LayeredReads]:
         """The read-backs, or `only` those at some places."""
@@ -125,7 +143,8 @@ class Stretch:
         (recipe, loads), effect = self._sources[place], self.effects[place - self.start]
         table = self.converter.table(recipe, [[load] for load in loads], index_of_batch)
         outcome = holding(effect, table).execute(self.batch.call(place), index_of_batch + place)
-        return outcome, [index_of_batch + load for load in loads if load != NO_CALL]
+        made = zip(recipe, loads, strict=True)
+        return outcome, [index_of_batch + load for part, load in made if not part.table]
 
     def outputs(self) -> tuple[list[bytes], NDArray[np.intp]]:
         """What the read-backs write, and which of that each call does. Reads of the same payloads share an output."""
@@ -133,7 +152,8 @@ class Stretch:
         numbers = np.full(len(self), NO_PAYLOAD, np.intp)
         for (effect, recipe), flat in self._reads.items():
             rows = np.array(flat).reshape(-1, len(recipe) + 1)
-            distinct, row_numbers = _distinct_rows(self.batch.payload_numbers[rows[:, 1:]])
+            sources = rows[:, 1:] - [isinstance(part, Effect) and part.from_buffer for part in recipe]
+            distinct, row_numbers = _distinct_rows(self.batch.payload_numbers[sources])
             numbers[rows[:, 0] - self.start] = row_numbers + len(outputs)
             for reads in self._layered_reads(effect, recipe, rows[distinct].ravel().tolist()):
                 assert isinstance(reads.outcome.out, Memory)
@@ -194,6 +214,20 @@ class Stretch:
                 state[BINDING, *address] = slot.texture if slot.texture.name else None
         for slot in self._slots.loaded():
             slot.store[slot.key] = self.converter.table(slot.recipe, [[place] for place in slot.places], index_of_batch)
+        for slot in self._slots.updated():
+            assert slot.texture
+            self._apply_updates(slot.texture, slot.updates, index_of_batch)
+        for write, place in sorted(self._writes.items(), key=itemgetter(1)):
+            write.before.model.execute(self.batch.call(place), index_of_batch + place)  # which has the buffer bound
+
+    def _apply_updates(self, texture: Texture, updates: dict[Effect, int], index_of_batch: int) -> None:
+        by_level: dict[LevelKey, list[tuple[Effect, int]]] = defaultdict(list)
+        for update, place in sorted(updates.items(), key=itemgetter(1)):
+            assert update.box
+            by_level[update.box.level].append((update, place))
+        for key, calls in by_level.items():
+            patches = [self.converter.patch(update, place, index_of_batch) for update, place in calls]
+            texture.set_level(key, self.model.with_patches(texture.levels[key], patches, index_of_batch + calls[-1][1]))
 
 
 def _distinct_rows(payload_numbers: NDArray[Any]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:

@@ -2,15 +2,16 @@
 
 import bisect
 from collections.abc import Callable, Iterable, Iterator
-from typing import Protocol, TypeVar
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ....formats import batches
-from ....formats.trace import NO_PAYLOAD, Batch, Call
+from ....formats import batches, gl, limits
+from ....formats.trace import NO_PAYLOAD, Batch, Call, Offset
 from ..machine import Machine
 from ..outcome import Outcome
-from .effects import Effects, may_be_known
+from .learning import Effects, updates_texels
 from .stretches import Stretch
 
 T = TypeVar("T")
@@ -19,6 +20,7 @@ T_co = TypeVar("T_co", covariant=True)
 SHORTEST_STRETCH = 12  # a shorter one costs more than it saves
 _SHORTEST_BETWEEN_DOUBTS = 4
 _MOST_CONTEXTS = 16
+_NO_OFFSET = -1
 
 
 class Visitor(Protocol[T_co]):
@@ -58,11 +60,22 @@ class Walk:
         self.place = 0
         self._known = known
         self._index = index
-        self._starts, self._stops = _spans(batch)
+        learnable = _column(batch, lambda shape: known.may_know(shape) and _is_bare(shape))
+        self._starts, self._stops = _spans(learnable)
         if self._starts:
-            known.begin_batch()
-            self._kinds = _kinds(batch, known)
-            self._payloads = batches.payload_column(batch)
+            self._plan(learnable)
+
+    def _plan(self, learnable: NDArray[np.bool_]) -> None:
+        batch, known = self.batch, self._known
+        hopeless, count = known.begin_batch(), len(known.sizes)
+        self._from_buffer = np.zeros(len(batch), bool) if known.tables_only else _read_what_was_written(batch)
+        kinds = _kinds(batch, known, self._from_buffer)
+        updates = _column(batch, lambda shape: updates_texels(shape.function))
+        if 2 * len(np.unique(kinds[updates & (kinds >= count)])) > updates.sum():  # too few recur to pay for learning
+            learnable &= ~updates
+        self._starts, self._stops = _spans(learnable & ~np.isin(kinds, hopeless) if hopeless else learnable)
+        self._kinds: list[int] = kinds.tolist()
+        self._payloads = batches.payload_column(batch)
 
     @property
     def index(self) -> int:
@@ -80,7 +93,7 @@ class Walk:
     def ahead(self, most: int) -> Stretch | None:
         """The known calls that come next, if there are any. Nothing changes."""
         stop = min(self._span_stop(), self.place + most)
-        if stop <= self.place:
+        if stop <= self.place or self._from_buffer[self.place]:  # the write before it may have failed
             return None
         return Stretch(self._known, self.batch, self._payloads, self._kinds, self.place, stop) or None
 
@@ -98,10 +111,15 @@ class Walk:
 
 
 class Walker:
-    """Keeps what has been learnt of a machine's contexts from one batch to the next."""
+    """Keeps what has been learnt of a machine's contexts from one batch to the next.
 
-    def __init__(self, machine: Machine) -> None:
+    With `tables_only`, a stretch has no calls of lists, no updates of texels and no pixel buffers. That is for
+    visitors that look at each load as a call with its pixels.
+    """
+
+    def __init__(self, machine: Machine, *, tables_only: bool = False) -> None:
         self.machine = machine
+        self._tables_only = tables_only
         self._known: dict[int, Effects] = {}
 
     def walk(self, batch: Batch, index: int) -> Walk:
@@ -109,7 +127,7 @@ class Walker:
         if batch.context not in self._known:
             if len(self._known) == _MOST_CONTEXTS:
                 del self._known[next(iter(self._known))]
-            self._known[batch.context] = Effects(model)
+            self._known[batch.context] = Effects(model, self._tables_only)
         return Walk(self._known[batch.context], batch, index)
 
     def visit(self, item: Call | Batch, index: int, visitor: Visitor[object]) -> None:
@@ -146,9 +164,14 @@ def _take_until(stop: int, walk: Walk, visitor: Visitor[T]) -> Iterator[T]:
             yield walk.step(visitor.visit_call)
 
 
-def _spans(batch: Batch) -> tuple[list[int], list[int]]:
-    """Where the long sequences of calls start and stop whose effects can be learnt."""
-    learnable = np.array([may_be_known(shape) and _is_bare(shape) for shape in batch.shapes])[batch.shape_numbers]
+def _column(batch: Batch, fact: Callable[[Call], object]) -> NDArray[Any]:
+    """The fact about each call's shape."""
+    column: NDArray[Any] = np.array(list(map(fact, batch.shapes)))[batch.shape_numbers]
+    return column
+
+
+def _spans(learnable: NDArray[np.bool_]) -> tuple[list[int], list[int]]:
+    """Where the long sequences of such calls start and stop."""
     edges = np.flatnonzero(np.diff(learnable, prepend=False, append=False))
     starts, stops = edges[::2], edges[1::2]
     long = stops - starts >= SHORTEST_STRETCH
@@ -160,14 +183,33 @@ def _is_bare(shape: Call) -> bool:
     return not any(batches.bytes_in(shape))
 
 
-def _kinds(batch: Batch, known: Effects) -> list[int]:
+def _read_what_was_written(batch: Batch) -> NDArray[np.bool_]:
+    """Which calls take their pixels from where the call before writes to the unpack buffer, as recorders have it."""
+    found = np.zeros(len(batch), bool)
+    if any(shape.function.writes_buffer for shape in batch.shapes):
+        written, read = _column(batch, _offset_written), _column(batch, _offset_read)
+        found[1:] = (read[1:] == written[:-1]) & (read[1:] != _NO_OFFSET)
+    return found
+
+
+def _offset_written(shape: Call) -> object:
+    return shape.args[1] if shape.function.writes_buffer and shape.args[0] == gl.PIXEL_UNPACK_BUFFER else _NO_OFFSET
+
+
+def _offset_read(shape: Call) -> object:
+    pointer = shape.args[-1] if shape.function.inputs else None
+    return pointer.offset if isinstance(pointer, Offset) and pointer.offset <= limits.PAYLOAD_BYTES else _NO_OFFSET
+
+
+def _kinds(batch: Batch, known: Effects, from_buffer: NDArray[np.bool_]) -> NDArray[np.intp]:
+    payload_numbers = np.where(from_buffer, np.roll(batch.payload_numbers, 1), batch.payload_numbers)
     sizes = np.array([*map(len, batch.payloads), NO_PAYLOAD])
     distinct_sizes, size_numbers = np.unique(sizes, return_inverse=True)
-    pairs = batch.shape_numbers.astype(np.intp) * len(distinct_sizes) + size_numbers[batch.payload_numbers]
+    pairs = batch.shape_numbers.astype(np.intp) * len(distinct_sizes) + size_numbers[payload_numbers]
     distinct, numbers = batches.numbered(pairs)
     kinds = [
         known.kind_of(batch.shapes[shape], distinct_sizes.item(size))
         for shape, size in (divmod(pair, len(distinct_sizes)) for pair in distinct)
     ]
-    column: list[int] = np.array(kinds)[numbers].tolist()
+    column: NDArray[np.intp] = np.array(kinds)[numbers]
     return column

@@ -1,16 +1,16 @@
 """Texture images (§3.8.1, §3.8.2, §6.1.4), indexed ones among them (EXT_paletted_texture)."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import numpy as np
 
 from ....formats import gl, limits
 from ....formats.gl.pixels import COUNTED_FORMATS, INDEX_BITS, INTERNAL_FORMATS, KNOWN_FORMATS, TYPES, Shape, is_large
 from ....formats.gl.targets import ARRAY_DIMENSIONS, CUBE_FACES, DIMENSIONS, PROXIES, PROXY_IMAGES, TEXTURE_SIZES
-from ....formats.trace import Argument, Room
+from ....formats.trace import Argument, Call, Room
 from ..pixels import colors as arithmetic
 from ..pixels import doubts
 from ..pixels.doubts import Doubt, Doubts, merged
@@ -20,13 +20,29 @@ from ..store import VariableGrid
 from ..table import Table
 from .storage import Payload, is_power_of_two, shape_of
 from .tables import CONTEXT_PALETTE, Tables
-from .texture_objects import LEVEL, Level, Texture
+from .texture_objects import LEVEL, Level, LevelKey, Texture
 from .transfer import Transferred
 
 _LEAST_SIZE = 16
 _MOST_LEVELS = 31
 _STORED_FORMATS = frozenset({*INTERNAL_FORMATS, *COUNTED_FORMATS})
 _REFUSED_LEVEL = VariableGrid[Doubt | None](None)  # of a texture, by target and level
+
+ImageFormat = tuple[int, Shape, int]  # an image's internal format, shape and border: all that validation asks of it
+
+
+def corner_of(box: Mapping[str, Any], border: int) -> Shape:
+    """From the offsets among a command's arguments, counted from the image's border."""
+    z, y, x = [box[name] + border if name in box else 0 for name in ("zoffset", "yoffset", "xoffset")]
+    return z, y, x
+
+
+def image_format(texture: Texture, key: LevelKey) -> ImageFormat | None:
+    """None if there is no such image, or the driver has refused a call that would have made another."""
+    image = texture.level(key)
+    return (
+        (image.internalformat, image.shape, image.border) if image and not texture.state[_REFUSED_LEVEL, *key] else None
+    )
 
 
 class TextureImages(Tables):
@@ -121,13 +137,12 @@ class TextureImages(Tables):
         assert image
         if image.indices:
             indices = self.texture_indices(data, INDEX_BITS[image.internalformat])
-            why = data.doubts
-            if data.shape != image.shape:
-                indices = patched(
-                    image.indices, image.shape, Patch(indices, corner, self._bytes_held()), self._pasted_indices
-                )
-                why = merged(image.doubts, why) if why else image.doubts
-            self.set_level(target, level, replace(image, indices=indices, origin=self.command.index, doubts=why))
+            image = self.with_patches(
+                image, [Patch(indices, corner, data.shape, self._bytes_held())], self.command.index
+            )
+            self.set_level(
+                target, level, replace(image, doubts=merged(image.doubts, data.doubts)) if data.doubts else image
+            )
         else:
             self.replace_texels(target, level, corner, self.unpacked_colors(data, format, DIMENSIONS[target]))
 
@@ -184,10 +199,27 @@ class TextureImages(Tables):
         if pixels.refusal:
             self._note_refused_level(target, level, pixels.refusal)
         if image and all(pixels.shape) and not pixels.sunk and (texels := self._stored(image, pixels)):
-            if pixels.shape != image.shape:
-                before = image.texels or Lazy(lambda: Image.undefined(image.shape, self.profile.judging, *image.doubts))
-                texels = patched(before, image.shape, Patch(texels, corner, self._bytes_held()), self._pasted_texels)
-            self.set_level(target, level, replace(image, texels=texels, origin=self.command.index))
+            patch = Patch(texels, corner, pixels.shape, self._bytes_held())
+            self.set_level(target, level, self.with_patches(image, [patch], self.command.index))
+
+    def with_patches(self, image: Level, patches: Sequence[Patch[Any]], origin: int) -> Level:
+        """Each has indices or texels, as the image does."""
+        if image.indices:
+            why = () if any(patch.shape == image.shape for patch in patches) else image.doubts
+            indices = patched(image.indices, image.shape, patches, self._pasted_indices)
+            return Level(image.internalformat, image.shape, image.border, None, indices, origin, why)
+        before = image.texels or Lazy(lambda: Image.undefined(image.shape, self.profile.judging, *image.doubts))
+        return replace(image, texels=patched(before, image.shape, patches, self._pasted_texels), origin=origin)
+
+    def stored_pixels(self, update: Call, index: int, image: Level, layers: int = 1) -> Any:
+        """The indices or texels that a valid glTexSubImage would put into such an image. Nothing changes."""
+        self._start(update, index, layers)
+        args = self.command.args
+        if image.indexed:
+            return self.texture_indices(args["data"], INDEX_BITS[image.internalformat])()
+        texels = self._stored(image, self.unpacked_colors(args["data"], args["format"], DIMENSIONS[args["target"]]))
+        assert texels
+        return texels()
 
     def _pasted_indices(self, indices: Indices, patches: Sequence[tuple[Indices, Shape]]) -> Indices:
         if is_large((len(indices), indices.shape[1], indices.shape[2])):
@@ -265,13 +297,13 @@ class TextureImages(Tables):
         if image is None:
             return None, (0, 0, 0)
         shape = self._stored_shape(size, image.indexed)
-        x, y, z = (*(offset + image.border for offset in offsets), 0, 0)[:3]
-        spans = zip((z, y, x), shape, image.shape, strict=True)
+        corner = corner_of(box, image.border)
+        spans = zip(corner, shape, image.shape, strict=True)
         self.error_if(any(start < 0 or start + length > whole for start, length, whole in spans), gl.INVALID_VALUE)
         self.may_fail(
             image.internalformat not in KNOWN_FORMATS and not image.indexed, gl.INVALID_OPERATION
         )  # compressed
-        return image, (z, y, x)
+        return image, corner
 
     def get_tex_image(self, target: int, level: int, format: int, type: int, room: Argument) -> None:
         self._check_target(target, level, None)

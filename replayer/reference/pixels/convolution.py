@@ -16,6 +16,8 @@ from .colors import Colors
 from .doubts import Doubt, merged
 from .image import Image, Lazy
 
+_BLOCK = 1 << 15  # components, so that the sums stay in the cache
+
 
 @dataclass(frozen=True)
 class Filter:
@@ -63,16 +65,10 @@ class Convolver:
             under_filter = pixel.repeated((1, self.filter.height, self.filter.width))
             return replace(self, mode=gl.REDUCE)(under_filter).repeated(shape)
 
-        def slide(colors: Colors, weights: Colors) -> Colors:
-            total = np.zeros((*colors.shape[:2], *shape, 4))
-            for row, column in np.ndindex(weights.shape[:2]):
-                total += colors[..., row : row + shape[1], column : column + shape[2], :] * weights[row, column]
-            return total
-
         why = merged(image.doubts, *(weights().doubts for weights in self.filter.images))
         if self.mode == gl.CONSTANT_BORDER and not np.isfinite(self.border).all():
             why += (Doubt(doubts.BAD_PARAMETER),)
-        return Image(arithmetic.weighted(self.bordered(image.colors), self.filter.weights(), slide)).doubted(*why)
+        return Image(arithmetic.weighted(self.bordered(image.colors), self.filter.weights(), _slide)).doubted(*why)
 
     def bordered(self, colors: Colors) -> Colors:
         if self.mode == gl.REDUCE:
@@ -83,3 +79,18 @@ class Convolver:
             padded[...] = self.border
             padded[..., above[0] : above[0] + colors.shape[3], beside[0] : beside[0] + colors.shape[4], :] = colors
         return padded
+
+
+def _slide(colors: Colors, weights: Colors) -> Colors:
+    """The sum under the filter, wherever that fits. Rows are taken flat and a few at a time, which numpy does best."""
+    height, width = colors.shape[-3] - weights.shape[0] + 1, colors.shape[-2] - weights.shape[1] + 1
+    rows, total = colors.reshape(*colors.shape[:-2], -1), np.zeros((*colors.shape[:-3], height, 4 * width))
+    has_gaps = not np.isfinite(rows.sum())  # which a weight of 0 must pass on
+    places = [place for place in np.ndindex(weights.shape[:2]) if has_gaps or weights[place].any()]
+    step = max(_BLOCK // (4 * width), 1)
+    for top in range(0, height, step):
+        band = total[..., top : top + step, :]
+        for row, column in places:
+            under = rows[..., top + row : top + row + band.shape[-2], 4 * column : 4 * (column + width)]
+            band += under * weights[row, column][np.newaxis].repeat(width, axis=0).ravel()
+    return total.reshape(*total.shape[:-1], width, 4)

@@ -20,6 +20,7 @@ _PATCH_BYTES = 2048  # what a patch is reckoned at, besides its payload
 class Patch(Generic[T]):
     contents: Lazy[T]
     corner: Shape
+    shape: Shape
     size: int  # of the memory that it keeps alive
 
 
@@ -40,13 +41,31 @@ class _Patched(Lazy[T]):
         return contents
 
 
-def patched(image: Lazy[T], shape: Shape, patch: Patch[T], paste: Paste[T]) -> Lazy[T]:
-    """The image after one more patch. Patches are applied together, once they hold as much memory as the image."""
-    size = patch.size + _PATCH_BYTES
+def patched(image: Lazy[T], shape: Shape, patches: Sequence[Patch[T]], paste: Paste[T]) -> Lazy[T]:
+    """The image after more patches. They are applied together, once they hold as much memory as the image."""
+    for place in reversed(range(len(patches))):
+        if patches[place].shape == shape:
+            image, patches = patches[place].contents, patches[place + 1 :]
+            break
+    if not patches:
+        return image
     if not isinstance(image, _Patched) or image.unpatched is None:
-        return _Patched(image, [patch], size, paste)
-    if image.size > _BYTES_PER_PIXEL * math.prod(shape) or image.count < len(image.patches) or not fast_paths.enabled():
-        image()
-        return _Patched(image, [patch], size, paste)
-    image.patches.append(patch)
-    return _Patched(image.unpatched, image.patches, image.size + size, paste)
+        return _Patched(image, list(patches), _size_of(patches), paste)
+    room = _BYTES_PER_PIXEL * math.prod(shape)
+    if image.count == len(image.patches) and fast_paths.enabled():
+        if image.size <= room:
+            image.patches.extend(patches)
+            return _Patched(image.unpatched, image.patches, image.size + _size_of(patches), paste)
+        if (size := _size_of(visible := _last_in_each_box(image.patches))) <= room // 2:
+            return _Patched(image.unpatched, [*visible, *patches], size + _size_of(patches), paste)
+    image()
+    return _Patched(image, list(patches), _size_of(patches), paste)
+
+
+def _size_of(patches: Sequence[Patch[T]]) -> int:
+    return sum([patch.size + _PATCH_BYTES for patch in patches])
+
+
+def _last_in_each_box(patches: Sequence[Patch[T]]) -> list[Patch[T]]:
+    places = {(patch.corner, patch.shape): place for place, patch in enumerate(patches)}
+    return [patches[place] for place in sorted(places.values())]

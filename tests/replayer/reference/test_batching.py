@@ -7,16 +7,17 @@ import numpy as np
 import pytest
 
 import lutrace
-from lutrace.formats import Context, Driver, Header, Trace, fast_paths, gl
+from lutrace.formats import Context, Driver, Header, Offset, Room, Trace, fast_paths, gl
 from lutrace.formats.trace import NO_PAYLOAD, Batch
 from lutrace.replayer.compare.pixels import Leeway
 from lutrace.replayer.compare.trace_against_reference import judge
 from lutrace.replayer.compare.trace_against_trace import compare
 from lutrace.replayer.reference import Machine
 from support import call, load, read_back, replayed, trace_of
-from support.irregular import either_way, irregular_calls, palette_calls
+from support.irregular import RGBA8, either_way, irregular_calls, palette_calls, streaming_calls
 
 SEEDS = pytest.mark.parametrize("seed", range(16))
+PROGRAMS = pytest.mark.parametrize("calls_of", [irregular_calls, streaming_calls])
 LEEWAYS = (Leeway(), Leeway(), Leeway(exact=True), Leeway(tolerance=1))
 DRIVERS = (None, Driver(version="2.0"), None, None, Driver(version="1.2", extensions=("GL_ARB_imaging",)))
 
@@ -26,7 +27,8 @@ def findings(report):
         return each.message, each.consequence_count, each._evidence.stream, each._evidence.state_summary
 
     everything = [told(each) for root in report.differences for each in (root, *root.consequences)]
-    return everything, report.calls, report.table_calls, report.compared, report.read_backs, report.not_judged
+    counts = report.calls, report.table_calls, report.compared, report.read_backs, report.not_judged
+    return everything, *counts, report.unjudged, report.warnings
 
 
 def spoilt(calls, seed):
@@ -55,14 +57,16 @@ def compared(first, second, leeway):
 
 
 @SEEDS
-def test_replay(seed):
-    calls = irregular_calls(seed)
+@PROGRAMS
+def test_replay(calls_of, seed):
+    calls = calls_of(seed)
     assert either_way(lambda: list(map(repr, replayed(*calls))))
 
 
 @SEEDS
-def test_check(seed):
-    results = spoilt(replayed(*irregular_calls(seed)), seed)
+@PROGRAMS
+def test_check(calls_of, seed):
+    results = spoilt(replayed(*calls_of(seed)), seed)
     trace = trace_of(*results, header=Header(DRIVERS[seed % 5]))
     assert either_way(lambda: findings(judge(trace, LEEWAYS[seed % 4])[0]))[1] == len(results)
 
@@ -74,14 +78,26 @@ def test_check_where_probes_do_not_count(seed):
 
 
 @SEEDS
-def test_diff(seed):
-    results = replayed(*irregular_calls(seed))
+@PROGRAMS
+def test_diff(calls_of, seed):
+    results = replayed(*calls_of(seed))
     others = spoilt(results, seed)
     if seed % 3 == 0:
         place = max(place for place, each in enumerate(others) if each.name == "glColorTable")
         others[place] = others[place].with_bytes(lambda data: data[::-1])
     first, second = trace_of(*results), trace_of(*others, header=Header(DRIVERS[seed % 5]))
     assert either_way(lambda: compared(first, second, LEEWAYS[seed % 4]))[0]
+
+
+def test_a_load_that_a_small_buffer_spoilt_says_nothing_of_later_ones():
+    unpack = "PIXEL_UNPACK_BUFFER"
+    loads = [
+        call("glBufferSubData", unpack, 0, 4, b"abcd"),
+        call("glColorTable", "COLOR_TABLE", "RGBA", 1, *RGBA8, Offset(0)),
+    ]
+    small, large = (call("glBufferData", unpack, size, None, "STREAM_DRAW") for size in (2, 4))
+    results = either_way(lambda: replayed(call("glBindBuffer", unpack, 1), small, *loads * 20, large, *loads * 20))
+    assert [results[place].error for place in (3, -1)] == [gl.INVALID_OPERATION, gl.NO_ERROR]
 
 
 def test_contexts_that_share_textures():
@@ -115,3 +131,18 @@ def test_few_calls_run_on_the_model_unless_the_switch_is_off(monkeypatch, switch
     monkeypatch.setenv(fast_paths.VARIABLE, switch)
     replayed(*palette_calls(3000))
     assert fewest <= len(executed) <= most
+
+
+def test_updates_lists_and_pixel_buffers_need_not_run_on_the_model(monkeypatch):
+    unpack, indices = "PIXEL_UNPACK_BUFFER", ("COLOR_INDEX", "UNSIGNED_BYTE")
+    calls = [call("glNewList", 1, "COMPILE"), load(b"abcdefgh", target="TEXTURE_2D"), call("glEndList")]
+    calls += [call("glTexImage2D", "TEXTURE_2D", 0, "COLOR_INDEX8_EXT", 4, 1, 0, *indices, bytes(4))]
+    calls += [call("glBindBuffer", unpack, 1), call("glBufferData", unpack, 4, None, "STREAM_DRAW")]
+    for number in range(1000):
+        calls += [call("glCallList", 1), call("glBufferSubData", unpack, 0, 1, bytes([number % 2]))]
+        calls += [call("glTexSubImage2D", "TEXTURE_2D", 0, number % 3, 0, 1, 1, *indices, Offset(0))]
+    executed, execute = [], Machine.execute
+    monkeypatch.setattr(Machine, "execute", lambda *args: executed.append(args) or execute(*args))
+    results = replayed(*calls, call("glGetTexImage", "TEXTURE_2D", 0, "RGBA", "UNSIGNED_BYTE", Room(16)))
+    assert results[-1].out == b"efghefghabcdabcd"
+    assert len(executed) < 20

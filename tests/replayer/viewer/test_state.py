@@ -12,7 +12,7 @@ from lutrace.formats.gl.pixels import STORE_DEFAULTS
 from lutrace.formats.landmarks import with_landmarks
 from lutrace.replayer.reference import Machine
 from support import TRACES, call, load, trace_of
-from support.irregular import irregular_calls, palette_calls
+from support.irregular import irregular_calls, palette_calls, streaming_calls
 
 SHARED = "SHARED_TEXTURE_PALETTE_EXT"
 INDICES = "COLOR_INDEX", "UNSIGNED_BYTE"
@@ -99,7 +99,9 @@ def assert_shows(page, model):
         assert ("no palette" in caption) == (not palette.entries)
         if palette.entries:
             texels = palette.entries().selected(level.indices(), False)
-            assert np.array_equal(pixels[..., :3], colors_of(palette, texels))
+            defined = level.indices()[0] >= 0
+            assert np.array_equal(pixels[..., :3][defined], colors_of(palette, texels)[defined])
+            assert not pixels[~defined].any()
     shown = {name: value for name, (value, _) in page.settings().items()}
     for cap in targets.SWITCHES:
         assert shown[enums.name(cap)[3:]] == ("on" if model.enabled(cap, 0) else "off")
@@ -114,7 +116,10 @@ def showing_all(page):
     return page
 
 
-@pytest.mark.parametrize(("make", "seed"), [(textured_calls, 1), (textured_calls, 2), (irregular_calls, 3)])
+@pytest.mark.parametrize(
+    ("make", "seed"),
+    [(textured_calls, 1), (textured_calls, 2), (irregular_calls, 3), (streaming_calls, 4), (streaming_calls, 5)],
+)
 def test_the_state_after_random_calls_is_the_references(show, make, seed):
     calls = make(seed)
     page = showing_all(show(trace_of(*calls), size=ROOMY))
