@@ -46,16 +46,15 @@ class _Answerer:
         return ()
 
     def visit_stretch(self, stretch: Stretch, index: int) -> Item:
-        numbers = {effect: number for number, effect in enumerate(stretch.counts)}
-        shape_numbers = np.fromiter(map(numbers.__getitem__, stretch.effects), np.intp, len(stretch))
-        shapes = list(map(_answered_shape, numbers))
+        variants, numbers = stretch.variants()
+        shapes, shape_numbers = [_answered(*each) for each in variants], np.array(numbers, np.intp)
         calls = stretch.batch.part(stretch.start, stretch.stop)
         return batches.with_outputs(
             Batch(shapes, calls.payloads, shape_numbers, calls.payload_numbers), *stretch.outputs()
         )
 
 
-def _answered_shape(effect: Effect) -> Call:
+def _answered(effect: Effect, shape: Call) -> Call:
     if effect.reads_back:
-        return effect.shape.answered(effect.outcome.error, b"", effect.outcome.ret)
-    return canonical(effect.shape, effect.outcome)
+        return shape.answered(effect.outcome.error, b"", effect.outcome.ret)
+    return canonical(shape, effect.outcome)

@@ -6,8 +6,8 @@ from functools import cached_property
 from .alignment import Aligner, Step
 from .changed_calls import same_call
 from .changes import Changes
+from .report_builder import Findings
 from .sides import ExecutedCall, Side
-from .tally import Tally
 
 _NO_CONTEXT = -1
 _THE_END = sys.maxsize
@@ -57,16 +57,16 @@ class Pairing:
             self._crashed.add(ours.call.context)
         return theirs
 
-    def skip_missing(self, ours: ExecutedCall, tally: Tally) -> None:
+    def skip_missing(self, ours: ExecutedCall, findings: Findings) -> None:
         """Notes a call without a counterpart, and those after it up to where the traces meet again."""
         context, other = ours.call.context, self.counterpart(ours.call.context)
         ended = other not in self._second.waiting_contexts
         if not (ended and context in self._crashed):
             self._changes.add_missing(ours)
         if (ended and context in self._crashed) or self._changes.is_told(context, added=False):
-            start = self._first.position
-            for shape, times, data in self._first.skip_in(context, _THE_END if ended else self._steps[context].first):
-                tally.made(shape, times)
+            start, stop = self._first.position, _THE_END if ended else self._steps[context].first
+            for shape, times, data in self._first.skip_in(context, stop, findings.note_passed):
+                findings.tally.made(shape, times)
                 self._changes.lengthen(context, shape, times, data, added=False)
             self._changes.note_skipped(context, range(start, self._first.position), added=False)
 

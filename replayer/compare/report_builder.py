@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Hashable, Sequence
 from ...formats import describe
 from ...formats.gl.signatures import Role
 from ...formats.trace import Call, Driver, Trace
-from ..reference import Effect, Machine, Outcome, Stretch
+from ..reference import Machine, Outcome, Stretch
 from .call_against_reference import Fault, errors_wording
 from .call_kinds import CallKinds
 from .digests import digest_of_result
@@ -61,13 +61,14 @@ class Findings:
         for effect, times in stretch.counts.items():
             self.tally.made(effect.shape, times)
         self.numbering.note(position, (effect.shape for effect in stretch.effects))
-        latest = stretch.effects[-_STREAM_ROWS:]
-        for at, effect in enumerate(latest, position + len(stretch) - len(latest)):
-            self._recent.append((self.numbering.index(at), effect.shape, effect.outcome))
+        self.note_passed(stretch, position - stretch.start, range(position, position + len(stretch)))
 
-    def note_passed(self, effects: Sequence[Effect], positions: Sequence[int], places: range) -> None:
+    def note_passed(self, stretch: Stretch, index_of_batch: int, positions: Sequence[int]) -> None:
         """Of calls without a fault, which are tallied elsewhere."""
-        self._recent += [(positions[at], effects[at].shape, effects[at].outcome) for at in places[-_STREAM_ROWS:]]
+        for position in positions[-_STREAM_ROWS:]:
+            place = position - index_of_batch
+            outcome = stretch.effects[place - stretch.start].outcome
+            self._recent.append((self.numbering.index(position), stretch.shape_at(place), outcome))
 
     def described(self, call: Call, position: int, outcome: Outcome, fault: Fault) -> Difference:
         origin = outcome.origin if fault.kind == "output" else None

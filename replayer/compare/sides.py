@@ -2,17 +2,19 @@
 
 from bisect import bisect_left
 from collections import Counter, deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 from ...formats import batches
 from ...formats.gl.pixels import Placement
 from ...formats.trace import Batch, Call, Context, Trace
-from ..reference import Answers, Effect, Machine, Outcome, Stretch, Walk, Walker
+from ..reference import Answers, Machine, Outcome, Stretch, Walk, Walker
 from .alignment import Outline
 from .pixels import Leeway
 from .stretch_against_reference import doubtful_read_backs, is_sound
+
+Passing = Callable[[Stretch, int, Sequence[int]], None]  # takes the index of its batch, and some positions in it
 
 _LONG_WAIT = 256  # calls of other contexts, after which it pays to learn whether a context has ended
 _FIRST_REACH = 64  # calls that are followed after a stretch had to be cut short
@@ -37,11 +39,12 @@ class Ahead:
     def __init__(self, stretch: Stretch, index_of_batch: int, skipped: frozenset[str]) -> None:
         self.stretch, self.index_of_batch, self.at = stretch, index_of_batch, 0
         self.positions: Sequence[int] = range(index_of_batch + stretch.start, index_of_batch + stretch.stop)
-        self.effects, self.payloads = stretch.effects, stretch.payloads
+        self.effects, self.payloads, self.offsets = stretch.effects, stretch.payloads, stretch.offsets
         if left_out := {effect for effect in stretch.counts if effect.shape.added in skipped}:
             kept = [at for at, effect in enumerate(self.effects) if effect not in left_out]
             self.positions = [self.positions[at] for at in kept]
             self.effects, self.payloads = [self.effects[at] for at in kept], [self.payloads[at] for at in kept]
+            self.offsets = [self.offsets[at] for at in kept]
 
     @property
     def left(self) -> int:
@@ -137,10 +140,13 @@ class Side:
     def settle(self, stop: int | None = None) -> None:
         """Brings the model up to the calls that have been taken, or to the position `stop`."""
         if self._walk and self._ahead:
-            count = (self.position if stop is None else stop) - self._walk.index
+            walk, stop = self._walk, self.position if stop is None else stop
             self._ahead, self._reach = None, _FIRST_REACH
-            if stretch := self._walk.ahead(count):
-                self._walk.skip(stretch)
+            while walk.index < stop:
+                if stretch := walk.ahead(stop - walk.index):
+                    walk.skip(stretch)
+                else:  # a push whose pop is past the stop
+                    walk.step(self._play)
 
     def ahead(self) -> Ahead | None:
         """The stretch that the next call is in, if that call is also the next of its context to be compared."""
@@ -169,7 +175,7 @@ class Side:
         placement = self.machine.model(call.context).placement_of_data() if call.function.inputs else None
         return outcome, ExecutedCall(call, position, outcome, placement)
 
-    def skip_in(self, context: int, stop: int) -> Iterator[tuple[Call, int, bytes]]:
+    def skip_in(self, context: int, stop: int, note: Passing | None = None) -> Iterator[tuple[Call, int, bytes]]:
         """Passes the next calls before `stop` that are in this context and can go together.
 
         It yields shapes and their counts. The first of each stretch comes with all its input payloads, end to end.
@@ -178,12 +184,15 @@ class Side:
             start, ahead.at = ahead.at, bisect_left(ahead.positions, stop, ahead.at)
             if start == ahead.at:
                 return
+            if note:
+                note(ahead.stretch, ahead.index_of_batch, ahead.positions[start : ahead.at])
             effects, payloads = ahead.effects[start : ahead.at], ahead.payloads[start : ahead.at]
-            counts = Counter[Effect](effects)
-            taking = {effect for effect in counts if not effect.reads_back and not effect.shape.is_probe}
+            calls = list(zip(effects, ahead.offsets[start : ahead.at], strict=True))
+            positions = dict(zip(calls, ahead.positions[start : ahead.at], strict=True))
+            taking = {effect for effect, _ in positions if not effect.reads_back and not effect.shape.is_probe}
             data = b"".join([payload for effect, payload in zip(effects, payloads, strict=True) if effect in taking])
-            for effect, times in counts.items():
-                yield effect.shape, times, data
+            for alike, times in Counter(calls).items():
+                yield ahead.stretch.shape_at(positions[alike] - ahead.index_of_batch), times, data
                 data = b""
 
     def peek(self, context: int) -> ExecutedCall | None:

@@ -123,6 +123,8 @@ class _Judge:
         if self._only_learning:
             return []
         unsound = {effect for effect in stretch.counts if not is_sound(effect, self._leeway)}
+        # An update that is not judged is named with its offsets.
+        unsound |= {effect for effect in stretch.counts if effect.box and self._doubt(effect.shape, effect.outcome)}
         return [
             *stretch.places_of(unsound),
             *doubtful_read_backs(stretch, self._leeway),

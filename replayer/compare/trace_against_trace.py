@@ -90,7 +90,7 @@ class Comparison:
         theirs = self._pairing.counterpart_of(ours)
         self.findings.count(ours.call, ours.position, ours.outcome)
         if theirs is None:
-            self._pairing.skip_missing(ours, self.findings.tally)
+            self._pairing.skip_missing(ours, self.findings)
         else:
             self._compare(ours, theirs)
         return True
@@ -144,7 +144,7 @@ class Comparison:
             return False
         if not (count := self._note_agreeing(ours, theirs)):
             return False
-        self.findings.note_passed(ours.effects, ours.positions, range(ours.at, ours.at + count))
+        self.findings.note_passed(ours.stretch, ours.index_of_batch, ours.positions[ours.at : ours.at + count])
         self.changes.end_runs(context)
         ours.at, theirs.at, self._uncounted = ours.at + count, theirs.at + count, self._uncounted + count
         if self._uncounted > _MOST_UNCOUNTED:
@@ -156,6 +156,7 @@ class Comparison:
         agreeing, start, skew = self._agreeing, ours.at, theirs.at - ours.at
         effects, payloads, positions = ours.effects, ours.payloads, ours.positions
         their_effects, their_payloads = theirs.effects, theirs.payloads
+        offsets, their_offsets = ours.offsets, theirs.offsets
         stop = start + min(ours.left, theirs.left)
         for at in range(start, stop):
             pair = effects[at], their_effects[at + skew]
@@ -164,6 +165,8 @@ class Comparison:
                     return at - start
                 found = agreeing[pair] = []
             if payloads[at] != their_payloads[at + skew] and not self._excuses(ours, theirs, at, at + skew):
+                return at - start
+            if offsets[at] != their_offsets[at + skew]:
                 return at - start
             found.append(positions[at])
         return stop - start
@@ -195,7 +198,7 @@ class Comparison:
         if a.reads_back or b.reads_back:
             return same_results(a.shape, b.shape)
         verdict = self._verdict(_played(a), _played(b))
-        return verdict is None or not (verdict.fault or verdict.with_other_inputs)
+        return verdict is None or not (verdict.fault or verdict.with_other_inputs or (a.box and verdict.doubt))
 
 
 def _played(effect: Effect) -> ExecutedCall:

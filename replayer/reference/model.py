@@ -22,7 +22,7 @@ from .commands.matrix import COLOR_MATRIX, MATRIX_STACK
 from .commands.statistics import TALLY, Tally
 from .commands.storage import Payload
 from .commands.tables import CONTEXT_PALETTE, TABLE_PARAMETERS, TEXTURE_TABLE
-from .commands.texture_images import corner_of
+from .commands.texture_images import corner_of, offsets_in
 from .commands.texture_objects import BINDING, TEXTURE, UNITS_USED, Level, Texture
 from .commands.transfer import PIXEL_MAP, TABLE
 from .pixels.convolution import Filter
@@ -214,7 +214,8 @@ class Model(Attributes):
         image = self.level(args["target"], args["level"])
         if image is None or not image.indexed:
             return None
-        return corner_of(args, image.border), self.texture_indices(args["data"], INDEX_BITS[image.internalformat])()
+        corner = corner_of(offsets_in(args), image.border)
+        return corner, self.texture_indices(args["data"], INDEX_BITS[image.internalformat])()
 
     def copy_of_state(self) -> Store:
         return Store(self.state)

@@ -48,8 +48,9 @@ class Followed:
         return stretch.places_of({each for each in stretch.counts if each.shape.function.role is Role.SCREENSHOT})
 
     def visit_stretch(self, stretch: Stretch, index: int) -> None:
-        numbers = {each: self.lines.number(each.shape, each.outcome, each.payload_size) for each in stretch.counts}
-        self.lines.numbers.extend(map(numbers.__getitem__, stretch.effects))
+        variants, numbers = stretch.variants()
+        lines = [self.lines.number(shape, effect.outcome, effect.payload_size) for effect, shape in variants]
+        self.lines.numbers.extend(map(lines.__getitem__, numbers))
         for reached in self.observer.in_stretch(stretch, index):
             self.check_size(reached)
 

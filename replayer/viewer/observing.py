@@ -1,7 +1,7 @@
 """Reads from the reference what a call, or a stretch of calls, has changed."""
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,7 +10,7 @@ from ...formats.describe import printable
 from ...formats.gl import targets
 from ...formats.trace import Call, Header
 from ..reference import (
-    Effect,
+    Cursor,
     Level,
     LevelKey,
     Machine,
@@ -25,7 +25,7 @@ from ..reference import (
     updates_in,
 )
 from .history import NOTHING, History
-from .settings import Setting, Settings, binding
+from .settings import Settings, binding
 from .tables import Holder, Tables
 from .textures import Patch, Textures
 
@@ -102,12 +102,15 @@ class Observer:
         """Yields the index of each change as it goes."""
         number, offset = stretch.batch.context, index - stretch.start
         context = self._context(number)
-        binds = {effect: _binds_of(effect) for effect in stretch.counts}
+        cursor, names = Cursor(stretch.model), dict[Hashable, int]()
         for at, effect in enumerate(stretch.effects, index):
+            cursor.follow(effect)
             if effect.changes_modes:
                 self._note_modes(context, effect.after.model, at)
-            for setting, name in binds[effect]:
-                context.settings.note(setting, name, at)
+            for (unit, target), name in cursor.bindings().items() if effect.may_bind else ():
+                if names.get((unit, target)) != name:
+                    names[unit, target] = name
+                    context.settings.note(binding(target, unit), name, at)
         changed = functools.cache(lambda texture: self._seen(texture, context))
         for place, effect, texture, internalformat, entries in changes_in(stretch):
             if texture is None:
@@ -117,9 +120,9 @@ class Observer:
                 self._tables.note_entries(seen.holder, internalformat, entries, offset + place)
                 self._changed_in_stretches.add(seen)
             yield offset + place
-        for place, box, texture, indices in updates_in(stretch):
+        for place, box, texture, patch in updates_in(stretch):
             if seen := changed(texture):
-                self._images.note_patch(seen.holder, box.level, box.image, offset + place, (box.corner, indices))
+                self._images.note_patch(seen.holder, box.level, box.image, offset + place, patch)
                 self._changed_in_stretches.add(seen)
             yield offset + place
 
@@ -177,12 +180,6 @@ class Observer:
             for number, context in self._contexts.items()
         ]
         return {"contexts": contexts} | self._tables.document() | self._images.document(self._tables)
-
-
-def _binds_of(effect: Effect) -> list[tuple[Setting, int]]:
-    """The names that a call leaves bound, by itself or through a list."""
-    binds = [each for each in (effect, *effect.steps) if each.shape.function.binds_texture and each.address]
-    return list({binding(each.target, each.after.model.unit): each.shape.named["texture"] for each in binds}.items())
 
 
 def _holder(context: int, target: int, unit: int) -> Holder:

@@ -127,7 +127,7 @@ def streaming_calls(seed, length=700):
         ]
 
     def update():
-        box = dice.choice([(0, 0, 4, 1), (2, 1, 2, 1), (4, 0, 4, 1), (0, 0, 4, 2)])
+        box = dice.choice([(0, 0, 4, 1), (2, 1, 2, 1), (4, 0, 4, 1), (0, 0, 4, 2), (dice.randrange(-1, 8), 0, 2, 1)])
         format = dice.choice(["COLOR_INDEX"] * 4 + ["LUMINANCE"])
         calls = from_anywhere("glTexSubImage2D", "TEXTURE_2D", 0, *box, format, BYTE, size=4 * box[3])
         few = dice.random() < 0.97  # so that an index past the end of the palette comes late
@@ -135,7 +135,7 @@ def streaming_calls(seed, length=700):
 
     def palette():
         width = dice.choice([4, 8])
-        target = dice.choice(["TEXTURE_2D", "TEXTURE_2D", shared, "COLOR_TABLE"])
+        target = dice.choice(["TEXTURE_2D", "TEXTURE_2D", shared, "COLOR_TABLE", TARGETS[-1]])
         return from_anywhere("glColorTable", target, "RGBA8", width, *RGBA8, size=4 * width)
 
     def switch():
@@ -160,11 +160,30 @@ def streaming_calls(seed, length=700):
     def use():
         return [call("lutraceUse", 0, "TEXTURE_2D", dice.randint(1, 2), 0, added="use")]
 
-    common = [bind, update, update, update, palette, use, lambda: [call("glCallList", dice.randint(1, 3))]]
+    def pushed():
+        push, pop = dice.choice([("glPushAttrib", "glPopAttrib")] * 3 + [("glPushClientAttrib", "glPopClientAttrib")])
+        mask = dice.choice([gl.TEXTURE_BIT, gl.ENABLE_BIT]) if push == "glPushAttrib" else gl.CLIENT_PIXEL_STORE_BIT
+        body = [each for _ in range(dice.randrange(4)) for each in dice.choice(common)()]
+        return [call(push, mask), *body, *[call(pop)] * dice.choice([1] * 50 + [0, 2])]
+
+    common = [
+        *[pushed] * (seed % 3),
+        bind,
+        update,
+        update,
+        update,
+        palette,
+        use,
+        lambda: [call("glCallList", dice.randint(1, 3))],
+    ]
     common += [fixed("glGetColorTable", "TEXTURE_2D", *RGBA8, Room(32)), *[switch] * (seed % 2)]
     common += [lambda: from_anywhere("glColorSubTable", "TEXTURE_2D", 1, 2, *RGBA8, size=8)]
     rare = [image, new_list, store, mapped, fixed("glDeleteTextures", 1, (1,)), fixed("glDeleteBuffers", 1, (2,))]
     rare += [fixed("glGetTexImage", "TEXTURE_2D", 0, *RGBA8, Room(64))] * 6 + [fixed("glDeleteLists", 1, 1)]
     rare += [fixed("glGetBufferSubData", unpack, 0, 20, Room(20)), fixed("glPixelTransferi", "INDEX_OFFSET", 1)]
+    rare += [
+        fixed("glGetColorTable", TARGETS[-1], *RGBA8, Room(32)),
+        fixed("glGetIntegerv", "TEXTURE_BINDING_2D", Room(1)),
+    ]
     calls = [each for make in [store, store, store, *[bind, image, palette, new_list] * 5] for each in make()]
     return calls + [each for _ in range(length) for each in dice.choice(rare if dice.random() < 0.04 else common)()]

@@ -11,7 +11,7 @@ No rule of GL is repeated here. What is known here is which state a command may 
     modes       the state that validation and conversion depend on
     effects     what a shape of call does
     learning    how that is found out
-    slots       which calls made each table
+    slots       which calls made each table and box of texels, and what is bound
     converting  making those tables, and the texels of updates
     stretches   following known calls
     changes     the table after each load of a stretch, and the indices of each update

@@ -4,12 +4,14 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterator
 
 from ....formats import batches, limits
+from ....formats.gl.pixels import Shape
+from ..commands.texture_images import corner_of
 from ..commands.texture_objects import Texture
 from ..pixels.image import Indices, narrowest_type
 from ..table import Table
 from .converting import Converter, rgba8_size
 from .cursor import Cursor
-from .effects import Action, Box, Effect
+from .effects import Box, Effect
 from .slots import Recipe, Slot, Slots
 from .stretches import Stretch
 
@@ -53,37 +55,26 @@ def changes_in(stretch: Stretch) -> Iterator[Change]:
     """In the order of the calls. The stretch must not have been finished."""
     slots, waiting = Slots(stretch.model), _Waiting()
     for place, effect in enumerate(stretch.effects, stretch.start):
-        if effect.action is Action.BIND:
-            slots.bind(effect)
-        elif effect.action is Action.LOAD:
-            slot = slots[effect.address]
-            slot.recipe, slot.places = (effect,), (place,)
-            waiting.add(place, effect, slot)
-        elif effect.action is Action.PATCH:
-            slots.patch(slots[effect.address], effect, place)
-            waiting.add(place, effect, slots[effect.address])
-        elif effect.steps:
-            for slot, load in dict(slots.run(effect, place)).items():
-                waiting.add(place, load, slot)
+        for slot, change in dict(slots.follow(effect, place)).items():
+            waiting.add(place, change, slot)
         if waiting.size > _WAITING_BYTES:
             yield from waiting.converted(stretch.converter)
             waiting = _Waiting()
     yield from waiting.converted(stretch.converter)
 
 
-def updates_in(stretch: Stretch) -> Iterator[tuple[int, Box, Texture, Indices]]:
-    """Those of indices, in order and each with its place. The stretch must not have been finished."""
+def updates_in(stretch: Stretch) -> Iterator[tuple[int, Box, Texture, tuple[Shape, Indices]]]:
+    """Those of indices, in order, with place and corner. The stretch must not have been finished."""
     updates = {effect: effect.box for effect in stretch.counts if effect.box and effect.box.image.indexed}
     if not updates:
         return
     at, calls = Cursor(stretch.model), []
-    keys = {effect: _conversion_of(effect, box) for effect, box in updates.items()}
     alike: dict[Hashable, list[int]] = defaultdict(list)
     for place, effect in enumerate(stretch.effects, stretch.start):
         at.follow(effect)
         if effect in updates:
             calls.append((place, updates[effect], at.texture_of(effect)))
-            alike[keys[effect] if updates[effect].shape[0] == 1 else place].append(place)
+            alike[effect if updates[effect].shape[0] == 1 else place].append(place)
     indices: dict[int, Indices] = {}
     for places in alike.values():
         first = stretch.effects[places[0] - stretch.start]
@@ -91,10 +82,4 @@ def updates_in(stretch: Stretch) -> Iterator[tuple[int, Box, Texture, Indices]]:
         layers = layers.astype(narrowest_type([layers]))
         indices.update(zip(places, layers.reshape(len(places), *updates[first].shape), strict=True))
     for place, box, texture in calls:
-        yield place, box, texture, indices[place]
-
-
-def _conversion_of(update: Effect, box: Box) -> Hashable:
-    """Equal for updates that can be the layers of one image."""
-    shape = update.shape
-    return update.before, update.payload_size, update.from_buffer, shape.name, shape.args[-3:-1], box.shape, box.image
+        yield place, box, texture, (corner_of(stretch.offsets[place - stretch.start], box.image.border), indices[place])

@@ -1,12 +1,14 @@
 """Has the model convert the payloads of a stretch, many at a time, as the layers of one image."""
 
 from collections.abc import Container, Iterator, Sequence
+from functools import partial
 from typing import Any
 
 from ....formats import limits
+from ....formats.gl.pixels import Shape
 from ....formats.trace import Call
 from ..model import Model
-from ..pixels.image import Lazy
+from ..pixels.image import Image, Lazy
 from ..pixels.patches import Patch
 from ..table import EMPTY, Table
 from .effects import Effect
@@ -34,16 +36,24 @@ class Converter:
         assert update.box
         return update.before.client_model.stored_pixels(self.call(update, places), 0, update.box.image, len(places))
 
-    def patch(self, update: Effect, place: int, index_of_batch: int) -> Patch[Any]:
-        """It keeps only its own payload alive."""
-        box, payload = update.box, self._payloads[place - update.from_buffer]
+    def patches(
+        self, update: Effect, corners: Sequence[Shape], places: Sequence[int], index_of_batch: int
+    ) -> list[Patch[Any]]:
+        """Of the updates at these places. They are converted together, if ever."""
+        box, size = update.box, update.payload_size
         assert box
-
-        def convert() -> Any:
-            model = update.before.client_model
-            return model.stored_pixels(update.with_pixels(payload), index_of_batch + place, box.image)
-
-        return Patch(Lazy(convert), box.corner, box.shape, len(payload))
+        assert size
+        # An update with layers of its own goes by itself, and so does one whose floats may have to be blamed.
+        if len(places) > 1 and (box.shape[0] > 1 or (update.placement and update.placement.layout.type.kind == "f")):
+            pairs = zip(corners, places, strict=True)
+            return [self.patches(update, [corner], [place], index_of_batch)[0] for corner, place in pairs]
+        call, count = self.call(update, places), len(places)
+        layers = Lazy(
+            partial(update.before.client_model.stored_pixels, call, index_of_batch + places[0], box.image, count)
+        )
+        if count == 1:
+            return [Patch(layers, corners[0], box.shape, size)]
+        return [Patch(Lazy(partial(_layer, layers, at)), corner, box.shape, size) for at, corner in enumerate(corners)]
 
     def table(self, recipe: Recipe, places: Sequence[Sequence[int]], index_of_batch: int = 0) -> Table:
         """Runs the loads and patches of a recipe, each with a layer for each of its places."""
@@ -73,6 +83,11 @@ class Converter:
         for first in range(0, len(columns[0]), height):
             places, *loads = (column[first : first + height] for column in columns)
             yield places, self.table(recipe, loads)
+
+
+def _layer(layers: Lazy[Any], at: int) -> Any:
+    pixels = layers()
+    return pixels.layer(at) if isinstance(pixels, Image) else pixels[at : at + 1]
 
 
 def holding(effect: Effect, table: Table) -> Model:

@@ -18,12 +18,13 @@ class Cursor:
 
     def follow(self, effect: Effect) -> None:
         self.modes = effect.after.model
-        if effect.action is Action.BIND:
-            self._slots.bind(effect)
-        elif effect.action is Action.LOAD:
-            self._slots[effect.address].recipe = (effect,)
-        elif effect.steps:
-            self._slots.run(effect, NO_CALL)
+        if effect.action is not Action.NOTHING or effect.steps:
+            self._slots.follow(effect, NO_CALL)
+
+    def bindings(self) -> dict[Binding, int]:
+        """The names at those that the stretch has used so far."""
+        slots = self._slots.items()
+        return {at: slot.texture.name for at, slot in slots if isinstance(at, Binding) and slot.texture}
 
     def bound(self, target: int, unit: int) -> Texture:
         texture = self._slots[Binding(unit, targets.texture_target(target))].texture

@@ -3,11 +3,14 @@
 import enum
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from ....formats import gl
+from ....formats.gl.calls import FUNCTIONS
 from ....formats.gl.pixels import Placement, Shape
 from ....formats.gl.signatures import Function, Role
 from ....formats.trace import Call
+from ..commands.texture_images import offsets_in
 from ..commands.texture_objects import Level, LevelKey
 from ..outcome import Outcome
 from ..store import Key
@@ -15,6 +18,7 @@ from ..table import Table
 from .modes import Modes
 
 TableFormat = tuple[int, int]  # a table's internal format and width: all that validation asks of it
+Offsets = tuple[Any, ...]  # of an update of texels; empty for other calls
 
 
 class Binding(NamedTuple):
@@ -36,14 +40,15 @@ class Action(enum.Enum):
     READ = enum.auto()  # writes its entries to an output buffer
     UPDATE = enum.auto()  # replaces some texels
     WRITE = enum.auto()  # replaces some bytes of a buffer
+    PUSH = enum.auto()  # of attributes
+    POP = enum.auto()
 
 
 class Box(NamedTuple):
-    """The texels that an update replaces."""
+    """The texels that an update replaces, but for its offsets: calls that differ only in those have one effect."""
 
     level: LevelKey
     image: Level  # without its contents
-    corner: Shape
     shape: Shape
 
 
@@ -65,7 +70,7 @@ class Effect:
     box: Box | None = None
     steps: tuple["Effect", ...] = ()  # the binds and loads of the display list that it calls
     table: Table | None = None  # what such a load gives, since its pixels are compiled in
-    holds: Callable[[], bool] | None = None  # whether the list or buffer that it names is still as it was
+    holds: Callable[[], bool] | None = None  # whether the list, buffer or stack that it uses still allows it
 
     @property
     def reads_back(self) -> bool:
@@ -86,6 +91,19 @@ class Effect:
         assert isinstance(target, int)
         return target
 
+    @property
+    def may_bind(self) -> bool:
+        return self.action is Action.BIND or self.action is Action.POP or bool(self.steps)
+
+    @property
+    def saved(self) -> Hashable:
+        """Equal for pushes that save the same modes."""
+        return self.before, self.shape.name, self.shape.args
+
+    @property
+    def saves_bindings(self) -> bool:
+        return not self.shape.function.client_state and bool(self.target & gl.TEXTURE_BIT)
+
     def with_pixels(self, payload: bytes) -> Call:
         """Such a call, with its pixels in client memory."""
         return replace(self.shape, args=(*self.shape.args[:-1], payload))
@@ -93,12 +111,35 @@ class Effect:
 
 @dataclass(slots=True)
 class ByFormat:
-    """The effects of a shape whose validity depends on the table at `address`, or on a `level` of the texture there."""
+    """The effects of a shape that depend on the table at `address`, or on a `level` of the texture there.
 
-    address: Address
+    Without an address the shape is a pop, and they depend on what the push `saved`.
+    """
+
+    address: Address | None
     level: LevelKey | None = None
     effects: dict[Hashable, Effect] = field(default_factory=dict)
     action: None = None
+
+
+def updates_texels(function: Function) -> bool:
+    return function.role is Role.IMAGE and function.updates and not function.copies
+
+
+def without_offsets(shape: Call) -> tuple[Call, Offsets]:
+    """An update with offsets of 0, and its own. Any other shape stays as it is."""
+    if not (count := _OFFSET_COUNTS.get(shape.name)):
+        return shape, ()
+    moved, args = shape.answered(shape.error, shape.out, shape.ret, shape.crash), shape.args
+    moved.args = args[:2] + (0,) * count + args[2 + count :]
+    return moved, args[2 : 2 + count]
+
+
+_OFFSET_COUNTS = {
+    name: len(offsets_in(dict.fromkeys(function.names)))
+    for name, function in FUNCTIONS.items()
+    if updates_texels(function)
+}
 
 
 def finds_table(function: Function) -> bool:

@@ -9,18 +9,31 @@ from ....formats import batches, gl
 from ....formats.gl import targets
 from ....formats.gl.signatures import Function, Role
 from ....formats.trace import NO_PAYLOAD, Call, Offset
+from ..commands.attributes import STACK_DEPTH
 from ..commands.buffers import BUFFER
 from ..commands.core import Command
 from ..commands.lists import LIST
-from ..commands.texture_images import corner_of, image_format
+from ..commands.texture_images import image_format
 from ..commands.texture_objects import Level
 from ..model import Model
 from ..outcome import Memory, Outcome
-from .effects import Action, Address, Binding, Box, ByFormat, Effect, finds_table, format_of
+from .effects import (
+    Action,
+    Address,
+    Binding,
+    Box,
+    ByFormat,
+    Effect,
+    finds_table,
+    format_of,
+    updates_texels,
+    without_offsets,
+)
 from .modes import ModeReader, Modes
 
 T = TypeVar("T")
 
+DEEPEST_PUSHES = 4  # within a stretch
 _BINDING_QUERIES = frozenset(targets.TEXTURE_BINDINGS.values())
 _LARGEST_OUTPUT = 1 << 20
 _MOST_EFFECTS = 8192
@@ -29,8 +42,8 @@ _MOST_FAILURES = 8
 _LONGEST_LIST = 64
 
 
-def updates_texels(function: Function) -> bool:
-    return function.role is Role.IMAGE and function.updates and not function.copies
+def _pushes(function: Function) -> bool:
+    return function.names == ("mask",)
 
 
 def _calls_a_list(function: Function) -> bool:
@@ -55,6 +68,7 @@ class Effects:
     def _forget(self) -> None:
         self.by_modes: dict[Modes, dict[int, Effect | ByFormat]] = defaultdict(dict)
         self._reader = ModeReader(self.model)
+        self._saved: dict[int, tuple[object, Hashable]] = {}  # stack entries by identity, and what each has saved
         self._count = 0
         self._profile, self._learnt = self.model.profile, self.model.profile.answers.learnt
 
@@ -66,8 +80,10 @@ class Effects:
             return not (function.outputs and shape.args[0] in _BINDING_QUERIES)
         if function.binds_texture or (function.role is Role.TABLE and not function.copies):
             return True
-        uses_buffer = function.binds_buffer or function.writes_buffer
-        return not self.tables_only and (uses_buffer or updates_texels(function) or _calls_a_list(function))
+        if self.tables_only:
+            return False
+        uses_buffer, uses_stack = function.binds_buffer or function.writes_buffer, _pushes(function) or function.pops
+        return uses_buffer or uses_stack or updates_texels(function) or _calls_a_list(function)
 
     def begin_batch(self) -> list[int]:
         """Gives the kinds whose effects could not be learnt of late. They are tried again some batches later."""
@@ -98,10 +114,11 @@ class Effects:
             self._forget()
         before, reader = self.modes(), self._reader
         in_doubt = self._uses_a_table_in_doubt(call)
+        popped = self.model.stack_of(call.function)[-1:] if call.function.pops else ()
         outcome, result = run()
         after = self.modes()
         if before and after and reader is self._reader and (outcome.missing or not in_doubt):
-            if self._note(kind, _bare_effect(call, self.sizes[kind], outcome, before, after), outcome):
+            if self._note(kind, _bare_effect(call, self.sizes[kind], outcome, before, after), outcome, *popped):
                 self._count += 1
                 self._failures.pop(kind, None)
             else:
@@ -113,11 +130,11 @@ class Effects:
             return False
         return format_of(self.model.table(call.named["target"])) is None
 
-    def _note(self, kind: int, effect: Effect, outcome: Outcome) -> bool:
+    def _note(self, kind: int, effect: Effect, outcome: Outcome, popped: object = None) -> bool:
         """Whether there is an effect that holds for later calls."""
         function, model = effect.shape.function, self.model
         if outcome.missing or _uses_only_modes(function):
-            return self._keep(kind, effect)
+            return not updates_texels(function) and self._keep(kind, effect)
         if function.role is Role.TABLE:
             return self._has_its_pixels(effect) and self._note_table_call(kind, effect, outcome)
         if outcome.error != gl.NO_ERROR or not outcome.judged:  # a failure depends on which objects there are
@@ -129,6 +146,11 @@ class Effects:
             effect.holds = lambda: model.objects[BUFFER, name] is buffer
         elif function.writes_buffer:
             return self._note_write(kind, effect)
+        elif _pushes(function):
+            return self._note_push(kind, effect)
+        elif function.pops:
+            effect.action, saved = Action.POP, self._saved.get(id(popped), (None, None))[1]
+            return saved is not None and self._keep_by_format(kind, effect, saved)
         elif _calls_a_list(function):
             return self._note_list(kind, effect)
         else:
@@ -140,7 +162,6 @@ class Effects:
         return True
 
     def _keep_by_format(self, kind: int, effect: Effect, format: Hashable) -> bool:
-        assert effect.address
         level = effect.box.level if effect.box else None
         by_format = self.by_modes[effect.before].setdefault(kind, ByFormat(effect.address, level))
         assert isinstance(by_format, ByFormat)
@@ -185,7 +206,7 @@ class Effects:
         if not image.indexed and model.pipeline_active:  # then it depends on tables, or a histogram counts it
             return False
         effect.action, effect.address = Action.UPDATE, _binding(model, effect.target)
-        effect.box = Box(key, image, corner_of(args, image.border), effect.placement.shape)
+        effect.box = Box(key, image, effect.placement.shape)
         return self._keep_by_format(kind, effect, format)
 
     def _note_write(self, kind: int, effect: Effect) -> bool:
@@ -194,6 +215,27 @@ class Effects:
             return False
         effect.action, end = Action.WRITE, args["offset"] + args["size"]
         effect.holds = lambda: len(buffer.contents.data) >= end and not buffer.contents.mapped
+        return self._keep(kind, effect)
+
+    def _note_push(self, kind: int, effect: Effect) -> bool:
+        model, function = self.model, effect.shape.function
+
+        def holds() -> bool:
+            """A pop binds by name, which may by now be another object's."""
+            if len(model.stack_of(function)) + DEEPEST_PUSHES >= STACK_DEPTH:
+                return False
+            if function.client_state:
+                return not any(map(effect.before.model.bound_buffer, targets.BUFFER_BINDINGS))
+            units = range(model.units_used)
+            return not any(
+                model.is_deleted(model.bound(each, unit)) for unit in units for each in targets.TEXTURE_BINDINGS
+            )
+
+        effect.action, effect.holds = Action.PUSH, holds
+        if not holds():
+            return False
+        entry = model.stack_of(function)[-1]
+        self._saved[id(entry)] = entry, effect.saved
         return self._keep(kind, effect)
 
     def _note_list(self, kind: int, effect: Effect) -> bool:
@@ -259,7 +301,7 @@ def _is_whole(effect: Effect) -> bool:
 
 
 def _bare_effect(call: Call, size: int, outcome: Outcome, before: Modes, after: Modes) -> Effect:
-    shape, payload = batches.split(call)
+    shape, payload = batches.split(without_offsets(call)[0])
     out = Memory(outcome.out.size) if isinstance(outcome.out, Memory) else outcome.out
     outcome = replace(outcome, out=out, changed=[], new_images=[])
     if size != NO_PAYLOAD and call.function.inputs and isinstance(call.args[-1], Offset):

@@ -1,7 +1,11 @@
 """What each table holds while a stretch is followed: not its entries, but which calls would make them."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
+from ....formats.gl.pixels import Shape
+from ..commands.tables import TEXTURE_TABLE
 from ..commands.texture_images import ImageFormat, image_format
 from ..commands.texture_objects import PALETTE, LevelKey, Texture
 from ..model import Model
@@ -33,7 +37,7 @@ class Slot:
     texture: Texture | None
     recipe: Recipe
     places: tuple[int, ...] = (NO_CALL,)
-    updates: dict[Effect, int] = field(default_factory=dict)  # of the texture's images: the last place of each
+    updates: dict[tuple[Effect, Shape], int] = field(default_factory=dict)  # the last place of each, by its corner
     _image_formats: dict[LevelKey, ImageFormat | None] = field(default_factory=dict)
 
     def image_format(self, level: LevelKey) -> ImageFormat | None:
@@ -43,6 +47,13 @@ class Slot:
         return self._image_formats[level]
 
 
+class _Push(NamedTuple):
+    effect: Effect
+    place: int
+    bindings: dict[Binding, Slot]
+    texture_tables: list[tuple[int, ...]]  # the calls that made each
+
+
 class Slots(dict[Address | None, Slot]):
     """By address. A texture binding leads to the bound texture's palette."""
 
@@ -50,6 +61,7 @@ class Slots(dict[Address | None, Slot]):
         self._model = model
         self._palettes: dict[Texture, Slot] = {}
         self.by_name: dict[tuple[object, ...], Slot] = {}  # those that `named` has found
+        self.pushes: list[_Push] = []
         self.covered: dict[int, int] = {}  # by the place of a patch, that of the one which it dropped
 
     def __missing__(self, address: Address) -> Slot:
@@ -74,17 +86,47 @@ class Slots(dict[Address | None, Slot]):
         assert bound
         self[effect.address] = bound
 
-    def run(self, called: Effect, place: int) -> list[tuple[Slot, Effect]]:
-        """Follows the steps of a list, and gives its loads."""
-        loads = []
-        for step in called.steps:
-            if step.action is Action.BIND:
-                self.bind(step)
-            else:
-                slot = self[step.address]
-                slot.recipe, slot.places = (step,), (place,)
-                loads.append((slot, step))
-        return loads
+    def push(self, effect: Effect, place: int) -> None:
+        bindings = {address: slot for address, slot in self.items() if type(address) is Binding}
+        self.pushes.append(_Push(effect, place, bindings, self._texture_tables()))
+
+    def saved(self) -> Hashable:
+        """What the last push has saved. None if there is none, or if popping it would leave a table in doubt."""
+        if not self.pushes:
+            return None
+        push = self.pushes[-1]
+        in_doubt = push.effect.saves_bindings and push.texture_tables != self._texture_tables()
+        return None if in_doubt else push.effect.saved
+
+    def pop_attributes(self) -> None:
+        push = self.pushes.pop()
+        for address in self if push.effect.saves_bindings else ():
+            if type(address) is Binding:
+                self[address] = push.bindings.get(address) or self.__missing__(address)
+
+    def _texture_tables(self) -> list[tuple[int, ...]]:
+        tables = (slot for slot in self.values() if not slot.texture and slot.places != (NO_CALL,))
+        return [slot.places for slot in tables if isinstance(slot.key, tuple) and slot.key[0] is TEXTURE_TABLE]
+
+    def follow(self, effect: Effect, place: int) -> list[tuple[Slot, Effect]]:
+        """Of a call that is known to be in a stretch. Gives the tables that it changes, each with the call or step."""
+        match effect.action:
+            case Action.BIND:
+                self.bind(effect)
+            case Action.LOAD:
+                slot = self[effect.address]
+                slot.recipe, slot.places = (effect,), (place,)
+                return [(slot, effect)]
+            case Action.PATCH:
+                self.patch(self[effect.address], effect, place)
+                return [(self[effect.address], effect)]
+            case Action.PUSH:
+                self.push(effect, place)
+            case Action.POP:
+                self.pop_attributes()
+            case _ if effect.steps:
+                return [load for step in effect.steps for load in self.follow(step, place)]
+        return []
 
     def of(self, texture: Texture) -> Slot:
         if texture not in self._palettes:

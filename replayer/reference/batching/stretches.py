@@ -5,19 +5,21 @@ from collections.abc import Container, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from operator import itemgetter
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ....formats import batches, limits
-from ....formats.trace import NO_PAYLOAD, Batch
+from ....formats.gl.pixels import Shape
+from ....formats.trace import NO_PAYLOAD, Batch, Call
+from ..commands.texture_images import corner_of, fits
 from ..commands.texture_objects import BINDING, LevelKey, Texture
 from ..outcome import Memory, Outcome
+from ..pixels.patches import Patch
 from .converting import Converter, holding
-from .effects import Action, Binding, Effect
-from .learning import Effects
-from .modes import Modes
+from .effects import Action, Binding, Effect, Offsets
+from .learning import DEEPEST_PUSHES, Effects
 from .slots import NO_CALL, Recipe, Slots
 
 _OUTPUT_BYTES = 4 * limits.MIB  # of a stretch
@@ -32,27 +34,31 @@ class LayeredReads:
     outcome: Outcome
 
 
+class Columns(NamedTuple):
+    """For each call of a batch."""
+
+    kinds: Sequence[int]
+    payloads: Sequence[bytes]
+    offsets: Sequence[Offsets]
+
+
 class Stretch:
     """The calls of a batch from `start` for as long as their effects are known, but not past `stop`.
 
-    The model stays as it was before the first until `finish`. `effects` has one for each call.
+    The model stays as it was before the first until `finish`. `effects` has one for each call. It ends before a push
+    whose pop it does not have.
     """
 
-    def __init__(
-        self, known: Effects, batch: Batch, payloads: Sequence[bytes], kinds: Sequence[int], start: int, stop: int
-    ) -> None:
+    def __init__(self, known: Effects, batch: Batch, columns: Columns, start: int, stop: int) -> None:
         self.batch = batch
         self.start = start
-        self.effects: list[Effect] = []
-        self.converter = Converter(payloads)
-        self._payloads = payloads
+        self.converter = Converter(columns.payloads)
+        self._columns = columns
         self.model = known.model
-        self._slots = Slots(known.model)
-        self._reads: dict[tuple[Effect, Recipe], list[int]] = defaultdict(list)  # a read's place, then its slot's
-        self._writes: dict[Effect, int] = {}  # the last place of each
-        self._first_modes = self._modes = known.modes()
-        if self._modes:
-            self._modes = self._follow(known, self._modes, kinds, stop)
+        self._first_modes = known.modes()
+        self._follow(known, stop)
+        if self._slots.pushes:
+            self._follow(known, self._slots.pushes[0].place)
         self.stop = start + len(self.effects)
 
     def __len__(self) -> int:
@@ -65,15 +71,42 @@ class Stretch:
     @cached_property
     def payloads(self) -> Sequence[bytes]:
         """One for each call."""
-        return self._payloads[self.start : self.stop]
+        return self._columns.payloads[self.start : self.stop]
+
+    @cached_property
+    def offsets(self) -> Sequence[Offsets]:
+        """One for each call. The shape of an update's effect has none of its own."""
+        return self._columns.offsets[self.start : self.stop]
+
+    def shape_at(self, place: int) -> Call:
+        shape: Call = self.batch.shapes[self.batch.shape_numbers.item(place)]
+        return shape
+
+    def variants(self) -> tuple[list[tuple[Effect, Call]], list[int]]:
+        """Each effect with each shape that has it, and the number among those for each call."""
+        if not any(effect.box for effect in self.counts):
+            numbers = {effect: number for number, effect in enumerate(self.counts)}
+            return [(effect, effect.shape) for effect in numbers], list(map(numbers.__getitem__, self.effects))
+        pairs: dict[tuple[Effect, int], int] = {}
+        calls = zip(self.effects, self.batch.shape_numbers[self.start : self.stop].tolist(), strict=True)
+        column = [pairs.setdefault(pair, len(pairs)) for pair in calls]
+        return [(effect, self.batch.shapes[number]) for effect, number in pairs], column
 
     def places_of(self, effects: Container[Effect]) -> list[int]:
         if not effects:
             return []
         return [place for place, effect in enumerate(self.effects, self.start) if effect in effects]
 
-    def _follow(self, known: Effects, modes: Modes, kinds: Sequence[int], stop: int) -> Modes:
+    def _follow(self, known: Effects, stop: int) -> None:
         """The loop that every call goes through, which is why it is one function."""
+        self.effects: list[Effect] = []
+        self._slots = Slots(known.model)
+        self._reads: dict[tuple[Effect, Recipe], list[int]] = defaultdict(list)  # a read's place, then its slot's
+        self._writes: dict[Effect, int] = {}  # the last place of each
+        self._modes = modes = self._first_modes
+        if not modes:
+            return
+        kinds, offsets = self._columns.kinds, self._columns.offsets
         load, bind, read, patch, update = Action.LOAD, Action.BIND, Action.READ, Action.PATCH, Action.UPDATE
         checked: set[Effect] = set()
         slots, by_name, reads, note = self._slots, self._slots.by_name, self._reads, self.effects.append
@@ -92,13 +125,20 @@ class Stretch:
                 if bound is None:
                     break
                 slots[effect.address] = bound
+            elif action is None and effect.address is None:
+                if (effect := effect.effects.get(slots.saved())) is None:
+                    break
+                slots.pop_attributes()
             elif action is None:
                 slot = slots[effect.address]
                 format = slot.image_format(effect.level) if effect.level else slot.recipe[0].table_format
                 if (effect := effect.effects.get(format)) is None:
                     break
                 if effect.action is update:
-                    slot.updates[effect] = place
+                    corner = corner_of(offsets[place], effect.box.image.border)
+                    if not fits(corner, effect.box.shape, effect.box.image.shape):
+                        break
+                    slot.updates[effect, corner] = place
                 elif effect.action is read:
                     output_left -= effect.output_size
                     if output_left < 0:
@@ -110,15 +150,17 @@ class Stretch:
                 if effect not in checked and not self._still_holds(effect):
                     break
                 checked.add(effect)
-                if effect.steps:
-                    slots.run(effect, place)
-                elif action is Action.WRITE:
+                if action is Action.WRITE:
                     self._writes[effect] = place
+                elif action is Action.PUSH and len(slots.pushes) == DEEPEST_PUSHES:
+                    break
+                else:
+                    slots.follow(effect, place)
             note(effect)
             if effect.after is not modes:
                 modes = effect.after
                 effects = known.by_modes[modes]
-        return modes
+        self._modes = modes
 
     def _still_holds(self, effect: Effect) -> bool:
         binds = (step for step in effect.steps if step.action is Action.BIND)
@@ -220,14 +262,20 @@ class Stretch:
         for write, place in sorted(self._writes.items(), key=itemgetter(1)):
             write.before.model.execute(self.batch.call(place), index_of_batch + place)  # which has the buffer bound
 
-    def _apply_updates(self, texture: Texture, updates: dict[Effect, int], index_of_batch: int) -> None:
-        by_level: dict[LevelKey, list[tuple[Effect, int]]] = defaultdict(list)
-        for update, place in sorted(updates.items(), key=itemgetter(1)):
+    def _apply_updates(self, texture: Texture, updates: dict[tuple[Effect, Shape], int], index_of_batch: int) -> None:
+        by_effect: dict[Effect, dict[Shape, int]] = defaultdict(dict)
+        for (update, corner), place in updates.items():
+            by_effect[update][corner] = place
+        by_level: dict[LevelKey, dict[int, Patch[Any]]] = defaultdict(dict)
+        for update, places in by_effect.items():
             assert update.box
-            by_level[update.box.level].append((update, place))
-        for key, calls in by_level.items():
-            patches = [self.converter.patch(update, place, index_of_batch) for update, place in calls]
-            texture.set_level(key, self.model.with_patches(texture.levels[key], patches, index_of_batch + calls[-1][1]))
+            patches = self.converter.patches(update, list(places), list(places.values()), index_of_batch)
+            by_level[update.box.level].update(zip(places.values(), patches, strict=True))
+        for key, by_place in by_level.items():
+            patches = [by_place[place] for place in sorted(by_place)]
+            texture.set_level(
+                key, self.model.with_patches(texture.levels[key], patches, index_of_batch + max(by_place))
+            )
 
 
 def _distinct_rows(payload_numbers: NDArray[Any]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:

@@ -1,7 +1,7 @@
 """Goes through a batch: by stretches where the effects of its calls are known, and call by call elsewhere."""
 
 import bisect
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from typing import Any, Protocol, TypeVar
 
 import numpy as np
@@ -11,8 +11,9 @@ from ....formats import batches, gl, limits
 from ....formats.trace import NO_PAYLOAD, Batch, Call, Offset
 from ..machine import Machine
 from ..outcome import Outcome
-from .learning import Effects, updates_texels
-from .stretches import Stretch
+from .effects import Offsets, without_offsets
+from .learning import Effects
+from .stretches import Columns, Stretch
 
 T = TypeVar("T")
 T_co = TypeVar("T_co", covariant=True)
@@ -60,22 +61,19 @@ class Walk:
         self.place = 0
         self._known = known
         self._index = index
-        learnable = _column(batch, lambda shape: known.may_know(shape) and _is_bare(shape))
+        alike, offsets = (batch, [()] * len(batch.shapes)) if known.tables_only else _without_offsets(batch)
+        learnable = _column(alike, lambda shape: known.may_know(shape) and _is_bare(shape))
         self._starts, self._stops = _spans(learnable)
         if self._starts:
-            self._plan(learnable)
-
-    def _plan(self, learnable: NDArray[np.bool_]) -> None:
-        batch, known = self.batch, self._known
-        hopeless, count = known.begin_batch(), len(known.sizes)
-        self._from_buffer = np.zeros(len(batch), bool) if known.tables_only else _read_what_was_written(batch)
-        kinds = _kinds(batch, known, self._from_buffer)
-        updates = _column(batch, lambda shape: updates_texels(shape.function))
-        if 2 * len(np.unique(kinds[updates & (kinds >= count)])) > updates.sum():  # too few recur to pay for learning
-            learnable &= ~updates
-        self._starts, self._stops = _spans(learnable & ~np.isin(kinds, hopeless) if hopeless else learnable)
-        self._kinds: list[int] = kinds.tolist()
-        self._payloads = batches.payload_column(batch)
+            hopeless = known.begin_batch()
+            self._from_buffer = np.zeros(len(batch), bool) if known.tables_only else _read_what_was_written(alike)
+            kinds = _kinds(alike, known, self._from_buffer)
+            if hopeless:
+                self._starts, self._stops = _spans(learnable & ~np.isin(kinds, hopeless))
+            by_call = (
+                [offsets[number] for number in batch.shape_numbers.tolist()] if any(offsets) else [()] * len(batch)
+            )
+            self._columns = Columns(kinds.tolist(), batches.payload_column(batch), by_call)
 
     @property
     def index(self) -> int:
@@ -95,7 +93,7 @@ class Walk:
         stop = min(self._span_stop(), self.place + most)
         if stop <= self.place or self._from_buffer[self.place]:  # the write before it may have failed
             return None
-        return Stretch(self._known, self.batch, self._payloads, self._kinds, self.place, stop) or None
+        return Stretch(self._known, self.batch, self._columns, self.place, stop) or None
 
     def skip(self, stretch: Stretch) -> None:
         stretch.finish(self._index)
@@ -106,15 +104,15 @@ class Walk:
         call, index, learns = self.batch.call(self.place), self.index, self._span_stop() > self.place
         self.place += 1
         if learns:
-            return self._known.learn(self._kinds[self.place - 1], call, lambda: visit_call(call, index))
+            return self._known.learn(self._columns.kinds[self.place - 1], call, lambda: visit_call(call, index))
         return visit_call(call, index)[1]
 
 
 class Walker:
     """Keeps what has been learnt of a machine's contexts from one batch to the next.
 
-    With `tables_only`, a stretch has no calls of lists, no updates of texels and no pixel buffers. That is for
-    visitors that look at each load as a call with its pixels.
+    With `tables_only`, a stretch has no calls of lists, updates of texels, attribute stacks or pixel buffers. That
+    is for visitors that take each effect's shape for the call, and each load for a call with its pixels.
     """
 
     def __init__(self, machine: Machine, *, tables_only: bool = False) -> None:
@@ -162,6 +160,18 @@ def _take_until(stop: int, walk: Walk, visitor: Visitor[T]) -> Iterator[T]:
             walk.skip(stretch)
         else:
             yield walk.step(visitor.visit_call)
+
+
+def _without_offsets(batch: Batch) -> tuple[Batch, list[Offsets]]:
+    """The batch with one shape for the updates that differ only in their offsets, and those of each old shape."""
+    shapes, offsets = zip(*map(without_offsets, batch.shapes), strict=True)
+    if not any(offsets):
+        return batch, list(offsets)
+    numbers: dict[Hashable, int] = {}
+    keys = [(batches.shape_key(shape), shape.args[-1:]) for shape in shapes]
+    renumbered = np.array([numbers.setdefault(key, len(numbers)) for key in keys])
+    distinct = list(dict(zip(renumbered.tolist(), shapes, strict=True)).values())
+    return Batch(distinct, batch.payloads, renumbered[batch.shape_numbers], batch.payload_numbers), list(offsets)
 
 
 def _column(batch: Batch, fact: Callable[[Call], object]) -> NDArray[Any]:

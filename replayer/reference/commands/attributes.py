@@ -7,6 +7,7 @@ from typing import Any
 from ....formats import gl
 from ....formats.gl import targets
 from ....formats.gl.pixels import PACK_MODES, UNPACK_MODES
+from ....formats.gl.signatures import Function
 from ....formats.gl.targets import TRANSFER_MODES
 from ....formats.trace import Numbers, Room
 from ..pixels import doubts
@@ -118,6 +119,10 @@ class Attributes(Texturing):
     def _texture_tables(self, mask: int) -> list[Key[Table]]:
         units = range(self.state[UNITS_USED] if mask & gl.TEXTURE_BIT else 0)
         return [(TEXTURE_TABLE, gl.TEXTURE_COLOR_TABLE_SGI, unit) for unit in units]
+
+    def stack_of(self, function: Function) -> Stack:
+        """The one that it pushes or pops."""
+        return self.state[_CLIENT_ATTRIBUTE_STACK if function.client_state else ATTRIBUTE_STACK]
 
     def push_attrib(self, mask: int) -> None:
         self._push(ATTRIBUTE_STACK, mask, [*self.saved_keys(mask), *self._texture_tables(mask)])

@@ -31,10 +31,19 @@ _REFUSED_LEVEL = VariableGrid[Doubt | None](None)  # of a texture, by target and
 ImageFormat = tuple[int, Shape, int]  # an image's internal format, shape and border: all that validation asks of it
 
 
-def corner_of(box: Mapping[str, Any], border: int) -> Shape:
-    """From the offsets among a command's arguments, counted from the image's border."""
-    z, y, x = [box[name] + border if name in box else 0 for name in ("zoffset", "yoffset", "xoffset")]
+def offsets_in(args: Mapping[str, Any]) -> tuple[int, ...]:
+    return tuple(args[name] for name in ("xoffset", "yoffset", "zoffset") if name in args)
+
+
+def corner_of(offsets: Sequence[int], border: int) -> Shape:
+    """Counted from the image's border."""
+    x, y, z = (*[offset + border for offset in offsets], 0, 0)[:3]
     return z, y, x
+
+
+def fits(corner: Shape, box: Shape, image: Shape) -> bool:
+    z, y, x = corner
+    return 0 <= z <= image[0] - box[0] and 0 <= y <= image[1] - box[1] and 0 <= x <= image[2] - box[2]
 
 
 def image_format(texture: Texture, key: LevelKey) -> ImageFormat | None:
@@ -163,7 +172,7 @@ class TextureImages(Tables):
     def _into_array(self, pixels: Callable[[], Transferred | None], box: dict[str, int]) -> NoReturn:
         """Array textures are not modelled. But their images pass the stages, and a histogram counts them."""
         self.excuse(Doubt(doubts.OTHER_TARGET))
-        dimensions = sum(name in box for name in ("xoffset", "yoffset", "zoffset")) or len(box)
+        dimensions = len(offsets_in(box)) or len(box)
         self.error_if(dimensions != ARRAY_DIMENSIONS[self.command.args["target"]], gl.INVALID_ENUM)
         self.error_if(min(box.values()) < 0, gl.INVALID_VALUE)
         self.may_fail(True, gl.INVALID_ENUM, gl.INVALID_VALUE, gl.INVALID_OPERATION, gl.OUT_OF_MEMORY)
@@ -207,7 +216,7 @@ class TextureImages(Tables):
         if image.indices:
             why = () if any(patch.shape == image.shape for patch in patches) else image.doubts
             indices = patched(image.indices, image.shape, patches, self._pasted_indices)
-            return Level(image.internalformat, image.shape, image.border, None, indices, origin, why)
+            return replace(image, indices=indices, origin=origin, doubts=why)
         before = image.texels or Lazy(lambda: Image.undefined(image.shape, self.profile.judging, *image.doubts))
         return replace(image, texels=patched(before, image.shape, patches, self._pasted_texels), origin=origin)
 
@@ -287,7 +296,7 @@ class TextureImages(Tables):
 
     def _check_box(self, target: int, level: int, box: dict[str, int]) -> tuple[Level | None, Shape]:
         """Gives the image, and the box's corner counted from its border."""
-        offsets = [box[name] for name in ("xoffset", "yoffset", "zoffset") if name in box]
+        offsets = offsets_in(box)
         size = [box[name] for name in ("width", "height", "depth") if name in box]
         self._check_target(target, level, len(offsets))
         self.excuse_refused_level(target, level)
@@ -297,9 +306,8 @@ class TextureImages(Tables):
         if image is None:
             return None, (0, 0, 0)
         shape = self._stored_shape(size, image.indexed)
-        corner = corner_of(box, image.border)
-        spans = zip(corner, shape, image.shape, strict=True)
-        self.error_if(any(start < 0 or start + length > whole for start, length, whole in spans), gl.INVALID_VALUE)
+        corner = corner_of(offsets, image.border)
+        self.error_if(not fits(corner, shape, image.shape), gl.INVALID_VALUE)
         self.may_fail(
             image.internalformat not in KNOWN_FORMATS and not image.indexed, gl.INVALID_OPERATION
         )  # compressed

@@ -151,6 +151,11 @@ class Image:
             return Image(self.colors[..., rows, columns, :]).doubted(*self.doubts)
         return Image(self.values, self.octets[..., rows, columns, :], self.doubts)
 
+    def layer(self, at: int) -> "Image":
+        if self.octets is None:
+            return Image(self.colors[:, :, at : at + 1]).doubted(*self.doubts)
+        return Image(self.values, self.octets[at : at + 1], self.doubts)
+
     def layered(self, layers: int) -> "Image":
         """This row so many times, unless it has those layers already."""
         if self.shape[0] == layers:
@@ -219,6 +224,9 @@ class IndexedImage(Image):
 
     def swizzled(self, order: str) -> "Image":
         return IndexedImage(Image(self.values).swizzled(order).values, indices=self.indices).doubted(*self.doubts)
+
+    def layer(self, at: int) -> "Image":
+        return IndexedImage(self.values, doubts=self.doubts, indices=self.indices[at : at + 1])
 
     def rgba8(self) -> Octets:
         words = np.ascontiguousarray(Image(self.values).rgba8()).view(np.uint32).ravel()

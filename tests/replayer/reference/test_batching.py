@@ -85,6 +85,10 @@ def test_diff(calls_of, seed):
     if seed % 3 == 0:
         place = max(place for place, each in enumerate(others) if each.name == "glColorTable")
         others[place] = others[place].with_bytes(lambda data: data[::-1])
+    if seed % 4 == 1 and (updates := [at for at, each in enumerate(others) if each.name == "glTexSubImage2D"]):
+        moved = others[updates[-9]]
+        others[updates[-9]] = replace(moved, args=(*moved.args[:3], 1 - moved.args[3], *moved.args[4:]))
+        del others[updates[-60] : updates[-20]]
     first, second = trace_of(*results), trace_of(*others, header=Header(DRIVERS[seed % 5]))
     assert either_way(lambda: compared(first, second, LEEWAYS[seed % 4]))[0]
 
