@@ -8,10 +8,23 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .formats import LutraceError, Trace, read, write
-    from .replayer import Report, check, cut, diff, replay
+    from .replayer import Reference, Report, check, cut, diff, replay, state
     from .tracer import record
 
-__all__ = ["LutraceError", "Report", "Trace", "check", "cut", "diff", "read", "record", "replay", "write"]
+__all__ = [
+    "LutraceError",
+    "Reference",
+    "Report",
+    "Trace",
+    "check",
+    "cut",
+    "diff",
+    "read",
+    "record",
+    "replay",
+    "state",
+    "write",
+]
 
 _PACKAGES = ("formats", "replayer", "tracer")
 

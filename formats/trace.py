@@ -5,8 +5,10 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from .errors import LutraceError, quoted
+from .gl import arguments
 from .gl.calls import FUNCTIONS
-from .gl.signatures import Function
+from .gl.signatures import MEMORY_KINDS, REAL_KINDS, Function, Param
 
 if TYPE_CHECKING:  # the interposer's build imports this module, and has no numpy
     import numpy as np
@@ -35,6 +37,19 @@ class Room:
 Numbers = tuple[float, ...]
 Argument = int | float | bytes | Numbers | Offset | Room | None
 Extra = dict[str, Any] | None  # keys that this version does not know, kept for `convert`
+_POINTERS = frozenset[type]({bytes, Offset, Room, type(None)})
+_SIMPLE = _POINTERS | {int, float}
+
+
+def _is_held(value: object) -> bool:
+    """Whether a call holds such a value as it is."""
+    return type(value) in _SIMPLE or (type(value) is tuple and {int, float}.issuperset(map(type, value)))
+
+
+def _types_for(param: Param) -> tuple[type, ...]:
+    if param.size is None:
+        return (int, float) if param.kind in REAL_KINDS else (int,)
+    return type(None), Offset, Room if param.out else bytes if param.kind in MEMORY_KINDS else tuple
 
 
 @dataclass(frozen=True)
@@ -95,7 +110,10 @@ class Context:
 
 @dataclass(slots=True)
 class Call:
-    """One GL call and what came of it. A result of None was not observed."""
+    """One GL call and what came of it. A result of None was not observed.
+
+    It may be given enums by name, arrays for pixels and sequences for numbers, and holds them in the types below.
+    """
 
     name: str
     args: tuple[Argument, ...] = ()
@@ -108,6 +126,38 @@ class Call:
     pending: int | None = None  # an error that an unrecorded call raised before this one
     added: str | None = None  # why lutrace, not the program, made the call
     extra: Extra = None
+
+    def __post_init__(self) -> None:
+        if type(self.args) is not tuple or not _SIMPLE.issuperset(
+            map(type, (*self.args, self.error, self.out, self.ret, self.source, self.pending))
+        ):
+            self._convert()
+
+    def _convert(self) -> None:
+        if type(self.args) is not tuple or not all(map(_is_held, self.args)):
+            self.args = arguments.converted(self.name, self.args, _POINTERS)
+        for name in ("error", "out", "ret", "source", "pending"):
+            if not _is_held(value := getattr(self, name)):
+                try:
+                    setattr(self, name, self._result(name, value))
+                except ValueError as error:
+                    raise LutraceError(f"{self.name}: {name}: {error}") from None
+
+    def _result(self, name: str, value: object) -> object:
+        if name not in ("out", "source"):
+            return arguments.number(value, "enum")
+        outputs = arguments.function_for(self.name, len(self.args)).outputs
+        if name == "out" and outputs and outputs[0].kind not in MEMORY_KINDS:
+            return arguments.array(value, outputs[0].kind)
+        return arguments.memory(value)
+
+    def vet(self) -> None:
+        """Raises LutraceError unless the arguments suit the function. Those that were read from a file do."""
+        function = arguments.function_for(self.name, len(self.args))
+        for param, value in zip(function.params, self.args, strict=True):
+            if not isinstance(value, _types_for(param)):
+                form = "a number of its type" if param.size is None else "a Room" if param.out else "data"
+                raise LutraceError(f"{self.name}: {param.name}: expected {form}, not {quoted(value)}")
 
     @property
     def function(self) -> Function:
@@ -130,19 +180,11 @@ class Call:
         crash: str | None = None,
     ) -> "Call":
         """The same call with other results."""
-        return Call(
-            self.name,
-            self.args,
-            self.context,
-            error,
-            out,
-            ret,
-            crash,
-            self.source,
-            self.pending,
-            self.added,
-            self.extra,
-        )
+        call = object.__new__(Call)  # which has nothing to convert, and is made for nearly every call of a trace
+        call.name, call.args, call.context = self.name, self.args, self.context
+        call.error, call.out, call.ret, call.crash = error, out, ret, crash
+        call.source, call.pending, call.added, call.extra = self.source, self.pending, self.added, self.extra
+        return call
 
     @property
     def takes_payload(self) -> bool:

@@ -8,23 +8,28 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .arrays import State, state
     from .checking import check
     from .compare.report import Difference, Report
     from .cutting import cut
     from .diffing import diff
     from .drivers.process import DriverError
+    from .reference_context import Reference
     from .replaying import replay
 
-__all__ = ["Difference", "DriverError", "Report", "check", "cut", "diff", "replay"]
+__all__ = ["Difference", "DriverError", "Reference", "Report", "State", "check", "cut", "diff", "replay", "state"]
 
 _MODULES = {
     "Difference": "compare.report",
     "DriverError": "drivers.process",
+    "Reference": "reference_context",
     "Report": "compare.report",
+    "State": "arrays",
     "check": "checking",
     "cut": "cutting",
     "diff": "diffing",
     "replay": "replaying",
+    "state": "arrays",
 }
 
 

@@ -36,6 +36,11 @@ def vet(planned: Sequence[Planned], inputs: Iterable[str] = ()) -> None:
         suffixes.doubt(name, content)
 
 
+def vet_folder(flag: str, name: str) -> None:
+    if not name or is_standard_output(name) or (os.path.lexists(name) and not os.path.isdir(name)):
+        raise LutraceError(f"{name} is not a folder; give {flag} another name")
+
+
 def is_in_place(source: str, output: str) -> bool:
     identity = _output_identity(output)
     return identity is not None and identity == _input_identity(source)

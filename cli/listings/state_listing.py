@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Iterator
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from ...formats import gl
 from ...formats.landmarks import Landmarks
 from ...replayer.inspection import wording
+from ...replayer.inspection.changes import changes
 from ...replayer.inspection.contents import ImageState, TableState
 from ...replayer.inspection.snapshot import ContextState, Setting, Snapshot, TextureState
 from ..display import swatches, terminal
@@ -40,6 +42,23 @@ def lines(snapshot: Snapshot) -> Iterator[Line]:
         yield from _settings("pixel storage", context.storage, snapshot.marks, with_initial=True)
         yield from _settings("pixel transfer", context.transfer, snapshot.marks)
         yield from _settings("bindings", context.bindings, snapshot.marks)
+
+
+def change_lines(since: Snapshot, snapshot: Snapshot) -> Iterator[Line]:
+    yield Line(f"{snapshot.trace} {wording.point(snapshot)}, compared with the state {wording.point(since)}")
+    contexts, found = {each.number: each.context for each in snapshot.contexts}, list(changes(since, snapshot))
+    if not found:
+        yield Line("nothing has changed")
+    for number, own in groupby(found, lambda change: change.context):
+        yield Line(wording.context(contexts[number]), _BOLD)
+        for change in own:
+            yield Line(f"  {change.subject}: {change.detail}")
+            for entry, before, after in change.entries[:_SHOWN_ENTRIES]:
+                yield Line(f"    entry {entry}: {before or 'undefined'} -> {after or 'undefined'}")
+            if more := len(change.entries[_SHOWN_ENTRIES:]):
+                yield Line(f"    and {more:,} more, which --json lists")
+            if change.set_by:
+                yield Line(f"    by {wording.setter(change.set_by, snapshot.marks)}", _DIM)
 
 
 def _tables(context: ContextState, marks: Landmarks) -> Iterator[Line]:
@@ -76,8 +95,7 @@ def _entries(table: TableState) -> Iterator[Line]:
     if terminal.colorful():
         shown = np.repeat(colors[:, 3:], 4, axis=1) if table.table.base == gl.ALPHA else colors
         yield Line(_DETAIL, swatches=swatches.strip(shown, len(_DETAIL) + 3, table.undefined))
-    first = zip(colors[:_SHOWN_ENTRIES], table.undefined, strict=False)
-    words = ["undefined" if undefined else f"#{color.tobytes().hex()}" for color, undefined in first]
+    words = [color or "undefined" for color in table.colors[:_SHOWN_ENTRIES]]
     yield Line(_DETAIL + " ".join(words) + (" ..." if table.width > _SHOWN_ENTRIES else ""))
 
 

@@ -6,7 +6,6 @@ Exits 0 for no difference, 1 for differences, 2 for trouble.
 
 import argparse
 import contextlib
-import os
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
@@ -111,14 +110,14 @@ def _reports(cases: "Trace", drivers: list[str], options: argparse.Namespace) ->
 
 def _refuse_misuse(options: argparse.Namespace, folder: str | None) -> None:
     from ...formats.errors import LutraceError
-    from ..files.outputs import is_standard_output
+    from ..files.overwriting import vet_folder
 
     if options.seed is not None and not options.random:
         raise LutraceError("--seed needs --random N")
     if options.random and options.update_baseline:
         raise LutraceError("--update-baseline would drop what these sequences do not meet; run it without --random")
-    if folder and (is_standard_output(folder) or (os.path.lexists(folder) and not os.path.isdir(folder))):
-        raise LutraceError(f"{folder} is not a folder; give --failures another name")
+    if folder:
+        vet_folder("--failures", folder)
 
 
 def _cases(options: argparse.Namespace) -> "Trace":

@@ -4,7 +4,7 @@ The suffix of FILE gives the format. Whatever that format cannot hold is refused
 """
 
 import argparse
-from pathlib import PurePath
+from pathlib import Path, PurePath
 from typing import TYPE_CHECKING
 
 from ..options import points
@@ -28,6 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     what.add_argument(
         "--texture", type=_texture, metavar="NAME", help="its number; in a palette format, the palette that it uses"
     )
+    what.add_argument("--all", action="store_true", help="every indexed texture and a list of them, into the folder -o")
     parser.add_argument(
         "-o", "--output", required=True, metavar="FILE", help=".png, .gpl, .pal, .act, .cube or .npy; - needs --format"
     )
@@ -54,6 +55,8 @@ def run(options: argparse.Namespace) -> int:
     from ..files.suffixes import Content
     from ..listings.selecting import parse_table
 
+    if options.all:
+        return _extract_all(options)
     format = _format(options)
     _refuse_idle_flags(options, format)
     target = None if options.table is None else parse_table(options.table)
@@ -68,6 +71,37 @@ def run(options: argparse.Namespace) -> int:
         terminal.complain(f"warning: {options.output}: {loss}")
     with outputs.talking_beside(options.output):
         terminal.say(f"{options.output}: {what}, {wording.point(state)}")
+    return 0
+
+
+def _extract_all(options: argparse.Namespace) -> int:
+    from ...formats.describe import counted
+    from ...formats.errors import LutraceError
+    from ...replayer.inspection.all_textures import LIST_NAME, Extractor
+    from ..display import progress, terminal
+    from ..files import inputs, outputs, overwriting
+    from ..files.suffixes import Content
+
+    folder = Path(options.output)
+    if options.format or options.face or options.unit is not None or options.level is not None:
+        raise LutraceError("--all writes every level and face as .png; leave out --format, --level, --face and --unit")
+    overwriting.vet_folder("-o", options.output)
+
+    def write(name: str, data: bytes) -> None:
+        content = Content.JSON if name == LIST_NAME else Content.EXTRACT
+        overwriting.vet([overwriting.Planned("-o", str(folder / name), content)], [options.trace])
+        folder.mkdir(parents=True, exist_ok=True)
+        outputs.write_bytes(str(folder / name), data)
+
+    extractor = Extractor(write, options.context, options.flip)
+    with inputs.source(options.trace) as source, progress.of_reading(f"reading {source.name}"):
+        extractor.run(source.read(salvage=True), options.call, options.frame)
+    for each in extractor.extracted:
+        name = folder / each.files[0] if each.files else "not written"
+        terminal.say(f"{name}: {each.title}, {each.form}")
+        for loss in each.losses:
+            terminal.complain(f"warning: {name if each.files else each.title}: {loss}")
+    terminal.say(f"{folder / LIST_NAME}: a list of {counted(len(extractor.extracted), 'image')}")
     return 0
 
 
@@ -122,4 +156,4 @@ def _of_texture(state: "Snapshot", options: argparse.Namespace, format: str) -> 
     what = f"{found.title} in context {context.number}, {wording.images(images)}"
     if format == "png" and table.width:
         what += f", with {'the shared' if context.shared_palette else 'its own'} palette"
-    return what, texture_files.render(images, found.palette, found.title, format, options.flip)
+    return what, texture_files.render(images, table, title, found.title, format, options.flip)

@@ -3,6 +3,7 @@
 import argparse
 import os
 from collections import Counter
+from functools import partial
 from typing import TYPE_CHECKING
 
 from ..options.arguments import TRACE_IN
@@ -13,16 +14,31 @@ if TYPE_CHECKING:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("trace", help=TRACE_IN)
+    parser.add_argument(
+        "--callers", action="store_true", help="list each place in the source that touches a table, with its calls"
+    )
 
 
 def run(options: argparse.Namespace) -> int:
     from ..display import progress, terminal
     from ..files import inputs
+    from ..listings import callers
 
     with inputs.source(options.trace) as source, progress.of_reading(f"reading {source.name}"):
-        rows = _rows(source.read(salvage=True), os.path.getsize(source.path))
-    terminal.table(rows, heading=False)
+        trace = source.read(salvage=True)
+        if options.callers:
+            show = partial(_show_callers, list(callers.lines(trace)))
+        else:
+            show = partial(terminal.table, _rows(trace, os.path.getsize(source.path)), heading=False)
+    show()
     return 0
+
+
+def _show_callers(lines: list[tuple[str, bool]]) -> None:
+    from ..display import terminal
+
+    for line, is_heading in lines:
+        terminal.say(line, "1" if is_heading else "")
 
 
 def _rows(trace: "Trace", size: int) -> list[list[str]]:

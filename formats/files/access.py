@@ -4,7 +4,7 @@ import contextlib
 import os
 import stat
 import warnings
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterator, Sequence
 from pathlib import Path
 
 from ..errors import TraceError, TraceWarning
@@ -41,7 +41,17 @@ def opened(trace: TraceLike) -> Trace:
     """A trace that can be iterated more than once."""
     if not isinstance(trace, Trace):
         return read(trace)
-    return Trace(trace.header, list(trace.items), trace.name) if isinstance(trace.items, Iterator) else trace
+    if isinstance(trace.items, Iterator):
+        trace = Trace(trace.header, list(trace.items), trace.name)
+    _vet(trace)
+    return trace
+
+
+def _vet(trace: Trace) -> None:
+    """A sequence of items was put together by a program, and has met no decoder."""
+    for item in trace.items if isinstance(trace.items, Sequence) else ():
+        if isinstance(item, Call):
+            item.vet()
 
 
 def _contents(path: Path, name: str, salvage: bool, meter: Meter) -> Generator[Header | Item | Marks]:
@@ -112,6 +122,7 @@ class TraceWriter:
 
 def write(path: PathLike, trace: Trace) -> None:
     """Writes a trace, as text if the name ends in `.jsonl`. On failure an existing file stays whole."""
+    _vet(trace)
     with contextlib.closing(Output(path)) as output, output.reporting():
         try:
             writer = TraceWriter(output, trace.header)

@@ -6,9 +6,11 @@
     snapshot       the state at that point, as plain records
     finding        one table or texture in a snapshot
     wording        those records as people read them
+    changes        what differs between two snapshots
     state_json     a snapshot for programs
     table_files    a table as a palette, a LUT, an image or an array
     texture_files  a texture as an image or an array
+    all_textures   every texture as such files
 
 The command line may use all but `running`.
 """

@@ -7,6 +7,7 @@ from itertools import groupby
 import numpy as np
 from numpy.typing import NDArray
 
+from ...formats.gl import targets
 from ...formats.gl.pixels import INDEX_BITS
 from ..reference import Doubt, Table
 from ..reference.pixels import doubts
@@ -77,6 +78,12 @@ class TableState:
         octets: NDArray[np.uint8] = np.floor(np.nan_to_num(self.entries) * 255 + 0.5 + 1e-9).astype(np.uint8)
         return octets
 
+    @property
+    def colors(self) -> list[str | None]:
+        """Each entry as #rrggbbaa, or None if it is undefined."""
+        pairs = zip(self.rgba8, self.undefined, strict=True)
+        return [None if undefined else f"#{color.tobytes().hex()}" for color, undefined in pairs]
+
 
 @dataclass(frozen=True, eq=False)
 class ImageState:
@@ -85,6 +92,10 @@ class ImageState:
     target: int  # which tells cube faces apart
     level: int
     image: NotedLevel
+
+    @property
+    def dimensions(self) -> int:
+        return targets.DIMENSIONS[self.target]
 
     @property
     def bits(self) -> int:

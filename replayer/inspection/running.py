@@ -1,13 +1,15 @@
 """Takes the reference to a point of a trace, in batches wherever that loses no setter."""
 
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from itertools import chain, takewhile
 from typing import NamedTuple
 
 from ...formats import batches
 from ...formats.trace import Batch, Call, Context, Header, Item, call_count, unrolled
-from ..reference import Answers, Effect, ForState, Machine, Stretch, Walker
+from ..reference import Answers, Effect, ForState, Machine, Outcome, Stretch, Texture, Walker
 from .setters import NotingModel
+
+OnDeletion = Callable[[Texture, NotingModel, int], None]  # with the context that has deleted it
 
 
 class Reached(NamedTuple):
@@ -16,10 +18,10 @@ class Reached(NamedTuple):
     last: Call | None  # its payload may be missing
 
 
-def run(header: Header, items: Iterable[Item], stop: int | None) -> Reached:
+def run(header: Header, items: Iterable[Item], stop: int | None, on_deletion: OnDeletion | None = None) -> Reached:
     """Runs the first `stop` calls, or all. The model judges, since only then does it know what is undefined."""
     machine = Machine(header, Answers(), NotingModel)
-    walker, visitor, index, last = Walker(machine, tables_only=True), _NotingSetters(machine), 0, None
+    walker, visitor, index, last = Walker(machine, tables_only=True), _NotingSetters(machine, on_deletion), 0, None
     rest = batches.for_replay(items)
     for item in rest:
         if isinstance(item, Context):
@@ -52,6 +54,21 @@ def _finish_probing(machine: Machine, items: Iterable[Item], index: int) -> None
 
 
 class _NotingSetters(ForState):
+    def __init__(self, machine: Machine, on_deletion: OnDeletion | None) -> None:
+        super().__init__(machine)
+        self._on_deletion = on_deletion
+
+    def visit_call(self, call: Call, index: int) -> tuple[Outcome, None]:
+        if not self._on_deletion or not call.function.deletes_textures:
+            return super().visit_call(call, index)
+        model, names = self._machine.model(call.context), call.named["textures"] or ()
+        assert isinstance(model, NotingModel)
+        named = dict.fromkeys(filter(None, map(model.texture, names)))
+        result = super().visit_call(call, index)
+        for texture in filter(model.is_deleted, named):
+            self._on_deletion(texture, model, call.context)
+        return result
+
     def doubts(self, stretch: Stretch) -> Iterator[int]:
         """The last call to set each mode and each binding has to run by itself, so that the model notes it."""
         last_places = dict(zip(stretch.effects, range(stretch.start, stretch.stop), strict=True))

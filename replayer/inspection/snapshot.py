@@ -79,11 +79,20 @@ class Snapshot:
         return list(dict.fromkeys(texture for context in self.contexts for texture in context.textures))
 
 
-def snapshot(trace: Trace, call: int | None = None, frame: int | None = None, context: int | None = None) -> Snapshot:
-    """The state after a call, after a frame, or at the end. With `context`, only that one's."""
+def snapshot(
+    trace: Trace,
+    call: int | None = None,
+    frame: int | None = None,
+    context: int | None = None,
+    on_deletion: running.OnDeletion | None = None,
+) -> Snapshot:
+    """The state after a call, after a frame, or at the end. With `context`, only that one's.
+
+    On the way to the end, `on_deletion` gets each texture that is deleted.
+    """
     if call is None and frame is None:
         marks = Landmarks()
-        reached = running.run(trace.header, marks.read(trace.items), None)
+        reached = running.run(trace.header, marks.read(trace.items), None, on_deletion)
     else:
         marks = landmarks(trace)
         reached = running.run(trace.header, trace.items, _stop(trace, marks, call, frame))
@@ -123,7 +132,7 @@ def _context_state(context: Context, model: NotingModel, known: dict[Texture, Te
     textures = []
     for texture in filter(_uses_palettes, dict.fromkeys([*model.all_textures(), *bound.values()])):
         if texture not in known:
-            known[texture] = _texture_state(texture, model)
+            known[texture] = texture_state(texture, model)
         known[texture].contexts.append(context.number)
         textures.append(known[texture])
     return ContextState(
@@ -145,7 +154,7 @@ def _uses_palettes(texture: Texture) -> bool:
     return texture.indexed or isinstance(texture.palette, NotedTable)
 
 
-def _texture_state(texture: Texture, model: NotingModel) -> TextureState:
+def texture_state(texture: Texture, model: NotingModel) -> TextureState:
     images = [ImageState(*key, image) for key, image in sorted(texture.levels.items()) if isinstance(image, NotedLevel)]
     deleted = model.texture_at(texture.target, texture.name) is not texture
     return TextureState(texture.name, texture.target, TableState(texture.target, texture.palette), images, deleted)

@@ -9,6 +9,7 @@ from ...formats import gl
 from ...formats.gl import enums
 from ...formats.landmarks import Landmarks
 from ..reference import Doubt
+from .changes import Change, changes
 from .contents import ImageState, TableState
 from .setters import Setter
 from .snapshot import ContextState, Setting, Snapshot, TextureState
@@ -17,7 +18,7 @@ VERSION = 1
 Json = dict[str, Any]
 
 
-def render(snapshot: Snapshot) -> str:
+def render(snapshot: Snapshot, since: Snapshot | None = None) -> str:
     marks = snapshot.marks
     document = {
         "version": VERSION,
@@ -28,7 +29,20 @@ def render(snapshot: Snapshot) -> str:
         "contexts": [_context(context, marks) for context in snapshot.contexts],
         "textures": [_texture(texture, marks) for texture in snapshot.textures],
     }
+    if since:
+        document["since"] = {"call": since.calls - 1 if since.calls else None, "frame": since.frame}
+        document["changes"] = [_change(change, marks) for change in changes(since, snapshot)]
     return json.dumps(document, allow_nan=False) + "\n"
+
+
+def _change(change: Change, marks: Landmarks) -> Json:
+    return {
+        "context": change.context,
+        "subject": change.subject,
+        "detail": change.detail,
+        "set_by": setter_json(change.set_by, marks),
+        "entries": [{"entry": entry, "before": before, "after": after} for entry, before, after in change.entries],
+    }
 
 
 def _context(state: ContextState, marks: Landmarks) -> Json:
@@ -57,7 +71,7 @@ def _setting(setting: Setting, marks: Landmarks) -> Json:
         "unit": setting.unit,
         "target": None if setting.target is None else enums.name(setting.target),
         "value": list(map(_spelled, value)) if isinstance(value, tuple) else _spelled(value),
-        "set_by": _setter(setting.set_by, marks),
+        "set_by": setter_json(setting.set_by, marks),
     }
 
 
@@ -67,24 +81,23 @@ def _spelled(value: object) -> object:
 
 
 def _table(table: TableState, marks: Landmarks) -> Json:
-    entries, digits = table.entries.tolist(), table.rgba8.tobytes().hex()
-    colors: list[str | None] = [f"#{digits[start : start + 8]}" for start in range(0, len(digits), 8)]
+    entries = table.entries.tolist()
     for place in table.undefined.nonzero()[0].tolist():
-        entries[place], colors[place] = [None if math.isnan(value) else value for value in entries[place]], None
+        entries[place] = [None if math.isnan(value) else value for value in entries[place]]
     return {
         "target": enums.name(table.target),
         "unit": table.unit,
         "internal_format": enums.name(table.table.internalformat),
         "width": table.width,
-        "set_by": _setter(table.set_by, marks),
-        "loaded_by": _setter(table.loaded_by, marks),
+        "set_by": setter_json(table.set_by, marks),
+        "loaded_by": setter_json(table.loaded_by, marks),
         "sub_tables": [
-            {"start": span.start, "count": len(span), "set_by": _setter(setter, marks)}
+            {"start": span.start, "count": len(span), "set_by": setter_json(setter, marks)}
             for span, setter in table.sub_tables
         ],
         "may_have_been_popped": table.may_have_been_popped,
         "undefined": _undefined(int(table.undefined.sum()), table.why_undefined),
-        "colors": colors,
+        "colors": table.colors,
         "entries": entries,
     }
 
@@ -101,6 +114,11 @@ def _texture(texture: TextureState, marks: Landmarks) -> Json:
 
 
 def _image(state: ImageState, marks: Landmarks) -> Json:
+    setters = {"set_by": state.image.set_by, "defined_by": state.image.defined_by}
+    return image_facts(state) | {role: setter_json(setter, marks) for role, setter in setters.items()}
+
+
+def image_facts(state: ImageState) -> Json:
     depth, height, width = state.image.shape
     return {
         "target": enums.name(state.target),
@@ -112,8 +130,6 @@ def _image(state: ImageState, marks: Landmarks) -> Json:
         "border": state.image.border,
         "index_range": state.index_range,
         "undefined": _undefined(state.undefined_count, state.why_undefined),
-        "set_by": _setter(state.image.set_by, marks),
-        "defined_by": _setter(state.image.defined_by, marks),
     }
 
 
@@ -123,7 +139,7 @@ def _undefined(count: int, why: Iterable[Doubt]) -> Json | None:
     return {"count": count, "reasons": [{"reason": reason, "call": origin} for reason, origin in why]}
 
 
-def _setter(setter: Setter | None, marks: Landmarks) -> Json | None:
+def setter_json(setter: Setter | None, marks: Landmarks) -> Json | None:
     if setter is None:
         return None
     caller = marks.caller_of(setter.call)
@@ -133,6 +149,6 @@ def _setter(setter: Setter | None, marks: Landmarks) -> Json | None:
         "added": setter.added,
         "frame": marks.frame_of(setter.call),
         "caller": caller and {part: getattr(caller, part) for part in ("module", "function", "file", "line")},
-        "compiled": _setter(setter.compiled, marks),
-        "restored": _setter(setter.restored, marks),
+        "compiled": setter_json(setter.compiled, marks),
+        "restored": setter_json(setter.restored, marks),
     }

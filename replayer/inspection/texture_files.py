@@ -7,11 +7,9 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from ...formats.errors import LutraceError
-from ...formats.gl import targets
 from ..reference.pixels.image import UNDEFINED_INDEX, Indices
 from . import wording
-from .contents import ImageState
-from .finding import FoundTable
+from .contents import ImageState, TableState
 from .table_files import UNDEFINED_COLOR, File, as_bytes, npy_of, png_of
 
 FORMATS = ("png", "npy")
@@ -19,13 +17,13 @@ _PNG_ENTRIES = 256
 Colors = NDArray[np.uint8]
 
 
-def render(images: Sequence[ImageState], palette: FoundTable, title: str, format: str, flip: bool) -> File:
+def render(
+    images: Sequence[ImageState], palette: TableState, palette_title: str, title: str, format: str, flip: bool
+) -> File:
     """`images` are one, or the faces of a cube map."""
-    layers = np.concatenate([image.indices for image in images])
+    layers = _layers(images, flip)
     if not layers.size:
         raise LutraceError(f"{title} has no texels")
-    if flip:
-        layers = layers[:, ::-1]
     losses = []
     if undefined := sum(image.undefined_count for image in images):
         why = dict.fromkeys(doubt for image in images for doubt in image.why_undefined)
@@ -34,22 +32,33 @@ def render(images: Sequence[ImageState], palette: FoundTable, title: str, format
             raise LutraceError(f"{title}: {gaps}")
         losses.append(f"{gaps}; written as {'transparent magenta' if format == 'png' else UNDEFINED_INDEX}")
     if format == "npy":
-        dimensions = 3 if len(images) > 1 else targets.DIMENSIONS[images[0].target]
-        return File(npy_of(layers.reshape(layers.shape[-dimensions:]).astype(np.int32)), losses)
+        return File(npy_of(as_array(images, flip)), losses)
 
-    colors, palette_losses = _colors(palette, max(image.bits for image in images))
+    colors, palette_losses = _colors(palette, palette_title, max(image.bits for image in images))
     png, png_losses = _png(layers.reshape(-1, layers.shape[-1]), colors)
     return File(png, losses + palette_losses + png_losses)
 
 
-def _colors(palette: FoundTable, bits: int) -> tuple[Colors, list[str]]:
-    table = palette.table
+def as_array(images: Sequence[ImageState], flip: bool = False) -> NDArray[np.int32]:
+    """In the texture's dimensions, with a leading axis for several faces."""
+    layers = _layers(images, flip)
+    dimensions = 3 if len(images) > 1 else images[0].dimensions
+    return layers.reshape(layers.shape[-dimensions:]).astype(np.int32)
+
+
+def _layers(images: Sequence[ImageState], flip: bool) -> Indices:
+    if len({image.image.shape for image in images}) > 1:
+        raise LutraceError("the faces of the cube map differ in size")
+    return np.concatenate([image.indices[:, :: -1 if flip else 1] for image in images])
+
+
+def _colors(table: TableState, title: str, bits: int) -> tuple[Colors, list[str]]:
     if not table.undefined.all():
         return as_bytes(table, "transparent magenta")
     why = wording.undefined_entries(table) if table.width else "it has no entries"
     ramp = np.full((1 << bits, 4), 255, np.uint8)
     ramp[:, :3] = np.linspace(0, 255, len(ramp)).round()[:, np.newaxis]
-    return ramp, [f"a gray ramp stands in for {palette.title}, since {why}"]
+    return ramp, [f"a gray ramp stands in for {title}, since {why}"]
 
 
 def _png(indices: Indices, colors: Colors) -> tuple[bytes, list[str]]:

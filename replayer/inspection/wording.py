@@ -77,7 +77,7 @@ def face_name(target: int) -> str:
 
 
 def image_form(image: ImageState) -> str:
-    size = image.image.shape[::-1][: targets.DIMENSIONS[image.target]]
+    size = image.image.shape[::-1][: image.dimensions]
     border = " with a border" if image.image.border else ""
     return f"{'x'.join(map(str, size))}{border} of {enums.name(image.image.internalformat)}"
 

@@ -4,6 +4,7 @@ No light program reads .pal or .act, so these are parsed here, in the layout tha
 """
 
 import io
+import json
 import re
 import shutil
 import struct
@@ -255,3 +256,35 @@ def test_a_terminal_gets_no_binary_file():
             f"lutrace extract {PCSXR} --texture 199 --format png -o - >&{terminal.device}", pass_fds=[terminal.device]
         )
         assert (done.returncode, "binary" in done.stderr, terminal.text()) == (2, True, "")
+
+
+def test_all_textures_include_those_that_were_deleted():
+    calls = [bind(7), image([[1, 2]]), image([[3, 3]], level=1), palette(OPAQUE), call("glDeleteTextures", 1, (7,))]
+    calls += [bind(7), image([[300, 5]], bits=16), bind(8), image([[0, 0]], given=False)]
+    calls += [palette(colors(512), SHARED), call("glEnable", SHARED)]
+    done = extract(calls, "--all -o out/art")
+    listed = json.loads(Path("out/art/textures.json").read_text())["textures"]
+    assert [each["files"] for each in listed] == [
+        ["texture-7.png"],
+        ["texture-7.level-1.png"],
+        ["texture-7-2.png", "texture-7-2.indices.npy", "texture-7-2.palette.npy"],
+        [],
+    ]
+    assert [(each["shared_palette"], (each["deleted_by"] or {}).get("call")) for each in listed[1:3]] == [
+        (False, 4),
+        (True, None),
+    ]
+    with Image.open("out/art/texture-7.png") as picture:
+        assert (np.array(picture).tolist(), picture.getpalette()) == ([[1, 2]], OPAQUE[:, :3].ravel().tolist())
+    assert np.load("out/art/texture-7-2.indices.npy").tolist() == [[300, 5]]
+    assert (done.status, "texture 8 (GL_TEXTURE_2D): all texels are undefined" in done.err) == (0, True)
+    assert extract(calls, "--all --call 3 -o early").out.count(".png") == 2
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [("-o in.lutrace", "not a folder"), ("-o out --level 1", "leave out"), ("-o out --call 0", "no indexed texture")],
+)
+def test_all_textures_are_refused_and_leave_nothing(flags, message):
+    done = extract([bind(7), image([[1, 2]])], f"--all {flags}")
+    assert (done.status, message in done.err, Path("out").exists()) == (2, True, False)

@@ -34,12 +34,16 @@ def _element(placement: Placement) -> np.dtype[Any]:
     return np.dtype(f"{'>' if placement.swap else '<'}{'u' if type.fields else type.kind}{type.size}")
 
 
+def elements_in(memory: bytes, placement: Placement) -> Components:
+    return np.ascontiguousarray(rows(memory, placement)).view(_element(placement))
+
+
 def extract(memory: bytes, placement: Placement) -> Components:
     check_size(placement.shape)
     layout = placement.layout
     if layout is BITS:
         return _bits(memory, placement)[..., np.newaxis]
-    elements = np.ascontiguousarray(rows(memory, placement)).view(_element(placement))
+    elements = elements_in(memory, placement)
     if not layout.type.fields:
         return elements.reshape(*placement.shape, len(layout.components))
     fields = np.stack([elements >> shift & (1 << bits) - 1 for shift, bits in layout.type.fields], axis=-1)
