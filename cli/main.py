@@ -125,7 +125,7 @@ def _options(words: list[str]) -> argparse.Namespace:
         and words[0][0] != "-"
     ):
         parser.error(f"unknown command {words[0]!r}; did you mean {near[0]}?")
-    return parser.parse_args(words)
+    return parser.parse_args(words, argparse.Namespace(words=words))
 
 
 def _run(options: argparse.Namespace) -> int:

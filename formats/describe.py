@@ -1,18 +1,24 @@
 """Calls as people read them."""
 
+import re
+
 from .gl import enums
 from .gl.signatures import ENUM_KINDS
 from .trace import Argument, Call, Offset, Room
 
 _SHOWN_BYTES = 8
 _SHOWN_VALUES = 16
+# Controls, line breaks, what reorders or hides text, and what is no character. Spaces and joiners are ordinary text.
+_ACTIVE = re.compile(
+    r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u206f\ud800-\udfff\ufeff\ufff9-\ufffb\ufffe\uffff\U000e0000-\U000e007f]"
+)
 
 
 def printable(text: str) -> str:
     """Text from a trace with everything escaped that a terminal or an XML parser would act on."""
     if text.isprintable():
         return text
-    return "".join(char if char.isprintable() else char.encode("unicode_escape").decode() for char in text)
+    return _ACTIVE.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:

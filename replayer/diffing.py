@@ -1,5 +1,6 @@
 """diff: two traces, call by call, state by state, or by their screenshots."""
 
+from array import array
 from collections.abc import Collection
 from dataclasses import replace
 
@@ -12,7 +13,7 @@ from .compare.locating import locate
 from .compare.pixels import Leeway
 from .compare.preparations import without_preparations
 from .compare.refusals import refusals
-from .compare.report import Difference, Report
+from .compare.report import IN_FIRST, Difference, Report
 from .compare.screenshots import screenshot_differences
 from .compare.timing import have_same_states, state_differences
 from .compare.trace_against_trace import Comparison, compare
@@ -22,7 +23,6 @@ from .explain.inputs import fold_under_changes
 
 _NAMES = ("first", "second")
 _MOST_CALLS_FOR_ADVICE = 20_000
-_IN_FIRST = "in the first trace, "
 
 
 def diff(
@@ -86,7 +86,7 @@ def _explained(comparison: Comparison) -> Report:
     in_second = {each.second_index: each for each in results if each.second_index is not None}
     Explainer(traces[1], answers[1], Leeway()).explain(in_second)
     in_first = {each._position: each for each in results if not each.cause and not each.pattern}
-    Explainer(traces[0], answers[0], Leeway(), _IN_FIRST).explain(in_first)
+    Explainer(traces[0], answers[0], Leeway(), IN_FIRST).explain(in_first)
     fold_by_cause(report)
     for side, which in enumerate(_NAMES):
         for remark in refusals(traces[side], answers[side]):
@@ -101,8 +101,12 @@ def _add_own_faults(report: Report, traces: tuple[Trace, Trace], leeway: Leeway,
         shared = {each.likeness for each in other.differences}
         faults = [each for each in own.differences if each.likeness not in shared and not omissions.covers(each)]
         report.differences += [
-            _of_second(each) if side else replace(each, detail=_IN_FIRST + each.detail) for each in faults
+            _of_second(each) if side else replace(each, detail=IN_FIRST + each.detail) for each in faults
         ]
+        if not side:
+            kinds = {each._kind for fault in faults for each in (fault, *fault.consequences)}
+            report._sightings.in_words += [each for each in own._sightings.in_words if each.kind in kinds]
+            report._sightings.others += own._sightings.others if kinds else array("q")
         for remark in own.refusals:
             report.refusals.append(replace(remark, detail=f"in the {_NAMES[side]} trace, {remark.detail}", _side=side))
     ours, theirs = checked

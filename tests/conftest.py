@@ -12,6 +12,7 @@ from hypothesis import settings
 
 from lutrace.replayer.drivers.packages import MESA_7_6
 from support import WINDOWS, skips
+from support.browser import BROWSERS, launched
 from support.native import Compiler
 from support.screen import virtual_screen
 
@@ -118,3 +119,12 @@ def nxagent():
 def apitrace():
     if not shutil.which("apitrace") or subprocess.run(["apitrace", "help"], capture_output=True).returncode:
         pytest.skip("apitrace is not installed")
+
+
+@pytest.fixture(scope="module", params=BROWSERS)
+def browser(request):
+    """It ends with the module, since a process can run only one Playwright at a time."""
+    if not BROWSERS[request.param]:
+        pytest.skip(f"{request.param} is not installed")
+    with launched(request.param) as running:
+        yield running

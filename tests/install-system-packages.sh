@@ -9,7 +9,7 @@ tests)
     needed="gcc libc6-dev time xvfb xauth libgl1-mesa-dri libgl-dev libegl-dev libegl-mesa0 libglx-mesa0 libopengl-dev
     libglu1-mesa-dev libosmesa6-dev libx11-dev libglew-dev libepoxy-dev libsdl2-dev"
     # Not every release or architecture has these, and their tests skip without them.
-    optional="nxagent gcc-multilib bubblewrap khronos-api apitrace pcsxr chromium pngcheck zsh tcsh"
+    optional="nxagent gcc-multilib bubblewrap khronos-api apitrace pcsxr chromium firefox-esr pngcheck zsh tcsh"
     ;;
 mingw)
     needed="gcc-mingw-w64-x86-64-win32 gcc-mingw-w64-i686-win32"

@@ -38,7 +38,7 @@ def find_traces(names: Iterable[str]) -> list[str]:
     traces = []
     for name in (match for given in names for match in _expanded(given)):
         found = [name]
-        if not _is_stream(name) and os.path.isdir(name):
+        if not is_stream(name) and os.path.isdir(name):
             found = sorted(str(path) for path in Path(name).rglob("*") if _is_wanted(path))
         if not found:
             raise LutraceError(f"{name}: this folder has no {' or '.join(SUFFIXES)} files")
@@ -63,7 +63,7 @@ def sources(names: list[str]) -> Iterator[list[Source]]:
     """What can be read only once is copied to a temporary file, for as long as the block lasts."""
     with contextlib.ExitStack() as stack:
         paths = {}
-        for name in filter(_is_stream, dict.fromkeys(names)):
+        for name in filter(is_stream, dict.fromkeys(names)):
             folder = stack.enter_context(scratch.folder())
             paths[name] = os.path.join(folder, f"input{Path(name).suffix}")  # a damaged capture goes by its suffix
             _spool(name, paths[name])
@@ -80,7 +80,7 @@ def source(name: str) -> Iterator[Source]:
         raise LutraceError(f"{name}: out of memory") from None
 
 
-def _is_stream(name: str) -> bool:
+def is_stream(name: str) -> bool:
     if name == STANDARD_INPUT or _OWN_DESCRIPTOR.fullmatch(name) or is_named_pipe(name):
         return True
     try:

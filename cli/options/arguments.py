@@ -5,12 +5,18 @@ import math
 import sys
 from typing import Any
 
+from .points import number, spans
+
 _OF_THIS_SYSTEM = {
     "win32": "wgl, wgl:generic, wgl:PATH, glfw",
     "linux": "mesa-7.6, nxagent, glfw, egl, glx, glx:DISPLAY",
 }.get(sys.platform, "glfw, egl")
 DRIVERS = f"reference, {_OF_THIS_SYSTEM}, osmesa or osmesa:PATH"
 RECORDED = "recorded"  # in place of a driver: the results that the trace holds
+LEEWAY = "exact", "tolerance"
+REPLAY_TERMS = "timeout", "allow_indirect"
+DIFF_TERMS = "ignore_timing", "screenshots_only", "ignore_calls", "ignore_targets", "ignore_frames"
+DEFAULT_TIMEOUT = 30.0
 TRACE_IN = "a file, a pipe, or - for standard input"
 TRACE_OUT = "as text if it ends in .jsonl, or is - for standard output"
 
@@ -43,7 +49,7 @@ def add_replay_terms(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--timeout",
         type=lambda text: _number(text, 0.01),
-        default=30.0,
+        default=DEFAULT_TIMEOUT,
         metavar="SECONDS",
         help="a call that takes longer is a hang (30)",
     )
@@ -56,10 +62,10 @@ def add_replay_terms(parser: argparse.ArgumentParser) -> None:
 
 def replay_terms(options: argparse.Namespace) -> dict[str, Any]:
     """As keywords of `replay`, `check` and `shrink`."""
-    return {"timeout": options.timeout, "allow_indirect": options.allow_indirect}
+    return settings(options, *REPLAY_TERMS)
 
 
-def add_comparison(parser: argparse.ArgumentParser) -> None:
+def add_leeway(parser: argparse.ArgumentParser) -> None:
     leeway = parser.add_mutually_exclusive_group()
     leeway.add_argument("--exact", action="store_true", help="allow none of what the specification leaves open")
     leeway.add_argument(
@@ -68,6 +74,33 @@ def add_comparison(parser: argparse.ArgumentParser) -> None:
         metavar="STEPS",
         help="how far a component may be off, in steps of 1/255",
     )
+
+
+def add_diff_terms(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--ignore-timing", action="store_true", help="compare the states that the runs went through, not their calls"
+    )
+    parser.add_argument("--screenshots-only", action="store_true", help="compare the pictures of record --screenshots")
+    omissions = parser.add_argument_group("leaving out", "each takes a list with commas, and may be repeated")
+    for name, kind, metavar, what in (
+        ("calls", _names, "NAMES", "functions, by any of their names"),
+        ("targets", _names, "NAMES", "calls on these targets, such as GL_TEXTURE_2D"),
+        ("frames", spans, "A-B", "the calls of these frames, in each trace"),
+    ):
+        omissions.add_argument(f"--ignore-{name}", type=kind, action="extend", default=[], metavar=metavar, help=what)
+
+
+def _names(text: str) -> list[str]:
+    return [word.strip() for word in text.split(",")]
+
+
+def settings(options: argparse.Namespace, *names: str) -> dict[str, Any]:
+    """As keywords of the function that does a verb's work."""
+    return {name: getattr(options, name) for name in names}
+
+
+def add_comparison(parser: argparse.ArgumentParser) -> None:
+    add_leeway(parser)
     parser.add_argument(
         "--strict", action="store_true", help="also fail on a refused load, a result not judged, or only emulated ones"
     )
@@ -84,8 +117,12 @@ def add_baseline(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="fail only on differences that FILE does not list, and on those that have gone",
     )
-    known.add_argument(
+    writing = known.add_mutually_exclusive_group()
+    writing.add_argument(
         "--update-baseline", action="store_true", help="write the differences that occur now into that file"
+    )
+    writing.add_argument(
+        "--accept", type=number, action="append", metavar="CALL", help="add only the finding at this call to it"
     )
 
 

@@ -8,13 +8,15 @@ from typing import TYPE_CHECKING
 
 from ..options.arguments import (
     DRIVERS,
+    LEEWAY,
     RECORDED,
+    REPLAY_TERMS,
     add_baseline,
     add_comparison,
     add_replay_terms,
     live_driver,
     positive,
-    replay_terms,
+    settings,
 )
 
 if TYPE_CHECKING:
@@ -51,11 +53,9 @@ def run(options: argparse.Namespace) -> int:
     for driver in filter(live_driver, drivers):
         check_name(driver)
     conclusion = reporting.Conclusion(options, traces)
-    settings = {name: getattr(options, name) for name in ("probe", "exact", "tolerance", "strict")} | replay_terms(
-        options
-    )
+    terms = settings(options, "probe", *LEEWAY, "strict", *REPLAY_TERMS)
     with inputs.sources(traces) as sources:
-        reports = batch.check_all(sources, drivers, settings, options.jobs)
+        reports = batch.check_all(sources, drivers, terms, options.jobs)
     return conclusion.conclude(reports, lambda: _show(reports, drivers))
 
 

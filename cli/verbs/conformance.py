@@ -9,12 +9,23 @@ import contextlib
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from ..options.arguments import DRIVERS, add_baseline, add_comparison, add_replay_terms, positive, replay_terms
+from ..options.arguments import (
+    DRIVERS,
+    LEEWAY,
+    REPLAY_TERMS,
+    add_baseline,
+    add_comparison,
+    add_replay_terms,
+    positive,
+    replay_terms,
+    settings,
+)
 
 if TYPE_CHECKING:
     from ...formats import Trace
     from ...replayer import Report
     from ...replayer.conformance.failures import Failure
+    from ...replayer.conformance.scorecard import Suite
     from ...replayer.drivers.process import LiveDriver
 
 _FAILURES = "lutrace-failures"
@@ -27,6 +38,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--driver", action="append", metavar="D", help=f"{DRIVERS} (the first real one that opens); may be repeated"
     )
     parser.add_argument("-o", "--output", metavar="FILE", help="also write the suite as a trace, for `shrink`")
+    parser.add_argument(
+        "--case", action="append", metavar="LABEL", help="run only this case, in which * is any text; may be repeated"
+    )
     parser.add_argument("--random", type=positive, metavar="N", help="run N generated sequences in place of the suite")
     parser.add_argument("--seed", type=_seed, metavar="S", help="of those sequences (a fresh one, which is printed)")
     parser.add_argument(
@@ -47,7 +61,6 @@ def _seed(text: str) -> int:
 
 def run(options: argparse.Namespace) -> int:
     from ...formats import write
-    from ...replayer.baselines import Baseline
     from ...replayer.drivers.process import LiveDriver, check_name, first_that_opens
     from ..files import outputs
     from ..files.overwriting import Planned
@@ -61,31 +74,24 @@ def run(options: argparse.Namespace) -> int:
     _refuse_misuse(options, folder)
     files = {"-o": options.output, "--failures": folder}
     planned = [Planned(flag, name, Content.TRACE) for flag, name in files.items() if name]
-    conclusion = reporting.Conclusion(options, [], planned)
-    known = None
-    if options.random and options.baseline:  # applied here, since an entry that these do not meet is not stale
-        known = Baseline(options.baseline)
-        conclusion = reporting.Conclusion(argparse.Namespace(**vars(options) | {"baseline": None}), [], planned)
-    cases = _cases(options)
+    conclusion = reporting.Conclusion(options, [], planned, is_partial=bool(options.random or options.case))
+    suite = _suite(options)
+    cases = suite.trace
     with contextlib.ExitStack() as stack:  # so that `-o -` is printed after the reports are written
         if options.output:
             write(stack.enter_context(outputs.trace_path(options.output)), cases)
         reports = _reports(cases, drivers or [first_that_opens()], options)
-        if known:
-            known.apply(reports)
-            for report in reports:
-                report.stale.clear()
 
         def tell() -> None:
             if len(reports) == 1:
-                _show(cases, reports[0])
+                _show(suite, reports[0])
             else:
-                _show_side_by_side(cases, reports)
+                _show_side_by_side(suite, reports)
             if folder:
                 for report in reports:
                     _write_failures(cases, report, folder, LiveDriver(report.driver, **replay_terms(options)))
 
-        return conclusion.conclude(reports, tell)
+        return conclusion.conclude(reports, tell, suite)
 
 
 def _reports(cases: "Trace", drivers: list[str], options: argparse.Namespace) -> list["Report"]:
@@ -94,12 +100,12 @@ def _reports(cases: "Trace", drivers: list[str], options: argparse.Namespace) ->
     from ..display import progress
     from ..verdicts import reporting
 
-    settings = {name: getattr(options, name) for name in ("exact", "tolerance", "strict")} | replay_terms(options)
+    terms = settings(options, *LEEWAY, "strict", *REPLAY_TERMS)
     reports = []
     for driver in drivers:
         try:
             with progress.of_reading(f"running the suite on {driver}"):
-                reports.append(check(cases, driver, probe=False, **settings))
+                reports.append(check(cases, driver, probe=False, **terms))
             reports[-1].warnings.clear()  # the cases make those mistakes on purpose
         except DriverError as error:
             if len(drivers) == 1:
@@ -116,25 +122,34 @@ def _refuse_misuse(options: argparse.Namespace, folder: str | None) -> None:
         raise LutraceError("--seed needs --random N")
     if options.random and options.update_baseline:
         raise LutraceError("--update-baseline would drop what these sequences do not meet; run it without --random")
+    if options.case and options.update_baseline:
+        raise LutraceError("--update-baseline would drop what these cases do not meet; run it without --case")
     if folder:
         vet_folder("--failures", folder)
 
 
-def _cases(options: argparse.Namespace) -> "Trace":
+def _suite(options: argparse.Namespace) -> "Suite":
+    from ...replayer.conformance.failures import chosen
+    from ...replayer.conformance.scorecard import Suite
+    from ...replayer.conformance.suite import random_suite, suite
+
+    flags = ["--random", str(options.random), "--seed", str(seed := _seed_of(options))] if options.random else []
+    cases = random_suite(options.random, seed) if options.random else suite()
+    return Suite(chosen(cases, options.case) if options.case else cases, flags, options.case or ())
+
+
+def _seed_of(options: argparse.Namespace) -> int:
     import secrets
 
-    from ...replayer.conformance.suite import random_suite, suite
     from ..display import terminal
     from ..files import outputs
 
-    if not options.random:
-        return suite()
-    seed = options.seed
+    seed: int | None = options.seed
     if seed is None:  # printed first, so that a run which is cut short can be repeated too
         seed = secrets.randbelow(_FRESH_SEEDS)
         with outputs.talking_beside(options.output, options.json, options.junit, options.html):
             terminal.say(f"to repeat this run: --random {options.random} --seed {seed}")
-    return random_suite(options.random, seed)
+    return seed
 
 
 def _write_failures(cases: "Trace", report: "Report", folder: str, driver: "LiveDriver") -> None:
@@ -173,23 +188,23 @@ def _shrunk(found: list["Failure"], driver: "LiveDriver") -> Iterator[tuple["Fai
                 yield failure, whole, "left whole, since shrinking lost the difference"
 
 
-def _show(cases: "Trace", report: "Report") -> None:
-    from ...replayer.conformance.scorecard import OUTCOMES, fault_lines, scorecard
+def _show(suite: "Suite", report: "Report") -> None:
+    from ...replayer.conformance.scorecard import OUTCOMES, fault_lines
     from ...replayer.reports import plain
     from ..display import terminal
 
-    scores = scorecard(cases, report)
+    scores = suite.scores(report)
     terminal.say(plain.title(report), "1")
     rows = {topic: [score[outcome] for outcome in OUTCOMES] for topic, score in scores.items()}
     rows["all"] = [sum(column) for column in zip(*rows.values(), strict=True)]
     terminal.table([["topic", *OUTCOMES], *([topic, *map(str, counts)] for topic, counts in rows.items())])
     terminal.say()
-    for line in (*fault_lines(report), *report.stale):
+    for line in (*fault_lines(suite, report), *report.stale):
         terminal.say(line)
     terminal.say(report.summary, terminal.STATUS_COLORS[report.status])
 
 
-def _show_side_by_side(cases: "Trace", reports: list["Report"]) -> None:
+def _show_side_by_side(suite: "Suite", reports: list["Report"]) -> None:
     from ...replayer.conformance.scorecard import fault_table, outcome_table
     from ...replayer.reports import plain
     from ..display import terminal
@@ -197,7 +212,7 @@ def _show_side_by_side(cases: "Trace", reports: list["Report"]) -> None:
     judged = [report for report in reports if not report.trouble]
     if judged:
         heading = [*(report.driver for report in judged), "cases, by cause and then by outcome"]
-        terminal.table([heading, *fault_table(judged), [""] * len(heading), *outcome_table(cases, judged)])
+        terminal.table([heading, *fault_table(suite, judged), [""] * len(heading), *outcome_table(suite, judged)])
         terminal.say()
     for report in reports:
         if report.trouble:

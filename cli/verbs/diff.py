@@ -7,8 +7,16 @@ import argparse
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from ..options.arguments import RECORDED, TRACE_IN, add_baseline, add_comparison
-from ..options.points import spans
+from ..options.arguments import (
+    DIFF_TERMS,
+    LEEWAY,
+    RECORDED,
+    TRACE_IN,
+    add_baseline,
+    add_comparison,
+    add_diff_terms,
+    settings,
+)
 
 if TYPE_CHECKING:
     from ...replayer import Report
@@ -18,23 +26,9 @@ if TYPE_CHECKING:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("first", metavar="A", help=TRACE_IN)
     parser.add_argument("second", metavar="B", help="likewise")
-    parser.add_argument(
-        "--ignore-timing", action="store_true", help="compare the states that the runs went through, not their calls"
-    )
-    parser.add_argument("--screenshots-only", action="store_true", help="compare the pictures of record --screenshots")
-    omissions = parser.add_argument_group("leaving out", "each takes a list with commas, and may be repeated")
-    for name, kind, metavar, what in (
-        ("calls", _names, "NAMES", "functions, by any of their names"),
-        ("targets", _names, "NAMES", "calls on these targets, such as GL_TEXTURE_2D"),
-        ("frames", spans, "A-B", "the calls of these frames, in each trace"),
-    ):
-        omissions.add_argument(f"--ignore-{name}", type=kind, action="extend", default=[], metavar=metavar, help=what)
+    add_diff_terms(parser)
     add_comparison(parser)
     add_baseline(parser)
-
-
-def _names(text: str) -> list[str]:
-    return [word.strip() for word in text.split(",")]
 
 
 def run(options: argparse.Namespace) -> int:
@@ -45,15 +39,14 @@ def run(options: argparse.Namespace) -> int:
 
     names = [options.first, options.second]
     conclusion, subject = reporting.Conclusion(options, names), " and ".join(names)
-    flags = "exact", "tolerance", "strict", "ignore_timing", "screenshots_only"
-    settings = {name: getattr(options, name) for name in (*flags, "ignore_calls", "ignore_targets", "ignore_frames")}
+    terms = settings(options, *LEEWAY, "strict", *DIFF_TERMS)
     with inputs.sources(names) as (first, second):
-        (result,) = pool.run_all("comparing", [pool.Task(subject, partial(_diff, first, second, settings))])
+        (result,) = pool.run_all("comparing", [pool.Task(subject, partial(_diff, first, second, terms))])
     report = reporting.troubled(subject, RECORDED, result) if isinstance(result, LutraceError) else result
     return conclusion.conclude([report], partial(reporting.show, report))
 
 
-def _diff(first: "Source", second: "Source", settings: dict[str, Any]) -> "Report":
+def _diff(first: "Source", second: "Source", terms: dict[str, Any]) -> "Report":
     from ...replayer.diffing import diff
 
-    return diff(first.read(), second.read(), **settings)
+    return diff(first.read(), second.read(), **terms)

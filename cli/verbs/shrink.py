@@ -6,7 +6,18 @@ calls that the result depends on.
 
 import argparse
 
-from ..options.arguments import DRIVERS, RECORDED, TRACE_IN, TRACE_OUT, add_replay_terms, live_driver, replay_terms
+from ..options.arguments import (
+    DRIVERS,
+    LEEWAY,
+    RECORDED,
+    REPLAY_TERMS,
+    TRACE_IN,
+    TRACE_OUT,
+    add_leeway,
+    add_replay_terms,
+    live_driver,
+    settings,
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -17,6 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--call", type=int, metavar="INDEX", help="keep the difference at this call (the first difference)"
     )
     add_replay_terms(parser)
+    add_leeway(parser)
 
 
 def run(options: argparse.Namespace) -> int:
@@ -35,8 +47,9 @@ def run(options: argparse.Namespace) -> int:
         outputs.trace_path(options.output) as path,
         progress.of_reading(f"shrinking {source.name}"),
     ):
-        shrunk = shrink(source.read(), live_driver(options.driver), index=options.call, **replay_terms(options))
-        report = check(shrunk.trace)
+        terms = settings(options, *REPLAY_TERMS, *LEEWAY)
+        shrunk = shrink(source.read(), live_driver(options.driver), index=options.call, **terms)
+        report = check(shrunk.trace, **settings(options, *LEEWAY))
         write(path, shrunk.trace)
     with outputs.talking_beside(options.output):
         terminal.say(f"{counted(shrunk.calls_before, 'call')} cut to {shrunk.calls_after:,}: {options.output}", "1")

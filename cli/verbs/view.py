@@ -7,11 +7,25 @@ import argparse
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from ..options.arguments import DRIVERS, RECORDED, TRACE_IN, add_replay_terms, live_driver, replay_terms
-from ..options.points import span
+from ..options.arguments import (
+    DIFF_TERMS,
+    DRIVERS,
+    LEEWAY,
+    RECORDED,
+    REPLAY_TERMS,
+    TRACE_IN,
+    add_diff_terms,
+    add_leeway,
+    add_replay_terms,
+    live_driver,
+    settings,
+)
+from ..options.points import number, span
 
 if TYPE_CHECKING:
+    from ...formats import Trace
     from ...replayer import Report
+    from ...replayer.viewer import Followed
     from ..files.inputs import Source
 
 
@@ -27,7 +41,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--driver", metavar="D", help=f"mark what `check` finds on {DRIVERS}, or in the {RECORDED} results"
     )
+    parser.add_argument("--call", type=number, metavar="N", help="open at this call; of a long trace, a part around it")
+    parser.add_argument("--no-probe", dest="probe", action="store_false", help="as for `check`")
     add_replay_terms(parser)
+    add_leeway(parser)
+    add_diff_terms(parser)
 
 
 def run(options: argparse.Namespace) -> int:
@@ -40,6 +58,8 @@ def run(options: argparse.Namespace) -> int:
 
     if options.second and options.driver:
         raise LutraceError("give either a second trace or --driver, not both")
+    if not options.second and any(settings(options, *DIFF_TERMS).values()):
+        raise LutraceError("--screenshots-only and the flags that ignore something need a second trace")
     if live_driver(options.driver):
         check_name(options.driver)
     compares = bool(options.second or options.driver)
@@ -48,16 +68,30 @@ def run(options: argparse.Namespace) -> int:
         overwriting.vet([overwriting.Planned("-o", options.output, Content.HTML)], names)
     with inputs.sources(names) as sources:
         with progress.of_reading(f"reading {options.trace}"):
-            trace = sources[0].read(salvage=not compares)
-            followed = viewer.follow(viewer.excerpt_of(trace, options.frames, options.calls))
-        report = _compare(sources, options) if compares else None
+            followed = _follow(sources[0].read(salvage=not compares), options)
+        report = _compare(sources, options, followed.excerpt.calls) if compares else None
     with progress.of_rows(lambda: [progress.Row("writing the page", None)]):
-        page = viewer.render(followed, report, _against(options))
+        page = viewer.render(followed, report, _against(options), options.call)
     if options.output:
         outputs.write_text(options.output, page)
     else:
         _open(page)
     return 0
+
+
+def _follow(trace: "Trace", options: argparse.Namespace) -> "Followed":
+    from ...formats import LutraceError
+    from ...replayer import viewer
+
+    if options.call is None or options.frames or options.calls:
+        followed = viewer.follow(viewer.excerpt_of(trace, options.frames, options.calls))
+    else:
+        followed = viewer.follow_around(trace, options.call)
+    first, count = followed.excerpt.calls.start, len(followed.lines.numbers)
+    if options.call is not None and options.call not in range(first, first + count + bool(options.second)):
+        held = f"calls {first} to {first + count - 1}" if count else "no calls"
+        raise LutraceError(f"{trace.name}: there is no call {options.call} to open at; the page has {held}")
+    return followed
 
 
 def _against(options: argparse.Namespace) -> str:
@@ -68,12 +102,13 @@ def _against(options: argparse.Namespace) -> str:
     return f"A replay on {options.driver} against the reference"
 
 
-def _compare(sources: list["Source"], options: argparse.Namespace) -> "Report":
+def _compare(sources: list["Source"], options: argparse.Namespace, calls: range) -> "Report":
     from ...formats import LutraceError
     from ..display import terminal
     from ..processes import pool
 
-    task = pool.Task(options.trace, partial(_report, sources, options.driver, replay_terms(options)))
+    terms = settings(options, *LEEWAY, *(DIFF_TERMS if options.second else ("probe", *REPLAY_TERMS)))
+    task = pool.Task(options.trace, partial(_report, sources, options.driver, terms, calls))
     (report,) = pool.run_all("comparing", [task])
     if isinstance(report, LutraceError):
         raise report
@@ -82,12 +117,14 @@ def _compare(sources: list["Source"], options: argparse.Namespace) -> "Report":
     return report
 
 
-def _report(sources: list["Source"], driver: str | None, terms: dict[str, Any]) -> "Report":
+def _report(sources: list["Source"], driver: str | None, terms: dict[str, Any], calls: range) -> "Report":
     from ...replayer import check, diff
+    from ...replayer.compare import sightings
 
-    if driver:
-        return check(sources[0].read(), driver, **terms)
-    return diff(sources[0].read(), sources[1].read())
+    with sightings.wanted_in(calls):
+        return (
+            check(sources[0].read(), driver, **terms) if driver else diff(sources[0].read(), sources[1].read(), **terms)
+        )
 
 
 def _open(page: str) -> None:

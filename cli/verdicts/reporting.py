@@ -1,10 +1,10 @@
 """What the comparing verbs do with their reports."""
 
 import argparse
-import importlib
 import os
 import re
 from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
 
 from ...formats.errors import LutraceError
 from ...replayer.compare.report import Report
@@ -15,9 +15,11 @@ from ..files.overwriting import Planned
 from ..files.suffixes import Content
 from ..processes.worker import Breakdown
 
+if TYPE_CHECKING:
+    from ...replayer.conformance.scorecard import Suite
+
 _MOST_SHOWN = 25
 _FORMS = {"json": Content.JSON, "junit": Content.JUNIT, "html": Content.HTML}
-_RENDERERS = {Content.JSON: "json_report", Content.JUNIT: "junit", Content.HTML: "html"}
 
 
 class _Unfinished(Report):
@@ -33,16 +35,23 @@ def troubled(trace: str, driver: str, error: LutraceError) -> Report:
 class Conclusion:
     """Made before the work, so that a bad baseline or a dangerous output fails at once."""
 
-    def __init__(self, options: argparse.Namespace, inputs: Sequence[str], others: Sequence[Planned] = ()) -> None:
-        """`others` are files that the verb writes by itself."""
+    def __init__(
+        self,
+        options: argparse.Namespace,
+        inputs: Sequence[str],
+        others: Sequence[Planned] = (),
+        is_partial: bool = False,
+    ) -> None:
+        """`others` are files that the verb writes by itself. A partial run finds no baseline entry stale."""
+        self._options, self._inputs, self._is_partial = options, inputs, is_partial
         self._files = [
             Planned(f"--{form}", name, content) for form, content in _FORMS.items() if (name := getattr(options, form))
         ]
         self._planned = [*others, *self._files]
-        self._update = getattr(options, "update_baseline", False)
+        self._update = options.update_baseline or bool(options.accept)
         self._failures: list[str] = []
         self._baseline = None
-        baseline = getattr(options, "baseline", None)
+        baseline = options.baseline
         self._vet(inputs, baseline)
         if baseline:
             from ...replayer.baselines import Baseline
@@ -52,7 +61,9 @@ class Conclusion:
     def _vet(self, inputs: Sequence[str], baseline: str | None) -> None:
         if not baseline:
             if self._update:
-                raise LutraceError("--update-baseline needs --baseline FILE")
+                raise LutraceError(
+                    f"{'--accept' if self._options.accept else '--update-baseline'} needs --baseline FILE"
+                )
             overwriting.vet(self._planned, inputs)
         elif outputs.is_standard_output(baseline):
             raise LutraceError(f"--baseline needs a file, not {baseline}")
@@ -61,13 +72,13 @@ class Conclusion:
         else:
             overwriting.vet(self._planned, [*inputs, baseline])
 
-    def conclude(self, reports: list[Report], tell: Callable[[], None]) -> int:
+    def conclude(self, reports: list[Report], tell: Callable[[], None], suite: "Suite | None" = None) -> int:
         """Gives the exit status. `tell` prints, and comes last because its reader may leave early, as `head` does."""
         self._apply_baseline(reports)
         files = sorted(self._worth_writing(reports), key=lambda file: outputs.is_standard_output(file.name))
         try:
             for file in files:
-                self._write(file, reports)
+                self._write(file, reports, suite)
             with outputs.talking_beside(*(each.name for each in self._planned)):
                 tell()
         finally:
@@ -80,11 +91,13 @@ class Conclusion:
             return
         if self._update and not all(report.trouble for report in reports):
             try:
-                self._baseline.update(reports)
+                self._baseline.update(reports, self._options.accept or ())
             except LutraceError as error:  # the reports must not call known what no file lists
                 self._failures.append(str(error))
                 return
         self._baseline.apply(reports)
+        for report in reports if self._is_partial else ():
+            report.stale.clear()
 
     def _worth_writing(self, reports: list[Report]) -> list[Planned]:
         """A run that read nothing leaves earlier reports as they are."""
@@ -92,11 +105,18 @@ class Conclusion:
             return self._files
         return [file for file in self._files if outputs.is_standard_output(file.name) or not os.path.isfile(file.name)]
 
-    def _write(self, file: Planned, reports: list[Report]) -> None:
+    def _rendered(self, content: Content, reports: list[Report], suite: "Suite | None") -> str:
+        from ...replayer.reports import html, json_report, junit
+        from .origin import origin_of
+
+        if content is not Content.HTML:
+            return junit.render(reports) if content is Content.JUNIT else json_report.render(reports)
+        return html.render(reports, origin_of(self._options, self._inputs, suite))
+
+    def _write(self, file: Planned, reports: list[Report], suite: "Suite | None") -> None:
         """A report that fails does not cost the others."""
         try:
-            renderer = importlib.import_module(f"...replayer.reports.{_RENDERERS[file.content]}", __package__)
-            outputs.write_text(file.name, renderer.render(reports))
+            outputs.write_text(file.name, self._rendered(file.content, reports, suite))
         except LutraceError as error:
             self._failures.append(str(error))
         except MemoryError:

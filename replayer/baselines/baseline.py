@@ -2,12 +2,13 @@
 
 import functools
 import os
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from ...formats.errors import suggestion
+from ...formats.errors import LutraceError, suggestion
 from ...formats.files.output import PathLike, updating
+from ..compare.grouping import groups_of
 from ..compare.report import Difference, Report
 from ..reference.deviations import CATALOG
 from .entries import DIFF, Entry, entry_for, first_reason, with_consequences
@@ -66,23 +67,26 @@ class Baseline:
             if tested and not covered and not _covers_one_since_folded(entry, tested):
                 tested[0].stale.append(_staleness(entry))
 
-    def update(self, reports: list[Report]) -> None:
-        """Rewrites the entries for these traces and drivers. Other entries stay, and so do reasons and comments."""
+    def update(self, reports: list[Report], only: Collection[int] = ()) -> None:
+        """Rewrites the entries for these traces and drivers. Other entries stay, and so do reasons and comments.
+
+        With `only`, it just adds entries for the groups of differences at those calls.
+        """
         with updating(self.path) as output:
             # A job that runs beside this one may have updated it.
             if self.path.is_file() and (text := read_text(self.path)) != self._text:
                 self._text, self.entries = text, entries_in(text, self.path)
-            self._edit(reports)
+            self._edit(_with_only(reports, only) if only else reports, adds_only=bool(only))
             output.file.write(self._text.encode(errors="backslashreplace"))
 
-    def _edit(self, reports: list[Report]) -> None:
+    def _edit(self, reports: list[Report], adds_only: bool) -> None:
         from .editing import edited  # whose library only an update needs
 
         wanted = self._wanted(reports)
         replacements: list[Entry | None] = []
         taken: dict[Entry, set[str]] = {}  # the reasons that each wanted entry has been given
         for entry in self.entries:
-            if self._reports_for(entry, reports) and not self._covered(entry, reports):
+            if not adds_only and self._reports_for(entry, reports) and not self._covered(entry, reports):
                 replacements.append(self._successor(entry, wanted, taken))
             else:
                 replacements.append(entry)
@@ -127,6 +131,17 @@ class Baseline:
             return None
         reasons.add(stale.reason)
         return replace(entry, reason=stale.reason)
+
+
+def _with_only(reports: list[Report], calls: Collection[int]) -> list[Report]:
+    if missing := set(calls) - {each.index for report in reports for each in report.differences}:
+        raise LutraceError(f"the report lists no difference at call {min(missing)} to accept")
+
+    def chosen(report: Report) -> list[Difference]:
+        groups = (group.differences for group in groups_of(report.differences))
+        return [each for group in groups if any(one.index in calls for one in group) for each in group]
+
+    return [replace(report, differences=chosen(report)) for report in reports]
 
 
 def _covers_one_since_folded(entry: Entry, reports: list[Report]) -> bool:

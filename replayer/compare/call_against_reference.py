@@ -8,8 +8,9 @@ from ...formats.gl import enums
 from ...formats.trace import Call, Numbers, Room
 from ..reference import Doubt, Memory, Outcome, Values, doubt_about
 from ..reference.pixels.colors import ACCURACY
+from .pictures import Pictures
 from .pixels import Leeway, Mismatch, compare_memory, fully_defined
-from .report import WRONG_VALUES, Pictures
+from .report import WRONG_VALUES
 
 _ENUM_QUERIES = (
     *(gl.COLOR_TABLE_FORMAT, gl.CONVOLUTION_FORMAT, gl.CONVOLUTION_BORDER_MODE, gl.HISTOGRAM_FORMAT),

@@ -42,17 +42,18 @@ def one_sided(call: Call, position: int, added: bool) -> tuple[Fault, Hashable]:
 
 
 def kind_of_change(first: Call, second: Call) -> Hashable:
-    """Equal where the same arguments have changed to the same values, or the same few bytes to any."""
-    pairs = ((at, first.args[at], second.args[at]) for at in _changed_places(first, second))
-    changes = [
-        (at, _changed_span(a, b) if isinstance(a, bytes) and isinstance(b, bytes) else repr(b)) for at, a, b in pairs
-    ]
+    """Equal where the same numbers or the same few bytes have changed, or an enum to the same other one."""
+    changes: list[Hashable] = []
+    for at in _changed_places(first, second):
+        a, b = first.args[at], second.args[at]
+        span = _changed_span(a, b) if isinstance(a, bytes) and isinstance(b, bytes) else None
+        changes.append((at, b if first.function.params[at].kind in ENUM_KINDS else span))
     return *_function_and_enums(first), *changes
 
 
 def _function_and_enums(call: Call) -> tuple[object, ...]:
     enums = (arg for param, arg in zip(call.function.params, call.args, strict=True) if param.kind in ENUM_KINDS)
-    return call.context, call.function.core_name, *enums, call.named.get("start")
+    return call.function.core_name, *enums, call.named.get("start")
 
 
 def _changed_span(ours: bytes, theirs: bytes) -> tuple[int, int] | None:

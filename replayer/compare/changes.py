@@ -58,6 +58,9 @@ class Changes:
             fault = change_between(ours, theirs)
             difference = self._findings.add_change(ours.call, ours.position, fault, change, digest)
             difference.second_index = theirs.position
+        elif self._findings.report._sightings.wants_words(ours.position):
+            fault = change_between(ours, theirs)
+            self._findings.sight(self._findings.described(ours.call, ours.position, ours.outcome, fault), fault)
         self._note(0, [ours.position], difference)
         self._note(1, [theirs.position], difference)
 
@@ -122,6 +125,7 @@ class Changes:
     def add_result(self, ours: ExecutedCall, theirs: ExecutedCall, consequence: Fault, otherwise: Fault | None) -> None:
         """Folds a difference under the change of the call itself, or of the load that it reads, or leaves it open."""
         difference = self._described(ours, theirs, consequence)
+        self._findings.sight(difference, consequence)
         difference._result = ""  # a baseline that accepts a change accepts what follows from it
         places = [(0, ours.position), (0, ours.outcome.origin), (1, theirs.outcome.origin)]
         places += [(side, at) for side, each in enumerate((ours, theirs)) for at in reversed(each.loads)]

@@ -13,13 +13,10 @@ from ..reference import Memory, ReadBack
 from ..reference.pixels import colors, conversion
 from ..reference.pixels.conversion import Floats
 from ..reference.pixels.image import Image, IndexedImage
-from .report import WRONG_VALUES, Pictures
+from .pictures import Pictures, kept
+from .report import WRONG_VALUES
 
 Mask = NDArray[np.bool_]
-
-_PLURALS = {"entry": "entries"}
-_SHOWN = 128  # pixels each way that a report keeps of an image
-_SHOWN_ENTRIES = 1024
 
 
 @dataclass(frozen=True)
@@ -198,7 +195,7 @@ def describe(part: ReadBack, expected: Floats, actual: Floats, wrong: Mask, star
     at = np.unravel_index(int(wrong.argmax()), wrong.shape)
     z, y, x, component = map(int, at)
     name = COMPONENT_NAMES[placement.layout.components[component]]
-    count, plural = int(wrong.any(axis=-1).sum()), _PLURALS.get(part.noun, part.noun + "s")
+    count, plural = int(wrong.any(axis=-1).sum()), plural_of(part.noun)
     if part.naming:
         seen, due = (", ".join(map(number_wording, side[z, y, x])) for side in (actual, expected))
         first = f"{part.naming(x)} is drawn as ({seen}), expected ({due})"
@@ -206,12 +203,10 @@ def describe(part: ReadBack, expected: Floats, actual: Floats, wrong: Mask, star
         seen, due = number_wording(actual[at]), number_wording(expected[at])
         first = f"{part.noun} {_position(placement, start + x, y, z)} {name} is {seen}, expected {due}"
     detail = f"{first}; {count:,} of {wrong[..., 0].size:,} {plural} {differ(count)}"
-    across = _SHOWN_ENTRIES if placement.shape[1] == 1 else _SHOWN
-    left, bottom = x // across * across, y // _SHOWN * _SHOWN
-    window = np.s_[z, bottom : bottom + _SHOWN, left : left + across]
     scale = conversion.type_range(placement.layout.type)[1] if placement.layout.type.kind != "f" else np.ones(1)
-    sides = expected[window].copy(), actual[window].copy(), wrong[window].copy()
-    return Mismatch(detail, Pictures(placement.layout.components, *sides, scale, (start + left, bottom), part.noun))
+    entries = start + np.arange(wrong.shape[2]) if part.noun == "entry" else part.entries() if part.entries else None
+    sides = placement.layout.components, expected[z], actual[z], wrong[z], scale, part.noun, (start, 0)
+    return Mismatch(detail, kept(Pictures(*sides, layer=(z, len(wrong)), entries=entries)))
 
 
 def _position(placement: Placement, x: int, y: int, z: int) -> str:
@@ -219,6 +214,10 @@ def _position(placement: Placement, x: int, y: int, z: int) -> str:
     if depth > 1:
         return f"({x}, {y}, {z})"
     return f"({x}, {y})" if height > 1 else str(x)
+
+
+def plural_of(noun: str) -> str:
+    return "entries" if noun == "entry" else f"{noun}s"
 
 
 def differ(count: int) -> str:

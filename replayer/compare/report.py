@@ -3,34 +3,20 @@
 from array import array
 from collections.abc import Hashable
 from dataclasses import dataclass, field
-from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
 
 from ...formats.describe import counted, printable
 from ...formats.landmarks import Caller
 from ...formats.trace import Driver, Trace
+from .pictures import Pictures
+from .sightings import Sightings
 
+IN_FIRST = "in the first trace, "  # before what a diff says of that one alone
 RECORDED = "recorded"  # in place of a driver's name: the results that a trace holds
 MOST_DIFFERENCES = 1000
 MOST_CONSEQUENCES = 20
 MOST_UNJUDGED = 100  # that are listed for each reason
 WRONG_VALUES = "wrong values"  # a symptom
 ADDED = "added"  # the symptom of calls that only the second trace of a diff has
-
-
-@dataclass(frozen=True)
-class Pictures:
-    """Both sides of a differing read-back, as (height, width, components), perhaps cut down."""
-
-    components: str
-    expected: NDArray[Any]
-    actual: NDArray[Any]
-    wrong: NDArray[np.bool_]
-    full_scale: NDArray[np.float64]
-    corner: tuple[int, int]  # of what is shown, as x and y in the whole
-    noun: str
 
 
 @dataclass(frozen=True)
@@ -42,6 +28,7 @@ class StreamRow:
     expected: str
     actual: str
     differs: bool
+    added: str | None = None  # why lutrace made the call
 
 
 @dataclass
@@ -119,6 +106,11 @@ class Difference:
         return self.deviations or (self.call, self.kind, what, self.arguments, self.loaded_by)
 
     @property
+    def _kind(self) -> Hashable:
+        """As `likeness`, but an explanation does not change it."""
+        return self.call, self.kind, self.symptom, self.arguments
+
+    @property
     def is_about_errors(self) -> bool:
         """Then the detail names error codes alone, and holds from run to run."""
         return self.kind == "error" or (self.kind, self.call) == ("return", "glGetError")
@@ -181,6 +173,7 @@ class Difference:
         self.consequences.sort(key=lambda difference: difference._position)
         del self.consequences[MOST_CONSEQUENCES:]
         self.unlisted += other.unlisted
+        self._unlisted_positions += other._unlisted_positions
         self._followed_by |= other._followed_by
         self._more_results |= other._more_results | other._own_results
         other.consequences, other.consequence_count, other.unlisted, other._evidence = [], 0, 0, Evidence()
@@ -252,6 +245,7 @@ class Report:
     draws_read_back: int = 0
     screenshots: int = 0  # pairs of them that were compared
     first_trace: str | None = None  # of a diff
+    _sightings: Sightings = field(default_factory=Sightings, repr=False, compare=False)
 
     @staticmethod
     def of_diff(first: Trace, second: Trace) -> "Report":

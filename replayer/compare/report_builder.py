@@ -94,6 +94,7 @@ class Findings:
         """Lists the difference, folds it under one that it follows from, or counts it."""
         self._settle()
         difference = self.described(call, position, outcome, fault)
+        self.sight(difference, fault)
         follows_from, leads_to = self._links(call, position, outcome, fault)
         if link := next((key for key in follows_from if key in self._roots), None):
             if root := self._roots[link]:
@@ -109,14 +110,23 @@ class Findings:
         self._roots.update(dict.fromkeys(leads_to, root))
         return difference
 
+    def sight(self, difference: Difference, fault: Fault) -> None:
+        if (sightings := self.report._sightings).wants_words(difference.index):
+            sightings.add(difference.index, difference.message, difference.origin, difference._kind, fault.pictures)
+
     def _evidence(self, context: int, fault: Fault) -> Evidence:
         self._settle()
         model = self._machine.models.get(context)
         return Evidence(fault.pictures, self._stream(context), state_of(model) if model else {})
 
-    def add_change(self, call: Call, position: int, fault: Fault, change: Hashable, digest: str = "") -> Difference:
+    def add_change(
+        self, call: Call, position: int, fault: Fault, change: Hashable, digest: str = "", of_second: bool = False
+    ) -> Difference:
         """Of the calls in a diff. Those with an equal `change` are one item, and the first shows the state."""
         difference = self.described(call, position, Outcome(), fault)
+        difference._is_of_second = of_second
+        if not of_second:
+            self.sight(difference, fault)
         is_new = change not in self._first_of_change
         if is_new and len(self._first_of_change) < _MOST_CHANGES:
             self._first_of_change[change] = difference
@@ -248,4 +258,6 @@ def _row(index: int, call: Call, outcome: Outcome) -> StreamRow:
     expected = errors_wording(allowed) if allowed is not None else "not judged"
     actual = "not observed" if seen is None else errors_wording(frozenset({seen}))
     differs = bool(call.crash) or (allowed is not None and seen is not None and seen not in allowed)
-    return StreamRow(index, describe.signature(call), expected, describe.printable(call.crash or actual), differs)
+    return StreamRow(
+        index, describe.signature(call), expected, describe.printable(call.crash or actual), differs, call.added
+    )

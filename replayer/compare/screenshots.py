@@ -18,12 +18,14 @@ from ..reference import Machine
 from .call_against_reference import Fault
 from .digests import digest_of
 from .leaving_out import LEFT_OUT
+from .pictures import Pictures, kept
 from .pixels import Leeway, differ
-from .report import ADDED, Pictures, Report
+from .report import ADDED, Report
 from .report_builder import Findings
 
 _ROUNDING = 1  # the tolerance unless one is given
 _MOST_PICTURES = 4  # pairs that a report keeps
+_LARGEST_SIDE = 2048  # of a screenshot that a report has unreduced
 
 
 class _Screenshot(NamedTuple):
@@ -115,11 +117,13 @@ def screenshot_differences(traces: tuple[Trace, Trace], leeway: Leeway, ignore_t
             detail = f"the {'second' if ours else 'first'} trace has ended before this screenshot"
             fault = Fault("screenshot", detail, symptom="missing" if ours else ADDED)
         if fault:
-            if len(report.differences) >= _MOST_PICTURES:
-                fault = replace(fault, pictures=None)
+            has_room = len(report.differences) < _MOST_PICTURES
+            fault = replace(
+                fault, pictures=kept(fault.pictures, _LARGEST_SIDE) if fault.pictures and has_room else None
+            )
             digest = digest_of(*(each.call for each in (ours, theirs) if each))
-            difference = findings.add_change(lone.call, lone.position, fault, fault.symptom, digest)
-            difference.second_index, difference._is_of_second = theirs and theirs.position, not ours
+            difference = findings.add_change(lone.call, lone.position, fault, fault.symptom, digest, not ours)
+            difference.second_index = theirs and theirs.position
     if unpaired:
         report.notes.append(f"{describe.counted(unpaired, 'frame')} with a screenshot in one trace only, not compared")
     if not report.screenshots:
@@ -146,4 +150,5 @@ def _fault(ours: _Screenshot, theirs: _Screenshot, tolerance: float) -> Fault | 
     y, x = divmod(int(places.argmax()), places.shape[1])
     share = f"{(many := np.count_nonzero(places)):,} of {places.size:,} pixels {differ(int(many))}, by up to {furthest}"
     detail = f"pixel ({x}, {y}) is {tuple(actual[y, x].tolist())}, expected {tuple(expected[y, x].tolist())}; {share}"
-    return Fault("screenshot", detail, Pictures("RGB", expected, actual, wrong, np.full(1, 255.0), (0, 0), "pixel"))
+    pictures = Pictures("RGB", expected, actual, wrong, np.full(1, 255.0), "pixel", of_screen=True)
+    return Fault("screenshot", detail, pictures)

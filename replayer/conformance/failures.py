@@ -1,13 +1,14 @@
 """The cases on which a driver failed, each as a trace of its own."""
 
+import fnmatch
 import itertools
 import re
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ...formats.errors import LutraceError
+from ...formats.errors import LutraceError, quoted, suggestion
 from ...formats.files.access import write
 from ...formats.trace import Call, Context, Item, Trace, unrolled
 from ..compare.report import Difference, Report
@@ -31,32 +32,46 @@ def failures(suite: Trace, report: Report) -> list[Failure]:
         return []
     return [
         Failure(label, Trace(suite.header, items, label), first[label].index - start, first[label])
-        for label, start, items in _cases(suite)
+        for label, start, items in cases_in(suite)
         if label in first
     ]
 
 
-def _cases(suite: Trace) -> Iterator[tuple[str, int, list[Item]]]:
+def cases_in(suite: Trace) -> Iterator[tuple[str, int, list[Item]]]:
     """Each label, with the index of its first call and its items."""
     label, start = "", 0
     items: list[Item] = []
     for item in unrolled(suite.items):
         if isinstance(item, Context) and item.label not in (None, label):
-            yield label, start, items
+            yield from [(label, start, items)] if items else ()
             label, start, items = item.label or "", start + sum(isinstance(each, Call) for each in items), []
         items.append(item)
     yield label, start, items
 
 
+def chosen(suite: Trace, patterns: Sequence[str]) -> Trace:
+    """The cases with these labels, in which * stands for any text."""
+    cases = {label: items for label, _, items in cases_in(suite)}
+    labels = set()
+    for pattern in patterns:
+        if not (matching := fnmatch.filter(cases, pattern.replace("[", "[[]"))):
+            raise LutraceError(f"there is no case {quoted(pattern)}{suggestion(pattern, cases)}")
+        labels.update(matching)
+    return replace(suite, items=[item for label, items in cases.items() if label in labels for item in items])
+
+
+def file_stem(label: str) -> str:
+    return "-".join(re.findall(r"\w+", label.lower().replace("gl_", "")))
+
+
 def save(trace: Trace, label: str, folder: Path) -> Path:
     """Writes a file that is named after the label. An earlier file stays, and serves if it holds the same."""
     items = [replace(each, label=label) if isinstance(each, Context) else each for each in trace.items]
-    stem = "-".join(re.findall(r"\w+", label.lower().replace("gl_", "")))
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix="lutrace-") as scratch:
             write(draft := Path(scratch, "failure.jsonl"), replace(trace, items=items))
-            return _put(draft.read_bytes(), folder, stem)
+            return _put(draft.read_bytes(), folder, file_stem(label))
     except OSError as error:
         raise LutraceError(f"cannot write into {folder}: {error.strerror or error}") from None
 

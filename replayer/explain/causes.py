@@ -1,5 +1,6 @@
 """Gives differences their causes and patterns. Only results count as evidence, never a label or the driver's name."""
 
+from array import array
 from collections.abc import Collection
 from itertools import islice
 
@@ -59,6 +60,7 @@ def _unlisted_of_another_cause(roots: list[Difference], trace: Trace, answers: A
         for root in (root for root in roots if root.deviations == names):
             unexplained = wrong.intersection(root._unlisted_positions)
             root.unlisted -= len(unexplained)
+            root._unlisted_positions = array("q", (at for at in root._unlisted_positions if at not in wrong))
             strays |= unexplained
     return strays
 

@@ -1,7 +1,7 @@
 """Cuts a differing trace down to the fewest calls and the smallest tables that keep its difference."""
 
 import functools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import takewhile
 
@@ -11,7 +11,7 @@ from ...formats.gl.pixels import LAYOUTS
 from ...formats.trace import Argument, Call, Context, Room, Trace, unrolled
 from ..compare.pixels import Leeway
 from ..compare.report import Difference
-from ..compare.trace_against_reference import judge
+from ..compare.trace_against_reference import judge, judge_again
 from ..drivers.process import DEFAULT_TIMEOUT, LiveDriver
 from ..reference import Answers, Machine
 from ..replaying import replay
@@ -23,7 +23,6 @@ from .trials import TrialRunner
 
 Gate = Callable[[Slice], bool]  # whether a candidate keeps the difference
 
-_LEEWAY = Leeway()
 _MOST_UNSLICED = 2000
 
 
@@ -41,31 +40,50 @@ def shrink(
     index: int | None = None,
     timeout: float = DEFAULT_TIMEOUT,
     allow_indirect: bool = False,
+    exact: bool = False,
+    tolerance: float | None = None,
 ) -> Shrunk:
     """Keeps the first difference, or that of the call at `index`. Without a driver, results stay as recorded."""
     results = source = opened(trace)
+    leeway = Leeway(exact, tolerance)
     if driver is not None:
         results = replay(source, driver, probe=True, timeout=timeout, allow_indirect=allow_indirect)
-    report, answers = judge(results, _LEEWAY, results.header.added_beyond(source.header))
+    uncounted = results.header.added_beyond(source.header)
+    report, answers = judge(results, leeway, uncounted)
     everything = [each for root in report.differences for each in (root, *root.consequences)]
     wanted = next((each for each in everything if index in (None, each.index)), None)
+    if wanted is None and index is not None and everything:  # it may be one that the report had no room for
+        again = judge_again(results, answers, leeway, uncounted, _positions(results, uncounted, index))
+        wanted = next((each for each in again.differences if each.index == index), None)
     if wanted is None:
         where = "" if index is None else f" at call {index}"
         raise LutraceError(f"{source.name}: {report.trouble or f'there is no difference{where} to keep'}")
     if wanted.kind != "extension":
-        Explainer(results, answers, _LEEWAY).explain({wanted._position: wanted})
+        Explainer(results, answers, leeway).explain({wanted._position: wanted})
     (piece,) = slices(results, answers, [wanted._position])
     if piece is None:
         raise LutraceError(f"{source.name}: call {wanted.index} depends on too long a chain of calls to shrink")
     smallest: Slice | None
     if driver is None:
-        (smallest,) = conduct([minimum(piece, _recorded_gate(piece, wanted, answers), [without_calls])], iter)
+        (smallest,) = conduct([minimum(piece, _recorded_gate(piece, wanted, answers, leeway), [without_calls])], iter)
     else:
-        experiment = _on_a_driver([piece, *_whole(results, wanted._position)], _live_gate(wanted, answers))
+        experiment = _on_a_driver([piece, *_whole(results, wanted._position)], _live_gate(wanted, answers, leeway))
         (smallest,) = conduct([experiment], functools.partial(replayed, LiveDriver(driver, timeout, allow_indirect)))
     if smallest is None:
         raise LutraceError(f"{source.name}: the difference at call {wanted.index} does not occur again on {driver}")
     return Shrunk(_as_trace(smallest, source.name), sum(1 for _ in source.calls()), len(smallest.calls))
+
+
+def _positions(results: Trace, uncounted: Collection[str], index: int) -> set[int]:
+    """Of the call with this index, and of the probes after it."""
+    found, counted = set(), -1
+    for position, call in enumerate(results.calls()):
+        counted += call.added not in uncounted
+        if counted > index:
+            break
+        if counted == index:
+            found.add(position)
+    return found
 
 
 def shrink_each(cases: Sequence[tuple[Trace, int, Difference]], driver: LiveDriver) -> list[Trace | None]:
@@ -73,7 +91,9 @@ def shrink_each(cases: Sequence[tuple[Trace, int, Difference]], driver: LiveDriv
 
     None stands for a difference that does not occur again.
     """
-    live = [_on_a_driver(_whole(trace, index), _live_gate(wanted, Answers())) for trace, index, wanted in cases]
+    live = [
+        _on_a_driver(_whole(trace, index), _live_gate(wanted, Answers(), Leeway())) for trace, index, wanted in cases
+    ]
     found = conduct(live, functools.partial(replayed, driver))
     return [_as_trace(piece, case[0].name) if piece else None for piece, case in zip(found, cases, strict=True)]
 
@@ -148,9 +168,9 @@ def _with_fitting_rooms(piece: Slice) -> Iterator[Slice]:
                 yield replace(piece, calls=[*piece.calls[:place], smaller, *piece.calls[place + 1 :]])
 
 
-def _recorded_gate(whole: Slice, wanted: Difference, answers: Answers) -> Gate:
+def _recorded_gate(whole: Slice, wanted: Difference, answers: Answers, leeway: Leeway) -> Gate:
     """Results cannot be had anew, so a call may go only if no expectation of a call that stays moves."""
-    runner = TrialRunner(answers, _LEEWAY)
+    runner = TrialRunner(answers, leeway)
     models = dict.fromkeys([(), causes_named(wanted.deviations)])
 
     def standing(piece: Slice) -> list[tuple[object, set[int]]]:
@@ -166,11 +186,11 @@ def _recorded_gate(whole: Slice, wanted: Difference, answers: Answers) -> Gate:
     return lambda piece: standing(piece) == [(last, wrong & set(piece.positions)) for last, wrong in before]
 
 
-def _live_gate(wanted: Difference, answers: Answers) -> Gate:
-    runner = TrialRunner(answers, _LEEWAY)
+def _live_gate(wanted: Difference, answers: Answers, leeway: Leeway) -> Gate:
+    runner = TrialRunner(answers, leeway)
 
     def keeps(piece: Slice) -> bool:
-        report, _ = judge(piece.trace(), _LEEWAY)
+        report, _ = judge(piece.trace(), leeway)
         last = len(piece.calls) - 1
         found = [each for root in report.differences for each in (root, *root.consequences) if each.index == last]
         if not found or found[0].kind != wanted.kind:

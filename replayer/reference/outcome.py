@@ -11,7 +11,7 @@ from ...formats.gl.pixels import Placement
 from ...formats.trace import FILL, Numbers
 from .pixels import conversion, doubts
 from .pixels.doubts import Doubt, Doubts, merged
-from .pixels.image import Image, Octets
+from .pixels.image import Image, Indices, Octets
 
 Span = tuple[int, int]
 Rectangle = tuple[int, int, int, int]  # x, y, width, height
@@ -32,6 +32,7 @@ class ReadBack:
     start: int = 0
     whole_numbers: bool = False
     naming: Callable[[int], str] | None = None  # for pixels that were drawn: what each one shows
+    entries: Callable[[], Indices | None] | None = None  # and the entry of the palette that it shows
     _first: Image | None = None
 
     @property

@@ -3,8 +3,8 @@ const tip = document.getElementById("tip");
 const parsed = new WeakMap();
 
 function describe(values, width, height, x, y) {
-  const [left, bottom] = values.corner;
-  const where = height > 1 ? `(${left + x}, ${bottom + y})` : `${left + x}`;
+  const [left, firstRow] = values.corner;
+  const where = height > 1 ? `(${left + x}, ${firstRow + y})` : `${left + x}`;
   const row = (...cells) => cells.map((cell) => cell.padEnd(15)).join("").trimEnd();
   const rows = values.components.map((name, place) => {
     const at = (y * width + x) * values.components.length + place;
@@ -23,8 +23,23 @@ document.addEventListener("pointermove", (event) => {
   const area = image.getBoundingClientRect();
   const cell = (fraction, count) => Math.max(0, Math.min(count - 1, Math.floor(fraction * count)));
   const x = cell((event.clientX - area.left) / area.width, width);
-  const y = cell((area.bottom - event.clientY) / area.height, height);
+  const y = cell((parsed.get(box).upward ? area.bottom - event.clientY : event.clientY - area.top) / area.height, height);
   tip.textContent = describe(parsed.get(box), width, height, x, y);
   tip.style.left = `${Math.max(0, Math.min(event.clientX + 14, innerWidth - tip.offsetWidth - 8))}px`;
   tip.style.top = `${Math.min(event.clientY + 18, innerHeight - tip.offsetHeight - 8)}px`;
+});
+
+// The command is selected too, for a browser that keeps its clipboard from local files.
+document.addEventListener("click", async ({ target }) => {
+  if (target.matches(".scorecard a")) document.querySelector(target.hash).open = true;
+  if (!target.matches(".command button")) return;
+  const code = target.previousElementSibling;
+  getSelection().selectAllChildren(code);
+  try {
+    await navigator.clipboard.writeText(code.textContent);
+    target.textContent = "Copied";
+  } catch {
+    target.textContent = "Selected";
+  }
+  setTimeout(() => (target.textContent = "Copy"), 1500);
 });

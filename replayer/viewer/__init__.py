@@ -15,7 +15,7 @@ Every value on the page comes from the reference. The scripts only look indices 
 """
 
 from .excerpts import Excerpt, excerpt_of
-from .following import follow
+from .following import Followed, follow, follow_around
 from .page import render
 
-__all__ = ["Excerpt", "excerpt_of", "follow", "render"]
+__all__ = ["Excerpt", "Followed", "excerpt_of", "follow", "follow_around", "render"]

@@ -13,6 +13,10 @@ MOST_BYTES = 100_000_000  # of distinct entries, indices and text, before compre
 _ALL = range(1 << 31)
 
 
+class TooLargeError(LutraceError):
+    """For one page."""
+
+
 @dataclass(frozen=True)
 class Excerpt:
     """A part of a trace, or all of it. `calls` may reach past its end. Without `frames`, time goes by calls."""
@@ -41,7 +45,7 @@ class Excerpt:
             advice = f"choose a part with --calls A-B, such as --calls {first}-{index - 1}"
         else:
             advice = f"the state at call {first} alone is larger"
-        return LutraceError(f"{self.trace.name}: a page holds at most {limit}; {advice}")
+        return TooLargeError(f"{self.trace.name}: a page holds at most {limit}; {advice}")
 
 
 def excerpt_of(trace: Trace, frames: range | None = None, calls: range | None = None) -> Excerpt:
@@ -58,7 +62,7 @@ def excerpt_of(trace: Trace, frames: range | None = None, calls: range | None = 
     if len(excerpt.frames) > MOST_FRAMES:
         first = excerpt.frames.start
         advice = f"choose a part with --frames A-B, such as --frames {first}-{first + MOST_FRAMES - 1}"
-        raise LutraceError(f"{trace.name}: a page holds at most {MOST_FRAMES:,} frames; {advice}")
+        raise TooLargeError(f"{trace.name}: a page holds at most {MOST_FRAMES:,} frames; {advice}")
     end = marks.calls_in(marks.frame_count).start  # which is 0 where the trace has not been read
     excerpt.check_length(min(end, excerpt.calls.stop))
     return excerpt

@@ -1,18 +1,21 @@
 """Runs a trace on the reference, and notes what each call of an excerpt changes."""
 
+import contextlib
 from collections.abc import Iterable, Iterator
 
 from ...formats import batches
 from ...formats.describe import counted
 from ...formats.errors import LutraceError, TraceError
 from ...formats.gl.signatures import Role
-from ...formats.trace import Batch, Call, Context, call_count
+from ...formats.trace import Batch, Call, Context, Trace, call_count
 from ..reference import ForState, Outcome, Stretch, Walker, over_limit
-from .excerpts import Excerpt
+from .excerpts import Excerpt, TooLargeError, excerpt_of
 from .history import History
 from .lines import Lines
 from .observing import Observer
 from .screenshots import Screenshots
+
+_REACHES = (None, 100_000, 5000, 200, 10)
 
 
 class Followed:
@@ -25,6 +28,7 @@ class Followed:
         self.observer = Observer(excerpt.trace.header, self.history)
         self.screenshots = Screenshots(self.history)
         self.machine = self.observer.machine
+        self.context_before: int | None = None  # of the last call before the excerpt
 
     def begin(self) -> None:
         """Notes the state that the calls before the excerpt have left."""
@@ -70,6 +74,8 @@ def follow(excerpt: Excerpt) -> Followed:
         if index >= first and not begun:
             followed.begin()
             begun = True
+        if not begun:
+            followed.context_before = item.context
         end = index + call_count(item)
         excerpt.check_length(end)
         walker.visit(item, index, followed if begun else skipper)
@@ -79,6 +85,14 @@ def follow(excerpt: Excerpt) -> Followed:
     if not begun:  # frames without calls
         followed.begin()
     return followed
+
+
+def follow_around(trace: Trace, call: int) -> Followed:
+    """The whole trace if a page can hold it, and else as much around this call as it can."""
+    for reach in _REACHES:
+        with contextlib.suppress(TooLargeError):
+            return follow(excerpt_of(trace, calls=range(max(call - reach, 0), call + reach) if reach else None))
+    return follow(excerpt_of(trace, calls=range(call, call + 1)))
 
 
 def _pieces(excerpt: Excerpt) -> Iterator[tuple[int, Context | Call | Batch]]:

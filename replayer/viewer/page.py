@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from ...formats.describe import printable
 from ...formats.landmarks import Caller
-from ..compare.report import Report
+from ..compare.report import RECORDED, Report
 from . import differences, settings
 from .following import Followed
 from .history import NOTHING
@@ -25,7 +25,7 @@ _STYLES = ("theme", "layout", "timeline", "lists", "cards")
 # One module, in which a file uses only those before it.
 _SCRIPTS = (
     *("dom", "unpacking", "tracks", "images", "trace", "time", "cursor", "scroller", "tip", "transport"),
-    *("bands", "timeline", "gallery", "tables", "textures", "screenshots", "settings", "search", "calls"),
+    *("bands", "timeline", "zoom", "gallery", "tables", "textures", "screenshots", "settings", "search", "calls"),
     *("differences", "main"),
 )
 _QUICK_FROM = 16_000_000  # bytes, from which the best compression takes too long
@@ -33,14 +33,15 @@ _PIECE, _SAMPLE = 1 << 20, 1 << 10
 _ZLIB_HEADER, _LAST_BLOCK = b"\x78\x01", b"\x03\x00"  # RFC 1950 and 1951
 
 
-def render(followed: Followed, report: Report | None = None, against: str = "") -> str:
-    """`against` says what the report compares the trace with."""
+def render(followed: Followed, report: Report | None = None, against: str = "", start: int | None = None) -> str:
+    """`against` says what the report compares the trace with. The page opens at the call `start`."""
     document, columns = _document(followed), _columns(followed)
-    document["texts"] = followed.history.texts()
+    document |= {"texts": followed.history.texts(), "drivers": _drivers(followed, report), "startCall": start}
     if report:
         excerpt = followed.excerpt
         calls = range(excerpt.calls.start, excerpt.calls.start + len(followed.lines.numbers))
-        document["comparison"] = differences.document(report, against, calls, calls.stop < excerpt.calls.stop)
+        to_the_end = calls.stop < excerpt.calls.stop
+        document["comparison"] = differences.document(report, against, calls, to_the_end, followed.history)
     style = "\n".join(_asset(f"{name}.css") for name in _STYLES)
     script = "\n".join(_asset(f"{name}.js") for name in _SCRIPTS)
     policy = f"default-src 'none'; base-uri 'none'; style-src '{_digest(style)}'; script-src '{_digest(script)}'"
@@ -50,10 +51,10 @@ def render(followed: Followed, report: Report | None = None, against: str = "") 
 
 
 def _document(followed: Followed) -> dict[str, Any]:
-    excerpt, driver = followed.excerpt, followed.excerpt.trace.header.driver
+    excerpt = followed.excerpt
     about = {
         "name": printable(excerpt.trace.name),
-        "driver": printable(f"{driver} (tables emulated)" if driver and driver.emulated else str(driver or "")),
+        "contextBefore": followed.context_before,
         "whole": excerpt.whole,
         "firstCall": excerpt.calls.start,
         "firstFrame": excerpt.frames.start,
@@ -61,6 +62,19 @@ def _document(followed: Followed) -> dict[str, Any]:
         "initialSettings": settings.initial_rows(),
     }
     return about | followed.lines.document() | followed.observer.document() | followed.screenshots.document()
+
+
+def _drivers(followed: Followed, report: Report | None) -> list[str]:
+    drivers = {"recorded on": followed.excerpt.trace.header.driver}
+    if report and report.first_trace is not None:
+        drivers["the second trace on"] = report.identity
+    elif report and report.driver != RECORDED:
+        drivers["replayed on"] = report.identity
+    return [
+        printable(f"{role} {driver}{' (tables emulated)' if driver.emulated else ''}")
+        for role, driver in drivers.items()
+        if driver
+    ]
 
 
 def _columns(followed: Followed) -> dict[str, NDArray[Any]]:

@@ -1,5 +1,4 @@
 import json
-import shutil
 from xml.etree import ElementTree
 
 import jsonschema
@@ -8,7 +7,6 @@ import pytest
 import lutrace
 from lutrace.formats import Context, Driver, Header
 from support import ROOT, call, cli, load, read_back, trace_of
-from support.browser import QUIET
 
 HOSTILE = '</script><img src=x onerror="document.title=1">]]>&\x00\x1b'
 
@@ -53,31 +51,26 @@ def test_junit_tells_failures_errors_and_known_differences_apart(reports):
     assert "</script><img" in root.find(".//failure").text
 
 
-def test_the_page_works_in_a_browser(reports):
-    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")):
-        pytest.skip("Chromium is not installed")
-    from playwright.sync_api import sync_playwright  # which the tests on Windows go without
-
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=chromium, args=QUIET).new_page()
-        requests, complaints = [], []
-        page.on("request", lambda request: requests.append(request.url))
-        page.on("console", lambda message: complaints.append(message.text))
-        page.on("pageerror", complaints.append)
-        page.goto((reports / "report.html").as_uri())
-        assert page.title() == "lutrace report"
-        assert page.locator(".label").first.inner_text().startswith('</script><img src=x onerror="document.title=1">')
-        assert page.evaluate("[...document.images].map(image => image.naturalWidth)") == [2] * 6
-        strip = page.locator(".strips .actual img")
-        strip.hover(position={"x": strip.bounding_box()["width"] * 0.75, "y": 5})
-        rows = [line.split() for line in page.locator("#tip").inner_text().splitlines()]
-        assert rows[:3] == [["entry", "1", "expected", "actual"], ["red", "64", "96", "differs"], ["green", "80", "80"]]
-        image = page.locator(".images .expected img")
-        image.hover(position={"x": image.bounding_box()["width"] - 5, "y": 5})
-        assert page.locator("#tip").inner_text().split()[-4:] == ["alpha", "0", "119", "differs"]
-        assert page.locator(".state").first.inner_text().split()[:2] == ["GL_PACK_ALIGNMENT", "1"]
-        assert "GL_INVALID_ENUM" in page.locator(".known .differs").text_content()
-        assert ([url for url in requests if not url.startswith(("file:", "data:"))], complaints) == ([], [])
+def test_the_page_works_in_a_browser(reports, browser):
+    page = browser.new_page()
+    requests, complaints = [], []
+    page.on("request", lambda request: requests.append(request.url))
+    page.on("console", lambda message: complaints.append(message.text))
+    page.on("pageerror", lambda error: complaints.append(error))
+    page.goto((reports / "report.html").as_uri())
+    assert page.title() == "lutrace report"
+    assert page.locator(".label").first.inner_text().startswith('</script><img src=x onerror="document.title=1">')
+    assert page.evaluate("[...document.images].map(image => image.naturalWidth)") == [2] * 6
+    strip = page.locator(".strips .actual img")
+    strip.hover(position={"x": strip.bounding_box()["width"] * 0.75, "y": 5})
+    rows = [line.split() for line in page.locator("#tip").inner_text().splitlines()]
+    assert rows[:3] == [["entry", "1", "expected", "actual"], ["red", "64", "96", "differs"], ["green", "80", "80"]]
+    image = page.locator(".images .expected img")
+    image.hover(position={"x": image.bounding_box()["width"] - 5, "y": image.bounding_box()["height"] - 5})
+    assert page.locator("#tip").inner_text().split()[-4:] == ["alpha", "0", "119", "differs"]
+    assert page.locator(".state").first.inner_text().split()[:2] == ["GL_PACK_ALIGNMENT", "1"]
+    assert "GL_INVALID_ENUM" in page.locator(".known .differs").text_content()
+    assert ([url for url in requests if not url.startswith(("file:", "data:"))], complaints) == ([], [])
 
 
 def test_junit_has_only_what_jenkins_allows(reports):

@@ -70,3 +70,20 @@ def test_a_mistake_is_named_and_loses_nothing(folder, words, message):
     done = cli("view", "-o", "page.html", *words)
     assert (done.returncode, (folder / "page.html").read_text("utf-8")) == (2, "before")
     assert message in done.stderr
+
+
+def test_a_page_opens_at_a_call_and_holds_what_it_can_around_it(folder, command_line, monkeypatch):
+    monkeypatch.setattr("lutrace.replayer.viewer.excerpts.MOST_CALLS", 500)
+    lutrace.write("a.lutrace", trace_of(*[load("00000000")] * 2000))
+    assert command_line("view", "a.lutrace", "--call", 1500, "-o", "a.html").returncode == 0
+    document = document_in((folder / "a.html").read_text("utf-8"))
+    assert (document["startCall"], document["firstCall"], document["columns"]["callLines"]) == (1500, 1300, 400)
+    assert "no call 2005" in command_line("view", "a.lutrace", "--call", 2005, "-o", "a.html").stderr
+
+
+@pytest.mark.parametrize("flags", [[], ["--ignore-timing"]])
+def test_every_change_of_a_diff_is_on_the_page(folder, flags):
+    for name, last in (("a", b"a"), ("b", b"b")):
+        lutrace.write(f"{name}.lutrace", trace_of(*[load(n.to_bytes(3, "big") + last, error=0) for n in range(1200)]))
+    found = document_in(cli("view", "a.lutrace", "b.lutrace", *flags, "-o", "-").stdout)["comparison"]
+    assert {*(each["call"] for each in found["differences"]), *found["others"]} == set(range(1200))

@@ -1,4 +1,4 @@
-"""Chromium, and the viewer's page as a user sees it."""
+"""Chromium and Firefox, and the viewer's page as a user sees it."""
 
 import base64
 import contextlib
@@ -15,7 +15,11 @@ QUIET = [
     "--disable-component-update",
     "--disable-sync",
 ]
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+BROWSERS = {
+    "Chromium": shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome"),
+    "Firefox": shutil.which("firefox-esr") or shutil.which("firefox"),
+}
+_DARK = {"layout.css.prefers-color-scheme.content-override": 0}  # Firefox cannot be told so later
 
 _PIXELS = """canvas => {
     const {data} = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
@@ -40,11 +44,17 @@ _GO = """address => new Promise(done => {
 
 
 @contextlib.contextmanager
-def chromium():
+def launched(name="Chromium"):
     from playwright.sync_api import sync_playwright  # which the tests on Windows go without
 
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
+        if name == "Firefox":  # the system's own, through WebDriver BiDi
+            options = {"executable_path": BROWSERS[name], "firefox_user_prefs": _DARK}
+            browser = playwright.firefox.launch(channel="moz-firefox", **options)
+        else:
+            browser = playwright.chromium.launch(executable_path=BROWSERS[name], args=QUIET)
+        with contextlib.closing(browser):
+            yield browser
 
 
 def _array(height, width, text):

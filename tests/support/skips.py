@@ -17,7 +17,7 @@ LISTED = {
     "the sources and the temporary folder are on one drive": "The runner chooses where the checkout goes.",
 }
 if sys.platform == "win32":
-    _TOOLS = [f"{tool} is not installed" for tool in ("apitrace", "bash", "Chromium", "tcsh", "zsh")]
+    _TOOLS = [f"{tool} is not installed" for tool in ("apitrace", "bash", "Chromium", "Firefox", "tcsh", "zsh")]
     _TOOLS.append("could not import 'PyOpenColorIO': No module named 'PyOpenColorIO'")
     LISTED |= dict.fromkeys(_TOOLS, "These tests run on Linux, and the set-up under Wine leaves their tools out.")
 

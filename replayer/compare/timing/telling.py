@@ -48,7 +48,10 @@ def state_differences(traces: tuple[Trace, Trace], omissions: Omissions) -> Repo
     with _logged(traces, omissions) as rule:
         findings = rule.findings()
         listed = list(islice(findings, MOST_DIFFERENCES))
-        report.unlisted = sum(1 for _ in findings)
+        for each in findings:
+            report.unlisted += 1
+            if each.place.side == 0:
+                report._sightings.add_bare(each.place.position)
     if rule.dropped_frames:
         images = counted(rule.dropped_frames, "image")
         report.notes.append(f"frames that one run has dropped, and so were not compared: {images}")
@@ -104,8 +107,8 @@ class _Teller:
         self._add(ours, 0, fault, change, digest_of(a, b)).second_index = theirs.position
 
     def _add(self, command: ExecutedCall, side: int, fault: Fault, change: Hashable, digest: str) -> Difference:
-        difference = self._findings.add_change(command.call, command.position, fault, change, digest)
+        difference = self._findings.add_change(command.call, command.position, fault, change, digest, bool(side))
         difference._evidence = Evidence(difference._evidence.pictures)
         if side:
-            difference._is_of_second, difference.second_index = True, command.position
+            difference.second_index = command.position
         return difference

@@ -97,6 +97,7 @@ class Texturing(TextureImages):
 
         placement = place(LAYOUTS[gl.RGBA, gl.UNSIGNED_BYTE], [n], PixelStore())
         drawn = ReadBack(placement, readings, "texel", self.profile.signed_rules, naming=places.naming(own))
+        drawn.entries = lambda: None if own.table.width or mode != gl.REPLACE else places.entries(own)
         self.outcome.out = Memory(placement.end, [drawn])
         origins = (own.table.origin, own.palette.origin, own.image.origin)
         self.outcome.origin = next((origin for origin in origins if origin is not None), None)
@@ -206,6 +207,13 @@ class _Places:
 
     def in_image(self, texels: Image) -> Image:
         return texels.at(self._index)
+
+    def entries(self, sampler: Sampler) -> Indices | None:
+        """Those of the palette, if each texel shows just one."""
+        if not sampler.image.indices or not sampler.palette.width or self.is_linear:
+            return None
+        entries: Indices = self.of(sampler.image.indices())[0, 0].astype(np.int64) & sampler.palette.width - 1
+        return entries
 
     def naming(self, sampler: Sampler) -> Callable[[int], str]:
         def name(place: int) -> str:

@@ -68,20 +68,51 @@ function drawMarks(canvas, span, calls, top, width, height) {
   }
 }
 
-/** The entry that a band shows at this share of its height. */
-const entryAtShare = (entries, share) => clamp(Math.floor(share * entries.length), 0, entries.length - 1);
+const distanceBetween = (a, b) =>
+  [0, 8, 16, 24].reduce((sum, shift) => sum + Math.abs(((a >>> shift) & 255) - ((b >>> shift) & 255)), 0);
 
-/** Time runs to the right, and entries downward. Where the table is empty, the band has the canvas's CSS color. */
+/**
+ * The entry for each of so many pixels. Where a pixel stands for several, it shows the one that has changed most from
+ * `before`, so that no change is lost between pixels. It keeps the entry that it had `shown` while that will do.
+ * Without either, it shows the one that stands out most from its neighbours.
+ */
+function entriesToShow(entries, pixels, before, shown) {
+  const isComparable = before?.length === entries.length;
+  return Int32Array.from({ length: pixels }, (_, pixel) => {
+    if (entries.length <= pixels) return Math.floor(((pixel + 0.5) * entries.length) / pixels);
+    const [start, stop] = [pixel, pixel + 1].map((edge) => Math.floor((edge * entries.length) / pixels));
+    const best = (weight) => {
+      let [chosen, most] = [undefined, 0];
+      for (let entry = start; entry < stop; entry++) if (weight(entry) > most) [chosen, most] = [entry, weight(entry)];
+      return chosen;
+    };
+    const change = (entry) => (entries[entry] === before[entry] ? 0 : distanceBetween(entries[entry], before[entry]));
+    const standing = (entry) =>
+      Math.min(...[entry - 1, entry + 1].map((next) => distanceBetween(entries[entry], entries[next] ?? ~entries[entry])));
+    const kept = isComparable ? shown?.[pixel] : undefined;
+    if (kept !== undefined && change(kept)) return kept;
+    return (isComparable ? best(change) : undefined) ?? kept ?? best(standing) ?? start;
+  });
+}
+
+/**
+ * Time runs to the right, and entries downward. Where the table is empty, the band has the canvas's CSS color.
+ * Gives the entries that each column shows.
+ */
 function drawBand(canvas, span, trace, table, height) {
   const alpha = forcedAlpha();
-  const columns = Array.from(span.calls, (call) => trace.contentsAfter(table, call)?.entries);
+  const contents = Array.from(span.calls, (call) => trace.contentsAfter(table, call));
+  const columns = contents.map((each) => each?.entries);
+  const shown = [];
   paint(canvas, span.width, height, (pixels) => {
     columns.forEach((entries, x) => {
       if (!entries) return;
-      for (let y = 0; y < height; y++)
-        pixels[y * span.width + x] = entries[entryAtShare(entries, (y + 0.5) / height)] | alpha;
+      const isAsBefore = contents[x].number === contents[x - 1]?.number;
+      shown[x] = isAsBefore ? shown[x - 1] : entriesToShow(entries, height, columns[x - 1], shown[x - 1]);
+      for (let y = 0; y < height; y++) pixels[y * span.width + x] = entries[shown[x][y]] | alpha;
     });
   });
   const context = Object.assign(canvas.getContext("2d"), { fillStyle: getComputedStyle(canvas).color });
   columns.forEach((entries, x) => entries || context.fillRect(x, 0, 1, height));
+  return shown;
 }

@@ -65,8 +65,8 @@ class CallList {
       1,
       isFiltered ? "No call matches." : "There are no calls.",
     );
-    if (named?.[1]) this.#cursor.toCall(Number(named[1]));
-    else this.draw();
+    if (named?.[1]) this.#cursor.toNamed("call", Number(named[1]));
+    this.draw();
   }
 
   #onSearchKey(event) {
@@ -113,19 +113,18 @@ class CallList {
     row.id = `call-${call}`;
     row.classList.toggle("added", added !== NOTHING);
     row.classList.toggle("failed", trouble !== NOTHING);
-    row.classList.toggle("differs", this.#differences.at(call).length > 0);
+    row.classList.toggle("differs", this.#differences.has(call));
     row.replaceChildren(element("span", "index", call), lines);
     if (trouble !== NOTHING) row.append(element("span", "error", withoutPrefixes(trace.text(trouble))));
-    if (trace.tableLoadedBy(call))
-      row.append(this.#swatch(trace.contentsAfter(trace.tableLoadedBy(call), call).entries));
+    if (trace.tableLoadedBy(call)) row.append(this.#swatch(trace.tableLoadedBy(call), call));
   }
 
-  #swatch(entries) {
+  #swatch(table, call) {
     const canvas = element("canvas");
+    const [entries, before] = [call, call - 1].map((at) => this.#trace.contentsAfter(table, at)?.entries);
     const [width, alpha] = [Math.min(entries.length, SWATCH_WIDTH), forcedAlpha()];
-    paint(canvas, width, 1, (pixels) =>
-      pixels.forEach((_, x) => (pixels[x] = entries[entryAtShare(entries, x / width)] | alpha)),
-    );
+    const shown = entriesToShow(entries, width, before);
+    paint(canvas, width, 1, (pixels) => shown.forEach((entry, x) => (pixels[x] = entries[entry] | alpha)));
     return canvas;
   }
 

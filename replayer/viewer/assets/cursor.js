@@ -45,22 +45,37 @@ class Cursor {
     return this.#trace.has(this.call) && this.call > this.since ? this.#time.momentOf(this.call) : this.step + 0.5;
   }
 
-  /** Whether the address names a point. */
   followAddress() {
     const [, unit, number] = location.hash.match(/^#(call|frame)=(\d+)$/) ?? [];
-    if (unit === "call") this.toCall(Number(number));
-    if (unit === "frame") this.toStep(Number(number) - this.#time.origin);
-    return Boolean(unit);
+    if (unit) this.toNamed(unit, Number(number));
+    else if (location.hash) this.#complain("This address names no call or frame. It can end in #call=N or #frame=N.");
+  }
+
+  /** Stays where it is, and says why, if the page has no such call or frame. */
+  toNamed(unit, number) {
+    const [trace, time] = [this.#trace, this.#time];
+    const [first, count] = unit === "call" ? [trace.first, trace.count] : [time.origin, time.hasFrames ? time.steps : 0];
+    const held = count ? `${unit}s ${first} to ${first + count - 1}` : `no ${unit}s`;
+    if (number < first || number >= first + count) this.#complain(`There is no ${unit} ${number} here: this page has ${held}.`);
+    else if (unit === "call") this.toCall(number);
+    else this.toStep(number - first);
+  }
+
+  #complain(words) {
+    clearTimeout(this.#naming); // so that the address stays to be mended
+    Object.assign(byId("notice"), { textContent: words, hidden: false });
   }
 
   #move(point) {
     Object.assign(this, point);
+    byId("notice").hidden = true;
     this.announce();
     // Browsers refuse to change the address many times a second.
     const address =
       this.#time.hasFrames && !this.byCall ? `#frame=${this.#time.origin + this.step}` : `#call=${this.call}`;
     const before = location.hash;
     clearTimeout(this.#naming);
+    if (!this.#time.hasFrames && !this.#trace.has(this.call)) return;
     this.#naming = setTimeout(() => location.hash === before && history.replaceState(null, "", address), 300);
   }
 }

@@ -21,6 +21,20 @@ function place(target, box) {
   for (const [side, pixels] of Object.entries(box)) target.style[side] = `${pixels}px`;
 }
 
+/** Calls `move` with how many pixels the pointer has gone right and down, for as long as it is pressed. */
+function onDrag(target, move) {
+  let last = null;
+  target.addEventListener("pointerdown", (event) => {
+    last = event;
+    target.setPointerCapture(event.pointerId);
+  });
+  target.addEventListener("pointermove", (event) => {
+    if (!last || !target.hasPointerCapture(event.pointerId)) return;
+    move(event.clientX - last.clientX, event.clientY - last.clientY, event);
+    last = event;
+  });
+}
+
 /** Whether `key` is another than the last time that this was asked of `target`. */
 function isStale(target, ...key) {
   const same = target.drawnFor?.length === key.length && key.every((part, at) => part === target.drawnFor[at]);

@@ -1,6 +1,7 @@
-// A panel of cards, each with a picture whose cells can be inspected. One card can be enlarged.
+// A panel of cards, each with a picture whose cells can be inspected. One card can be enlarged and zoomed.
 
-const CARD = { padding: 8, caption: 70, leastPicture: 112 }; // pixels, as in cards.css
+const CARD = { padding: 8, caption: 70, sideCaption: 132, leastPicture: 112 }; // pixels, as in cards.css
+const LOW_PANEL = 230; // pixels, below which captions stand beside their pictures
 
 /** A multiple of 16, so that grids of 4, 8 and 16 columns come out equally large. */
 const evenSide = (pixels) => Math.max(Math.floor(pixels / 16) * 16, 16);
@@ -22,11 +23,16 @@ class Gallery {
   #room = { width: 0, height: 0 }; // for a picture
   #chosen = null;
   #spot = null; // the inspected cell: its card's `index`, `column` and `row`
+  #zoom;
   enlarged = null;
+  largestPicture = Infinity; // pixels
 
   constructor(panel, trace, cursor, whenEmpty) {
     Object.assign(this, { trace, cursor, whenEmpty });
     this.#panel = panel;
+    panel.querySelector(".bar").append(byId("enlarged-controls").content.cloneNode(true));
+    const enlargedCard = () => this.enlarged && this.#scroller.cellAt(0);
+    this.#zoom = new Zoom(panel.querySelector(".zoom"), enlargedCard, () => this.draw());
     const painter = {
       make: () => this.#makeCard(),
       fill: (card, at) => this.#fillCard(card, at),
@@ -58,7 +64,8 @@ class Gallery {
     const items = this.items().sort((a, b) => isNear(b) - isNear(a));
     this.#shown = this.enlarged ? items.filter((item) => item === this.enlarged) : items;
     setText(this.#panel.querySelector(".count"), items.length.toLocaleString("en"));
-    this.#panel.querySelector(".show-all").hidden = !this.enlarged;
+    for (const control of this.#panel.querySelectorAll(".zoom, .show-all")) control.hidden = !this.enlarged;
+    this.#panel.classList.toggle("enlarged", Boolean(this.enlarged));
     this.#panel.classList.toggle("several", this.#shown.length > 1);
     this.#arrange();
     if (this.#shown.includes(revealed)) this.#scroller.reveal(this.#shown.indexOf(revealed));
@@ -77,12 +84,14 @@ class Gallery {
   #arrange() {
     const { clientWidth: width, clientHeight: height } = this.#scroller.viewport;
     const count = this.#shown.length;
-    const [beside, below] = [2 * CARD.padding, 2 * CARD.padding + CARD.caption];
+    const isLow = (height < LOW_PANEL || Boolean(this.enlarged)) && width > height;
+    const [beside, below] = (isLow ? [CARD.sideCaption, 0] : [0, CARD.caption]).map((room) => room + 2 * CARD.padding);
+    this.#panel.classList.toggle("low", isLow);
     const mostColumns = Math.max(Math.floor(width / (CARD.leastPicture + beside)), 1);
     let best = {
       columns: mostColumns,
       side: Math.min(CARD.leastPicture, height - below) - 1,
-      rowHeight: evenSide(width / mostColumns - beside) + below,
+      rowHeight: evenSide(Math.min(width / mostColumns - beside, isLow ? height - below : Infinity)) + below,
     };
     for (let columns = 1; columns <= Math.min(mostColumns, count); columns++) {
       const rowHeight = Math.floor(height / Math.ceil(count / columns));
@@ -98,13 +107,14 @@ class Gallery {
   }
 
   #makeCard() {
-    const picture = element("div", "picture", element("canvas", "pixels"), element("canvas", "overlay"));
-    const card = element(
-      "div",
-      "card",
-      picture,
-      element("div", "caption", element("h3", "heading"), element("p"), element("p"), element("p")),
-    );
+    const [pixels, overlay] = [element("canvas", "pixels"), element("canvas", "overlay")];
+    const picture = element("div", "picture", pixels, overlay);
+    const stage = element("div", "stage", picture);
+    const caption = element("div", "caption", element("h3", "heading"), element("p"), element("p"), element("p"));
+    const card = Object.assign(element("div", "card", stage, caption), { stage, picture, pixels, overlay, caption });
+    stage.tabIndex = -1; // which a browser would let Tab stop at, since it scrolls
+    stage.onfocus = () => this.#scroller.viewport.focus({ preventScroll: true });
+    this.#zoom.attach(card);
     picture.role = "img";
     picture.onpointermove = (event) => {
       const box = picture.getBoundingClientRect();
@@ -113,16 +123,18 @@ class Gallery {
       this.#inspect({ index: card.index, column, row });
     };
     picture.onpointerleave = () => this.#inspect(null);
-    picture.onclick = () => this.only || this.#enlarge(this.#shown[card.index]);
+    picture.onclick = () => this.enlarged || this.#enlarge(this.#shown[card.index]);
     return card;
   }
 
   #fillCard(card, at) {
     const item = this.#shown[at];
     const view = this.view(item);
-    const [picture, caption] = card.children;
+    const { picture, caption } = card;
     const fitting = Math.min(this.#room.width / view.columns, this.#room.height / view.rows);
-    const scale = fitting >= 3 ? Math.floor(fitting) : fitting; // so that large cells are all of one size
+    const most = this.largestPicture / Math.max(view.columns, view.rows);
+    const wanted = this.enlarged ? this.#zoom.scaled(fitting, most) : fitting;
+    const scale = wanted >= 3 ? Math.floor(wanted) : wanted; // so that large cells are all of one size
     const [width, height] = [view.columns, view.rows].map((cells) => Math.max(Math.round(cells * scale), 12));
     place(picture, { width, height });
     picture.classList.toggle("reduced", scale * devicePixelRatio < 1 && Math.min(view.columns, view.rows) > 12);
@@ -146,10 +158,11 @@ class Gallery {
     if (!card) return hideTip();
     const { columns, rows } = card.view;
     const [column, row] = [clamp(spot.column, 0, columns - 1), clamp(spot.row, 0, rows - 1)];
-    const box = card.firstChild.getBoundingClientRect();
-    const [width, height] = [box.width / columns, box.height / rows];
-    const frame = card.firstChild.appendChild(element("div", "spot"));
+    const [width, height] = [card.picture.offsetWidth / columns, card.picture.offsetHeight / rows];
+    const frame = card.picture.appendChild(element("div", "spot"));
     place(frame, { left: column * width, top: row * height, width, height });
+    if (spot.reveals) frame.scrollIntoView({ block: "nearest", inline: "nearest" });
+    const box = card.picture.getBoundingClientRect();
     this.#spot = { index: spot.index, column, row };
     showTip(box.left + (column + 1) * width, box.top + (row + 1) * height, ...this.describe(card.view, column, row));
   }
@@ -157,6 +170,7 @@ class Gallery {
   #enlarge(item) {
     this.#chosen = item ?? this.enlarged;
     this.enlarged = item;
+    this.#zoom.factor = 1;
     this.#inspect(null);
     this.draw(this.#chosen);
     this.#scroller.viewport.focus({ preventScroll: true });
@@ -165,6 +179,8 @@ class Gallery {
   #onKey(event) {
     if (event.target !== this.#scroller.viewport || event.ctrlKey || event.metaKey || event.altKey) return;
     if (event.key === "Escape") this.#enlarge(null);
+    else if (event.key === "Enter" && this.only) this.#enlarge(this.only);
+    else if (this.enlarged && this.#zoom.onKey(event.key)) this.#inspect(null);
     else if (!(this.only ? this.#moveSpot(event) : this.#moveChoice(event.key))) return;
     event.preventDefault();
   }
@@ -187,6 +203,7 @@ class Gallery {
     const from = this.#spot;
     this.#inspect({
       index: 0,
+      reveals: true,
       column: from ? from.column + right * stride : 0,
       row: from ? from.row + down * stride : 0,
     });

@@ -7,7 +7,7 @@ function introduce(data, trace, time) {
     time.hasFrames && extent("frame", time.origin, time.steps),
     extent("call", trace.first, trace.count),
     trace.contexts.size > 1 && counted(trace.contexts.size, "context"),
-    data.driver,
+    ...data.drivers,
   ];
   const fileName = data.name.split(/[\\/]/).at(-1);
   document.title = `${fileName} – lutrace`;
@@ -22,6 +22,7 @@ function bindKeys(actions) {
   addEventListener("keydown", (event) => {
     const owners = event.key === " " ? "button, select, [type=checkbox], [type=search]" : "[type=search]";
     const action = actions[event.key.toLowerCase()];
+    if (event.defaultPrevented) return;
     if (!action || event.ctrlKey || event.metaKey || event.altKey || event.target.closest(`${owners}, dialog`)) return;
     event.preventDefault();
     action();
@@ -40,9 +41,9 @@ function start(data) {
   const time = new Time(data);
   const cursor = new Cursor(trace, time);
   introduce(data, trace, time);
-  const differences = new Differences(data.comparison, trace, cursor);
+  const differences = new Differences(data, trace, cursor);
   const transport = new Transport(trace, time, cursor);
-  const tables = new TableGallery(trace, cursor);
+  const tables = new TableGallery(trace, cursor, differences);
   const textures = new TextureGallery(trace, cursor);
   if (data.screenshots.length) new ScreenshotGallery(data, trace, time, cursor);
   const timeline = new Timeline(trace, time, cursor, differences, (table) => tables.choose(table));
@@ -62,6 +63,8 @@ function start(data) {
     "-": () => timeline.zoom(1 / 2),
     "+": () => timeline.zoom(2),
     "=": () => timeline.zoom(2),
+    "[": () => timeline.pan(-0.5),
+    "]": () => timeline.pan(0.5),
     "/": () => byId("search").select(),
     "?": () => byId("keys").showModal(),
   });
@@ -74,7 +77,9 @@ function start(data) {
   byId("all-settings").addEventListener("change", resize);
   matchMedia("(prefers-color-scheme: dark)").addEventListener("change", resize);
   resize();
-  if (!cursor.followAddress()) goToStart(trace, time, cursor, differences);
+  if (data.startCall === null) goToStart(trace, time, cursor, differences);
+  else cursor.toCall(data.startCall);
+  cursor.followAddress();
 }
 
 try {

@@ -33,7 +33,7 @@ class ScreenshotGallery extends Gallery {
   }
 
   async drawPicture(card, view) {
-    const canvas = card.firstChild.firstChild;
+    const canvas = card.pixels;
     view.canvas = canvas;
     if (!isStale(canvas, view.blob)) return;
     const bitmap = await createImageBitmap(new Blob([view.png]));

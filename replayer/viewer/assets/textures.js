@@ -64,7 +64,7 @@ class TextureGallery extends Gallery {
 
   /** Of an image much larger than its card, only every so many texels are looked up. */
   drawPicture(card, { level, image, slice, rows, columns, palette }, width, height) {
-    const canvas = card.firstChild.firstChild;
+    const canvas = card.pixels;
     const alpha = forcedAlpha();
     const stride = Math.max(Math.floor(Math.max(columns / width, rows / height) / devicePixelRatio), 1);
     if (card.view?.level !== level) this.release(card);
@@ -100,7 +100,7 @@ class TextureGallery extends Gallery {
     return [
       element("b", "", texel),
       ` · index ${index}${entry === index ? "" : `, entry ${entry}`}`,
-      colorLine(palette, entry),
+      entryLine(palette, entry),
     ];
   }
 }

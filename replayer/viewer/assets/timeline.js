@@ -2,6 +2,7 @@
 
 const BAND_HEIGHTS = { least: 26, withRemark: 38, most: 132 };
 const SNAP = 6; // pixels from which a mark catches the pointer
+const LEAST_THUMB = 12; // pixels
 const FEWEST_CALLS_SHOWN = 8;
 
 class Timeline {
@@ -37,7 +38,17 @@ class Timeline {
     byId("zoom-out").onclick = () => this.zoom(1 / 2);
     byId("chart").addEventListener("wheel", (event) => this.#onWheel(event), { passive: false });
     this.#scrubWith(byId("ruler"));
+    onDrag(byId("pan"), (across) => this.pan((across / this.#span.width) * (time.steps / this.#span.length)));
+    byId("pan").addEventListener("pointerdown", (event) => {
+      const { length, width } = this.#span;
+      if (event.target === byId("pan")) this.#show((this.#xOf(event) / width) * time.steps - length / 2, length);
+    });
     cursor.onMove(() => this.#follow());
+  }
+
+  /** By this share of what is shown. */
+  pan(share) {
+    this.#show(this.#span.start + share * this.#span.length, this.#span.length);
   }
 
   resize() {
@@ -62,7 +73,9 @@ class Timeline {
     const span = (this.#span = new Span(this.#time, clamp(start, 0, this.#time.steps - length), length, width));
     drawRuler(byId("ruler"), span);
     for (const { canvas, calls } of this.#lanes) if (calls.length) drawMarks(canvas, span, calls, 3, 4, 12);
-    byId("zoom-out").disabled = length >= this.#time.steps;
+    byId("zoom-out").disabled = byId("pan-lane").hidden = length >= this.#time.steps;
+    const shown = Math.max((length / this.#time.steps) * width, LEAST_THUMB);
+    place(byId("pan").firstChild, { left: (span.start / (this.#time.steps - length || 1)) * (width - shown), width: shown });
     byId("zoom-in").disabled = length <= this.#shortest || !this.#time.steps;
     this.#draw();
   }
@@ -90,7 +103,7 @@ class Timeline {
       : Math.abs(event.deltaX) > Math.abs(event.deltaY) && event.deltaX;
     if (event.ctrlKey || event.metaKey)
       this.zoom(2 ** clamp(-event.deltaY / 100, -1, 1), span.momentAt(this.#xOf(event)));
-    else if (sideways) this.#show(span.start + (sideways / span.width) * span.length, span.length);
+    else if (sideways) this.pan(sideways / span.width);
     else return;
     event.preventDefault();
   }
@@ -99,7 +112,7 @@ class Timeline {
     return clamp(event.clientX - byId("ruler").getBoundingClientRect().left, 0, this.#span.width - 0.01);
   }
 
-  /** A press or a drag moves the cursor to what the column under the pointer shows. */
+  /** A press or a drag moves the cursor to what the column under the pointer shows. With Shift, a drag pans. */
   #scrubWith(canvas) {
     const scrub = (event) => {
       const x = Math.floor(this.#xOf(event)) + 0.5;
@@ -109,12 +122,11 @@ class Timeline {
       else this.#cursor.toCall(call);
     };
     canvas.addEventListener("pointerdown", (event) => {
-      canvas.setPointerCapture(event.pointerId);
-      this.#isScrubbing = true;
-      scrub(event);
+      this.#isScrubbing = !event.shiftKey && event.button === 0;
+      if (this.#isScrubbing) scrub(event);
     });
     for (const type of ["pointerup", "pointercancel"]) canvas.addEventListener(type, () => (this.#isScrubbing = false));
-    canvas.addEventListener("pointermove", (event) => canvas.hasPointerCapture(event.pointerId) && scrub(event));
+    onDrag(canvas, (across, _, event) => (this.#isScrubbing ? scrub(event) : this.pan(-across / this.#span.width)));
   }
 
   #lane(id, calls, wordsAt) {
@@ -150,7 +162,7 @@ class Timeline {
     const band = element("div", "band", label, colors, element("canvas", "changes"));
     this.#scrubWith(colors);
     band.onclick = () => showTable(this.#trace.tables[band.index]);
-    colors.onpointermove = (event) => this.#tellOfEntry(this.#trace.tables[band.index], event);
+    colors.onpointermove = (event) => this.#tellOfEntry(band, event);
     colors.onpointerleave = hideTip;
     return band;
   }
@@ -165,16 +177,18 @@ class Timeline {
     label.firstChild.replaceChildren(...this.#trace.headingOf(table));
     label.lastChild.textContent = counted(table.changes.length, "change");
     if (!this.#time.steps) return;
-    drawBand(colors, this.#span, this.#trace, table, Math.round((this.#bandHeight - 8) * devicePixelRatio));
+    band.shown = drawBand(colors, this.#span, this.#trace, table, Math.round((this.#bandHeight - 8) * devicePixelRatio));
     drawMarks(ticks, this.#span, table.changes, 0, 1, 3);
   }
 
-  #tellOfEntry(table, event) {
+  #tellOfEntry(band, event) {
+    const table = this.#trace.tables[band.index];
     const x = Math.floor(this.#xOf(event)) + 0.5;
     const contents = this.#trace.contentsAfter(table, this.#span.callAt(x));
     if (!contents) return hideTip();
-    const entry = entryAtShare(contents.entries, event.offsetY / event.target.clientHeight);
+    const column = band.shown[Math.floor(x)];
+    const entry = column[clamp(Math.floor((event.offsetY / event.target.clientHeight) * column.length), 0, column.length - 1)];
     const title = `${this.#time.nameOf(Math.floor(this.#span.momentAt(x)))}, entry ${entry}`;
-    showTip(event.clientX, event.clientY, element("b", "", title), colorLine(contents, entry));
+    showTip(event.clientX, event.clientY, element("b", "", title), entryLine(contents, entry));
   }
 }

@@ -21,7 +21,7 @@ class Trace {
     }));
     for (const table of this.tables) {
       const { calls, values } = table.track;
-      for (let at = 0; at < calls.length; at++) if (values[at] !== NOTHING) this.#loads.set(calls[at], table);
+      for (let at = 0; at < calls.length; at++) if (values[at] !== NOTHING && calls[at] !== NOTHING) this.#loads.set(calls[at], table);
     }
     this.errors = this.callsWhere((call) => this.textsOf(call).trouble !== NOTHING);
   }
@@ -53,6 +53,8 @@ class Trace {
   }
 
   contextAt(call) {
+    const before = this.contexts.get(this.#data.contextBefore);
+    if (before && (call < this.first || !this.count)) return before;
     if (!this.count) return this.contexts.values().next().value;
     return this.contexts.get(this.textsOf(clamp(call, this.first, this.last)).context);
   }

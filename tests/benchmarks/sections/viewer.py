@@ -7,7 +7,7 @@ from pathlib import Path
 from benchmarks.measuring import LUTRACE, build, cells, figure, measure, record, table
 
 import lutrace
-from support.browser import CHROMIUM, Viewer, chromium
+from support.browser import BROWSERS, Viewer, launched
 
 FRAMES = 500
 _NEXT_PAINT = "await new Promise(done => requestAnimationFrame(() => setTimeout(done)))"
@@ -20,13 +20,13 @@ _ACTIONS = {
 
 
 def report(settings):
-    if not CHROMIUM:
+    if not BROWSERS["Chromium"]:
         print("Chromium is not installed, so the viewer's section is left out", file=sys.stderr)
         return
     page = Path("sprites.html").resolve()
     measure(1, record("sprites.lutrace", build("scenes.c"), "sprites", "tables", settings.scaled(FRAMES)))
     (writing,) = measure(settings.rounds, [*LUTRACE, "view", "sprites.lutrace", "-o", page])
-    with chromium() as browser:
+    with launched() as browser:
         visits = [visit(browser, page) for _ in range(settings.rounds)]
     calls = sum(1 for _ in lutrace.read("sprites.lutrace").calls())
     table(f"The viewer, on {calls:,} calls", ("Work", "Measured"))

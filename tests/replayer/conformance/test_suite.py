@@ -13,7 +13,7 @@ from lutrace.replayer.compare.pixels import Leeway
 from lutrace.replayer.compare.trace_against_reference import judge
 from lutrace.replayer.conformance import topics
 from lutrace.replayer.conformance.cases import Maker
-from lutrace.replayer.conformance.scorecard import scorecard
+from lutrace.replayer.conformance.scorecard import Suite
 from lutrace.replayer.conformance.suite import suite
 from lutrace.replayer.conformance.topics import mixtures
 
@@ -26,7 +26,7 @@ def test_every_topic_is_in_the_suite_and_the_reference_passes_it():
     results = lutrace.replay(SUITE, "reference")
     report = lutrace.check(replace(results, items=list(results.items)))
     assert (report.ok, report.not_judged) == (True, 0)
-    scores = scorecard(SUITE, report)
+    scores = Suite(SUITE).scores(report)
     assert set(scores) == {module.name.replace("_", " ") for module in pkgutil.iter_modules(topics.__path__)}
     assert {outcome for score in scores.values() for outcome in +score} == {"passed"}
 

@@ -3,16 +3,7 @@ import itertools
 import pytest
 
 from lutrace.replayer import viewer
-from support.browser import CHROMIUM, Viewer, chromium
-
-
-@pytest.fixture(scope="module")
-def browser():
-    """It ends with the module, since a process can run only one Playwright at a time."""
-    if not CHROMIUM:
-        pytest.skip("Chromium is not installed")
-    with chromium() as running:
-        yield running
+from support.browser import Viewer
 
 
 @pytest.fixture(scope="module")

@@ -6,7 +6,9 @@ import pytest
 import lutrace
 from lutrace.formats import Context, Driver, Header
 from lutrace.formats.landmarks import Caller, with_landmarks
-from support import TRACES, call, load, trace_of
+from lutrace.replayer.compare import sightings
+from support import TRACES, call, load, read_back, trace_of
+from support.inspecting import bind, image
 
 HOSTILE = '</script><img src=x onerror="document.title=1">$data<!--\x00\x1b\u202e'
 AS_TEXT = '</script><img src=x onerror="document.title=1">$data<!--\\x00\\x1b\\u202e'
@@ -21,8 +23,8 @@ def palette_of(frame):
 
 def cycling():
     """After three calls, each frame has a bind and a load."""
-    image = "COLOR_INDEX8_EXT", 4, 4, 0, "COLOR_INDEX", "UNSIGNED_BYTE", bytes(range(16))
-    calls = [load("ffffffff"), call("glBindTexture", "TEXTURE_2D", 5), call("glTexImage2D", "TEXTURE_2D", 0, *image)]
+    layout = "COLOR_INDEX8_EXT", 4, 4, 0, "COLOR_INDEX", "UNSIGNED_BYTE", bytes(range(16))
+    calls = [load("ffffffff"), call("glBindTexture", "TEXTURE_2D", 5), call("glTexImage2D", "TEXTURE_2D", 0, *layout)]
     for frame in range(FRAMES):
         calls += [call("glBindTexture", "TEXTURE_2D", 5), load(palette_of(frame).tobytes(), target="TEXTURE_2D")]
     callers = {4 + 2 * frame: Caller("game", "cycle", "water.c", 7 + frame % 2) for frame in range(FRAMES)}
@@ -177,11 +179,11 @@ def test_an_empty_trace_says_so(show, frame_ends):
 
 
 def test_only_what_is_on_the_screen_is_drawn(show):
-    image = call("glTexImage2D", "TEXTURE_2D", 0, "COLOR_INDEX8_EXT", 1, 1, 0, "COLOR_INDEX", "UNSIGNED_BYTE", b"\0")
+    texel = call("glTexImage2D", "TEXTURE_2D", 0, "COLOR_INDEX8_EXT", 1, 1, 0, "COLOR_INDEX", "UNSIGNED_BYTE", b"\0")
     calls = []
     for name in range(1, 2001):
         palette = load(name.to_bytes(3, "little") + b"\xff", target="TEXTURE_2D")
-        calls += [call("glBindTexture", "TEXTURE_2D", name), image, palette]
+        calls += [call("glBindTexture", "TEXTURE_2D", name), texel, palette]
     page = show(trace_of(*calls))
     page.go(f"call={3 * 1500 - 1}")
     assert page.cards("textures")["Texture 1500"][1].tobytes() == (1500).to_bytes(3, "little") + b"\xff"
@@ -218,3 +220,174 @@ def test_each_frame_shows_its_latest_screenshot(show):
     page.hover("#screenshots .picture", position={"x": 2, "y": 2})
     assert page.inner_text("#tip") == "Pixel 0, 1 · 0, 9, 0"
     assert not show(cycling()).page.is_visible("#screenshots")
+
+
+def checked(trace, calls=range(1 << 31), **options):
+    with sightings.wanted_in(calls):
+        return lutrace.check(trace, **options)
+
+
+def read_wrongly(frames):
+    """Each frame loads a new table, and reads entry 5 back as white."""
+    calls = []
+    for frame in range(frames):
+        entries = COLORS.copy()
+        entries[0, :2] = divmod(frame, 256)
+        wrong = entries.copy()
+        wrong[5] = 255
+        calls += [load(entries.tobytes(), error=0), read_back(64, error=0, out=wrong.tobytes())]
+    return with_landmarks(trace_of(*calls), range(2, 2 * frames + 1, 2))
+
+
+def test_differences_that_a_report_has_no_room_for_are_marked_too(show):
+    trace = read_wrongly(1200)
+    page = show(trace, checked(trace))
+    page.go("call=2301")
+    assert "differs" in page.page.get_attribute("#call-2301", "class")
+    assert "entry 5 red is 255, expected 80" in page.text("#detail .finding")
+    assert (page.text("#difference-count"), page.page.locator("#findings .finding").count()) == ("1,200", 1)
+    page = show(trace, checked(trace, range(2100, 2302)), frames=range(1050, 1151))
+    assert page.text("#difference-count") == "101"
+    assert "Outside this part of the trace: 1,099 differences" in page.text("#findings")
+
+
+def test_differences_past_those_in_words_are_still_marked(show, monkeypatch):
+    monkeypatch.setattr(sightings, "MOST_IN_WORDS", 3)
+    trace = read_wrongly(1010)
+    page = show(trace, checked(trace))
+    page.go("call=2019")
+    assert (page.text("#difference-count"), "differs too" in page.text("#detail .finding")) == ("1,010", True)
+
+
+def test_a_wrong_entry_is_marked_with_both_colors(show):
+    trace = read_wrongly(2)
+    page = show(trace, checked(trace))
+    assert "1 entry differs" in page.cards("tables")["COLOR_TABLE"][0]
+    overlay = page.pixels("#tables .overlay")
+    cell = len(overlay) // 4
+    halves = overlay[cell * 3 // 4 :: cell, cell * 3 // 4 :: cell].reshape(16, 4)
+    assert (np.flatnonzero(halves[:, 3]).tolist(), halves[5].tolist()) == ([5], [255] * 4)
+    page.page.hover("#tables .picture", position={"x": 1.5 * cell, "y": 1.5 * cell})
+    both = "R 80 G 175 B 7 A 255 expected R 255 G 255 B 255 A 255 actual"
+    assert both in page.text("#tip")
+    assert f"Entry 5 {both}" in page.text("#detail")
+    page.go("call=2")
+    assert "differs" not in page.cards("tables")["COLOR_TABLE"][0]
+
+
+def test_a_drivers_wrong_entries_are_marked_and_both_drivers_are_named(show, mesa7):
+    bank = np.concatenate([COLORS[:1], COLORS])
+    calls = [bind(5), image([[15, 15], [15, 15]]), call("glPixelStorei", "UNPACK_SKIP_PIXELS", 1)]
+    trace = trace_of(
+        *calls, load(bank.tobytes(), width=16, target="TEXTURE_2D"), header=Header(Driver("Old", "Voodoo"))
+    )
+    page = show(trace, checked(trace, driver="mesa-7.6"))
+    assert "entries differ" in page.cards("tables")["Palette 5"][0]
+    assert "recorded on Voodoo \N{MIDDLE DOT} replayed on Mesa OffScreen" in page.text("#facts")
+
+
+def test_a_table_that_shrinks_says_so(show):
+    page = show(trace_of(load(bytes(1024)), load(bytes(64))))
+    assert "was 256 \N{MULTIPLICATION SIGN} RGBA" in page.cards("tables")["COLOR_TABLE"][0]
+
+
+def test_a_narrow_band_loses_no_change_between_its_pixels(show):
+    entries, calls = np.full((1024, 4), 255, np.uint8), []
+    for entry in range(0, 1024, 31):
+        entries[entry, 0] = entry // 8
+        calls.append(load(entries.tobytes()))
+    band = show(trace_of(*calls)).pixels(".band .colors")
+    columns = band[:, ((np.arange(len(calls)) + 0.5) * band.shape[1] / len(calls)).astype(int), 0]
+    assert len(band) < 256
+    assert (columns < 255).sum(axis=0).tolist() == list(range(1, len(calls) + 1))
+
+
+def box_of(page, selector):
+    return page.page.locator(selector).first.bounding_box()
+
+
+def test_an_enlarged_picture_grows_zooms_at_the_pointer_and_pans(show):
+    indices = np.arange(256 * 256).reshape(256, 256) % 16
+    trace = trace_of(bind(1), image(indices), bind(2), image(indices), load(COLORS.tobytes(), error="INVALID_ENUM"))
+    page = show(trace, checked(trace), size=(1366, 657))
+    small = box_of(page, "#textures .picture")["width"]
+    page.page.click("#textures .picture")
+    fitted = box_of(page, "#textures .picture")
+    assert fitted["width"] >= max(2 * small, 256)
+    x, y = round(fitted["x"] + fitted["width"] / 2), round(fitted["y"] + fitted["height"] / 4)
+    page.press("+", "+")
+    assert box_of(page, "#textures .picture")["width"] > 3 * fitted["width"]
+    assert page.page.is_disabled("#zoom-out")
+    page.page.mouse.move(x, y)
+    texel, width = page.text("#tip b"), box_of(page, "#textures .picture")["width"]
+    page.page.mouse.wheel(0, -200)
+    page.page.wait_for_function(f"() => document.querySelector('#textures .picture').offsetWidth > {width}")
+    page.page.mouse.move(x, y + 0.01)
+    assert page.text("#tip b") == texel
+    before = box_of(page, "#textures .picture")
+    page.page.mouse.down()
+    page.page.mouse.move(x - 50, y + 30)
+    page.page.mouse.up()
+    after = box_of(page, "#textures .picture")
+    assert (round(after["x"] - before["x"]), round(after["y"] - before["y"])) == (-50, 30)
+    page.press("0")
+    assert box_of(page, "#textures .picture") == fitted
+
+
+def test_the_timeline_pans_and_leaves_the_cursor(show):
+    page = show(cycling())
+    page.press("+", "+")
+    lefts, ruler = [box_of(page, "#pan > div")["x"]], box_of(page, "#ruler")
+    page.press("]")
+    lefts.append(box_of(page, "#pan > div")["x"])
+    page.page.hover("#pan > div")
+    page.page.mouse.down()
+    page.page.mouse.move(ruler["x"] + ruler["width"], ruler["y"])
+    page.page.mouse.up()
+    lefts.append(box_of(page, "#pan > div")["x"])
+    assert lefts[0] < lefts[1] < lefts[2]
+    assert page.pixels(".band:nth-child(2) .colors")[-1, -1].tolist() == palette_of(FRAMES - 1)[-1].tolist()
+    assert page.text("#position b") == "Frame 0"
+
+
+@pytest.mark.parametrize(
+    ("address", "words"),
+    [
+        ("call=4", "this page has calls 9 to 14"),
+        ("frame=9", "this page has frames 3 to 5"),
+        ("call=x", "names no call"),
+    ],
+)
+def test_an_address_that_names_nothing_says_so(show, address, words):
+    page = show(cycling(), frames=range(3, 6))
+    page.go("call=11")
+    page.go(address)
+    assert (words in page.text("#notice"), page.text("#detail b")) == (True, "Call 11")
+    page.press("j")
+    assert not page.page.is_visible("#notice")
+
+
+@pytest.mark.parametrize("frames", [range(1, 2), range(1, 3)])
+def test_a_part_begins_in_the_context_that_was_current(show, frames):
+    items = [load("010203ff"), Context(2, "second"), load("040506ff", context=2), Context(1), load("070809ff")]
+    page = show(with_landmarks(trace_of(*items), [2, 2, 3]), frames=frames)
+    page.go("frame=1")
+    assert "second" in page.text("#context")
+
+
+@pytest.mark.parametrize(("query", "count"), [("glBindTexture(TEXTURE_2D, 5)", 21), ("GL_COLOR_TABLE,", 1), ("41", 1)])
+def test_search_finds_what_the_list_shows(show, query, count):
+    page = show(cycling())
+    page.page.fill("#search", query)
+    assert page.text("#matches").split()[0] == str(count)
+
+
+def test_ordinary_text_is_not_escaped(show):
+    label = "\u6c34\u3000\u0645\u06cc\u200c\u0631\u0648\u062f\u00a0\U0001f469\u200d\U0001f4bb"
+    assert label in show(trace_of(Context(1, label), load("010203ff"))).page.locator("#context").text_content()
+
+
+def test_alpha_alone_is_told_as_black(show):
+    page = show(trace_of(bind(1), image([[0, 0]]), load("ffffff80", "ALPHA8", target="TEXTURE_2D")))
+    page.page.hover("#textures .picture")
+    assert page.text("#tip").endswith("A 128 #00000080")
