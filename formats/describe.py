@@ -3,7 +3,7 @@
 import re
 
 from .gl import enums
-from .gl.signatures import ENUM_KINDS
+from .gl.signatures import ENUM_KINDS, Role
 from .trace import Argument, Call, Offset, Room
 
 _SHOWN_BYTES = 8
@@ -61,11 +61,12 @@ def enum_groups(call: Call) -> list[str | None]:
 
 
 def signature(call: Call, pointers: bool = False) -> str:
-    """A call and its arguments; without `pointers`, less its payloads and output buffers."""
+    """A call and its arguments; without `pointers`, less its payloads, output buffers and a probe's texels."""
+    hidden = (bytes, Room, tuple) if call.function.role is Role.TEXELS else (bytes, Room)
     shown = (
         value(arg, group)
         for arg, group in zip(call.args, enum_groups(call), strict=True)
-        if pointers or not isinstance(arg, bytes | Room)
+        if pointers or not isinstance(arg, hidden)
     )
     return f"{call.name}({', '.join(shown)})"
 

@@ -22,8 +22,8 @@ settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "seeded"))
 
 _INSIDE_WINDOWS = "windows/host/inside"
 _NOT_PORTABLE = (
-    *("tracer", "mutation", "macos", "windows", "test_packaging.py"),  # which compile programs
-    *("replayer/viewer/test_page.py", "replayer/viewer/test_state.py"),  # which need Chromium
+    *("tracer", "mutation", "macos", "windows", "test_packaging.py", "test_guide.py"),  # which compile programs
+    *("replayer/viewer/test_page.py", "replayer/viewer/test_state.py"),  # which need a browser
     *(
         "cli/test_ci_page.py",
         "cli/test_losing_nothing.py",
@@ -35,7 +35,7 @@ _NOT_PORTABLE = (
 _SLOW_ON_WINDOWS = (
     *("replayer/conformance", "replayer/explain", "replayer/drivers/test_batches_on_drivers.py"),
     *("cli/test_baseline.py", "cli/test_commands.py", "cli/test_pipes.py", "cli/test_random.py"),
-    *("cli/test_real_drivers.py", "cli/test_diff_gate.py", "cli/test_strict.py"),
+    *("cli/test_real_drivers.py", "cli/test_diff_gate.py", "cli/test_next_steps.py", "cli/test_strict.py"),
     *("replayer/test_corpus.py", "replayer/probes", "replayer/compare/test_alignment.py"),
 )
 

@@ -31,6 +31,10 @@ class Pictures:
     size: tuple[int, int] = (0, 0)  # before that
     differing: int = 0  # pixels, likewise
 
+    @property
+    def is_image(self) -> bool:
+        return len(self.wrong) > 1
+
     def levels(self, values: NDArray[Any]) -> NDArray[np.uint8]:
         octets: NDArray[np.uint8] = np.round(np.clip(np.nan_to_num(values) / self.full_scale, 0, 1) * 255).astype(
             np.uint8

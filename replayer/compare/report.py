@@ -38,6 +38,7 @@ class Evidence:
     pictures: Pictures | None = None
     stream: list[StreamRow] = field(default_factory=list)
     state_summary: dict[str, str] = field(default_factory=dict)
+    effect: tuple[str, Pictures] | None = None  # the first image among its consequences, with that one's signature
 
 
 @dataclass

@@ -99,6 +99,7 @@ class Findings:
         if link := next((key for key in follows_from if key in self._roots), None):
             if root := self._roots[link]:
                 root.lead_to(difference)
+                self._note_effect(root._evidence, difference, fault)
         else:
             root = difference if self.enlist(difference) else None
             if root and self._deserves_evidence(root, fault):
@@ -109,6 +110,13 @@ class Findings:
             self._roots = dict(list(self._roots.items())[_MOST_LINKS // 2 :])
         self._roots.update(dict.fromkeys(leads_to, root))
         return difference
+
+    def _note_effect(self, evidence: Evidence, consequence: Difference, fault: Fault) -> None:
+        """A wrong table means little until one sees what it does to an image."""
+        has_image = evidence.effect or (evidence.pictures and evidence.pictures.is_image)
+        has_room = evidence.stream and len(self.report.differences) <= _MOST_EVIDENCE
+        if has_room and not has_image and fault.pictures and fault.pictures.is_image:
+            evidence.effect = consequence.signature, fault.pictures
 
     def sight(self, difference: Difference, fault: Fault) -> None:
         if (sightings := self.report._sightings).wants_words(difference.index):

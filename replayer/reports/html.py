@@ -129,10 +129,9 @@ class _Section:
         add(summary, "span", counted(len(cases), "case") if len(cases) > 1 else where, "label")
         if first.known is not None:
             add(card, "p", f"Known: {first.known}", "note")
-        _difference(card, first, labelled=total > 1)
-        if self._origin:
-            add(card, "h3", "Next steps")
-            _steps(card, self._origin.steps(self._report, first))
+        _difference(
+            card, first, labelled=total > 1, steps=self._origin.steps(self._report, first) if self._origin else ()
+        )
         if self._origin and len(cases) > 1:
             add(
                 rest := add(card, "details", css="others cases"),
@@ -181,7 +180,7 @@ def _with_label(difference: Difference) -> str:
     return f"{difference.label}: {difference.message}" if difference.label else difference.message
 
 
-def _difference(card: Element, difference: Difference, labelled: bool) -> None:
+def _difference(card: Element, difference: Difference, labelled: bool, steps: Sequence[Step] = ()) -> None:
     add(card, "p", difference.message, "message")
     if labelled and difference.label:
         add(card, "p", f"In: {difference.label}", "note")
@@ -194,6 +193,12 @@ def _difference(card: Element, difference: Difference, labelled: bool) -> None:
         add_pictures(card, evidence.pictures)
     elif not evidence.stream and difference.symptom == WRONG_VALUES and difference.kind != "return":
         add(card, "p", "The report keeps pictures only of its first differences.", "note")
+    if evidence.effect:
+        add(card, "h3", f"What that does to {evidence.effect[0]}")
+        add_pictures(card, evidence.effect[1])
+    if steps:
+        add(card, "h3", "Next steps")
+        _steps(card, steps)
     if evidence.stream:
         _surroundings(add(card, "div", css="columns"), evidence)
     if count := difference.consequence_count:

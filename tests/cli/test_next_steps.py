@@ -17,7 +17,7 @@ import lutrace
 from lutrace.formats import Room
 from lutrace.replayer.reports import html
 from support import TRACES, call, cli, load, read_back, replayed, run, trace_of
-from support.inspecting import colors
+from support.inspecting import colors, image
 
 PATH = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}", "BROWSER": "true"}
 BYTES = "RGBA", "UNSIGNED_BYTE"
@@ -76,9 +76,7 @@ def test_the_commands_keep_the_terms_of_the_comparison():
 @pytest.mark.posix
 def test_a_diff_cuts_down_the_trace_that_is_wrong():
     follow(steps_in(page_of("diff", "good.lutrace", "bad.lutrace")), "Cut the second trace down to it")
-    steps = steps_in(
-        page_of("diff", "bad.lutrace", "good.lutrace", "--ignore-calls", "glHistogram")
-    )
+    steps = steps_in(page_of("diff", "bad.lutrace", "good.lutrace", "--ignore-calls", "glHistogram"))
     follow(steps, "Cut the trace down to it", "Write that as a C program", "See it in the viewer")
     assert " known" in shell(steps["Accept it in a baseline"])[1]
 
@@ -161,3 +159,13 @@ def test_added_calls_are_marked_among_the_errors():
     calls = [call("glPixelStorei", "PACK_ALIGNMENT", 1, error=0, added="state"), load("01020304", error=0)]
     page = html.render([lutrace.check(trace_of(*calls, read_back(4, error=0, out=b"wxyz", added="probe")))])
     assert re.findall(r'<span class="tag">(.*?)</span>', page) == ["added by lutrace", "lutrace's probe"]
+
+
+def test_a_wrong_table_is_shown_with_what_it_does_to_an_image():
+    texture = [image([[0, 0], [0, 0]]), load("01020304", target="TEXTURE_2D")]
+    reads = [read_back(4, target="TEXTURE_2D"), call("glGetTexImage", "TEXTURE_2D", 0, *BYTES, Room(16))]
+    calls = [
+        each if each.out is None else each.with_bytes(lambda data: data[::-1]) for each in replayed(*texture, *reads)
+    ]
+    page = html.render([lutrace.check(trace_of(*calls))])
+    assert [each[0, 0].tolist() for each in images_in(page)[3:5]] == [[1, 2, 3, 4], [4, 3, 2, 1]]

@@ -18,8 +18,8 @@ def rows_in(text):
 
 
 @pytest.mark.slow
-def test_the_table_in_the_docs_is_what_its_command_prints(mesa7, nxagent):
-    page = (ROOT / "docs" / "drivers.md").read_text("utf-8")
+def test_both_drivers_have_the_faults_that_their_source_shows(mesa7, nxagent):
+    page = (ROOT / "tests" / "fixtures" / "real-drivers.txt").read_text("utf-8")
     done = cli(*re.search(r"\$ lutrace (conformance .*)", page)[1].split(), env={"DISPLAY": None}, timeout=400)
     rows = rows_in(done.stdout)
     assert (done.returncode, rows) == (1, rows_in(page))

@@ -9,10 +9,11 @@ from lutrace.formats import Context, Framebuffer, Header, Trace
 from lutrace.replayer.compare.pixels import Leeway
 from lutrace.replayer.compare.trace_against_reference import judge
 from lutrace.replayer.conformance.suite import suite
+from lutrace.replayer.reference.deviations import CATALOG
 from lutrace.replayer.replaying import replay
 from mutation.building import SOURCES
 from mutation.faults import FAULTS
-from support import ROOT, trace_of
+from support import trace_of
 
 CRASHING = [fault for fault in FAULTS if fault.name.endswith("-crashes")]
 
@@ -73,6 +74,6 @@ def test_the_sources_and_the_list_name_the_same_faults():
 
 
 def test_faults_resemble_deviations_of_the_catalog_and_are_not_in_it():
-    catalog = set(re.findall(r"^\| `([\w-]+)` \|", (ROOT / "docs" / "causes.md").read_text(), re.MULTILINE))
+    catalog = set(CATALOG)
     assert {fault.resembles for fault in FAULTS if fault.resembles} <= catalog
     assert not {fault.name for fault in FAULTS} & catalog
