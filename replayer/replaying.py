@@ -27,7 +27,7 @@ def replay(
 ) -> Trace:
     """Runs a trace's calls on `reference` or a real driver, named as for `--driver`.
 
-    `probe` adds a read-back after each change to a table. A call that keeps a real driver busy for
+    `probe` adds draws through the tables, and read-backs. A call that keeps a real driver busy for
     `timeout` seconds counts as a hang. `allow_indirect` lets `glx` replay on a display that renders indirectly,
     although a trace can crash its X server.
     """

@@ -77,9 +77,8 @@ class _Section:
             self._stale(add(section, "details", css="difference stale", open=""))
         for number, group in enumerate(self._groups):
             is_new = group.first.known is None
-            card = add(
-                section, "details", css="difference" if is_new else "difference known", id=f"{self._anchor}-{number}"
-            )
+            card = add(section, "details", css="difference" if is_new else "difference known")
+            card.set("id", f"{self._anchor}-{number}")
             if number < _OPEN_AT_FIRST and is_new and not self._suite:
                 card.set("open", "")
             self._group(card, group)

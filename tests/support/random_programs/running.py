@@ -31,7 +31,7 @@ class Behavior:
     calls: list = field(default_factory=list)
     findings: list = field(default_factory=list)  # of `lutrace.check`
     trouble: str | None = None
-    ordinals: dict[int, str] = field(default_factory=dict)  # of generated texture names
+    ordinals: dict[int, int] = field(default_factory=dict)  # for each generated texture name, minus its step
 
     def name(self, texture):
         """Hidden textures use up names, so generated ones are compared by the step that generated them."""
@@ -41,7 +41,7 @@ class Behavior:
         if match := re.fullmatch(r"(\d+) (\w+) texture#(\d+)", line):
             step, kind, texture = match[1], match[2], int(match[3])
             if kind == "generated" and texture:
-                self.ordinals.setdefault(texture, f"of step {step}")
+                self.ordinals.setdefault(texture, -int(step))
             line = f"{step} {kind} texture {self.name(texture)}"
         self.printed.append(line)
 
