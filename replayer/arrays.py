@@ -70,8 +70,8 @@ def state(trace: TraceLike, *, call: int | None = None, frame: int | None = None
     """The state after a call, at the end of a frame, or at the end. By default it is that of the current context."""
     if call is not None and frame is not None:
         raise LutraceError("give either a call or a frame, not both")
-    if min(call or 0, frame or 0) < 0:
-        raise LutraceError("calls and frames count from 0")
+    if not all(each is None or (isinstance(each, int | np.integer) and each >= 0) for each in (call, frame)):
+        raise LutraceError("a call or a frame is a whole number from 0")
     found = snapshot(opened(trace), call, frame, context)
     chosen = next((each for each in found.contexts if context is not None or each.number == found.current), None)
     return (

@@ -1,6 +1,7 @@
 """Reference: the reference pipeline as a GL context that takes and returns numpy arrays."""
 
 import math
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -19,6 +20,7 @@ from .compare.pixels import fully_defined
 from .reference import MOST_TEXELS, Answers, Machine, Memory, Outcome, ReadBack, Values, doubt_about, inner_shape
 from .reference.pixels import conversion
 
+_NEEDLESS = re.compile("glGen(Textures|Buffers|Lists)|glTexParameter")
 _BY_HAND = "by hand"  # as a call's `added`, which keeps an error that was raised from glGetError
 
 
@@ -36,7 +38,8 @@ class Reference:
 
     def __getattr__(self, name: str) -> Callable[..., Any]:
         if name not in _FUNCTIONS:
-            raise AttributeError(f"the reference has no {name}{suggestion(name, _FUNCTIONS)}")
+            hint = ", and needs no names generated and no texture parameters" if _NEEDLESS.match(name) else ""
+            raise AttributeError(f"the reference has no {name}{hint or suggestion(name, _FUNCTIONS)}")
         return partial(self._make, _FUNCTIONS[name])
 
     def __dir__(self) -> list[str]:
@@ -78,6 +81,9 @@ class Reference:
     def _with_room(self, call: Call) -> Call:
         """With outputs of the sizes that it needs. It is refused if it would read past the end of its data."""
         function, args = call.function, call.named
+        for param in function.params:
+            if isinstance(values := args[param.name], tuple) and len(values) < (count := extent(param, args)[0]):
+                raise LutraceError(f"{function.name}: {param.name}: expected {count} values, not {len(values)}")
         if not function.inputs and not function.outputs:
             return call
         writes = self._model.preview(call).writes

@@ -71,6 +71,7 @@ def memory(value: Any, pixel_type: int | None = None) -> bytes:
         if (type := TYPES.get(pixel_type or 0)) and (value.dtype.kind, value.dtype.itemsize) != (type.kind, type.size):
             wanted = {"u": "uint", "i": "int", "f": "float"}[type.kind] + str(8 * type.size)
             raise ValueError(f"{enums.name(pixel_type or 0)} takes an array of {wanted}, not of {value.dtype}")
+        value = value.astype(value.dtype.newbyteorder("<"), copy=False)  # as a trace has its data
     try:
         return memoryview(value).tobytes()
     except TypeError:

@@ -153,6 +153,12 @@ class Difference:
         """Then the later one shows a second fault in the same table."""
         return bool(self.cause and consequence.cause) and set(self.deviations).isdisjoint(consequence.deviations)
 
+    @property
+    def _second_faults(self) -> list["Difference"]:
+        """The first consequence with each other cause."""
+        by_cause = {each.cause: each for each in reversed(self.consequences) if self.has_other_cause_than(each)}
+        return sorted(by_cause.values(), key=lambda each: each._position)
+
     def lead_to(self, other: "Difference") -> None:
         """Absorbs a difference that may follow from this one. That is a guess, so a baseline is told of its kind."""
         self.absorb(other)

@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image
+from PIL import Image, ImageFilter
 
 from ...formats.gl.pixels import COMPONENT_NAMES
 from ..compare.pictures import Pictures
@@ -15,6 +15,8 @@ from ..compare.pixels import number_wording, plural_of
 from .elements import add
 
 Rgba = NDArray[np.uint8]
+
+_SHOWN_SIDE = 210  # pixels, from which single marks are widened
 
 
 def add_pictures(card: Element, pictures: Pictures) -> None:
@@ -106,6 +108,8 @@ def _as_difference(pictures: Pictures) -> Rgba:
     rgba: Rgba = np.stack(
         [ones * 225, 170 * (1 - np.sqrt(largest)), ones * 20, 255.0 * pictures.wrong.any(axis=-1)], axis=-1
     ).astype(np.uint8)
+    if pictures.is_image and (reach := max(largest.shape) // _SHOWN_SIDE):  # a browser that reduces it drops pixels
+        rgba[..., 3] = np.asarray(Image.fromarray(rgba[..., 3]).filter(ImageFilter.MaxFilter(2 * reach + 1)))
     return rgba
 
 

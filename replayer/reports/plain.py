@@ -24,8 +24,7 @@ def difference_lines(difference: Difference) -> Iterator[str]:
     if difference.known is not None:
         yield f"  known: {printable(difference.known)}"
     shown = difference.consequences[:_SHOWN_CONSEQUENCES]
-    own = {each.cause: each for each in reversed(difference.consequences) if difference.has_other_cause_than(each)}
-    shown += [each for each in reversed(own.values()) if each not in shown]
+    shown += [each for each in difference._second_faults if each not in shown]
     for each in shown:
         yield f"  then: {each.message}"
         if difference.has_other_cause_than(each):

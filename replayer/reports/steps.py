@@ -68,6 +68,9 @@ class Origin:
         elif not self.suite:
             steps += [] if difference._is_of_second else [self.view(report, difference.index)]
             steps += self._shrinking(report, difference)
+            for other in difference._second_faults:
+                cutting, *rest = self._shrinking(report, other)
+                steps += [Step(f"Cut it down to a second fault: {other.cause}", cutting.command), *rest]
         if difference.known is None:
             steps.append(Step("Accept it in a baseline", self._again(report, "--accept", difference.index)))
         return steps

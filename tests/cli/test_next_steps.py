@@ -169,3 +169,19 @@ def test_a_wrong_table_is_shown_with_what_it_does_to_an_image():
     ]
     page = html.render([lutrace.check(trace_of(*calls))])
     assert [each[0, 0].tolist() for each in images_in(page)[3:5]] == [[1, 2, 3, 4], [4, 3, 2, 1]]
+
+
+def test_a_single_wrong_pixel_of_a_large_picture_gets_a_mark_that_shows():
+    pixels = bytes(4 * 1024 * 1024)
+    drawn = call("glDrawPixels", 1024, 1024, *BYTES, pixels, error=0, out=pixels[:-9000] + b"\xff" + pixels[-8999:])
+    assert np.count_nonzero(images_in(html.render([lutrace.check(trace_of(drawn))]))[2][..., 3]) >= 6
+
+
+@pytest.mark.posix
+def test_a_second_fault_in_the_same_table_gets_its_own_repro(mesa7):
+    table = load(bytes(range(255, -1, -1)), "LUMINANCE8", 256, "LUMINANCE")
+    drawn = call("glDrawPixels", 1, 1, *BYTES, b"\x10\x80\xf0\xff")
+    lutrace.write("a.lutrace", trace_of(table, call("glEnable", "COLOR_TABLE"), drawn))
+    steps = steps_in(page_of("check", "a.lutrace", "--driver", "mesa-7.6"))
+    (command,) = [command for purpose, command in steps.items() if "second fault" in purpose]
+    assert "by red alone" in shell(command)[1]

@@ -25,6 +25,8 @@ def test_a_call_takes_names_and_arrays_and_keeps_a_copy():
     assert replayed(made, Call("glGetColorTable", ("GL_COLOR_TABLE", "RGB", BYTES[1], Room(12))))[1].out == b"\xff" * 12
     scale = Call("glColorTableParameterfv", ("GL_COLOR_TABLE", "GL_COLOR_TABLE_SCALE", np.full(4, 0.5, np.float32)))
     assert repr(scale.args[2]) == "(0.5, 0.5, 0.5, 0.5)"
+    swapped = Call("glDrawPixels", (1, 1, "GL_RED", "GL_UNSIGNED_SHORT", np.array([0x1234], ">u2")))
+    assert swapped.args[-1] == b"\x34\x12"
     assert Call("glDrawPixels", (2, 1, *BYTES, PALETTE[::-2])).args[-1] == PALETTE[[3, 1]].tobytes()
 
 
@@ -90,6 +92,7 @@ def test_pixels_go_through_a_table_that_was_copied_from_the_frame_buffer():
         ("glDrawPixels", (3, 2, "GL_RGB", "GL_UNSIGNED_BYTE", bytes(18)), "reads 21 bytes, with a GL_UNPACK_ALIGNMENT"),
         ("glReadPixels", (0, 0, 1, 1, *BYTES), "is undefined"),
         ("glGetColorTable", ("GL_COLOR_TABLE",), r"takes 3 arguments \(target, format, type\)"),
+        ("glColorTableParameterfv", ("GL_COLOR_TABLE", "GL_COLOR_TABLE_SCALE", [0.5]), "expected 4 values, not 1"),
         ("draw_texture", ("GL_TEXTURE_1D",), "has no image at level 0"),
     ],
 )
@@ -123,7 +126,9 @@ def test_state_at_a_call_a_frame_and_the_end():
     assert list(lutrace.state(trace, context=1).textures) == [7]
 
 
-@pytest.mark.parametrize("point", [{"call": -1}, {"call": 1, "frame": 1}, {"frame": 999}, {"context": 9}])
+@pytest.mark.parametrize(
+    "point", [{"call": -1}, {"frame": "3"}, {"call": 1, "frame": 1}, {"frame": 999}, {"context": 9}]
+)
 def test_state_refuses_a_point_that_is_none(point):
     with pytest.raises(LutraceError):
         lutrace.state(TRACES / "pcsxr.lutrace", **point)

@@ -89,6 +89,7 @@ class Run:
         self._log, self._omissions, self._has_uses = log, omissions, has_uses
         self._sequences: dict[Hashable, _Sequence] = {}
         self._palettes: dict[Hashable, dict[Hashable, int]] = {}  # the state of each part, by texture or context
+        self._first_palettes: dict[Hashable, int] = {}  # by texture, which is known by that and not by its name
         self._images: dict[Hashable, int] = {}  # the latest state, by texture
         self._groups = ShareGroups()
         self._frame = self._frame_end = -1
@@ -122,6 +123,9 @@ class Run:
         return call.is_probe or call.added == LEFT_OUT
 
     def _note_command(self, model: Model, command: Command) -> None:
+        if model is self._running and command.function.deletes_textures:
+            for name in filter(None, command.args["textures"] or ()):
+                self._first_palettes.pop(self._texture(model.call.context, 0, name), None)
         if model is not self._running or not _sets_state(command.function):
             return
         data, call, position = command.args.get("data"), model.call, model.outcome.index or 0
@@ -168,6 +172,11 @@ class Run:
     ) -> None:
         state, context = setting.label ^ hash(payload), shape.context
         owner = self._texture(context, setting.target, name) if setting.is_image or setting.part is not None else None
+        if setting.part is not None and setting.target != _SHARED:
+            if setting.part:  # the same entries in another texture's palette are another state
+                state ^= hash((self._first_palettes.get(owner, 0), "patched"))
+            else:
+                self._first_palettes.setdefault(owner, state)
         self._note_state(setting, state, owner if setting.is_image else context, payload, position)
         if self.commands and (position, state) in self.commands:
             call = shape.with_payload(payload if shape.takes_payload else None)

@@ -174,3 +174,19 @@ def test_plain_diff_names_the_flag_for_long_runs_that_load_the_same_tables(last,
         trace_of(*[palette(0, error=0)] * count, palette(seed, error=0)) for count, seed in ((21_000, 1), (30, last))
     )
     assert any("--ignore-timing" in note for note in lutrace.diff(first, second).notes) == is_named
+
+
+def test_a_sub_table_that_goes_to_another_texture_is_another_state():
+    def run(names, patched):
+        calls = []
+        for name, first in zip(names, (b"abcdefgh", b"ijklmnop"), strict=True):
+            calls += [call("glBindTexture", "TEXTURE_2D", name), load(first, target="TEXTURE_2D", error=0)]
+        for which in patched:
+            calls.append(call("glBindTexture", "TEXTURE_2D", names[which]))
+            calls.append(call("glColorSubTable", "TEXTURE_2D", 1, 1, "RGBA", "UNSIGNED_BYTE", b"wxyz", error=0))
+        return trace_of(*calls)
+
+    good = run((1, 2), [0] * 40)
+    assert lutrace.diff(good, run((7, 5), [0] * 3), ignore_timing=True).ok
+    (wrong,) = lutrace.diff(good, run((1, 2), [0] * 40 + [1]), ignore_timing=True).differences
+    assert (wrong.call, wrong.second_index) == ("glColorSubTable", 85)
