@@ -5,7 +5,11 @@ const parsed = new WeakMap();
 function describe(values, width, height, x, y) {
   const [left, firstRow] = values.corner;
   const where = height > 1 ? `(${left + x}, ${firstRow + y})` : `${left + x}`;
-  const row = (...cells) => cells.map((cell) => cell.padEnd(15)).join("").trimEnd();
+  const row = (...cells) =>
+    cells
+      .map((cell) => cell.padEnd(15))
+      .join("")
+      .trimEnd();
   const rows = values.components.map((name, place) => {
     const at = (y * width + x) * values.components.length + place;
     return row(name, values.expected[at], values.actual[at], values.wrong[at] ? "differs" : "");
@@ -23,7 +27,10 @@ document.addEventListener("pointermove", (event) => {
   const area = image.getBoundingClientRect();
   const cell = (fraction, count) => Math.max(0, Math.min(count - 1, Math.floor(fraction * count)));
   const x = cell((event.clientX - area.left) / area.width, width);
-  const y = cell((parsed.get(box).upward ? area.bottom - event.clientY : event.clientY - area.top) / area.height, height);
+  const y = cell(
+    (parsed.get(box).upward ? area.bottom - event.clientY : event.clientY - area.top) / area.height,
+    height,
+  );
   tip.textContent = describe(parsed.get(box), width, height, x, y);
   tip.style.left = `${Math.max(0, Math.min(event.clientX + 14, innerWidth - tip.offsetWidth - 8))}px`;
   tip.style.top = `${Math.min(event.clientY + 18, innerHeight - tip.offsetHeight - 8)}px`;

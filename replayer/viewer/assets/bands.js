@@ -88,7 +88,9 @@ function entriesToShow(entries, pixels, before, shown) {
     };
     const change = (entry) => (entries[entry] === before[entry] ? 0 : distanceBetween(entries[entry], before[entry]));
     const standing = (entry) =>
-      Math.min(...[entry - 1, entry + 1].map((next) => distanceBetween(entries[entry], entries[next] ?? ~entries[entry])));
+      Math.min(
+        ...[entry - 1, entry + 1].map((next) => distanceBetween(entries[entry], entries[next] ?? ~entries[entry])),
+      );
     const kept = isComparable ? shown?.[pixel] : undefined;
     if (kept !== undefined && change(kept)) return kept;
     return (isComparable ? best(change) : undefined) ?? kept ?? best(standing) ?? start;

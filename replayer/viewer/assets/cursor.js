@@ -54,9 +54,11 @@ class Cursor {
   /** Stays where it is, and says why, if the page has no such call or frame. */
   toNamed(unit, number) {
     const [trace, time] = [this.#trace, this.#time];
-    const [first, count] = unit === "call" ? [trace.first, trace.count] : [time.origin, time.hasFrames ? time.steps : 0];
+    const [first, count] =
+      unit === "call" ? [trace.first, trace.count] : [time.origin, time.hasFrames ? time.steps : 0];
     const held = count ? `${unit}s ${first} to ${first + count - 1}` : `no ${unit}s`;
-    if (number < first || number >= first + count) this.#complain(`There is no ${unit} ${number} here: this page has ${held}.`);
+    if (number < first || number >= first + count)
+      this.#complain(`There is no ${unit} ${number} here: this page has ${held}.`);
     else if (unit === "call") this.toCall(number);
     else this.toStep(number - first);
   }

@@ -47,7 +47,9 @@ class Differences {
     const { call, since } = this.#cursor;
     const calls = this.calls.slice(countUpTo(this.calls, since), countUpTo(this.calls, call));
     const loaded = table.track.originAfter(call);
-    const found = calls.flatMap((each) => (each >= loaded ? this.at(each) : [])).filter((each) => this.tableOf(each) === table);
+    const found = calls
+      .flatMap((each) => (each >= loaded ? this.at(each) : []))
+      .filter((each) => this.tableOf(each) === table);
     return new Map(found.flatMap((each) => this.#entriesOf(each)));
   }
 
@@ -65,9 +67,13 @@ class Differences {
     const card = this.#words(difference);
     const entries = this.#entriesOf(difference);
     for (const [entry, wrong] of entries.slice(0, SHOWN_ENTRIES))
-      card.append(element("div", "entry", element("b", "", `Entry ${entry}`), element("div", "", ...wrongLines(wrong))));
+      card.append(
+        element("div", "entry", element("b", "", `Entry ${entry}`), element("div", "", ...wrongLines(wrong))),
+      );
     if (entries.length > SHOWN_ENTRIES)
-      card.append(element("p", "faint", `and ${counted(entries.length - SHOWN_ENTRIES, "more entry", "more entries")}`));
+      card.append(
+        element("p", "faint", `and ${counted(entries.length - SHOWN_ENTRIES, "more entry", "more entries")}`),
+      );
     return card;
   }
 
@@ -93,7 +99,10 @@ class Differences {
       const last = others.findLast(({ call }) => call !== null);
       const places = first.call === null ? [["in the second trace"]] : [["at ", this.#trace.linkTo(first.call)]];
       if (others.length)
-        places.push([`${others.length.toLocaleString("en")} more`, ...(last ? [", up to ", this.#trace.linkTo(last.call)] : [])]);
+        places.push([
+          `${others.length.toLocaleString("en")} more`,
+          ...(last ? [", up to ", this.#trace.linkTo(last.call)] : []),
+        ]);
       this.#cards.set(group, this.#words(first, ...places));
     }
     byId("findings").append(...this.#cards.values(), ...remarks.map((remark) => element("p", "faint", remark)));

@@ -29,7 +29,13 @@ class ScreenshotGallery extends Gallery {
     const blob = track.valueAfter(this.cursor.call);
     const png = this.#data.blob(blob);
     const header = new DataView(png.buffer, png.byteOffset);
-    return { blob, png, columns: header.getUint32(16), rows: header.getUint32(20), call: track.originAfter(this.cursor.call) };
+    return {
+      blob,
+      png,
+      columns: header.getUint32(16),
+      rows: header.getUint32(20),
+      call: track.originAfter(this.cursor.call),
+    };
   }
 
   async drawPicture(card, view) {

@@ -24,6 +24,8 @@ function containing(trace, differences, term) {
   return (call) => {
     const { words, trouble, added, caller } = trace.textsOf(call);
     if (has(words) || has(trouble) || has(added) || has(caller) || term === String(call)) return true;
-    return differences.has(call) && differences.at(call).some((each) => isIn(`${each.cause ?? ""} ${each.pattern ?? ""}`));
+    return (
+      differences.has(call) && differences.at(call).some((each) => isIn(`${each.cause ?? ""} ${each.pattern ?? ""}`))
+    );
   };
 }

@@ -63,7 +63,11 @@ class TableGallery extends Gallery {
 
   /** The lower right half of a wrong entry has its actual color, and a ring goes around the whole. */
   #markWrong(context, { wrong, columns }, width, height) {
-    const corners = [...wrong].map(([entry, colors]) => [(entry % columns) * width, Math.floor(entry / columns) * height, colors]);
+    const corners = [...wrong].map(([entry, colors]) => [
+      (entry % columns) * width,
+      Math.floor(entry / columns) * height,
+      colors,
+    ]);
     const rings = new Path2D();
     for (const [x, y, { actual }] of corners) {
       context.fillStyle = `rgb(${actual & 255} ${(actual >>> 8) & 255} ${(actual >>> 16) & 255})`;
@@ -71,7 +75,12 @@ class TableGallery extends Gallery {
       rings.rect(x, y, width, height);
     }
     const thickness = width >= LEAST_RULED_CELL || wrong.size < columns ? clamp(width / 12, 1, 2) : 0;
-    for (const [strokeStyle, lineWidth] of thickness ? [["#fff", 2 * thickness], ["#e01800", thickness]] : [])
+    for (const [strokeStyle, lineWidth] of thickness
+      ? [
+          ["#fff", 2 * thickness],
+          ["#e01800", thickness],
+        ]
+      : [])
       Object.assign(context, { strokeStyle, lineWidth }).stroke(rings);
   }
 

@@ -75,7 +75,10 @@ class Timeline {
     for (const { canvas, calls } of this.#lanes) if (calls.length) drawMarks(canvas, span, calls, 3, 4, 12);
     byId("zoom-out").disabled = byId("pan-lane").hidden = length >= this.#time.steps;
     const shown = Math.max((length / this.#time.steps) * width, LEAST_THUMB);
-    place(byId("pan").firstChild, { left: (span.start / (this.#time.steps - length || 1)) * (width - shown), width: shown });
+    place(byId("pan").firstChild, {
+      left: (span.start / (this.#time.steps - length || 1)) * (width - shown),
+      width: shown,
+    });
     byId("zoom-in").disabled = length <= this.#shortest || !this.#time.steps;
     this.#draw();
   }
@@ -177,7 +180,13 @@ class Timeline {
     label.firstChild.replaceChildren(...this.#trace.headingOf(table));
     label.lastChild.textContent = counted(table.changes.length, "change");
     if (!this.#time.steps) return;
-    band.shown = drawBand(colors, this.#span, this.#trace, table, Math.round((this.#bandHeight - 8) * devicePixelRatio));
+    band.shown = drawBand(
+      colors,
+      this.#span,
+      this.#trace,
+      table,
+      Math.round((this.#bandHeight - 8) * devicePixelRatio),
+    );
     drawMarks(ticks, this.#span, table.changes, 0, 1, 3);
   }
 
@@ -187,7 +196,8 @@ class Timeline {
     const contents = this.#trace.contentsAfter(table, this.#span.callAt(x));
     if (!contents) return hideTip();
     const column = band.shown[Math.floor(x)];
-    const entry = column[clamp(Math.floor((event.offsetY / event.target.clientHeight) * column.length), 0, column.length - 1)];
+    const entry =
+      column[clamp(Math.floor((event.offsetY / event.target.clientHeight) * column.length), 0, column.length - 1)];
     const title = `${this.#time.nameOf(Math.floor(this.#span.momentAt(x)))}, entry ${entry}`;
     showTip(event.clientX, event.clientY, element("b", "", title), entryLine(contents, entry));
   }

@@ -21,7 +21,8 @@ class Trace {
     }));
     for (const table of this.tables) {
       const { calls, values } = table.track;
-      for (let at = 0; at < calls.length; at++) if (values[at] !== NOTHING && calls[at] !== NOTHING) this.#loads.set(calls[at], table);
+      for (let at = 0; at < calls.length; at++)
+        if (values[at] !== NOTHING && calls[at] !== NOTHING) this.#loads.set(calls[at], table);
     }
     this.errors = this.callsWhere((call) => this.textsOf(call).trouble !== NOTHING);
   }

@@ -40,7 +40,9 @@ class Zoom {
     const card = this.#card();
     if (!card) return;
     const [stage, before] = [card.stage, card.picture].map((each) => each.getBoundingClientRect());
-    const [x, y] = pointer ? [pointer.clientX, pointer.clientY] : [stage.x + stage.width / 2, stage.y + stage.height / 2];
+    const [x, y] = pointer
+      ? [pointer.clientX, pointer.clientY]
+      : [stage.x + stage.width / 2, stage.y + stage.height / 2];
     this.factor = Math.max(this.factor * factor, 1);
     this.#redraw();
     const after = card.picture.getBoundingClientRect();
