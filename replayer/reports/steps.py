@@ -37,11 +37,10 @@ def _for_windows(word: str) -> str:
     """cmd and PowerShell agree on double quotes, but expand %, $ and ` in them. PowerShell takes single ones too."""
     if re.fullmatch(r"[\w.:/\\=+-]+", word):
         return word
-    return (
-        "'" + re.sub("['\u2018-\u201b]", r"\g<0>\g<0>", word) + "'"
-        if re.search('[%$`"\u201c-\u201e]', word)
-        else f'"{word}"'
-    )
+    if not re.search('[%$`"\u201c-\u201e]', word):
+        return f'"{word}"'
+    doubled = re.sub("['\u2018-\u201b]", r"\g<0>\g<0>", word)  # PowerShell takes curly quotes for straight ones
+    return f"'{doubled}'"
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ from PIL import Image
 import lutrace
 from lutrace.formats import Room
 from lutrace.replayer.reports import html
+from lutrace.replayer.reports.steps import _for_windows
 from support import TRACES, call, cli, load, read_back, replayed, run, trace_of
 from support.inspecting import colors, image
 
@@ -185,3 +186,10 @@ def test_a_second_fault_in_the_same_table_gets_its_own_repro(mesa7):
     steps = steps_in(page_of("check", "a.lutrace", "--driver", "mesa-7.6"))
     (command,) = [command for purpose, command in steps.items() if "second fault" in purpose]
     assert "by red alone" in shell(command)[1]
+
+
+@pytest.mark.parametrize(
+    ("name", "spelt"), [(r"C:\a.lutrace", r"C:\a.lutrace"), ("a & b", '"a & b"'), ("$a's", "'$a''s'")]
+)
+def test_names_are_quoted_for_windows(name, spelt):
+    assert _for_windows(name) == spelt
