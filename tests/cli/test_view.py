@@ -85,5 +85,6 @@ def test_a_page_opens_at_a_call_and_holds_what_it_can_around_it(folder, command_
 def test_every_change_of_a_diff_is_on_the_page(folder, flags):
     for name, last in (("a", b"a"), ("b", b"b")):
         lutrace.write(f"{name}.lutrace", trace_of(*[load(n.to_bytes(3, "big") + last, error=0) for n in range(1200)]))
-    found = document_in(cli("view", "a.lutrace", "b.lutrace", *flags, "-o", "-").stdout)["comparison"]
+    assert cli("view", "a.lutrace", "b.lutrace", *flags, "-o", "a.html").returncode == 0
+    found = document_in((folder / "a.html").read_text("utf-8"))["comparison"]
     assert {*(each["call"] for each in found["differences"]), *found["others"]} == set(range(1200))
