@@ -20,13 +20,12 @@ class IndexedTexture:
 
     def __init__(self, texture: TextureState, palette: TableState) -> None:
         self.name, self.target = texture.name, enums.name(texture.target)
-        self._images, self._palette = texture.images, palette
+        self._levels, self._palette = texture.levels, palette
 
     @cached_property
     def levels(self) -> dict[int, NDArray[np.int32]]:
         """The indices of each mipmap level, with the first row in memory first, and -1 where undefined."""
-        numbers = sorted({image.level for image in self._images})
-        return {n: texture_files.as_array([each for each in self._images if each.level == n]) for n in numbers}
+        return {level: texture_files.as_array(images) for level, images in self._levels.items()}
 
     @property
     def indices(self) -> NDArray[np.int32]:
@@ -74,9 +73,7 @@ def state(trace: TraceLike, *, call: int | None = None, frame: int | None = None
         raise LutraceError("a call or a frame is a whole number from 0")
     found = snapshot(opened(trace), call, frame, context)
     chosen = next((each for each in found.contexts if context is not None or each.number == found.current), None)
-    return (
-        _state_of(chosen, found.calls - 1 if found.calls else None, found.frame) if chosen else State(None, found.frame)
-    )
+    return _state_of(chosen, found.last_call, found.frame) if chosen else State(None, found.frame)
 
 
 def _state_of(context: ContextState, call: int | None, frame: int | None) -> State:

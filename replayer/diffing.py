@@ -1,6 +1,5 @@
 """diff: two traces, call by call, state by state, or by their screenshots."""
 
-from array import array
 from collections.abc import Collection
 from dataclasses import replace
 
@@ -106,7 +105,8 @@ def _add_own_faults(report: Report, traces: tuple[Trace, Trace], leeway: Leeway,
         if not side:
             kinds = {each._kind for fault in faults for each in (fault, *fault.consequences)}
             report._sightings.in_words += [each for each in own._sightings.in_words if each.kind in kinds]
-            report._sightings.others += own._sightings.others if kinds else array("q")
+            if kinds:
+                report._sightings.others += own._sightings.others
         for remark in own.refusals:
             report.refusals.append(replace(remark, detail=f"in the {_NAMES[side]} trace, {remark.detail}", _side=side))
     ours, theirs = checked

@@ -28,7 +28,8 @@ def _calls_by_place(trace: Trace) -> dict[Caller | None, Counter[str]]:
         if isinstance(item, Context):
             continue
         shapes, numbers = ([item], [0]) if isinstance(item, Call) else (item.shapes, item.shape_numbers.tolist())
-        callers = map(marks.caller_of, range(index, index := index + call_count(item)))
+        callers = map(marks.caller_of, range(index, index + call_count(item)))
+        index += call_count(item)
         for (caller, number), count in Counter(zip(callers, numbers, strict=True)).items():
             if not (shape := shapes[number]).added and shape.function.role is not Role.GET_ERROR:
                 places[caller][_worded(shape)] += count

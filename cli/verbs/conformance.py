@@ -133,8 +133,11 @@ def _suite(options: argparse.Namespace) -> "Suite":
     from ...replayer.conformance.scorecard import Suite
     from ...replayer.conformance.suite import random_suite, suite
 
-    flags = ["--random", str(options.random), "--seed", str(seed := _seed_of(options))] if options.random else []
-    cases = random_suite(options.random, seed) if options.random else suite()
+    if options.random:
+        seed = _seed_of(options)
+        cases, flags = random_suite(options.random, seed), ["--random", str(options.random), "--seed", str(seed)]
+    else:
+        cases, flags = suite(), []
     return Suite(chosen(cases, options.case) if options.case else cases, flags, options.case or ())
 
 

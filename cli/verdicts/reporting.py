@@ -96,8 +96,9 @@ class Conclusion:
                 self._failures.append(str(error))
                 return
         self._baseline.apply(reports)
-        for report in reports if self._is_partial else ():
-            report.stale.clear()
+        if self._is_partial:
+            for report in reports:
+                report.stale.clear()
 
     def _worth_writing(self, reports: list[Report]) -> list[Planned]:
         """A run that read nothing leaves earlier reports as they are."""
@@ -106,12 +107,14 @@ class Conclusion:
         return [file for file in self._files if outputs.is_standard_output(file.name) or not os.path.isfile(file.name)]
 
     def _rendered(self, content: Content, reports: list[Report], suite: "Suite | None") -> str:
-        from ...replayer.reports import html, json_report, junit
-        from .origin import origin_of
+        if content is Content.HTML:
+            from ...replayer.reports import html
+            from .origin import origin_of
 
-        if content is not Content.HTML:
-            return junit.render(reports) if content is Content.JUNIT else json_report.render(reports)
-        return html.render(reports, origin_of(self._options, self._inputs, suite))
+            return html.render(reports, origin_of(self._options, self._inputs, suite))
+        from ...replayer.reports import json_report, junit
+
+        return junit.render(reports) if content is Content.JUNIT else json_report.render(reports)
 
     def _write(self, file: Planned, reports: list[Report], suite: "Suite | None") -> None:
         """A report that fails does not cost the others."""

@@ -65,7 +65,8 @@ class Warnings:
             texture = at.model.used_by(use)
             if texture and _PAST_THE_END not in self._warned.get(texture, ()):
                 palette = at.palette_for(texture)
-                yield from [place] if palette and _may_overrun(texture, palette[1]) else ()
+                if palette and _may_overrun(texture, palette[1]):
+                    yield place
 
     def _remark(self, call: Call, position: int, detail: str) -> Remark:
         return Remark(call.context, self._numbering.index(position), call.name, describe.signature(call), detail)

@@ -43,7 +43,8 @@ def cases_in(suite: Trace) -> Iterator[tuple[str, int, list[Item]]]:
     items: list[Item] = []
     for item in unrolled(suite.items):
         if isinstance(item, Context) and item.label not in (None, label):
-            yield from [(label, start, items)] if items else ()
+            if items:
+                yield label, start, items
             label, start, items = item.label or "", start + sum(isinstance(each, Call) for each in items), []
         items.append(item)
     yield label, start, items

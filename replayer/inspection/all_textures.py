@@ -13,7 +13,7 @@ from ..reference import Texture
 from . import table_files, texture_files, wording
 from .contents import ImageState, TableState
 from .setters import NotingModel, Setter
-from .snapshot import Snapshot, TextureState, snapshot, texture_state
+from .snapshot import TextureState, snapshot, texture_state
 from .state_json import Json, image_facts, setter_json
 
 LIST_NAME = "textures.json"
@@ -39,7 +39,7 @@ class Extractor:
         self._write, self._context, self._flip = write, context, flip
         self._names = Counter[int]()
 
-    def run(self, trace: Trace, call: int | None, frame: int | None) -> Snapshot:
+    def run(self, trace: Trace, call: int | None, frame: int | None) -> None:
         """Without a point, the textures that the trace deletes are written too, as they last were."""
         state, done = snapshot(trace, call, frame, self._context, self._deleted), set[TextureState]()
         for context in sorted(state.contexts, key=lambda each: each.number != state.current):
@@ -56,7 +56,6 @@ class Extractor:
             for each in self.extracted
         ]
         self._write(LIST_NAME, (json.dumps({"trace": trace.name, "textures": listed}, indent=1) + "\n").encode())
-        return state
 
     def _deleted(self, texture: Texture, model: NotingModel, context: int) -> None:
         if self._context in (None, context):
@@ -69,8 +68,7 @@ class Extractor:
             return
         self._names[texture.name] += 1
         again = f"-{self._names[texture.name]}" if self._names[texture.name] > 1 else ""
-        for level in sorted({image.level for image in texture.images}):
-            images = [image for image in texture.images if image.level == level]
+        for level, images in texture.levels.items():
             facts = {"name": texture.name, "target": enums.name(texture.target), "context": context}
             facts |= {key: value for key, value in image_facts(images[0]).items() if key not in facts}
             facts |= {"shared_palette": palette is not texture.palette, "palette": palette.colors}

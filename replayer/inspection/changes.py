@@ -71,7 +71,8 @@ def _of_setting(context: int, old: Setting | None, new: Setting) -> Iterator[Cha
 
 def _of_table(context: int, name: str, old: TableState | None, new: TableState) -> Iterator[Change]:
     if not old or not old.width:
-        yield from [Change(context, name, f"new, {wording.table_form(new)}", new.set_by)] if new.width else ()
+        if new.width:
+            yield Change(context, name, f"new, {wording.table_form(new)}", new.set_by)
         return
     common = min(old.width, new.width)
     same = np.isclose(old.entries[:common], new.entries[:common], rtol=0, atol=1e-9, equal_nan=True).all(axis=1)

@@ -38,6 +38,12 @@ class TextureState:
     deleted: bool  # it lives on, because another context has it bound
     contexts: list[int] = field(default_factory=list)  # those that can use it
 
+    @property
+    def levels(self) -> dict[int, list[ImageState]]:
+        """In order. A level of a cube map has an image for each face."""
+        numbers = sorted({image.level for image in self.images})
+        return {number: [image for image in self.images if image.level == number] for number in numbers}
+
 
 @dataclass(eq=False)
 class ContextState:
@@ -73,6 +79,10 @@ class Snapshot:
     current: int | None  # the context of the last of those calls
     contexts: list[ContextState]
     marks: Landmarks
+
+    @property
+    def last_call(self) -> int | None:
+        return self.calls - 1 if self.calls else None
 
     @property
     def textures(self) -> list[TextureState]:

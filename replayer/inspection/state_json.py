@@ -23,14 +23,14 @@ def render(snapshot: Snapshot, since: Snapshot | None = None) -> str:
     document = {
         "version": VERSION,
         "trace": snapshot.trace,
-        "call": snapshot.calls - 1 if snapshot.calls else None,
+        "call": snapshot.last_call,
         "frame": snapshot.frame,
         "current_context": snapshot.current,
         "contexts": [_context(context, marks) for context in snapshot.contexts],
         "textures": [_texture(texture, marks) for texture in snapshot.textures],
     }
     if since:
-        document["since"] = {"call": since.calls - 1 if since.calls else None, "frame": since.frame}
+        document["since"] = {"call": since.last_call, "frame": since.frame}
         document["changes"] = [_change(change, marks) for change in changes(since, snapshot)]
     return json.dumps(document, allow_nan=False) + "\n"
 

@@ -19,7 +19,7 @@ def point(snapshot: Snapshot) -> str:
     if not snapshot.calls:
         return "before the first call"
     frame = "" if snapshot.frame is None else f" (frame {snapshot.frame})"
-    return f"after call {snapshot.calls - 1}{frame}"
+    return f"after call {snapshot.last_call}{frame}"
 
 
 def context(context: Context) -> str:

@@ -81,7 +81,7 @@ class _Section:
             card.set("id", f"{self._anchor}-{number}")
             if number < _OPEN_AT_FIRST and is_new and not self._suite:
                 card.set("open", "")
-            self._group(card, group)
+            self._group(card, group, number)
         self._caveats(section)
 
     def _scorecard(self, section: Element, suite: Suite) -> None:
@@ -116,11 +116,11 @@ class _Section:
         if self._origin:
             _steps(card, [self._origin.update(self._report)])
 
-    def _group(self, card: Element, group: Group) -> None:
+    def _group(self, card: Element, group: Group, number: int) -> None:
         first, *others = group.differences
         summary, cases = add(card, "summary"), self._cases(group)
         if self._suite:
-            add(summary, "span", str(self._groups.index(group) + 1), "label")
+            add(summary, "span", str(number + 1), "label")
         add(summary, "span", first.kind if first.known is None else "known", "kind")
         add(summary, "strong", group.title)
         total = sum(1 + each.unlisted for each in group.differences)

@@ -58,7 +58,7 @@ class Origin:
 
     @property
     def command(self) -> str:
-        return quoted(["lutrace", *self.words])
+        return _command(*self.words)
 
     def steps(self, report: Report, difference: Difference) -> list[Step]:
         steps = []

@@ -123,10 +123,12 @@ class Run:
         return call.is_probe or call.added == LEFT_OUT
 
     def _note_command(self, model: Model, command: Command) -> None:
-        if model is self._running and command.function.deletes_textures:
+        if model is not self._running:
+            return
+        if command.function.deletes_textures:
             for name in filter(None, command.args["textures"] or ()):
                 self._first_palettes.pop(self._texture(model.call.context, 0, name), None)
-        if model is not self._running or not _sets_state(command.function):
+        if not _sets_state(command.function):
             return
         data, call, position = command.args.get("data"), model.call, model.outcome.index or 0
         args = (_bytes_of(each) if isinstance(each, Payload) else each for each in command.args.values())

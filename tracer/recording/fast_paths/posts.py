@@ -146,8 +146,8 @@ class Posts:
         has_payloads = np.isin(distinct[:, 0], [_KINDS[Post], _KINDS[Settings], _KINDS[Called]])
         for field in ("payload", "source"):
             _column(distinct, Post, field)[has_payloads] = 0
-        known = self._writer.groups
-        for header in (rows := list(map(tuple, distinct.tolist()))):
+        known, rows = self._writer.groups, list(map(tuple, distinct.tolist()))
+        for header in rows:
             if header not in known:
                 known[header] = self._group(protocol.message_from(header))
         return [known[header] for header in rows], which
