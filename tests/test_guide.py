@@ -1,17 +1,15 @@
 """Runs what docs/guide.md prints, from top to bottom."""
 
-import os
 import re
 import shutil
-import sys
-from pathlib import Path
 
 import pytest
 
 from support import ROOT, TRACES, run
+from support.shell import INSTALLED_FIRST
 
 GUIDE = (ROOT / "docs" / "guide.md").read_text("utf-8")
-ENVIRONMENT = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}", "BROWSER": "true"}
+ENVIRONMENT = {"PATH": INSTALLED_FIRST, "BROWSER": "true"}
 FAILING = ("python pond.py", "lutrace check pond.lutrace --driver mesa-7.6 --html", "./repro", "lutrace conformance")
 
 

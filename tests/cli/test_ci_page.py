@@ -1,21 +1,20 @@
 """Runs what docs/ci.md prints."""
 
 import contextlib
-import os
 import re
 import shlex
 import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
 from lutrace.replayer.baselines import Baseline
 from support import ROOT, TRACES, run
+from support.shell import INSTALLED_FIRST
 
 PAGE = (ROOT / "docs" / "ci.md").read_text("utf-8")
-PATH = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+PATH = {"PATH": INSTALLED_FIRST}
 
 
 def block(language, words=""):

@@ -2,10 +2,8 @@
 
 import base64
 import io
-import os
 import re
 import shutil
-import sys
 from html import unescape
 from pathlib import Path
 
@@ -19,8 +17,9 @@ from lutrace.replayer.reports import html
 from lutrace.replayer.reports.steps import _for_windows
 from support import TRACES, call, cli, load, read_back, replayed, run, trace_of
 from support.inspecting import colors, image
+from support.shell import INSTALLED_FIRST
 
-PATH = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}", "BROWSER": "true"}
+PATH = {"PATH": INSTALLED_FIRST, "BROWSER": "true"}
 BYTES = "RGBA", "UNSIGNED_BYTE"
 
 pytestmark = pytest.mark.usefixtures("folder")

@@ -2,13 +2,12 @@
 
 import os
 import re
-import sys
-from pathlib import Path
 
 import pytest
 
 import lutrace
 from support import REAL_DRIVER, ROOT, TRACES, cli, run
+from support.shell import INSTALLED_FIRST
 
 
 def rows_in(text):
@@ -62,8 +61,7 @@ def test_each_crash_of_nxagent_has_a_cause(nxagent, topic):
 
 
 def demo(folder, **variables):
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    variables |= {"PATH": path, "DISPLAY": None, "WAYLAND_DISPLAY": None}
+    variables |= {"PATH": INSTALLED_FIRST, "DISPLAY": None, "WAYLAND_DISPLAY": None}
     done = run(TRACES / "demo.sh", cwd=folder, env=variables, timeout=300)
     assert done.returncode == 0, done.stderr
     assert "by red alone" in "".join(done.stdout.splitlines()[-8:])

@@ -6,6 +6,7 @@ import select
 import shlex
 import signal
 import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -14,6 +15,7 @@ import pytest
 from . import LUTRACE, WINDOWS, run
 
 PATIENCE = 60  # seconds after which a test gives up
+INSTALLED_FIRST = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"  # as a PATH
 
 
 def _need_posix():
