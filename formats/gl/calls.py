@@ -107,7 +107,7 @@ _declare(
     compiled="""
     glActiveTexture|ARB(enum texture) @multitexture sets_mode selects_texture;
     glBindTexture|EXT(enum target, uint texture) @texture_object selects_texture binds_texture feeds_loads;
-    glListBase(uint base);
+    glListBase(uint base) sets_list_base;
     """,
     immediate="""
     glPixelStore:f(enum pname, float param) sets_mode client_state feeds_loads;

@@ -113,6 +113,7 @@ class Traits:
     deletes_textures: bool = False
     attaches: bool = False  # from then on, the texels may change without any call that names their texture
     pops: bool = False  # an attribute stack
+    sets_list_base: bool = False
     asks: bool = False  # gives numbers that describe state
     repeatable: bool = False  # gives stored pixels, and the same ones if it is called again
     # The forms that `variants` derives from it.
@@ -137,6 +138,8 @@ class Function(Traits):
     outputs: tuple[Param, ...] = field(init=False)
     limits: dict[str, str] = field(init=False)  # for each output that has a `limit`
     loads_table: bool = field(init=False)  # in whole or in part
+    has_level: bool = field(init=False)  # its first two arguments name an image of the bound texture
+    reads_framebuffer: bool = field(init=False)
 
     def __post_init__(self) -> None:
         pixels_in = tuple(param for param in self.params if param.kind == "pixels" and not param.out)
@@ -145,6 +148,8 @@ class Function(Traits):
         object.__setattr__(self, "outputs", tuple(param for param in self.params if param.out))
         object.__setattr__(self, "limits", {param.name: param.limit for param in self.params if param.limit})
         object.__setattr__(self, "loads_table", self.role is Role.TABLE and (self.defines or self.updates))
+        object.__setattr__(self, "has_level", self.names[:2] == ("target", "level") and self.role is not Role.VARIANT)
+        object.__setattr__(self, "reads_framebuffer", self.copies or (self.role is Role.IMAGE and bool(self.outputs)))
 
     @property
     def is_gl(self) -> bool:

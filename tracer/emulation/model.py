@@ -2,12 +2,12 @@
 
 import contextlib
 import weakref
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from ...formats import gl, limits
+from ...formats import gl
 from ...formats.gl import targets
 from ...formats.gl.pixels import KNOWN_FORMATS, LAYOUTS, PixelStore, Shape, place
 from ...formats.gl.signatures import Role
@@ -28,54 +28,48 @@ from ...replayer.reference import (
     Transferred,
     canonical,
 )
-from ...replayer.reference.pixels import conversion, doubts
+from ...replayer.reference.pixels import conversion
 from ...replayer.reference.pixels.image import Image, Indices, Lazy, box_at
 from ..wire.live_context import LiveContext
 from .parameters import Parameters
-from .split_lists import Cut, Segment, Stepping, TextureKey
 
 _DIMENSIONS = DIMENSIONS | ARRAY_DIMENSIONS
 _ZOOM = 0x0D16, 0x0D17
 
+TextureKey = tuple[int, int]  # target and name
 Generated = weakref.WeakKeyDictionary[Texture, range]
 """For indexed textures, the levels that the driver makes by filtering the colors of the level before them."""
 
 
 class EmulatingModel(Model):
-    """While `emulating` is false it only follows what the driver or the interposer does by itself.
+    """While `emulating` is false it only follows what the driver or the interposer does by itself."""
 
-    Without `has_contents`, the interposer has those of all tables, filters, maps and tallies.
-    """
+    has_contents = True
 
-    def __init__(
-        self, live: LiveContext, shared: Store, generated: Generated, driver_has_imaging: bool, has_contents: bool
-    ) -> None:
+    def __init__(self, live: LiveContext, shared: Store, generated: Generated, driver_has_imaging: bool) -> None:
         # Both real drivers that have tables read an absent alpha as 1, so programs may count on it.
         super().__init__(Profile(absent_alpha=1, follows_driver=True), shared)
         self.live, self.generated = live, generated
         self.in_window: tuple[slice, slice] | None = None  # the rows and columns of a read that lay partly outside
         self.driver_has_imaging = driver_has_imaging
-        self.emulating, self.has_contents = False, has_contents
+        self.emulating = False
         self.raised = gl.NO_ERROR  # the first error of the call that was last emulated, the driver's part included
         self.touched: set[TextureKey] = set()  # textures that have changed, for the mirror to take
-        self.redefined: list[Texture] = []  # those with a new image, for the uploader to take
-        self._stepping: Stepping | None = None  # while a call is emulated
-        self._cut: Cut | None = None  # before the next command of a list
+        self.redefined: list[Texture] = []  # those with a new image, for the `TextureKeeper` to take
         self._raised_by_driver = False
-        self._sources: list[bytes] = []  # what the present call has read from the frame buffer
+        self._sources: list[bytes] | None = None  # while a call is emulated: what it has read from the frame buffer
 
-    def emulate(self, call: Call, index: int, stepping: Stepping) -> Outcome:
+    def emulate(self, call: Call, index: int) -> Outcome:
         """Answers in the driver's place, and fills in the call's results."""
-        self._stepping, self._sources, self._cut, self.raised = stepping, [], None, gl.NO_ERROR
-        self.in_window = None
+        self._sources, self.raised, self.in_window = [], gl.NO_ERROR, None
         try:
             with self._being_emulated(True):
                 outcome = self.execute(call, index)
         finally:
-            self._stepping = None
+            sources, self._sources = self._sources, None
         answered = canonical(call, outcome)
         call.error, call.out, call.ret = answered.error, answered.out, answered.ret
-        call.source = b"".join(self._sources) if self._sources else None
+        call.source = b"".join(sources) if sources else None
         if call.function.role is Role.CALL_LIST:
             call.error = self.raised
         if self.raised and self._raised_by_driver:  # perhaps by a command of a list that is not in the trace
@@ -126,22 +120,8 @@ class EmulatingModel(Model):
         if not self.raised:
             self.raised, self._raised_by_driver = error, by_driver
 
-    def tally(self, pixels: Transferred) -> None:
-        if self.has_contents:
-            super().tally(pixels)
-
-    def replace_entries(self, target: int, start: int, count: int, source: Lazy[Image]) -> None:
-        if self.has_contents:
-            super().replace_entries(target, start, count, source)
-
-    def pack(self, name: str, readings: Callable[[], Iterator[Image]], noun: str, whole_numbers: bool = False) -> None:
-        if self.has_contents:
-            super().pack(name, readings, noun, whole_numbers)
-        else:
-            self.leave_output_undefined(doubts.PACKED_BUFFER)
-
     def source_pixels(self, rectangle: Rectangle) -> bytes | None:
-        if not self._stepping:
+        if self._sources is None:
             return super().source_pixels(rectangle)
         error, pixels = self.live.read_pixels(self.driver_path(), rectangle)
         if self.emulating:
@@ -260,29 +240,6 @@ class EmulatingModel(Model):
         if data.memory is None:
             return Lazy(lambda: np.broadcast_to(np.int64(0), data.shape))
         return super().texture_indices(data, bits)
-
-    def run_compiled(self, command: object) -> None:
-        stepping = self._stepping if self.emulating else None
-        if isinstance(command, Segment):
-            self._note(stepping.run_segment(command) if stepping else gl.NO_ERROR)
-        elif isinstance(command, Cut):
-            self._cut = command
-        else:
-            cut, self._cut = self._cut, None
-            emulated = bool(stepping and cut and stepping.is_emulated(cut))
-            with self._being_emulated(emulated):
-                super().run_compiled(command)
-            if stepping and cut and not emulated:
-                self._note(stepping.run_cut(cut))
-
-    def run_list(self, name: int) -> None:
-        stepping = self._stepping if self.emulating else None
-        if not stepping or stepping.must_step(name):
-            super().run_list(name)
-        elif self.list_depth < limits.LIST_DEPTH:
-            self._note(stepping.call_whole(name))
-            with self._being_emulated(False):
-                super().run_list(name)
 
 
 def _on_the_driver(shape: Shape) -> Lazy[Image]:

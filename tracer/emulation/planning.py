@@ -112,7 +112,7 @@ class Planner:
 
     def _source(self) -> dict[str, Any]:
         fields = {name: self._args[name] for name in ("format", "type") if self._layout}
-        if "x" in self._args:
+        if self._function.reads_framebuffer:
             return fields | {
                 "source": Source.FRAMEBUFFER,
                 "deep_source": self._emulated and self._model.live.reads_deep_colors(),

@@ -13,8 +13,8 @@ from ...formats.errors import TraceError
 from ...formats.gl.signatures import Function
 from ...formats.marks import FrameEnd, as_ends
 from ...formats.trace import Call
-from ..emulation.draws import FAULTS
 from ..emulation.extensions import Offer, Wishes
+from ..emulation.textures import FAULTS
 from ..wire.channels import Channel, ProgramGone
 from ..wire.live_context import LiveContext
 from ..wire.program import Diverged, Program, decode_arguments
@@ -47,11 +47,12 @@ from ..wire.rules import Watch
 from ..wire.tracked import ASKED_SETTINGS
 from .answers.answer import Answer
 from .answers.dispatcher import Dispatcher
-from .answers.listed import definition_from
 from .context.adoption import adopt_imaging
-from .context.recorder import Recorder, ShareGroup
+from .context.recorder import Newcomer, Recorder, ShareGroup
 from .context.uses import Uses, as_call, is_change
 from .fast_paths.approvals import Approvals, Asked
+from .fast_paths.dispatcher import FastDispatcher
+from .fast_paths.listed import definition_from
 from .fast_paths.posts import Posts
 from .fast_paths.welcome import aliases, welcome
 from .long_strings import StringRead
@@ -59,6 +60,7 @@ from .process_writer import ProcessWriter
 from .screenshots import screenshot
 from .sink import Sink, TracedContext
 from .sites import Sites
+from .slow_path.dispatcher import SlowDispatcher
 
 _SHARED_WATCH = int(Watch.TEXTURES | Watch.OBJECTS | Watch.DRAWS | Watch.LISTS)
 
@@ -156,14 +158,15 @@ class Server:
                 if recorder.group.used_targets and self._uses.admit(message, units, recorder.is_indexed):
                     recorder.journal.write(as_call(message))
             case Listed():
-                definition = definition_from(message, body, self._sites.by_number)
-                self._contexts[message.context].recorder.lists.take_over(message.name, definition)
+                lists = self._contexts[message.context].recorder.lists
+                lists.define(message.name, definition_from(message, body, self._sites.by_number))
+                lists.write(message.name)
             case Unlisted():
                 self._contexts[message.context].recorder.lists.delete(Call("glDeleteLists", message[1:]))
             case Warned():
                 self._warn(TABLE[message.function], FAULTS[Fault(message.fault)])
             case Attached():
-                self._contexts[message.context].recorder.group.textures.attached.add(message.texture)
+                self._contexts[message.context].recorder.group.attached.add(message.texture)
             case Orphaned() if message.context in self._contexts:
                 self._contexts[message.context].recorder.follow_orphan(message)
             case Crashed() if advice := self._string_read.advice():
@@ -218,14 +221,16 @@ class Server:
             return
         offer = Offer.make(self._options.wishes, live)
         group = self._groups.setdefault(hello.share_group, ShareGroup())
-        fast = bool(hello.native) and fast_paths.enabled()
-        recorder = Recorder(live, group, self.process_writer, offer, self._options.probe, bool(hello.inherited), fast)
+        new = Newcomer(live, group, self.process_writer, offer, self._options.probe, bool(hello.inherited))
+        is_fast = hello.native and fast_paths.enabled()
+        dispatcher = FastDispatcher(new) if is_fast else SlowDispatcher(new, sees_all_draws=bool(hello.native))
+        recorder = dispatcher.recorder
         self._sink.first = self._sink.first or recorder.journal.origin
         self._program.send(welcome(recorder), aliases(live))
         if recorder.inherited and recorder.model.driver_has_imaging:
             adopt_imaging(recorder.journal, recorder.adopt)
         self._approvals.add_context(recorder)
-        self._contexts[hello.context] = Dispatcher(recorder, sees_all_draws=bool(hello.native))
+        self._contexts[hello.context] = dispatcher
 
     def _forget_group(self, number: int) -> None:
         if number in self._groups and self._groups.pop(number).uses_textures:
@@ -240,8 +245,9 @@ class Server:
     def _ask(self, ask: Ask, body: bytes) -> None:
         function, dispatcher = TABLE[ask.function], self._contexts[ask.context]
         recorder, args = dispatcher.recorder, decode_arguments(function, body)
-        self._program.begin_answer(recorder.mirror is not None, ask.remembered)
-        self._take_question(recorder, ask, body[8 * len(args) :])
+        is_fast = isinstance(dispatcher, FastDispatcher)
+        self._program.begin_answer(takes_turns=is_fast, remembered=ask.remembered)
+        self._take_question(recorder, ask, body[8 * len(args) :], is_fast)
         written, recorder.last_forwarded, answer = recorder.journal.written, None, None
         with self._surviving(f"{function.name} was left to the driver and is not recorded"):
             answer = dispatcher.answer(function, args, ask.primitive - 1 if ask.primitive else None, ask.asking)
@@ -250,8 +256,6 @@ class Server:
         self._follow_for_warnings(recorder, function, args)
         with self._surviving(f"calls after {function.name} may draw wrongly"):
             dispatcher.conclude(function, answer)
-            if recorder.mirror:
-                recorder.mirror.send_changes()
             recorded = recorder.journal.written != written
             if recorded and is_change(function):
                 self._uses.clear()
@@ -263,15 +267,15 @@ class Server:
             if not self._program.remembered:
                 self._reply(dispatcher, answer)
 
-    def _take_question(self, recorder: Recorder, ask: Ask, rest: bytes) -> None:
+    def _take_question(self, recorder: Recorder, ask: Ask, rest: bytes, is_fast: bool) -> None:
         live, numbers = recorder.live, struct.unpack(f"<{len(rest) // 8}d", rest)
         live.inside_begin = bool(ask.primitive)
         recorder.journal.note_error(ask.pending)
         recorder.model.touched.clear()
-        if recorder.mirror and not ask.primitive:
+        if is_fast and not ask.primitive:
             live.take_settings(zip(ASKED_SETTINGS, numbers, strict=False))
             numbers = numbers[len(ASKED_SETTINGS) :]
-        elif recorder.mirror or not ask.primitive:
+        elif is_fast or not ask.primitive:
             live.forget_settings()
         if numbers:
             recorder.model.set_imaging_values(numbers)
@@ -281,8 +285,8 @@ class Server:
         if function.name == "glGetString" and args[0] == gl.EXTENSIONS:
             own = " ".join(recorder.live.extensions)
             self._string_read = StringRead(len(own if recorder.offer.string is None else recorder.offer.string))
-        while recorder.draws.warnings:
-            self._warn(function, recorder.draws.warnings.pop(0))
+        while recorder.warnings:
+            self._warn(function, recorder.warnings.pop(0))
 
     def _warn(self, function: Function, warning: str) -> None:
         if warning not in self._warned:

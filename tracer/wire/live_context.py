@@ -147,6 +147,13 @@ class LiveContext:
     def active_unit(self) -> int:
         return int(self.settings[gl.ACTIVE_TEXTURE]) - gl.TEXTURE0
 
+    def unit_for(self, target: int, name: int) -> int:
+        """An orphan cannot be bound again. So it is reached where it is, and other textures where it is not."""
+        orphans = {unit: bound_as for (unit, at), bound_as in self.orphans.items() if at == target}
+        own = [unit for unit, bound_as in orphans.items() if bound_as == name]
+        free = [unit for unit in (self.active_unit, *range(self.units)) if unit not in orphans]
+        return next(iter(own or free), self.active_unit)
+
     def bindings(self, units: Sequence[int], of: Sequence[int]) -> dict[tuple[int, int], int]:
         """The texture bound to each of these targets on each of these units, and on the active one."""
         active = self.active_unit

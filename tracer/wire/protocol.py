@@ -43,7 +43,7 @@ class Asking(enum.IntFlag):
     COMPILING = 2  # the driver has a display list open
     PROBE = 4  # the call is lutrace's own, and reads back
     STATE = 8  # or it stands for commands of a list that the trace lacks
-    BEFORE_LISTS = 16  # the trace must have the images of which this call of lists may replace parts
+    BEFORE_LISTS = 16  # the trace must have the images of which the lists of these names may replace parts
 
 
 class Screenshot(NamedTuple):

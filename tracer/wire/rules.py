@@ -87,7 +87,7 @@ def stales(function: Function) -> Stale:
         return Stale.TRANSFER | Stale.BINDINGS
     if function.selects_texture or function.deletes_textures:
         return Stale.BINDINGS
-    if function.role is Role.SETTING and function.method != "list_base":
+    if function.role is Role.SETTING and not function.sets_list_base:
         return Stale.UNPACK | Stale.PACK | Stale.DESTINATION
     return Stale.TRANSFER if function.role is Role.TRANSFER else Stale(0)
 

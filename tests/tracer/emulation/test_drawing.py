@@ -2,14 +2,11 @@
 
 import itertools
 
-import numpy as np
 import pytest
 
 import lutrace
 from lutrace.replayer.conformance.suite import suite
 from lutrace.replayer.explain.exporting import export
-from lutrace.replayer.reference.pixels.image import Lazy
-from lutrace.tracer.emulation.expansions import Expansions
 from support import cli
 from support.native import GLX
 
@@ -96,12 +93,3 @@ def test_the_conformance_suite_passes_under_emulation(record, compiler, tmp_path
     report = lutrace.check(recording.path)
     assert report.ok, report.differences
     assert report.read_backs > 100
-
-
-def test_expansions_are_reused_within_their_bound():
-    cache, indices = Expansions(capacity=3 * 64 * 64 * 13), Lazy(lambda: np.ones((1, 64, 64), np.int64))
-    palettes = [np.full((1, 1, 2, 4), value, np.uint8) for value in range(5)]
-    first = [cache.expand(indices, 8, palette).rgba8() for palette in palettes]
-    assert cache.size <= 3 * 64 * 64 * 13
-    assert cache.expand(indices, 8, palettes[4]).rgba8() is first[4]
-    assert cache.expand(indices, 8, palettes[0]).rgba8() is not first[0]

@@ -13,7 +13,6 @@ from ...wire.protocol import NUMBERS, TABLE
 from ...wire.rules import Rule, rule_for, stales
 from .header import TRAITS, protocol_h
 
-_ON_LEVELS = (Role.IMAGE, Role.TEXTURE, Role.OPAQUE_IMAGE, Role.TEXTURE_USE)
 _GIVE_TEXELS = (Role.IMAGE, Role.OPAQUE_IMAGE, Role.TEXTURE_USE, Role.MIPMAP)
 _INCLUDED = ("entry/symbols", "entry/window_system", "host/sites", "routing/calls", "routing/turns")
 SLOTS = 6  # the linked name, the mangled one, and four libraries to be looked up in
@@ -259,7 +258,7 @@ def _box(function: Function) -> dict[str, int]:
         "format_at": names.index("format") if {"format", "type"} <= set(names) else -1,
         "pointers": sum(1 << place for place, param in enumerate(function.params) if param.c_type == "void *"),
         "has_target": int(names[:1] == ("target",)),
-        "has_level": int(names[:2] == ("target", "level") and function.role in _ON_LEVELS),
+        "has_level": int(function.has_level),
     }
 
 

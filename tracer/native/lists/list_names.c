@@ -1,5 +1,4 @@
-/* Gives the program the list names that it would have got if there were no hidden lists.
- * recording/context/list_names.py does the same where the fast paths are off. */
+/* Gives the program the list names that it would have got if there were no hidden lists. */
 #include "list_names.h"
 
 #include "lists.h"

@@ -38,6 +38,7 @@ struct list {
     bool tail_is_empty;     /* so that we can call the first segment alone */
     bool told;              /* the host has it as it is */
     bool ever_told;         /* or an earlier list of its name */
+    uint64_t telling;       /* the last that has reached it */
 
     /* While it is compiled. */
     size_t segment_at;

@@ -2,6 +2,7 @@
 #include "reach.h"
 
 #include "commands.h"
+#include "state.h"
 #include "textures/expansions.h"
 #include "textures/originals.h"
 
@@ -113,9 +114,17 @@ static void tell(struct walk *walk, struct list *list) {
         if (claim_binding(walk->context, command) != NOWHERE && command->args[1])
             texture_named(walk->context, NOWHERE, command->args[1])->known = true;
     tell_list(walk->context, list);
+    if (list->telling != list_state.tellings)
+        memcpy(extend(&list_state.reached, sizeof list->name, 0), &list->name, sizeof list->name);
+    list->telling = list_state.tellings;
 }
 
-void tell_reached(const struct call *call) { walk_through(call, tell); }
+const struct buffer *tell_reached(const struct call *call) {
+    list_state.tellings++;
+    list_state.reached.size = 0;
+    walk_through(call, tell);
+    return &list_state.reached;
+}
 
 static bool prepare_binding(struct context *context, const struct command *command, uint32_t flags) {
     int target = claim_binding(context, command);

@@ -14,7 +14,7 @@ struct reach {
 /* These take a glCallList or a glCallLists, outside glBegin and glEnd. */
 struct reach reach_of(const struct call *call);
 uint64_t hash_of_reached_textures(const struct call *call);
-void tell_reached(const struct call *call);
+const struct buffer *tell_reached(const struct call *call); /* gives their names, each once */
 void fill_tails(const struct call *call);
 
 /* Makes the driver's textures right for a call that may draw. False if that needs the host. */

@@ -4,6 +4,8 @@
 
 struct list_state {
     struct buffer doomed_names; /* of the glDeleteLists under way */
+    struct buffer reached;      /* the names that `tell_reached` last gave */
+    uint64_t tellings;          /* counts its calls */
 };
 
 extern struct list_state list_state; /* in lists.c */

@@ -149,15 +149,21 @@ static void post_called(const struct call *call, const struct list_run *run, uin
     channel_send((struct from_program){MESSAGE_CALLED, .called = called}, NULL);
 }
 
+static void ask_before_updates(const struct call *call, const struct reach *reach, const struct buffer *names) {
+    uint64_t args[] = {names->size / sizeof(uint32_t), GL_UNSIGNED_INT, (uintptr_t)names->data};
+    struct call question = own_call(call->context, FN_glCallLists, args);
+    question.extra = mix(reach->hash, hash_of_reached_textures(call));
+    ask(&question, ASKING_BEFORE_LISTS);
+}
+
 static void step(struct call *call, const struct reach *reach, bool recorded, router *route) {
     struct context *context = call->context;
     struct list_run run = {context, route, .least_depth = context->depth, recorded && context->terms.emulates};
     set_errors_aside(context);
     if (recorded) {
         tell_pushes(context);
-        tell_reached(call);
-        call->extra = reach->flags & UPDATES ? mix(reach->hash, hash_of_reached_textures(call)) : 0;
-        if (reach->flags & UPDATES) ask(call, ASKING_BEFORE_LISTS);
+        const struct buffer *names = tell_reached(call);
+        if (reach->flags & UPDATES) ask_before_updates(call, reach, names);
         post_settings(context, OCCASION_BEFORE_LISTS);
     }
     uint32_t latched = context->latched, pending = take_pending(context), depth = context->depth;

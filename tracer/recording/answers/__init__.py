@@ -1,3 +1,3 @@
-"""Decides what each call that the program asks about needs. The server uses `dispatcher`."""
+"""Decides what each call that the program asks about needs. Both paths build on `dispatcher`."""
 
 __all__: list[str] = []

@@ -31,8 +31,7 @@ class Answering:
     def __init__(self, recorder: Recorder) -> None:
         self.recorder = recorder
         self._journal, self._live, self._model = recorder.journal, recorder.live, recorder.model
-        self._lists, self._uploader, self._router = recorder.lists, recorder.uploader, recorder.router
-        self._draws = recorder.draws
+        self._textures, self._router = recorder.textures, recorder.router
         self._primitive: int | None = None
         self._begin_recorded = False
         self._asking = 0

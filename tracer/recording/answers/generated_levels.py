@@ -46,10 +46,10 @@ class GeneratedLevels(Answering):
         """From now on they are levels like any other."""
         if self._model.generated.get(texture):
             self._add_generated(texture)
-            self._uploader.set_generated(texture, range(0))
+            self._textures.set_generated(texture, range(0))
 
     def _add_generated(self, texture: Texture) -> None:
-        generated, mirror = self._model.generated[texture], self.recorder.mirror
+        generated = self._model.generated[texture]
         for (face, number), base in sorted(texture.levels.items()):
             if number != generated.start - 1 or not base.indices:
                 continue
@@ -64,8 +64,7 @@ class GeneratedLevels(Answering):
                 if not (known and is_alike and np.array_equal(self._indices_of(known), bordered)):
                     leading = face, level, base.internalformat, *bordered.shape[::-1][:dimensions], base.border
                     self._add_indices(f"glTexImage{dimensions}D", leading, bordered, base.internalformat)
-                if mirror:
-                    mirror.halve(texture, (face, level))
+                self._textures.halve(texture, (face, level))
         self._model.touched.add(self._model.name_of(texture))
 
     def _indices_of(self, level: Level) -> Indices:
@@ -87,4 +86,4 @@ class GeneratedLevels(Answering):
         call = Call(name, (*leading, gl.COLOR_INDEX, type, indices.astype(element).tobytes()), added="state")
         self._prepare(call)
         self._journal.set_modes((*UNPACKING, *targets.CORE_TRANSFER), _PACKED_TIGHTLY)
-        self._uploader.note(self._journal.record(call))
+        self._textures.note(self._journal.record(call))

@@ -9,7 +9,7 @@ from ....formats.gl import targets
 from ....formats.gl.pixels import BLOCK_FORMATS, INDEX_BITS, KNOWN_FORMATS
 from ....formats.gl.signatures import Function, Role
 from ....formats.gl.targets import DIMENSIONS
-from ....formats.trace import Call
+from ....formats.trace import STATE, Call
 from ....replayer.drivers import own_calls
 from ....replayer.reference import Level
 from ...wire.protocol import Action
@@ -29,7 +29,7 @@ class ImageAnswers(GeneratedLevels):
         if call.function.draws_pixels and not self._router.makes_fragments():
             return self._forwarded_by_us()
         if call.function.draws_pixels:
-            self._draws.prepare()
+            self.recorder.prepare_draw()
         if target in DIMENSIONS:
             self._restore_bound(target)
             if writes:
@@ -40,7 +40,7 @@ class ImageAnswers(GeneratedLevels):
         route = self._router.route_image(call, level)
         if route is Route.PASS:
             return self._passed(target, args, level, writes)
-        if "xoffset" in args and target in DIMENSIONS:
+        if call.function.updates and target in DIMENSIONS:
             self._describe_unless_known(target, args["level"])
         answer = self._record(call, args, route)
         if writes and target in DIMENSIONS and not answer.error:
@@ -58,10 +58,10 @@ class ImageAnswers(GeneratedLevels):
             answer = self._forwarded_by_us()
             self._follow_generated_colors(target, args["level"])
             return answer
-        is_laid_out = texture not in self._model.generated and texture.name not in self._uploader.shared.attached
+        is_laid_out = texture not in self._model.generated and texture.name not in self._textures.attached
         if args.get("pname") in _DRIVERS_OWN and is_laid_out:
             return Answer(Action.FORWARD)
-        self._uploader.expose(*self._model.name_of(texture))
+        self._textures.expose(*self._model.name_of(texture))
         return self._forwarded_by_us()
 
     def _follow_generated_colors(self, target: int, number: int, on_request: bool = False) -> None:
@@ -77,11 +77,11 @@ class ImageAnswers(GeneratedLevels):
 
     def _restore_named(self, name: int) -> None:
         for target in targets.TEXTURE_BINDINGS:
-            self._uploader.restore(target, name)
+            self._textures.restore(target, name)
 
     def _restore_bound(self, target: int) -> None:
         bound_at = targets.texture_target(target)
-        self._uploader.restore(bound_at, self._live.settings[targets.TEXTURE_BINDINGS[bound_at]])
+        self._textures.restore(bound_at, self._live.settings[targets.TEXTURE_BINDINGS[bound_at]])
 
     @contextlib.contextmanager
     def _changed(self, function: str, *leading: int, to: int, pname: int) -> Iterator[None]:
@@ -97,7 +97,7 @@ class ImageAnswers(GeneratedLevels):
     @contextlib.contextmanager
     def _bound(self, target: int, name: int) -> Iterator[None]:
         """On a unit that has no orphan to lose, which is active meanwhile."""
-        unit = self._uploader.access.unit_for((target, name))
+        unit = self._live.unit_for(target, name)
         with contextlib.ExitStack() as stack:
             if unit != self._live.active_unit:
                 stack.enter_context(self._changed("glActiveTexture", to=gl.TEXTURE0 + unit, pname=gl.ACTIVE_TEXTURE))
@@ -123,7 +123,7 @@ class ImageAnswers(GeneratedLevels):
             self._journal.set_modes([gl.PIXEL_UNPACK_BUFFER_BINDING], own_calls.DEFAULTS)
             filters = [cap for cap in targets.FILTERS if self._model.enabled(cap)]  # which would shrink it
             self._journal.add(*(("glDisable", cap) for cap in filters))
-            self._uploader.note(self._journal.record(image))
+            self._textures.note(self._journal.record(image))
             self._journal.add(*(("glEnable", cap) for cap in filters))
 
     def _opaque_image(self, function: Function, args: dict[str, Any]) -> Answer:
@@ -133,20 +133,18 @@ class ImageAnswers(GeneratedLevels):
             return Answer(Action.FORWARD)
         self._restore_bound(target)
         if function.attaches:
-            self._uploader.shared.attached.add(
-                self._live.settings[targets.TEXTURE_BINDINGS[targets.texture_target(target)]]
-            )
-        if "level" in args:
+            self._textures.attached.add(self._live.settings[targets.TEXTURE_BINDINGS[targets.texture_target(target)]])
+        if function.has_level:
             self._before_writing(target, args["level"], colors=True)
         texture = self._known_texture(target)
         known = texture.levels if texture else {}
-        replaced = [key for key in known if "level" not in args or key == (target, args["level"])]
+        replaced = [key for key in known if not function.has_level or key == (target, args["level"])]
         if not replaced and not (texture and texture.indexed):
             return Answer(Action.FORWARD)
         answer = self._forwarded_by_us()
         for face, level in [] if answer.error else replaced:
             self._describe_level(face, level, even_if_empty=True)
-        if "level" in args and not answer.error:
+        if function.has_level and not answer.error:
             self._follow_generated_colors(target, args["level"])
         return answer
 
@@ -162,12 +160,12 @@ class ImageAnswers(GeneratedLevels):
         levels = self._parameters(texture).mipmap_levels
         if levels and self._model.generated.get(texture, levels) != levels:
             self._keep_generated(texture)
-        self._uploader.expose(*self._model.name_of(texture))
+        self._textures.expose(*self._model.name_of(texture))
         answer = self._forwarded_by_us()
         for face in () if answer.error else targets.CUBE_FACES if target == gl.TEXTURE_CUBE_MAP else [target]:
             self._follow_generated_colors(face, levels.start - 1, on_request=True)
             if levels and (base := texture.level((face, levels.start - 1))) and base.indexed:
-                self._uploader.set_generated(texture, levels)
+                self._textures.set_generated(texture, levels)
         return answer
 
     def _delete_textures(self, call: Call, args: dict[str, Any]) -> Answer:
@@ -176,11 +174,8 @@ class ImageAnswers(GeneratedLevels):
         capture = Capture(self._journal, call, args)
         capture.take_inputs()
         names = call.named["textures"] or ()
-        for name in self._uploader.shared.orphaned.intersection(names):
-            self._restore_named(name)
-        self._uploader.shared.orphaned.clear()
-        self._uploader.forget(names)
-        if not self.recorder.mirror and not any(self._model.texture(name) for name in names):
+        self._textures.forget(names)
+        if self._model.has_contents and not any(self._model.texture(name) for name in names):  # or else it is approved
             return Answer(Action.FORWARD)
         self._journal.flush_pushes()
         capture.outcome = self._journal.record(self.recorder.forward(call))
@@ -195,4 +190,4 @@ def undefined_image(target: int, level: int, internalformat: int, size: list[int
     """What stands in the trace for an image whose texels it does not have."""
     known = internalformat if internalformat in KNOWN_FORMATS or internalformat in BLOCK_FORMATS else gl.RGBA8
     args = target, level, known, *size, border, gl.RGBA, gl.UNSIGNED_BYTE, None
-    return Call(f"glTexImage{len(size)}D", args, added="state")
+    return Call(f"glTexImage{len(size)}D", args, added=STATE)

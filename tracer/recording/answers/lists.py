@@ -1,110 +1,36 @@
-"""Answers for calls of display lists, for their names, and for the attribute stack."""
+"""What both paths need for calls of display lists, and the answers for the attribute stack."""
 
-from typing import Any
+from collections.abc import Collection
 
-import numpy as np
-
-from ....formats import gl, limits
-from ....formats.errors import TraceError
 from ....formats.gl import targets
-from ....formats.gl.lists import BYTES_PER_OFFSET, list_offsets
-from ....formats.gl.signatures import Function, Role
-from ....formats.trace import STATE, Call, Room
-from ....replayer.drivers import own_calls
-from ...wire.program import ORIGINAL
-from ...wire.protocol import Action, Asking
+from ....formats.gl.signatures import Role
+from ....formats.trace import Call
+from ...wire.protocol import Action
 from ..context.capture import Capture
-from ..context.definitions import CompiledCall, Reach
+from ..context.lists import Definition, bound_by
 from ..context.routing import Route
 from .answer import Answer
 from .texture_uses import TextureUses
 
-_SPARE_MATRIX, _CURRENT_MATRIX = 0x88C7, 0x8641  # GL_MATRIX7_ARB and GL_CURRENT_MATRIX_ARB
-
 
 class ListAnswers(TextureUses):
-    def _list_call(self, function: Function, args: dict[str, Any]) -> Call | None:
-        """A glCallList, or a glCallLists with its offsets as plain numbers. None for one that calls nothing."""
-        if function.method == "call_list":
-            return Call(function.name, (args["name"],))
-        count, type, address = args.values()
-        if count <= 0 or type not in BYTES_PER_OFFSET or not address:
-            return None
-        if count > limits.ARRAY_VALUES:
-            raise TraceError(f"{count:,} lists are over the limit of {limits.ARRAY_VALUES:,}")
-        offsets = list_offsets(self._live.program.read(address, count * BYTES_PER_OFFSET[type]), type, count)
-        return Call(function.name, (count, gl.UNSIGNED_INT, offsets))
-
-    def _reach(self, call: Call) -> Reach:
-        return self._lists.reach(call, self._live.settings[gl.LIST_BASE])
-
-    def _call_lists(self, function: Function, args: dict[str, Any]) -> Answer:
-        if self._live.inside_begin or not (call := self._list_call(function, args)):
-            return Answer(Action.FORWARD)
-        reach = self._reach(call)
-        if self._asking & Asking.BEFORE_LISTS:
-            self._journal.flush_pushes()
-            self._prepare_textures(reach)
-            return Answer()
-        if self.recorder.mirror or not reach.matters(self.recorder.in_use()):
-            self._draws.prepare_lists(reach.binds)
-            if self._needs_spare_matrix() and not self.recorder.mirror:
-                return self._call_on_color_matrix()
-            return self._forwarded_by_us() if self._draws.need_the_host_after else Answer(Action.FORWARD)
-        self._journal.flush_pushes()
-        self._lists.write_reached(reach)
-        self._prepare_textures(reach)
-        self._journal.catch_up_in_full()
-        self._prepare(call)
-        capture = self.recorder.perform(call, args, Route.EMULATE if self._lists.splits else Route.DRIVER, ORIGINAL)
-        self._live.forget_settings()
-        return Answer(error=capture.raised)
-
-    def _needs_spare_matrix(self) -> bool:
-        emulated = self._model.color_matrix_is_current and targets.IMAGING in self.recorder.offer.emulated
-        return emulated and "GL_ARB_vertex_program" in self._live.extensions
-
-    def _call_on_color_matrix(self) -> Answer:
-        """We keep no matrix calls of an ordinary list. So the driver applies them to a spare matrix, which we read."""
-        live, matrix = self._live, self._model.color_matrix
-        before = tuple((np.identity(4) if matrix is None else matrix).astype(np.float32).ravel("F").tolist())
-        (own_mode,) = own_calls.integers(live, own_calls.get(gl.MATRIX_MODE))
-        live.do([("glMatrixMode", _SPARE_MATRIX), ("glLoadMatrixf", before)])
-        answer = self._forwarded_by_us()
-        (mode,) = own_calls.integers(live, own_calls.get(gl.MATRIX_MODE))
-        read = ("glMatrixMode", _SPARE_MATRIX), ("glGetFloatv", _CURRENT_MATRIX, Room(16))
-        results = live.run([*read, ("glMatrixMode", own_mode if mode == _SPARE_MATRIX else mode)])
-        self._journal.flush_pushes()
-        if (after := own_calls.unpack_numbers(results[1].out, "float")) != before:
-            self._journal.record(Call("glLoadMatrixf", (after,), error=gl.NO_ERROR, added=STATE))
-        if mode != _SPARE_MATRIX:
-            self._journal.record(Call("glMatrixMode", (mode,), error=gl.NO_ERROR, added=STATE))
-        return answer
-
-    def _prepare_textures(self, reach: Reach) -> None:
-        """The trace must have each image that the lists may replace a part of."""
-        definitions = reach.definitions.values()
-        for step in (step for each in definitions if each.watch for step in each.steps):
-            if isinstance(step, CompiledCall) and (step.call.function.role is Role.TABLE or "level" in step.call.named):
-                self.recorder.note_use_of_textures(step.call)
-        for face, level in sorted({edit for each in definitions for edit in each.edits}):
+    def _prepare_textures(self, reached: Collection[Definition]) -> None:
+        """The trace must have each image that these lists may replace a part of."""
+        loads, binds = [call for each in reached for call in each.loads], bound_by(reached)
+        for call in loads:
+            self.recorder.note_use_of_textures(call)
+        updates = (call.named for call in loads if call.function.updates and call.function.role is Role.IMAGE)
+        for face, level in sorted({(args["target"], args["level"]) for args in updates}):
+            if face not in targets.DIMENSIONS:
+                continue
             target = targets.texture_target(face)
             self._before_writing(face, level)
             self._describe_unless_known(face, level)
-            for name in sorted(name for bound_at, name in reach.binds if bound_at == target):
+            for name in sorted(name for bound_at, name in binds if bound_at == target):
                 texture = self._model.texture(name)
                 if not (texture and texture.level((face, level))) and not self._live.compiling:
                     with self._bound(target, name):
                         self._describe_unless_known(face, level)
-
-    def _list_name(self, function: Function, args: dict[str, Any]) -> Answer:
-        if self._live.inside_begin:
-            return Answer(Action.FORWARD)
-        if function.method == "is_list":
-            exists = self._lists.exists(args["name"])
-            return Answer(Action.FORWARD) if exists is None else Answer(ret=exists)
-        generated = self._live.program.run([ORIGINAL])[0].ret
-        return Answer(ret=generated and self._lists.generate(generated, args["range"]))
 
     def _attrib(self, call: Call) -> Answer:
         """A push and its pop cancel, unless something was recorded between them."""

@@ -1,6 +1,5 @@
 """Answers for calls that reach texels past the pixel path: attachments, copies between images, clears and the like."""
 
-import struct
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +11,7 @@ from ....formats.gl.signatures import Function
 from ....replayer.reference import Level, Texture
 from ....replayer.reference.pixels import conversion
 from ....replayer.reference.pixels.image import Indices, box_at
-from ...wire.protocol import Action, MoveIndices
+from ...wire.protocol import Action
 from .answer import Answer
 from .images import ImageAnswers
 
@@ -21,7 +20,7 @@ class _Refused(Exception):
     """With GL's error."""
 
 
-class _Part(NamedTuple):
+class Part(NamedTuple):
     """Of an indexed image."""
 
     face: int
@@ -43,7 +42,7 @@ class TextureUses(ImageAnswers):
             return Answer(Action.FORWARD)
         names = self._names_in(args)
         if function.attaches:
-            self._uploader.shared.attached.update(filter(None, names))
+            self._textures.attached.update(filter(None, names))
         for name in names:
             self._restore_named(name)
         indexed = [texture for name in names if (texture := self._model.texture(name)) and texture.indexed]
@@ -52,7 +51,7 @@ class TextureUses(ImageAnswers):
         if function.updates and (answer := self._write_indices(function, args)):
             return answer
         for texture in indexed:
-            self._uploader.expose(texture.target, texture.name)
+            self._textures.expose(texture.target, texture.name)
         return self._forwarded_by_us()
 
     def _names_in(self, args: dict[str, Any]) -> list[int]:
@@ -94,20 +93,13 @@ class TextureUses(ImageAnswers):
             for part, indices in zip(parts, contents, strict=True):
                 if indices.size:
                     self._replace_indices(part.face, args["level"], part.corner, indices, part.level.internalformat)
-        if mirror := self.recorder.mirror:
-            mirror.assume_changes()
-            self._move_in_interposer(parts, sources, args)
+        self._indices_written(parts, sources, args)
         return Answer()
 
-    def _move_in_interposer(self, parts: list[_Part], sources: list[_Part], args: dict[str, Any]) -> None:
-        origins = _layers(sources, args.get("source_texture", 0), args.get("source_level", 0))
-        for number, layer in enumerate(_layers(parts, args["texture"], args["level"])):
-            fields = [*layer, *parts[0].shape[1:], *(origins[number] if origins else ())]
-            move = MoveIndices(*fields)
-            if move.width and move.height:
-                self._live.program.send(move._replace(type=args.get("type", 0)), struct.pack("<Q", args.get("data", 0)))
+    def _indices_written(self, parts: list[Part], sources: list[Part], args: dict[str, Any]) -> None:
+        """In the model."""
 
-    def _parts(self, name: int, number: int, args: dict[str, Any], *offsets: str) -> list[_Part]:
+    def _parts(self, name: int, number: int, args: dict[str, Any], *offsets: str) -> list[Part]:
         """What a box covers of an indexed texture. The layers of a cube map are its faces."""
         texture = self._model.texture(name)
         if not texture or not texture.indexed:
@@ -125,7 +117,7 @@ class TextureUses(ImageAnswers):
         found = (_inside(texture, (face, number), (z, y, x), shape) for face in faces)
         return [part for part in found if part]
 
-    def _copied(self, parts: list[_Part], sources: list[_Part], args: dict[str, Any]) -> list[Indices]:
+    def _copied(self, parts: list[Part], sources: list[Part], args: dict[str, Any]) -> list[Indices]:
         """No other format is compatible with an indexed one."""
         for name, target in (("texture", "target"), ("source_texture", "source_target")):
             if (texture := self._model.texture(args[name])) and texture.target != args[target]:
@@ -137,7 +129,7 @@ class TextureUses(ImageAnswers):
             len(parts),
         )
 
-    def _cleared(self, parts: list[_Part], args: dict[str, Any]) -> list[Indices]:
+    def _cleared(self, parts: list[Part], args: dict[str, Any]) -> list[Indices]:
         layout = LAYOUTS.get((args["format"], args["type"]))
         if args["format"] != gl.COLOR_INDEX or not layout or layout.type.kind == "f":
             raise _Refused(gl.INVALID_OPERATION)
@@ -150,19 +142,12 @@ class TextureUses(ImageAnswers):
         return [np.full(part.shape, index % (1 << INDEX_BITS[part.level.internalformat]), np.uint16) for part in parts]
 
 
-def _layers(parts: list[_Part], name: int, number: int) -> list[tuple[int, ...]]:
-    """Each as `MoveIndices` names it."""
-    return [
-        (part.face, name, number, part.start[0] + z, *part.start[1:]) for part in parts for z in range(part.shape[0])
-    ]
-
-
-def _whole(face: int, level: Level) -> _Part:
+def _whole(face: int, level: Level) -> Part:
     z, y, x = (-level.border * (axis >= 3 - targets.DIMENSIONS[face]) for axis in range(3))
-    return _Part(face, level, (z, y, x), level.shape)
+    return Part(face, level, (z, y, x), level.shape)
 
 
-def _inside(texture: Texture, key: tuple[int, int], corner: Shape, shape: Shape) -> _Part | None:
+def _inside(texture: Texture, key: tuple[int, int], corner: Shape, shape: Shape) -> Part | None:
     level = texture.level(key)
     if not level or not level.indexed:
         return None
@@ -170,4 +155,4 @@ def _inside(texture: Texture, key: tuple[int, int], corner: Shape, shape: Shape)
     for start, length, first, room in zip(corner, shape, whole.corner, whole.shape, strict=True):
         if start < first or start + length > first + room:
             raise _Refused(gl.INVALID_VALUE)
-    return _Part(key[0], level, corner, shape)
+    return Part(key[0], level, corner, shape)

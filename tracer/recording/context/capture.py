@@ -14,8 +14,8 @@ from ....replayer.drivers import own_calls
 from ....replayer.reference import Memory, Outcome, Rectangle, Settings, Span, Values
 from ....replayer.reference.pixels import conversion
 from ...emulation.planning import Plan
-from .definitions import CompiledCall
 from .journal import Journal
+from .lists import CompiledCall
 
 
 def sketch(function: Function, args: dict[str, Any]) -> Call:

@@ -1,6 +1,6 @@
-"""The host's part in calls that do not wait: approving them, and recording them afterwards.
+"""The host's part where the interposer keeps all contents: approving calls, and recording them afterwards.
 
-The server uses `approvals`, `posts` and `welcome`.
+The server uses `dispatcher`, `approvals`, `posts`, `listed` and `welcome`.
 """
 
 __all__: list[str] = []

@@ -10,7 +10,6 @@ from ....formats.gl.pixels import TYPES
 from ....formats.gl.signatures import STRUCT_CODES, Function, Role
 from ....formats.trace import Call
 from ....replayer.reference import Settings
-from ...emulation.mirror import tag_of
 from ...emulation.planning import Plan
 from ...wire.plans import Effect, Sink
 from ...wire.protocol import NUMBERS, Action, Approve
@@ -18,6 +17,7 @@ from ..answers.answer import Answer
 from ..context import journal
 from ..context.recorder import Recorder
 from ..context.routing import Route
+from .mirror import tag_of
 from .states import State
 from .terms import terms_for
 

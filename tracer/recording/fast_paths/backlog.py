@@ -50,7 +50,7 @@ class Backlog:
             values[shape.binding] = shape.texture
         traced.impose(values, shape.approval.before)
         call = replace(call, args=tuple(b"" if isinstance(arg, Offset) else arg for arg in call.args))
-        recorder.uploader.note(recorder.model.execute(call, recorder.journal.written))
+        recorder.textures.note(recorder.model.execute(call, recorder.journal.written))
 
     def update_model(self) -> None:
         recorder, traced = self.recorder, self.traced
@@ -63,8 +63,7 @@ class Backlog:
         traced.impose(traced, self.reached)
         self.bound.clear()
         self.pushes.clear()
-        if recorder.mirror:
-            recorder.mirror.assume_changes()
+        recorder.textures.assume_changes()
 
 
 def texture_key(recorder: Recorder, target: int, name: int) -> Hashable:

@@ -311,7 +311,7 @@ class PostWriter:
         else:  # it concerns what only the model has
             self._update_models()
             backlog.recorder.model.execute(group.call, backlog.recorder.journal.written)
-            backlog.recorder.uploader.forget(group.call.named.get("textures", ()))
+            backlog.recorder.textures.forget(group.call.named.get("textures", ()))
             self._indexed.clear()
             for each in self._backlogs.values():
                 each.traced, each.met = TracedSettings(each.recorder), {}

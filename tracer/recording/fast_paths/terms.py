@@ -59,7 +59,7 @@ def _stays_the_same(recorder: Recorder, capture: Capture, emulated: bool) -> boo
 
 def _can_be_posted(recorder: Recorder, capture: Capture, terms: Approve) -> bool:
     model, call, settings = recorder.model, capture.call, recorder.live.settings
-    reads, has_level = terms.source == Source.FRAMEBUFFER, "level" in call.function.names
+    reads, has_level = terms.source == Source.FRAMEBUFFER, call.function.has_level
     if model.driver_has_imaging and model.pipeline_active and (reads or (has_level and terms.action == Action.EMULATE)):
         return False  # only the host can take the driver's stages out of the way
     if reads and recorder.live.reads_apart and settings[READ_FRAMEBUFFER_BINDING] != settings[DRAW_FRAMEBUFFER_BINDING]:

@@ -1,30 +1,62 @@
-"""The driver's part in a display list that the model steps through."""
+"""Steps through a display list: the model runs its commands, and the driver its segments."""
 
 from collections.abc import Callable, Iterable
 
-from ....formats import gl
+from ....formats import gl, limits
 from ....formats.gl import targets
 from ....formats.gl.signatures import Role
 from ....formats.trace import Call
-from ...emulation.draws import Draws
-from ...emulation.model import EmulatingModel
-from ...emulation.split_lists import Cut, Segment, TextureKey, compiled
-from ...emulation.uploader import Uploader
+from ....replayer.reference import Outcome
+from ...emulation.model import EmulatingModel, TextureKey
 from ...wire.rules import Watch
-from .definitions import Reach
-from .lists import ListKeeper
-from .routing import Route, Router
+from ..context.routing import Route, Router
+from .cut_lists import Cut, Reach, Segment, compiled
+from .cutter import Cutter
+from .draws import Draws
+from .uploader import Uploader
 
 _GENERATED_IN_LIST = (
     "changes a level of an indexed texture that was generated in the same call; its other levels may be wrong"
 )
 
 
+class SteppingModel(EmulatingModel):
+    stepper: "Stepper"
+    _cut: Cut | None = None  # before the next command of a list
+
+    def emulate(self, call: Call, index: int) -> Outcome:
+        self._cut = None
+        return super().emulate(call, index)
+
+    def run_compiled(self, command: object) -> None:
+        if isinstance(command, Segment):
+            self._note(self.stepper.run_segment(command) if self.emulating else gl.NO_ERROR)
+        elif isinstance(command, Cut):
+            self._cut = command
+        else:
+            cut, self._cut = self._cut if self.emulating else None, None
+            emulated = cut is not None and self.stepper.is_emulated(cut)
+            with self._being_emulated(emulated):
+                super().run_compiled(command)
+            if cut and cut.on_driver and not emulated:
+                self._note(self.live.run_for_program([cut.on_driver]))
+
+    def run_list(self, name: int) -> None:
+        if not self.emulating or self.stepper.must_step(name):
+            super().run_list(name)
+        elif self.list_depth < limits.LIST_DEPTH:
+            self._note(self.stepper.call_whole(name))
+            with self._being_emulated(False):
+                super().run_list(name)
+
+
 class Stepper:
+    """The driver's part. A method that gives a number gives an error."""
+
     def __init__(
         self,
         model: EmulatingModel,
-        lists: ListKeeper,
+        lists: Cutter,
         uploader: Uploader,
         draws: Draws,
         router: Router,
@@ -69,9 +101,6 @@ class Stepper:
             self._draws.warnings.append(_GENERATED_IN_LIST)
         self._uploader.restore(*model.name_of(model.bound(target)))
         return self._router.route_image(call, model.level(target, number)) is Route.EMULATE
-
-    def run_cut(self, cut: Cut) -> int:
-        return self._live.run_for_program([cut.on_driver]) if cut.on_driver else gl.NO_ERROR
 
     def _prepare_draws(self, binds: Iterable[TextureKey]) -> None:
         self._uploader.note(self._model.outcome)

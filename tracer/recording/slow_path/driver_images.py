@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...formats import gl
-from ...formats.gl import targets
-from ...formats.gl.base_formats import KEPT
-from ...formats.gl.pixels import (
+from ....formats import gl
+from ....formats.gl import targets
+from ....formats.gl.base_formats import KEPT
+from ....formats.gl.pixels import (
     BASE_COMPONENTS,
     COLORLESS_FORMATS,
     COUNTED_FORMATS,
@@ -19,16 +19,16 @@ from ...formats.gl.pixels import (
     Shape,
     place,
 )
-from ...formats.trace import Room
-from ...replayer.drivers.own_calls import OwnCall
-from ...replayer.reference import Level
-from ...replayer.reference.pixels import conversion
-from ...replayer.reference.pixels.colors import Colors
-from ...replayer.reference.pixels.image import Image
-from ...replayer.reference.pixels.stages import Stage
-from ..wire.live_context import LiveContext
-from ..wire.tracked import SRGB_TEXTURES, TEXTURE_COMPRESSED, TEXTURE_DEPTH_SIZE
-from .parameters import Parameters
+from ....formats.trace import Room
+from ....replayer.drivers.own_calls import OwnCall
+from ....replayer.reference import Level
+from ....replayer.reference.pixels import conversion
+from ....replayer.reference.pixels.colors import Colors
+from ....replayer.reference.pixels.image import Image
+from ....replayer.reference.pixels.stages import Stage
+from ...emulation.parameters import Parameters
+from ...wire.live_context import LiveContext
+from ...wire.tracked import SRGB_TEXTURES, TEXTURE_COMPRESSED, TEXTURE_DEPTH_SIZE
 
 _SIZES = {
     "R": gl.TEXTURE_RED_SIZE,

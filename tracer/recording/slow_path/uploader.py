@@ -1,28 +1,25 @@
-"""Gives the program's own textures on the driver what palettes and texture color tables make of them.
+"""Gives the program's own textures on the driver what palettes and texture color tables make of them."""
 
-Under fast paths the interposer does that itself, and the mirror only asks for it.
-"""
-
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from functools import partial
-from itertools import chain
+from itertools import chain, product
 
 import numpy as np
 
-from ...formats import gl
-from ...formats.gl import targets
-from ...formats.gl.base_formats import REPLACED
-from ...formats.gl.pixels import INDEX_BITS
-from ...replayer.drivers import own_calls
-from ...replayer.drivers.own_calls import OwnCall
-from ...replayer.reference import EMPTY, Level, Outcome, Table, Texture
-from ...replayer.reference.pixels.image import Image, Octets
+from ....formats import gl
+from ....formats.gl import targets
+from ....formats.gl.base_formats import REPLACED
+from ....formats.gl.pixels import INDEX_BITS, slabs_of
+from ....replayer.drivers import own_calls
+from ....replayer.drivers.own_calls import OwnCall
+from ....replayer.reference import EMPTY, Level, Outcome, Table, Texture
+from ....replayer.reference.pixels.image import Image, Octets, box_at
+from ...emulation.model import EmulatingModel, tex_image, uploads
+from ...emulation.parameters import Parameters
+from ...emulation.textures import TextureKeeper
 from .access import Access
 from .driver_images import DriverImage, describe_images
-from .mirror import Mirror
-from .model import EmulatingModel, tex_image, uploads
-from .parameters import Parameters
 from .shared_textures import Key, Original, SharedTextures
 
 _WHITE = np.full((1, 1, 1, 4), 255, np.uint8)  # a palette that was never loaded
@@ -34,64 +31,68 @@ def merged_base(table: Table, base: int) -> int:
     return gl.ALPHA if channels == {"A"} else gl.RGBA if "A" in channels else gl.RGB
 
 
-class Uploader:
+class Uploader(TextureKeeper):
     def __init__(
-        self,
-        model: EmulatingModel,
-        shared: SharedTextures,
-        context: int,
-        emulated: frozenset[str],
-        mirror: Mirror | None,
+        self, model: EmulatingModel, attached: set[int], shared: SharedTextures, emulated: frozenset[str]
     ) -> None:
-        self.shared, self.context, self.access = shared, context, Access(model)
-        self._model, self._live, self.mirror = model, model.live, mirror
+        super().__init__(model, attached)
+        self.shared, self.context, self.access = shared, id(self), Access(model)
         self._palettes = targets.PALETTES in emulated
 
     def key(self, target: int, name: int) -> Key:
         return target, name, 0 if name and name not in self._live.orphans.values() else self.context
 
+    @property
+    def attached_indexed(self) -> set[Key]:
+        keys = ((target, name, 0) for name in self.attached for target in targets.TEXTURE_BINDINGS)
+        return self.shared.indexed.keys() & keys if self.shared.indexed else set()
+
     def note(self, outcome: Outcome) -> None:
-        """Marks the textures that a call has changed."""
-        while self._model.redefined:
-            redefined = self._model.redefined.pop()
-            key = self.key(*self._model.name_of(redefined))
-            self.shared.uploads.pop(key, None)  # Mesa 22.3 may lose updates of its other levels from now on
-            self.note_change(redefined)
-            if not redefined.indexed and (key in self.shared.indexed or self.mirror):
-                self.shared.forget(key)
-                self.shared.generated.pop(redefined, None)
+        super().note(outcome)
         for texture in outcome.changed:
             if isinstance(texture, Texture):
-                self.note_change(texture)
+                self._note_change(texture)
 
-    def note_change(self, texture: Texture) -> None:
-        if self._palettes and texture.indexed and not self.mirror:
+    def _note_redefined(self, texture: Texture) -> None:
+        super()._note_redefined(texture)
+        key = self.key(*self._model.name_of(texture))
+        self.shared.uploads.pop(key, None)  # Mesa 22.3 may lose updates of its other levels from now on
+        self._note_change(texture)
+        if not texture.indexed and key in self.shared.indexed:
+            self.shared.forget(key)
+
+    def _note_change(self, texture: Texture) -> None:
+        if self._palettes and texture.indexed:
             key = self.key(*self._model.name_of(texture))
             self.shared.indexed[key] = self.shared.stale[key] = texture
 
     def set_generated(self, texture: Texture, levels: range) -> None:
-        self.shared.generated[texture] = levels
+        super().set_generated(texture, levels)
         self.shared.uploads.pop(self.key(*self._model.name_of(texture)), None)
-        self._model.touched.add(self._model.name_of(texture))
-        self.note_change(texture)
+        self._note_change(texture)
 
-    def forget(self, names: Iterable[float]) -> None:
-        for name in map(int, filter(None, names)):
-            self.shared.attached.discard(name)
-            for target in targets.TEXTURE_BINDINGS:
-                self.shared.forget((target, name, 0))
+    def forget(self, names: Collection[float]) -> None:
+        for name, target in product(map(int, filter(None, names)), targets.TEXTURE_BINDINGS):
+            if name in self.shared.orphaned:
+                self.restore(target, name)
+            self.shared.forget((target, name, 0))
+        self.shared.orphaned.clear()
+        super().forget(names)
+
+    def follow_orphan(self, name: int, texture: Texture | None) -> None:
+        self.shared.orphaned.add(name)
+        if texture:
+            self._note_change(texture)
+
+    def release_orphan(self, target: int, name: int) -> None:
+        self.shared.forget((target, name, self.context))
 
     def restore(self, target: int, name: int) -> None:
-        """Gives an ordinary texture its own images back, before the program changes or queries it."""
         if (key := self.key(target, name)) in self.shared.originals and not self._live.compiling:
             self.update(key, EMPTY)
 
     def expose(self, target: int, name: int) -> None:
-        """Likewise, and gives an indexed one the colors of its palette, before the driver reads it for the program."""
-        key = self.key(target, name)
-        if self.mirror and not self._live.compiling:
-            self.mirror.fill(target, name)
-        if key in self.shared.indexed and not self._live.compiling:
+        if (key := self.key(target, name)) in self.shared.indexed and not self._live.compiling:
             self.update(key, EMPTY)
         self.restore(target, name)
 
@@ -118,11 +119,8 @@ class Uploader:
 
     def _update_indexed(self, key: Key, table: Table) -> bool:
         shared, texture = self.shared, self.shared.indexed[key]
-        palette, base, generated = (
-            self._model.palette_for(texture),
-            self.base_of(texture),
-            shared.generated.get(texture, range(0)),
-        )
+        palette, base = self._model.palette_for(texture), self.base_of(texture)
+        generated = self._model.generated.get(texture, range(0))
         entries = palette.entries().rgba8() if palette.entries else _WHITE
         shared.stale.pop(key, None)
         shared.looked_up.discard(key)
@@ -149,7 +147,9 @@ class Uploader:
         self, face: int, number: int, image: Level, level: Level, entries: Octets, has_storage: bool
     ) -> Iterator[OwnCall]:
         assert level.indices
-        slabs = self.shared.expansions.slabs(level.indices, level.shape, INDEX_BITS[level.internalformat], entries)
+        indices, palette, bits = level.indices(), Image(None, entries), INDEX_BITS[level.internalformat]
+        parts = ((corner, indices[box_at(corner, size)]) for corner, size in slabs_of(level.shape))
+        slabs = ((corner, palette.selected(part, judging=False, bits=bits)) for corner, part in parts)
         yield from uploads(face, number, image, slabs, has_storage)
 
     def _update_ordinary(self, key: Key, table: Table) -> bool:

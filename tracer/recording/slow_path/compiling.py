@@ -14,22 +14,22 @@ from ....formats.gl import targets
 from ....formats.gl.pixels import INDEX_BITS
 from ....formats.gl.signatures import Function, Role
 from ....formats.trace import Call
-from ...emulation.split_lists import Cut
 from ...wire.program import ORIGINAL
 from ...wire.protocol import Action
 from ...wire.rules import Watch
+from ..answers.answer import Answer
+from ..answers.images import undefined_image
 from ..context.capture import Capture, sketch
-from ..context.definitions import CompiledCall, Definition
-from ..context.lists import OpenList, cut_at_flow
+from ..context.lists import CompiledCall
 from ..context.routing import Route, has_colors
-from .answer import Answer
-from .images import undefined_image
-from .immediate import Immediate
+from .cut_lists import Cut
+from .cutter import OpenList
+from .list_calls import ListCalls
 
 _ATTRIBUTE_DEPTH = 16  # that every GL has
 
 
-class Compiling(Immediate):
+class Compiling(ListCalls):
     def _list_command(self, call: Call) -> Answer:
         """These are judged by their arguments, since errors cannot be polled while a list is open."""
         method, args, listed = call.function.method, call.named, self._lists.open
@@ -56,7 +56,7 @@ class Compiling(Immediate):
         ):
             if args["mode"] == gl.COMPILE_AND_EXECUTE:
                 self._draws.prepare_unseen()  # once the list is open, uploads would be compiled
-            self._lists.start(args["name"], args["mode"], Definition(args["name"], self._journal.process_writer.caller))
+            self._lists.start(args["name"], args["mode"])
         return Answer(Action.FORWARD)
 
     def _while_compiling(self, listed: OpenList, function: Function, args: dict[str, Any]) -> Answer:
@@ -82,17 +82,6 @@ class Compiling(Immediate):
         if function.role in (Role.SETTING, Role.TRANSFER):
             self._lists.add(CompiledCall(call))
         return Answer(Action.FORWARD)
-
-    def _warn_if_missed(self, function: Function, args: dict[str, Any]) -> Answer:
-        if self.recorder.offer.emulated and self._needs_following(function, args):
-            self._draws.warnings.append("is not followed inside a display list, so the emulated tables miss it")
-        return Answer(Action.FORWARD)
-
-    def _needs_following(self, function: Function, args: dict[str, Any]) -> bool:
-        texture = self._model.texture(args.get("texture", 0))
-        indexed = args.get("format") == gl.COLOR_INDEX or (texture is not None and texture.indexed)
-        passes_stages = "type" in args and function.role is Role.VARIANT and self._router.pipeline_applies
-        return indexed or passes_stages or args.get("matrix") == gl.COLOR
 
     def _uncompiled(self, listed: OpenList, function: Function, args: dict[str, Any]) -> Answer:
         in_primitive, self._live.inside_begin, self._primitive = self._live.inside_begin, False, None
@@ -138,12 +127,12 @@ class Compiling(Immediate):
         return Answer(answer.action, earlier or answer.error)
 
     def _compile_flow(self, listed: OpenList, call: Call, args: dict[str, Any]) -> Answer:
-        """A call of lists, or a pop of what another segment has pushed."""
+        """A call of lists, or a pop of what another segment has pushed. The tail can hold either as it is."""
         if self._live.inside_begin:
             self._lists.add(CompiledCall(call))
             return Answer(Action.FORWARD)
         with self._pause(listed):
-            self._lists.add(CompiledCall(call), cut_at_flow(call) if self._lists.splits else None)
+            self._lists.add(CompiledCall(call), Cut(call, (call.name, *call.args)) if self._lists.splits else None)
             matters = call.function.role is Role.ATTRIB or (
                 listed.executes and not self._lists.splits and self._reach(call).matters(self.recorder.in_use())
             )

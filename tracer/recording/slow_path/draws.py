@@ -10,36 +10,27 @@ from functools import partial
 
 import numpy as np
 
-from ...formats import gl
-from ...formats.gl import targets
-from ...formats.gl.base_formats import KEPT
-from ...formats.trace import Room
-from ...replayer.drivers import own_calls
-from ...replayer.drivers.own_calls import OwnCall
-from ...replayer.reference import EMPTY, Table
-from ...replayer.reference.pixels import colors as arithmetic
-from ...replayer.reference.pixels.image import Image
-from ..wire.program import encoded
-from ..wire.protocol import Fault, RunAfterDraw
+from ....formats import gl
+from ....formats.gl import targets
+from ....formats.gl.base_formats import KEPT
+from ....formats.trace import Room
+from ....replayer.drivers import own_calls
+from ....replayer.drivers.own_calls import OwnCall
+from ....replayer.reference import EMPTY, Table
+from ....replayer.reference.pixels import colors as arithmetic
+from ....replayer.reference.pixels.image import Image
+from ...emulation.model import EmulatingModel, TextureKey
+from ...emulation.parameters import Parameters, setter
+from ...emulation.textures import FAULTS
+from ...wire.program import encoded
+from ...wire.protocol import Fault, RunAfterDraw
 from .driver_images import describe_images
-from .model import EmulatingModel
-from .parameters import Parameters, setter
 from .shared_textures import Key
-from .split_lists import TextureKey
 from .uploader import Uploader
 
 _RAMP = np.arange(256, dtype=np.uint8).repeat(4).reshape(1, 1, 256, 4)
 _IDLE_DRAWS = 32  # after so many that needed nothing, the rest is refreshed so that draws go straight through
 _MOST_UPLOADS_AHEAD = 32  # textures
-FAULTS = {}
-FAULTS[Fault.FILTERED] = (
-    "blends texels before the texture color table, but the emulation looks them up first; "
-    "colors between texels will differ, unless the filters are GL_NEAREST"
-)
-FAULTS[Fault.UNREACHED] = (
-    "samples a texture that the emulated texture color table does not reach: it compares depths, or it is bound by a "
-    "display list or deleted, and is also compressed, immutable, swizzled or in use on another unit"
-)
 
 
 @dataclass
@@ -56,8 +47,10 @@ class _Use:
 
 
 class Draws:
-    def __init__(self, model: EmulatingModel, uploader: Uploader, emulated: frozenset[str]) -> None:
-        self.warnings: list[str] = []  # about the call under way, for the server to take
+    def __init__(
+        self, model: EmulatingModel, uploader: Uploader, emulated: frozenset[str], warnings: list[str]
+    ) -> None:
+        self.warnings = warnings
         self._after: list[OwnCall] = []  # undoes what the draw under way has needed besides uploads
         self._model, self._live, self._uploader = model, model.live, uploader
         self._shared, self._access = uploader.shared, uploader.access
@@ -70,8 +63,6 @@ class Draws:
     def wanted(self) -> bool:
         """Whether the host must hear of them."""
         shared, model = self._shared, self._model
-        if self._uploader.mirror:
-            return False
         palette = model.enabled(gl.SHARED_TEXTURE_PALETTE_EXT) and model.table(gl.SHARED_TEXTURE_PALETTE_EXT)
         if palette is not shared.shared_palette:
             shared.shared_palette = palette
@@ -82,7 +73,7 @@ class Draws:
 
     def _owing(self) -> set[Key]:
         shared = self._shared
-        return shared.stale.keys() | shared.originals.keys() | shared.looked_up | shared.attached_indexed
+        return shared.stale.keys() | shared.originals.keys() | shared.looked_up | self._uploader.attached_indexed
 
     def _unit_tables(self) -> dict[int, Table]:
         model = self._model
@@ -133,11 +124,9 @@ class Draws:
         if self._live.compiling:
             return
         self.finish()
-        if shared.attached_indexed and not self._live.can_draw:  # which a refreshed attachment would change
+        if uploader.attached_indexed and not self._live.can_draw:  # which a refreshed attachment would change
             shared.changes += 1
             return
-        if uploader.mirror:
-            uploader.mirror.fill()
         if not self.wanted:
             return
         tables = self._unit_tables()
@@ -176,12 +165,12 @@ class Draws:
         return uses
 
     def _prepare_texture(self, key: Key, use: _Use, binds: set[TextureKey] | None, seen: bool) -> None:
-        shared, uploader = self._shared, self._uploader
+        uploader = self._uploader
         if any(table.width for table in (use.table, *use.tables.values())):
             self._apply_tables(key, use, binds, seen)
         else:
             uploader.update(key, EMPTY)
-        if key in shared.attached_indexed and seen:
+        if key in uploader.attached_indexed and seen:
             self._afterwards(lambda: uploader.emptying(key), binds is not None)
 
     def _afterwards(self, calls: Callable[[], list[OwnCall]], by_list: bool) -> None:
@@ -198,7 +187,7 @@ class Draws:
             return
         one_table = len({id(table) for table in use.tables.values()}) <= 1
         in_place = restorable and one_table and parameters.swizzle == "RGBA"
-        changes_unseen = key[1] in shared.attached and key not in shared.indexed
+        changes_unseen = key[1] in uploader.attached and key not in shared.indexed
         if in_place and (not changes_unseen or (binds and seen)):
             uploader.update(key, use.table)
             if changes_unseen:

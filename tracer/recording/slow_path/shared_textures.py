@@ -2,11 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from ...formats.gl import targets
-from ...replayer.reference import EMPTY, LevelKey, Table, Texture
+from ....replayer.reference import EMPTY, LevelKey, Table, Texture
 from .driver_images import DriverImage
-from .expansions import Expansions
-from .model import Generated
 
 Key = tuple[int, int, int]  # target, name, and the context for a default texture or an orphan
 MadeFrom = tuple[int, object, bytes]  # an image's base format, indices and palette
@@ -27,25 +24,11 @@ class SharedTextures:
     indexed: dict[Key, Texture] = field(default_factory=dict)
     uploads: dict[Key, dict[LevelKey, MadeFrom]] = field(default_factory=dict)
     looked_up: set[Key] = field(default_factory=set)  # indexed ones, through a texture color table
-    generated: Generated = field(default_factory=Generated)
     originals: dict[Key, Original] = field(default_factory=dict)
-    attached: set[int] = field(default_factory=set)  # the names of those that have ever been
     orphaned: set[int] = field(default_factory=set)  # those about to be deleted that another context has bound
-    expansions: Expansions = field(default_factory=Expansions)
     shared_palette: object = False  # that the textures were last made ready for, if one was enabled
     palette_setters: set[int] = field(default_factory=set)  # the contexts that have changed that
     changes: int = 0  # counts uploads, and originals that were kept or dropped
-
-    @property
-    def attached_indexed(self) -> set[Key]:
-        if not self.indexed:
-            return set()
-        return {
-            key
-            for name in self.attached
-            for target in targets.TEXTURE_BINDINGS
-            if (key := (target, name, 0)) in self.indexed
-        }
 
     def forget(self, key: Key) -> None:
         self.looked_up.discard(key)

@@ -3,12 +3,11 @@
 import contextlib
 from collections.abc import Iterable, Iterator
 
-from ...formats.gl import targets
-from ...replayer.drivers import own_calls
-from ...replayer.drivers.own_calls import OwnCall
-from .model import EmulatingModel
-from .parameters import Parameters, generation, setter
-from .split_lists import TextureKey
+from ....formats.gl import targets
+from ....replayer.drivers import own_calls
+from ....replayer.drivers.own_calls import OwnCall
+from ...emulation.model import EmulatingModel, TextureKey
+from ...emulation.parameters import Parameters, generation, setter
 
 
 class Access:
@@ -21,20 +20,13 @@ class Access:
         before: list[OwnCall] = []
         after: list[OwnCall] = []
         if unit is None:
-            unit = self.unit_for(texture)
+            unit = self._live.unit_for(target, name)
             if (bound := self._live.bindings([unit], [target])[unit, target]) != name:
                 before, after = [("glBindTexture", target, name)], [("glBindTexture", target, bound)]
         if unit == active:
             return before, after
         enter, _, leave = own_calls.on_unit(unit, active, [own_calls.POLL])
         return [enter, *before], [*after, leave]
-
-    def unit_for(self, texture: TextureKey) -> int:
-        """An orphan cannot be bound again. So it is reached where it is, and others where it is not."""
-        (target, name), active = texture, self._live.active_unit
-        orphans = {unit: bound_as for (unit, at), bound_as in self._live.orphans.items() if at == target}
-        own = [unit for unit, bound_as in orphans.items() if bound_as == name]
-        return next(iter(own or [unit for unit in (active, *range(self._live.units)) if unit not in orphans]), active)
 
     @contextlib.contextmanager
     def entered(self, texture: TextureKey, unit: int | None = None) -> Iterator[None]:

@@ -2,25 +2,31 @@
 
 import struct
 import weakref
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...formats.gl import targets
-from ...formats.gl.pixels import INDEX_BITS, is_large
-from ...formats.trace import Call
-from ...replayer.drivers import own_calls
-from ...replayer.reference import Level, LevelKey, Texture
-from ...replayer.reference.pixels.image import Indices, Lazy
-from ..wire.program import Program, wire_format
-from ..wire.protocol import NUMBERS, Apply, Constant, Fill, GetLevel, SetLevel, SetTexture
-from .model import EmulatingModel
-from .planning import Plan, index_mask
+from ....formats.gl import targets
+from ....formats.gl.pixels import INDEX_BITS, is_large
+from ....formats.trace import Call
+from ....replayer.drivers import own_calls
+from ....replayer.reference import Level, LevelKey, Texture, Transferred
+from ....replayer.reference.pixels import doubts
+from ....replayer.reference.pixels.image import Image, Indices, Lazy
+from ...emulation.model import EmulatingModel
+from ...emulation.planning import Plan, index_mask
+from ...emulation.textures import TextureKeeper
+from ...wire.program import Program, wire_format
+from ...wire.protocol import NUMBERS, Apply, Constant, Fill, GetLevel, SetLevel, SetTexture
 
-Copies = weakref.WeakKeyDictionary[Texture, dict[LevelKey, Level]]  # the indexed images that the interposer has
 INLINE = (Constant.POINTER << 8 | Constant.OWN_DATA) << 48
 _APPLIED = struct.Struct("<3Q")
+
+
+class Copies(weakref.WeakKeyDictionary[Texture, dict[LevelKey, Level]]):
+    """The indexed images that the interposer has."""
 
 
 class Applied(NamedTuple):
@@ -57,9 +63,25 @@ class _InterposersIndices(Lazy[Indices]):
         return indices if is_large(self._level.shape) else indices.astype(np.int64)
 
 
-class Mirror:
-    def __init__(self, model: EmulatingModel, emulated: frozenset[str], copies: Copies) -> None:
-        self._model, self._program, self._copies = model, model.live.program, copies
+class ShapeModel(EmulatingModel):
+    """The interposer has the contents of all tables, filters, maps and tallies."""
+
+    has_contents = False
+
+    def tally(self, pixels: Transferred) -> None:
+        pass
+
+    def replace_entries(self, target: int, start: int, count: int, source: Lazy[Image]) -> None:
+        pass
+
+    def pack(self, name: str, readings: Callable[[], Iterator[Image]], noun: str, whole_numbers: bool = False) -> None:
+        self.leave_output_undefined(doubts.PACKED_BUFFER)
+
+
+class Mirror(TextureKeeper):
+    def __init__(self, model: EmulatingModel, attached: set[int], emulated: frozenset[str], copies: Copies) -> None:
+        super().__init__(model, attached)
+        self._program, self._copies = model.live.program, copies
         self._expands = targets.PALETTES in emulated
 
     def apply(self, plan: Plan, addresses: dict[str, Any], data: bytes = b"") -> Applied:
@@ -70,7 +92,7 @@ class Mirror:
         )
         args = struct.pack(wire_format(function), *(given[name] for name in function.names))
         terms = struct.pack(f"<{len(plan.terms)}I", *plan.terms)
-        with self._model.live.without(self._drivers_stages(plan.call)):
+        with self._live.without(self._drivers_stages(plan.call)):
             reply = self._program.request(
                 Apply(NUMBERS[function.name], len(plan.steps)), terms, args, plan.body, data, heeded=8
             )
@@ -79,7 +101,7 @@ class Mirror:
 
     def _drivers_stages(self, call: Call | None = None) -> own_calls.PixelPath:
         """Those that would meet pixels of our own."""
-        moves_pixels = call is None or call.function.copies or "level" in call.function.names
+        moves_pixels = call is None or call.function.copies or call.function.has_level
         if self._model.driver_has_imaging and self._model.pipeline_active and moves_pixels:
             return own_calls.with_imaging({}, self._model)
         return own_calls.PixelPath({})
@@ -89,7 +111,7 @@ class Mirror:
         stages = self._drivers_stages()
         if target or stages.settings:
             self.send_changes()
-            with self._model.live.without(stages):
+            with self._live.without(stages):
                 self._program.send(Fill(target, name))
 
     def send_changes(self) -> None:
@@ -104,20 +126,23 @@ class Mirror:
         self._model.touched.clear()
 
     def assume_changes(self) -> None:
-        """After the model has followed calls whose effects the interposer has had already."""
         for key in self._model.touched:
             if texture := self._model.texture_at(*key):
                 for at, level in texture.levels.items():
                     if level.indexed and self._copies.get(texture, {}).get(at) is not level:
                         self._hand_over(texture, at, level)
 
-    def follow_orphan(self, texture: Texture) -> None:
+    def follow_orphan(self, name: int, texture: Texture | None) -> None:
         """Its indices are to be had under another name from now on."""
-        for key, level in self._copies.get(texture, {}).items():
-            self._hand_over(texture, key, level)
+        if texture:
+            for key, level in self._copies.get(texture, {}).items():
+                self._hand_over(texture, key, level)
+
+    def expose(self, target: int, name: int) -> None:
+        if not self._live.compiling:
+            self.fill(target, name)
 
     def halve(self, texture: Texture, key: LevelKey) -> None:
-        """Gives that image every other index of the level before it, as the model has just done."""
         level = texture.levels[key]
         self._program.send(self._setting(texture, key, level)._replace(halved=True))
         self._hand_over(texture, key, level)

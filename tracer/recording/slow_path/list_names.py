@@ -1,7 +1,4 @@
-"""Names for hidden display lists, and the names that the program would have got without those.
-
-native/lists/list_names.c does the same where the fast paths are on.
-"""
+"""Names for hidden display lists, and the names that the program would have got without those."""
 
 from collections.abc import Callable
 
@@ -23,7 +20,6 @@ class ListNames:
 
     def __init__(self) -> None:
         self.highest = 0  # that the program has used
-        self.unused: list[int] = []  # hidden lists that are still to be deleted
         self._next = 0  # known to be free: the first cut needs one at a time when we must not ask
 
     def prepare(self, live: LiveContext) -> None:
@@ -43,10 +39,6 @@ class ListNames:
         name = self.take_prepared()
         self.prepare(live)
         return name
-
-    def delete_unused(self, live: LiveContext) -> None:
-        live.do([("glDeleteLists", name, 1) for name in self.unused])
-        self.unused.clear()
 
     def in_place_of(self, generated: int, count: int, live: LiveContext, exists: Exists) -> int:
         """Mesa counts on from the highest name that there has been, which would now be one of ours."""

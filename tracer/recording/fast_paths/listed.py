@@ -14,14 +14,14 @@ from ....replayer.reference import Settings
 from ...wire.program import decode_arguments
 from ...wire.protocol import LISTED_COMMAND, TABLE, Constant, Listed
 from ...wire.rules import Watch
-from ..context.definitions import CompiledCall, Definition
-from .images import undefined_image
+from ..answers.images import undefined_image
+from ..context.lists import CompiledCall, Definition
 
 _STORE = struct.Struct(f"<{len(UNPACK_MODES)}I")
 
 
 def definition_from(listed: Listed, body: bytes, callers: dict[int, Caller]) -> Definition:
-    definition = Definition(listed.name, callers.get(listed.site))
+    definition = Definition(callers.get(listed.site))
     for function, watch, site, command in _commands(body):
         call, unpacking = _call(function, command), Settings()
         if watch == Watch.TEXTURES:  # an image that no table has a part in, but that may take the place of one
@@ -35,7 +35,6 @@ def definition_from(listed: Listed, body: bytes, callers: dict[int, Caller]) -> 
         if made.function.inputs or function.role is Role.PIXEL_MAP:
             unpacking[gl.PIXEL_UNPACK_BUFFER_BINDING] = 0
         definition.add(CompiledCall(made, unpacking, callers.get(site)))
-        definition.watch |= watch
         definition.has_table_calls |= watch == Watch.ALWAYS
     return definition
 

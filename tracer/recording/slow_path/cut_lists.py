@@ -1,4 +1,8 @@
-"""What the host knows of each display list, and what a call of one would reach."""
+"""Display lists as the host cuts them, and what a call of one would reach.
+
+A list is cut at each command that could come to involve a table. The driver compiles the segments between the
+cuts as lists of their own. The model has marks for both among its commands, and so can step through the list.
+"""
 
 from dataclasses import dataclass, field
 
@@ -9,34 +13,51 @@ from ....formats.gl.lists import NAMES
 from ....formats.gl.signatures import Role
 from ....formats.marks import Caller
 from ....formats.trace import Call
-from ....replayer.reference import LevelKey, Settings
-from ...emulation.split_lists import Cut, Segment, TextureKey
+from ....replayer.drivers.own_calls import OwnCall
+from ...emulation.model import TextureKey
 from ...wire.protocol import Constant
 from ...wire.rules import Watch
+from ..context.lists import CompiledCall, Definition, bound_by
+
+
+def compiled(name: int, *calls: OwnCall) -> list[OwnCall]:
+    return [("glNewList", name, gl.COMPILE), *calls, ("glEndList",)]
+
+
+@dataclass(eq=False)
+class Segment:
+    """Stands before the commands that the driver has in it.
+
+    The first segment has the list's own name, and ends by calling a hidden list, the tail, which calls all the
+    rest. So the driver can still run the whole list alone, and to run that segment only, we empty the tail.
+    """
+
+    name: int
+    binds: set[TextureKey] = field(default_factory=set)
+    tail: int = 0
+    rest: list[OwnCall] = field(default_factory=list)  # what the tail holds
+
+    def fill_tail(self) -> list[OwnCall]:
+        return compiled(self.tail, *self.rest)
 
 
 @dataclass(frozen=True)
-class CompiledCall:
-    """A command as it was compiled, with the pixel storage that its payload is in."""
+class Cut:
+    """Stands before a command that is in no segment."""
 
-    call: Call
-    unpacking: Settings = field(default_factory=dict)
-    caller: Caller | None = None
+    call: Call | None  # that may be emulated; None if it is always the driver's
+    on_driver: OwnCall | None  # makes the driver run the command; None if it is always emulated
 
 
-class Definition:
+class CutList(Definition):
     """`watch` says when the list itself involves a table: always, or while there is a pipeline or a palette."""
 
     def __init__(self, name: int, caller: Caller | None = None) -> None:
-        self.caller = caller  # of its glNewList
+        super().__init__(caller)
         self.first = self._segment = Segment(name)
-        self.steps: list[Segment | Cut | CompiledCall] = [self.first]
+        self.steps.append(self.first)
         self.watch = Watch(0)
-        self.has_table_calls = False
-        self.in_trace = False
         self.hidden: list[int] = []  # the driver's lists that the host has made for it
-        self.binds: set[TextureKey] = set()
-        self.edits: set[LevelKey] = set()  # the images that it replaces parts of
         self.flow: list[Call] = []  # its calls of lists, and what decides their base
         self.pushes = self.pushes_in_segment = 0  # that it has not popped
 
@@ -50,17 +71,14 @@ class Definition:
             self.steps.append(cut)
         if cut and cut.on_driver:
             self.first.rest.append(cut.on_driver)
-        self.steps.append(held)
+        super().add(held)
         function, args = held.call.function, held.call.named
-        if function.role in (Role.CALL_LIST, Role.ATTRIB) or function.method == "list_base":
+        if function.role in (Role.CALL_LIST, Role.ATTRIB) or function.sets_list_base:
             self.flow.append(held.call)
         if function.role is Role.ATTRIB:
             self._count_push(-1 if function.pops else 1)
         elif function.binds_texture and args["target"] in targets.TEXTURE_BINDINGS:
-            self.binds.add((args["target"], args["texture"]))
             self._segment.binds.add((args["target"], args["texture"]))
-        elif function.updates and function.role is Role.IMAGE and args["target"] in targets.DIMENSIONS:
-            self.edits.add((args["target"], args["level"]))
 
     def _count_push(self, change: int) -> None:
         self.pushes += change
@@ -76,8 +94,8 @@ class Definition:
 class Reach:
     """The lists that a call runs, found by following it as the driver would."""
 
-    def __init__(self, known: dict[int, Definition], call: Call, base: int) -> None:
-        self.definitions: dict[int, Definition] = {}
+    def __init__(self, known: dict[int, CutList], call: Call, base: int) -> None:
+        self.definitions: dict[int, CutList] = {}
         self.depth = 0
         self._known, self._base, self._work = known, base, 0
         self._pushed: list[int | None] = []  # the base, where a push has saved it
@@ -110,7 +128,7 @@ class Reach:
 
     @property
     def binds(self) -> set[TextureKey]:
-        return {bound for definition in self.definitions.values() for bound in definition.binds}
+        return bound_by(self.definitions.values())
 
     def matters(self, watched: Watch, outer_depth: int = 0) -> bool:
         """Whether the driver cannot be left to run it alone."""
