@@ -4,3 +4,4 @@ A new GL call is one row in `calls`. The constants are this package's own names:
 """
 
 from .constants import *  # noqa: F403
+from .unspelled import *  # noqa: F403

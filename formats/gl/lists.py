@@ -3,7 +3,7 @@
 import math
 import struct
 
-from . import constants as gl
+from .. import gl
 
 _CODES = {
     gl.BYTE: "b",
@@ -14,7 +14,7 @@ _CODES = {
     gl.UNSIGNED_INT: "I",
     gl.FLOAT: "f",
 }
-_BIG_ENDIAN = {0x1407: 2, 0x1408: 3, 0x1409: 4}  # GL_2_BYTES, GL_3_BYTES and GL_4_BYTES
+_BIG_ENDIAN = {gl.TWO_BYTES: 2, gl.THREE_BYTES: 3, gl.FOUR_BYTES: 4}
 BYTES_PER_OFFSET = {type: struct.calcsize(code) for type, code in _CODES.items()} | _BIG_ENDIAN
 NAMES = 1 << 32  # offsets, and their sums with the list base, wrap here
 

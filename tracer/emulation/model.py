@@ -34,7 +34,6 @@ from ..wire.live_context import LiveContext
 from .parameters import Parameters
 
 _DIMENSIONS = DIMENSIONS | ARRAY_DIMENSIONS
-_ZOOM = 0x0D16, 0x0D17
 
 TextureKey = tuple[int, int]  # target and name
 Generated = weakref.WeakKeyDictionary[Texture, range]
@@ -165,7 +164,7 @@ class EmulatingModel(Model):
 
     @contextlib.contextmanager
     def _raster_moved(self, columns: int, rows: int) -> Iterator[None]:
-        zoom = self.live.run([("glGetFloatv", pname, Room(1)) for pname in _ZOOM if columns or rows])
+        zoom = self.live.run([("glGetFloatv", pname, Room(1)) for pname in (gl.ZOOM_X, gl.ZOOM_Y) if columns or rows])
         factors = [own_calls.unpack_numbers(each.out, "float")[0] for each in zoom]
         moves = [
             ("glBitmap", 0, 0, 0, 0, way * columns * factors[0], way * rows * factors[1], 0) for way in (1, -1) if zoom

@@ -7,7 +7,7 @@ from ...formats.trace import Numbers, Room
 from ...replayer.drivers import own_calls
 from ...replayer.drivers.own_calls import OwnCall, Result
 from ..wire.live_context import LiveContext
-from ..wire.tracked import BORDER_CLAMPS, CLAMPS, COPIED_PARAMETERS, PARAMETERS, SKIP_DECODE
+from ..wire.tracked import BORDER_CLAMPS, CLAMPS, COPIED_PARAMETERS, PARAMETERS
 
 _SWIZZLES = {gl.RED: "R", gl.GREEN: "G", gl.BLUE: "B", gl.ALPHA: "A", 0: "0", 1: "1"}
 _MOST_LEVELS = 1000
@@ -71,7 +71,7 @@ class Parameters:
 
     @property
     def decodes_srgb(self) -> bool:
-        return self.get("TEXTURE_SRGB_DECODE") != SKIP_DECODE
+        return self.get("TEXTURE_SRGB_DECODE") != gl.SKIP_DECODE
 
     def for_copy(self, target: int) -> list[OwnCall]:
         """Gives the bound texture those that decide which texels are sampled."""

@@ -8,16 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...formats import gl, limits
-from ...formats.trace import FILL, SCREENSHOT, Call, Room
+from ...formats.trace import SCREENSHOT, Call, Room
 from ...replayer.drivers import own_calls
 from ...replayer.drivers.own_calls import OwnCall, PixelPath
-from ..wire.live_context import LiveContext
+from ..wire.live_context import UNTOUCHED, LiveContext
 
-_READ_FRAMEBUFFER, _READ_BINDING, _DRAW_BINDING, _COMPLETE = 0x8CA8, 0x8CAA, 0x8CA6, 0x8CD5
-_DRAW_BUFFER, _READ_BUFFER, _DOUBLEBUFFER, _SAMPLE_BUFFERS, _VIEWPORT = 0x0C01, 0x0C02, 0x0C32, 0x80A8, 0x0BA2
-_FRONT, _BACK, _FRONT_AND_BACK = 0x0404, 0x0405, 0x0408
 _LONGEST_SIDE = 16384
-_UNTOUCHED = int.from_bytes(FILL * 4, "little")
 
 
 def screenshot(live: LiveContext, path: PixelPath | None, at_flush: bool) -> Call | None:
@@ -50,34 +46,36 @@ def _choose_framebuffer(live: LiveContext, at_flush: bool, undoing: list[OwnCall
     """Whether it can be read."""
     if not live.has((3, 0), "GL_ARB_framebuffer_object"):
         return True
-    read, drawn, samples = _integers(live, _READ_BINDING, _DRAW_BINDING, _SAMPLE_BUFFERS)
+    read, drawn, samples = _integers(live, gl.READ_FRAMEBUFFER_BINDING, gl.DRAW_FRAMEBUFFER_BINDING, gl.SAMPLE_BUFFERS)
     wanted = drawn if at_flush else 0
-    undoing.append(("glBindFramebuffer", _READ_FRAMEBUFFER, read))
-    calls = [("glBindFramebuffer", _READ_FRAMEBUFFER, wanted), ("glCheckFramebufferStatus", _READ_FRAMEBUFFER)]
-    return live.program.run(calls)[1].ret == _COMPLETE and not (wanted and samples)
+    undoing.append(("glBindFramebuffer", gl.READ_FRAMEBUFFER, read))
+    calls = [("glBindFramebuffer", gl.READ_FRAMEBUFFER, wanted), ("glCheckFramebufferStatus", gl.READ_FRAMEBUFFER)]
+    return live.program.run(calls)[1].ret == gl.FRAMEBUFFER_COMPLETE and not (wanted and samples)
 
 
 def _choose_buffer(live: LiveContext, at_flush: bool, undoing: list[OwnCall]) -> bool:
     if "OpenGL ES" in live.driver.version:  # whose windows have one
         return True
-    read, drawn = _integers(live, _READ_BUFFER, _DRAW_BUFFER)
+    read, drawn = _integers(live, gl.READ_BUFFER, gl.DRAW_BUFFER)
     if not at_flush:
         has_objects = live.has((3, 0), "GL_ARB_framebuffer_object")
-        is_double = (has_objects and _integers(live, _DRAW_BINDING)[0]) or _integers(live, _DOUBLEBUFFER)[0]
-        drawn = _BACK if is_double else _FRONT
+        is_double = (has_objects and _integers(live, gl.DRAW_FRAMEBUFFER_BINDING)[0]) or _integers(
+            live, gl.DOUBLEBUFFER
+        )[0]
+        drawn = gl.BACK if is_double else gl.FRONT
     if drawn and drawn != read:
         undoing.append(("glReadBuffer", read))
-        live.program.run([("glReadBuffer", _FRONT if drawn == _FRONT_AND_BACK else drawn)])
+        live.program.run([("glReadBuffer", gl.FRONT if drawn == gl.FRONT_AND_BACK else drawn)])
     return bool(drawn)
 
 
 def _size(live: LiveContext, path: PixelPath) -> tuple[int, int]:
     """GL does not tell a window's size, but most drivers leave the pixels outside it unwritten."""
     edges = _read(live, path, _LONGEST_SIDE, 1), _read(live, path, 1, _LONGEST_SIDE)
-    width, height = (int(np.flatnonzero(edge != _UNTOUCHED).max(initial=-1)) + 1 for edge in edges)
+    width, height = (int(np.flatnonzero(edge != UNTOUCHED).max(initial=-1)) + 1 for edge in edges)
     if _LONGEST_SIDE not in (width, height):
         return width, height
-    (viewport,) = live.program.run([("glGetIntegerv", _VIEWPORT, Room(4))])
+    (viewport,) = live.program.run([("glGetIntegerv", gl.VIEWPORT, Room(4))])
     x, y, width, height = map(int, own_calls.unpack_numbers(viewport.out, "int"))
     return max(x + width, live.framebuffer.width), max(y + height, live.framebuffer.height)
 

@@ -48,7 +48,7 @@ from ..wire.tracked import ASKED_SETTINGS
 from .answers.answer import Answer
 from .answers.dispatcher import Dispatcher
 from .context.adoption import adopt_imaging
-from .context.recorder import Newcomer, Recorder, ShareGroup
+from .context.recorder import NewContext, Recorder, ShareGroup
 from .context.uses import Uses, as_call, is_change
 from .fast_paths.approvals import Approvals, Asked
 from .fast_paths.dispatcher import FastDispatcher
@@ -221,7 +221,7 @@ class Server:
             return
         offer = Offer.make(self._options.wishes, live)
         group = self._groups.setdefault(hello.share_group, ShareGroup())
-        new = Newcomer(live, group, self.process_writer, offer, self._options.probe, bool(hello.inherited))
+        new = NewContext(live, group, self.process_writer, offer, self._options.probe, bool(hello.inherited))
         is_fast = hello.native and fast_paths.enabled()
         dispatcher = FastDispatcher(new) if is_fast else SlowDispatcher(new, sees_all_draws=bool(hello.native))
         recorder = dispatcher.recorder

@@ -17,18 +17,11 @@ from ...replayer.drivers.own_calls import POLL, OwnCall, PixelPath, Result
 from ...replayer.reference import Rectangle, Settings
 from .program import ALL, Program
 from .protocol import Constant
-from .tracked import (
-    ASKED_SETTINGS,
-    DESTINATION_DEFAULTS,
-    DRAW_FRAMEBUFFER_BINDING,
-    READ_FRAMEBUFFER_BINDING,
-    RENDER_MODE,
-)
+from .tracked import ASKED_SETTINGS, DESTINATION_DEFAULTS
 
 _MAP_PERSISTENT_BIT = 0x40
-_READ_FRAMEBUFFER, _READ_BUFFER, _COMPLETE = 0x8CA8, 0x0C02, 0x8CD5
-_ATTACHMENT_BITS = range(0x8212, 0x8216)
-_UNTOUCHED = int.from_bytes(FILL * 4, "little")
+_ATTACHMENT_BITS = range(gl.FRAMEBUFFER_ATTACHMENT_RED_SIZE, gl.FRAMEBUFFER_ATTACHMENT_RED_SIZE + 4)
+UNTOUCHED = int.from_bytes(FILL * 4, "little")  # a pixel that a read has left out
 _INITIAL_SETTINGS: Settings = {name: own_calls.DEFAULTS.get(name, 0) for name in ASKED_SETTINGS}
 _INITIAL_SETTINGS |= {gl.ACTIVE_TEXTURE: gl.TEXTURE0, **DESTINATION_DEFAULTS}
 
@@ -77,12 +70,12 @@ class LiveContext:
         if targets.PIXEL_BUFFERS not in lacking(self.driver):
             names += targets.BUFFER_TARGETS
         if self.has((3, 0), "GL_ARB_framebuffer_object", "GL_EXT_framebuffer_object"):
-            names.append(DRAW_FRAMEBUFFER_BINDING)
-        return [*names, *[READ_FRAMEBUFFER_BINDING] * self.reads_apart, RENDER_MODE]
+            names.append(gl.DRAW_FRAMEBUFFER_BINDING)
+        return [*names, *[gl.READ_FRAMEBUFFER_BINDING] * self.reads_apart, gl.RENDER_MODE]
 
-    def run(self, calls: Sequence[OwnCall], heeded: int = ALL) -> list[Result]:
+    def run(self, calls: Sequence[OwnCall], decisive: int = ALL) -> list[Result]:
         """Our own calls. Whatever error they raise is not the program's to see."""
-        return self.program.run(self._with_poll(calls), heeded)[: len(calls)] if calls else []
+        return self.program.run(self._with_poll(calls), decisive)[: len(calls)] if calls else []
 
     def do(self, calls: Sequence[OwnCall]) -> None:
         """As `run`, without waiting for results."""
@@ -189,14 +182,14 @@ class LiveContext:
     @property
     def can_draw(self) -> bool:
         """Whether the frame buffer that is drawn to is complete."""
-        if not self.settings[DRAW_FRAMEBUFFER_BINDING]:
+        if not self.settings[gl.DRAW_FRAMEBUFFER_BINDING]:
             return True
-        return self.run([("glCheckFramebufferStatus", gl.FRAMEBUFFER)])[0].ret == _COMPLETE
+        return self.run([("glCheckFramebufferStatus", gl.FRAMEBUFFER)])[0].ret == gl.FRAMEBUFFER_COMPLETE
 
     @property
     def draws_deep_colors(self) -> bool:
         """Of more than 8 bits."""
-        return max(own_calls.color_bits(self) if self.settings[DRAW_FRAMEBUFFER_BINDING] else self._window_bits) > 8
+        return max(own_calls.color_bits(self) if self.settings[gl.DRAW_FRAMEBUFFER_BINDING] else self._window_bits) > 8
 
     def level_parameters(self, target: int, level: int, *pnames: int) -> list[int]:
         return own_calls.integers(
@@ -214,12 +207,12 @@ class LiveContext:
         return size, bool(mapped) and not any(flag & _MAP_PERSISTENT_BIT for flag in flags)
 
     def buffer_bytes(self, target: int, start: int, stop: int) -> bytes:
-        return self.run([("glGetBufferSubData", target, start, stop - start, Room(stop - start))], heeded=0)[0].out
+        return self.run([("glGetBufferSubData", target, start, stop - start, Room(stop - start))], decisive=0)[0].out
 
     def read_pixels(self, path: PixelPath, rectangle: Rectangle) -> Result:
         """The error and the RGBA8 pixels. Those outside the window keep the fill."""
         with self.without(path):
-            (pixels,) = self.program.run([own_calls.read_rgba(rectangle)], heeded=0)
+            (pixels,) = self.program.run([own_calls.read_rgba(rectangle)], decisive=0)
             error = self.poll()
         if not error:
             self.note_read(rectangle, pixels.out, self.bits_read())
@@ -229,7 +222,7 @@ class LiveContext:
         """Windows grow. One that gave every pixel asked for is at least this large."""
         (x, y, width, height), known = rectangle, self.framebuffer
         grows = x + width > known.width or y + height > known.height
-        if grows and not (np.frombuffer(pixels, np.uint32) == _UNTOUCHED).any():
+        if grows and not (np.frombuffer(pixels, np.uint32) == UNTOUCHED).any():
             self.framebuffer = Framebuffer(max(known.width, x + width), max(known.height, y + height), bits)
         elif bits != known.bits:
             self.framebuffer = replace(known, bits=bits)
@@ -241,11 +234,11 @@ class LiveContext:
     def part_in_window(self, path: PixelPath, rectangle: Rectangle, pixels: bytes) -> tuple[slice, slice] | None:
         """The rows and columns that `read_pixels` got, unless that is all. As floats, no pixel looks like the fill."""
         _, _, width, height = rectangle
-        if not (np.frombuffer(pixels, np.uint32) == _UNTOUCHED).any():
+        if not (np.frombuffer(pixels, np.uint32) == UNTOUCHED).any():
             return None
         read = "glReadPixels", *rectangle, gl.RED, gl.FLOAT, Room(4 * width * height)
         reds = np.frombuffer(own_calls.run_neutrally(self, path, [read])[0].out, np.uint32)
-        written = reds.reshape(height, width) != _UNTOUCHED
+        written = reds.reshape(height, width) != UNTOUCHED
         if written.all():
             return None
         rows, columns = (np.flatnonzero(written.any(axis)).tolist() or [0, -1] for axis in (1, 0))
@@ -256,9 +249,9 @@ class LiveContext:
         if not self.reads_apart:
             return own_calls.color_bits(self)
         read, drawn, buffer = own_calls.integers(
-            self, own_calls.get(READ_FRAMEBUFFER_BINDING, DRAW_FRAMEBUFFER_BINDING, _READ_BUFFER)
+            self, own_calls.get(gl.READ_FRAMEBUFFER_BINDING, gl.DRAW_FRAMEBUFFER_BINDING, gl.READ_BUFFER)
         )
         if not read:
             return self._window_bits if drawn else own_calls.color_bits(self)
-        query = "glGetFramebufferAttachmentParameteriv", _READ_FRAMEBUFFER, buffer
+        query = "glGetFramebufferAttachmentParameteriv", gl.READ_FRAMEBUFFER, buffer
         return tuple(own_calls.integers(self, [(*query, pname, Room(1)) for pname in _ATTACHMENT_BITS]))

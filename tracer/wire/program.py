@@ -51,7 +51,7 @@ class Program:
         self._channel = channel
         self.set_aside: list[tuple[FromProgram, bytes]] = []  # what it has told while we waited for a reply
         self._unsent: list[bytes | memoryview] = []
-        self._heeds = True
+        self._replies_decide = True
         self.begin_answer(takes_turns=False)
 
     def begin_answer(self, takes_turns: bool, remembered: int = 0) -> None:
@@ -62,11 +62,11 @@ class Program:
         self.remembered = remembered  # so the program has gone on, and needs nothing of this turn
         self._digest, self._is_repeatable = 0, self._may_be_remembered
 
-    def run(self, calls: Sequence[OwnCall], heeded: int = ALL) -> list[Result]:
+    def run(self, calls: Sequence[OwnCall], decisive: int = ALL) -> list[Result]:
         if not calls:
             return []
         steps = _encode_all(calls)
-        reply = self.request(Run(replies=True), *(piece for pieces, _ in steps for piece in pieces), heeded=heeded)
+        reply = self.request(Run(replies=True), *(piece for pieces, _ in steps for piece in pieces), decisive=decisive)
         results, at = [], 0
         for _, size in steps:
             (ret,) = _WORD.unpack_from(reply, at)
@@ -79,9 +79,9 @@ class Program:
         """As `run`, without waiting for the results."""
         self.send(Run(replies=False), *(piece for pieces, _ in _encode_all(calls) for piece in pieces))
 
-    def read(self, address: int, size: int, heeded: int = ALL) -> bytes:
+    def read(self, address: int, size: int, decisive: int = ALL) -> bytes:
         """Pages that cannot be read give zeros."""
-        return self.request(Read(), struct.pack("<QQ", address, size), heeded=heeded) if size else b""
+        return self.request(Read(), struct.pack("<QQ", address, size), decisive=decisive) if size else b""
 
     def write(self, address: int, data: bytes) -> None:
         self.send(Write(), _WORD.pack(address), data)
@@ -94,19 +94,19 @@ class Program:
         if size >= _SENT_AT_ONCE:
             self._flush()
 
-    def request(self, message: FromHost, *body: bytes | memoryview, heeded: int = ALL) -> bytes:
-        """What we say next must depend on no more than the first `heeded` bytes of the reply."""
-        self._end_turn(message, body, heeded if self._heeds else 0)
+    def request(self, message: FromHost, *body: bytes | memoryview, decisive: int = ALL) -> bytes:
+        """What we say next must depend on no more than the first `decisive` bytes of the reply."""
+        self._end_turn(message, body, decisive if self._replies_decide else 0)
         return self._take_reply()
 
     @contextlib.contextmanager
-    def heedless(self) -> Iterator[None]:
+    def ignoring_replies(self) -> Iterator[None]:
         """For requests whose replies decide nothing."""
-        self._heeds = False
+        self._replies_decide = False
         try:
             yield
         finally:
-            self._heeds = True
+            self._replies_decide = True
 
     def finish(self, done: Done, string: bytes = b"") -> None:
         self._end_turn(done, [string], 0)
@@ -125,14 +125,14 @@ class Program:
         if not self.remembered:
             self._channel.send(*([b"".join(pieces)] if sum(map(len, pieces)) < _SENT_AT_ONCE else pieces))
 
-    def _end_turn(self, message: FromHost, body: Sequence[bytes | memoryview], heeded: int) -> None:
+    def _end_turn(self, message: FromHost, body: Sequence[bytes | memoryview], decisive: int) -> None:
         place, is_last = len(self._unsent), isinstance(message, Done)
         self._add([encode(message, sum(map(len, body))), *body])
         digest = (self._digest << 2 | 2 | is_last) & 0xFFFFFFFF if self._is_repeatable else 0
         if self.remembered and digest != self.remembered:
             self._give_up_turns()
         if self._takes_turns:
-            self._unsent.insert(place, encode(Turn(digest, heeded), 0))
+            self._unsent.insert(place, encode(Turn(digest, decisive), 0))
         self._flush()
 
     def _take_reply(self) -> bytes:

@@ -289,7 +289,7 @@ class Turn(NamedTuple):
     """Stands before the message that ends a turn of the host's, under fast paths."""
 
     digest: int  # of all messages in that turn, and odd if it is the last; 0 if it must not be remembered
-    heeded: int  # so many bytes of the reply decide what the host says next
+    decisive: int  # so many bytes of the reply decide what the host says next
 
 
 class Approve(NamedTuple):

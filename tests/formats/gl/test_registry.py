@@ -21,7 +21,7 @@ CONCERNED = re.compile(
 # By their parameters: those that name a texture, a list or a unit, or that take any state's name.
 CONCERNED_CLASSES, CONCERNED_GROUPS = {"texture", "display list"}, {"Texture", "List", "TextureTarget", "GetPName"}
 LEFT_TO_THE_DEFAULT = {
-    "reads or changes only bindings, parameters or modes, which a wary interposer leaves in place and reads anew": (
+    "reads or changes only bindings, parameters or modes, which the interposer then leaves in place and reads anew": (
         r"Tex(ture)?Parameter|TexLevelParameterx|^glGet(Boolean|Integer|Float|Double|Fixed|Unsigned)|ClientAttribDefault"
         r"|Pixel(Store|Transfer|Map)x|BindBuffers?(Base|Range|Offset)|Enabled|able(i|Ind)|FilterFunc|(Detail|Sharpen)Tex"
         r"|TextureColorMask|MultiTex(Env|Gen)|PixelTexGen|TexBump|Texture(Light|Material|Normal|Range|Barrier)|ApplyTexture"
@@ -114,7 +114,7 @@ def test_each_function_that_makes_a_texture_of_an_unused_name_is_wrapped(registr
     assert making - ALL_FUNCTIONS.keys() == set()
 
 
-def test_no_function_of_opengl_1_makes_the_interposer_wary(registry):
+def test_no_function_of_opengl_1_is_unlisted(registry):
     old = [feature for feature in registry.findall("feature[@api='gl']") if feature.get("number") < "2"]
     names = {command.get("name") for feature in old for command in feature.iter("command")}
     assert {name for name in names if name not in ALL_FUNCTIONS and not UNRELATED.match(name)} == {

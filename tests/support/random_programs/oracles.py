@@ -79,7 +79,7 @@ class Oracle:
     needing: tuple = ()
 
     def script(self, seed, without=()):
-        """One unlisted call makes the interposer wary for all later scripts of its process, so few oracles have any."""
+        """One unlisted call bears on all later scripts of its process, so few oracles have any."""
         return generate(seed, [*self.without, "unlisted_calls", *without], self.needing)
 
 

@@ -14,7 +14,7 @@ from ...wire.rules import Rule, rule_for, stales
 from .header import TRAITS, protocol_h
 
 _GIVE_TEXELS = (Role.IMAGE, Role.OPAQUE_IMAGE, Role.TEXTURE_USE, Role.MIPMAP)
-_INCLUDED = ("entry/symbols", "entry/window_system", "host/sites", "routing/calls", "routing/turns")
+_INCLUDED = ("entry/symbols", "entry/window_system", "host/sites", "routing/calls", "routing/draws")
 SLOTS = 6  # the linked name, the mangled one, and four libraries to be looked up in
 
 

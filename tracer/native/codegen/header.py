@@ -78,8 +78,8 @@ def _functions(window_system: list[Function], slots: int) -> Iterator[str]:
 
 def _tracked_state() -> Iterator[str]:
     parameters = {name: parameter.pname for name, parameter in tracked.PARAMETERS.items()}
-    yield from (f"#define GL_{name} {value:#x}" for name, value in (_GL | parameters | tracked.OTHER_CONSTANTS).items())
-    names = {value: name for name, value in (_GL | tracked.OTHER_CONSTANTS).items()}
+    yield from (f"#define GL_{name} {value:#x}" for name, value in (_GL | parameters).items())
+    names = {value: name for name, value in _GL.items()}
     yield _members(tracked.Stale, "STALE_")
     yield _members(tracked.ModeGroup, "MODES_", "mode_group")
     yield _enum(_numbered(names[mode] for mode in tracked.MODE_GROUPS), "MODE_")

@@ -40,7 +40,7 @@ struct context *add_context(void *handle, const struct context *shares) {
 
 static void free_buffers(struct context *context) {
     free(context->after_draw.data);
-    free(context->lent.data);
+    free(context->changed_borders.data);
     free(context->unprobed.data);
 }
 

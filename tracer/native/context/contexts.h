@@ -87,12 +87,12 @@ struct context {
     struct unit units[MOST_UNITS + 1]; /* the last stands for any unit beyond the others */
     struct texture *default_textures[TARGETS];
 
-    bool has_drawn, unfinished;   /* since it was made current; and the driver may still be at it */
-    bool draw_is_open;            /* so we have something to do when it is over */
-    struct buffer after_draw;     /* calls of the host's */
-    uint32_t faults, faults_told; /* a bit for each that a draw has had */
-    bool host_made_neutral;       /* the driver's imaging stages, for the moment */
-    struct buffer lent;           /* textures that have something of ours until then */
+    bool has_drawn, unfinished;    /* since it was made current; and the driver may still be at it */
+    bool draw_is_open;             /* so we have something to do when it is over */
+    struct buffer after_draw;      /* calls of the host's */
+    uint32_t faults, faults_told;  /* a bit for each that a draw has had */
+    bool host_made_neutral;        /* the driver's imaging stages, for the moment */
+    struct buffer changed_borders; /* textures that have a border color of ours until then */
 
     struct push pushes[TRACKED_DEPTH];
     uint32_t depth, depth_told;
@@ -142,6 +142,10 @@ extern PER_THREAD struct context *current; /* never null */
 #define EACH_OTHER_MEMBER(other, of)                                          \
     for (struct context *other = first_context(); other; other = other->next) \
         if (other != (of) && other->group == (of)->group)
+
+#define EACH_BINDING(unit, target, context)                       \
+    for (uint32_t unit = 0; unit < (context)->units_used; unit++) \
+        for (int target = 0; target < TARGETS; target++)
 
 struct context *first_context(void);
 void set_current(struct context *context); /* which may be null */

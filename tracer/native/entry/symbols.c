@@ -39,7 +39,7 @@ void *wrapper_of(int id, void *address) {
 void *wrapper_for(const char *name, void *address) {
     int id = name ? hook_named(name) : -1;
     look_at_new_libraries();
-    if (id < 0 && name && !busy && found_or_null(address) && is_unlisted(name)) become_wary();
+    if (id < 0 && name && !busy && found_or_null(address) && is_unlisted(name)) note_unlisted();
     if (id < 0 || busy || (address && is_ours(address))) return address;
     if (!found_or_null(address)) return may_stand_in(id) ? functions[id].wrappers[SLOT_LINKED] : address;
     void *wrapper = wrapper_of(id, address);

@@ -80,8 +80,7 @@ bool may_ask_driver(const struct context *context) {
 /* Another context, perhaps one that is yet to be made, may delete these textures, and cannot ask which they are. */
 static void note_bindings(struct context *context) {
     active_unit(context);
-    for (uint32_t unit = 0; unit < context->units_used; unit++)
-        for (int target = 0; target < TARGETS; target++) binding_at(context, unit, target);
+    EACH_BINDING(unit, target, context) binding_at(context, unit, target);
 }
 
 void before_release(void) {

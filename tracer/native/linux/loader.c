@@ -146,7 +146,7 @@ void *find_entry(void *library, const char *name) {
 void *find_gl_library(void *make_current) {
     const char *(*get_string)(uint32_t) = find_entry(RTLD_NEXT, "glGetString");
     void *window_system = library_of(make_current);
-    return (get_string && get_string(0x1F02 /* GL_VERSION */)) || !window_system ? RTLD_NEXT : window_system;
+    return (get_string && get_string(GL_VERSION)) || !window_system ? RTLD_NEXT : window_system;
 }
 
 void *find_gl_lookup(void *make_current, const char *name) {
@@ -179,7 +179,7 @@ TAIL_CALLING void *dlsym(void *library, const char *name) {
     bool likely = (gl[0] == 'g' && gl[1] == 'l' && gl[2] < 'a') || (name[0] == 'O' && name[1] == 'S');
     look_at_new_libraries();
     bool wrapped = likely && hook_named(name) >= 0;
-    if (likely && !wrapped && !busy && is_unlisted(name)) become_wary();
+    if (likely && !wrapped && !busy && is_unlisted(name)) note_unlisted();
     lookup_function *lookup = library != RTLD_NEXT && wrapped ? wrapped_dlsym : libc_dlsym();
     return lookup(library, name);
 }

@@ -127,7 +127,7 @@ void read_relocations(void *(*find)(const char *name, const char *importer), boo
     for (bool more = loads_seen != before; more;) {
         struct search search = {.diverts = diverts};
         dl_iterate_phdr(search_library, &search);
-        if (search.unlisted) become_wary();
+        if (search.unlisted) note_unlisted();
         more = false;
         for (const struct reference *each = search.found; each < search.found + search.count; each++)
             more |= bind_again(each, each->own_definition ? each->own_definition : find(each->name, each->importer));

@@ -181,7 +181,8 @@ void keep_command(const struct call *call, uint32_t watch) {
 
 size_t offset_count(const struct call *call) {
     uint32_t type = call->args[1];
-    return (int32_t)call->args[0] > 0 && pointer_of(call) && type >= GL_BYTE && type <= GL_4_BYTES ? call->args[0] : 0;
+    return (int32_t)call->args[0] > 0 && pointer_of(call) && type >= GL_BYTE && type <= GL_FOUR_BYTES ? call->args[0]
+                                                                                                      : 0;
 }
 
 #define VALUE_AT(type, bytes, at) (*(type *)memcpy(&(type){0}, (bytes) + (at) * sizeof(type), sizeof(type)))
@@ -200,7 +201,7 @@ uint32_t list_offset(const struct call *call, size_t at) {
     case GL_UNSIGNED_INT: return VALUE_AT(uint32_t, bytes, at);
     case GL_FLOAT: return truncated(VALUE_AT(float, bytes, at));
     }
-    size_t size = 2 + type - GL_2_BYTES;
+    size_t size = 2 + type - GL_TWO_BYTES;
     for (size_t i = 0; i < size; i++) offset = offset << 8 | bytes[size * at + i];
     return offset;
 }

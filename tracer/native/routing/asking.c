@@ -88,8 +88,7 @@ static bool await(struct call *call, struct done_message *done, struct conversat
 void free_copies(struct context *context, bool shared_too) {
     for (size_t i = 0; i < COUNT(context->tables); i++) free_table(&context->tables[i]);
     for (size_t i = 0; i < COUNT(context->units); i++) free_table(&context->units[i].table);
-    for (uint32_t unit = 0; unit < context->units_used; unit++)
-        for (int target = 0; target < TARGETS; target++) release_orphan(context, unit, target);
+    EACH_BINDING(unit, target, context) release_orphan(context, unit, target);
     free_textures(context, shared_too);
     if (shared_too) free_cache(context->group);
 }

@@ -12,7 +12,7 @@
 #include "texture_calls.h"
 #include "textures/bindings.h"
 #include "textures/originals.h"
-#include "turns.h"
+#include "draws.h"
 #include "unlisted.h"
 #include "uses.h"
 
@@ -88,7 +88,7 @@ static enum outcome route(struct call *call) {
     bool opens_executed_list = call->id == FN_glNewList && call->args[1] == GL_COMPILE_AND_EXECUTE;
     bool draws = samples || call->function->draws_pixels || opens_executed_list;
     enum outcome outcome;
-    if (is_wary()) trust_nothing(context);
+    if (has_unlisted()) trust_nothing(context);
     if (draws && !context->primitive && !watching(context, WATCH_COMPILING)) begin_draw(call);
     if (samples) post_uses(call);
     if (!watching(context, WATCH_FAST))

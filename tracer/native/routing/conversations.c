@@ -86,7 +86,7 @@ void forget_conversations(void) {
 }
 
 void end_turn(struct conversation *conversation, const struct buffer *reply) {
-    size_t size = routing.heard.size, heeded = conversation->ending.heeded;
+    size_t size = routing.heard.size, decisive = conversation->ending.decisive;
     if (conversation->key && !conversation->turn && conversation->ending.digest && size <= LONGEST_TURN) {
         if ((routing.turn_bytes += size) > MOST_BYTES) forget_conversations();
         struct turn *turn = allocate(sizeof *turn + size);
@@ -97,5 +97,5 @@ void end_turn(struct conversation *conversation, const struct buffer *reply) {
     empty(&routing.heard);
     if (conversation->key && reply)
         conversation->key =
-            mix(conversation->key, hash_bytes(reply->data, heeded < reply->size ? heeded : reply->size)) | 1;
+            mix(conversation->key, hash_bytes(reply->data, decisive < reply->size ? decisive : reply->size)) | 1;
 }

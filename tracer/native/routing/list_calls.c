@@ -154,7 +154,10 @@ enum outcome route_while_compiling(struct call *call, router *route) {
     uint32_t watch = watch_of(call);
     if (watch || needs_cut(call)) {
         end_segment(context);
-        watch ? keep_command(call, watch) : compile(call, true);
+        if (watch)
+            keep_command(call, watch);
+        else
+            compile(call, true);
         if (executes(context->open_list)) make_between_segments(call, route);
         start_segment(context);
         return DONE;

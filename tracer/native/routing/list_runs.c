@@ -19,7 +19,7 @@
 #include "textures/originals.h"
 #include "unlisted.h"
 
-enum { SPARE_MATRIX = 0x88C7 /* GL_MATRIX7_ARB */, CURRENT_MATRIX = 0x8641 };
+enum { SPARE_MATRIX = GL_MATRIX7_ARB };
 
 struct list_run {
     struct context *context;
@@ -54,12 +54,12 @@ static void run_segment(struct list_run *run, uint32_t name, const struct comman
     static const struct command unknown = {SEGMENT, .flags = UNKNOWN};
     struct context *context = run->context;
     struct call call = own_call(context, FN_glCallList, (uint64_t[]){name});
-    bool is_known = segment && !is_wary();
+    bool is_known = segment && !has_unlisted();
     call.segment = is_known || (segment && segment->flags & TOUCHES) ? segment : &unknown;
     if (prepare(&call, is_known ? segment->flags : unknown.flags) == TO_DRIVER) forward(&call);
     context->stale |= call.stales;
     take_error(run, 0);
-    take_back_lent(context);
+    restore_border_colors(context);
 }
 
 static void keep_source(struct list_run *run, const struct call *call) {
@@ -210,7 +210,7 @@ static enum outcome call_on_color_matrix(struct call *call, uint32_t flags, rout
     set_errors_aside(context);
     DRIVER(context, glGetIntegerv, GL_MATRIX_MODE, &mode);
     DRIVER(context, glMatrixMode, SPARE_MATRIX);
-    DRIVER(context, glGetFloatv, CURRENT_MATRIX, after);
+    DRIVER(context, glGetFloatv, GL_CURRENT_MATRIX_ARB, after);
     DRIVER(context, glMatrixMode, mode == SPARE_MATRIX ? own_mode : mode);
     if (memcmp(before, after, sizeof after)) add_call(context, route, FN_glLoadMatrixf, (uintptr_t)after);
     if (mode != SPARE_MATRIX) add_call(context, route, FN_glMatrixMode, mode);

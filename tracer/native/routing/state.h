@@ -9,7 +9,7 @@ struct routing_state {
     size_t turn_bytes;
     uint32_t remembered;    /* counts the calls that began with one of those */
     bool host_is_new;       /* and this is the child, which has yet to meet its own host */
-    bool wary;              /* the program has an unlisted function; atomic */
+    bool has_unlisted;      /* the program has such a function; atomic */
     struct string *strings; /* that the program has been given */
     struct buffer pixels, question, heard, reply, probe_room; /* of the call under way */
     uint32_t notes_uses;                                      /* as in the host's last answer */

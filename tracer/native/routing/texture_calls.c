@@ -186,8 +186,12 @@ enum outcome route_other_texture_call(struct call *call) {
     restore_bindings(context);
     if (role == ROLE_VARIANT && call->function->watch & WATCH_TEXTURES) {
         struct texture *named = names.count ? map_get(&context->group->textures, names.array[0]) : NULL;
-        named ? touch(call, named, NULL) : restore_originals(context);
-        context->group->texel_epoch += !named && call->function->changes_texels;
+        if (named) {
+            touch(call, named, NULL);
+        } else {
+            restore_originals(context);
+            context->group->texel_epoch += call->function->changes_texels;
+        }
     }
     int target = role == ROLE_TEXTURE_PARAMETER ? target_of(call->args[0]) : NOWHERE;
     if (target != NOWHERE) {

@@ -1,6 +1,6 @@
 /* Between two of the program's calls we leave substitutes bound, and count on settings to stay as we read them. That
- * is sound while each function that it has is either wrapped or known to be unrelated. Once it has any other, we are
- * wary: its own textures are bound again after each draw, and settings are read anew for each call. */
+ * is sound while each function that it has is either wrapped or known to be unrelated. Once it has any other, its own
+ * textures are bound again after each draw, and settings are read anew for each call. */
 #include "unlisted.h"
 
 #include "host/channel.h"
@@ -24,7 +24,7 @@ bool is_unlisted(const char *name) {
     return true;
 }
 
-bool is_wary(void) { return __atomic_load_n(&routing.wary, __ATOMIC_RELAXED); }
+bool has_unlisted(void) { return __atomic_load_n(&routing.has_unlisted, __ATOMIC_RELAXED); }
 
 void trust_nothing(struct context *context) {
     if (context->primitive) return;
@@ -39,8 +39,8 @@ void trust_nothing(struct context *context) {
     }
 }
 
-void become_wary(void) {
-    if (__atomic_exchange_n(&routing.wary, true, __ATOMIC_RELAXED) || busy || !current->id) return;
+void note_unlisted(void) {
+    if (__atomic_exchange_n(&routing.has_unlisted, true, __ATOMIC_RELAXED) || busy || !current->id) return;
     busy = true;
     lock();
     trust_nothing(current);

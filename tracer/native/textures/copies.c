@@ -152,7 +152,7 @@ void give_back(struct context *context, struct texture *texture) {
     make_modes_neutral(context, MODES_UNPACK);
     DRIVER(context, glPixelStorei, GL_UNPACK_ALIGNMENT, 1);
     if (generates) DRIVER(context, glTexParameteri, target, GL_GENERATE_MIPMAP, false);
-    for (const struct level *level = copy->levels; level < copy->levels + copy->level_count; level++) {
+    EACH_LEVEL(level, copy) {
         struct image image = image_of(level);
         send_image(context, level->face, level->number, level->internalformat, level->border, dimensions_of(level),
                    &image);

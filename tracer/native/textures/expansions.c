@@ -96,13 +96,11 @@ void claim_name(struct context *context, uint32_t name) {
 void keep_where_bound(struct context *context, uint32_t name) {
     if (!name || context->group->members == 1) return;
     EACH_OTHER_MEMBER(other, context) {
-        for (uint32_t unit = 0; unit < other->units_used; unit++) {
-            for (int target = 0; target < TARGETS; target++) {
-                struct binding *binding = &other->units[unit].bindings[target];
-                if (binding->name != name || binding->orphan) continue;
-                if (binding->substitute) claim_name(context, binding->substitute_name);
-                adopt_orphan(other, unit, target, texture_named(context, NOWHERE, name));
-            }
+        EACH_BINDING(unit, target, other) {
+            struct binding *binding = &other->units[unit].bindings[target];
+            if (binding->name != name || binding->orphan) continue;
+            if (binding->substitute) claim_name(context, binding->substitute_name);
+            adopt_orphan(other, unit, target, texture_named(context, NOWHERE, name));
         }
     }
 }
@@ -134,8 +132,7 @@ void generate_names(struct call *call) {
 
 static size_t bytes_on_driver(const struct texture *texture) {
     size_t bytes = OVERHEAD_BYTES;
-    for (const struct level *level = texture->levels; level < texture->levels + texture->level_count; level++)
-        bytes += level_bytes(level) / index_bytes(level) * 4;
+    EACH_LEVEL(level, texture) bytes += level_bytes(level) / index_bytes(level) * 4;
     return bytes;
 }
 
@@ -253,14 +250,18 @@ static bool prepare_binding(struct context *context, uint32_t unit, int target) 
     bool indexed = is_expanded_by_us(texture);
     if (table && !indexed && !bring_copy_up_to_date(context, unit, texture)) return false;
     if (table && !indexed && !texture->copy->level_count) table = NULL;
-    if (table && (bound_parameters(context, unit, target), !indexed && compares_depths(texture))) {
+    if (table) bound_parameters(context, unit, target);
+    if (table && !indexed && compares_depths(texture)) {
         context->faults |= (sampled_target(context, unit) == target) << FAULT_UNREACHED;
         table = NULL;
     }
     if (table) check_filtering(context, texture, table, unit);
     bool in_place = table ? texture->orphaned || (indexed && !texture->parameters->copyable) : texture->replaced;
-    if (in_place && !fill_original(context, texture, table)) return false;
-    if (in_place) table = NULL, indexed = false; /* so the original will do */
+    if (in_place) {
+        if (!fill_original(context, texture, table)) return false;
+        table = NULL; /* so the original will do */
+        indexed = false;
+    }
     if (!table && !indexed && !binding->substitute) return true;
     struct colors colors = colors_for(context, texture, table, texture->parameters);
     bool original_will_do = !table && (!indexed || is_current(&texture->original, texture, &colors)), done = true;
@@ -280,12 +281,9 @@ bool prepare_draw(struct context *context) {
     if (!textures_matter(context) && !context->substitutes) return true;
     texture_state.draws++;
     active_unit(context);
-    for (uint32_t unit = 0; unit < context->units_used; unit++) {
-        for (int target = 0; target < TARGETS; target++) {
-            bool due =
-                targets_to_prepare(context, unit) >> target & 1 || context->units[unit].bindings[target].substitute;
-            if (due && !prepare_binding(context, unit, target)) return false;
-        }
+    EACH_BINDING(unit, target, context) {
+        bool due = targets_to_prepare(context, unit) >> target & 1 || context->units[unit].bindings[target].substitute;
+        if (due && !prepare_binding(context, unit, target)) return false;
     }
     return true;
 }

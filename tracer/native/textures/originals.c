@@ -8,7 +8,7 @@
 #include "parameters.h"
 
 /* A texture that has our border color during a draw. */
-struct lent {
+struct changed_border {
     int target;
     uint32_t name;
     float own[4], ours[4];
@@ -31,12 +31,11 @@ static uint32_t unit_to_work_on(struct context *context, const struct texture *t
 static struct visit enter(struct context *context, struct texture *texture) {
     uint32_t unit = unit_to_work_on(context, texture);
     if (unit >= context->units_used && unit < context->terms.units) context->units_used = unit + 1;
-    struct visit visit = {unit, texture_targets[texture->target], binding_at(context, unit, texture->target)->name,
-                          false};
-    visit.binds = !texture->orphaned && visit.before != texture->name;
+    const struct binding *binding = binding_at(context, unit, texture->target);
+    struct visit visit = {unit, texture_targets[texture->target],
+                          binding->substitute ? binding->substitute_name : binding->name,
+                          binding->substitute || (!texture->orphaned && binding->name != texture->name)};
     enter_unit(context, unit);
-    struct binding *binding = &context->units[unit].bindings[texture->target];
-    if (binding->substitute) visit.before = binding->substitute_name, visit.binds = true;
     if (visit.binds) DRIVER(context, glBindTexture, visit.target, texture->name);
     original_parameters(context, texture);
     return visit;
@@ -60,27 +59,30 @@ void check_filtering(struct context *context, const struct texture *texture, str
     if (unit == NOWHERE || sampled_target(context, unit) == texture->target) context->faults |= 1 << FAULT_FILTERED;
 }
 
-static void lend(struct context *context, const struct texture *texture, const struct texture *source,
-                 const struct colors *colors) {
-    struct lent lent = {texture->target, texture->orphaned ? texture->name | ORPHAN : texture->name, {0}, {0}};
+static void change_border_color(struct context *context, const struct texture *texture, const struct texture *source,
+                                const struct colors *colors) {
+    struct changed_border change = {
+        texture->target, texture->orphaned ? texture->name | ORPHAN : texture->name, {0}, {0}};
     if (context->open_list || (!texture->attached && !samples_border(texture))) return;
-    memcpy(lent.own, texture->parameters->values[PLACE_IN(parameter_names, GL_TEXTURE_BORDER_COLOR)], sizeof lent.own);
-    look_border_up(memcpy(lent.ours, lent.own, sizeof lent.own), context, source, colors);
-    DRIVER(context, glTexParameterfv, texture_targets[texture->target], GL_TEXTURE_BORDER_COLOR, lent.ours);
-    *(struct lent *)extend(&context->lent, sizeof lent, 0) = lent;
+    memcpy(change.own, texture->parameters->values[PLACE_IN(parameter_names, GL_TEXTURE_BORDER_COLOR)],
+           sizeof change.own);
+    look_border_up(memcpy(change.ours, change.own, sizeof change.own), context, source, colors);
+    DRIVER(context, glTexParameterfv, texture_targets[texture->target], GL_TEXTURE_BORDER_COLOR, change.ours);
+    *(struct changed_border *)extend(&context->changed_borders, sizeof change, 0) = change;
     context->draw_is_open = true;
 }
 
-void take_back_lent(struct context *context) {
-    for (; context->lent.size; context->lent.size -= sizeof(struct lent)) {
-        struct lent *lent = (struct lent *)(context->lent.data + context->lent.size) - 1;
-        struct texture *texture = find_texture(context, lent->target, lent->name);
+void restore_border_colors(struct context *context) {
+    for (; context->changed_borders.size; context->changed_borders.size -= sizeof(struct changed_border)) {
+        struct changed_border *change =
+            (struct changed_border *)(context->changed_borders.data + context->changed_borders.size) - 1;
+        struct texture *texture = find_texture(context, change->target, change->name);
         if (!texture) continue;
         struct visit visit = enter(context, texture);
         float now[4];
         DRIVER(context, glGetTexParameterfv, visit.target, GL_TEXTURE_BORDER_COLOR, now);
-        if (!memcmp(now, lent->ours, sizeof now)) /* unless a list has set it anew */
-            DRIVER(context, glTexParameterfv, visit.target, GL_TEXTURE_BORDER_COLOR, lent->own);
+        if (!memcmp(now, change->ours, sizeof now)) /* unless a list has set it anew */
+            DRIVER(context, glTexParameterfv, visit.target, GL_TEXTURE_BORDER_COLOR, change->own);
         if (texture->attached) give_back(context, texture);
         texture->parameters->hash = 0;
         leave(context, visit);
@@ -109,8 +111,9 @@ bool fill_original(struct context *context, struct texture *texture, struct tabl
     const struct texture *source = unit_table ? source_in_place(context, texture) : NULL;
     if (source) {
         colors = colors_for(context, texture, unit_table, texture->parameters);
-        lend(context, texture, source, &colors);
-        context->group->has_replaced |= texture->replaced = source != texture;
+        change_border_color(context, texture, source, &colors);
+        texture->replaced = source != texture;
+        context->group->has_replaced |= texture->replaced;
     } else if (is_expanded_by_us(texture)) {
         source = texture;
     }
@@ -118,7 +121,8 @@ bool fill_original(struct context *context, struct texture *texture, struct tabl
         give_back(context, texture);
     else if (!is_current(&texture->original, source, &colors))
         upload(context, source, texture->parameters, &colors, &texture->original);
-    context->draw_is_open |= context->group->has_exposed |= texture->attached && source == texture;
+    context->group->has_exposed |= texture->attached && source == texture;
+    context->draw_is_open |= context->group->has_exposed;
     leave(context, visit);
     return true;
 }
@@ -178,12 +182,10 @@ bool fill_named(struct context *context, int target, uint32_t name) {
 bool fill_bound(struct context *context) {
     restore_bindings(context);
     active_unit(context);
-    for (uint32_t unit = 0; unit < context->units_used; unit++) {
-        for (int target = 0; target < TARGETS; target++) {
-            if (!(targets_to_prepare(context, unit) >> target & 1)) continue;
-            struct texture *texture = bound_texture(context, unit, target);
-            if (!fill_checked(context, texture, table_for(context, texture, NULL), unit)) return false;
-        }
+    EACH_BINDING(unit, target, context) {
+        if (!(targets_to_prepare(context, unit) >> target & 1)) continue;
+        struct texture *texture = bound_texture(context, unit, target);
+        if (!fill_checked(context, texture, table_for(context, texture, NULL), unit)) return false;
     }
     return true;
 }
@@ -210,7 +212,7 @@ void hide_attached(struct context *context) {
         struct visit visit = enter(context, texture);
         set_errors_aside(context);
         make_modes_neutral(context, MODES_UNPACK);
-        for (const struct level *level = texture->levels; level < texture->levels + texture->level_count; level++)
+        EACH_LEVEL(level, texture)
             define_empty(context, &(struct level){level->face, level->number, .indices = NULL}, GL_RGBA);
         restore_modes(context, MODES_UNPACK);
         poll_errors(context);

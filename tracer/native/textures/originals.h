@@ -15,7 +15,7 @@ bool fill_all(struct context *context);
 void restore_original(struct context *context,
                       struct texture *texture); /* before the program touches an ordinary one */
 void restore_originals(struct context *context);
-void take_back_lent(struct context *context); /* after the draw */
+void restore_border_colors(struct context *context); /* after the draw */
 void hide_attached(struct context *context);
 
 /* Notes a fault if the draw blends texels of this texture, which has that table. */

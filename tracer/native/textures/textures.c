@@ -60,7 +60,7 @@ void free_textures(struct context *context, bool shared_too) {
 }
 
 struct level *find_level(const struct texture *texture, uint32_t face, uint32_t number) {
-    for (struct level *level = texture->levels; level < texture->levels + texture->level_count; level++)
+    EACH_LEVEL(level, texture)
         if (level->face == face && level->number == number) return level;
     return NULL;
 }
@@ -68,7 +68,7 @@ struct level *find_level(const struct texture *texture, uint32_t face, uint32_t 
 static void sum_levels(struct texture *texture) {
     texture->content = texture->shapes = mix(texture->generated_from, texture->generated_to);
     texture->edited = false;
-    for (struct level *level = texture->levels; level < texture->levels + texture->level_count; level++) {
+    EACH_LEVEL(level, texture) {
         uint32_t shape[] = {level->face,   level->number,  level->internalformat, level->base,
                             level->border, level->size[0], level->size[1],        level->size[2]};
         texture->shapes += hash_bytes(shape, sizeof shape);

@@ -61,6 +61,9 @@ struct texture {
     bool restorable;
 };
 
+#define EACH_LEVEL(each, texture) \
+    for (struct level *each = (texture)->levels; each < (texture)->levels + (texture)->level_count; each++)
+
 static inline size_t index_bytes(const struct level *level) {
     return level->layout ? level->layout->pixel_bytes : level->mask > 0xFF ? 2 : 1;
 }

@@ -202,7 +202,7 @@ static void set_generation(struct context *context, const struct texture *textur
 /* One texel is enough to make the driver filter the colors anew. */
 static void generate_levels(struct context *context, const struct texture *texture, const struct ready *ready) {
     set_generation(context, texture, true, texture->generated_from, texture->generated_to);
-    for (const struct level *level = texture->levels; level < texture->levels + texture->level_count; level++) {
+    EACH_LEVEL(level, texture) {
         if (level->number != texture->generated_from) continue;
         if (level->border)
             send_level(context, level, ready, true);
@@ -215,9 +215,13 @@ static void send_edits(struct context *context, const struct texture *texture, c
                        uint32_t from) {
     for (; from != texture->edit_count; from++) {
         const struct edit *edit = &texture->edits[from % EDITS_KEPT];
-        for (const struct level *level = texture->levels; level < texture->levels + texture->level_count; level++)
-            if (level->hash == edit->level_hash)
-                level->border ? send_level(context, level, ready, true) : send_box(context, level, &edit->box, ready);
+        EACH_LEVEL(level, texture) {
+            if (level->hash != edit->level_hash) continue;
+            if (level->border)
+                send_level(context, level, ready, true);
+            else
+                send_box(context, level, &edit->box, ready);
+        }
     }
 }
 
@@ -233,7 +237,7 @@ void upload(struct context *context, const struct texture *source, const struct 
     if (same && source->edit_count - held->edits <= EDITS_KEPT) {
         send_edits(context, source, &ready, held->edits);
     } else {
-        for (const struct level *level = source->levels; level < source->levels + source->level_count; level++)
+        EACH_LEVEL(level, source)
             if (!is_generated(source, level->number)) send_level(context, level, &ready, held->storage == storage);
     }
     if (source->generated_to) generate_levels(context, source, &ready);

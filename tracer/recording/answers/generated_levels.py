@@ -9,7 +9,7 @@ import numpy as np
 from ....formats import gl
 from ....formats.gl import targets
 from ....formats.gl.pixels import INDEX_BITS, Shape
-from ....formats.trace import Call
+from ....formats.trace import STATE, Call
 from ....replayer.drivers import own_calls
 from ....replayer.reference import Level, Texture
 from ....replayer.reference.pixels.image import Indices
@@ -72,7 +72,7 @@ class GeneratedLevels(Answering):
         assert level.indices
         if not self._journal.needs_payloads:
             return np.broadcast_to(np.uint8(0), level.shape)
-        with self._live.program.heedless():
+        with self._live.program.ignoring_replies():
             return level.indices()
 
     def _replace_indices(self, face: int, level: int, corner: Shape, indices: Indices, internalformat: int) -> None:
@@ -83,7 +83,7 @@ class GeneratedLevels(Answering):
     def _add_indices(self, name: str, leading: tuple[int, ...], indices: Indices, internalformat: int) -> None:
         """For the bound texture, as a call that the trace gets in place of what made them."""
         type, element = (gl.UNSIGNED_BYTE, "u1") if INDEX_BITS[internalformat] <= 8 else (gl.UNSIGNED_SHORT, "<u2")
-        call = Call(name, (*leading, gl.COLOR_INDEX, type, indices.astype(element).tobytes()), added="state")
+        call = Call(name, (*leading, gl.COLOR_INDEX, type, indices.astype(element).tobytes()), added=STATE)
         self._prepare(call)
         self._journal.set_modes((*UNPACKING, *targets.CORE_TRANSFER), _PACKED_TIGHTLY)
         self._textures.note(self._journal.record(call))

@@ -134,7 +134,7 @@ class TextureUses(ImageAnswers):
         if args["format"] != gl.COLOR_INDEX or not layout or layout.type.kind == "f":
             raise _Refused(gl.INVALID_OPERATION)
         data = (
-            self._live.program.read(args["data"], layout.pixel_bytes, heeded=0)
+            self._live.program.read(args["data"], layout.pixel_bytes, decisive=0)
             if args["data"]
             else bytes(layout.pixel_bytes)
         )

@@ -9,7 +9,7 @@ from ....formats.errors import TraceError
 from ....formats.gl import targets
 from ....formats.gl.pixels import IMAGE_LAYOUTS, UNPACK_MODES, PixelStore, Placement, place
 from ....formats.gl.signatures import STRUCT_CODES, Function, Param, Role, extent
-from ....formats.trace import FILL, Argument, Call, Offset, Room
+from ....formats.trace import FILL, STATE, Argument, Call, Offset, Room
 from ....replayer.drivers import own_calls
 from ....replayer.reference import Memory, Outcome, Rectangle, Settings, Span, Values
 from ....replayer.reference.pixels import conversion
@@ -111,7 +111,7 @@ class Capture:
             placement = self.placements.get(param.name)
             if placement and args[param.name] == b"" and args.get("target") not in targets.PROXIES:
                 size = _within_limit(placement.end) if self.journal.needs_payloads else 0
-                self._set(param.name, self._live.program.read(self.addresses[param.name], size, heeded=0))
+                self._set(param.name, self._live.program.read(self.addresses[param.name], size, decisive=0))
 
     def _placeholder(self, param: Param) -> Argument:
         address = self.addresses[param.name]
@@ -137,8 +137,8 @@ class Capture:
             return None
         if param.out:
             return Room(count)
-        heeded = size if self.call.function.deletes_textures or self.call.function.role is Role.IMAGING else 0
-        return own_calls.unpack_numbers(self._live.program.read(address, size, heeded), param.kind)
+        decisive = size if self.call.function.deletes_textures or self.call.function.role is Role.IMAGING else 0
+        return own_calls.unpack_numbers(self._live.program.read(address, size, decisive), param.kind)
 
     def take_outputs(self) -> None:
         """After the driver's call. Bytes that it had no business writing are the program's own, and stay out."""
@@ -150,19 +150,19 @@ class Capture:
         if first.kind != "pixels":
             if call.error == gl.NO_ERROR:
                 size = rooms[first.name].size * struct.calcsize(STRUCT_CODES[first.kind])
-                data = self._live.program.read(self.addresses[first.name], size, heeded=0)
+                data = self._live.program.read(self.addresses[first.name], size, decisive=0)
                 call.out = own_calls.unpack_numbers(data, first.kind)
             return
         with_gaps = not all(placement.dense for placement in self.placements.values())
         if call.error != gl.NO_ERROR:
             call.out = FILL * sum(room.size for room in rooms.values())
         elif function.repeatable and (with_gaps or self.refused) and self.placements:
-            call.out = self._live.run([(call.name, *call.args)], heeded=0)[0].out  # again, where stray writes show
+            call.out = self._live.run([(call.name, *call.args)], decisive=0)[0].out  # again, where stray writes show
         elif not self.refused:
             call.out = b"".join(self._written(name, room) for name, room in rooms.items())
 
     def _written(self, name: str, room: Room) -> bytes:
-        memory = self._live.program.read(self.addresses[name], room.size, heeded=0)
+        memory = self._live.program.read(self.addresses[name], room.size, decisive=0)
         if not room.size or (placement := self.placements[name]).dense:
             return memory
         masked = bytearray(FILL * room.size)
@@ -202,7 +202,7 @@ class Capture:
                 if start < stop <= len(contents.data) and not contents.mapped:
                     args = gl.PIXEL_PACK_BUFFER, start, stop - start, Room(stop - start)
                     data = self._live.buffer_bytes(gl.PIXEL_PACK_BUFFER, start, stop)
-                    self.journal.record(Call("glGetBufferSubData", args, error=gl.NO_ERROR, out=data, added="state"))
+                    self.journal.record(Call("glGetBufferSubData", args, error=gl.NO_ERROR, out=data, added=STATE))
 
 
 def _row_spans(placement: Placement, inside: tuple[slice, slice] | None) -> list[Span]:

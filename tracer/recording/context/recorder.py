@@ -50,7 +50,7 @@ class ShareGroup:
 
 
 @dataclass(frozen=True)
-class Newcomer:
+class NewContext:
     """A context that is to be recorded."""
 
     live: LiveContext
@@ -65,7 +65,7 @@ class Recorder:
     model_type: ClassVar[type[EmulatingModel]]
     textures: TextureKeeper
 
-    def __init__(self, new: Newcomer) -> None:
+    def __init__(self, new: NewContext) -> None:
         self.live, self.group, self.offer = live, group, offer = new.live, new.group, new.offer
         self.probes, self.inherited = new.probes, new.inherited
         self.in_driver: Call | None = None  # set while the program's own call is with the driver

@@ -12,7 +12,6 @@ from ....formats.trace import Call
 from ....replayer.drivers import own_calls
 from ....replayer.reference import Level, Model, Settings, Texture
 from ...emulation.model import EmulatingModel
-from ...wire.tracked import RASTER_POSITION_VALID, RENDER, RENDER_MODE
 
 
 class Route(enum.Enum):
@@ -92,9 +91,9 @@ class Router:
         live = self._model.live
         if targets.IMAGING not in self._emulated or not self.pipeline_applies:
             return True
-        if live.settings[RENDER_MODE] != RENDER:
+        if live.settings[gl.RENDER_MODE] != gl.RENDER:
             return False
-        return self._model.works_by_pixel or bool(own_calls.integers(live, own_calls.get(RASTER_POSITION_VALID))[0])
+        return self._model.works_by_pixel or bool(own_calls.integers(live, own_calls.get(gl.RASTER_POSITION_VALID))[0])
 
     def _passes_stages(self, call: Call) -> bool:
         return self.pipeline_applies and has_colors(call) and self._stores_colors(call)

@@ -10,12 +10,12 @@ from ...wire.rules import Watch
 from ..answers.answer import Answer
 from ..answers.dispatcher import Dispatcher
 from ..answers.texture_uses import Part
-from ..context.recorder import Newcomer
+from ..context.recorder import NewContext
 from .recorder import FastRecorder
 
 
 class FastDispatcher(Dispatcher):
-    def __init__(self, new: Newcomer) -> None:
+    def __init__(self, new: NewContext) -> None:
         recorder = FastRecorder(new)
         super().__init__(recorder)
         self._mirror = recorder.textures

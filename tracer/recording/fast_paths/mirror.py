@@ -94,7 +94,7 @@ class Mirror(TextureKeeper):
         terms = struct.pack(f"<{len(plan.terms)}I", *plan.terms)
         with self._live.without(self._drivers_stages(plan.call)):
             reply = self._program.request(
-                Apply(NUMBERS[function.name], len(plan.steps)), terms, args, plan.body, data, heeded=8
+                Apply(NUMBERS[function.name], len(plan.steps)), terms, args, plan.body, data, decisive=8
             )
         error, source, _ = _APPLIED.unpack_from(reply)
         return Applied(error, reply[_APPLIED.size :][:source], reply[_APPLIED.size + source :])

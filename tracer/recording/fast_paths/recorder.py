@@ -10,7 +10,7 @@ from ....replayer.reference import Outcome
 from ...emulation.planning import Planner
 from ...wire.plans import Effect, Sink, Source
 from ..context.capture import Capture, rectangle_of
-from ..context.recorder import Newcomer, Recorder
+from ..context.recorder import NewContext, Recorder
 from ..context.routing import Route
 from .mirror import INLINE, Copies, Mirror, ShapeModel, tag_of
 
@@ -19,7 +19,7 @@ class FastRecorder(Recorder):
     model_type = ShapeModel
     textures: Mirror
 
-    def __init__(self, new: Newcomer) -> None:
+    def __init__(self, new: NewContext) -> None:
         super().__init__(new)
         self.textures = Mirror(self.model, self.group.attached, self.offer.emulated, self.group.part(Copies))
 

@@ -12,7 +12,6 @@ from ....formats.trace import Offset
 from ...emulation.planning import Plan
 from ...wire.plans import Effect, Sink, Source
 from ...wire.protocol import Action, Approve
-from ...wire.tracked import DRAW_FRAMEBUFFER_BINDING, READ_FRAMEBUFFER_BINDING
 from ..context.capture import Capture
 from ..context.recorder import Recorder
 
@@ -62,7 +61,11 @@ def _can_be_posted(recorder: Recorder, capture: Capture, terms: Approve) -> bool
     reads, has_level = terms.source == Source.FRAMEBUFFER, call.function.has_level
     if model.driver_has_imaging and model.pipeline_active and (reads or (has_level and terms.action == Action.EMULATE)):
         return False  # only the host can take the driver's stages out of the way
-    if reads and recorder.live.reads_apart and settings[READ_FRAMEBUFFER_BINDING] != settings[DRAW_FRAMEBUFFER_BINDING]:
+    if (
+        reads
+        and recorder.live.reads_apart
+        and settings[gl.READ_FRAMEBUFFER_BINDING] != settings[gl.DRAW_FRAMEBUFFER_BINDING]
+    ):
         return False
     if terms.sink == Sink.MEMORY:
         placement = capture.placements["room"]

@@ -6,7 +6,7 @@ from typing import Any
 
 from ....formats import gl
 from ....formats.gl import targets
-from ....formats.trace import Call
+from ....formats.trace import STATE, Call
 from ....replayer.drivers import own_calls
 from ..context.recorder import Recorder
 from .approvals import Modes
@@ -20,13 +20,13 @@ Values = dict[Key, Any]
 def setter(key: Key, value: Any) -> Call:
     """A binding's unit must be the active one."""
     if isinstance(key, tuple):
-        return Call("glBindTexture", (key[1], value), added="state")
+        return Call("glBindTexture", (key[1], value), added=STATE)
     if key == gl.ACTIVE_TEXTURE:
-        return Call("glActiveTexture", (value,), added="state")
+        return Call("glActiveTexture", (value,), added=STATE)
     if key == gl.LIST_BASE:
-        return Call("glListBase", (value,), added="state")
+        return Call("glListBase", (value,), added=STATE)
     name, *args = own_calls.setter(key, value)
-    return Call(name, tuple(args), added="state")
+    return Call(name, tuple(args), added=STATE)
 
 
 @functools.lru_cache(1 << 12)

@@ -7,7 +7,7 @@ from ...wire.protocol import Action
 from ...wire.rules import Watch
 from ..answers.answer import Answer
 from ..context.capture import sketch
-from ..context.recorder import Newcomer
+from ..context.recorder import NewContext
 from .compiling import Compiling
 from .recorder import SlowRecorder
 
@@ -15,7 +15,7 @@ _MAY_GIVE_IMAGES = (Role.IMAGE, Role.TEXTURE, Role.TEXTURE_USE, Role.VARIANT, Ro
 
 
 class SlowDispatcher(Compiling):
-    def __init__(self, new: Newcomer, sees_all_draws: bool) -> None:
+    def __init__(self, new: NewContext, sees_all_draws: bool) -> None:
         recorder = SlowRecorder(new)
         super().__init__(recorder)
         self._uploader, self._sees_all_draws = recorder.textures, sees_all_draws

@@ -28,7 +28,7 @@ from ....replayer.reference.pixels.image import Image
 from ....replayer.reference.pixels.stages import Stage
 from ...emulation.parameters import Parameters
 from ...wire.live_context import LiveContext
-from ...wire.tracked import SRGB_TEXTURES, TEXTURE_COMPRESSED, TEXTURE_DEPTH_SIZE
+from ...wire.tracked import SRGB_TEXTURES
 
 _SIZES = {
     "R": gl.TEXTURE_RED_SIZE,
@@ -110,14 +110,14 @@ def describe_images(live: LiveContext, target: int, parameters: Parameters) -> l
 def _describe(live: LiveContext, face: int, number: int, parameters: Parameters) -> DriverImage | None:
     lengths = [gl.TEXTURE_WIDTH, gl.TEXTURE_HEIGHT, gl.TEXTURE_DEPTH][: targets.DIMENSIONS[face]]
     pnames = [gl.TEXTURE_INTERNAL_FORMAT, gl.TEXTURE_BORDER, *_SIZES.values(), *lengths]
-    pnames += [TEXTURE_COMPRESSED] * live.has((1, 3), "GL_ARB_texture_compression")
-    pnames += [TEXTURE_DEPTH_SIZE] * live.has((1, 4), "GL_ARB_depth_texture")
+    pnames += [gl.TEXTURE_COMPRESSED] * live.has((1, 3), "GL_ARB_texture_compression")
+    pnames += [gl.TEXTURE_DEPTH_SIZE] * live.has((1, 4), "GL_ARB_depth_texture")
     answers = dict(zip(pnames, live.level_parameters(face, number, *pnames), strict=True))
     width, height, depth = (*(answers[pname] for pname in lengths), 1, 1)[:3]
     level = Level(answers[gl.TEXTURE_INTERNAL_FORMAT], (depth, height, width), answers[gl.TEXTURE_BORDER])
     if not all(level.shape):
         return None
-    if answers.get(TEXTURE_DEPTH_SIZE):
+    if answers.get(gl.TEXTURE_DEPTH_SIZE):
         mode = parameters.get("DEPTH_TEXTURE_MODE", gl.LUMINANCE)
         return DriverImage(
             face, number, level, mode if mode in KEPT else gl.LUMINANCE, gl.DEPTH_COMPONENT, gl.FLOAT, False
@@ -129,5 +129,5 @@ def _describe(live: LiveContext, face: int, number: int, parameters: Parameters)
     if level.internalformat in INTERNAL_FORMATS or level.internalformat in COUNTED_FORMATS:
         type = gl.UNSIGNED_BYTE if max(map(answers.__getitem__, _SIZES.values())) <= 8 else gl.UNSIGNED_SHORT
     return DriverImage(
-        face, number, level, base, _READ_AS.get(base, gl.RGBA), type, not answers.get(TEXTURE_COMPRESSED)
+        face, number, level, base, _READ_AS.get(base, gl.RGBA), type, not answers.get(gl.TEXTURE_COMPRESSED)
     )

@@ -19,7 +19,7 @@ from ..context.routing import Route
 from .cut_lists import Reach
 from .recorder import SlowRecorder
 
-_SPARE_MATRIX, _CURRENT_MATRIX = 0x88C7, 0x8641  # GL_MATRIX7_ARB and GL_CURRENT_MATRIX_ARB
+_SPARE_MATRIX = gl.MATRIX7_ARB
 
 
 class ListCalls(Dispatcher):
@@ -80,7 +80,7 @@ class ListCalls(Dispatcher):
         live.do([("glMatrixMode", _SPARE_MATRIX), ("glLoadMatrixf", before)])
         answer = self._forwarded_by_us()
         (mode,) = own_calls.integers(live, own_calls.get(gl.MATRIX_MODE))
-        read = ("glMatrixMode", _SPARE_MATRIX), ("glGetFloatv", _CURRENT_MATRIX, Room(16))
+        read = ("glMatrixMode", _SPARE_MATRIX), ("glGetFloatv", gl.CURRENT_MATRIX_ARB, Room(16))
         results = live.run([*read, ("glMatrixMode", own_mode if mode == _SPARE_MATRIX else mode)])
         self._journal.flush_pushes()
         if (after := own_calls.unpack_numbers(results[1].out, "float")) != before:

@@ -10,7 +10,7 @@ from ....replayer.drivers.own_calls import POLL
 from ....replayer.probes import Prober
 from ....replayer.reference import Outcome
 from ..context.journal import PACKING
-from ..context.recorder import Newcomer, Recorder
+from ..context.recorder import NewContext, Recorder
 from .cutter import Cutter, SharedLists
 from .draws import Draws
 from .shared_textures import SharedTextures
@@ -23,7 +23,7 @@ class SlowRecorder(Recorder):
     model: SteppingModel
     textures: Uploader
 
-    def __init__(self, new: Newcomer) -> None:
+    def __init__(self, new: NewContext) -> None:
         super().__init__(new)
         model, group, emulated = self.model, self.group, self.offer.emulated
         self.textures = Uploader(model, group.attached, group.part(SharedTextures), emulated)

@@ -3,7 +3,7 @@
  * One texture on the driver holds the colors for one palette, and each context has a shared palette and texture color
  * tables of its own. So when threads draw with the same textures, they take turns: each finishes its draw before the
  * next may change those colors. A thread that only loads textures, or draws with others, costs nothing. */
-#include "turns.h"
+#include "draws.h"
 
 #include "host/channel.h"
 #include "requests.h"
@@ -22,11 +22,10 @@ static bool may_draw_the_same(const struct call *call, const struct context *oth
     enum role role = call->function->role;
     if (role == ROLE_CALL_LIST || role == ROLE_LIST || !watching(context, WATCH_FAST)) return true;
     active_unit(context);
-    for (uint32_t unit = 0; unit < context->units_used; unit++)
-        for (int target = 0; target < TARGETS; target++)
-            if (targets_to_prepare(context, unit) >> target & 1 &&
-                bound_texture(context, unit, target)->drawer == other->id)
-                return true;
+    EACH_BINDING(unit, target, context)
+        if (targets_to_prepare(context, unit) >> target & 1 &&
+            bound_texture(context, unit, target)->drawer == other->id)
+            return true;
     return false;
 }
 
@@ -55,14 +54,12 @@ static void wait_for_turn(struct context *context) {
 /* GL promises that another context's changes to a texture show only once it is bound again. */
 static void bind_again(struct context *context) {
     restore_bindings(context);
-    for (uint32_t unit = 0; unit < context->units_used; unit++) {
-        for (int target = 0; target < TARGETS; target++) {
-            const struct binding *binding = binding_at(context, unit, target);
-            if (!binding->name || binding->orphan) continue;
-            enter_unit(context, unit);
-            DRIVER(context, glBindTexture, texture_targets[target], binding->name);
-            leave_unit(context, unit);
-        }
+    EACH_BINDING(unit, target, context) {
+        const struct binding *binding = binding_at(context, unit, target);
+        if (!binding->name || binding->orphan) continue;
+        enter_unit(context, unit);
+        DRIVER(context, glBindTexture, texture_targets[target], binding->name);
+        leave_unit(context, unit);
     }
 }
 
@@ -78,7 +75,7 @@ void begin_draw(const struct call *call) {
     if (group->turns_until && group->last_drawer != context->id) bind_again(context);
     group->last_drawer = context->id;
     context->has_drawn = context->unfinished = true;
-    context->draw_is_open |= group->turns_until || is_wary();
+    context->draw_is_open |= group->turns_until || has_unlisted();
 }
 
 void end_draw(struct context *context) {
@@ -88,9 +85,9 @@ void end_draw(struct context *context) {
     lock();
     if (context->after_draw.size) run_unseen(context, context->after_draw.data, context->after_draw.size);
     empty(&context->after_draw);
-    take_back_lent(context);
+    restore_border_colors(context);
     if (context->group->has_exposed) hide_attached(context);
-    if (is_wary()) restore_bindings(context);
+    if (has_unlisted()) restore_bindings(context);
     if (context->group->turns_until) finish(context);
     context->draw_is_open = false;
     unlock();
