@@ -36,7 +36,7 @@ class OpenList:
 
 
 class Cutter:
-    """Lists are cut only under emulation, when `splits` is true."""
+    """Lists are cut only under emulation, when `splits` is true: a cut takes a level of nesting, unless we step."""
 
     def __init__(self, journal: Journal, writer: ListWriter, shared: SharedLists, splits: bool) -> None:
         self.shared, self.splits = shared, splits
