@@ -1,89 +1,52 @@
 """The conformance suite, and generated sequences, as traces. Each case has fresh contexts, which bear its label."""
 
+import importlib
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from types import ModuleType
 
 from ...formats.trace import Context, Framebuffer, Header, Item, Stream, Trace
 from .cases import Cases, Maker, Step
 from .sequences import sequences
-from .topics import (
-    aliases,
-    buffers,
-    contexts,
-    copies,
-    display_lists,
-    drawn_textures,
-    edge_values,
-    errors,
-    histories,
-    indexed_textures,
-    initial_state,
-    internal_formats,
-    isolation,
-    least_sizes,
-    lists_and_stacks,
-    lookups,
-    mixtures,
-    packing,
-    pairs,
-    palettes,
-    partial_loads,
-    pipeline,
-    pixel_store,
-    proxies,
-    queries,
-    random,
-    reloads,
-    scale_and_bias,
-    sizes,
-    stacks,
-    storage_paths,
-    sub_tables,
-    targets,
-    texture_objects,
-    unpacking,
-)
 
 # Baselines name contexts and calls by number, so a new topic goes last. These share one stream of random bytes.
 _FIRST_TOPICS = (
-    unpacking,
-    packing,
-    internal_formats,
-    pixel_store,
-    scale_and_bias,
-    sub_tables,
-    copies,
-    proxies,
-    errors,
-    buffers,
-    lookups,
-    palettes,
-    lists_and_stacks,
+    "unpacking",
+    "packing",
+    "internal formats",
+    "pixel store",
+    "scale and bias",
+    "sub tables",
+    "copies",
+    "proxies",
+    "errors",
+    "buffers",
+    "lookups",
+    "palettes",
+    "lists and stacks",
 )
 _LATER_TOPICS = (
-    initial_state,
-    sizes,
-    aliases,
-    targets,
-    partial_loads,
-    queries,
-    edge_values,
-    pipeline,
-    indexed_textures,
-    reloads,
-    isolation,
-    texture_objects,
-    contexts,
-    display_lists,
-    stacks,
-    pairs,
-    mixtures,
-    random,
-    drawn_textures,
-    histories,
-    storage_paths,
-    least_sizes,
+    "initial state",
+    "sizes",
+    "aliases",
+    "targets",
+    "partial loads",
+    "queries",
+    "edge values",
+    "pipeline",
+    "indexed textures",
+    "reloads",
+    "isolation",
+    "texture objects",
+    "contexts",
+    "display lists",
+    "stacks",
+    "pairs",
+    "mixtures",
+    "random",
+    "drawn textures",
+    "histories",
+    "storage paths",
+    "least sizes",
 )
 _HEADER = Header(framebuffer=Framebuffer(528, 16))  # holds a copy of 512 entries, and old drivers can still open it
 _NAME = "conformance suite"  # of generated sequences too, so that one baseline serves both
@@ -92,18 +55,20 @@ _NAME = "conformance suite"  # of generated sequences too, so that one baseline 
 def suite(seed: int = 0) -> Trace:
     """Each context's label is its topic, a colon, and its case."""
     shared = Maker(seed)
-    topics = [(_title(topic), topic.cases(shared)) for topic in _FIRST_TOPICS]
-    topics += [(_title(topic), topic.cases(Maker(f"{seed} {_title(topic)}"))) for topic in _LATER_TOPICS]
+    topics = [(topic, _cases_of(topic, shared)) for topic in _FIRST_TOPICS]
+    topics += [(topic, _cases_of(topic, Maker(f"{seed} {topic}"))) for topic in _LATER_TOPICS]
     return Trace(_HEADER, list(_items(topics)), _NAME)
 
 
 def random_suite(count: int, seed: int) -> Trace:
     """Generated sequences alone, as the topic "random"."""
-    return Trace(_HEADER, Stream(lambda: _items([(_title(random), sequences(count, seed))])), _NAME)
+    return Trace(_HEADER, Stream(lambda: _items([("random", sequences(count, seed))])), _NAME)
 
 
-def _title(topic: ModuleType) -> str:
-    return topic.__name__.rpartition(".")[2].replace("_", " ")
+def _cases_of(topic: str, maker: Maker) -> Cases:
+    """From the module of that name in `topics`."""
+    cases: Cases = importlib.import_module(f".topics.{topic.replace(' ', '_')}", __package__).cases(maker)
+    return cases
 
 
 def _items(topics: Iterable[tuple[str, Cases]]) -> Iterator[Item]:
