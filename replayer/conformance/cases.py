@@ -10,7 +10,7 @@ import numpy as np
 from ...formats import gl
 from ...formats.gl import enums, targets
 from ...formats.gl.pixels import COLOR_FORMATS, KNOWN_FORMATS, LAYOUTS, PixelStore, place
-from ...formats.trace import Call, Context, Offset, Room
+from ...formats.trace import Argument, Call, Context, Offset, Room
 
 TABLE, RGBA8 = gl.COLOR_TABLE, (gl.RGBA, gl.UNSIGNED_BYTE)
 TEXTURE_TABLE, SHARED_PALETTE = gl.TEXTURE_COLOR_TABLE_SGI, gl.SHARED_TEXTURE_PALETTE_EXT
@@ -39,6 +39,16 @@ def named(*values: int) -> str:
 
 def renamed(original: Call, suffix: str) -> Call:
     return replace(original, name=original.function.core_name + suffix)
+
+
+def altered(original: Call, **args: Argument) -> Call:
+    return replace(original, args=tuple((original.named | args).values()))
+
+
+def with_byte_flipped(load: Call, place: int) -> Call:
+    data = bytearray(load.named["data"])
+    data[place] ^= 0x80
+    return altered(load, data=bytes(data))
 
 
 def room(layout: tuple[int, int], size: list[int], store: PixelStore = PixelStore()) -> Room:  # noqa: B008
@@ -76,6 +86,16 @@ def parameters(target: int = TABLE) -> list[Call]:
     return [query(pname, target, "fv") for pname in SCALE_AND_BIAS]
 
 
+def uniformly_scaled(scale: float, bias: float) -> list[Call]:
+    pairs = zip(SCALE_AND_BIAS, (scale, bias), strict=True)
+    return [call("glColorTableParameterfv", TABLE, pname, (value,) * 4) for pname, value in pairs]
+
+
+def enabled(load: Call) -> list[Call]:
+    """The load, and the glEnable that puts its table to use."""
+    return [load, call("glEnable", load.named["target"])]
+
+
 def compiled(*calls: Call, name: int = 1, mode: int = gl.COMPILE) -> list[Call]:
     return [call("glNewList", name, mode), *calls, call("glEndList")]
 
@@ -95,7 +115,7 @@ def filled_buffer(target: int, data: bytes) -> list[Call]:
 def from_buffer(change: Call, before: bytes) -> list[Call]:
     """A load or a sub-table whose pixels stand in a buffer, after other bytes."""
     unpack = gl.PIXEL_UNPACK_BUFFER
-    moved = replace(change, args=(*change.args[:-1], Offset(len(before))))
+    moved = altered(change, data=Offset(len(before)))
     return [*filled_buffer(unpack, before + change.named["data"]), moved, call("glBindBuffer", unpack, 0)]
 
 
@@ -115,20 +135,16 @@ class Maker:
     def load(
         self, layout: tuple[int, int] = RGBA8, internal: int = gl.RGBA, target: int = TABLE, width: int = WIDTH
     ) -> Call:
-        name = "glColorTable" + targets.name_suffix(target)
-        return call(
-            name, target, internal, width, *layout, None if target in targets.PROXIES else self.pixels(layout, width)
-        )
+        data = None if target in targets.PROXIES else self.pixels(layout, width)
+        return call("glColorTable" + targets.name_suffix(target), target, internal, width, *layout, data)
 
     def sub_table(self, start: int, count: int, layout: tuple[int, int] = RGBA8, target: int = TABLE) -> Call:
-        return call(
-            "glColorSubTable" + targets.name_suffix(target), target, start, count, *layout, self.pixels(layout, count)
-        )
+        data = self.pixels(layout, count)
+        return call("glColorSubTable" + targets.name_suffix(target), target, start, count, *layout, data)
 
     def copy(self, internal: int = gl.RGBA, width: int = WIDTH, target: int = TABLE) -> Call:
-        return call(
-            "glCopyColorTable", target, internal, 3, 2, width, source=self.pixels(count=width) if width > 0 else None
-        )
+        source = self.pixels(count=width) if width > 0 else None
+        return call("glCopyColorTable", target, internal, 3, 2, width, source=source)
 
     def scaled(self, target: int = TABLE) -> list[Call]:
         ranges = {gl.COLOR_TABLE_SCALE: (-48, 80), gl.COLOR_TABLE_BIAS: (4, 32)}

@@ -17,6 +17,7 @@ from ..cases import (
     Maker,
     bind,
     call,
+    enabled,
     filled_buffer,
     named,
     parameters,
@@ -103,7 +104,7 @@ def _object_scenes(maker: Maker) -> Iterator[Scene]:
 
 
 def _image_scenes(maker: Maker) -> Iterator[Scene]:
-    lookup = [maker.load(), call("glEnable", TABLE)]
+    lookup = enabled(maker.load())
     for target, size in ((gl.TEXTURE_1D, [16]), (gl.TEXTURE_2D, [4, 4]), (gl.TEXTURE_3D, [4, 4, 1])):
         kind, corner, read = f"{len(size)}D", [0] * len(size), [texels(target)]
         palette, image = maker.plain(target), indexed_image(maker, target, size)

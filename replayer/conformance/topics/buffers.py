@@ -3,9 +3,8 @@
 from ....formats import gl
 from ....formats.gl import targets
 from ....formats.trace import Call, Offset, Room
-from ..cases import TABLE, WIDTH, Cases, Maker, call, named, read_back
+from ..cases import RGBA16, TABLE, WIDTH, Cases, Maker, call, filled_buffer, named, read_back
 
-_SHORTS = gl.RGBA, gl.UNSIGNED_SHORT
 _SIZE = 72
 _ACCESSES = (("in range", 8, False), ("past the end", 10, False), ("misaligned", 1, False), ("mapped", 0, True))
 
@@ -17,17 +16,14 @@ def cases(maker: Maker) -> Cases:
 
 
 def _case(maker: Maker, target: int, offset: Offset, mapped: bool) -> list[Call]:
-    filling = [
-        call("glBindBuffer", target, 1),
-        call("glBufferData", target, _SIZE, maker.random.randbytes(_SIZE), gl.STATIC_DRAW),
-    ]
+    filling = filled_buffer(target, maker.random.randbytes(_SIZE))
     if target == gl.PIXEL_PACK_BUFFER:
         earlier = maker.load()
-        uses = [call("glGetColorTable", TABLE, *_SHORTS, offset)]
+        uses = [call("glGetColorTable", TABLE, *RGBA16, offset)]
         result = call("glGetBufferSubData", target, 0, _SIZE, Room(_SIZE))
     else:
         earlier = maker.load(width=4)
-        uses = [call("glColorTable", TABLE, gl.RGBA, WIDTH, *_SHORTS, offset)]
+        uses = [call("glColorTable", TABLE, gl.RGBA, WIDTH, *RGBA16, offset)]
         result = read_back()
     if mapped:
         uses = [call("glMapBuffer", target, gl.READ_ONLY), *uses, call("glUnmapBuffer", target)]

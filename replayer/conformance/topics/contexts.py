@@ -5,13 +5,13 @@ from ....formats.gl import targets
 from ....formats.trace import Context
 from ..cases import (
     SHARED_PALETTE,
-    TABLE,
     Cases,
     Maker,
     Step,
     bind,
     call,
     compiled,
+    enabled,
     named,
     parameters,
     query,
@@ -34,7 +34,7 @@ def cases(maker: Maker) -> Cases:
     other: list[Step] = [maker.plain(_TEXTURE), _FIRST, bind(1), read]
     yield "apart, textures of one name", [*palette, _APART, bind(1), *shape(_TEXTURE), *other]
     yield "sharing, a texture", [*palette, _SHARING, bind(1), read, *other]
-    shared = [maker.plain(SHARED_PALETTE), call("glEnable", SHARED_PALETTE)]
+    shared = enabled(maker.plain(SHARED_PALETTE))
     textured = [*palette, indexed_image(maker)]
     yield "sharing, texels", [*textured, _SHARING, *shared, bind(1), texels(), _FIRST, texels()]
     loading = [maker.load(width=4), *compiled(maker.load())]
@@ -55,5 +55,5 @@ def _own_state(maker: Maker, second: Context) -> Cases:
     caps = (*targets.SCALED_TABLES, SHARED_PALETTE)
     asking = [call("glIsEnabled", cap) for cap in caps]
     yield "enables", [*(call("glEnable", cap) for cap in caps), second, *asking, _FIRST, *asking]
-    lookups = [[maker.load(), call("glEnable", TABLE), draw(maker)] for _ in range(2)]
+    lookups = [[*enabled(maker.load()), draw(maker)] for _ in range(2)]
     yield "lookups", [*lookups[0], second, *lookups[1], _FIRST, draw(maker)]

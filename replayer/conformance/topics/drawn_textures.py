@@ -1,7 +1,6 @@
 """What is drawn with each kind of texture, through its palette and through the texture color table."""
 
 import math
-from dataclasses import replace
 
 from ....formats import gl
 from ....formats.gl import targets
@@ -20,6 +19,7 @@ from ..cases import (
     bind,
     call,
     contents,
+    enabled,
     from_buffer,
     named,
     unit,
@@ -158,26 +158,20 @@ def _texture_tables(maker: Maker) -> Cases:
         "a table with scale and bias",
         [*scaled, *table(), _THROUGH_TABLE, color_image(maker), drawn(), *scaled, drawn()],
     )
-    for enabled in ((0,), (1,), (0, 1)):
-        units = [
-            each
-            for number in (0, 1)
-            for each in (
-                unit(number),
-                bind(1 + number),
-                color_image(maker),
-                *table(),
-                *[_THROUGH_TABLE] * (number in enabled),
-            )
-        ]
+    for enabled_on in ((0,), (1,), (0, 1)):
+        units: list[Call] = []
+        for number in (0, 1):
+            units += [unit(number), bind(1 + number), color_image(maker), *table()]
+            if number in enabled_on:
+                units.append(_THROUGH_TABLE)
         draws = [drawn(), drawn(unit=1), drawn(unit=1, under=_TEXTURE)]
-        yield f"tables on two units, enabled on {' and '.join(map(str, enabled))}", [*units, *draws, unit(0), *draws]
+        yield f"tables on two units, enabled on {' and '.join(map(str, enabled_on))}", [*units, *draws, unit(0), *draws]
 
 
 def _pixel_tables(maker: Maker) -> Cases:
     """They act on an image when it is loaded, and on nothing when it is drawn."""
     for target in targets.IMAGING_TABLES:
-        table = [maker.plain(target, 256), call("glEnable", target)]
+        table = enabled(maker.plain(target, 256))
         part = call("glTexSubImage2D", _TEXTURE, 0, 0, 1, 4, 2, *RGBA8, colors(maker, 8))
         yield (
             f"an image through {named(target)}",
@@ -185,6 +179,6 @@ def _pixel_tables(maker: Maker) -> Cases:
         )
         yield f"zoomed pixels through {named(target)}", [*table, call("glPixelZoom", 1, 2), draw(maker, height=1)]
         yield f"indices beside {named(target)}", [*_palette(maker, _TEXTURE, False), *table, *ramp(), drawn()]
-    copy = call("glCopyTexImage2D", _TEXTURE, 0, gl.RGBA8, 1, 1, 4, 4, 0)
-    table = [maker.plain(TABLE, 256), call("glEnable", TABLE)]
-    yield "a copied image through a table", [*table, replace(copy, source=colors(maker)), drawn()]
+    table = enabled(maker.plain(TABLE, 256))
+    copy = call("glCopyTexImage2D", _TEXTURE, 0, gl.RGBA8, 1, 1, 4, 4, 0, source=colors(maker))
+    yield "a copied image through a table", [*table, copy, drawn()]

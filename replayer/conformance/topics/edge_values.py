@@ -4,18 +4,18 @@ import struct
 
 from ....formats import gl
 from ....formats.trace import Call
-from ..cases import FLOATS, RGBA8, RGBA16, TABLE, Cases, Maker, call, contents, named, read_back
+from ..cases import FLOATS, RGBA8, RGBA16, TABLE, Cases, Maker, call, contents, named, read_back, uniformly_scaled
 from ..images import draw, indexed_image, texels
 
-_INTEGERS = {
+_CODES = {
     gl.UNSIGNED_BYTE: "B",
     gl.BYTE: "b",
     gl.UNSIGNED_SHORT: "H",
     gl.SHORT: "h",
     gl.UNSIGNED_INT: "I",
     gl.INT: "i",
+    gl.FLOAT: "f",
 }
-_CODES = _INTEGERS | {gl.FLOAT: "f"}
 _FLOATS = [0.0, 1.0, -0.0, -1.0, -0.004, 0.004, 0.496, 0.5, 0.504, 0.996, 1.004, 2.0, 256.0, -256.0, 1e10, 1e-10]
 _COUNT = 16
 
@@ -82,11 +82,7 @@ def _scaling(maker: Maker) -> Cases:
         "a bias beyond 1": (-3.0, 2.0),
     }
     for label, (scale, bias) in settings.items():
-        setters = [
-            call("glColorTableParameterfv", TABLE, pname, (value,) * 4)
-            for pname, value in ((gl.COLOR_TABLE_SCALE, scale), (gl.COLOR_TABLE_BIAS, bias))
-        ]
-        yield label, [*setters, maker.load(), read_back(FLOATS)]
+        yield label, [*uniformly_scaled(scale, bias), maker.load(), read_back(FLOATS)]
     for place, channel in enumerate(("red", "green", "blue", "alpha")):
         scales = tuple(0.5 if each == place else 1.0 for each in range(4))
         setter = call("glColorTableParameterfv", TABLE, gl.COLOR_TABLE_SCALE, scales)

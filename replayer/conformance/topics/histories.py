@@ -1,7 +1,7 @@
 """A table is drawn through after each thing that a program may do to it, since a driver's copy goes stale by order."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from ....formats import gl
 from ....formats.gl import targets
@@ -13,6 +13,7 @@ from ..cases import (
     Cases,
     Maker,
     Step,
+    altered,
     bind,
     call,
     compiled,
@@ -21,6 +22,7 @@ from ..cases import (
     named,
     shape,
     unit,
+    with_byte_flipped,
 )
 from ..images import color_image, draw, drawn, ramp
 
@@ -68,11 +70,9 @@ class _Subject:
         return [bind(name, self.texture), *palette, *self.image()]
 
     def show(self, number: int = 0) -> Call:
-        return (
-            draw(self.maker, width=64, height=4)
-            if self.table == TABLE
-            else drawn(self.texture, range(_WIDTH), unit=number)
-        )
+        if self.table == TABLE:
+            return draw(self.maker, width=64, height=4)
+        return drawn(self.texture, range(_WIDTH), unit=number)
 
     def shown(self, *changes: Step | Iterable[Step], first: Call | None = None) -> list[Step]:
         """After a first draw, each change and a draw. Only then is the table read back, which may refresh it."""
@@ -85,18 +85,8 @@ class _Subject:
 
 def cases(maker: Maker) -> Cases:
     subjects = [_Subject(maker, each) for each in (gl.TEXTURE_2D, SHARED_PALETTE, TEXTURE_TABLE, TABLE)]
-    groups: list[Callable[[_Subject], Cases]] = [
-        _loads,
-        _switches,
-        _textures,
-        _stacks,
-        _lists,
-        _contexts,
-        _long,
-        _walks,
-    ]
     for subject in subjects:
-        for group in groups:
+        for group in (_loads, _switches, _textures, _stacks, _lists, _contexts, _long, _walks):
             yield from ((f"{named(subject.table)}, {label}", steps) for label, steps in group(subject))
     for target in (gl.TEXTURE_1D, gl.TEXTURE_3D, gl.TEXTURE_CUBE_MAP):
         for it in (_Subject(maker, target, target), _Subject(maker, SHARED_PALETTE, target)):
@@ -123,19 +113,11 @@ def _loads(it: _Subject) -> Cases:
             f"{named(base)} first",
             it.shown(it.load(), it.load(internal=base), it.load(), first=it.load(internal=base)),
         )
-    yield (
-        "a failed load",
-        it.shown(call(first.name, it.table, gl.RGBA8, _WIDTH, gl.RGBA, gl.UNSIGNED_SHORT_5_6_5, bytes(512))),
-    )
+    yield "a failed load", it.shown(altered(first, type=gl.UNSIGNED_SHORT_5_6_5, data=bytes(512)))
     for place in (0, 70, 2 * _WIDTH + 5, 4 * _WIDTH - 1):
-        data = bytearray(first.named["data"])
-        data[place] ^= 0x80
-        yield (
-            f"a load that differs in byte {place}",
-            it.shown(first, replace(first, args=(*first.args[:-1], bytes(data)))),
-        )
+        yield f"a load that differs in byte {place}", it.shown(first, with_byte_flipped(first, place))
     entries = first.named["data"]
-    yield "a rotated load", it.shown(first, replace(first, args=(*first.args[:-1], entries[4:] + entries[:4])))
+    yield "a rotated load", it.shown(first, altered(first, data=entries[4:] + entries[:4]))
     if it.table in (TABLE, TEXTURE_TABLE):
         yield (
             "copies",

@@ -3,7 +3,7 @@
 from ....formats import gl
 from ....formats.gl import targets
 from ....formats.trace import Room
-from ..cases import BASES, RGBA8, Cases, Maker, call, named
+from ..cases import BASES, RGBA8, Cases, Maker, call, enabled, named
 
 
 def cases(maker: Maker) -> Cases:
@@ -16,4 +16,4 @@ def cases(maker: Maker) -> Cases:
                 call("glCopyPixels", 8, 4, 4, 2, gl.COLOR, source=maker.pixels()),
                 *(texture, call("glGetTexImage", gl.TEXTURE_2D, 0, *RGBA8, Room(32))),
             ]
-            yield named(target, base), [maker.load(internal=base, target=target), call("glEnable", target), *uses]
+            yield named(target, base), [*enabled(maker.load(internal=base, target=target)), *uses]

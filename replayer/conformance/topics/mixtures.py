@@ -4,7 +4,6 @@ Like generated sequences, they keep clear of the known faults of Mesa and SGI.
 """
 
 from collections.abc import Hashable
-from dataclasses import replace
 from itertools import combinations
 from typing import Any, NamedTuple
 
@@ -147,7 +146,7 @@ def _into_buffer(read: Call) -> list[Call]:
     pack, size = gl.PIXEL_PACK_BUFFER, read.named["room"].size
     return [
         *parts.filled_buffer(pack, bytes(size)),
-        replace(read, args=(*read.args[:-1], Offset(0))),
+        parts.altered(read, room=Offset(0)),
         call("glGetBufferSubData", pack, 0, size, Room(size)),
         call("glBindBuffer", pack, 0),
     ]

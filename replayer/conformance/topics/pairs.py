@@ -27,14 +27,9 @@ def _names_and_targets(maker: Maker) -> Cases:
     for target in targets.TABLE_TARGETS:
         read, width = read_back(target=target), query(gl.COLOR_TABLE_WIDTH, target)
         for suffix in ("EXT", "SGI") if target in targets.SCALED_TABLES else ("",):
-            load, patch = maker.plain(target), maker.sub_table(1, 5, target=target)
-            yield (
-                f"loads of {named(target)} by {suffix or 'core'} names",
-                [
-                    *(renamed(load, suffix), read),
-                    *(renamed(patch, suffix.replace("SGI", "")), read),
-                ],
-            )
+            load = renamed(maker.plain(target), suffix)
+            patch = renamed(maker.sub_table(1, 5, target=target), suffix.replace("SGI", ""))
+            yield f"loads of {named(target)} by {suffix or 'core'} names", [load, read, patch, read]
             looks = renamed(read, suffix), renamed(width, suffix)
             yield f"looks at {named(target)} by {suffix or 'core'} names", [maker.plain(target), *looks]
         if target in targets.SCALED_TABLES:

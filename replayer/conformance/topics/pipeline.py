@@ -6,8 +6,9 @@ from ....formats import gl
 from ....formats.gl import targets
 from ....formats.trace import Call, Room
 from ..cases import FLOATS, GRAY_BASES, RGBA8, RGBA16, TABLE, TEXTURE_TABLE, Cases, Maker, call, named, read_back, room
-from ..images import colors, draw, texels
+from ..images import color_image, colors, draw, texels
 
+_OTHER_LAYOUTS = (gl.RGB, gl.UNSIGNED_BYTE), (gl.BGRA, gl.UNSIGNED_BYTE)
 _ROTATION = (0.0, 1.0, 0.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 0.0, 1.0, 1.0, 0.0, 0.0, 0.0)  # of the channels
 
 
@@ -48,21 +49,15 @@ def _paths(maker: Maker) -> Cases:
         for target in targets.IMAGING_TABLES:
             table = [maker.load(internal=base, target=target), call("glEnable", target)]
             yield f"gray through {named(target, base)}", [*table, draw(maker, base)]
-    for layout in (
-        (gl.RGB, gl.UNSIGNED_BYTE),
-        (gl.BGRA, gl.UNSIGNED_BYTE),
-        (gl.LUMINANCE, gl.UNSIGNED_BYTE),
-        RGBA16,
-        FLOATS,
-    ):
+    for layout in (*_OTHER_LAYOUTS, (gl.LUMINANCE, gl.UNSIGNED_BYTE), RGBA16, FLOATS):
         drawing = call("glDrawPixels", 8, 2, *layout, maker.pixels(layout, 16))
         yield f"drawing {named(*layout)}", [*_enabled(maker, TABLE), drawing]
-    for layout in ((gl.RGB, gl.UNSIGNED_BYTE), (gl.BGRA, gl.UNSIGNED_BYTE), FLOATS):
+    for layout in (*_OTHER_LAYOUTS, FLOATS):
         reading = call("glReadPixels", 5, 2, 8, 2, *layout, room(layout, [8, 2]), source=colors(maker))
         yield f"reading {named(*layout)}", [*_enabled(maker, TABLE), reading]
     for target, size in ((gl.TEXTURE_1D, [16]), (gl.TEXTURE_2D, [4, 4]), (gl.TEXTURE_3D, [4, 2, 2])):
         kind, corner, read = f"{len(size)}D", [0] * len(size), texels(target)
-        image = call(f"glTexImage{kind}", target, 0, gl.RGBA8, *size, 0, *RGBA8, colors(maker))
+        image = color_image(maker, target, size)
         part = call(f"glTexSubImage{kind}", target, 0, *corner, *size, *RGBA8, colors(maker))
         yield image.name, [*_enabled(maker, TABLE), image, read]
         yield part.name, [image, *_enabled(maker, TABLE), part, read]
@@ -72,7 +67,7 @@ def _paths(maker: Maker) -> Cases:
 
 def _bypasses(maker: Maker) -> Cases:
     everything = _enabled(maker, *targets.IMAGING_TABLES)
-    image = call("glTexImage2D", gl.TEXTURE_2D, 0, gl.RGBA8, 4, 4, 0, *RGBA8, colors(maker))
+    image = color_image(maker)
     yield "not for glGetTexImage", [image, *everything, texels()]
     yield "not for a load", [*everything, maker.load(), call("glDisable", TABLE), read_back()]
     yield "not for a read-back", [*everything, call("glPixelTransferf", gl.RED_SCALE, 0.5), read_back()]

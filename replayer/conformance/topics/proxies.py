@@ -2,16 +2,12 @@
 
 from ....formats import gl
 from ....formats.gl import targets
-from ..cases import Cases, Maker, named, query
+from ..cases import PROXY_OF, Cases, Maker, named, query, shape
 
 
 def cases(maker: Maker) -> Cases:
-    for proxy, target in targets.PROXIES.items():
-        for width in (16, 1 << 20) if target in targets.IMAGING_TABLES else ():
-            queries = [
-                query(pname, proxy) for pname in (gl.COLOR_TABLE_WIDTH, gl.COLOR_TABLE_FORMAT, gl.COLOR_TABLE_RED_SIZE)
-            ]
-            yield (
-                f"{named(proxy)} of {width}",
-                [maker.load(target=proxy), maker.load(target=proxy, width=width), *queries],
-            )
+    for proxy in (PROXY_OF[target] for target in targets.IMAGING_TABLES):
+        asking = [*shape(proxy), query(gl.COLOR_TABLE_RED_SIZE, proxy)]
+        for width in (16, 1 << 20):
+            loads = [maker.load(target=proxy), maker.load(target=proxy, width=width)]
+            yield f"{named(proxy)} of {width}", [*loads, *asking]

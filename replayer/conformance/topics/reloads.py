@@ -1,16 +1,14 @@
 """One table over time: a later load fully replaces an earlier one, and nothing else changes it."""
 
-from dataclasses import replace
-
 from ....formats import gl
 from ....formats.gl import targets
-from ....formats.trace import Argument, Call
 from ..cases import (
     BASES,
     RGBA16,
     TABLE,
     Cases,
     Maker,
+    altered,
     call,
     contents,
     named,
@@ -18,6 +16,8 @@ from ..cases import (
     query,
     read_back,
     shape,
+    uniformly_scaled,
+    with_byte_flipped,
 )
 from ..images import draw
 
@@ -68,37 +68,23 @@ def _similar_loads(maker: Maker) -> Cases:
     for target, width in ((TABLE, 8), (TABLE, 256), (gl.TEXTURE_2D, 256), (gl.SHARED_TEXTURE_PALETTE_EXT, 256)):
         load, read = maker.plain(target, width), read_back(target=target, width=width)
         for label, place in (("first", 0), ("middle", 2 * width + 5), ("last", 4 * width - 1)):
-            yield f"{named(target)} of {width} but for its {label} byte", [load, _changed(load, place), read]
+            yield f"{named(target)} of {width} but for its {label} byte", [load, with_byte_flipped(load, place), read]
         part = maker.sub_table(2, 5, target=target)
         yield f"{named(target)} of {width} again after a sub-table", [load, part, load, read]
     load = maker.load()
-    yield "the same bytes as BGRA", [load, _with(load, format=gl.BGRA), read_back()]
-    yield "the same bytes in another format", [_with(load, internalformat=gl.RGB), load, read_back()]
+    yield "the same bytes as BGRA", [load, altered(load, format=gl.BGRA), read_back()]
+    yield "the same bytes in another format", [altered(load, internalformat=gl.RGB), load, read_back()]
     yield "the same bytes with a scale", [load, maker.scale(), load, read_back()]
     yield "back to an earlier load", [load, maker.load(), load, read_back()]
     part = maker.sub_table(0, 3)
-    yield "the same sub-table elsewhere", [load, part, _with(part, start=4), read_back()]
-
-
-def _changed(load: Call, place: int) -> Call:
-    data = bytearray(load.named["data"])
-    data[place] ^= 0x80
-    return _with(load, data=bytes(data))
-
-
-def _with(original: Call, **args: Argument) -> Call:
-    return replace(original, args=tuple((original.named | args).values()))
+    yield "the same sub-table elsewhere", [load, part, altered(part, start=4), read_back()]
 
 
 def _parameters(maker: Maker) -> Cases:
     scaled = [maker.scale(), maker.bias(), maker.load()]
-    neutral = [
-        call("glColorTableParameterfv", TABLE, pname, (value,) * 4)
-        for pname, value in ((gl.COLOR_TABLE_SCALE, 1.0), (gl.COLOR_TABLE_BIAS, 0.0))
-    ]
     yield "scale and bias outlast a load", [*scaled, *parameters(), maker.load(), read_back()]
     yield "a second scale and bias", [*scaled, maker.scale(), maker.bias(), *parameters(), maker.load(), read_back()]
-    yield "scale and bias set back", [*scaled, *neutral, read_back(), maker.load(), read_back()]
+    yield "scale and bias set back", [*scaled, *uniformly_scaled(1.0, 0.0), read_back(), maker.load(), read_back()]
     yield "bias before scale", [maker.bias(), maker.scale(), *parameters(), maker.load(), read_back()]
     for pname in (gl.UNPACK_SWAP_BYTES, gl.PACK_SWAP_BYTES):
         trip = [maker.load(RGBA16), read_back(RGBA16)]

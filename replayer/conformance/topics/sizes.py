@@ -15,6 +15,7 @@ from ..cases import (
     Maker,
     call,
     contents,
+    enabled,
     named,
     query,
     read_back,
@@ -79,11 +80,11 @@ def _lookups(maker: Maker) -> Cases:
     chosen += [(TABLE, base, _USUAL) for base in BASES[:-1]]
     chosen += [(target, gl.RGBA, width) for target in targets.IMAGING_TABLES[1:] for width in (1, 2, _USUAL)]
     for target, base, width in chosen:
-        table = [maker.load(internal=base, target=target, width=width), call("glEnable", target)]
+        table = enabled(maker.load(internal=base, target=target, width=width))
         yield f"lookups in {named(target, base)} of {width}", [*table, draw(maker, base, 64, 4)]
     for width in (_USUAL, 2048, 65536):
         pixels = bytes(8) + maker.pixels(RGBA16, 510) + b"\xff" * 8
-        table = [maker.load(width=width), call("glEnable", TABLE)]
+        table = enabled(maker.load(width=width))
         yield f"a long row of 16 bits through {width}", [*table, call("glDrawPixels", 512, 1, *RGBA16, pixels)]
 
 
@@ -95,6 +96,6 @@ def _palettes(maker: Maker) -> Cases:
         image = indexed_image(maker, size=[16, 16], internal=internal)
         yield f"{named(internal)} through {width}", [*loads, image, texels(count=256)]
     for internal, width in ((gl.COLOR_INDEX4_EXT, 16), (gl.COLOR_INDEX8_EXT, _USUAL)):
-        palette = [maker.plain(SHARED_PALETTE, width), call("glEnable", SHARED_PALETTE)]
+        palette = enabled(maker.plain(SHARED_PALETTE, width))
         image = indexed_image(maker, size=[16, 16], internal=internal)
         yield f"{named(internal)} through a shared {width}", [*palette, image, texels(count=256)]

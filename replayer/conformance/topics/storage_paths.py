@@ -15,6 +15,7 @@ from ..cases import (
     Maker,
     call,
     compiled,
+    enabled,
     filled_buffer,
     from_buffer,
     named,
@@ -48,12 +49,11 @@ Paths = Iterator[tuple[str, list[Call], list[Call], list[Call]]]
 def cases(maker: Maker) -> Cases:
     for store in _STORES:
         for pnames, paths in ((UNPACK_MODES, _unpacking), (PACK_MODES, _packing)):
-            chosen = [
-                (pname, *pair) for pname, *pair in zip(pnames, store, PixelStore(), strict=True) if pair[0] != pair[1]
-            ]
-            setting = [call("glPixelStorei", pname, value) for pname, value, _ in chosen]
-            resetting = [call("glPixelStorei", pname, initial) for pname, _, initial in chosen]
-            title = ", ".join(f"{named(pname)} {value}" for pname, value, _ in chosen)
+            initial = dict(zip(pnames, PixelStore(), strict=True))
+            chosen = {pname: value for pname, value in zip(pnames, store, strict=True) if value != initial[pname]}
+            setting = [call("glPixelStorei", *pair) for pair in chosen.items()]
+            resetting = [call("glPixelStorei", pname, initial[pname]) for pname in chosen]
+            title = ", ".join(f"{named(pname)} {value}" for pname, value in chosen.items())
             for label, before, under, after in paths(maker, store):
                 yield f"{title}, {label}", [*before, *setting, *under, *resetting, *after]
 
@@ -81,13 +81,9 @@ def _unpacking(maker: Maker, store: PixelStore) -> Paths:
         offsets = [1] + [0] * (dimensions - 1)
         part = call(f"glTexSubImage{dimensions}D", target, 0, *offsets, *box, *_data(maker, _INDICES, box, store))
         yield f"indices of {named(target)}", [maker.plain(target, 256)], [whole, read, part], [read]
-    table = [maker.plain(TABLE, 16), call("glEnable", TABLE)]
-    yield (
-        "pixels through a table",
-        table,
-        [call("glDrawPixels", *_RECTANGLE, *_data(maker, _COLORS, _RECTANGLE, store))],
-        [],
-    )
+    table = enabled(maker.plain(TABLE, 16))
+    drawing = call("glDrawPixels", *_RECTANGLE, *_data(maker, _COLORS, _RECTANGLE, store))
+    yield "pixels through a table", table, [drawing], []
     image = call("glTexImage2D", gl.TEXTURE_2D, 0, gl.RGBA8, 2, 4, 0, *_data(maker, _COLORS, [2, 4], store))
     yield "an image through a table", table, [image], [texels(count=8)]
 
@@ -107,4 +103,4 @@ def _packing(maker: Maker, store: PixelStore) -> Paths:
         image = [call("glPixelStorei", gl.UNPACK_ALIGNMENT, 1), indexed_image(maker, target, image_size)]
         yield f"texels of {named(target)}", [maker.plain(target, 256), *image], reads, []
     read = call("glReadPixels", 1, 1, *_RECTANGLE, *_COLORS, room(_COLORS, _RECTANGLE, store), source=colors(maker, 6))
-    yield "pixels through a table", [maker.plain(TABLE, 16), call("glEnable", TABLE)], [read], []
+    yield "pixels through a table", enabled(maker.plain(TABLE, 16)), [read], []

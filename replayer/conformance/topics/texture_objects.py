@@ -9,6 +9,7 @@ from ..cases import (
     Maker,
     bind,
     call,
+    enabled,
     named,
     parameters,
     query,
@@ -41,7 +42,7 @@ def _objects(maker: Maker) -> Cases:
     yield "texels of two", [*two, texels(), bind(1), texels(), bind(2), texels()]
     yield "two shapes", [*two, maker.load(internal=gl.RGB8, target=_TEXTURE, width=16), bind(1), *shape(_TEXTURE)]
     yield "a new one", [*two, bind(3), *shape(_TEXTURE)]
-    sharing = [maker.plain(SHARED_PALETTE), call("glEnable", SHARED_PALETTE)]
+    sharing = enabled(maker.plain(SHARED_PALETTE))
     yield "two through the shared palette", [*two, *sharing, texels(), bind(1), texels()]
     large = (1, 17, 257, 1024, 65537)  # which a small hash table takes for one
     loads = [each for name in large for each in (bind(name), maker.plain(_TEXTURE))]
@@ -86,7 +87,7 @@ def _units(maker: Maker) -> Cases:
         [bind(1), maker.plain(_TEXTURE), unit(1), bind(1), _READ, maker.plain(_TEXTURE), unit(0), _READ],
     )
     for target in (SHARED_PALETTE, gl.COLOR_TABLE):
-        change = [unit(1), maker.plain(target), call("glEnable", target)]
+        change = [unit(1), *enabled(maker.plain(target))]
         yield (
             f"one {named(target)} for all units",
             [maker.plain(target), *change, unit(0), read_back(target=target), call("glIsEnabled", target)],
