@@ -3,10 +3,12 @@
 import os
 import pickle
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
+from ...formats import batches
 from ...formats.errors import LutraceError
-from ...formats.trace import Batch, Call, Context, call_count
+from ...formats.files.access import read
+from ...formats.trace import Batch, Call, Context, Item, call_count
 from ..reference import Outcome, Stretch, Walker
 from . import system
 from .backends import open_backend
@@ -14,7 +16,6 @@ from .crashes import caught_by_ctypes
 from .job import NO_ANSWER, Job
 from .player import Player
 from .progress import Progress
-from .sharing import ShareGroups
 
 Send = Callable[[str, object], None]
 
@@ -27,34 +28,31 @@ class _Playback:
         self._progress = Progress(job.progress_path).index
         self._walker = Walker(player.machine, tables_only=True)
         self._announced: int | None = None
-        self._groups = ShareGroups()
-        self._refused: set[int] = set()  # groups that lack a context, and so the objects that it would have changed
+        self._refused: set[int] = set()  # contexts whose group lacks a member, and so its changes to objects
 
-    def run(self) -> None:
+    def run(self, items: Iterable[Item]) -> None:
         job, index = self._job, 0
-        crashes, endings = dict(job.crashes), dict(job.endings)
-        over = {number for last, numbers in job.endings if last < job.resume_at for number in numbers}
-        for item in job.items():
-            self._groups.of(item)
+        over = {number for last, numbers in job.endings.items() if last < job.resume_at for number in numbers}
+        for item in batches.for_replay(items):
             if isinstance(item, Context):
                 self._player.declare(item)
                 continue
             end = index + call_count(item)
             if item.context not in over:
-                stop = min(end, crashes.get(item.context, end))
+                stop = min(end, job.crashes.get(item.context, end))
                 self._play(item, index, index, min(stop, job.resume_at))
                 self._play(item, index, max(index, job.resume_at), stop)
             index = end
-            if index - 1 in endings:
-                self._player.retire(list(endings[index - 1]))
+            if index - 1 in job.endings:
+                self._player.retire(job.endings[index - 1])
 
     def _play(self, item: Call | Batch, index: int, start: int, stop: int) -> None:
         """Those calls of the item at `index` whose indices are from `start` to `stop`."""
         if start >= stop:
             return
-        group = self._groups.by_context[item.context]
-        if group in self._refused or not self._player.enter(item.context):
-            self._refused.add(group)
+        if item.context not in self._refused and not self._player.enter(item.context):
+            self._refused.update(next(group for group in self._job.endings.values() if item.context in group))
+        if item.context in self._refused:
             for _ in range(max(start, self._job.resume_at), stop):
                 self._send("played", NO_ANSWER)
             return
@@ -89,7 +87,7 @@ def play(job: Job, send: Send) -> None:
     player = Player(backend)
     send("opened", (player.header, backend.endangered_display))
     if job.path:
-        _Playback(job, player, send).run()
+        _Playback(job, player, send).run(read(job.path).items)
 
 
 def _end_with_parent(pipe: int) -> None:

@@ -25,19 +25,13 @@ FUNCTIONS = ("glTexCoordPointer", "glDrawArrays", "glRectf")  # that a driver mu
 Enables = frozenset[tuple[int, int]]  # units and targets
 
 # Table 3.19: for each face, where x, y and z of a direction come from among (s, t, 1), and with which sign.
-_CUBE_AXES = dict(
-    zip(
-        targets.CUBE_FACES,
-        [
-            ((2, 1, 0), (1, -1, -1)),
-            ((2, 1, 0), (-1, -1, 1)),
-            ((0, 2, 1), (1, 1, 1)),
-            ((0, 2, 1), (1, -1, -1)),
-            ((0, 1, 2), (1, -1, 1)),
-            ((0, 1, 2), (-1, -1, -1)),
-        ],
-        strict=True,
-    )
+_CUBE_AXES = (
+    ((2, 1, 0), (1, -1, -1)),
+    ((2, 1, 0), (-1, -1, 1)),
+    ((0, 2, 1), (1, 1, 1)),
+    ((0, 2, 1), (1, -1, -1)),
+    ((0, 1, 2), (1, -1, 1)),
+    ((0, 1, 2), (-1, -1, -1)),
 )
 _TRIANGLE = np.array([(-0.5, 0), (0.5, 0), (0, 1)])  # which covers one pixel's center, counted from below that center
 _ARRAYS = (gl.VERTEX_ARRAY, gl.TEXTURE_COORD_ARRAY)
@@ -175,8 +169,8 @@ def _coordinates(draw: Call, texture: Texture) -> NDArray[np.float64]:
     places = np.stack(np.unravel_index(args["texels"], shape)[::-1], axis=-1) + 0.5
     places[:, 0] += 0.5 * (args["filter"] == gl.LINEAR)
     coordinates = (places / shape[::-1])[:, np.newaxis].repeat(len(_TRIANGLE), axis=1)
-    if target in _CUBE_AXES:
-        order, signs = _CUBE_AXES[target]
+    if target in targets.CUBE_FACES:
+        order, signs = _CUBE_AXES[targets.CUBE_FACES.index(target)]
         coordinates[..., 2] = 1
         return np.asarray((2 * coordinates - 1)[..., order] * signs)
     if level:

@@ -1,12 +1,14 @@
-"""What the child process is asked to do, and what it answers."""
+"""What the child process is asked to do, and what it answers.
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+Both processes group the calls with `batches.for_replay`, and no answer spans two of those items.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ...formats import batches
-from ...formats.files.access import read
-from ...formats.trace import Batch, Call, Context, Item
+from ...formats.trace import Call
 
 
 @dataclass(frozen=True)
@@ -16,21 +18,13 @@ class Job:
     height: int
     path: str | None = None  # without one, the child only says which driver it found
     resume_at: int = 0  # earlier calls are played again only to rebuild state
-    crashes: tuple[tuple[int, int], ...] = ()  # context and index; the context is over from there
-    endings: tuple[tuple[int, tuple[int, ...]], ...] = ()  # the last index of each share group, and its contexts
+    crashes: Mapping[int, int] = field(default_factory=dict)  # by context, the index from which it is over
+    endings: Mapping[int, list[int]] = field(default_factory=dict)  # by a share group's last index, its contexts
     allow_indirect: bool = False
 
     @property
     def progress_path(self) -> str:
         return f"{self.path}.progress"
-
-    def items(self) -> Iterator[Context | Call | Batch]:
-        return self.grouped(read(self.path).items if self.path else ())
-
-    @staticmethod
-    def grouped(items: Iterable[Item]) -> Iterator[Context | Call | Batch]:
-        """The calls, grouped alike for both processes. No answer spans two items."""
-        return batches.for_replay(items)
 
 
 class Answer(NamedTuple):

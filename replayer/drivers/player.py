@@ -45,7 +45,7 @@ class Player:
         self._handles: dict[int, Any] = {}
         self._current: int | None = None
         self._latched: dict[int, int] = {}  # what the program's glGetError would return, had we not polled
-        self._unpollable: set[int] = set()
+        self._pollable: dict[int, bool] = {}  # by context; false between glBegin and glEnd
         self._own = backend.create(None)  # kept, since some drivers unload with their last context
         backend.make_current(self._own)
         driver, extensions = own_calls.identify(NativeGl(backend.address_of))
@@ -126,10 +126,7 @@ class Player:
         self._prepare(staging.before)
         made = self._gl.run(staging.instead)[-1] if staging.instead else self._gl.call(call.name, args, staging.reach)
         returned, written = made
-        if staging.pollable:
-            self._unpollable.discard(number)
-        else:
-            self._unpollable.add(number)
+        self._pollable[number] = staging.pollable
         error, out, ret = self._results(call, returned, written, staging.pollable)
         if staging.image_at is not None and not error:
             out = self._gl.run(staging.after)[staging.image_at].out
@@ -253,16 +250,15 @@ class Player:
         args: list[Any] = list(call.args)
         for place, param in enumerate(call.function.params):
             if param.kind == "pixels" and isinstance(args[place], Offset | None):
-                if self._has_buffer(
-                    call.context, gl.PIXEL_PACK_BUFFER_BINDING if param.out else gl.PIXEL_UNPACK_BUFFER_BINDING
-                ):
+                binding = gl.PIXEL_PACK_BUFFER_BINDING if param.out else gl.PIXEL_UNPACK_BUFFER_BINDING
+                if self._has_buffer(call.context, binding):
                     args[place] = args[place] or Offset(0)
                 elif args[place]:
                     return None
         return args
 
     def _has_buffer(self, number: int, binding: int) -> bool:
-        if number in self._unpollable or targets.PIXEL_BUFFERS in self._lacking:
+        if not self._pollable.get(number, True) or targets.PIXEL_BUFFERS in self._lacking:
             return False
         bound = own_calls.integers(self._gl, own_calls.get(binding))[0] != 0
         self._poll()

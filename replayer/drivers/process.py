@@ -117,9 +117,9 @@ class Child:
             return (reason == LOST_DISPLAY and self._servers and self._servers.crash()) or reason
         return crash_name(status) or f"exit status {status}"
 
-    def open(self, job: Job, progress: Progress | None = None) -> Header:
+    def open(self, job: Job) -> Header:
         """Gives the child its job, and waits until it has opened the driver."""
-        self._progress = progress
+        self._progress = Progress.create(job.progress_path) if job.path else None
         assert self._process.stdin
         with contextlib.suppress(OSError):  # the pipe stays open: the child lives no longer than it does
             pickle.dump(job, self._process.stdin)

@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 from ...formats import batches
 from ...formats.files.access import read, write
@@ -13,7 +14,6 @@ from ...formats.trace import Batch, Call, Context, Header, Item, Trace, call_cou
 from .crashes import LOST_DISPLAY
 from .job import Answer, Job
 from .process import Child, LiveDriver
-from .progress import Progress
 from .sharing import ShareGroups
 from .staging import Surface
 
@@ -53,11 +53,16 @@ class _Survey:
             self._last[group] = self._count - 1
         return item
 
-    def endings(self) -> tuple[tuple[int, tuple[int, ...]], ...]:
+    def endings(self) -> dict[int, list[int]]:
         members: dict[int, list[int]] = {}
         for number, group in self._groups.by_context.items():
             members.setdefault(group, []).append(number)
-        return tuple((last, tuple(members[group])) for group, last in self._last.items())
+        return {last: members[group] for group, last in self._last.items()}
+
+
+class _Crash(NamedTuple):
+    at: int  # the call's index
+    how: str
 
 
 class _Session:
@@ -67,7 +72,7 @@ class _Session:
         self._driver, self._lives = driver, lives
         self._child = Child(driver)
         self._job: Job
-        self._crashes: dict[int, tuple[int, str]] = {}  # by context: the call's index, and how the driver ended
+        self._crashes: dict[int, _Crash] = {}  # by context
         self._entered: int | None = None
         self._alive = True
 
@@ -76,11 +81,11 @@ class _Session:
 
     def open(self, job: Job) -> Header:
         self._job = job
-        return self._child.open(job, Progress.create(job.progress_path))
+        return self._child.open(job)
 
     def results(self, items: Iterator[Item]) -> Iterator[Item]:
         index = 0
-        for item in Job.grouped(items):
+        for item in batches.for_replay(items):
             if isinstance(item, Context):
                 yield item
             elif isinstance(item, Call):
@@ -114,9 +119,9 @@ class _Session:
     def _next_answer(self, context: int, index: int, stop: int) -> Answer | batches.ResultColumns | None:
         """For the calls from `index` on, in an item that ends before `stop`. None once the context has crashed."""
         restarted = False
-        while context not in self._crashes or index < self._crashes[context][0]:
+        while context not in self._crashes or index < self._crashes[context].at:
             if not self._alive and self._lives <= 1:
-                self._crashes.setdefault(context, (-1, ""))
+                self._crashes.setdefault(context, _Crash(-1, ""))  # no call is to blame
                 break
             if not self._alive:
                 self._restart(index)
@@ -135,12 +140,12 @@ class _Session:
             # A death between two contexts is the earlier one's doing, unless a fresh start repeats it.
             if self._entered == context or restarted or display_is_gone:
                 # The answers that died with the child come from the next one, which stops short of this call.
-                self._crashes[context] = min(max(self._child.reached, index), stop - 1), value
+                self._crashes[context] = _Crash(min(max(self._child.reached, index), stop - 1), value)
         return None
 
     def _restart(self, index: int) -> None:
         self._child.close()
         self._child = Child(self._driver)
         self._alive, self._entered, self._lives = True, None, self._lives - 1
-        crashes = tuple((context, crashed_at) for context, (crashed_at, _) in self._crashes.items())
+        crashes = {context: crash.at for context, crash in self._crashes.items()}
         self.open(replace(self._job, resume_at=index, crashes=crashes))

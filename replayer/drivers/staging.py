@@ -130,9 +130,8 @@ def reach_of(call: Call, model: Model) -> int:
             reach = max(reach, size[0] * (1 if param.kind in MEMORY_KINDS else 8))
             continue
         if not size:
-            level = (
-                model.level(args["target"], args["level"]) if "level" in args and args["target"] in DIMENSIONS else None
-            )
+            names_image = "level" in args and args["target"] in DIMENSIONS
+            level = model.level(args["target"], args["level"]) if names_image else None
             size = list(level.shape[::-1]) if level else [_WIDEST_TABLE]
         store = model.storage_modes(function, PACK_MODES if param.out else UNPACK_MODES)
         layout = IMAGE_LAYOUTS.get((args["format"], args["type"]), _WIDEST_PIXEL)

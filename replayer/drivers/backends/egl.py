@@ -43,9 +43,8 @@ class Egl(Backend):
             get_display = ctypes.CFUNCTYPE(pointer, ctypes.c_uint, pointer, pointer)(address)
             if address := self.platform.getExtensionProcedure(b"eglQueryDevicesEXT"):
                 devices, count = (pointer * 8)(), ctypes.c_int()
-                ctypes.CFUNCTYPE(ctypes.c_uint, ctypes.c_int, pointer, pointer)(address)(
-                    8, devices, ctypes.byref(count)
-                )
+                query_devices = ctypes.CFUNCTYPE(ctypes.c_uint, ctypes.c_int, pointer, pointer)(address)
+                query_devices(len(devices), devices, ctypes.byref(count))
                 displays += [pointer(get_display(_DEVICE, device, None)) for device in devices[: count.value]]
             displays.append(pointer(get_display(_SURFACELESS, None, None)))
         return [*displays, handle_from(self._library.eglGetDisplay, None)]
