@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from . import limits
 from .marks import MarkedStream, Marks, with_marks
-from .trace import Batch, Call, Context, Item, Trace, call_count
+from .trace import Batch, Item, Trace, call_count, counted_shapes
 
 _MOST_CALLS = 20_000
 _MOST_BYTES = 16 * limits.MIB
@@ -46,9 +46,6 @@ class _Holder:
 def _bytes_in(item: Item | Marks) -> int:
     if isinstance(item, Marks):
         return _MARK_BYTES * (len(item.ends) + len(item.starts))
-    if isinstance(item, Context):
-        return 0
-    calls = [item] if isinstance(item, Call) else [call for call, _ in item.counted()]
-    values = [value for call in calls for value in (*call.args, call.out, call.source)]
+    values = [value for call, _ in counted_shapes(item) for value in (*call.args, call.out, call.source)]
     values += item.payloads if isinstance(item, Batch) else ()
     return sum(len(value) for value in values if isinstance(value, bytes))

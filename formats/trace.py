@@ -291,3 +291,10 @@ def call_count(item: Item) -> int:
     if isinstance(item, Context):
         return 0
     return 1 if isinstance(item, Call) else len(item)
+
+
+def counted_shapes(item: Item) -> list[tuple[Call, int]]:
+    """As `Batch.counted`, for any item. A single call stands for its own shape."""
+    if isinstance(item, Context):
+        return []
+    return [(item, 1)] if isinstance(item, Call) else item.counted()

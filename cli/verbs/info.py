@@ -42,29 +42,23 @@ def _show_callers(lines: list[tuple[str, bool]]) -> None:
 
 
 def _rows(trace: "Trace", size: int) -> list[list[str]]:
-    from ...formats import Call, Context
     from ...formats.landmarks import Landmarks
+    from ...formats.trace import counted_shapes
     from ..display import terminal
 
     marks = Landmarks()
     names, totals, contexts = Counter[str](), Counter[str](), set[int]()
     for item in marks.read(trace.items):
-        if not isinstance(item, Context):
-            for call, times in [(item, 1)] if isinstance(item, Call) else item.counted():
-                names[call.name] += times
-                contexts.add(call.context)
-                for total, value in (("added", call.added), ("errors", call.error), ("crashes", call.crash)):
-                    if value:
-                        totals[total] += times
+        for call, times in counted_shapes(item):
+            names[call.name] += times
+            contexts.add(call.context)
+            for total, value in (("added", call.added), ("errors", call.error), ("crashes", call.crash)):
+                if value:
+                    totals[total] += times
     rows = [["file", f"{trace.name}, {terminal.size(size)}"]]
     if driver := trace.header.driver:
-        rows += [["driver", str(driver)], ["vendor", driver.vendor]]
-        rows += [
-            [
-                "extensions",
-                "not known" if driver.extensions is None else " ".join(driver.extensions) or "none for tables",
-            ]
-        ]
+        extensions = "not known" if driver.extensions is None else " ".join(driver.extensions) or "none for tables"
+        rows += [["driver", str(driver)], ["vendor", driver.vendor], ["extensions", extensions]]
         if driver.emulated:
             rows.append(["emulated", " ".join(driver.emulated)])
     if window := trace.header.framebuffer:

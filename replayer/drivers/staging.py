@@ -7,7 +7,7 @@ from ...formats.gl import targets
 from ...formats.gl.pixels import IMAGE_LAYOUTS, PACK_MODES, UNPACK_MODES, Layout, PixelType, place
 from ...formats.gl.signatures import MEMORY_KINDS, Role, extent
 from ...formats.gl.targets import DIMENSIONS
-from ...formats.trace import Call, Context, Framebuffer, Header, Item, Trace
+from ...formats.trace import Call, Framebuffer, Header, Item, Trace, counted_shapes
 from ..reference import MOST_TEXELS, Machine, Memory, Model, Outcome, Rectangle
 from . import own_calls
 from .drawing import Drawing
@@ -42,9 +42,7 @@ class Surface:
         return Framebuffer(min(self._width, LARGEST_SURFACE), min(self._height, LARGEST_SURFACE))
 
     def note(self, item: Item) -> None:
-        if isinstance(item, Context):
-            return
-        for call, _ in [(item, 1)] if isinstance(item, Call) else item.counted():
+        for call, _ in counted_shapes(item):
             if call.function.role is Role.TEXELS:
                 self._width = max(self._width, min(call.named["n"], MOST_TEXELS))
             elif call.source is not None or call.function.draws_pixels:
