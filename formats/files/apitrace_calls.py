@@ -55,11 +55,11 @@ class _Shadow:
             return self._color_matrix or first == gl.COLOR
         if role is Role.SWITCH:
             return first in targets.SWITCH_EXTENSIONS or (self._color_matrix and first == gl.MATRIX_MODE)
-        if function.method == "get_tex_level_parameter":
+        if role is Role.TEXTURE and function.asks:
             return bool(args["pname"] == gl.TEXTURE_INDEX_SIZE_EXT)
         if role in (Role.IMAGE, Role.TEXTURE) and not function.deletes_textures:
             indexed = args.get("internalformat") in INDEX_BITS or args.get("format") == gl.COLOR_INDEX
-            reads_indexed = function.method == "get_tex_image" and any(self.indexed_size)
+            reads_indexed = function.repeatable and any(self.indexed_size)
             may_pass_a_table = bool(self._enabled or self._enabled_by_lists) or self._compiling
             return indexed or reads_indexed or (role is Role.IMAGE and may_pass_a_table)
         if function.acts_on_buffer and "target" in args:

@@ -12,7 +12,6 @@ from .access import SUFFIXES, read
 from .apitrace_compression import START_BYTES
 from .output import PathLike
 
-_SEAL = b"\xa5crc32\xc4\x04"  # ends every object of the msgpack form
 _RECORD = re.compile(r'^[ \t]*\{\s*"(lutrace|context|call)"\s*:', re.MULTILINE)
 
 
@@ -29,7 +28,7 @@ def holds_trace(path: PathLike) -> bool:
         return Path(path).suffix in SUFFIXES
     if not start:
         return False
-    if packed.MAGIC in start[:12] or _SEAL in start or holds_capture(path):
+    if packed.MAGIC in start[:12] or packed.SEAL_OPENING in start or holds_capture(path):
         return True
     sample = start.decode(text.encoding_of(start[:4]), "replace")
     if sample.startswith("<") or _is_json_report(path, sample):

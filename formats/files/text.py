@@ -48,9 +48,8 @@ def begins(start: bytes) -> bool:
         opening = codecs.getincrementaldecoder(encoding_of(start))().decode(start)
     except UnicodeError:
         return False
-    return all(word.isascii() and word.isprintable() for word in opening.split()) or opening.lstrip().startswith(
-        _COMMENT
-    )
+    is_plain = all(word.isascii() and word.isprintable() for word in opening.split())
+    return is_plain or opening.lstrip().startswith(_COMMENT)
 
 
 def read(file: BinaryIO, name: str, salvage: bool = False) -> Iterator[Header | Item | Marks]:

@@ -3,12 +3,12 @@
 import fnmatch
 import itertools
 import re
-import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ...formats.errors import LutraceError, quoted, suggestion
+from ...formats.files import scratch
 from ...formats.files.access import write
 from ...formats.trace import Call, Context, Item, Trace, unrolled
 from ..compare.report import Difference, Report
@@ -70,8 +70,8 @@ def save(trace: Trace, label: str, folder: Path) -> Path:
     items = [replace(each, label=label) if isinstance(each, Context) else each for each in trace.items]
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix="lutrace-") as scratch:
-            write(draft := Path(scratch, "failure.jsonl"), replace(trace, items=items))
+        with scratch.folder() as drafts:
+            write(draft := Path(drafts, "failure.jsonl"), replace(trace, items=items))
             return _put(draft.read_bytes(), folder, file_stem(label))
     except OSError as error:
         raise LutraceError(f"cannot write into {folder}: {error.strerror or error}") from None

@@ -3,8 +3,8 @@
 docs/trace-format.md specifies it.
 """
 
-from .layout import MAGIC, begins
+from .layout import MAGIC, SEAL_OPENING, begins
 from .reader import read
 from .writer import Writer
 
-__all__ = ["MAGIC", "Writer", "begins", "read"]
+__all__ = ["MAGIC", "SEAL_OPENING", "Writer", "begins", "read"]

@@ -3,6 +3,7 @@
 VERSION = 2
 MAGIC = b"\xa7lutrace"  # the first key, after the byte that opens the header's map
 PAYLOAD_EXTENSION = 1  # the msgpack extension type of a reference to a payload
+SEAL_OPENING = b"\xa5crc32\xc4\x04"  # the last key of every object, and the type of the checksum
 SEAL_BYTES = 4
 
 

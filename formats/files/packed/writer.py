@@ -14,13 +14,12 @@ from .. import decoding, encoding
 from ..mark_records import ColumnEncoder
 from . import kept_payloads
 from .columns import BatchEncoder
-from .layout import PAYLOAD_EXTENSION, SEAL_BYTES, VERSION
+from .layout import PAYLOAD_EXTENSION, SEAL_BYTES, SEAL_OPENING, VERSION
 
 _CHUNK_TARGET = 2 * limits.MIB
 _PAYLOADS_PER_CHUNK = 32 * limits.MIB
 _FRAME_ENDS_PER_CHUNK = 1 << 16
 _RAW_OPENING = b"\x82\xa3raw\xc6"  # a map of two keys, the first key, and the type of a long binary string
-_SEAL_OPENING = b"\xa5crc32\xc4\x04"
 _SAMPLE_BYTES = 1024
 
 
@@ -100,7 +99,7 @@ class Writer:
             if self._worth_compressing(value):
                 self._seal({"payload": self._compressor.compress(value)})
             else:
-                self._write_sealed(_RAW_OPENING + len(value).to_bytes(4, "big"), value, _SEAL_OPENING)
+                self._write_sealed(_RAW_OPENING + len(value).to_bytes(4, "big"), value, SEAL_OPENING)
         return msgpack.ExtType(PAYLOAD_EXTENSION, number.to_bytes(8, "big"))
 
     def _worth_compressing(self, payload: bytes) -> bool:
