@@ -25,19 +25,20 @@ def counted(count: int, noun: str, plural: str = "") -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
-def value(argument: Argument, group: str | None = None) -> str:
+def value(argument: Argument, group: str | None = None, *, whole: bool = False) -> str:
+    """Of a long payload or array it gives only the start, unless it is wanted `whole`."""
     match argument:
         case None:
             return "NULL"
         case bytes():
-            return _payload(argument)
+            return _payload(argument, argument if whole else argument[:_SHOWN_BYTES])
         case Offset(offset):
             return f"<offset {offset}>"
         case Room(size):
             return f"<out {size}>"
         case tuple():
-            shown = [value(number, group) for number in argument[:_SHOWN_VALUES]]
-            if len(argument) > _SHOWN_VALUES:
+            shown = [value(number, group) for number in (argument if whole else argument[:_SHOWN_VALUES])]
+            if len(argument) > len(shown):
                 shown.append("...")
             return "{" + ", ".join(shown) + "}"
         case int():
@@ -45,11 +46,11 @@ def value(argument: Argument, group: str | None = None) -> str:
     return f"{argument:.7g}"
 
 
-def _payload(data: bytes) -> str:
+def _payload(data: bytes, shown: bytes) -> str:
     if not data:
         return "<0 bytes>"
-    more = "..." if len(data) > _SHOWN_BYTES else ""
-    return f"<{counted(len(data), 'byte')}: {data[:_SHOWN_BYTES].hex()}{more}>"
+    more = "..." if len(data) > len(shown) else ""
+    return f"<{counted(len(data), 'byte')}: {shown.hex()}{more}>"
 
 
 def enum_groups(call: Call) -> list[str | None]:
@@ -60,11 +61,11 @@ def enum_groups(call: Call) -> list[str | None]:
     return groups
 
 
-def signature(call: Call, pointers: bool = False) -> str:
+def signature(call: Call, pointers: bool = False, *, whole: bool = False) -> str:
     """A call and its arguments; without `pointers`, less its payloads, output buffers and a probe's texels."""
     hidden = (bytes, Room, tuple) if call.function.role is Role.TEXELS else (bytes, Room)
     shown = (
-        value(arg, group)
+        value(arg, group, whole=whole)
         for arg, group in zip(call.args, enum_groups(call), strict=True)
         if pointers or not isinstance(arg, hidden)
     )
@@ -81,15 +82,15 @@ def returned(call: Call, ret: int) -> str:
     return enums.name(ret, "error") if call.function.returns == "error" else str(ret)
 
 
-def in_full(call: Call) -> str:
+def in_full(call: Call, *, whole: bool = False) -> str:
     """A call with its results, on one line."""
-    parts = [signature(call, pointers=True)]
+    parts = [signature(call, pointers=True, whole=whole)]
     if call.source is not None:
-        parts.append(f"from {value(call.source)}")
+        parts.append(f"from {value(call.source, whole=whole)}")
     if call.ret is not None:
         parts.append(f"= {returned(call, call.ret)}")
     if call.out is not None:
-        parts.append(f"-> {value(call.out)}")
+        parts.append(f"-> {value(call.out, whole=whole)}")
     if call.error:
         parts.append(f"raised {enums.name(call.error)}")
     if call.crash:

@@ -8,7 +8,7 @@ from itertools import islice
 from ...formats import batches, describe
 from ...formats.errors import TraceError
 from ...formats.landmarks import Landmarks, landmarks
-from ...formats.trace import NO_PAYLOAD, Argument, Batch, Call, Context, Trace, call_count
+from ...formats.trace import NO_PAYLOAD, Batch, Call, Context, Trace, call_count
 from ..display import terminal
 from .selecting import Filters, Selection
 
@@ -20,8 +20,8 @@ class Listing:
     def __init__(self, trace: Trace, filters: Filters, full: bool = False) -> None:
         self._trace = trace
         self._filters = filters
-        self._describe_call = _with_whole_values if full else describe.in_full
-        self._describe_value = _whole_value if full else describe.value
+        self._describe_call = functools.partial(describe.in_full, whole=full)
+        self._describe_value = functools.partial(describe.value, whole=full)
         self._marks = _landmarks_if_readable(trace)
         self._has_callers = self._marks.has_callers
         self._selection = Selection(filters, self._marks)
@@ -159,25 +159,6 @@ def _landmarks_if_readable(trace: Trace) -> Landmarks:
         return landmarks(trace)
     except TraceError:  # the listing meets it again, after the calls that can be read
         return Landmarks()
-
-
-def _whole_value(value: Argument, group: str | None = None) -> str:
-    if isinstance(value, bytes) and value:
-        return f"<{describe.counted(len(value), 'byte')}: {value.hex()}>"
-    if isinstance(value, tuple):
-        return "{" + ", ".join(describe.value(number, group) for number in value) + "}"
-    return describe.value(value, group)
-
-
-def _with_whole_values(call: Call) -> str:
-    """The usual line, with each payload and array that it shortens written out."""
-    done, rest = "", describe.in_full(call)
-    values = [*zip(call.args, describe.enum_groups(call), strict=True), (call.source, None), (call.out, None)]
-    for value, group in values:
-        if isinstance(value, bytes | tuple):
-            before, _, rest = rest.partition(describe.value(value, group))
-            done += before + _whole_value(value, group)
-    return done + rest
 
 
 def _style(call: Call) -> str:
