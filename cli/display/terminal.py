@@ -4,13 +4,20 @@ import contextlib
 import os
 import stat
 import sys
-from collections.abc import Sequence
-from typing import TextIO
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple, TextIO
 
 from ...formats.describe import printable
 from . import console, progress
 
-STATUS_COLORS = ("32", "31", "33")
+BOLD, DIM, RED, GREEN, YELLOW, CYAN = "1", "2", "31", "32", "33", "36"  # SGR codes
+STATUS_COLORS = (GREEN, RED, YELLOW)
+
+
+class Line(NamedTuple):
+    text: str
+    style: str = ""
+    swatches: str = ""  # these are escape codes, and `text` is then only their indentation
 
 
 def colorful() -> bool:
@@ -27,6 +34,14 @@ def say(text: str = "", style: str = "") -> None:
     """One line. `style` is an SGR code."""
     line = escaped(text)
     print(f"\x1b[{style}m{line}\x1b[0m" if style and colorful() else line)
+
+
+def show(lines: Iterable[Line]) -> None:
+    for line in lines:
+        if line.swatches:
+            print(line.text + line.swatches)
+        else:
+            say(line.text, line.style)
 
 
 def complain(text: str) -> None:
@@ -65,7 +80,7 @@ def table(rows: Sequence[Sequence[str]], heading: bool = True) -> None:
     cells = [[printable(cell) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     for number, row in enumerate(cells):
-        say("  ".join(map(str.ljust, row, widths)).rstrip(), "1" if heading and not number else "")
+        say("  ".join(map(str.ljust, row, widths)).rstrip(), BOLD if heading and not number else "")
 
 
 def size(count: int) -> str:

@@ -8,17 +8,18 @@ from ...formats.gl import enums
 from ...formats.gl.signatures import Role
 from ...formats.landmarks import Caller, Landmarks
 from ...formats.trace import Call, Context, Trace, call_count
+from ..display.terminal import BOLD, Line
 
 
-def lines(trace: Trace) -> Iterator[tuple[str, bool]]:
-    """Each with whether it is a heading. The places are in the order of their files and lines."""
+def lines(trace: Trace) -> Iterator[Line]:
+    """The places are in the order of their files and lines."""
     places = _calls_by_place(trace)
     if not any(places):
         raise LutraceError(f"{trace.name} has no callers; record it with --callers")
     width = len(f"{max(count for calls in places.values() for count in calls.values()):,}")
     for caller in sorted(places, key=_order):
-        yield str(caller or Caller()), True
-        yield from ((f"  {count:{width},}  {words}", False) for words, count in places[caller].most_common())
+        yield Line(str(caller or Caller()), BOLD)
+        yield from (Line(f"  {count:{width},}  {words}") for words, count in places[caller].most_common())
 
 
 def _calls_by_place(trace: Trace) -> dict[Caller | None, Counter[str]]:

@@ -101,7 +101,7 @@ class Listing:
             line += f" (shares with {context.shares})"
         if context.label:
             line += f": {context.label}"
-        terminal.say(line, "1")
+        terminal.say(line, terminal.BOLD)
         self._context_shown = context.number
 
     def _introduce(self, context: int) -> None:
@@ -124,7 +124,7 @@ class Listing:
     def _show_call(self, call: Call, index: int, strip: str | None) -> None:
         self._introduce(call.context)
         if heading := self._frame_heading(index):
-            terminal.say(heading, "1")
+            terminal.say(heading, terminal.BOLD)
         terminal.say(f"{index:6} {self._describe_call(call)}{self._caller(index)}", _style(call))
         if strip:
             print(" " * 7 + strip)
@@ -163,5 +163,5 @@ def _landmarks_if_readable(trace: Trace) -> Landmarks:
 
 def _style(call: Call) -> str:
     if call.error or call.crash:
-        return "31"
-    return "2" if call.added else ""
+        return terminal.RED
+    return terminal.DIM if call.added else ""

@@ -3,7 +3,6 @@
 import textwrap
 from collections.abc import Iterator
 from itertools import groupby
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,19 +12,13 @@ from ...replayer.inspection import wording
 from ...replayer.inspection.changes import changes
 from ...replayer.inspection.contents import ImageState, TableState
 from ...replayer.inspection.snapshot import ContextState, Setting, Snapshot, TextureState
-from ..display import swatches, terminal
+from ..display import swatches
+from ..display.terminal import BOLD, DIM, YELLOW, Line, colorful
 
-_BOLD, _DIM, _YELLOW = "1", "2", "33"
 _DETAIL = " " * 6
 _WRAP = 110
 _SHOWN_ENTRIES = 8
 _SHOWN_SUB_TABLES = 8
-
-
-class Line(NamedTuple):
-    text: str
-    style: str = ""
-    swatches: str = ""  # these are escape codes, and `text` is then only their indentation
 
 
 def lines(snapshot: Snapshot) -> Iterator[Line]:
@@ -33,9 +26,9 @@ def lines(snapshot: Snapshot) -> Iterator[Line]:
     homes: dict[TextureState, int] = {}  # the context under which each is listed
     for context in snapshot.contexts:
         yield Line("")
-        yield Line(wording.context(context.context), _BOLD)
+        yield Line(wording.context(context.context), BOLD)
         if context.missing:
-            yield Line(f"  note: {wording.missing(context.missing)}", _YELLOW)
+            yield Line(f"  note: {wording.missing(context.missing)}", YELLOW)
         yield from _tables(context, snapshot.marks)
         yield from _textures(context, homes, snapshot.marks)
         yield from _settings("enables", context.enables, snapshot.marks, with_initial=True)
@@ -50,7 +43,7 @@ def change_lines(since: Snapshot, snapshot: Snapshot) -> Iterator[Line]:
     if not found:
         yield Line("nothing has changed")
     for number, own in groupby(found, lambda change: change.context):
-        yield Line(wording.context(contexts[number]), _BOLD)
+        yield Line(wording.context(contexts[number]), BOLD)
         for change in own:
             yield Line(f"  {change.subject}: {change.detail}")
             for entry, before, after in change.entries[:_SHOWN_ENTRIES]:
@@ -58,11 +51,11 @@ def change_lines(since: Snapshot, snapshot: Snapshot) -> Iterator[Line]:
             if more := len(change.entries[_SHOWN_ENTRIES:]):
                 yield Line(f"    and {more:,} more, which --json lists")
             if change.set_by:
-                yield Line(f"    by {wording.setter(change.set_by, snapshot.marks)}", _DIM)
+                yield Line(f"    by {wording.setter(change.set_by, snapshot.marks)}", DIM)
 
 
 def _tables(context: ContextState, marks: Landmarks) -> Iterator[Line]:
-    yield Line("  tables", _BOLD)
+    yield Line("  tables", BOLD)
     enabled = {(each.name, each.unit) for each in context.enables if each.value}
     for table in context.tables:
         if table.set_by:
@@ -76,7 +69,7 @@ def _contents(table: TableState, marks: Landmarks) -> Iterator[Line]:
     if not table.undefined.all():
         yield from _entries(table)
     if table.undefined.any():
-        yield Line(_DETAIL + wording.undefined_entries(table), _YELLOW)
+        yield Line(_DETAIL + wording.undefined_entries(table), YELLOW)
     if table.loaded_by:
         yield Line(f"{_DETAIL}loaded by {wording.setter(table.loaded_by, marks)}")
     sub_tables = sorted(table.sub_tables, key=lambda part: part[1].call)
@@ -87,12 +80,12 @@ def _contents(table: TableState, marks: Landmarks) -> Iterator[Line]:
         entries = f"entry {span[0]}" if len(span) == 1 else f"entries {span[0]}-{span[-1]}"
         yield Line(f"{_DETAIL}{entries} set by {wording.setter(setter, marks)}")
     if table.may_have_been_popped:
-        yield Line(f"{_DETAIL}on some drivers, glPopAttrib has restored an earlier table", _YELLOW)
+        yield Line(f"{_DETAIL}on some drivers, glPopAttrib has restored an earlier table", YELLOW)
 
 
 def _entries(table: TableState) -> Iterator[Line]:
     colors = table.rgba8
-    if terminal.colorful():
+    if colorful():
         shown = np.repeat(colors[:, 3:], 4, axis=1) if table.table.base == gl.ALPHA else colors
         yield Line(_DETAIL, swatches=swatches.strip(shown, len(_DETAIL) + 3, table.undefined))
     words = [color or "undefined" for color in table.colors[:_SHOWN_ENTRIES]]
@@ -102,7 +95,7 @@ def _entries(table: TableState) -> Iterator[Line]:
 def _textures(context: ContextState, homes: dict[TextureState, int], marks: Landmarks) -> Iterator[Line]:
     if not context.textures:
         return
-    yield Line("  textures", _BOLD)
+    yield Line("  textures", BOLD)
     if context.shared_palette:
         yield Line("    the shared palette is enabled, and takes the place of each texture's own")
     elsewhere: dict[int, list[str]] = {}
@@ -125,7 +118,7 @@ def _image(state: ImageState, marks: Landmarks) -> Iterator[Line]:
     indices = ", indices {}-{}".format(*span) if (span := state.index_range) else ""
     yield Line(f"{_DETAIL}{wording.image_name(state)}: {wording.image_form(state)}{indices}")
     if count := state.undefined_count:
-        yield Line(margin + wording.undefined(count, state.indices.size, "texels", state.why_undefined), _YELLOW)
+        yield Line(margin + wording.undefined(count, state.indices.size, "texels", state.why_undefined), YELLOW)
     yield Line(f"{margin}defined by {wording.setter(image.defined_by, marks)}")
     if image.set_by != image.defined_by:
         yield Line(f"{margin}last changed by {wording.setter(image.set_by, marks)}")
@@ -138,7 +131,7 @@ def _settings(title: str, settings: list[Setting], marks: Landmarks, with_initia
         if each.set_by
     ]
     if rows or with_initial:
-        yield Line(f"  {title}", _BOLD)
+        yield Line(f"  {title}", BOLD)
     width = max((len(setting) for setting, _ in rows), default=0)
     for setting, setter in rows:
         yield Line(f"    {setting:{width}}  set by {setter}")
@@ -155,4 +148,4 @@ def _folded(label: str, names: list[str]) -> Iterator[Line]:
     if names:
         unbreakable = ", ".join(name.replace(" ", "\0") for name in names)
         for text in textwrap.wrap(f"{label}: {unbreakable}", _WRAP, initial_indent="    ", subsequent_indent=_DETAIL):
-            yield Line(text.replace("\0", " "), _DIM)
+            yield Line(text.replace("\0", " "), DIM)

@@ -197,7 +197,7 @@ def _show(suite: "Suite", report: "Report") -> None:
     from ..display import terminal
 
     scores = suite.scores(report)
-    terminal.say(plain.title(report), "1")
+    terminal.say(plain.title(report), terminal.BOLD)
     rows = {topic: [score[outcome] for outcome in OUTCOMES] for topic, score in scores.items()}
     rows["all"] = [sum(column) for column in zip(*rows.values(), strict=True)]
     terminal.table([["topic", *OUTCOMES], *([topic, *map(str, counts)] for topic, counts in rows.items())])
@@ -221,7 +221,7 @@ def _show_side_by_side(suite: "Suite", reports: list["Report"]) -> None:
         if report.trouble:
             terminal.complain(report.trouble)
             continue
-        terminal.say(plain.title(report), "1")
+        terminal.say(plain.title(report), terminal.BOLD)
         for line in (*(each.detail for each in report.differences if each.kind == "extension"), *report.stale):
             terminal.say(f"  {line}")
         terminal.say(f"  {report.summary}", terminal.STATUS_COLORS[report.status])

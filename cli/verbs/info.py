@@ -27,18 +27,11 @@ def run(options: argparse.Namespace) -> int:
     with inputs.source(options.trace) as source, progress.of_reading(f"reading {source.name}"):
         trace = source.read(salvage=True)
         if options.callers:
-            show = partial(_show_callers, list(callers.lines(trace)))
+            show = partial(terminal.show, list(callers.lines(trace)))
         else:
             show = partial(terminal.table, _rows(trace, os.path.getsize(source.path)), heading=False)
     show()
     return 0
-
-
-def _show_callers(lines: list[tuple[str, bool]]) -> None:
-    from ..display import terminal
-
-    for line, is_heading in lines:
-        terminal.say(line, "1" if is_heading else "")
 
 
 def _rows(trace: "Trace", size: int) -> list[list[str]]:

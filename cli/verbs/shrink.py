@@ -52,7 +52,9 @@ def run(options: argparse.Namespace) -> int:
         report = check(shrunk.trace, **settings(options, *LEEWAY))
         write(path, shrunk.trace)
     with outputs.talking_beside(options.output):
-        terminal.say(f"{counted(shrunk.calls_before, 'call')} cut to {shrunk.calls_after:,}: {options.output}", "1")
+        terminal.say(
+            f"{counted(shrunk.calls_before, 'call')} cut to {shrunk.calls_after:,}: {options.output}", terminal.BOLD
+        )
         for line in plain.body_lines(report):
             terminal.say(f"  {line}")
     return 0

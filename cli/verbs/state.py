@@ -43,9 +43,5 @@ def run(options: argparse.Namespace) -> int:
         lines = [] if outputs.is_standard_output(options.json) else list(listing)
     if document is not None:
         outputs.write_text(options.json, document)
-    for line in lines:
-        if line.swatches:
-            print(line.text + line.swatches)
-        else:
-            terminal.say(line.text, line.style)
+    terminal.show(lines)
     return 0

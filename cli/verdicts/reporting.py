@@ -136,7 +136,7 @@ def show(report: Report) -> None:
         named = re.search(rf"(^|\s)({names})[:\s]", report.trouble)
         terminal.complain(report.trouble if named else f"{report.trace}: {report.trouble}")
         return
-    terminal.say(plain.title(report), "1")
+    terminal.say(plain.title(report), terminal.BOLD)
     for line in plain.body_lines(report, _MOST_SHOWN):
-        terminal.say(f"  {line}", "36" if line.startswith(("  cause", "  pattern")) else "")
+        terminal.say(f"  {line}", terminal.CYAN if line.startswith(("  cause", "  pattern")) else "")
     terminal.say(f"  {report.summary}", terminal.STATUS_COLORS[report.status])
