@@ -88,9 +88,8 @@ class Selection:
         """Of the calls that pass. `index` is that of the batch's first."""
         numbers, concern = batch.shape_numbers, self._concern
         if concern and any(map(depends_on_order, batch.shapes)):
-            passing = np.array([depends_on_order(shape) or concern.is_named_by(shape) for shape in batch.shapes])[
-                numbers
-            ]
+            may_pass = np.array([depends_on_order(shape) or concern.is_named_by(shape) for shape in batch.shapes])
+            passing = may_pass[numbers]
             passing[passing] = [self._passes_anywhere(batch.shapes[number]) for number in numbers[passing].tolist()]
         else:
             by_shape = np.zeros(len(batch.shapes), bool)

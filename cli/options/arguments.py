@@ -16,7 +16,7 @@ RECORDED = "recorded"  # in place of a driver: the results that the trace holds
 LEEWAY = "exact", "tolerance"
 REPLAY_TERMS = "timeout", "allow_indirect"
 DIFF_TERMS = "ignore_timing", "screenshots_only", "ignore_calls", "ignore_targets", "ignore_frames"
-DEFAULT_TIMEOUT = 30.0
+DEFAULT_TIMEOUT = 30.0  # the replayer's, which cannot be imported without numpy
 TRACE_IN = "a file, a pipe, or - for standard input"
 TRACE_OUT = "as text if it ends in .jsonl, or is - for standard output"
 
@@ -51,18 +51,13 @@ def add_replay_terms(parser: argparse.ArgumentParser) -> None:
         type=lambda text: _number(text, 0.01),
         default=DEFAULT_TIMEOUT,
         metavar="SECONDS",
-        help="a call that takes longer is a hang (30)",
+        help=f"a call that takes longer is a hang ({DEFAULT_TIMEOUT:g})",
     )
     parser.add_argument(
         "--allow-indirect",
         action="store_true",
         help="let glx replay on a display that renders indirectly, although a trace can crash its X server",
     )
-
-
-def replay_terms(options: argparse.Namespace) -> dict[str, Any]:
-    """As keywords of `replay`, `check` and `shrink`."""
-    return settings(options, *REPLAY_TERMS)
 
 
 def add_leeway(parser: argparse.ArgumentParser) -> None:
@@ -83,14 +78,14 @@ def add_diff_terms(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--screenshots-only", action="store_true", help="compare the pictures of record --screenshots")
     omissions = parser.add_argument_group("leaving out", "each takes a list with commas, and may be repeated")
     for name, kind, metavar, what in (
-        ("calls", _names, "NAMES", "functions, by any of their names"),
-        ("targets", _names, "NAMES", "calls on these targets, such as GL_TEXTURE_2D"),
+        ("calls", comma_separated, "NAMES", "functions, by any of their names"),
+        ("targets", comma_separated, "NAMES", "calls on these targets, such as GL_TEXTURE_2D"),
         ("frames", spans, "A-B", "the calls of these frames, in each trace"),
     ):
         omissions.add_argument(f"--ignore-{name}", type=kind, action="extend", default=[], metavar=metavar, help=what)
 
 
-def _names(text: str) -> list[str]:
+def comma_separated(text: str) -> list[str]:
     return [word.strip() for word in text.split(",")]
 
 
@@ -151,5 +146,8 @@ def add_command(parser: argparse.ArgumentParser) -> None:
         choices=("auto", "native", "python"),
         default="auto",
         help="auto: the native one where it is installed",
+    )
+    parser.add_argument(
+        "--proxy", metavar="EXE", help="on Windows, where injection fails: put an opengl32.dll beside this program"
     )
     parser.add_argument("command", nargs=argparse.REMAINDER, metavar="-- COMMAND...")

@@ -17,7 +17,6 @@ from ..options.arguments import (
     add_comparison,
     add_replay_terms,
     positive,
-    replay_terms,
     settings,
 )
 
@@ -89,7 +88,8 @@ def run(options: argparse.Namespace) -> int:
                 _show_side_by_side(suite, reports)
             if folder:
                 for report in reports:
-                    _write_failures(cases, report, folder, LiveDriver(report.driver, **replay_terms(options)))
+                    driver = LiveDriver(report.driver, **settings(options, *REPLAY_TERMS))
+                    _write_failures(cases, report, folder, driver)
 
         return conclusion.conclude(reports, tell, suite)
 

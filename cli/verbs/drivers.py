@@ -55,6 +55,7 @@ def _remarks(identity: "Identity") -> list[str]:
 
 def _install(name: str) -> None:
     from ...formats.errors import LutraceError, quoted
+    from ...formats.files.meter import Reading
     from ...replayer.drivers.installing import install, share_downloaded
     from ...replayer.drivers.nxagent import NXAGENT, WHERE_TO_GET
     from ...replayer.drivers.packages import PACKAGES
@@ -65,10 +66,6 @@ def _install(name: str) -> None:
     if not (package := PACKAGES.get(name)):
         raise LutraceError(f"cannot install {quoted(name)}; choose {', '.join(PACKAGES)}")
 
-    def rows() -> list[progress.Row]:
-        share = share_downloaded(package)
-        return [progress.Row(f"installing {name}", share, "" if share is None else f"{share:.0%}")]
-
-    with progress.of_rows(rows):
+    with progress.of_rows(lambda: [progress.row_for(f"installing {name}", Reading(share=share_downloaded(package)))]):
         is_new = install(package)
     terminal.say(f"{name} {'is now' if is_new else 'was already'} installed in {package.folder}")

@@ -7,7 +7,7 @@ import argparse
 from typing import TYPE_CHECKING
 
 from ..options import points
-from ..options.arguments import TRACE_IN
+from ..options.arguments import TRACE_IN, comma_separated
 
 if TYPE_CHECKING:
     from ..listings.selecting import Filters
@@ -24,16 +24,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         filters.add_argument(
             f"--{unit}", type=points.spans, action="extend", metavar="N|A-B", help=f"only these {unit}, counted from 0"
         )
-    filters.add_argument(
-        "--function", type=_words, action="extend", metavar="NAME", help="a name or a glob, such as 'glColor*Table'"
-    )
-    filters.add_argument(
-        "--target", type=_words, action="extend", metavar="TARGET", help="calls that bear on it, such as GL_COLOR_TABLE"
-    )
-
-
-def _words(text: str) -> list[str]:
-    return [word.strip() for word in text.split(",")]
+    for flag, metavar, what in (
+        ("--function", "NAME", "a name or a glob, such as 'glColor*Table'"),
+        ("--target", "TARGET", "calls that bear on it, such as GL_COLOR_TABLE"),
+    ):
+        filters.add_argument(flag, type=comma_separated, action="extend", metavar=metavar, help=what)
 
 
 def run(options: argparse.Namespace) -> int:

@@ -148,9 +148,8 @@ def _of_texture(state: "Snapshot", options: argparse.Namespace, format: str) -> 
     if format not in texture_files.FORMATS:
         if not table.width:
             raise LutraceError(f"{title} has no entries {wording.point(state)}")
-        return f"{title} in context {context.number}, {wording.table_form(table)}", table_files.render(
-            table, title, format
-        )
+        what = f"{title} in context {context.number}, {wording.table_form(table)}"
+        return what, table_files.render(table, title, format)
 
     images = finding.images(found, options.level or 0, options.face and CUBE_FACES[_FACES.index(options.face)])
     what = f"{found.title} in context {context.number}, {wording.images(images)}"

@@ -8,9 +8,8 @@ import os
 import shutil
 from typing import TYPE_CHECKING
 
-from ..options.arguments import TRACE_OUT, positive
+from ..options.arguments import TRACE_OUT, add_command, positive, settings
 from ..options.points import add_cut
-from .run import add_arguments as add_run_arguments
 
 if TYPE_CHECKING:
     from ...tracer.recording.session import Session
@@ -28,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--screenshots", type=_period, default=0, metavar="N", help="keep the picture of every Nth frame"
     )
     add_cut(parser)
-    add_run_arguments(parser)
+    add_command(parser)
 
 
 def run(options: argparse.Namespace) -> int:
@@ -42,7 +41,7 @@ def run(options: argparse.Namespace) -> int:
     overwriting.vet([overwriting.Planned("-o", options.output, Content.TRACE)], _files_of(words, options.output))
     with outputs.trace_path(options.output, precious=True) as path:
         try:
-            recording = {name: getattr(options, name) for name in ("probe", "callers", "screenshots", "frames")}
+            recording = settings(options, "probe", "callers", "screenshots", "frames")
             session, status = launch(options, path, outputs.is_standard_output(options.output), **recording)
         except LaunchError as error:
             if os.path.isfile(path):

@@ -5,7 +5,7 @@ A driver's crash or hang is a result too. Exits 0 when the file was written.
 
 import argparse
 
-from ..options.arguments import DRIVERS, TRACE_IN, TRACE_OUT, add_replay_terms, replay_terms
+from ..options.arguments import DRIVERS, REPLAY_TERMS, TRACE_IN, TRACE_OUT, add_replay_terms, settings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,5 +31,5 @@ def run(options: argparse.Namespace) -> int:
         outputs.trace_path(options.output) as path,
         progress.of_reading(f"replaying {source.name}"),
     ):
-        write(path, replay(source.read(), options.driver, probe=options.probe, **replay_terms(options)))
+        write(path, replay(source.read(), options.driver, **settings(options, "probe", *REPLAY_TERMS)))
     return 0

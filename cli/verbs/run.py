@@ -10,9 +10,6 @@ from ..options.arguments import add_command
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_command(parser)
-    parser.add_argument(
-        "--proxy", metavar="EXE", help="on Windows, where injection fails: put an opengl32.dll beside this program"
-    )
 
 
 def run(options: argparse.Namespace) -> int:

@@ -122,9 +122,8 @@ def _report(sources: list["Source"], driver: str | None, terms: dict[str, Any], 
     from ...replayer.compare import sightings
 
     with sightings.wanted_in(calls):
-        return (
-            check(sources[0].read(), driver, **terms) if driver else diff(sources[0].read(), sources[1].read(), **terms)
-        )
+        traces = [source.read() for source in sources]
+        return check(traces[0], driver, **terms) if driver else diff(traces[0], traces[1], **terms)
 
 
 def _open(page: str) -> None:

@@ -8,7 +8,7 @@ from ...formats.errors import LutraceError
 from ...replayer.checking import check
 from ...replayer.compare.report import Report
 from ..files.inputs import Source
-from ..options.arguments import RECORDED, live_driver
+from ..options.arguments import RECORDED
 from ..processes import pool
 from .reporting import troubled
 
@@ -30,4 +30,4 @@ def _label(source: Source, driver: str) -> str:
 
 
 def _check(source: Source, driver: str, settings: dict[str, Any]) -> Report:
-    return check(source.read(), live_driver(driver), **settings)
+    return check(source.read(), driver, **settings)

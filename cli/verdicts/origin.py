@@ -13,14 +13,14 @@ from ..options.arguments import DEFAULT_TIMEOUT, DIFF_TERMS, LEEWAY
 def origin_of(options: argparse.Namespace, inputs: Sequence[str], suite: Suite | None) -> Origin:
     """An input that could be read only once gets a name that stands for a copy."""
     names = [f"COPY-OF-INPUT-{n}" if is_stream(name) else _as_operand(name) for n, name in enumerate(inputs, 1)]
-    timeout = getattr(options, "timeout", DEFAULT_TIMEOUT)
+    timeout = [] if getattr(options, "timeout", None) == DEFAULT_TIMEOUT else _flags(options, "timeout")
     return Origin(
         options.words,
         dict(zip(inputs, names, strict=True)),
         second=names[1] if hasattr(options, "second") else None,
         baseline=options.baseline and _as_operand(options.baseline),
         leeway=_flags(options, *LEEWAY),
-        replay=_flags(options, "allow_indirect", *["timeout"] * (timeout != DEFAULT_TIMEOUT)),
+        replay=_flags(options, "allow_indirect") + timeout,
         judging=_flags(options, *DIFF_TERMS) + ([] if getattr(options, "probe", True) else ["--no-probe"]),
         suite=suite,
     )
