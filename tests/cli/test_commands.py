@@ -6,7 +6,9 @@ import sys
 import pytest
 
 import lutrace
+from lutrace.cli.options import arguments
 from lutrace.formats import Context, Driver, Header
+from lutrace.replayer.drivers import process
 from support import LUTRACE, REAL_DRIVER, ROOT, TRACES, call, cli, load, read_back, run, trace_of
 from support.random_calls import RandomCalls
 
@@ -39,6 +41,10 @@ def test_the_main_job(tmp_path):
         18,
         21,
     ]
+
+
+def test_the_default_timeout_is_the_replayers():
+    assert arguments.DEFAULT_TIMEOUT == process.DEFAULT_TIMEOUT
 
 
 def test_help_loads_neither_numpy_nor_gl():
