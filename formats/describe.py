@@ -25,13 +25,13 @@ def counted(count: int, noun: str, plural: str = "") -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
-def value(argument: Argument, group: str | None = None, *, whole: bool = False) -> str:
+def value(argument: Argument, group: str | None = None, whole: bool = False) -> str:
     """Of a long payload or array it gives only the start, unless it is wanted `whole`."""
     match argument:
         case None:
             return "NULL"
         case bytes():
-            return _payload(argument, argument if whole else argument[:_SHOWN_BYTES])
+            return _payload(argument, whole)
         case Offset(offset):
             return f"<offset {offset}>"
         case Room(size):
@@ -46,11 +46,11 @@ def value(argument: Argument, group: str | None = None, *, whole: bool = False) 
     return f"{argument:.7g}"
 
 
-def _payload(data: bytes, shown: bytes) -> str:
+def _payload(data: bytes, whole: bool) -> str:
     if not data:
         return "<0 bytes>"
-    more = "..." if len(data) > len(shown) else ""
-    return f"<{counted(len(data), 'byte')}: {shown.hex()}{more}>"
+    digits = data.hex() if whole or len(data) <= _SHOWN_BYTES else f"{data[:_SHOWN_BYTES].hex()}..."
+    return f"<{counted(len(data), 'byte')}: {digits}>"
 
 
 def enum_groups(call: Call) -> list[str | None]:
@@ -61,11 +61,11 @@ def enum_groups(call: Call) -> list[str | None]:
     return groups
 
 
-def signature(call: Call, pointers: bool = False, *, whole: bool = False) -> str:
+def signature(call: Call, pointers: bool = False, whole: bool = False) -> str:
     """A call and its arguments; without `pointers`, less its payloads, output buffers and a probe's texels."""
     hidden = (bytes, Room, tuple) if call.function.role is Role.TEXELS else (bytes, Room)
     shown = (
-        value(arg, group, whole=whole)
+        value(arg, group, whole)
         for arg, group in zip(call.args, enum_groups(call), strict=True)
         if pointers or not isinstance(arg, hidden)
     )
@@ -82,7 +82,7 @@ def returned(call: Call, ret: int) -> str:
     return enums.name(ret, "error") if call.function.returns == "error" else str(ret)
 
 
-def in_full(call: Call, *, whole: bool = False) -> str:
+def in_full(call: Call, whole: bool = False) -> str:
     """A call with its results, on one line."""
     parts = [signature(call, pointers=True, whole=whole)]
     if call.source is not None:

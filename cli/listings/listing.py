@@ -20,8 +20,7 @@ class Listing:
     def __init__(self, trace: Trace, filters: Filters, full: bool = False) -> None:
         self._trace = trace
         self._filters = filters
-        self._describe_call = functools.partial(describe.in_full, whole=full)
-        self._describe_value = functools.partial(describe.value, whole=full)
+        self._full = full
         self._marks = _landmarks_if_readable(trace)
         self._has_callers = self._marks.has_callers
         self._selection = Selection(filters, self._marks)
@@ -125,15 +124,15 @@ class Listing:
         self._introduce(call.context)
         if heading := self._frame_heading(index):
             terminal.say(heading, terminal.BOLD)
-        terminal.say(f"{index:6} {self._describe_call(call)}{self._caller(index)}", _style(call))
+        terminal.say(f"{index:6} {describe.in_full(call, self._full)}{self._caller(index)}", _style(call))
         if strip:
             print(" " * 7 + strip)
 
     def _lines(self, batch: Batch, index: int, places: list[int]) -> Iterator[str]:
         """Describes each shape and each payload once."""
-        plain = functools.cache(lambda shape: terminal.escaped(self._describe_call(batch.shapes[shape])))
+        plain = functools.cache(lambda shape: terminal.escaped(describe.in_full(batch.shapes[shape], self._full)))
         around = functools.cache(lambda shape: self._around_payload(batch.shapes[shape]))
-        described = functools.cache(lambda payload: self._describe_value(batch.payloads[payload]))
+        described = functools.cache(lambda payload: describe.value(batch.payloads[payload], None, self._full))
         escaped = functools.cache(terminal.escaped)
         framed = bool(self._marks.frame_count)
         shapes, payloads = batch.shape_numbers[places].tolist(), batch.payload_numbers[places].tolist()
@@ -148,7 +147,9 @@ class Listing:
 
     def _around_payload(self, shape: Call) -> tuple[str, str]:
         """The text before and after the payload, which begins where two calls of the shape first differ."""
-        line, empty = (terminal.escaped(self._describe_call(shape.with_payload(data))) for data in (_MARKER, b""))
+        line, empty = (
+            terminal.escaped(describe.in_full(shape.with_payload(data), self._full)) for data in (_MARKER, b"")
+        )
         differing = (place for place, (ours, theirs) in enumerate(zip(line, empty, strict=False)) if ours != theirs)
         start = next(differing, 1) - len("<")
         return line[:start], line[start + len(describe.value(_MARKER)) :]
