@@ -8,7 +8,7 @@ from itertools import islice
 from ...formats import batches, describe
 from ...formats.errors import TraceError
 from ...formats.landmarks import Landmarks, landmarks
-from ...formats.trace import NO_PAYLOAD, Argument, Batch, Call, Context, Trace, call_count
+from ...formats.trace import NO_PAYLOAD, Batch, Call, Context, Trace, call_count
 from ..display import terminal
 from .selecting import Filters, Selection
 
@@ -20,8 +20,7 @@ class Listing:
     def __init__(self, trace: Trace, filters: Filters, full: bool = False) -> None:
         self._trace = trace
         self._filters = filters
-        self._describe_call = _with_whole_values if full else describe.in_full
-        self._describe_value = _whole_value if full else describe.value
+        self._full = full
         self._marks = _landmarks_if_readable(trace)
         self._has_callers = self._marks.has_callers
         self._selection = Selection(filters, self._marks)
@@ -101,7 +100,7 @@ class Listing:
             line += f" (shares with {context.shares})"
         if context.label:
             line += f": {context.label}"
-        terminal.say(line, "1")
+        terminal.say(line, terminal.BOLD)
         self._context_shown = context.number
 
     def _introduce(self, context: int) -> None:
@@ -124,16 +123,16 @@ class Listing:
     def _show_call(self, call: Call, index: int, strip: str | None) -> None:
         self._introduce(call.context)
         if heading := self._frame_heading(index):
-            terminal.say(heading, "1")
-        terminal.say(f"{index:6} {self._describe_call(call)}{self._caller(index)}", _style(call))
+            terminal.say(heading, terminal.BOLD)
+        terminal.say(f"{index:6} {describe.in_full(call, self._full)}{self._caller(index)}", _style(call))
         if strip:
             print(" " * 7 + strip)
 
     def _lines(self, batch: Batch, index: int, places: list[int]) -> Iterator[str]:
         """Describes each shape and each payload once."""
-        plain = functools.cache(lambda shape: terminal.escaped(self._describe_call(batch.shapes[shape])))
+        plain = functools.cache(lambda shape: terminal.escaped(describe.in_full(batch.shapes[shape], self._full)))
         around = functools.cache(lambda shape: self._around_payload(batch.shapes[shape]))
-        described = functools.cache(lambda payload: self._describe_value(batch.payloads[payload]))
+        described = functools.cache(lambda payload: describe.value(batch.payloads[payload], None, self._full))
         escaped = functools.cache(terminal.escaped)
         framed = bool(self._marks.frame_count)
         shapes, payloads = batch.shape_numbers[places].tolist(), batch.payload_numbers[places].tolist()
@@ -148,7 +147,9 @@ class Listing:
 
     def _around_payload(self, shape: Call) -> tuple[str, str]:
         """The text before and after the payload, which begins where two calls of the shape first differ."""
-        line, empty = (terminal.escaped(self._describe_call(shape.with_payload(data))) for data in (_MARKER, b""))
+        line, empty = (
+            terminal.escaped(describe.in_full(shape.with_payload(data), self._full)) for data in (_MARKER, b"")
+        )
         differing = (place for place, (ours, theirs) in enumerate(zip(line, empty, strict=False)) if ours != theirs)
         start = next(differing, 1) - len("<")
         return line[:start], line[start + len(describe.value(_MARKER)) :]
@@ -161,26 +162,7 @@ def _landmarks_if_readable(trace: Trace) -> Landmarks:
         return Landmarks()
 
 
-def _whole_value(value: Argument, group: str | None = None) -> str:
-    if isinstance(value, bytes) and value:
-        return f"<{describe.counted(len(value), 'byte')}: {value.hex()}>"
-    if isinstance(value, tuple):
-        return "{" + ", ".join(describe.value(number, group) for number in value) + "}"
-    return describe.value(value, group)
-
-
-def _with_whole_values(call: Call) -> str:
-    """The usual line, with each payload and array that it shortens written out."""
-    done, rest = "", describe.in_full(call)
-    values = [*zip(call.args, describe.enum_groups(call), strict=True), (call.source, None), (call.out, None)]
-    for value, group in values:
-        if isinstance(value, bytes | tuple):
-            before, _, rest = rest.partition(describe.value(value, group))
-            done += before + _whole_value(value, group)
-    return done + rest
-
-
 def _style(call: Call) -> str:
     if call.error or call.crash:
-        return "31"
-    return "2" if call.added else ""
+        return terminal.RED
+    return terminal.DIM if call.added else ""

@@ -7,7 +7,7 @@ from ...formats.gl import targets
 from ...formats.gl.pixels import IMAGE_LAYOUTS, PACK_MODES, UNPACK_MODES, Layout, PixelType, place
 from ...formats.gl.signatures import MEMORY_KINDS, Role, extent
 from ...formats.gl.targets import DIMENSIONS
-from ...formats.trace import Call, Context, Framebuffer, Header, Item, Trace
+from ...formats.trace import Call, Framebuffer, Header, Item, Trace, counted_shapes
 from ..reference import MOST_TEXELS, Machine, Memory, Model, Outcome, Rectangle
 from . import own_calls
 from .drawing import Drawing
@@ -42,9 +42,7 @@ class Surface:
         return Framebuffer(min(self._width, LARGEST_SURFACE), min(self._height, LARGEST_SURFACE))
 
     def note(self, item: Item) -> None:
-        if isinstance(item, Context):
-            return
-        for call, _ in [(item, 1)] if isinstance(item, Call) else item.counted():
+        for call, _ in counted_shapes(item):
             if call.function.role is Role.TEXELS:
                 self._width = max(self._width, min(call.named["n"], MOST_TEXELS))
             elif call.source is not None or call.function.draws_pixels:
@@ -130,9 +128,8 @@ def reach_of(call: Call, model: Model) -> int:
             reach = max(reach, size[0] * (1 if param.kind in MEMORY_KINDS else 8))
             continue
         if not size:
-            level = (
-                model.level(args["target"], args["level"]) if "level" in args and args["target"] in DIMENSIONS else None
-            )
+            names_image = "level" in args and args["target"] in DIMENSIONS
+            level = model.level(args["target"], args["level"]) if names_image else None
             size = list(level.shape[::-1]) if level else [_WIDEST_TABLE]
         store = model.storage_modes(function, PACK_MODES if param.out else UNPACK_MODES)
         layout = IMAGE_LAYOUTS.get((args["format"], args["type"]), _WIDEST_PIXEL)
