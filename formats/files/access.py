@@ -11,7 +11,7 @@ from ..errors import TraceError, TraceWarning
 from ..marks import MarkedStream, Marks, setting_aside
 from ..trace import Call, Context, Header, Item, Trace
 from . import apitrace, packed, text
-from .apitrace_compression import START_BYTES
+from .apitrace.compression import START_BYTES
 from .meter import METER, Meter
 from .opening import movable
 from .output import Output, PathLike

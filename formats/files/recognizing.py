@@ -9,7 +9,7 @@ from pathlib import Path
 from ..errors import TraceError
 from . import apitrace, packed, text
 from .access import SUFFIXES, read
-from .apitrace_compression import START_BYTES
+from .apitrace.compression import START_BYTES
 from .output import PathLike
 
 _RECORD = re.compile(r'^[ \t]*\{\s*"(lutrace|context|call)"\s*:', re.MULTILINE)

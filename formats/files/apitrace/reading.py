@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
-from ..errors import TraceError
-from ..marks import Caller
+from ...errors import TraceError
+from ...marks import Caller
 
 _DUMP = ("dump", "--verbose", "--thread-ids", "--arg-names=no", "--color=never")
 _DUMPED_CALL = re.compile(rb"\d+ @([0-9a-f]+) ")

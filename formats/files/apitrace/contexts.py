@@ -1,6 +1,6 @@
 """Follows the context calls of GLX, EGL, WGL and CGL in an apitrace capture."""
 
-from .apitrace_reading import Captured
+from .reading import Captured
 
 # The argument that names the context to share with.
 _CREATORS = {

@@ -7,9 +7,9 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from .. import gl
-from ..gl.targets import BUFFER_BINDINGS
-from .apitrace_reading import Captured
+from ... import gl
+from ...gl.targets import BUFFER_BINDINGS
+from .reading import Captured
 
 _BY_NAME = re.compile(r"gl(?!Get)\w*Named(?:Copy)?Buffer")
 _UNCONVERTED_WRITERS = ("BufferStorage", "ClearBufferData", "ClearBufferSubData")

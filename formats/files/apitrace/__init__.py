@@ -1,7 +1,7 @@
 """Imports an apitrace capture.
 
-`apitrace_reading` gets its calls from the installed `apitrace`, `apitrace_contexts` follows those of the window
-system, and `apitrace_calls` converts those of GL, with `apitrace_buffers` for what is written to buffers.
+`reading` gets its calls from the installed `apitrace`, `contexts` follows those of the window
+system, and `calls` converts those of GL, with `buffers` for what is written to buffers.
 """
 
 import contextlib
@@ -10,17 +10,17 @@ import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
-from .. import limits
-from ..errors import TraceError, TraceWarning
-from ..gl.calls import FUNCTIONS
-from ..gl.signatures import Role
-from ..marks import Caller, FrameEnd, Marks
-from ..trace import Call, Header, Item
-from . import decoding, text
-from .apitrace_calls import Converter
-from .apitrace_compression import holds_capture, is_cut
-from .apitrace_contexts import STATE_COPIERS, Contexts
-from .apitrace_reading import Capture, Captured
+from ... import limits
+from ...errors import TraceError, TraceWarning
+from ...gl.calls import FUNCTIONS
+from ...gl.signatures import Role
+from ...marks import Caller, FrameEnd, Marks
+from ...trace import Call, Header, Item
+from .. import decoding, text
+from .calls import Converter
+from .compression import holds_capture, is_cut
+from .contexts import STATE_COPIERS, Contexts
+from .reading import Capture, Captured
 
 LIMITATION = (
     "from an apitrace capture come no read-backs, no errors and no pixels that copies read; "

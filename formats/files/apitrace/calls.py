@@ -4,17 +4,17 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
-from .. import gl, limits
-from ..extensions import only_prepares
-from ..gl import targets
-from ..gl.calls import ALL_FUNCTIONS, FUNCTIONS, VARIANTS
-from ..gl.lists import BYTES_PER_OFFSET, list_offsets
-from ..gl.pixels import IMAGE_LAYOUTS, INDEX_BITS, PACK_MODES, PixelStore, place
-from ..gl.signatures import ENUM_KINDS, REAL_KINDS, Function, Param, Role, extent
-from ..trace import Call, Offset
-from .apitrace_buffers import Buffers
-from .apitrace_reading import Captured
-from .decoding import Decoder
+from ... import gl, limits
+from ...extensions import only_prepares
+from ...gl import targets
+from ...gl.calls import ALL_FUNCTIONS, FUNCTIONS, VARIANTS
+from ...gl.lists import BYTES_PER_OFFSET, list_offsets
+from ...gl.pixels import IMAGE_LAYOUTS, INDEX_BITS, PACK_MODES, PixelStore, place
+from ...gl.signatures import ENUM_KINDS, REAL_KINDS, Function, Param, Role, extent
+from ...trace import Call, Offset
+from ..decoding import Decoder
+from .buffers import Buffers
+from .reading import Captured
 
 Arguments = dict[str, Any]
 
