@@ -16,7 +16,7 @@ from ...formats.extensions import is_table_call
 from ...formats.files.access import TraceWriter, read, write
 from ...formats.files.output import PathLike
 from ...formats.marks import CALLS, FLUSH, TIMES, Caller, Ends, MarkQueue, Marks
-from ...formats.trace import SCREENSHOT, Batch, Call, Context, Driver, Framebuffer, Header, Item
+from ...formats.trace import SCREENSHOT, Batch, Call, Context, Driver, Framebuffer, Header, counted_shapes
 from ...replayer.cutting import cut
 from .trace_file import TraceFile
 
@@ -32,10 +32,6 @@ class TracedContext:
     group: list[int] = field(default_factory=list)  # the numbers of those that share with it
     number: int = 0
     announced: Framebuffer | None = None
-
-
-def _counted(item: Item) -> list[tuple[Call, int]]:
-    return item.counted() if isinstance(item, Batch) else [(item, 1)] if isinstance(item, Call) else []
 
 
 class Sink:
@@ -68,7 +64,7 @@ class Sink:
 
     def write(self, origin: TracedContext, item: Call | Batch, marks: Marks) -> None:
         """The marks count calls from the item's first."""
-        counted = _counted(item)
+        counted = counted_shapes(item)
         with self._lock, self._surviving():
             if self._wanted_frames and self._swaps >= self._wanted_frames.stop:
                 return
@@ -132,7 +128,7 @@ class Sink:
             origin.announced = origin.framebuffer
             return Context(origin.number, framebuffer=origin.framebuffer) if resized else None
         if not self.contexts:
-            self._header = Header(origin.driver, origin.framebuffer, self._probed, uses=True)
+            self._header = self._header_of(origin)
         if self.contexts == limits.CONTEXTS and self.output:
             raise LutraceError(f"the program has more than the limit of {limits.CONTEXTS:,} contexts")
         self.contexts += 1
@@ -145,12 +141,13 @@ class Sink:
             framebuffer=None if origin.framebuffer == self._header.framebuffer else origin.framebuffer,
         )
 
+    def _header_of(self, first: TracedContext) -> Header:
+        return Header(first.driver, first.framebuffer, self._probed, uses=True)
+
     def _started(self, origin: TracedContext | None) -> TraceWriter | None:
         if self.output and not self._writer and not self.failure:
-            if not self.contexts:
-                self._header = (
-                    Header(origin.driver, origin.framebuffer, self._probed, uses=True) if origin else Header()
-                )
+            if origin and not self.contexts:
+                self._header = self._header_of(origin)
             self._writer = TraceWriter(self.output, self._header)
             self._writer.mark(self._early.take(0, with_last_ends=True))
         return None if self.failure else self._writer
@@ -188,7 +185,7 @@ class Sink:
             return
         write(output.name, cut(read(output.location, name=output.name), self._wanted_frames))
         self.calls = self.table_calls = self.screenshots = 0
-        self._count(pair for item in read(output.name).items for pair in _counted(item))
+        self._count(pair for item in read(output.name).items for pair in counted_shapes(item))
 
     def _salvage(self, output: TraceFile) -> str:
         """Keeps what was written, and gives the words for that."""
