@@ -13,12 +13,13 @@ from ...formats.gl.calls import FUNCTIONS
 from ...formats.landmarks import landmarks
 from ...formats.marks import carried
 from ...formats.trace import Batch, Call, Context, Item, Trace, call_count
+from .pixels import Mask
+from .positions import positioned
 from .report import Difference
 
 LEFT_OUT = "left out"  # as a call's `added`
 
 Positions = NDArray[np.int64]
-Mask = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
@@ -93,9 +94,8 @@ def left_out(
     trace: Trace, by_position: Callable[[Positions], Mask], by_shape: Callable[[Call], bool] = lambda shape: False
 ) -> Trace:
     def marked(items: Iterable[Item]) -> Iterator[Item]:
-        position = 0
-        for item in batches.gathered(items):
-            chosen = by_position(np.arange(position, position := position + call_count(item)))
+        for position, item in positioned(batches.gathered(items)):
+            chosen = by_position(np.arange(position, position + call_count(item)))
             if isinstance(item, Batch):
                 chosen |= np.array(list(map(by_shape, item.shapes)))[item.shape_numbers]
                 shapes = [*item.shapes, *(replace(shape, added=LEFT_OUT) for shape in item.shapes)]

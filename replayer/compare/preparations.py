@@ -19,6 +19,7 @@ from ..drivers.sharing import ShareGroups
 from ..reference import Answers, Command, Machine, Model, Payload
 from ..reference.pixels.conversion import extract
 from .leaving_out import LEFT_OUT, left_out_at
+from .positions import positioned
 
 _NOTE = "a capture and a recording prepare state in other ways; it is the same at each call, so those are not compared"
 
@@ -52,13 +53,12 @@ class _Survey:
         self._call: Call
         self._counts = False  # that call is one to compare
         machine = Machine(trace.header, Answers(), type("Telling", (_Telling,), {"tell": self._note}))
-        positions = count()
-        for item in unrolled(trace.items):
+        for position, item in positioned(unrolled(trace.items)):
             self._groups.of(item)
             if isinstance(item, Context):
                 machine.switch(item)
-            else:
-                self._take(item, next(positions), machine)
+            elif isinstance(item, Call):
+                self._take(item, position, machine)
 
     def _take(self, call: Call, position: int, machine: Machine) -> None:
         if call.added not in (None, STATE, LEFT_OUT):

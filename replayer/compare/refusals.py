@@ -8,12 +8,13 @@ from collections.abc import Collection, Hashable
 from ...formats import batches, describe, gl
 from ...formats.gl import enums, targets
 from ...formats.gl.signatures import Role
-from ...formats.trace import Call, Context, Trace, call_count
+from ...formats.trace import Call, Context, Trace
 from ..drivers.sharing import ShareGroups
 from ..reference import Answers, Machine, Model, Outcome, Stretch, Walker
 from .call_against_reference import fault_of, observed
 from .numbering import Numbering
 from .pixels import Leeway
+from .positions import positioned
 from .report import Remark
 from .stretch_against_reference import doubtful_read_backs
 
@@ -32,16 +33,15 @@ def refusals(trace: Trace, answers: Answers, uncounted: Collection[str] = ()) ->
     if not answers.refused_in:
         return []
     machine = Machine(trace.header, answers.sizes_only(), _Accepting)
-    finder, walker, position = _Finder(machine, Numbering(uncounted)), Walker(machine), 0
+    finder, walker = _Finder(machine, Numbering(uncounted)), Walker(machine)
     wanted = _with_sharers(trace, answers.refused_in)
-    for item in batches.for_replay(trace.items):
+    for position, item in positioned(batches.for_replay(trace.items)):
         if isinstance(item, Context):
             machine.switch(item)
         elif item.context in wanted:
             walker.visit(item, position, finder)
         else:
             finder.numbering.note(position, [item] if isinstance(item, Call) else item)
-        position += call_count(item)
     return list(finder.found.values())
 
 

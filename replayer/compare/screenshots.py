@@ -13,13 +13,14 @@ from ...formats import describe
 from ...formats.errors import TraceError
 from ...formats.gl.signatures import Role
 from ...formats.landmarks import landmarks
-from ...formats.trace import Batch, Call, Item, Trace, call_count
+from ...formats.trace import Call, Trace
 from ..reference import Machine
 from .call_against_reference import Fault
 from .digests import digest_of
 from .leaving_out import LEFT_OUT
 from .pictures import Pictures, kept
 from .pixels import Leeway, differ
+from .positions import calls_in, positioned
 from .report import ADDED, Report
 from .report_builder import Findings
 
@@ -57,26 +58,18 @@ class _Reel:
             yield deque(taken, maxlen=1)[0]
 
     def _all(self) -> Iterator[_Screenshot]:
-        position, numbers = 0, count()
-        for item in self.trace.items:
-            for place, call in _screenshots_in(item):
-                frame = self.marks.frame_of(position + place)
-                yield _Screenshot(next(numbers) if frame is None else frame, position + place, call)
-            position += call_count(item)
+        numbers = count()
+        for start, item in positioned(self.trace.items):
+            for position, call in calls_in(item, start, _is_compared):
+                frame = self.marks.frame_of(position)
+                yield _Screenshot(next(numbers) if frame is None else frame, position, call)
 
     def lasts_to(self, frame: int) -> bool:
         return frame < self.marks.frame_count
 
 
-def _screenshots_in(item: Item) -> Iterator[tuple[int, Call]]:
-    def is_wanted(call: Call) -> bool:
-        return call.function.role is Role.SCREENSHOT and call.added != LEFT_OUT
-
-    if isinstance(item, Batch):
-        places = np.flatnonzero(np.array(list(map(is_wanted, item.shapes)))[item.shape_numbers])
-        yield from ((place, item.call(place)) for place in places.tolist())
-    elif isinstance(item, Call) and is_wanted(item):
-        yield 0, item
+def _is_compared(call: Call) -> bool:
+    return call.function.role is Role.SCREENSHOT and call.added != LEFT_OUT
 
 
 Pair = tuple[_Screenshot | None, _Screenshot | None]

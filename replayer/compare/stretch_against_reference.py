@@ -19,6 +19,12 @@ def is_sound(effect: Effect, leeway: Leeway) -> bool:
     return fault_of(shape, effect.outcome, leeway) is None
 
 
+def doubtful_calls(stretch: Stretch, leeway: Leeway) -> list[int]:
+    """The places of all those that may have a fault."""
+    unsound = {effect for effect in stretch.counts if not is_sound(effect, leeway)}
+    return [*stretch.places_of(unsound), *doubtful_read_backs(stretch, leeway)]
+
+
 def doubtful_read_backs(stretch: Stretch, leeway: Leeway, only: Container[int] | None = None) -> Iterator[int]:
     """The places of those that are wrong, or cannot be judged in full."""
     if only is None and not any(effect.reads_back and effect.payload_size for effect in stretch.counts):

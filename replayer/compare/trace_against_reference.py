@@ -4,13 +4,14 @@ from collections.abc import Collection, Container, Iterable
 
 from ...formats import batches
 from ...formats.errors import TraceError
-from ...formats.trace import Call, Context, Trace, call_count
+from ...formats.trace import Call, Context, Trace
 from ..reference import Answers, Doubt, Machine, Outcome, Stretch, Walker, doubt_about, over_limit
 from .call_against_reference import NO_OUTPUT, doubt_of, fault_of, lacks_output, observed
 from .pixels import Leeway
+from .positions import positioned
 from .report import MOST_DIFFERENCES, RECORDED, Report
 from .report_builder import Findings
-from .stretch_against_reference import doubtful_read_backs, is_sound
+from .stretch_against_reference import doubtful_calls
 from .warnings import Warnings
 
 _NOT_MADE = Doubt("the driver has no such function, or the call could not be made safely", None)
@@ -63,15 +64,14 @@ class _Judge:
         self._sharing: set[int] = set()
 
     def report(self) -> Report:
-        walker, position = Walker(self._machine), 0
-        for item in batches.for_replay(self._trace.items):
+        walker = Walker(self._machine)
+        for position, item in positioned(batches.for_replay(self._trace.items)):
             if isinstance(item, Context):
                 self._machine.switch(item)
                 if item.shares is not None:
                     self._sharing |= {item.number, item.shares}
-                continue
-            walker.visit(item, position, self)
-            position += call_count(item)
+            else:
+                walker.visit(item, position, self)
         self._findings.report.warnings = self._warnings.conclude()
         return self._findings.conclude(self._trace.header.driver)
 
@@ -122,14 +122,9 @@ class _Judge:
     def doubts(self, stretch: Stretch) -> list[int]:
         if self._only_learning:
             return []
-        unsound = {effect for effect in stretch.counts if not is_sound(effect, self._leeway)}
         # An update that is not judged is named with its offsets.
-        unsound |= {effect for effect in stretch.counts if effect.box and self._doubt(effect.shape, effect.outcome)}
-        return [
-            *stretch.places_of(unsound),
-            *doubtful_read_backs(stretch, self._leeway),
-            *self._warnings.doubts(stretch),
-        ]
+        unjudged = {effect for effect in stretch.counts if effect.box and self._doubt(effect.shape, effect.outcome)}
+        return [*doubtful_calls(stretch, self._leeway), *stretch.places_of(unjudged), *self._warnings.doubts(stretch)]
 
     def visit_stretch(self, stretch: Stretch, position: int) -> None:
         self._findings.count_stretch(stretch, position)

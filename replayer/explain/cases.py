@@ -6,11 +6,10 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from ...formats import gl
-from ...formats.gl.signatures import Role
 from ...formats.trace import FILL, Call
 from ..compare.report import Difference
 from .guesses import Guess, Guesses, pattern_in
-from .slicing import Slice
+from .slicing import Slice, is_draw
 
 T = TypeVar("T")
 
@@ -45,7 +44,7 @@ class Case:
 
     @property
     def is_draw(self) -> bool:
-        return self.has_pixels and self.call.function.role is Role.TEXELS
+        return self.has_pixels and is_draw(self.call)
 
     @property
     def has_pixels(self) -> bool:

@@ -12,6 +12,7 @@ from ...formats.gl.pixels import KNOWN_FORMATS
 from ...formats.gl.signatures import Role
 from ...formats.trace import Call, Offset
 from .guesses import listed
+from .slicing import is_draw
 
 Key = tuple[str, str]  # a kind of call, and one of its arguments
 Value = int | str
@@ -116,7 +117,7 @@ def traits_of(calls: Sequence[Call]) -> Traits:
             traits[AFTER].add(as_earlier_call(call))
         if kind == "load" or call is calls[-1]:
             traits["load" if kind == "load" else "read", "function"].add(function.core_name)
-    return dict(traits) | (_of_draw(calls[-1]) if calls and calls[-1].function.role is Role.TEXELS else {})
+    return dict(traits) | (_of_draw(calls[-1]) if calls and is_draw(calls[-1]) else {})
 
 
 def _of_draw(draw: Call) -> Traits:

@@ -4,10 +4,11 @@ from collections import defaultdict
 from collections.abc import Container, Hashable, Iterable
 
 from ...formats import batches
-from ...formats.trace import Batch, Call, Context, Trace, call_count
+from ...formats.trace import Call, Context, Item, Trace
 from ..compare.call_against_reference import fault_of, observed
 from ..compare.pixels import Leeway
-from ..compare.stretch_against_reference import doubtful_read_backs, is_sound
+from ..compare.positions import positioned
+from ..compare.stretch_against_reference import doubtful_calls
 from ..drivers.sharing import ShareGroups
 from ..reference import Answers, Machine, Outcome, Stretch, Walker
 from ..reference.deviations import CATALOG, Need, deviant
@@ -32,13 +33,11 @@ def contradictions(
         )
         for names in deviants
     }
-    position = 0
-    for item in batches.for_replay(trace.items):
+    for position, item in positioned(batches.for_replay(trace.items)):
         if not (active := [finder for finder in finders.values() if len(finder.positions) < most]):
             break
         for finder in active:
             finder.take(item, position)
-        position += call_count(item)
     return {names: finder.positions for names, finder in finders.items()}
 
 
@@ -68,7 +67,7 @@ class _Finder:
         self._machine, self._leeway, self._contexts = machine, leeway, contexts
         self._walker = Walker(machine, tables_only=True)
 
-    def take(self, item: Context | Call | Batch, position: int) -> None:
+    def take(self, item: Item, position: int) -> None:
         if isinstance(item, Context):
             if item.number in self._contexts:
                 self._machine.switch(item)
@@ -82,8 +81,7 @@ class _Finder:
         return outcome, None
 
     def doubts(self, stretch: Stretch) -> list[int]:
-        unsound = {effect for effect in stretch.counts if not is_sound(effect, self._leeway)}
-        return [*stretch.places_of(unsound), *doubtful_read_backs(stretch, self._leeway)]
+        return doubtful_calls(stretch, self._leeway)
 
     def visit_stretch(self, stretch: Stretch, position: int) -> None:
         pass

@@ -1,25 +1,15 @@
 """For which draws a fault shows. A replay has many that are right, so they are asked in place of the driver."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from itertools import takewhile
 
 from ...formats import batches
-from ...formats.gl.signatures import Role
-from ...formats.trace import Call, Context, Trace, call_count
+from ...formats.trace import Trace
+from ..compare.positions import calls_in, positioned
 from . import patterns
 from .cases import Case, spread
-from .conditions import (
-    AFTER,
-    NAME,
-    SINCE,
-    WIDTH,
-    Condition,
-    Traits,
-    narrowest,
-    separating,
-    traits_of,
-)
-from .slicing import Slice, slices
+from .conditions import AFTER, NAME, SINCE, WIDTH, Condition, Traits, narrowest, separating, traits_of
+from .slicing import Slice, is_draw, slices
 from .trials import TrialRunner
 
 _MOST_RIGHT_DRAWS = 400
@@ -46,16 +36,13 @@ def conditions_for(groups: Sequence[list[Case]], trace: Trace, runner: TrialRunn
 
 def _draws_in(trace: Trace) -> Sequence[int]:
     """The first few of each context, which has a case of the suite to itself."""
-    by_context: dict[Hashable, list[int]] = {}
-    position = 0
-    for item in batches.for_replay(trace.items):
-        if position >= _MOST_CALLS:
+    by_context: dict[int, list[int]] = {}
+    for start, item in positioned(batches.for_replay(trace.items)):
+        if start >= _MOST_CALLS:
             break
-        if not isinstance(item, Context):
-            for at, call in enumerate([item] if isinstance(item, Call) else item, position):
-                if call.function.role is Role.TEXELS and call.out:
-                    by_context.setdefault(call.context, []).append(at)
-        position += call_count(item)
+        for position, call in calls_in(item, start, is_draw):
+            if call.out:
+                by_context.setdefault(call.context, []).append(position)
     share = max(_MOST_RIGHT_DRAWS // max(len(by_context), 1), 4)
     return [at for positions in by_context.values() for at in spread(positions, share)]
 
@@ -64,8 +51,8 @@ def _traits(piece: Slice) -> Traits:
     traits, draw = traits_of(piece.telling_calls), piece.calls[-1]
     for key in (AFTER, NAME, WIDTH):  # what every draw needs, and what goes with a target or a case by chance
         traits.pop(key, None)
-    since = takewhile(lambda call: call.function.role is not Role.TEXELS, reversed(piece.calls[:-1]))
-    if any(call.function.role is Role.TEXELS for call in piece.calls[:-1]):
+    since = takewhile(lambda call: not is_draw(call), reversed(piece.calls[:-1]))
+    if any(map(is_draw, piece.calls[:-1])):
         traits[SINCE] = {
             call.function.core_name if call.context == draw.context else "a change of context"
             for call in since

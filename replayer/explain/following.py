@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from ...formats import batches
 from ...formats.trace import Call, Context, Trace, call_count
+from ..compare.positions import positioned
 
 _CALLS = 8
 _LARGEST = 1 << 16  # bytes of a payload or an output
@@ -15,17 +16,14 @@ def following(trace: Trace, positions: Iterable[int]) -> dict[int, tuple[Call, .
     waiting = deque(sorted(positions))
     wanted = deque(sorted({position + step for position in waiting for step in range(_CALLS + 1)}))
     calls: dict[int, Call] = {}
-    start = 0
-    for item in batches.for_replay(trace.items):
+    for start, item in positioned(batches.for_replay(trace.items)):
         if not wanted:
             break
-        end = start + call_count(item)
-        while not isinstance(item, Context) and wanted and wanted[0] < end:
+        while not isinstance(item, Context) and wanted and wanted[0] < start + call_count(item):
             position = wanted.popleft()
             call = item if isinstance(item, Call) else item.call(position - start)
             if all(len(value) <= _LARGEST for value in (*call.args, call.out, call.source) if isinstance(value, bytes)):
                 calls[position] = call
-        start = end
     return {position: _run_after(position, calls) for position in waiting if position in calls}
 
 

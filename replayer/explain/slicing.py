@@ -13,6 +13,7 @@ from itertools import takewhile
 from ...formats import batches
 from ...formats.gl.signatures import Role
 from ...formats.trace import Call, Context, Header, Item, Trace, call_count
+from ..compare.positions import positioned
 from ..drivers.sharing import ShareGroups
 from ..reference import Answers, Machine, Model, Outcome, Stretch, Walker, Watcher
 
@@ -73,6 +74,11 @@ class Slice:
         return Trace(self.header, items, name)
 
 
+def is_draw(call: Call) -> bool:
+    """Whether lutrace draws texels with it, and reads them back."""
+    return call.function.role is Role.TEXELS
+
+
 def slices(
     trace: Trace, answers: Answers, positions: Iterable[int], with_nearby: bool = True
 ) -> Iterator[Slice | None]:
@@ -88,12 +94,12 @@ def slices(
 
 def _idle_contexts(trace: Trace, positions: list[int]) -> set[int]:
     """Those that no slice can depend on. They are sought only where that costs little beside what it may save."""
-    groups, busy, start = ShareGroups(), set(), 0
-    for item in trace.items if positions and positions[-1] < _FEW_CALLS else ():
+    groups, busy = ShareGroups(), set()
+    for start, item in positioned(trace.items if positions and positions[-1] < _FEW_CALLS else ()):
         group, end = groups.of(item), start + call_count(item)
         if bisect_left(positions, start) < bisect_left(positions, end):
             busy.add(group)
-        if (start := end) > positions[-1]:
+        if end > positions[-1]:
             break
     return {context for context, group in groups.by_context.items() if group not in busy}
 
@@ -101,7 +107,7 @@ def _idle_contexts(trace: Trace, positions: list[int]) -> set[int]:
 class _Slicer:
     def __init__(self, header: Header, answers: Answers, positions: Iterable[int], with_nearby: bool) -> None:
         self._with_nearby = with_nearby
-        self._wanted = deque(sorted(positions))
+        self._wanted = deque(positions)
         self._watcher = Watcher[_Node](notes_reads=True)
         self._machine = Machine(header, answers.sizes_only(), new_store=self._watcher.new_store)
         self._recent: dict[int, deque[_Node]] = defaultdict(lambda: deque(maxlen=_RECENT_CALLS))
@@ -110,10 +116,9 @@ class _Slicer:
         self._batch_position = 0
 
     def slices(self, items: Iterable[Item], idle: set[int]) -> Iterator[Slice | None]:
-        walker, position = Walker(self._machine, tables_only=True), 0
-        pieces = batches.for_replay(items)
+        walker, pieces = Walker(self._machine, tables_only=True), positioned(batches.for_replay(items))
         while self._wanted:
-            item = next(pieces)
+            position, item = next(pieces)
             if isinstance(item, Context):
                 if item.number not in idle:
                     self._machine.switch(item)
@@ -126,7 +131,6 @@ class _Slicer:
                 self._batch_position = position
                 for found in walker.take(item.part(0, self._wanted[-1] + 1 - position), position, self):
                     yield from found
-            position += call_count(item)
 
     def visit_call(self, call: Call, position: int) -> tuple[Outcome, list[Slice | None]]:
         model, node = self._machine.model(call.context), _Node(position, call)
@@ -189,7 +193,7 @@ class _Slicer:
 
 def _drawn_by(call: Call, model: Model) -> tuple[Hashable, ...]:
     """A driver may have cached what it drew earlier."""
-    if call.function.role is not Role.TEXELS or not model.outcome.out:
+    if not is_draw(call) or not model.outcome.out:
         return ()
     return call.context, model.bound(call.named["target"], call.named["unit"])
 

@@ -19,7 +19,7 @@ __all__ = ["NAME_PARAMETERS", "with_paired_objects"]
 
 def with_paired_objects(traces: tuple[Trace, Trace]) -> tuple[tuple[Trace, Trace], list[str]]:
     """The second with the first's names, and both without textures that bear on no table. Then notes on that."""
-    ours, theirs = map(Census.of, traces)
+    ours, theirs = map(Census, traces)
     names = new_names(ours, theirs)
     if not names and not ours.has_idle_textures and not theirs.has_idle_textures:
         return traces, []
@@ -35,4 +35,4 @@ def with_paired_objects(traces: tuple[Trace, Trace]) -> tuple[tuple[Trace, Trace
 def _without_idle_textures(trace: Trace, census: Census) -> Trace:
     if not census.has_idle_textures:
         return trace
-    return left_out_at(trace, Census.of(trace, census).idle_calls)
+    return left_out_at(trace, Census(trace, census).idle_calls)

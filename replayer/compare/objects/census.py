@@ -12,8 +12,9 @@ from ....formats import batches, gl
 from ....formats.gl import targets
 from ....formats.gl.pixels import INDEX_BITS
 from ....formats.gl.signatures import Role
-from ....formats.trace import Batch, Call, Context, Trace, call_count
+from ....formats.trace import Batch, Call, Trace
 from ...drivers.sharing import ShareGroups
+from ..positions import positioned
 
 NAME_PARAMETERS = {
     **dict.fromkeys(("texture", "textures"), "texture"),
@@ -55,7 +56,8 @@ class _Context:
 class Census:
     """Calls in a list count as if they ran where they stand, which is near enough to tell objects apart."""
 
-    def __init__(self, earlier: "Census | None") -> None:
+    def __init__(self, trace: Trace, earlier: "Census | None" = None) -> None:
+        """Only an `earlier` one of the same trace can tell which textures stay idle."""
         self.all_objects: list[Object] = []
         self.groups = ShareGroups()
         self.idle_calls = array("q")  # the positions of those that serve only textures which bear on no table
@@ -65,20 +67,13 @@ class Census:
         )
         self._by_name: dict[Hashable, list[Object]] = {}
         self._contexts = defaultdict[int, _Context](_Context)
-
-    @staticmethod
-    def of(trace: Trace, earlier: "Census | None" = None) -> "Census":
-        """Only an `earlier` one of the same trace can tell which textures stay idle."""
-        census, position = Census(earlier), 0
-        for item in batches.for_replay(trace.items):
-            census.groups.of(item)
+        for position, item in positioned(batches.for_replay(trace.items)):
+            self.groups.of(item)
             if isinstance(item, Batch):
-                census._take(item, position)
-            elif not isinstance(item, Context):
+                self._take(item, position)
+            elif isinstance(item, Call):
                 shape, data = batches.split(item)
-                census._handler(shape)(position, data or b"")
-            position += call_count(item)
-        return census
+                self._handler(shape)(position, data or b"")
 
     def _take(self, batch: Batch, position: int) -> None:
         handlers = [self._handler(shape) for shape in batch.shapes]

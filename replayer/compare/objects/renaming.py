@@ -9,7 +9,8 @@ import numpy as np
 from ....formats import batches, gl
 from ....formats.gl import targets
 from ....formats.marks import carried
-from ....formats.trace import Batch, Call, Item, Numbers, Trace, call_count
+from ....formats.trace import Batch, Call, Item, Numbers, Trace
+from ..positions import positioned
 from .census import NAME_PARAMETERS, Census, Object
 
 _QUERIES = dict.fromkeys(targets.TEXTURE_BINDINGS.values(), "texture") | dict.fromkeys(targets.BUFFER_TARGETS, "buffer")
@@ -26,13 +27,11 @@ class _Renamer:
         self._depends_on_position = False  # the call that was last renamed
 
     def items(self, items: Iterable[Item]) -> Iterator[Item]:
-        position = 0
-        for item in batches.gathered(items):
+        for position, item in positioned(batches.gathered(items)):
             if isinstance(item, Batch):
                 yield self._batch(item, position)
             else:
                 yield self._call(item, position) if isinstance(item, Call) else item
-            position += call_count(item)
 
     def _batch(self, batch: Batch, position: int) -> Batch:
         shapes, numbers = list(batch.shapes), batch.shape_numbers.astype(np.intp)

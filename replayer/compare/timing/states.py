@@ -17,10 +17,11 @@ from ....formats.gl import targets
 from ....formats.gl.pixels import Placement
 from ....formats.gl.signatures import Function, Role
 from ....formats.landmarks import landmarks
-from ....formats.trace import Call, Context, Trace, call_count
+from ....formats.trace import Call, Context, Trace
 from ...drivers.sharing import ShareGroups
 from ...reference import Answers, Command, Effect, Machine, Model, Outcome, Payload, Stretch, Walker
 from ..leaving_out import LEFT_OUT, Omissions
+from ..positions import positioned
 from ..sides import ExecutedCall
 from .log import Log, State
 
@@ -98,14 +99,13 @@ class Run:
     def follow(self, trace: Trace) -> None:
         self._frame_ends = landmarks(trace).frame_ends
         self.machine = Machine(trace.header, Answers(), type("Telling", (_Telling,), {"tell": self._note_command}))
-        walker, position = Walker(self.machine, tables_only=True), 0
-        for item in batches.for_replay(trace.items):
+        walker = Walker(self.machine, tables_only=True)
+        for position, item in positioned(batches.for_replay(trace.items)):
             self._groups.of(item)
             if isinstance(item, Context):
                 self.machine.switch(item)
             else:
                 walker.visit(item, position, self)
-            position += call_count(item)
             self._log.store_if_full()
         for sequence in self._sequences.values():
             self._end_frame(sequence)

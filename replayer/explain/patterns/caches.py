@@ -5,12 +5,10 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from ....formats import gl
-from ....formats.gl.signatures import Role
-from ....formats.trace import Call
 from ...reference import EMPTY, Level, Model, Sampler, Table, inner_shape
 from ...reference.deviations import Remembering
 from ..guesses import Guess
-from ..slicing import Slice
+from ..slicing import Slice, is_draw
 
 _SHARED, _TEXTURE_TABLE = gl.SHARED_TEXTURE_PALETTE_EXT, gl.TEXTURE_COLOR_TABLE_SGI
 _MOST_CANDIDATES = 24
@@ -101,10 +99,6 @@ def _drawing_with(kind: int) -> type[Model]:
             return fitting[-_MOST_CANDIDATES // 2 :] + fitting[: _MOST_CANDIDATES // 2] or [own]
 
     return Drawing
-
-
-def is_draw(call: Call) -> bool:
-    return call.function.role is Role.TEXELS
 
 
 def guesses(piece: Slice) -> Iterator[Guess]:

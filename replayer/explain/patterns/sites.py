@@ -14,8 +14,7 @@ from ...reference.pixels.colors import Colors
 from ...reference.pixels.image import Image
 from ...reference.pixels.stages import Stage
 from ..guesses import Guess
-from ..slicing import Slice
-from .caches import is_draw
+from ..slicing import Slice, is_draw
 from .samples import Fit, Function
 
 _WHOLE_TABLES = table_loads(lambda function: function.defines)
