@@ -12,7 +12,7 @@ from .compare.locating import locate
 from .compare.pixels import Leeway
 from .compare.preparations import without_preparations
 from .compare.refusals import refusals
-from .compare.report import IN_FIRST, Difference, Report
+from .compare.report import IN_FIRST, SIDES, Difference, Remark, Report, flattened
 from .compare.screenshots import screenshot_differences
 from .compare.timing import have_same_states, state_differences
 from .compare.trace_against_trace import Comparison, compare
@@ -20,7 +20,6 @@ from .explain.causes import fold_by_cause
 from .explain.explainer import Explainer
 from .explain.inputs import fold_under_changes
 
-_NAMES = ("first", "second")
 _MOST_CALLS_FOR_ADVICE = 20_000
 
 
@@ -87,9 +86,8 @@ def _explained(comparison: Comparison) -> Report:
     in_first = {each._position: each for each in results if not each.cause and not each.pattern}
     Explainer(traces[0], answers[0], Leeway(), IN_FIRST).explain(in_first)
     fold_by_cause(report)
-    for side, which in enumerate(_NAMES):
-        for remark in refusals(traces[side], answers[side]):
-            report.refusals.append(replace(remark, detail=f"in the {which} trace, {remark.detail}", _side=side))
+    for side, trace in enumerate(traces):
+        report.refusals += _of_side(side, refusals(trace, answers[side]))
     return report
 
 
@@ -103,12 +101,8 @@ def _add_own_faults(report: Report, traces: tuple[Trace, Trace], leeway: Leeway,
             _of_second(each) if side else replace(each, detail=IN_FIRST + each.detail) for each in faults
         ]
         if not side:
-            kinds = {each._kind for fault in faults for each in (fault, *fault.consequences)}
-            report._sightings.in_words += [each for each in own._sightings.in_words if each.kind in kinds]
-            if kinds:
-                report._sightings.others += own._sightings.others
-        for remark in own.refusals:
-            report.refusals.append(replace(remark, detail=f"in the {_NAMES[side]} trace, {remark.detail}", _side=side))
+            report._sightings.take(own._sightings, {each._kind for each in flattened(faults)})
+        report.refusals += _of_side(side, own.refusals)
     ours, theirs = checked
     for name in ("calls", "table_calls", "compared", "read_backs", "not_judged", "unjudged"):
         setattr(report, name, getattr(ours, name))
@@ -116,6 +110,10 @@ def _add_own_faults(report: Report, traces: tuple[Trace, Trace], leeway: Leeway,
     report.notes += [note for note in dict.fromkeys(ours.notes + theirs.notes) if note.startswith("emulated")]
     if not ours.table_calls and not report.differences:
         report.trouble = ours.trouble
+
+
+def _of_side(side: int, remarks: list[Remark]) -> list[Remark]:
+    return [replace(each, detail=f"in the {SIDES[side]} trace, {each.detail}", _side=side) for each in remarks]
 
 
 def _of_second(difference: Difference) -> Difference:

@@ -1,30 +1,20 @@
 """Holds one call's results against the reference's outcome."""
 
 import math
-from dataclasses import dataclass
 
 from ...formats import describe, gl
 from ...formats.gl import enums
 from ...formats.trace import Call, Numbers, Room
 from ..reference import Doubt, Memory, Outcome, Values, doubt_about
 from ..reference.pixels.colors import ACCURACY
-from .pictures import Pictures
-from .pixels import Leeway, Mismatch, compare_memory, fully_defined
-from .report import WRONG_VALUES
+from .pixels import Leeway, compare_memory, fully_defined
+from .report import Fault
 
 _ENUM_QUERIES = (
     *(gl.COLOR_TABLE_FORMAT, gl.CONVOLUTION_FORMAT, gl.CONVOLUTION_BORDER_MODE, gl.HISTOGRAM_FORMAT),
     *(gl.MINMAX_FORMAT, gl.TEXTURE_INTERNAL_FORMAT, gl.MATRIX_MODE, gl.ACTIVE_TEXTURE),
 )
 NO_OUTPUT = Doubt("the trace does not have the call's output", None)
-
-
-@dataclass(frozen=True, slots=True)
-class Fault:
-    kind: str
-    detail: str
-    pictures: Pictures | None = None
-    symptom: str = WRONG_VALUES  # the detail, less all that may vary from run to run
 
 
 def observed(call: Call) -> bool:
@@ -68,18 +58,14 @@ def fault_of(call: Call, outcome: Outcome, leeway: Leeway) -> Fault | None:
     if not outcome.judged or call.out is None:
         return None
     if isinstance(outcome.out, Memory) and isinstance(call.out, bytes):
-        mismatch = compare_memory(outcome.out, call.out, leeway)
-        return output_fault(mismatch) if mismatch else None
+        return compare_memory(outcome.out, call.out, leeway)
     if (
         isinstance(outcome.out, Values)
         and isinstance(call.out, tuple)
         and not values_agree(outcome.out, call.out, leeway)
     ):
         expected = (not leeway.exact and outcome.out.wording) or values_wording(call, outcome.out.canonical)
-        return Fault(
-            "output",
-            f"gave {values_wording(call, call.out)}, expected {expected}",
-        )
+        return values_fault(call, call.out, expected)
     return None
 
 
@@ -114,8 +100,8 @@ def return_fault(call: Call, returned: int, expected: str) -> Fault:
     return Fault("return", f"returned {describe.returned(call, returned)}, expected {expected}")
 
 
-def output_fault(mismatch: Mismatch) -> Fault:
-    return Fault("output", mismatch.detail, mismatch.pictures, mismatch.symptom)
+def values_fault(call: Call, given: Numbers, expected: str) -> Fault:
+    return Fault("output", f"gave {values_wording(call, given)}, expected {expected}")
 
 
 def crash_fault(crash: str | None, contrast: str = "") -> Fault:

@@ -10,8 +10,7 @@ from ...formats.gl.signatures import ENUM_KINDS
 from ...formats.trace import Call, Room
 from ..reference import ReadBack
 from . import pixels
-from .call_against_reference import Fault
-from .report import ADDED
+from .report import ADDED, Fault
 from .result_against_result import apart
 from .sides import ExecutedCall
 
@@ -60,7 +59,7 @@ def _changed_span(ours: bytes, theirs: bytes) -> tuple[int, int] | None:
     """The first and the last word of four bytes that differ, if those are close."""
     if len(ours) != len(theirs):
         return None
-    places = np.flatnonzero(np.frombuffer(ours, np.uint8) != np.frombuffer(theirs, np.uint8))
+    places = np.flatnonzero(pixels.unequal_bytes(ours, theirs))
     first, last = int(places[0]), int(places[-1])
     return (first // 4, last // 4) if last - first < _FEW_BYTES else None
 
@@ -68,24 +67,23 @@ def _changed_span(ours: bytes, theirs: bytes) -> tuple[int, int] | None:
 def change_between(first: ExecutedCall, second: ExecutedCall) -> Fault:
     """For two calls of one function that are not the same."""
     a, b = first.call, second.call
-    groups, parts, pictures = describe.enum_groups(a), [], None
+    groups, start = describe.enum_groups(a), a.named.get("start", 0)
+    parts, pictures = [], None
     for at in _changed_places(a, b):
         name, ours, theirs = a.function.names[at], a.args[at], b.args[at]
         if isinstance(ours, bytes) and isinstance(theirs, bytes):
             placements = (first.placement, second.placement) if name == "data" else (None, None)
-            mismatch = _data_changed(name, ours, theirs, *placements, a.named.get("start", 0))
-            parts.append(mismatch.detail)
-            pictures = mismatch.pictures
+            fault = _data_changed(name, ours, theirs, *placements, start)
+            parts.append(fault.detail)
+            pictures = fault.pictures
         elif isinstance(ours, tuple) and isinstance(theirs, tuple) and len(ours) == len(theirs) > 4:
             parts.append(_values_changed(name, ours, theirs))
         else:
             parts.append(f"{name} is {describe.value(theirs, groups[at])}, expected {describe.value(ours, groups[at])}")
     if a.source is not None and b.source is not None and a.source != b.source:
-        mismatch = _data_changed(
-            "source", a.source, b.source, _source_placement(a), _source_placement(b), a.named.get("start", 0)
-        )
-        parts.append(f"in the frame buffer, {mismatch.detail}")
-        pictures = pictures or mismatch.pictures
+        fault = _data_changed("source", a.source, b.source, _source_placement(a), _source_placement(b), start)
+        parts.append(f"in the frame buffer, {fault.detail}")
+        pictures = pictures or fault.pictures
     return Fault("calls", f"changed in the second trace: {'; '.join(parts)}", pictures, "changed")
 
 
@@ -113,9 +111,7 @@ def _source_placement(call: Call) -> Placement | None:
     return place(LAYOUTS[gl.RGBA, gl.UNSIGNED_BYTE], size, PixelStore()) if min(size) >= 0 else None
 
 
-def _data_changed(
-    name: str, ours: bytes, theirs: bytes, a: Placement | None, b: Placement | None, start: int
-) -> pixels.Mismatch:
+def _data_changed(name: str, ours: bytes, theirs: bytes, a: Placement | None, b: Placement | None, start: int) -> Fault:
     """By entry or pixel where both hold whole ones of one layout, and else by byte. `start` is a sub-table's."""
     if a and b and a.layout == b.layout and a.end <= len(ours) and b.end <= len(theirs):
         noun = "entry" if a.shape[:2] == b.shape[:2] == (1, 1) else "pixel"
@@ -127,7 +123,7 @@ def _data_changed(
         if wrong.any():
             return pixels.describe(first, expected, actual, wrong, start)
     if len(ours) != len(theirs):
-        return pixels.Mismatch(f"{name} has {describe.counted(len(theirs), 'byte')}, expected {len(ours):,}")
-    mismatch = pixels.describe_bytes(ours, theirs, np.frombuffer(ours, np.uint8) != np.frombuffer(theirs, np.uint8))
-    assert mismatch
-    return mismatch
+        return Fault("calls", f"{name} has {describe.counted(len(theirs), 'byte')}, expected {len(ours):,}")
+    fault = pixels.describe_bytes(ours, theirs, pixels.unequal_bytes(ours, theirs))
+    assert fault
+    return fault

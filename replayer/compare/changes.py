@@ -5,10 +5,9 @@ from dataclasses import dataclass, field, replace
 
 from ...formats import describe
 from ...formats.trace import Call
-from .call_against_reference import Fault
 from .changed_calls import change_between, kind_of_change, one_sided
 from .digests import RunDigest, digest_of
-from .report import Difference
+from .report import Difference, Fault
 from .report_builder import Findings
 from .sides import ExecutedCall
 
@@ -54,13 +53,13 @@ class Changes:
 
     def add_changed(self, ours: ExecutedCall, theirs: ExecutedCall) -> None:
         change, digest = kind_of_change(ours.call, theirs.call), digest_of(ours.call, theirs.call)
-        if not (difference := self._findings.count_unlisted(change, ours.position, digest)):
-            fault = change_between(ours, theirs)
-            difference = self._findings.add_change(ours.call, ours.position, fault, change, digest)
+        if difference := self._findings.count_unlisted(change, ours.position, digest):
+            self._findings.sight_unlisted(ours.call, ours.position, lambda: change_between(ours, theirs))
+        else:
+            difference = self._findings.add_change(
+                ours.call, ours.position, change_between(ours, theirs), change, digest
+            )
             difference.second_index = theirs.position
-        elif self._findings.report._sightings.wants_words(ours.position):
-            fault = change_between(ours, theirs)
-            self._findings.sight(self._findings.described(ours.call, ours.position, ours.outcome, fault), fault)
         self._note(0, [ours.position], difference)
         self._note(1, [theirs.position], difference)
 

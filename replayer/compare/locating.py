@@ -4,7 +4,7 @@ import functools
 
 from ...formats.landmarks import Landmarks, landmarks
 from ...formats.trace import Trace
-from .report import ADDED, Report
+from .report import ADDED, Report, flattened
 
 
 def locate(report: Report, *traces: Trace) -> None:
@@ -14,7 +14,7 @@ def locate(report: Report, *traces: Trace) -> None:
     def marks_of(side: int) -> Landmarks:
         return landmarks(traces[side])
 
-    for each in (each for root in report.differences for each in (root, *root.consequences)):
+    for each in flattened(report.differences):
         marks, index = marks_of(0), each.index
         if (each.symptom == ADDED or each._is_of_second) and each.second_index is not None:
             marks, index = marks_of(1), each.second_index

@@ -14,7 +14,7 @@ from ..reference.pixels import colors, conversion
 from ..reference.pixels.conversion import Floats
 from ..reference.pixels.image import Image, IndexedImage
 from .pictures import Pictures, kept
-from .report import WRONG_VALUES
+from .report import Fault
 
 Mask = NDArray[np.bool_]
 
@@ -25,13 +25,6 @@ class Leeway:
 
     exact: bool = False
     tolerance: float | None = None  # in steps of 1/255, in place of the allowance for rounding and storage
-
-
-@dataclass(frozen=True)
-class Mismatch:
-    detail: str
-    pictures: Pictures | None = None
-    symptom: str = WRONG_VALUES
 
 
 def tolerated(steps: float, type: PixelType) -> Floats:
@@ -125,11 +118,9 @@ def background_mask(expected: Memory) -> Mask:
     return mask
 
 
-def compare_memory(expected: Memory, actual: bytes, leeway: Leeway) -> Mismatch | None:
+def compare_memory(expected: Memory, actual: bytes, leeway: Leeway) -> Fault | None:
     if len(actual) != expected.size:
-        return Mismatch(
-            f"the output has {counted(len(actual), 'byte')}, expected {expected.size:,}", symptom="wrong size"
-        )
+        return wrong_size(expected.size, len(actual))
     if not expected.undefined and actual == expected.canonical():
         return None
     with np.errstate(all="ignore"):
@@ -139,8 +130,11 @@ def compare_memory(expected: Memory, actual: bytes, leeway: Leeway) -> Mismatch 
                 numbers = np.broadcast_to(part.components(image), wrong.shape).astype(np.float64)
                 return describe(part, numbers, components_in(actual, part), wrong)
     background = (expected.background or b"").ljust(expected.size, FILL)
-    stray = (np.frombuffer(actual, np.uint8) != np.frombuffer(background, np.uint8)) & background_mask(expected)
-    return describe_bytes(background, actual, stray, outside=expected.background is None)
+    stray = unequal_bytes(actual, background) & background_mask(expected)
+    if expected.background is None and stray.any():
+        detail = f"wrote {counted(int(stray.sum()), 'byte')} that it should have left alone, from byte {stray.argmax()}"
+        return Fault("output", detail, symptom="stray write")
+    return describe_bytes(background, actual, stray)
 
 
 def allowed_layers(expected: Memory, actual: bytes, layers: int, leeway: Leeway) -> Mask:
@@ -150,8 +144,7 @@ def allowed_layers(expected: Memory, actual: bytes, layers: int, leeway: Leeway)
     canonical = expected.canonical()
     if actual == canonical:
         return np.ones(layers, bool)
-    unequal = np.frombuffer(actual, np.uint8) != np.frombuffer(canonical, np.uint8)
-    allowed = ~_in_layer(unequal & background_mask(expected), layers)
+    allowed = ~_in_layer(unequal_bytes(actual, canonical) & background_mask(expected), layers)
     with np.errstate(all="ignore"):
         for part in expected.parts:
             allowed &= _layers_that_meet_a_reading(part, actual, layers, leeway)
@@ -177,19 +170,23 @@ def _in_layer(mask: Mask, layers: int) -> Mask:
     return np.asarray(mask.reshape(layers, -1).any(axis=1))
 
 
-def describe_bytes(expected: bytes, actual: bytes, wrong: Mask, outside: bool = False) -> Mismatch | None:
+def unequal_bytes(ours: bytes, theirs: bytes) -> Mask:
+    return np.asarray(np.frombuffer(ours, np.uint8) != np.frombuffer(theirs, np.uint8))
+
+
+def wrong_size(expected: int, actual: int) -> Fault:
+    return Fault("output", f"the output has {counted(actual, 'byte')}, expected {expected:,}", symptom="wrong size")
+
+
+def describe_bytes(expected: bytes, actual: bytes, wrong: Mask) -> Fault | None:
     if not (count := int(wrong.sum())):
         return None
     first = int(wrong.argmax())
-    if outside:
-        return Mismatch(
-            f"wrote {counted(count, 'byte')} that it should have left alone, from byte {first}", symptom="stray write"
-        )
     share = f"{count:,} of {len(actual):,} bytes {differ(count)}"
-    return Mismatch(f"byte {first} is 0x{actual[first]:02x}, expected 0x{expected[first]:02x}; {share}")
+    return Fault("output", f"byte {first} is 0x{actual[first]:02x}, expected 0x{expected[first]:02x}; {share}")
 
 
-def describe(part: ReadBack, expected: Floats, actual: Floats, wrong: Mask, start: int = 0) -> Mismatch:
+def describe(part: ReadBack, expected: Floats, actual: Floats, wrong: Mask, start: int = 0) -> Fault:
     """`start` is the number that the first entry has in its table."""
     placement = part.placement
     at = np.unravel_index(int(wrong.argmax()), wrong.shape)
@@ -206,7 +203,7 @@ def describe(part: ReadBack, expected: Floats, actual: Floats, wrong: Mask, star
     scale = conversion.type_range(placement.layout.type)[1] if placement.layout.type.kind != "f" else np.ones(1)
     entries = start + np.arange(wrong.shape[2]) if part.noun == "entry" else part.entries() if part.entries else None
     sides = placement.layout.components, expected[z], actual[z], wrong[z], scale, part.noun, (start, 0)
-    return Mismatch(detail, kept(Pictures(*sides, layer=(z, len(wrong)), entries=entries)))
+    return Fault("output", detail, kept(Pictures(*sides, layer=(z, len(wrong)), entries=entries)))
 
 
 def _position(placement: Placement, x: int, y: int, z: int) -> str:

@@ -1,7 +1,7 @@
 """What `check` and `diff` find."""
 
 from array import array
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
 
 from ...formats.describe import counted, printable
@@ -10,6 +10,7 @@ from ...formats.trace import Driver, Trace
 from .pictures import Pictures
 from .sightings import Sightings
 
+SIDES = ("first", "second")  # the traces of a diff
 IN_FIRST = "in the first trace, "  # before what a diff says of that one alone
 RECORDED = "recorded"  # in place of a driver's name: the results that a trace holds
 MOST_DIFFERENCES = 1000
@@ -17,6 +18,16 @@ MOST_CONSEQUENCES = 20
 MOST_UNJUDGED = 100  # that are listed for each reason
 WRONG_VALUES = "wrong values"  # a symptom
 ADDED = "added"  # the symptom of calls that only the second trace of a diff has
+
+
+@dataclass(frozen=True, slots=True)
+class Fault:
+    """What is wrong with one call. A `Difference` adds where it stands, and why."""
+
+    kind: str
+    detail: str
+    pictures: Pictures | None = None
+    symptom: str = WRONG_VALUES  # the detail, less all that may vary from run to run
 
 
 @dataclass(frozen=True)
@@ -186,6 +197,11 @@ class Difference:
         other.consequences, other.consequence_count, other.unlisted, other._evidence = [], 0, 0, Evidence()
 
 
+def flattened(differences: Iterable[Difference]) -> list[Difference]:
+    """Each one, followed by its listed consequences."""
+    return [each for root in differences for each in (root, *root.consequences)]
+
+
 @dataclass(frozen=True)
 class UnjudgedCall:
     context: int
@@ -285,9 +301,9 @@ class Report:
     @property
     def status(self) -> int:
         """0 for no new difference, 1 for some, 2 for trouble."""
-        return (
-            2 if self.trouble else int(bool(self.new_differences or self.new_unlisted or self.stale or self.objections))
-        )
+        if self.trouble:
+            return 2
+        return 1 if self.new_differences or self.new_unlisted or self.stale or self.objections else 0
 
     @property
     def ok(self) -> bool:

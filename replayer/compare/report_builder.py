@@ -7,11 +7,11 @@ from ...formats import describe
 from ...formats.gl.signatures import Role
 from ...formats.trace import Call, Driver, Trace
 from ..reference import Machine, Outcome, Stretch
-from .call_against_reference import Fault, errors_wording
+from .call_against_reference import errors_wording
 from .call_kinds import CallKinds
 from .digests import digest_of_result
 from .numbering import Numbering
-from .report import MOST_DIFFERENCES, Difference, Evidence, Report, StreamRow
+from .report import MOST_DIFFERENCES, Difference, Evidence, Fault, Report, StreamRow
 from .state_summary import state_of
 from .tally import Tally
 
@@ -121,6 +121,12 @@ class Findings:
     def sight(self, difference: Difference, fault: Fault) -> None:
         if (sightings := self.report._sightings).wants_words(difference.index):
             sightings.add(difference.index, difference.message, difference.origin, difference._kind, fault.pictures)
+
+    def sight_unlisted(self, call: Call, position: int, fault_of: Callable[[], Fault]) -> None:
+        """For a change that was only counted. Its fault is worked out only if its words are wanted."""
+        if self.report._sightings.wants_words(self.numbering.index(position)):
+            fault = fault_of()
+            self.sight(self.described(call, position, Outcome(), fault), fault)
 
     def _evidence(self, context: int, fault: Fault) -> Evidence:
         self._settle()

@@ -8,24 +8,27 @@ from ..reference import Memory, ReadBack, Values
 from ..reference.pixels import colors, conversion
 from . import pixels
 from .call_against_reference import (
-    Fault,
     crash_fault,
     crash_wording,
     error_fault,
     fault_of,
-    output_fault,
     return_fault,
     values_agree,
+    values_fault,
     values_wording,
 )
 from .pixels import Leeway, Mask
+from .report import Fault
 from .sides import ExecutedCall
-
-_SPECIFIED = Leeway()
 
 
 def same_results(first: Call, second: Call) -> bool:
     return (first.error, first.out, first.ret, first.crash) == (second.error, second.out, second.ret, second.crash)
+
+
+def own_fault(side: ExecutedCall) -> Fault | None:
+    """What the specification has against one result, whatever the other is."""
+    return fault_of(side.call, side.outcome, Leeway())
 
 
 def results_differ(first: ExecutedCall, second: ExecutedCall, leeway: Leeway) -> Fault | None:
@@ -33,7 +36,7 @@ def results_differ(first: ExecutedCall, second: ExecutedCall, leeway: Leeway) ->
     a, b = first.call, second.call
     if a.crash != b.crash:
         return crash_fault(b.crash, f", where in the first trace {crash_wording(a.crash)}")
-    allowed = not leeway.exact and not any(fault_of(side.call, side.outcome, _SPECIFIED) for side in (first, second))
+    allowed = not leeway.exact and not own_fault(first) and not own_fault(second)
     excused = allowed and first.outcome.judged and second.outcome.judged
     if a.error is not None and b.error is not None and a.error != b.error:
         return None if excused else error_fault(b.error, frozenset({a.error}))
@@ -42,24 +45,19 @@ def results_differ(first: ExecutedCall, second: ExecutedCall, leeway: Leeway) ->
     if a.out is None or b.out is None or a.out == b.out or (excused and leeway.tolerance is None):
         return None
     if isinstance(a.out, bytes) and isinstance(b.out, bytes):
-        mismatch = _memory_differs(a.out, b.out, first.outcome.out, second.outcome.out, leeway, allowed)
-        return output_fault(mismatch) if mismatch else None
+        return _memory_differs(a.out, b.out, first.outcome.out, second.outcome.out, leeway, allowed)
     assert isinstance(a.out, tuple)
     assert isinstance(b.out, tuple)
     written = len(first.outcome.out.canonical) if isinstance(first.outcome.out, Values) else len(a.out)
     if excused or values_agree(Values(a.out[:written]), b.out, leeway):
         return None
-    return Fault("output", f"gave {values_wording(b, b.out)}, expected {values_wording(a, a.out)}")
+    return values_fault(b, b.out, values_wording(a, a.out))
 
 
-def _memory_differs(
-    a: bytes, b: bytes, of_a: object, of_b: object, leeway: Leeway, allowed: bool
-) -> pixels.Mismatch | None:
+def _memory_differs(a: bytes, b: bytes, of_a: object, of_b: object, leeway: Leeway, allowed: bool) -> Fault | None:
     if len(a) != len(b):
-        return pixels.Mismatch(
-            f"the output has {describe.counted(len(b), 'byte')}, expected {len(a):,}", symptom="wrong size"
-        )
-    unequal: Mask = np.frombuffer(a, np.uint8) != np.frombuffer(b, np.uint8)
+        return pixels.wrong_size(len(a), len(b))
+    unequal = pixels.unequal_bytes(a, b)
     if not isinstance(of_a, Memory) or not isinstance(of_b, Memory) or of_a.size != len(a):
         return pixels.describe_bytes(a, b, unequal)
     parts, others = pixels.compared_parts(of_a), pixels.compared_parts(of_b)

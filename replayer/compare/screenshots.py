@@ -15,13 +15,12 @@ from ...formats.gl.signatures import Role
 from ...formats.landmarks import landmarks
 from ...formats.trace import Call, Trace
 from ..reference import Machine
-from .call_against_reference import Fault
 from .digests import digest_of
 from .leaving_out import LEFT_OUT
 from .pictures import Pictures, kept
 from .pixels import Leeway, differ
 from .positions import calls_in, positioned
-from .report import ADDED, Report
+from .report import ADDED, Fault, Report
 from .report_builder import Findings
 
 _ROUNDING = 1  # the tolerance unless one is given

@@ -2,7 +2,7 @@
 
 import contextlib
 from array import array
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Set
 from contextvars import ContextVar
 from typing import NamedTuple
 
@@ -59,6 +59,12 @@ class Sightings:
         entries = _wrong_entries(pictures) if pictures and self._size < _MOST_BYTES else b""
         self._size += len(entries)
         self.in_words.append(Sighting(index, message, origin, kind, entries, pictures.components if pictures else ""))
+
+    def take(self, other: "Sightings", kinds: Set[Hashable]) -> None:
+        """Those of another report that may be of these kinds."""
+        self.in_words += [each for each in other.in_words if each.kind in kinds]
+        if kinds:
+            self.others += other.others
 
 
 def _wrong_entries(pictures: Pictures) -> bytes:

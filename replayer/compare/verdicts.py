@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 from ...formats.trace import Call
 from ..reference import Doubt, canonical, doubt_about
-from .call_against_reference import NO_OUTPUT, Fault, fault_of, judged_in_full
+from .call_against_reference import NO_OUTPUT, judged_in_full
 from .pixels import Leeway
-from .result_against_result import results_differ, same_results
+from .report import IN_FIRST, Fault
+from .result_against_result import own_fault, results_differ, same_results
 from .sides import ExecutedCall
 
 
@@ -38,7 +39,7 @@ def verdict_on(
         has_other_inputs = calls_differ and ours.expected != theirs.expected
         return Verdict(with_other_inputs=results_differ(ours, theirs, Leeway(exact=True)) if has_other_inputs else None)
     fault = results_differ(ours, theirs, leeway)
-    if fault and extensions_missing and not any(map(_own_fault, (ours, theirs))):
+    if fault and extensions_missing and not any(map(own_fault, (ours, theirs))):
         fault = None
     if calls_differ and not a.crash and not b.crash and _may_have_other_inputs(ours, theirs):
         return _with_other_inputs(ours, theirs, fault, same_driver)
@@ -56,10 +57,6 @@ def _one_lacks_output(a: Call, b: Call) -> bool:
     return (a.out is None) != (b.out is None) and not a.error and not b.error
 
 
-def _own_fault(side: ExecutedCall) -> Fault | None:
-    return fault_of(side.call, side.outcome, Leeway())
-
-
 def _doubt(*sides: ExecutedCall) -> Doubt | None:
     return next((doubt_about(side.outcome) for side in sides if not judged_in_full(side.call, side.outcome)), None)
 
@@ -74,9 +71,9 @@ def _with_other_inputs(ours: ExecutedCall, theirs: ExecutedCall, fault: Fault | 
 
     One driver that is wrong both times has not changed, and its results differ only as its inputs do.
     """
-    first, second = _own_fault(ours), _own_fault(theirs)
+    first, second = own_fault(ours), own_fault(theirs)
     if second and not (first and same_driver):
         return Verdict(second)
     if first and not second:
-        return Verdict(replace(first, detail=f"in the first trace, {first.detail}"))
+        return Verdict(replace(first, detail=IN_FIRST + first.detail))
     return Verdict(fault, with_other_inputs=results_differ(ours, theirs, Leeway(exact=True)))

@@ -10,7 +10,7 @@ from ...formats.files.access import TraceLike, opened
 from ...formats.gl.pixels import LAYOUTS
 from ...formats.trace import Argument, Call, Context, Room, Trace, unrolled
 from ..compare.pixels import Leeway
-from ..compare.report import Difference
+from ..compare.report import Difference, flattened
 from ..compare.trace_against_reference import judge, judge_again
 from ..drivers.process import DEFAULT_TIMEOUT, LiveDriver
 from ..reference import Answers, Machine
@@ -50,7 +50,7 @@ def shrink(
         results = replay(source, driver, probe=True, timeout=timeout, allow_indirect=allow_indirect)
     uncounted = results.header.added_beyond(source.header)
     report, answers = judge(results, leeway, uncounted)
-    everything = [each for root in report.differences for each in (root, *root.consequences)]
+    everything = flattened(report.differences)
     wanted = next((each for each in everything if index in (None, each.index)), None)
     if wanted is None and index is not None and everything:  # it may be one that the report had no room for
         again = judge_again(results, answers, leeway, uncounted, _positions(results, uncounted, index))
@@ -192,7 +192,7 @@ def _live_gate(wanted: Difference, answers: Answers, leeway: Leeway) -> Gate:
     def keeps(piece: Slice) -> bool:
         report, _ = judge(piece.trace(), leeway)
         last = len(piece.calls) - 1
-        found = [each for root in report.differences for each in (root, *root.consequences) if each.index == last]
+        found = [each for each in flattened(report.differences) if each.index == last]
         if not found or found[0].kind != wanted.kind:
             return False
         if wanted.deviations:

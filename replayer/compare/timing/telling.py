@@ -10,18 +10,15 @@ from ....formats.describe import counted
 from ....formats.errors import LutraceError
 from ....formats.gl import enums
 from ....formats.trace import Trace
-from ..call_against_reference import Fault
 from ..changed_calls import change_between, kind_of_change, one_sided, same_call
 from ..digests import digest_of
 from ..leaving_out import Omissions
-from ..report import MOST_DIFFERENCES, Difference, Evidence, Report
+from ..report import MOST_DIFFERENCES, SIDES, Difference, Evidence, Fault, Report
 from ..report_builder import Findings
 from ..sides import ExecutedCall
 from .log import new_log
 from .rule import Finding, Kind, Place, Rule
 from .states import Run
-
-_NAMES = ("first", "second")
 
 
 @contextlib.contextmanager
@@ -86,10 +83,10 @@ class _Teller:
                 continue
             fault, change = one_sided(ours.call, ours.position, added=side == 1)
             if each.kind is Kind.LONE:
-                fault = replace(fault, detail=f"the {_NAMES[1 - side]} trace never has this state")
+                fault = replace(fault, detail=f"the {SIDES[1 - side]} trace never has this state")
             elif each.kind is Kind.OUT_OF_ORDER:
                 source = self._command(each.other).position
-                detail = f"it follows the state of call {source}, which in the {_NAMES[1 - side]} trace it never does"
+                detail = f"it follows the state of call {source}, which in the {SIDES[1 - side]} trace it never does"
                 fault = Fault("calls", detail, symptom="out of order")
             else:
                 fault = Fault("calls", "the second trace draws it only through other palettes", symptom="other palette")
