@@ -219,7 +219,7 @@ def _candidates(key: Key, shown: list[Traits], others: list[Traits]) -> Iterator
     if key == NAME:  # a function's usual name says no more than that it was called
         inside = [{name for name in names if FUNCTIONS[str(name)].core_name != name} for names in inside]
     if key == LOADER:  # a sub-table needs a table, whose load is then no more suspect than it
-        inside = [{name for name in names if "Sub" in str(name)} or names for names in inside]
+        inside = [{name for name in names if FUNCTIONS[str(name)].updates} or names for names in inside]
     values, rest = set().union(*inside), set().union(*outside)
     yield from (only(key, [value]) for value in sorted(set.intersection(*inside)))
     # Each value has to recur, or any few results could be told apart by listing them.

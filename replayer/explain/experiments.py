@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from ...formats.trace import Context, Item, Room, Trace
 from ..drivers.process import LiveDriver
@@ -54,10 +54,16 @@ def replayed(driver: LiveDriver, pieces: list[Slice], lives: float = math.inf) -
         yield replace(piece, header=result.header, calls=calls)
 
 
-def size(piece: Slice) -> tuple[int, int]:
+class Size(NamedTuple):
     """What "smaller" means: fewer calls, then fewer bytes."""
+
+    calls: int
+    bytes: int
+
+
+def size(piece: Slice) -> Size:
     values = [value for call in piece.calls for value in (*call.args, call.source)]
-    return len(piece.calls), sum(_bytes_of(each) for each in values)
+    return Size(len(piece.calls), sum(map(_bytes_of, values)))
 
 
 def _bytes_of(value: object) -> int:

@@ -203,6 +203,6 @@ def _while_there_is_room(cases: Iterator[Case]) -> list[Case]:
     held, size = [], 0
     for case in cases:
         held.append(case)
-        if (size := size + experiments.size(case.piece)[1]) > _HELD_BYTES:
+        if (size := size + experiments.size(case.piece).bytes) > _HELD_BYTES:
             break
     return held

@@ -7,8 +7,7 @@ from ...formats import gl
 from ...formats.gl.signatures import Role
 from ...formats.trace import Call, Offset, Room
 from .conditions import COPIES, IN_BUFFER, IN_LISTS, LISTS, OTHER_LOADS, SOURCE, Key, kind_of
-from .patterns.arguments import with_args
-from .slicing import Slice
+from .slicing import Slice, with_args
 
 _MOST_CALLS = 4000  # since lists that call lists multiply
 
@@ -21,10 +20,8 @@ def plainer_routes(piece: Slice) -> Iterator[tuple[Key, str, str, Slice]]:
     for kind, plainer in (("load", _from_memory(piece)), ("read", _into_memory(piece))):
         if plainer:
             yield (kind, "memory"), IN_BUFFER, "client memory", plainer
-    if any(call.function.method == "new_list" for call in calls) and calls[-1].function.role not in (
-        Role.LIST,
-        Role.CALL_LIST,
-    ):
+    ends_with_a_list = calls[-1].function.role in (Role.LIST, Role.CALL_LIST)
+    if any(call.function.method == "new_list" for call in calls) and not ends_with_a_list:
         yield LISTS, IN_LISTS, "immediate mode", _unlisted(piece)
 
 

@@ -1,7 +1,7 @@
 """Cuts a differing trace down to the fewest calls and the smallest tables that keep its difference."""
 
 import functools
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import takewhile
 
@@ -17,8 +17,8 @@ from ..reference import Answers, Machine
 from ..replaying import replay
 from .experiments import Experiment, conduct, minimum, replayed, without_calls
 from .explainer import Explainer
-from .guesses import causes_named
-from .slicing import Slice, slices
+from .guesses import Guesses, causes_named
+from .slicing import Slice, slices, with_args
 from .trials import TrialRunner
 
 Gate = Callable[[Slice], bool]  # whether a candidate keeps the difference
@@ -115,8 +115,7 @@ def _whole(trace: Trace, last: int) -> list[Slice]:
 
 def _on_a_driver(starts: list[Slice], keeps: Gate) -> Experiment[Slice | None]:
     for piece in starts:
-        calls = [replace(call, added=None) for call in piece.calls]  # a probe that shows it is the point now
-        (start,) = yield [replace(piece, calls=calls)]
+        (start,) = yield [piece.unmarked()]
         if keeps(start):
             return (yield from minimum(start, keeps, [without_calls, _with_smaller_tables]))
     return None
@@ -134,16 +133,14 @@ def _as_trace(piece: Slice, name: str) -> Trace:
 
 def _with_smaller_tables(piece: Slice) -> Iterator[Slice]:
     for place, call in enumerate(piece.calls):
-        for smaller in _halves(call):
-            calls = [*piece.calls[:place], smaller, *piece.calls[place + 1 :]]
-            yield replace(piece, calls=calls)
+        yield from (piece.with_call(place, half) for half in _halves(call))
     yield from _with_fitting_rooms(piece)
 
 
 def _halves(call: Call) -> Iterator[Call]:
     args = call.named
-    length = next((name for name in ("count", "width") if name in args and "olor" in call.name), None)
-    if length is None or args[length] < 2:
+    length = "count" if "count" in args else "width"
+    if not call.function.loads_table or args[length] < 2:
         return
     half = args[length] // 2
     layout = LAYOUTS.get((args.get("format", 0), args.get("type", 0)))
@@ -153,37 +150,32 @@ def _halves(call: Call) -> Iterator[Call]:
             surplus = max(len(data) - args[length] * layout.pixel_bytes, 0)  # for what the pixel store skips
             changed["data"] = data[start * layout.pixel_bytes :][: half * layout.pixel_bytes + surplus]
         source = call.source and call.source[4 * start : 4 * (start + half)]
-        yield replace(call, args=tuple((args | changed).values()), source=source)
+        yield replace(with_args(call, changed), source=source)
 
 
 def _with_fitting_rooms(piece: Slice) -> Iterator[Slice]:
-    machine = Machine(piece.header)
-    for context in piece.contexts:
-        machine.switch(context)
+    machine = piece.machine()
     for place, call in enumerate(piece.calls):
         writes = machine.execute(call, place).writes
         if (placement := writes.get("room")) and isinstance(room := call.named["room"], Room):
             for fitting in {placement.end, max(room.size // 2, placement.end)}:  # the second keeps stray writes in view
-                smaller = replace(call, args=tuple((call.named | {"room": Room(fitting)}).values()))
-                yield replace(piece, calls=[*piece.calls[:place], smaller, *piece.calls[place + 1 :]])
+                yield piece.with_call(place, with_args(call, {"room": Room(fitting)}))
 
 
 def _recorded_gate(whole: Slice, wanted: Difference, answers: Answers, leeway: Leeway) -> Gate:
     """Results cannot be had anew, so a call may go only if no expectation of a call that stays moves."""
     runner = TrialRunner(answers, leeway)
-    models = dict.fromkeys([(), causes_named(wanted.deviations)])
 
-    def standing(piece: Slice) -> list[tuple[object, set[int]]]:
-        return [
-            (
-                runner.trial(piece, each).prediction,
-                {piece.positions[place] for place in runner.wrong_places(piece, each)},
-            )
-            for each in models
-        ]
+    def under(guesses: Guesses, piece: Slice) -> tuple[Hashable, set[int]]:
+        """The prediction for the last call, and the positions of the wrong results."""
+        wrong = {piece.positions[place] for place in runner.wrong_places(piece, guesses)}
+        return runner.trial(piece, guesses).prediction, wrong
 
-    before = standing(whole)
-    return lambda piece: standing(piece) == [(last, wrong & set(piece.positions)) for last, wrong in before]
+    before = {guesses: under(guesses, whole) for guesses in ((), causes_named(wanted.deviations))}
+    return lambda piece: all(
+        under(guesses, piece) == (last, wrong.intersection(piece.positions))
+        for guesses, (last, wrong) in before.items()
+    )
 
 
 def _live_gate(wanted: Difference, answers: Answers, leeway: Leeway) -> Gate:

@@ -6,13 +6,13 @@ it reads, so the graph holds no more than the present state can still reach.
 
 from bisect import bisect_left
 from collections import defaultdict, deque
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import takewhile
 
 from ...formats import batches
 from ...formats.gl.signatures import Role
-from ...formats.trace import Call, Context, Header, Item, Trace, call_count
+from ...formats.trace import Argument, Call, Context, Header, Item, Trace, call_count
 from ..compare.positions import positioned
 from ..drivers.sharing import ShareGroups
 from ..reference import Answers, Machine, Model, Outcome, Stretch, Walker, Watcher
@@ -69,6 +69,20 @@ class Slice:
     def without(self, place: int) -> "Slice":
         return self.keeping(at for at in range(len(self.calls)) if at != place)
 
+    def with_call(self, place: int, call: Call) -> "Slice":
+        return replace(self, calls=[*self.calls[:place], call, *self.calls[place + 1 :]])
+
+    def unmarked(self) -> "Slice":
+        """With lutrace's own calls as the program's, since in an experiment a probe is the point."""
+        return replace(self, calls=[replace(call, added=None) for call in self.calls])
+
+    def machine(self, answers: Answers | None = None, model: type[Model] = Model, exact: bool = False) -> Machine:
+        """One that has its contexts, and has run none of its calls."""
+        machine = Machine(self.header, answers, model, exact=exact)
+        for context in self.contexts:
+            machine.switch(context)
+        return machine
+
     def trace(self, name: str = "slice") -> Trace:
         items: list[Item] = [*self.contexts, *self.calls]
         return Trace(self.header, items, name)
@@ -77,6 +91,10 @@ class Slice:
 def is_draw(call: Call) -> bool:
     """Whether lutrace draws texels with it, and reads them back."""
     return call.function.role is Role.TEXELS
+
+
+def with_args(call: Call, changed: Mapping[str, Argument]) -> Call:
+    return replace(call, args=tuple({**call.named, **changed}.values()))
 
 
 def slices(

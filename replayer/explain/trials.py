@@ -12,7 +12,7 @@ from ...formats.errors import TraceError
 from ...formats.trace import Call
 from ..compare.call_against_reference import fault_of, judged_in_full, observed
 from ..compare.pixels import Leeway, Mask, compared_parts, wrong_components
-from ..reference import Answers, Machine, Memory, Model, Outcome, ReadBack, canonical
+from ..reference import Answers, Memory, Model, Outcome, ReadBack, canonical
 from ..reference.pixels.image import Image
 from .guesses import Guesses, Transform
 from .slicing import Slice
@@ -124,9 +124,7 @@ class TrialRunner:
         self, piece: Slice, guesses: Guesses, later: tuple[Call, ...] = (), only_last: bool = False
     ) -> Iterator[tuple[Call, Outcome]]:
         overrides: tuple[type, ...] = tuple(guess.override(piece) for guess in guesses if guess.override)
-        machine = Machine(piece.header, self.answers.sizes_only(), _with_overrides(overrides), exact=self.leeway.exact)
-        for context in piece.contexts:
-            machine.switch(context)
+        machine = piece.machine(self.answers.sizes_only(), _with_overrides(overrides), self.leeway.exact)
         calls = next((guess.rewrite(piece) for guess in guesses if guess.rewrite), piece.calls)
         self.work += len(calls)
         for place, call in enumerate((*calls, *later)):

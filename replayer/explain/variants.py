@@ -12,12 +12,12 @@ from ...formats.gl.calls import FUNCTIONS
 from ...formats.gl.pixels import BASE_COMPONENTS, COLOR_FORMATS, LAYOUTS, UNPACK_MODES, place
 from ...formats.gl.signatures import Role, extent
 from ...formats.trace import Argument, Call, Room
-from ..reference import Machine, Model
+from ..reference import Model
 from ..reference.pixels import colors, conversion
 from ..reference.pixels.image import Image
 from .conditions import INTERNAL, NAME, TARGET, WIDTH, Key, Value, kind_of, traits_of
 from .routes import plainer_routes
-from .slicing import Slice
+from .slicing import Slice, with_args
 
 _FORMATS = [format for format in COLOR_FORMATS if format != gl.ABGR_EXT]
 _CHOICES: dict[Key, list[int]] = {
@@ -63,11 +63,10 @@ def variants(piece: Slice) -> Iterator[Variant]:
                 yield Variant(key, key, original, value, changed)
     yield from (Variant(key, key, before, after, plainer) for key, before, after, plainer in plainer_routes(piece))
     for name in dict.fromkeys(call.name for call in piece.calls if call.function.role is Role.TABLE):
-        for alias in (alias for alias, each in FUNCTIONS.items() if each.core_name == FUNCTIONS[name].core_name):
-            if alias != name:
-                yield Variant(
-                    NAME, name, name, alias, renamed(piece, [call.name == name for call in piece.calls], alias)
-                )
+        chosen = [call.name == name for call in piece.calls]
+        for alias, function in FUNCTIONS.items():
+            if alias != name and function.core_name == FUNCTIONS[name].core_name:
+                yield Variant(NAME, name, name, alias, renamed(piece, chosen, alias))
 
 
 def renamed(piece: Slice, chosen: list[bool], name: str) -> Slice:
@@ -77,9 +76,7 @@ def renamed(piece: Slice, chosen: list[bool], name: str) -> Slice:
 
 def _with(piece: Slice, key: Key, value: int, original: Value | None) -> Slice | None:
     """None if a format and a type would not go together."""
-    machine, calls = Machine(piece.header), list[Call]()
-    for context in piece.contexts:
-        machine.switch(context)
+    machine, calls = piece.machine(), list[Call]()
     for call in piece.calls:
         args, model = call.named, machine.model(call.context)
         if key == TARGET:
@@ -88,7 +85,9 @@ def _with(piece: Slice, key: Key, value: int, original: Value | None) -> Slice |
             changed = {key[1]: value} if kind_of(call) == key[0] and key[1] in args else {}
         if key[1] in ("format", "type") and changed and _layout(args | changed) not in LAYOUTS:
             return None
-        call = _with_fitting_room(_with_fitting_pixels(call, args | changed, model) if changed else call, model)
+        call = _with_fitting_room(
+            _with_fitting_pixels(call, with_args(call, changed), model) if changed else call, model
+        )
         machine.execute(call, len(calls))
         calls.append(call)
     return replace(piece, calls=calls)
@@ -98,9 +97,8 @@ def _layout(args: dict[str, Argument]) -> tuple[Argument, Argument]:
     return args.get("format"), args.get("type")
 
 
-def _with_fitting_pixels(call: Call, args: dict[str, Argument], model: Model) -> Call:
+def _with_fitting_pixels(call: Call, changed: Call, model: Model) -> Call:
     """The same colors as far as they go, since a fault may depend on them."""
-    changed = replace(call, args=tuple(args.values()))
     old, new, dice = call.named, changed.named, np.random.default_rng(0)
     if kind_of(call) != "load":
         return changed
@@ -123,11 +121,10 @@ def _with_fitting_pixels(call: Call, args: dict[str, Argument], model: Model) ->
     memory = bytearray(dice.bytes(after.end))
     components = conversion.pack(Image(colors.exact(rgba)), after.layout, False, False)
     conversion.rows(memory, after)[...] = conversion.assemble(components, after)
-    return replace(changed, args=tuple((new | {"data": bytes(memory)}).values()))
+    return with_args(changed, {"data": bytes(memory)})
 
 
 def _with_fitting_room(call: Call, model: Model) -> Call:
-    args = call.named
-    if not isinstance(args.get("room"), Room) or not (placement := model.preview(call).writes.get("room")):
+    if not isinstance(call.named.get("room"), Room) or not (placement := model.preview(call).writes.get("room")):
         return call
-    return replace(call, args=tuple((args | {"room": Room(placement.end + _SLACK)}).values()))
+    return with_args(call, {"room": Room(placement.end + _SLACK)})

@@ -39,7 +39,7 @@ def conditions_for(groups: list[list[Case]], driver: LiveDriver, runner: TrialRu
 
 def _on_a_case_of(group: list[Case], runner: TrialRunner) -> Experiment[list[Condition]]:
     """Takes one that shows the fault by itself. A slice may lack the call that does the harm."""
-    small = sorted((case for case in group if experiments.size(case.piece)[1] <= _MOST_BYTES), key=_awkwardness)
+    small = sorted((case for case in group if experiments.size(case.piece).bytes <= _MOST_BYTES), key=_awkwardness)
     subjects = [_Subject(case, group, runner) for case in spread(small, _MOST_SUBJECTS)]
     if len(subjects) > 1:
         results = yield [subject.start for subject in subjects]
@@ -54,7 +54,7 @@ def _awkwardness(case: Case) -> tuple[object, ...]:
 
 class _Subject:
     def __init__(self, case: Case, group: list[Case], runner: TrialRunner) -> None:
-        self.start = replace(case.piece, calls=[replace(call, added=None) for call in case.piece.calls])
+        self.start = case.piece.unmarked()
         self.fault = Recognizer(case, runner)
         self._group, self._has_pixels = group, case.has_pixels
 
@@ -133,12 +133,8 @@ def _after(piece: Slice, needed: list[Call], group: list[Case]) -> Iterator[Cond
         title, *others = set(map(_with_subject, calls))
         in_cases = ({_with_subject(c) for c in case.piece.calls[:-1] if c.function.core_name == name} for case in group)
         in_all = all(title in titles for titles in in_cases if titles)
-        if (
-            others
-            or not in_all
-            or calls[0].error
-            or calls[0].named.get("target", 0) == piece.calls[-1].named.get("target")
-        ):
+        is_on_last_target = calls[0].named.get("target", 0) == piece.calls[-1].named.get("target")
+        if others or not in_all or calls[0].error or is_on_last_target:
             title = name
         else:
             alike = [call for call in alike if _with_subject(call) == title]

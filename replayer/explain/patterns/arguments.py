@@ -11,9 +11,11 @@ from ....formats import gl
 from ....formats.gl import enums, targets
 from ....formats.gl.pixels import BASE_COMPONENTS, COLOR_FORMATS, LAYOUTS, PACK_MODES, TYPES, UNPACK_MODES
 from ....formats.trace import Argument, Call, Numbers, Offset
-from ..slicing import Slice
+from ..slicing import Slice, with_args
 from .channels import NAMES
 from .painted import pixels_at
+
+Change = Callable[[Call, Slice], list[Call]]  # the calls that a driver acts on in place of one
 
 OTHER_SIDE = dict(zip(PACK_MODES + UNPACK_MODES, UNPACK_MODES + PACK_MODES, strict=True))
 
@@ -51,12 +53,8 @@ _VECTORS: dict[str, Callable[[Numbers], Numbers]] = {
 class Alternative:
     wording: str
     particular: str
-    change: Callable[[Call, Slice], list[Call]]
+    change: Change
     only_for: tuple[str, ...] | None = ()  # the arguments that a call must share with this one; None for any form of it
-
-
-def with_args(call: Call, changed: Mapping[str, Argument]) -> Call:
-    return replace(call, args=tuple({**call.named, **changed}.values()))
 
 
 def alternatives(call: Call, piece: Slice) -> Iterator[Alternative]:
@@ -81,7 +79,7 @@ def _enums(call: Call, piece: Slice) -> Iterator[Alternative]:
             yield Alternative("the result is as if {}", particular, _setting({name: other}), (name,))
 
 
-def _setting(changed: Mapping[str, Argument]) -> Callable[[Call, Slice], list[Call]]:
+def _setting(changed: Mapping[str, Argument]) -> Change:
     def change(call: Call, _: Slice) -> list[Call]:
         data = call.named.get("data")
         if isinstance(data, bytes) and len(data) < _LARGEST_PADDED:
@@ -111,10 +109,8 @@ def _layouts(call: Call) -> Iterator[Alternative]:
         wording = f"the same bytes are {verb} as another type: {{}}"
         yield Alternative(wording, f"{enums.name(type)} as {enums.name(other)}", _setting({"type": other}), ("type",))
     for other in (other for other in COLOR_FORMATS if other != format and (other, type) in LAYOUTS):
-        wording, particular = (
-            f"pixels are {verb} in another format: {{}}",
-            f"{enums.name(format)} as {enums.name(other)}",
-        )
+        wording = f"pixels are {verb} in another format: {{}}"
+        particular = f"{enums.name(format)} as {enums.name(other)}"
         yield Alternative(wording, particular, _setting({"format": other}), ("format",))
     swap_bytes = (PACK_MODES if call.function.outputs else UNPACK_MODES)[0]
 
@@ -143,7 +139,7 @@ def _payloads(pixel_bytes: int) -> Iterator[Alternative]:
 
 
 def _numbers(call: Call, name: str) -> Iterator[Alternative]:
-    def changing(function: Callable[[int], int]) -> Callable[[Call, Slice], list[Call]]:
+    def changing(function: Callable[[int], int]) -> Change:
         def change(call: Call, piece: Slice) -> list[Call]:
             value = call.named[name]
             if isinstance(value, Offset):
@@ -196,7 +192,7 @@ def _vectors(call: Call) -> Iterator[Alternative]:
 
 
 def _sources(call: Call) -> Iterator[Alternative]:
-    def moving(corner: Callable[[int, int, int], tuple[int, int]]) -> Callable[[Call, Slice], list[Call]]:
+    def moving(corner: Callable[[int, int, int], tuple[int, int]]) -> Change:
         def change(call: Call, piece: Slice) -> list[Call]:
             args, window = call.named, piece.header.framebuffer
             x, y = corner(args["x"], args["y"], window.height if window else 0)

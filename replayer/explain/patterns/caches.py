@@ -1,13 +1,13 @@
 """Guesses that a draw has another palette, image or texture color table than it should, as from a stale cache."""
 
-import functools
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any
 
 from ....formats import gl
-from ...reference import EMPTY, Level, Model, Sampler, Table, inner_shape
+from ...reference import EMPTY, Level, Sampler, Table, inner_shape
 from ...reference.deviations import Remembering
-from ..guesses import Guess
+from ..guesses import Guess, Guesses
 from ..slicing import Slice, is_draw
 
 _SHARED, _TEXTURE_TABLE = gl.SHARED_TEXTURE_PALETTE_EXT, gl.TEXTURE_COLOR_TABLE_SGI
@@ -29,7 +29,7 @@ def _shared_palettes(model: Remembering, in_this_context: bool = True) -> list[T
     return model.held_by(lambda owner: owner == _SHARED, in_this_context)
 
 
-def _unit_tables(model: Remembering, of_its_unit: bool) -> list[Table]:
+def _unit_tables(model: Remembering, of_its_unit: bool = True) -> list[Table]:
     unit = model.command.args["unit"]
     return model.held_by(lambda owner: type(owner) is int and owner != _SHARED and (owner == unit) == of_its_unit, True)
 
@@ -45,46 +45,8 @@ def _earlier_images(model: Remembering) -> list[Level]:
     return model.held_by(lambda owner: owner == (model.drawn, args["target"], args["level"]))
 
 
-_EARLIER_PALETTE = "a palette is drawn as it was before a later change"
-_EARLIER_TABLE = "the texture color table is applied as it was before a later change"
-_OTHER_TEXTURE = "a texture is drawn through the palette of {}"
-
-# What is replaced, by what, and the words for that. A draw needs only one of the candidates to fit.
-_KINDS: list[tuple[str, Candidates, str, str]] = [
-    ("palette", _if_shared(False, _own_palettes), _EARLIER_PALETTE, ""),
-    ("palette", _if_shared(True, _shared_palettes), _EARLIER_PALETTE, ""),
-    ("palette", _if_shared(True, _own_palettes), "a texture is drawn through its own palette, not the shared one", ""),
-    ("palette", _if_shared(False, _shared_palettes), "the shared palette is drawn with while it is disabled", ""),
-    (
-        "palette",
-        _if_shared(True, functools.partial(_shared_palettes, in_this_context=False)),
-        "the shared palette that is drawn with is another context's",
-        "",
-    ),
-    ("palette", lambda model: model.palettes_of(model.is_deleted), _OTHER_TEXTURE, "a deleted texture"),
-    ("palette", lambda model: model.palettes_of(model.is_on_another_unit), _OTHER_TEXTURE, "another unit's texture"),
-    ("palette", lambda model: model.palettes_of(lambda texture: True), _OTHER_TEXTURE, "another texture"),
-    ("image", _earlier_images, "an image is drawn as it was before a later change", ""),
-    ("table", _if_table(True, lambda model: [EMPTY]), "the texture color table is not applied while it is enabled", ""),
-    ("table", _if_table(True, lambda model: _unit_tables(model, True)), _EARLIER_TABLE, ""),
-    (
-        "table",
-        _if_table(False, lambda model: _unit_tables(model, True)),
-        "the texture color table is applied while it is disabled",
-        "",
-    ),
-    (
-        "table",
-        lambda model: _unit_tables(model, False),
-        "the texture color table that is applied is another unit's",
-        "",
-    ),
-]
-
-
-@functools.cache
-def _drawing_with(kind: int) -> type[Model]:
-    part, candidates, *_ = _KINDS[kind]
+def _drawing_with(part: str, candidates: Candidates, wording: str, particular: str = "") -> Guess:
+    """That one of the candidates replaces this part of a sampler. A draw needs only one of them to fit."""
 
     class Drawing(Remembering):
         def samplers(self, own: Sampler) -> list[Sampler]:
@@ -98,12 +60,31 @@ def _drawing_with(kind: int) -> type[Model]:
             ]
             return fitting[-_MOST_CANDIDATES // 2 :] + fitting[: _MOST_CANDIDATES // 2] or [own]
 
-    return Drawing
+    return Guess(wording, particular, candidates, needs=(is_draw,), override=lambda _: Drawing)
 
 
-def guesses(piece: Slice) -> Iterator[Guess]:
-    if not is_draw(piece.calls[-1]):
-        return
-    for kind, (_, _, wording, particular) in enumerate(_KINDS):
-        override = functools.partial(lambda kind, _: _drawing_with(kind), kind)
-        yield Guess(wording, particular, kind, needs=(is_draw,), override=override)
+_palette, _image, _table = (partial(_drawing_with, part) for part in ("palette", "image", "table"))
+_EARLIER_PALETTE = "a palette is drawn as it was before a later change"
+_OTHER_TEXTURE = "a texture is drawn through the palette of {}"
+_GUESSES = (
+    _palette(_if_shared(False, _own_palettes), _EARLIER_PALETTE),
+    _palette(_if_shared(True, _shared_palettes), _EARLIER_PALETTE),
+    _palette(_if_shared(True, _own_palettes), "a texture is drawn through its own palette, not the shared one"),
+    _palette(_if_shared(False, _shared_palettes), "the shared palette is drawn with while it is disabled"),
+    _palette(
+        _if_shared(True, partial(_shared_palettes, in_this_context=False)),
+        "the shared palette that is drawn with is another context's",
+    ),
+    _palette(lambda model: model.palettes_of(model.is_deleted), _OTHER_TEXTURE, "a deleted texture"),
+    _palette(lambda model: model.palettes_of(model.is_on_another_unit), _OTHER_TEXTURE, "another unit's texture"),
+    _palette(lambda model: model.palettes_of(lambda texture: True), _OTHER_TEXTURE, "another texture"),
+    _image(_earlier_images, "an image is drawn as it was before a later change"),
+    _table(_if_table(True, lambda model: [EMPTY]), "the texture color table is not applied while it is enabled"),
+    _table(_if_table(True, _unit_tables), "the texture color table is applied as it was before a later change"),
+    _table(_if_table(False, _unit_tables), "the texture color table is applied while it is disabled"),
+    _table(partial(_unit_tables, of_its_unit=False), "the texture color table that is applied is another unit's"),
+)
+
+
+def guesses(piece: Slice) -> Guesses:
+    return _GUESSES if is_draw(piece.calls[-1]) else ()

@@ -8,6 +8,7 @@ from ....formats import gl
 from ....formats.describe import counted
 from ....formats.gl import enums
 from ....formats.gl.pixels import KNOWN_FORMATS
+from ....formats.gl.signatures import Role
 from ....formats.gl.targets import TABLE_SIZES
 from ....formats.trace import FILL, Call, Numbers
 from ...compare import pixels
@@ -19,7 +20,7 @@ from ..slicing import Slice
 from ..trials import Trial, TrialRunner
 from .channels import NAMES
 from .leftovers import left_over
-from .positions import plural, regions
+from .positions import regions
 from .samples import SMALL_ERROR, Sample, sample_of
 
 _USUAL_WIDTH = 256
@@ -36,7 +37,7 @@ def description(trial: Trial, piece: Slice, runner: TrialRunner) -> Guess | None
         # What else a driver may raise for a valid call differs from one to the next, and would split one fault.
         due = frozenset({gl.NO_ERROR}) if _should_succeed(call, outcome.allowed_errors) else outcome.allowed_errors
         return _error("{} raises", call, call.error, due)
-    if call.function.returns == "error" and call.ret is not None and outcome.allowed_rets:
+    if call.function.role is Role.GET_ERROR and call.ret is not None and outcome.allowed_rets:
         return _error("{} returns", call, call.ret, outcome.allowed_rets)
     if call.function.method == "is_enabled" and outcome.ret is not None:
         said, state = ("off", "on") if outcome.ret else ("on", "off")
@@ -69,11 +70,8 @@ def _relations(call: Call, given: Numbers, expected: Numbers) -> Iterator[str]:
     if not wrong:
         return
     if all(given[place] in _UNWRITTEN for place in wrong):
-        yield (
-            "is not written"
-            if len(wrong) == len(given)
-            else f"has only {counted(len(given) - len(wrong), 'value')} written"
-        )
+        written = len(given) - len(wrong)
+        yield f"has only {counted(written, 'value')} written" if written else "is not written"
     if not any(given):
         yield "reads as 0"
     yield from _other_type(call, given, expected)
@@ -172,5 +170,5 @@ def _disorder(sample: Sample) -> str | None:
     if not np.array_equal(np.sort(expected, axis=None), np.sort(actual, axis=None)):
         return None
     if np.array_equal(expected[np.lexsort(expected.T)], actual[np.lexsort(actual.T)]):
-        return f"the right {plural(sample.noun)} come in another order"
+        return f"the right {pixels.plural_of(sample.noun)} come in another order"
     return "the right values come in another order"

@@ -9,11 +9,10 @@ from ....formats.gl.signatures import Function, Role
 from ....formats.trace import Call
 from ..conditions import kind_of
 from ..guesses import Guess
-from ..slicing import Slice
-from .arguments import OTHER_SIDE, alternatives, with_args
+from ..slicing import Slice, with_args
+from .arguments import OTHER_SIDE, Change, alternatives
 
 Selector = Callable[[Call], bool]
-Change = Callable[[Call, Slice], list[Call]]
 
 _MOST_CALLS = 12  # kinds of call that are edited, from the end of a slice
 
@@ -226,7 +225,7 @@ def _partial_loads(model: Call, piece: Slice) -> Iterator[Guess]:
         yield from _edit(wording, model.name, _like(model), lambda call, _: as_sub_table(call, 0), piece, 0)
         wording = "the last entry equals that of an earlier load, as if {} had left it"
         yield from _edit(wording, model.name, _like(model), lambda call, _: as_sub_table(call, 1), piece)
-    elif "start" in model.function.names:
+    elif model.function.loads_table and model.function.updates:
         yield from _edit(
             "the result is as if {} cleared the other entries", model.name, _like(model), after_clearing, piece
         )

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from ...compare.pixels import Mask
+from ...compare.pixels import Mask, plural_of
 from ...reference.pixels.conversion import Floats
 from .channels import NAMES, extremes_wording
 from .samples import Fit, Function, Sample
@@ -17,10 +17,6 @@ Source = Callable[[Indices], Indices]  # for each index of a table, the one whos
 Region = tuple[str, Callable[[Indices], Mask]]  # its name, and which indices of a table it covers
 
 _FEW = 4
-
-
-def plural(noun: str) -> str:
-    return "entries" if noun == "entry" else noun + "s"
 
 
 def fits(sample: Sample) -> Iterator[Fit]:
@@ -56,7 +52,7 @@ def period(rows: str, length: int) -> Fit:
 def ceiling(noun: str, last: int, from_end: bool = False) -> Fit:
     if from_end:
         return _move(f"the last {noun} repeats the one before", lambda at: np.minimum(at, len(at) - 2))
-    return _move(f"{plural(noun)} after number {{}} repeat that one", lambda at: np.minimum(at, last), last)
+    return _move(f"{plural_of(noun)} after number {{}} repeat that one", lambda at: np.minimum(at, last), last)
 
 
 def _moved(sample: Sample) -> Iterator[Fit]:
@@ -74,7 +70,7 @@ def _sources_of(sample: Sample, row: int) -> list[int]:
 
 
 def _rules_for(row: int, source: int, count: int, noun: str) -> Iterator[Fit]:
-    rows, flipped = plural(noun), row ^ source
+    rows, flipped = plural_of(noun), row ^ source
     if row + source == count - 1:
         yield reversal(rows)
     if source < row:
@@ -93,7 +89,7 @@ def _rules_for(row: int, source: int, count: int, noun: str) -> Iterator[Fit]:
 
 def _with_other_bits(sample: Sample) -> Iterator[Fit]:
     """The first wrong row has the lower of two swapped bits alone."""
-    rows, first = plural(sample.noun), sample.wrong_rows[0]
+    rows, first = plural_of(sample.noun), sample.wrong_rows[0]
     if first.bit_count() != 1:
         return
     for source in (source for source in _sources_of(sample, first) if source.bit_count() == 1 and source > first):
@@ -129,7 +125,7 @@ def _in_channels(chosen: Mask, function: Function, colors: Floats) -> Floats:
 
 def regions(sample: Sample) -> Iterator[Region]:
     """Those that hold all the wrong rows, named so that tables of other sizes agree."""
-    count, wrong, noun, rows = len(sample), sample.wrong_rows, sample.noun, plural(sample.noun)
+    count, wrong, noun, rows = len(sample), sample.wrong_rows, sample.noun, plural_of(sample.noun)
     head, tail = wrong[-1] + 1, count - wrong[0]
     if tail < count and (tail == 1 or tail <= min(_FEW, count // 4)):
         yield f"the last {noun if tail == 1 else f'{tail} {rows}'}", lambda at: at >= len(at) - tail

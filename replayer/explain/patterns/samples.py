@@ -64,8 +64,8 @@ class Sample:
         rows = slice(start, stop)
         return Sample(self.expected[rows], self.actual[rows], self.slack[rows], self.wrong[rows], self.noun)
 
-    def matches(self, function: Function, margin: float = 0) -> bool:
-        return not (np.abs(function(self.expected) - self.actual) > self.slack + margin).any()
+    def matches(self, function: Function) -> bool:
+        return not (np.abs(function(self.expected) - self.actual) > self.slack).any()
 
 
 def sample_of(trial: Trial) -> Sample | None:

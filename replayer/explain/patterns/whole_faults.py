@@ -13,8 +13,8 @@ from ....formats.gl.signatures import Role
 from ....formats.trace import Call
 from ...reference import Model, Sampler
 from ..guesses import Guess
-from ..slicing import Slice
-from .arguments import OTHER_SIDE, with_args
+from ..slicing import Slice, with_args
+from .arguments import OTHER_SIDE
 from .edits import not_restored
 
 _INITIAL = {**STORE_DEFAULTS, **targets.CORE_TRANSFER, **targets.IMAGING_TRANSFER}
