@@ -7,10 +7,10 @@ import numpy as np
 
 from ...formats.trace import Trace
 from ..compare.pixels import Mask
-from .cases import Case, spread
-from .conditions import READER, Condition, Key, Value, separating, traits_of
+from .cases import Case, Standing, spread
+from .conditions import READER, Condition, separating, traits_of
 from .contradictions import Names, contradictions
-from .guesses import Guess, Guesses, pattern_in, with_one_more
+from .guesses import Guess, Guesses, causes_in, pattern_in, with_one_more
 from .patterns import Sample, sample_of
 from .search import Search
 from .slicing import Slice, slices
@@ -34,12 +34,11 @@ class _Against:
     rivals: set[Guess] = field(default_factory=set)  # the patterns that explain some of the first
 
 
-def settle(trace: Trace, cases: list[Case], search: Search, standing: dict[Guess, list[Condition]]) -> None:
+def settle(trace: Trace, cases: list[Case], search: Search, standing: Standing) -> None:
     """Explains the cases, and adds to the `standing` causes, each with the conditions under which it holds."""
     for _ in range(_MOST_ROUNDS):
         search.explain(cases)
-        _drop_needless_causes(cases, search.runner)
-        new = _causes_of(cases) - standing.keys()
+        new = {cause for case in cases for cause in causes_in(case.guesses)} - standing.keys()
         for cause, against in _objections(trace, new, cases, search).items():
             conditions = _ruling(cause, against, cases, search)
             if conditions is None or (conditions and _fits_by_reaching_too_far(cause, cases, search.runner)):
@@ -56,23 +55,6 @@ def _fits_by_reaching_too_far(cause: Guess, cases: list[Case], runner: TrialRunn
         return False
     own = (case for case in cases if cause in case.guesses and case.has_pixels)
     return not any(runner.trial(case.piece, case.guesses).definite for case in own)
-
-
-def _drop_needless_causes(cases: list[Case], runner: TrialRunner) -> None:
-    """A cause that predicts no values says nothing of a result whose calls go wrong elsewhere without it."""
-    of_pixels = [case for case in cases if case.has_pixels]
-    unexplained = {_flat_traits(case) for case in of_pixels if not case.guesses}
-    for case in (case for case in of_pixels if unexplained and case.causes):
-        if any(map(_flat_traits(case).issuperset, unexplained)) and not runner.trial(case.piece, case.causes).definite:
-            case.guesses = ()
-
-
-def _flat_traits(case: Case) -> frozenset[tuple[Key, Value]]:
-    return frozenset((key, value) for key, values in traits_of(case.piece.telling_calls).items() for value in values)
-
-
-def _causes_of(cases: list[Case]) -> set[Guess]:
-    return {guess for case in cases for guess in case.guesses if guess.deviation}
 
 
 def _objections(trace: Trace, causes: set[Guess], cases: list[Case], search: Search) -> dict[Guess, _Against]:
@@ -148,7 +130,7 @@ def _ruling(cause: Guess, against: _Against, cases: list[Case], search: Search) 
     commoner = {pattern for pattern, count in counts.most_common(_MOST_RIVALS) if count > len(supporters)}
     if any(_explains_most(rival, cause, supporters, search) for rival in against.rivals | commoner):
         return None
-    inside = [traits_of(case.piece.telling_calls) for case in supporters]
+    inside = [case.traits for case in supporters]
     without, unexplained = (
         [traits_of(each.telling_calls) for each in found] for found in (against.without, against.unexplained)
     )
@@ -161,7 +143,8 @@ def _ruling(cause: Guess, against: _Against, cases: list[Case], search: Search) 
 def _explains_most(rival: Guess, cause: Guess, supporters: list[Case], search: Search) -> bool:
     """Then the cause is only a part of the truth, as "drops alpha" is of alpha that keeps one bit."""
     tried = spread(supporters, _MOST_RIVAL_TRIALS)
-    others = ((*(guess for guess in case.causes if guess != cause), rival) for case in tried)
-    return 2 * sum(search.runner.trial(case.piece, each).fits for case, each in zip(tried, others, strict=True)) > len(
-        tried
+    fits = sum(
+        search.runner.trial(case.piece, (*(guess for guess in case.causes if guess != cause), rival)).fits
+        for case in tried
     )
+    return 2 * fits > len(tried)

@@ -8,10 +8,12 @@ from typing import TypeVar
 from ...formats import gl
 from ...formats.trace import FILL, Call
 from ..compare.report import Difference
+from .conditions import Condition, Traits, traits_of
 from .guesses import Guess, Guesses, pattern_in
 from .slicing import Slice, is_draw
 
 T = TypeVar("T")
+Standing = dict[Guess, list[Condition]]  # the causes that the whole trace bears out, with what each takes
 
 _ENOUGH_BYTES = 32
 _FULL_FORMATS = (gl.RGBA, gl.BGRA)
@@ -41,6 +43,24 @@ class Case:
     def causes(self) -> Guesses:
         """Those that account for the result without help from a pattern."""
         return () if pattern_in(self.guesses) else self.guesses
+
+    @property
+    def deviations(self) -> tuple[str, ...]:
+        """The identifiers of those causes."""
+        return tuple(str(cause.deviation) for cause in self.causes)
+
+    @functools.cached_property
+    def traits(self) -> Traits:
+        return traits_of(self.piece.telling_calls)
+
+    def reassign(self, guesses: Guesses) -> None:
+        """A baseline may know the difference by the causes that it has had."""
+        self.difference._withdrawn = self.deviations or self.difference._withdrawn
+        self.guesses = guesses
+
+    def admits(self, cause: Guess, standing: Standing) -> bool:
+        """Whether the cause stands, and these calls meet its conditions."""
+        return cause in standing and all(condition.holds(self.traits) for condition in standing[cause])
 
     @property
     def is_draw(self) -> bool:

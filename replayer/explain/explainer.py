@@ -2,7 +2,7 @@
 
 import contextlib
 from collections import Counter, defaultdict
-from collections.abc import Collection, Container, Hashable, Iterable, Iterator
+from collections.abc import Collection, Hashable, Iterable, Iterator
 
 from ...formats.errors import LutraceError
 from ...formats.trace import Trace
@@ -12,9 +12,9 @@ from ..drivers.process import LiveDriver
 from ..reference import Answers
 from ..reference.deviations import cause_wording
 from . import agreement, draws, experiments, patterns
-from .cases import Case
+from .cases import Case, Standing
 from .conditions import AFTER, DRAWN, Condition, Traits, traits_of
-from .evidence import unproven, wrong_values
+from .evidence import drop_unproven, wrong_values
 from .following import following
 from .guesses import Guess, Guesses, pattern_in, worded
 from .search import Search
@@ -28,7 +28,6 @@ _HELD_BYTES = 256 << 20  # of cases; later ones are only held against what those
 _MOST_VARIED, _MOST_VARIED_WITH_CAUSES = 18, 6  # faults
 _FEW = 10  # one in so many
 _IN_DRAWS = Condition("in what is drawn", DRAWN, bool)
-_NOTHING = Guess("")  # stands for results that have no pattern
 
 
 class Explainer:
@@ -42,7 +41,7 @@ class Explainer:
         self._search = Search(TrialRunner(answers, leeway))
         self._cases: list[Case] = []
         self._beside: dict[Guesses, Guess | None] = {}  # the pattern that last went with these causes
-        self._conditions: dict[Guess, list[Condition]] = {}
+        self._standing: Standing = {}
         self.after_refusals: list[tuple[Difference, Difference]] = []  # each with a wrong result that depends on it
 
     def explain(self, differences: dict[int, Difference]) -> None:
@@ -51,11 +50,11 @@ class Explainer:
             return
         cases = self._cases_of(differences)
         self._cases += (held := _while_there_is_room(cases))
-        agreement.settle(self._trace, self._cases, self._search, self._conditions)
+        agreement.settle(self._trace, self._cases, self._search, self._standing)
         for case in held:
             case.description = self._description(case)
-        _drop_unproven(held)
-        unify(held, self._search.runner, self._conditions)
+        drop_unproven(held)
+        unify(held, self._search.runner, self._standing)
         found = list(map(self._concluded, held))
         for case in cases:
             self._search.explain_by_known(case)
@@ -95,13 +94,11 @@ class Explainer:
 
     def _concluded(self, case: Case) -> tuple[Difference, Guess | None]:
         """Writes the cause, and gives the pattern."""
-        difference, traits = case.difference, traits_of(case.piece.telling_calls)
-        conditions = [each for cause in case.causes for each in self._conditions.get(cause, ())]
-        standing = case.causes and all(cause in self._conditions for cause in case.causes)
-        if standing and all(condition.holds(traits) for condition in conditions):
-            difference.deviations = tuple(str(cause.deviation) for cause in case.causes)
+        difference = case.difference
+        if case.causes and all(case.admits(cause, self._standing) for cause in case.causes):
+            difference.deviations = case.deviations
             difference.cause = self._prefix + cause_wording(difference.deviations)
-            _qualify(difference, conditions)
+            _qualify(difference, [each for cause in case.causes for each in self._standing[cause]])
         return difference, case.pattern
 
     def _description(self, case: Case) -> Guess | None:
@@ -137,9 +134,8 @@ class Explainer:
                 self._pass_on(conditions, with_folded[group[0].difference.fault])
 
     def _qualify_draws(self, groups: list[list[Case]]) -> None:
-        for group, conditions in zip(
-            groups, draws.conditions_for(groups, self._trace, self._search.runner), strict=True
-        ):
+        found = draws.conditions_for(groups, self._trace, self._search.runner)
+        for group, conditions in zip(groups, found, strict=True):
             says_so = "draw" in (group[0].difference.pattern or "")
             for case in group:
                 _qualify(case.difference, conditions if says_so else [_IN_DRAWS, *conditions])
@@ -152,7 +148,7 @@ class Explainer:
             for case in (case for case in group if meets[case] == conditions):
                 _qualify(case.difference, conditions)
             return
-        known = {each.key for cause in group[0].causes for each in self._conditions.get(cause, ())}
+        known = {each.key for cause in group[0].causes for each in self._standing.get(cause, ())}
         agreed = {each for each in conditions if each.key not in known and _is_agreed(each, traits.values())}
         for case in group:
             _qualify(case.difference, [each for each in meets[case] if each in agreed])
@@ -163,31 +159,6 @@ def _is_agreed(condition: Condition, cases: Collection[Traits]) -> bool:
     others = [traits for traits in cases if not condition.holds(traits)]
     are_silent = condition.key == AFTER or not any(condition.key in traits for traits in others)
     return are_silent and len(others) <= len(cases) / _FEW
-
-
-def _drop_unproven(cases: list[Case]) -> None:
-    """Where no pixels are predicted, a result counts as one value, up to two, and a description is a rival."""
-    counts = Counter(case.pattern.wording for case in cases if case.pattern)
-    proven = {pattern_in(case.guesses) for case in cases if case.has_pixels}
-
-    def has_rival(pattern: Guess, case: Case) -> bool:
-        return case.description is not None and counts[case.description.wording] > counts[pattern.wording]
-
-    claims = [(case.pattern or _NOTHING, case) for case in cases if _is_in_question(case, proven)]
-    firsts = {pattern.wording: case for pattern, case in reversed(claims)}
-    for own in unproven(claims, lambda pattern, case: {case is firsts[pattern.wording]}, has_rival):
-        for pattern, case in own:
-            if pattern is case.description:
-                case.description = None
-            elif case.description:
-                case.guesses = ()
-
-
-def _is_in_question(case: Case, proven: Container[Guess | None]) -> bool:
-    """A description of an error only says what happened."""
-    if pattern := pattern_in(case.guesses):
-        return pattern not in proven
-    return not case.guesses and case.difference.kind == "output" and (case.has_pixels or "pname" in case.call.named)
 
 
 def _qualify(difference: Difference, conditions: list[Condition]) -> None:

@@ -64,6 +64,10 @@ def causes_named(names: Iterable[str]) -> Guesses:
     return tuple(CAUSES[name] for name in names)
 
 
+def causes_in(guesses: Iterable[Guess]) -> Guesses:
+    return tuple(guess for guess in guesses if guess.deviation)
+
+
 def pattern_in(guesses: Guesses) -> Guess | None:
     return next((guess for guess in guesses if not guess.deviation), None)
 

@@ -10,8 +10,8 @@ from itertools import islice
 from . import patterns
 from .attempts import Attempt
 from .cases import Case
-from .evidence import unproven, wrong_values
-from .guesses import CAUSES, Guess, Guesses, pattern_in
+from .evidence import unproven, unseat_vague_causes, wrong_values
+from .guesses import CAUSES, Guess, Guesses, causes_in, pattern_in
 from .slicing import Slice
 from .trials import Trial, TrialRunner
 
@@ -48,16 +48,7 @@ class Search:
                 self._tried[case] = set(self._support)
         while self._withdraw_unproven(cases):
             pass
-        self._replace_vague_causes(cases)
-
-    def _replace_vague_causes(self, cases: list[Case]) -> None:
-        """A cause that leaves values open does not account for them where a pattern predicts them."""
-        patterns_found = dict.fromkeys(pattern_in(case.guesses) for case in cases)
-        for case in (case for case in cases if case.causes and any(patterns_found)):
-            attempt = Attempt(self.runner, case.piece)
-            if not attempt.trial(case.causes).definite:
-                rivals = ((each,) for each in self._known(case.piece) if not each.deviation and each in patterns_found)
-                case.guesses = next((each for each in rivals if attempt.accepts(each)), case.guesses)
+        unseat_vague_causes(cases, self.runner, self._known_patterns)
 
     def _withdraw_unproven(self, cases: list[Case]) -> bool:
         """Gives whether any of their results have gone to other patterns, which must then stand by themselves."""
@@ -72,15 +63,14 @@ class Search:
         return any(pattern_in(case.guesses) for case in orphans)
 
     def _values_of(self, pattern: Guess, case: Case) -> set[Hashable]:
-        causes = tuple(each for each in case.guesses if each.deviation)
-        return wrong_values(self.runner.trial(case.piece, causes), for_calls=bool(pattern.rewrite and pattern.freedom))
+        trial = self.runner.trial(case.piece, causes_in(case.guesses))
+        return wrong_values(trial, for_calls=bool(pattern.rewrite and pattern.freedom))
 
     def _has_rival(self, pattern: Guess, case: Case) -> bool:
-        known = (each for each in self._known(case.piece) if not each.deviation and not each.reads_like(pattern))
-        return any(self._suits(rival, case) for rival in known)
+        return any(self._suits(each, case) for each in self._known_patterns(case.piece) if not each.reads_like(pattern))
 
     def _suits(self, pattern: Guess, case: Case) -> bool:
-        guesses = (*(guess for guess in case.guesses if guess.deviation), pattern)
+        guesses = (*causes_in(case.guesses), pattern)
         return Attempt(self.runner, case.piece).accepts(guesses) and bool(self._unless_spoiling(case, guesses))
 
     def explain_by_known(self, case: Case) -> None:
@@ -94,9 +84,7 @@ class Search:
         self._latest.clear()
         self._failures.clear()
         for case in (case for case in cases if guess in case.guesses):
-            if case.causes:
-                case.difference._withdrawn = tuple(str(cause.deviation) for cause in case.causes)
-            case.guesses = ()
+            case.reassign(())
             self._tried.pop(case, None)
 
     def by_known(self, piece: Slice) -> Guesses:
@@ -110,7 +98,10 @@ class Search:
     def _known(self, piece: Slice) -> list[Guess]:
         relevant = [guess for guess, _ in self._support.most_common() if guess.may_show_in(piece.calls)]
         found = (guess for guess in relevant if not guess.deviation)
-        return [*(guess for guess in relevant if guess.deviation), *islice(found, _MOST_PATTERNS)]
+        return [*causes_in(relevant), *islice(found, _MOST_PATTERNS)]
+
+    def _known_patterns(self, piece: Slice) -> list[Guess]:
+        return [guess for guess in self._known(piece) if not guess.deviation]
 
     def _adopt(self, case: Case, guesses: Guesses) -> None:
         case.guesses = guesses
@@ -133,7 +124,7 @@ class Search:
         if len(likely) == 1 and case.has_pixels and attempt.accepts(likely, definite=True):
             return likely
         known = self._known(case.piece)
-        causes = [guess for guess in known if guess.deviation]
+        causes = list(causes_in(known))
         catalog = [
             each for each in CAUSES.values() if each not in self.withdrawn and each.may_show_in(case.piece.calls)
         ]

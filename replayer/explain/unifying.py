@@ -5,14 +5,13 @@ draws alike would be told three times, each time by a symptom.
 """
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 
 from ...formats import gl
 from ...formats.trace import FILL
 from . import patterns
-from .cases import Case, spread
-from .conditions import Condition, traits_of
-from .guesses import Guess, Guesses, pattern_in, with_one_more, worded
+from .cases import Case, Standing, spread
+from .guesses import Guess, Guesses, causes_in, pattern_in, with_one_more, worded
 from .trials import TrialRunner
 
 _MOST_FAULTS = 3
@@ -22,7 +21,6 @@ _MOST_DRAWS = 100
 _BLANK = {0, 255, *FILL}
 
 Finding = list[Case]
-Standing = Mapping[Guess, list[Condition]]
 
 
 def unify(cases: Sequence[Case], runner: TrialRunner, standing: Standing) -> None:
@@ -88,9 +86,8 @@ class _Unifier:
         for case in tried:
             if (misses := misses + (not self._fits(guess, case))) > most_misses:
                 return 0
-        if needs_values and not any(
-            self._runner.trial(each.piece, _beside_causes(guess, each)).definite for each in tried
-        ):
+        trials = (self._runner.trial(case.piece, _beside_causes(guess, case)) for case in tried)
+        if needs_values and not any(trial.definite for trial in trials):
             return 0
         return 1 - misses / len(tried)
 
@@ -103,10 +100,8 @@ class _Unifier:
         """Where it leaves the values open, as an empty palette does, they must be blank."""
         if not guess.may_show_in(case.piece.calls) or not _may_replace(guess, case):
             return False
-        if guess.deviation:
-            traits = traits_of(case.piece.telling_calls)
-            if guess not in self._standing or not all(each.holds(traits) for each in self._standing[guess]):
-                return False
+        if guess.deviation and not case.admits(guess, self._standing):
+            return False
         runner, guesses = self._runner, _beside_causes(guess, case)
         trial = runner.trial(case.piece, guesses)
         if not trial.fits or not (trial.definite or (isinstance(case.call.out, bytes) and _is_blank(case))):
@@ -134,13 +129,13 @@ def _beside_causes(guess: Guess, case: Case) -> Guesses:
     """Those that a pattern acts on top of stay."""
     if guess in case.guesses:
         return case.guesses
-    kept = tuple(each for each in case.guesses if each.deviation and not case.causes and not guess.deviation)
+    kept = () if case.causes or guess.deviation else causes_in(case.guesses)
     return with_one_more(kept, guess)
 
 
 def _reassign(case: Case, guesses: Guesses) -> None:
     """A baseline may know it by what the search had found."""
     if guesses != case.guesses:
-        case.difference._withdrawn = tuple(str(cause.deviation) for cause in case.causes) or case.difference._withdrawn
         case.difference._symptom_pattern = worded([case.pattern]) if case.pattern else ""
-        case.guesses, case.description = guesses, None
+        case.reassign(guesses)
+        case.description = None
