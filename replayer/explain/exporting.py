@@ -15,12 +15,13 @@ from ...formats.gl import enums, names, targets
 from ...formats.gl.calls import ALL_FUNCTIONS
 from ...formats.gl.signatures import C_TYPES, ENUM_KINDS, MEMORY_KINDS, Param, Role
 from ...formats.trace import FILL, Call, Context, Header, Offset, Room, Trace, call_count, unrolled
-from ..compare import pixels as pixels
+from ..compare import pixels
 from ..compare.call_against_reference import errors_wording, values_wording
 from ..drivers.own_calls import OwnCall
 from ..drivers.sharing import contexts_to_create
 from ..drivers.staging import Stage, Staging, surface_for
-from ..reference import Answers, Machine, Memory, Values
+from ..reference import Answers, Machine, Memory, ReadBack, Values
+from ..reference.pixels.image import Image
 
 _MOST_CALLS = 5000
 _MOST_VALUES = 4 << 20  # in all of the program's arrays
@@ -75,11 +76,8 @@ def c_string(text: str) -> str:
     plain = describe.printable(text).encode()
     if len(plain) > _LONGEST_STRING:
         plain = plain[:_LONGEST_STRING].decode(errors="ignore").encode() + b"..."
-    return (
-        '"'
-        + "".join(chr(byte) if 32 <= byte < 127 and chr(byte) not in '"\\?' else f"\\{byte:03o}" for byte in plain)
-        + '"'
-    )
+    spelt = (chr(byte) if 32 <= byte < 127 and chr(byte) not in '"\\?' else f"\\{byte:03o}" for byte in plain)
+    return f'"{"".join(spelt)}"'
 
 
 def _number(value: float) -> str:
@@ -280,28 +278,19 @@ class _Program:
             self.lines.append(f"show_bytes({self._bytes(expected.canonical())}, {expected.size});")
             self.lines.append(f"check_untouched({kept}, {background}, {expected.size}, {whole.size});")
             for part in pixels.compared_parts(expected):
-                placement, type = part.placement, part.placement.layout.type
-                z, y, x, component = np.indices((*placement.shape, len(placement.layout.components))).reshape(4, -1)
-                offsets = part.start + placement.first + z * placement.image_stride + y * placement.row_stride
-                offsets += x * placement.layout.pixel_bytes + (0 if type.fields else component * type.size)
-                fields = np.array(type.fields or [(0, 8 * type.size)] * len(placement.layout.components))[component]
-                readings = []
-                for image in pixels.candidates(part, _LEEWAY):
-                    self._expect(len(offsets))
-                    low, high = pixels.allowed_ranges(part, image, _LEEWAY)
-                    rows = zip(
-                        offsets.tolist(),
-                        fields.tolist(),
-                        low.min(axis=0).ravel().tolist(),
-                        high.max(axis=0).ravel().tolist(),
-                        strict=True,
-                    )
-                    ranges = [
-                        f"{{{at}, {shift}, {bits}, {_number(least)}, {_number(most)}}}"
-                        for at, (shift, bits), least, most in rows
-                    ]
-                    array = self._array("struct range", ranges, per_line=4)
-                    readings.append(
-                        f"within({array}, {len(ranges)}, '{type.kind}', {type.size}, {int(placement.swap)})"
-                    )
+                readings = [self._within(part, image) for image in pixels.candidates(part, _LEEWAY)]
                 self.lines.append(f"verdict({' || '.join(readings)});")
+
+    def _within(self, part: ReadBack, reading: Image) -> str:
+        """The test that each component lies in the range that this reading allows."""
+        placement, layout, type = part.placement, part.placement.layout, part.placement.layout.type
+        self._expect(placement.count * len(layout.components))
+        z, y, x, component = np.indices((*placement.shape, len(layout.components))).reshape(4, -1)
+        offsets = part.start + placement.first + z * placement.image_stride + y * placement.row_stride
+        offsets += x * layout.pixel_bytes + (0 if type.fields else component * type.size)
+        shifts, bits = np.array(type.fields or [(0, 8 * type.size)] * len(layout.components))[component].T
+        low, high = pixels.allowed_ranges(part, reading, _LEEWAY)
+        columns = (each.ravel().tolist() for each in (offsets, shifts, bits, low.min(axis=0), high.max(axis=0)))
+        ranges = [_list(list(map(_number, row))) for row in zip(*columns, strict=True)]
+        array = self._array("struct range", ranges, per_line=4)
+        return f"within({array}, {len(ranges)}, '{type.kind}', {type.size}, {int(placement.swap)})"

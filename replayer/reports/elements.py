@@ -26,9 +26,3 @@ def add_list(parent: Element, lines: Iterable[str]) -> None:
     listing = add(parent, "ul", css="consequences")
     for line in lines:
         add(listing, "li", line)
-
-
-def add_command(parent: Element, command: str) -> None:
-    box = add(parent, "div", css="command")
-    add(box, "code", command)
-    add(box, "button", "Copy", type="button")

@@ -12,9 +12,9 @@ from ...formats.trace import DRAW, PROBE
 from ..compare.grouping import Group, groups_of
 from ..compare.report import WRONG_VALUES, Difference, Evidence, Report
 from ..conformance.scorecard import OUTCOMES, Suite, topic_of
-from .elements import add, add_command, add_list, add_table
+from .elements import add, add_list, add_table
 from .pictures import add_pictures
-from .plain import caller_lines, remark_lines, title, unjudged_lines
+from .plain import caller_lines, remark_lines, remarks_of, title, unjudged_lines
 from .steps import Origin, Step
 
 _STATES = ("pass", "fail", "trouble")
@@ -97,21 +97,18 @@ class _Section:
                 add(row, "td", f"{score[outcome]:,}" if score[outcome] else "", "number")
             links = add(row, "td")
             for number in findings[topic]:
-                add(
+                link = add(
                     links, "a", str(number + 1), href=f"#{self._anchor}-{number}", title=self._groups[number].title
-                ).tail = " "
+                )
+                link.tail = " "
 
     def _cases(self, group: Group) -> list[str]:
         return self._suite.cases_of(group.differences) if self._suite and group.first.kind != "extension" else []
 
     def _stale(self, card: Element) -> None:
-        count = len(self._report.stale)
+        entries = counted(len(self._report.stale), "baseline entry matches", "baseline entries match")
         add(summary := add(card, "summary"), "span", "stale", "kind")
-        add(
-            summary,
-            "strong",
-            counted(count, "baseline entry matches", "baseline entries match") + " nothing, which fails the run",
-        )
+        add(summary, "strong", f"{entries} nothing, which fails the run")
         add_list(card, self._report.stale)
         if self._origin:
             _steps(card, [self._origin.update(self._report)])
@@ -128,15 +125,11 @@ class _Section:
         add(summary, "span", counted(len(cases), "case") if len(cases) > 1 else where, "label")
         if first.known is not None:
             add(card, "p", f"Known: {first.known}", "note")
-        _difference(
-            card, first, labelled=total > 1, steps=self._origin.steps(self._report, first) if self._origin else ()
-        )
+        steps = self._origin.steps(self._report, first) if self._origin else ()
+        _difference(card, first, labelled=total > 1, steps=steps)
         if self._origin and len(cases) > 1:
-            add(
-                rest := add(card, "details", css="others cases"),
-                "summary",
-                f"All {len(cases):,} cases, each with the command that cuts it down",
-            )
+            rest = add(card, "details", css="others cases")
+            add(rest, "summary", f"All {len(cases):,} cases, each with the command that cuts it down")
             _steps(rest, [Step(label, self._origin.case(self._report, label)) for label in cases])
         if total > 1:
             add(rest := add(card, "details", css="others"), "summary", counted(total - 1, "more difference"))
@@ -150,10 +143,7 @@ class _Section:
 
     def _caveats(self, section: Element) -> None:
         report = self._report
-        for kind, remark in (
-            *(("refused", each) for each in report.refusals),
-            *(("warning", each) for each in report.warnings),
-        ):
+        for kind, remark in remarks_of(report):
             card = _caveat(section, remark_lines(kind, remark))
             if self._origin and not self._suite and not remark._side:
                 _steps(card, [self._origin.view(report, remark.index)])
@@ -172,7 +162,9 @@ def _steps(parent: Element, steps: Iterable[Step]) -> None:
     listing = add(parent, "dl", css="steps")
     for purpose, command in steps:
         add(listing, "dt", purpose)
-        add_command(add(listing, "dd"), command)
+        box = add(add(listing, "dd"), "div", css="command")
+        add(box, "code", command)
+        add(box, "button", "Copy", type="button")
 
 
 def _with_label(difference: Difference) -> str:
@@ -204,11 +196,12 @@ def _difference(card: Element, difference: Difference, labelled: bool, steps: Se
         listed = len(difference.consequences)
         rest = f", of which these are the first {listed}; the viewer marks each one" if count > listed else ""
         add(card, "h3", counted(count, "consequence") + rest)
-        causes = (
-            f"; cause: {each.cause}" if difference.has_other_cause_than(each) else ""
-            for each in difference.consequences
-        )
-        add_list(card, (each.message + cause for each, cause in zip(difference.consequences, causes, strict=True)))
+        add_list(card, (_consequence(each, difference) for each in difference.consequences))
+
+
+def _consequence(consequence: Difference, root: Difference) -> str:
+    cause = f"; cause: {consequence.cause}" if root.has_other_cause_than(consequence) else ""
+    return consequence.message + cause
 
 
 def _surroundings(columns: Element, evidence: Evidence) -> None:

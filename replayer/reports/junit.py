@@ -43,15 +43,13 @@ def _suite(report: Report) -> Element:
         case("results from a driver", "failure", "all results were emulated by lutrace")
     if not len(suite):
         case("all calls", "error" if report.trouble else None, report.summary)
+    caveat = "failure" if report.strict else "skipped"
     for unjudged in report.unjudged:
         lines = list(unjudged_lines(unjudged))
-        case(f"not judged: {unjudged.reason}", "failure" if report.strict else "skipped", lines[0], "\n".join(lines))
+        case(f"not judged: {unjudged.reason}", caveat, lines[0], "\n".join(lines))
     for refusal in report.refusals:
-        name, text = (
-            f"refused: context {refusal.context}, call {refusal.index} {refusal.call}",
-            remark_lines("refused", refusal),
-        )
-        case(name, "failure" if report.strict else "skipped", refusal.message, "\n".join(text))
+        name = f"refused: context {refusal.context}, call {refusal.index} {refusal.call}"
+        case(name, caveat, refusal.message, "\n".join(remark_lines("refused", refusal)))
     warnings = (line for each in report.warnings for line in remark_lines("warning", each))
     SubElement(suite, "system-out").text = "\n".join([report.summary, *warnings, *report.notes])
     return suite

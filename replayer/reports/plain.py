@@ -65,11 +65,14 @@ def caveats(report: Report) -> Iterator[str]:
     """What a pass does not show, and what the program does wrong."""
     for unjudged in report.unjudged:
         yield from unjudged_lines(unjudged, _SHOWN_UNJUDGED)
-    for refusal in report.refusals:
-        yield from remark_lines("refused", refusal)
-    for warning in report.warnings:
-        yield from remark_lines("warning", warning)
+    for heading, remark in remarks_of(report):
+        yield from remark_lines(heading, remark)
     yield from (f"note: {note}" for note in report.notes)
+
+
+def remarks_of(report: Report) -> list[tuple[str, Remark]]:
+    """Each after its heading."""
+    return [("refused", each) for each in report.refusals] + [("warning", each) for each in report.warnings]
 
 
 def remark_lines(heading: str, remark: Remark) -> Iterator[str]:
@@ -92,6 +95,5 @@ def unjudged_lines(unjudged: Unjudged, most: int | None = None) -> Iterator[str]
 
 def _unjudged_call(call: UnjudgedCall) -> str:
     blame = "" if call.origin is None else f"; because of call {call.origin}"
-    return (
-        f"context {call.context}, {'probe after call' if call.probe else 'call'} {call.index} {call.signature}{blame}"
-    )
+    where = "probe after call" if call.probe else "call"
+    return f"context {call.context}, {where} {call.index} {call.signature}{blame}"

@@ -87,29 +87,22 @@ class Origin:
 
     def _for_a_case(self, report: Report, label: str) -> list[Step]:
         stem = file_stem(label)
-        name = f"{stem}.jsonl"
         return [
             Step("Cut this case down, into a file", self.case(report, label)),
-            Step("Write that as a C program", _command("export", name, "-o", f"{stem}.c")),
-            Step("See it in the viewer", _command("view", name, "--driver", RECORDED, *self.leeway)),
+            _export(stem),
+            Step("See it in the viewer", _command("view", f"{stem}.jsonl", "--driver", RECORDED, *self.leeway)),
         ]
 
     def _shrinking(self, report: Report, difference: Difference) -> list[Step]:
         """A change in what a program does has no driver to blame, and a missing extension no call."""
         if difference.is_change or difference.kind == "extension":
             return []
-        trace, index, which = self.traces[report.first_trace or report.trace], difference.index, ""
+        trace, index, which = self.traces[report.first_trace or report.trace], difference.index, "the trace"
         if self.second and difference.second_index is not None and not _blames_first(difference):
-            trace, index, which = self.second, difference.second_index, " the second trace"
+            trace, index, which = self.second, difference.second_index, "the second trace"
         driver = [] if report.driver == RECORDED else ["--driver", report.driver, *self.replay]
-        small = f"repro-{index}.jsonl"
-        return [
-            Step(
-                f"Cut{which or ' the trace'} down to it",
-                _command("shrink", trace, *driver, *self.leeway, "--call", index, "-o", small),
-            ),
-            Step("Write that as a C program", _command("export", small, "-o", f"repro-{index}.c")),
-        ]
+        shrink = _command("shrink", trace, *driver, *self.leeway, "--call", index, "-o", f"repro-{index}.jsonl")
+        return [Step(f"Cut {which} down to it", shrink), _export(f"repro-{index}")]
 
     def _again(self, report: Report, *flags: object) -> str:
         verb, baseline = self.words[0], self.baseline or _NEW_BASELINE
@@ -124,6 +117,10 @@ class Origin:
 
     def _terms(self, report: Report) -> list[str]:
         return [*self.leeway, *self.judging, *(() if report.driver == RECORDED else self.replay)]
+
+
+def _export(stem: str) -> Step:
+    return Step("Write that as a C program", _command("export", f"{stem}.jsonl", "-o", f"{stem}.c"))
 
 
 def _blames_first(difference: Difference) -> bool:
