@@ -79,9 +79,9 @@ def _problem(key: str, value: object) -> str | None:
     if type(value) is not types[key]:
         return f"{key} must be {'a whole number' if types[key] is int else 'a string'}, not {quoted(value)}"
     choices = {"call": tuple(FUNCTIONS), "kind": _KINDS, "via": WAYS}.get(key)
-    return (
-        f"unknown {key} {quoted(value)}{suggestion(str(value), choices)}" if choices and value not in choices else None
-    )
+    if choices and value not in choices:
+        return f"unknown {key} {quoted(value)}{suggestion(str(value), choices)}"
+    return None
 
 
 def with_plain_newlines(text: str) -> str:

@@ -36,10 +36,8 @@ class Pictures:
         return len(self.wrong) > 1
 
     def levels(self, values: NDArray[Any]) -> NDArray[np.uint8]:
-        octets: NDArray[np.uint8] = np.round(np.clip(np.nan_to_num(values) / self.full_scale, 0, 1) * 255).astype(
-            np.uint8
-        )
-        return octets
+        shares = np.clip(np.nan_to_num(values) / self.full_scale, 0, 1)
+        return np.asarray(np.round(shares * 255), np.uint8)
 
     def rgba(self, values: NDArray[Any]) -> NDArray[np.uint8]:
         """Components in their channels. One that stands alone, other than a color, shows as gray."""

@@ -6,7 +6,7 @@ has only what a later call needs, and just before that call. If both give each c
 
 from array import array
 from collections import defaultdict
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from itertools import count
 
 from ...formats import gl
@@ -35,14 +35,6 @@ def without_preparations(traces: tuple[Trace, Trace]) -> tuple[tuple[Trace, Trac
     return marked, [_NOTE] * bool(first.preparing or second.preparing)
 
 
-class _Telling(Model):
-    tell: Callable[[Model, Command], None]
-
-    def run(self, command: Command) -> None:
-        self.tell(self, command)
-        super().run(command)
-
-
 class _Survey:
     def __init__(self, trace: Trace) -> None:
         self.digests = defaultdict[int, int](int)  # by context, of the state that each command found
@@ -52,7 +44,14 @@ class _Survey:
         self._unpolled: set[int] = set()  # contexts that had a call which counts since their last glGetError
         self._call: Call
         self._counts = False  # that call is one to compare
-        machine = Machine(trace.header, Answers(), type("Telling", (_Telling,), {"tell": self._note}))
+        note = self._note
+
+        class Noting(Model):
+            def run(self, command: Command) -> None:
+                note(self, command)
+                super().run(command)
+
+        machine = Machine(trace.header, Answers(), Noting)
         for position, item in positioned(unrolled(trace.items)):
             self._groups.of(item)
             if isinstance(item, Context):

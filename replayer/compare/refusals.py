@@ -79,13 +79,13 @@ class _Finder:
         return outcome, None
 
     def _noted(self, call: Call, position: int) -> Remark:
-        kind, signature = (call.name, describe.enum_arguments(call), call.error), describe.signature(call)
-        detail = f"the driver refused it with {enums.name(call.error or 0)}, which the specification allows"
-        remark = self.found.setdefault(
-            kind, new := Remark(call.context, self.numbering.index(position), call.name, signature, detail)
-        )
-        remark.more += remark is not new
-        return remark
+        if (kind := (call.name, describe.enum_arguments(call), call.error)) in self.found:
+            self.found[kind].more += 1
+        else:
+            index, signature = self.numbering.index(position), describe.signature(call)
+            detail = f"the driver refused it with {enums.name(call.error or 0)}, which the specification allows"
+            self.found[kind] = Remark(call.context, index, call.name, signature, detail)
+        return self.found[kind]
 
     def _origin(self, call: Call, outcome: Outcome) -> int | None:
         model = self._machine.model(call.context)

@@ -109,10 +109,8 @@ def screenshot_differences(traces: tuple[Trace, Trace], leeway: Leeway, ignore_t
             detail = f"the {'second' if ours else 'first'} trace has ended before this screenshot"
             fault = Fault("screenshot", detail, symptom="missing" if ours else ADDED)
         if fault:
-            has_room = len(report.differences) < _MOST_PICTURES
-            fault = replace(
-                fault, pictures=kept(fault.pictures, _LARGEST_SIDE) if fault.pictures and has_room else None
-            )
+            pictures = fault.pictures if len(report.differences) < _MOST_PICTURES else None
+            fault = replace(fault, pictures=pictures and kept(pictures, _LARGEST_SIDE))
             digest = digest_of(*(each.call for each in (ours, theirs) if each))
             difference = findings.add_change(lone.call, lone.position, fault, fault.symptom, digest, not ours)
             difference.second_index = theirs and theirs.position
@@ -120,9 +118,9 @@ def screenshot_differences(traces: tuple[Trace, Trace], leeway: Leeway, ignore_t
         report.notes.append(f"{describe.counted(unpaired, 'frame')} with a screenshot in one trace only, not compared")
     if not report.screenshots:
         lacking = " and ".join(reel.trace.name for reel in reels if not reel.count)
-        reason = (
-            f"{lacking}: no screenshots; record with --screenshots N" if lacking else "no frame has both screenshots"
-        )
+        reason = "no frame has both screenshots"
+        if lacking:
+            reason = f"{lacking}: no screenshots; record with --screenshots N"
         report.differences, report.unlisted, report.trouble = [], 0, f"nothing was compared: {reason}"
     return report
 

@@ -62,9 +62,8 @@ class Census:
         self.groups = ShareGroups()
         self.idle_calls = array("q")  # the positions of those that serve only textures which bear on no table
         self.bases: dict[int, list[tuple[int, int]]] = defaultdict(lambda: [(-1, 0)])  # each glListBase, by context
-        self._idle = (
-            {(each.start, each.name) for each in earlier.all_objects if not each.bears_on_tables} if earlier else ()
-        )
+        known = earlier.all_objects if earlier else ()
+        self._idle = {(each.start, each.name) for each in known if not each.bears_on_tables}
         self._by_name: dict[Hashable, list[Object]] = {}
         self._contexts = defaultdict[int, _Context](_Context)
         for position, item in positioned(batches.for_replay(trace.items)):
@@ -123,7 +122,7 @@ class Census:
 
     def _handler(self, shape: Call) -> Handler:
         function, args, context = shape.function, shape.named, self._contexts[shape.context]
-        if function.method in ("bind_texture", "bind_buffer"):
+        if function.binds_texture or function.binds_buffer:
             return self._binder(shape, context, function.names[1], args["target"], args[function.names[1]])
         target = targets.texture_target(args.get("target", 0))
         is_of_object = target in targets.TEXTURE_BINDINGS or target in targets.BUFFER_BINDINGS

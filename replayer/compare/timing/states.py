@@ -6,7 +6,7 @@ textures, buffers and lists play no part.
 
 import sys
 from bisect import bisect_right
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -74,14 +74,6 @@ class _Sequence:
     position: int = 0  # of the latest
 
 
-class _Telling(Model):
-    tell: Callable[[Model, Command], None]
-
-    def run(self, command: Command) -> None:
-        super().run(command)
-        self.tell(self, command)
-
-
 class Run:
     """For the `wanted` positions and states, it also keeps the commands."""
 
@@ -97,8 +89,15 @@ class Run:
         self._running: Model | None = None  # the one that a call of the trace is running on
 
     def follow(self, trace: Trace) -> None:
+        note = self._note_command
+
+        class Noting(Model):
+            def run(self, command: Command) -> None:
+                super().run(command)
+                note(self, command)
+
         self._frame_ends = landmarks(trace).frame_ends
-        self.machine = Machine(trace.header, Answers(), type("Telling", (_Telling,), {"tell": self._note_command}))
+        self.machine = Machine(trace.header, Answers(), Noting)
         walker = Walker(self.machine, tables_only=True)
         for position, item in positioned(batches.for_replay(trace.items)):
             self._groups.of(item)
@@ -112,15 +111,12 @@ class Run:
         self._log.store()
 
     def visit_call(self, call: Call, position: int) -> tuple[Outcome, None]:
-        self._running = None if self._is_skipped(call) else self.machine.model(call.context)
+        self._running = None if _is_skipped(call) else self.machine.model(call.context)
         outcome = self.machine.execute(call, position)
         if self._running and self._has_uses and call.function.role is Role.USE:
             self._note_use(call, self._running)
         self._running = None  # stretches run commands on spare models
         return outcome, None
-
-    def _is_skipped(self, call: Call) -> bool:
-        return call.is_probe or call.added == LEFT_OUT
 
     def _note_command(self, model: Model, command: Command) -> None:
         if model is not self._running:
@@ -145,7 +141,7 @@ class Run:
         return ()
 
     def visit_stretch(self, stretch: Stretch, first: int) -> None:
-        noted = (each for each in stretch.counts if not self._is_skipped(each.shape))
+        noted = (each for each in stretch.counts if not _is_skipped(each.shape))
         settings = {each: _setting_of(each.shape) for each in noted if _sets_state(each.shape.function)}
         uses = {each for each in stretch.counts if each.shape.function.role is Role.USE and self._has_uses}
         binds = {each: each.shape.args[1] for each in stretch.counts if each.shape.function.binds_texture}
@@ -156,7 +152,7 @@ class Run:
             elif setting := settings.get(effect):
                 name, modes = names[effect.address], effect.after.model
                 self._note(effect.shape, setting, payload, position, name, modes, effect.placement)
-            elif effect in uses and not self._is_skipped(effect.shape):
+            elif effect in uses and not _is_skipped(effect.shape):
                 self._note_use(effect.shape, effect.after.model)
 
     def _texture(self, context: int, target: int, name: object) -> Hashable:
@@ -238,6 +234,10 @@ class Run:
         if parts or self._has_uses:
             draw = self._images[texture], hash(frozenset(parts.values()))
             self._log.draws.setdefault(draw, next(reversed(parts.values()), 0))
+
+
+def _is_skipped(call: Call) -> bool:
+    return call.is_probe or call.added == LEFT_OUT
 
 
 def _name_bound(effect: Effect, stretch: Stretch) -> object:
