@@ -113,24 +113,19 @@ def entry_for(difference: Difference, report: Report, trace: str) -> Entry:
     entry = Entry(
         driver=_renderer(report) or report.driver, via=_via(report), reason=first_reason(difference), trace=trace
     )
+    of_kind = replace(entry, kind=difference.kind, symptom=difference.symptom)
+    of_call = replace(of_kind, call=difference.call, arguments=difference.arguments or None)
     if difference.is_change:  # which is the program's doing, on any driver
-        facts: dict[str, Any] = {
-            key: getattr(difference, key) or None for key in ("call", "arguments", "kind", "symptom")
-        }
-        return replace(entry, driver=RECORDED, **facts)
+        return replace(of_call, driver=RECORDED)
     if difference.kind == "extension":
-        return replace(entry, kind=difference.kind, symptom=difference.symptom)
+        return of_kind
     if names := difference.deviations:
         return replace(entry, cause=names if len(names) > 1 else names[0])
     if difference._lasting_pattern:
         return replace(entry, pattern=difference._lasting_pattern)
     return replace(
-        entry,
-        call=difference.call,
-        arguments=difference.arguments or None,
+        of_call,
         loaded_by=difference.loaded_by,
-        kind=difference.kind,
-        symptom=difference.symptom,
         cause=UNKNOWN,
         pattern=UNKNOWN if difference.kind == "output" else None,
         detail=difference.detail if difference.is_about_errors else None,

@@ -11,7 +11,6 @@ from ...formats.trace import Call, Room
 from ..reference import ReadBack
 from . import pixels
 from .report import ADDED, Fault
-from .result_against_result import apart
 from .sides import ExecutedCall
 
 _FEW_BYTES = 16
@@ -119,7 +118,7 @@ def _data_changed(name: str, ours: bytes, theirs: bytes, a: Placement | None, b:
         first, second = (ReadBack(each, lambda: iter(()), noun, ()) for each in (a, b))
         with np.errstate(all="ignore"):
             expected, actual = pixels.components_in(ours, first)[shared], pixels.components_in(theirs, second)[shared]
-            wrong = apart(first, expected, actual, pixels.Leeway(exact=True))
+            wrong = pixels.apart(first, expected, actual, pixels.Leeway(exact=True))
         if wrong.any():
             return pixels.describe(first, expected, actual, wrong, start)
     if len(ours) != len(theirs):

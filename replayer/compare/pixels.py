@@ -70,6 +70,19 @@ def _outside(part: ReadBack, image: Image, actual: Floats, leeway: Leeway) -> Ma
     return np.asarray(outside.all(axis=0))
 
 
+def apart(part: ReadBack, expected: Floats, actual: Floats, leeway: Leeway) -> Mask:
+    """Where two results are further from each other than the leeway lets them be."""
+    type = part.placement.layout.type
+    scale = conversion.full_scale(type)
+    if leeway.exact or part.whole_numbers:
+        slack = 0 * scale
+    elif leeway.tolerance is not None:
+        slack = tolerated(leeway.tolerance, type)
+    else:
+        slack = colors.ACCURACY * scale + (type.kind != "f")
+    return np.asarray((np.abs(expected - actual) > slack) | (np.isnan(expected) != np.isnan(actual)))
+
+
 def candidates(part: ReadBack, leeway: Leeway) -> Iterator[Image]:
     yield part.image
     if not leeway.exact:

@@ -5,7 +5,6 @@ import numpy as np
 from ...formats import describe
 from ...formats.trace import Call
 from ..reference import Memory, ReadBack, Values
-from ..reference.pixels import colors, conversion
 from . import pixels
 from .call_against_reference import (
     crash_fault,
@@ -66,25 +65,12 @@ def _memory_differs(a: bytes, b: bytes, of_a: object, of_b: object, leeway: Leew
     with np.errstate(all="ignore"):
         for part, other in zip(parts, others, strict=True):
             expected, actual = pixels.components_in(a, part), pixels.components_in(b, part)
-            wrong = apart(part, expected, actual, leeway)
+            wrong = pixels.apart(part, expected, actual, leeway)
             if not leeway.exact:
                 wrong &= _at_fault(part, a, leeway) | _at_fault(other, b, leeway)
             if wrong.any():
                 return pixels.describe(part, expected, actual, wrong)
     return pixels.describe_bytes(a, b, unequal if leeway.exact else unequal & pixels.background_mask(of_a))
-
-
-def apart(part: ReadBack, expected: conversion.Floats, actual: conversion.Floats, leeway: Leeway) -> Mask:
-    type = part.placement.layout.type
-    scale = conversion.full_scale(type)
-    if leeway.exact or part.whole_numbers:
-        slack = 0 * scale
-    elif leeway.tolerance is not None:
-        slack = pixels.tolerated(leeway.tolerance, type)
-    else:
-        slack = colors.ACCURACY * scale + (type.kind != "f")
-    apart: Mask = (np.abs(expected - actual) > slack) | (np.isnan(expected) != np.isnan(actual))
-    return apart
 
 
 def _at_fault(part: ReadBack, memory: bytes, leeway: Leeway) -> Mask | bool:

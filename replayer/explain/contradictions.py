@@ -10,7 +10,7 @@ from ..compare.pixels import Leeway
 from ..compare.positions import positioned
 from ..compare.stretch_against_reference import doubtful_calls
 from ..drivers.sharing import ShareGroups
-from ..reference import Answers, Machine, Outcome, Stretch, Walker
+from ..reference import Answers, ForState, Machine, Outcome, Stretch, Walker
 from ..reference.deviations import CATALOG, Need, deviant
 
 Names = tuple[str, ...]
@@ -61,10 +61,11 @@ def _contexts_that_may_show(trace: Trace, names: set[str]) -> dict[str, set[int]
     }
 
 
-class _Finder:
+class _Finder(ForState):
     def __init__(self, machine: Machine, leeway: Leeway, contexts: Container[int]) -> None:
+        super().__init__(machine)
         self.positions: list[int] = []
-        self._machine, self._leeway, self._contexts = machine, leeway, contexts
+        self._leeway, self._contexts = leeway, contexts
         self._walker = Walker(machine, tables_only=True)
 
     def take(self, item: Item, position: int) -> None:
@@ -82,6 +83,3 @@ class _Finder:
 
     def doubts(self, stretch: Stretch) -> list[int]:
         return doubtful_calls(stretch, self._leeway)
-
-    def visit_stretch(self, stretch: Stretch, position: int) -> None:
-        pass
