@@ -24,7 +24,7 @@ class State(NamedTuple):
     """As it was when it first appeared."""
 
     subject: int  # the function and the table, mode or kind of image; equal in both runs
-    owner: int  # which tells textures and contexts apart within one run
+    owner: int  # which tells textures and contexts apart within one run, and orders them by their first states
     is_image: bool
     sample: bytes  # of an image's pixels
     before: int | None  # the state that it followed

@@ -65,6 +65,7 @@ def _setting_of(shape: Call) -> _Setting:
 class _Sequence:
     """The states of one subject. One that the frame before had too is no step, since that frame may be repeated."""
 
+    number: int  # in the order in which the run begins them
     frame: int = -1
     now: set[int] = field(default_factory=set)
     earlier: set[int] = field(default_factory=set)
@@ -192,7 +193,7 @@ class Run:
         if position >= self._frame_end:
             self._move_to(position)
         if (sequence := self._sequences.get(key := (setting.subject, owner))) is None:
-            sequence = self._sequences[key] = _Sequence()
+            sequence = self._sequences[key] = _Sequence(len(self._sequences))
         if sequence.frame != self._frame:
             self._end_frame(sequence)
             sequence.frame, sequence.now, sequence.earlier = self._frame, set(), sequence.now
@@ -202,7 +203,7 @@ class Run:
                 pixels = payload if setting.is_image else b""
                 if state not in self._log.states:
                     sample = pixels[:: len(pixels) // _SAMPLE_BYTES | 1]
-                    facts = setting.subject, hash(key), setting.is_image, sample, sequence.stepped, position
+                    facts = setting.subject, sequence.number, setting.is_image, sample, sequence.stepped, position
                     self._log.states[state] = State(*facts)
                 self._step(sequence, state, position, pixels)
         sequence.latest = state

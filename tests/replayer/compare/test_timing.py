@@ -106,6 +106,14 @@ def test_a_movie_that_freezes_fails():
     assert ("glTexImage2D", "missing") in found(movie(range(10)), movie([0] * 10))
 
 
+def test_textures_with_no_image_in_common_pair_in_the_order_of_their_first_ones():
+    def textures(first):
+        return in_frames([[bind(name), indices(picture(name))] for name in range(first, first + 12)])
+
+    report = lutrace.diff(textures(1), textures(21), ignore_timing=True)
+    assert [(each.index, each.second_index) for each in report.differences] == [(at, at) for at in range(1, 24, 2)]
+
+
 def test_an_image_that_a_texture_keeps_is_no_frame():
     first = [[bind(1), palette(), indices(picture(0)), bind(2), palette(), indices(picture(1))]]
     assert found(first, [first[0][:3]]) == [("glTexImage2D", "missing")]
