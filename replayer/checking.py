@@ -2,7 +2,7 @@
 
 from ..formats.files.access import TraceLike, opened
 from ..formats.holding import held_if_short
-from .compare.locating import locate
+from .compare.findings.locating import locate
 from .compare.pixels import Leeway
 from .compare.refusals import refusals
 from .compare.report import RECORDED, Report

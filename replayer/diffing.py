@@ -7,10 +7,10 @@ from ..formats.files.access import TraceLike, opened
 from ..formats.files.output import PathLike
 from ..formats.trace import Trace
 from .checking import check
+from .compare.findings.locating import locate
 from .compare.leaving_out import Omissions
-from .compare.locating import locate
+from .compare.pairs.preparations import without_preparations
 from .compare.pixels import Leeway
-from .compare.preparations import without_preparations
 from .compare.refusals import refusals
 from .compare.report import IN_FIRST, SIDES, Difference, Remark, Report, flattened
 from .compare.screenshots import screenshot_differences

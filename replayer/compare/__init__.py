@@ -1,8 +1,16 @@
 """Holds results against the reference or against each other, and gathers what differs into a `Report`.
 
-Others use `report`, `grouping`, `locating`, `pixels`, `changes`, `refusals`, `leaving_out`, `screenshots`,
-`timing`, and the modules that are named for the
-two things that they compare.
+trace_against_reference     check, with its `warnings` and `refusals`
+trace_against_trace         diff, call by call; pairs/, alignment/ and objects/ do the work
+timing/, screenshots        diff by states, and by screenshots
+leaving_out                 the calls that any diff ignores
+call_against_reference,
+stretch_against_reference,
+pixels                      whether results are allowed, which both verbs ask
+findings/                   how a report is filled
+report, grouping,
+pictures, sightings         what a report holds
+positions                   going through a trace
 """
 
 __all__: list[str] = []

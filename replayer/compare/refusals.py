@@ -12,7 +12,7 @@ from ...formats.trace import Call, Context, Trace
 from ..drivers.sharing import ShareGroups
 from ..reference import Answers, Machine, Model, Outcome, Stretch, Walker
 from .call_against_reference import fault_of, observed
-from .numbering import Numbering
+from .findings.numbering import Numbering
 from .pixels import Leeway
 from .positions import positioned
 from .report import Remark

@@ -15,13 +15,13 @@ from ...formats.gl.signatures import Role
 from ...formats.landmarks import landmarks
 from ...formats.trace import Call, Trace
 from ..reference import Machine
-from .digests import digest_of
+from .findings.collecting import Findings
+from .findings.digests import digest_of
 from .leaving_out import LEFT_OUT
 from .pictures import Pictures, kept
 from .pixels import Leeway, differ
 from .positions import calls_in, positioned
 from .report import ADDED, Fault, Report
-from .report_builder import Findings
 
 _ROUNDING = 1  # the tolerance unless one is given
 _MOST_PICTURES = 4  # pairs that a report keeps

@@ -7,10 +7,10 @@ from ...formats.errors import TraceError
 from ...formats.trace import Call, Context, Trace
 from ..reference import Answers, Doubt, Machine, Outcome, Stretch, Walker, doubt_about, over_limit
 from .call_against_reference import NO_OUTPUT, doubt_of, fault_of, lacks_output, observed
+from .findings.collecting import Findings
 from .pixels import Leeway
 from .positions import positioned
 from .report import MOST_DIFFERENCES, RECORDED, Report
-from .report_builder import Findings
 from .stretch_against_reference import doubtful_calls
 from .warnings import Warnings
 

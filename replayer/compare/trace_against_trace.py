@@ -5,17 +5,17 @@ from collections.abc import Iterable
 from ...formats.trace import SCREENSHOT, Trace
 from ..reference import Answers, Effect
 from .alignment import counterparts
-from .changed_calls import only_rooms_differ, same_call
-from .changes import Changes
+from .findings.collecting import Findings
 from .leaving_out import LEFT_OUT
 from .objects import with_paired_objects
-from .pairing import Pairing
+from .pairs.changed_calls import only_rooms_differ, same_call
+from .pairs.changes import Changes
+from .pairs.pairing import Pairing
+from .pairs.result_against_result import same_results
+from .pairs.sides import Ahead, ExecutedCall, Side
+from .pairs.verdicts import Verdict, verdict_on
 from .pixels import Leeway
 from .report import Report
-from .report_builder import Findings
-from .result_against_result import same_results
-from .sides import Ahead, ExecutedCall, Side
-from .verdicts import Verdict, verdict_on
 
 _MOST_UNCOUNTED = 1 << 15
 

@@ -9,7 +9,7 @@ from ...formats.gl.pixels import INDEX_BITS
 from ...formats.gl.signatures import Role
 from ...formats.trace import Call
 from ..reference import Cursor, Level, Machine, Model, Outcome, Stretch, Texture
-from .numbering import Numbering
+from .findings.numbering import Numbering
 from .report import Remark
 
 _SHARED = gl.SHARED_TEXTURE_PALETTE_EXT

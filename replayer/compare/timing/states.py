@@ -21,8 +21,8 @@ from ....formats.trace import Call, Context, Trace
 from ...drivers.sharing import ShareGroups
 from ...reference import Answers, Command, Effect, Machine, Model, Outcome, Payload, Stretch, Walker
 from ..leaving_out import LEFT_OUT, Omissions
+from ..pairs.sides import ExecutedCall
 from ..positions import positioned
-from ..sides import ExecutedCall
 from .log import Log, State
 
 _SETTING_ROLES = (Role.TABLE, Role.IMAGING, Role.PIXEL_MAP, Role.SWITCH, Role.TRANSFER, Role.MATRIX, Role.IMAGE)

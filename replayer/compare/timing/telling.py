@@ -10,12 +10,12 @@ from ....formats.describe import counted
 from ....formats.errors import LutraceError
 from ....formats.gl import enums
 from ....formats.trace import Trace
-from ..changed_calls import change_between, kind_of_change, one_sided, same_call
-from ..digests import digest_of
+from ..findings.collecting import Findings
+from ..findings.digests import digest_of
 from ..leaving_out import Omissions
+from ..pairs.changed_calls import change_between, kind_of_change, one_sided, same_call
+from ..pairs.sides import ExecutedCall
 from ..report import MOST_DIFFERENCES, SIDES, Difference, Evidence, Fault, Report
-from ..report_builder import Findings
-from ..sides import ExecutedCall
 from .log import new_log
 from .rule import Finding, Kind, Place, Rule
 from .states import Run

@@ -9,7 +9,7 @@ import lutrace
 from lutrace.formats import Context, Driver, Header, Room
 from lutrace.formats.extensions import is_table_call
 from lutrace.replayer.compare.alignment import aligner, sequences
-from lutrace.replayer.compare.sides import Side
+from lutrace.replayer.compare.pairs.sides import Side
 from support import call, load, read_back, replayed, trace_of
 from support.irregular import either_way, irregular_calls, palette_calls
 

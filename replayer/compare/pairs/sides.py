@@ -6,13 +6,13 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from ...formats import batches
-from ...formats.gl.pixels import Placement
-from ...formats.trace import Batch, Call, Context, Trace
-from ..reference import Answers, Machine, Outcome, Stretch, Walk, Walker
-from .alignment import Outline
-from .pixels import Leeway
-from .stretch_against_reference import doubtful_read_backs, is_sound
+from ....formats import batches
+from ....formats.gl.pixels import Placement
+from ....formats.trace import Batch, Call, Context, Trace
+from ...reference import Answers, Machine, Outcome, Stretch, Walk, Walker
+from ..alignment import Outline
+from ..pixels import Leeway
+from ..stretch_against_reference import doubtful_read_backs, is_sound
 
 Passing = Callable[[Stretch, int, Sequence[int]], None]  # takes the index of its batch, and some positions in it
 

@@ -3,13 +3,13 @@
 from collections.abc import Iterable
 from itertools import islice
 
-from ...formats import describe
-from ...formats.extensions import extension_of, is_table_call
-from ...formats.gl.signatures import Role
-from ...formats.trace import Call, Context
-from ..reference import Doubt, Machine
+from ....formats import describe
+from ....formats.extensions import extension_of, is_table_call
+from ....formats.gl.signatures import Role
+from ....formats.trace import Call, Context
+from ...reference import Doubt, Machine
+from ..report import MOST_UNJUDGED, Report, Unjudged, UnjudgedCall
 from .numbering import Numbering
-from .report import MOST_UNJUDGED, Report, Unjudged, UnjudgedCall
 
 
 class Tally:

@@ -3,10 +3,10 @@
 import sys
 from functools import cached_property
 
-from .alignment import Aligner, Step
+from ..alignment import Aligner, Step
+from ..findings.collecting import Findings
 from .changed_calls import same_call
 from .changes import Changes
-from .report_builder import Findings
 from .sides import ExecutedCall, Side
 
 _NO_CONTEXT = -1

@@ -4,13 +4,13 @@ from collections.abc import Hashable
 
 import numpy as np
 
-from ...formats import describe, gl
-from ...formats.gl.pixels import LAYOUTS, PixelStore, Placement, place
-from ...formats.gl.signatures import ENUM_KINDS
-from ...formats.trace import Call, Room
-from ..reference import ReadBack
-from . import pixels
-from .report import ADDED, Fault
+from ....formats import describe, gl
+from ....formats.gl.pixels import LAYOUTS, PixelStore, Placement, place
+from ....formats.gl.signatures import ENUM_KINDS
+from ....formats.trace import Call, Room
+from ...reference import ReadBack
+from .. import pixels
+from ..report import ADDED, Fault
 from .sides import ExecutedCall
 
 _FEW_BYTES = 16

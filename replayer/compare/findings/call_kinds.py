@@ -4,8 +4,8 @@ from array import array
 
 import numpy as np
 
-from ...formats import batches, describe
-from ...formats.trace import Batch, Call, Trace
+from ....formats import batches, describe
+from ....formats.trace import Batch, Call, Trace
 
 
 class CallKinds:

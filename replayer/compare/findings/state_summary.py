@@ -1,10 +1,10 @@
 """A context's state as people read it: what differs from a new context."""
 
-from ...formats import describe, gl
-from ...formats.gl import enums, targets
-from ...formats.gl.pixels import PACK_MODES, UNPACK_MODES
-from ...formats.gl.targets import PIXEL_MAPS, TRANSFER_MODES
-from ..reference import Model, Profile
+from ....formats import describe, gl
+from ....formats.gl import enums, targets
+from ....formats.gl.pixels import PACK_MODES, UNPACK_MODES
+from ....formats.gl.targets import PIXEL_MAPS, TRANSFER_MODES
+from ...reference import Model, Profile
 
 _INITIAL = Model(Profile())
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ...formats import describe
-from ...formats.trace import Call
-from ..reference import Memory, ReadBack, Values
-from . import pixels
-from .call_against_reference import (
+from ....formats import describe
+from ....formats.trace import Call
+from ...reference import Memory, ReadBack, Values
+from .. import pixels
+from ..call_against_reference import (
     crash_fault,
     crash_wording,
     error_fault,
@@ -16,8 +16,8 @@ from .call_against_reference import (
     values_fault,
     values_wording,
 )
-from .pixels import Leeway, Mask
-from .report import Fault
+from ..pixels import Leeway, Mask
+from ..report import Fault
 from .sides import ExecutedCall
 
 

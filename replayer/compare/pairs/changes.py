@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
-from ...formats import describe
-from ...formats.trace import Call
+from ....formats import describe
+from ....formats.trace import Call
+from ..findings.collecting import Findings
+from ..findings.digests import RunDigest, digest_of
+from ..report import Difference, Fault
 from .changed_calls import change_between, kind_of_change, one_sided
-from .digests import RunDigest, digest_of
-from .report import Difference, Fault
-from .report_builder import Findings
 from .sides import ExecutedCall
 
 _NAMED_CALLS = 3  # of a run, after its first

@@ -3,11 +3,11 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from ...formats.trace import Call
-from ..reference import Doubt, canonical, doubt_about
-from .call_against_reference import NO_OUTPUT, judged_in_full
-from .pixels import Leeway
-from .report import IN_FIRST, Fault
+from ....formats.trace import Call
+from ...reference import Doubt, canonical, doubt_about
+from ..call_against_reference import NO_OUTPUT, judged_in_full
+from ..pixels import Leeway
+from ..report import IN_FIRST, Fault
 from .result_against_result import own_fault, results_differ, same_results
 from .sides import ExecutedCall
 

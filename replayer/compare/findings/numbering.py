@@ -4,7 +4,7 @@ import bisect
 from array import array
 from collections.abc import Collection, Iterable
 
-from ...formats.trace import Call
+from ....formats.trace import Call
 
 _MOST_PROBES = 1 << 18
 

@@ -2,9 +2,9 @@
 
 import functools
 
-from ...formats.landmarks import Landmarks, landmarks
-from ...formats.trace import Trace
-from .report import ADDED, Report, flattened
+from ....formats.landmarks import Landmarks, landmarks
+from ....formats.trace import Trace
+from ..report import ADDED, Report, flattened
 
 
 def locate(report: Report, *traces: Trace) -> None:

@@ -3,11 +3,11 @@
 import hashlib
 import zlib
 
-from ...formats import batches
-from ...formats.gl.signatures import Role
-from ...formats.trace import Call
-from ..reference import Outcome, canonical
-from .objects import NAME_PARAMETERS
+from ....formats import batches
+from ....formats.gl.signatures import Role
+from ....formats.trace import Call
+from ...reference import Outcome, canonical
+from ..objects import NAME_PARAMETERS
 
 _DIGITS = 12
 

@@ -3,15 +3,15 @@
 from collections import deque
 from collections.abc import Callable, Collection, Hashable, Sequence
 
-from ...formats import describe
-from ...formats.gl.signatures import Role
-from ...formats.trace import Call, Driver, Trace
-from ..reference import Machine, Outcome, Stretch
-from .call_against_reference import errors_wording
+from ....formats import describe
+from ....formats.gl.signatures import Role
+from ....formats.trace import Call, Driver, Trace
+from ...reference import Machine, Outcome, Stretch
+from ..call_against_reference import errors_wording
+from ..report import MOST_DIFFERENCES, Difference, Evidence, Fault, Report, StreamRow
 from .call_kinds import CallKinds
 from .digests import digest_of_result
 from .numbering import Numbering
-from .report import MOST_DIFFERENCES, Difference, Evidence, Fault, Report, StreamRow
 from .state_summary import state_of
 from .tally import Tally
 
