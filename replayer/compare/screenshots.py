@@ -13,15 +13,15 @@ from ...formats import describe
 from ...formats.errors import TraceError
 from ...formats.gl.signatures import Role
 from ...formats.landmarks import landmarks
-from ...formats.trace import Batch, Call, Item, Trace, call_count
+from ...formats.trace import Call, Trace
 from ..reference import Machine
-from .call_against_reference import Fault
-from .digests import digest_of
+from .findings.collecting import Findings
+from .findings.digests import digest_of
 from .leaving_out import LEFT_OUT
 from .pictures import Pictures, kept
 from .pixels import Leeway, differ
-from .report import ADDED, Report
-from .report_builder import Findings
+from .positions import calls_in, positioned
+from .report import ADDED, Fault, Report
 
 _ROUNDING = 1  # the tolerance unless one is given
 _MOST_PICTURES = 4  # pairs that a report keeps
@@ -57,26 +57,18 @@ class _Reel:
             yield deque(taken, maxlen=1)[0]
 
     def _all(self) -> Iterator[_Screenshot]:
-        position, numbers = 0, count()
-        for item in self.trace.items:
-            for place, call in _screenshots_in(item):
-                frame = self.marks.frame_of(position + place)
-                yield _Screenshot(next(numbers) if frame is None else frame, position + place, call)
-            position += call_count(item)
+        numbers = count()
+        for start, item in positioned(self.trace.items):
+            for position, call in calls_in(item, start, _is_compared):
+                frame = self.marks.frame_of(position)
+                yield _Screenshot(next(numbers) if frame is None else frame, position, call)
 
     def lasts_to(self, frame: int) -> bool:
         return frame < self.marks.frame_count
 
 
-def _screenshots_in(item: Item) -> Iterator[tuple[int, Call]]:
-    def is_wanted(call: Call) -> bool:
-        return call.function.role is Role.SCREENSHOT and call.added != LEFT_OUT
-
-    if isinstance(item, Batch):
-        places = np.flatnonzero(np.array(list(map(is_wanted, item.shapes)))[item.shape_numbers])
-        yield from ((place, item.call(place)) for place in places.tolist())
-    elif isinstance(item, Call) and is_wanted(item):
-        yield 0, item
+def _is_compared(call: Call) -> bool:
+    return call.function.role is Role.SCREENSHOT and call.added != LEFT_OUT
 
 
 Pair = tuple[_Screenshot | None, _Screenshot | None]
@@ -117,10 +109,8 @@ def screenshot_differences(traces: tuple[Trace, Trace], leeway: Leeway, ignore_t
             detail = f"the {'second' if ours else 'first'} trace has ended before this screenshot"
             fault = Fault("screenshot", detail, symptom="missing" if ours else ADDED)
         if fault:
-            has_room = len(report.differences) < _MOST_PICTURES
-            fault = replace(
-                fault, pictures=kept(fault.pictures, _LARGEST_SIDE) if fault.pictures and has_room else None
-            )
+            pictures = fault.pictures if len(report.differences) < _MOST_PICTURES else None
+            fault = replace(fault, pictures=pictures and kept(pictures, _LARGEST_SIDE))
             digest = digest_of(*(each.call for each in (ours, theirs) if each))
             difference = findings.add_change(lone.call, lone.position, fault, fault.symptom, digest, not ours)
             difference.second_index = theirs and theirs.position
@@ -128,9 +118,9 @@ def screenshot_differences(traces: tuple[Trace, Trace], leeway: Leeway, ignore_t
         report.notes.append(f"{describe.counted(unpaired, 'frame')} with a screenshot in one trace only, not compared")
     if not report.screenshots:
         lacking = " and ".join(reel.trace.name for reel in reels if not reel.count)
-        reason = (
-            f"{lacking}: no screenshots; record with --screenshots N" if lacking else "no frame has both screenshots"
-        )
+        reason = "no frame has both screenshots"
+        if lacking:
+            reason = f"{lacking}: no screenshots; record with --screenshots N"
         report.differences, report.unlisted, report.trouble = [], 0, f"nothing was compared: {reason}"
     return report
 

@@ -12,6 +12,7 @@ from ...formats.gl.pixels import KNOWN_FORMATS
 from ...formats.gl.signatures import Role
 from ...formats.trace import Call, Offset
 from .guesses import listed
+from .slicing import is_draw
 
 Key = tuple[str, str]  # a kind of call, and one of its arguments
 Value = int | str
@@ -116,7 +117,7 @@ def traits_of(calls: Sequence[Call]) -> Traits:
             traits[AFTER].add(as_earlier_call(call))
         if kind == "load" or call is calls[-1]:
             traits["load" if kind == "load" else "read", "function"].add(function.core_name)
-    return dict(traits) | (_of_draw(calls[-1]) if calls and calls[-1].function.role is Role.TEXELS else {})
+    return dict(traits) | (_of_draw(calls[-1]) if calls and is_draw(calls[-1]) else {})
 
 
 def _of_draw(draw: Call) -> Traits:
@@ -218,7 +219,7 @@ def _candidates(key: Key, shown: list[Traits], others: list[Traits]) -> Iterator
     if key == NAME:  # a function's usual name says no more than that it was called
         inside = [{name for name in names if FUNCTIONS[str(name)].core_name != name} for names in inside]
     if key == LOADER:  # a sub-table needs a table, whose load is then no more suspect than it
-        inside = [{name for name in names if "Sub" in str(name)} or names for names in inside]
+        inside = [{name for name in names if FUNCTIONS[str(name)].updates} or names for names in inside]
     values, rest = set().union(*inside), set().union(*outside)
     yield from (only(key, [value]) for value in sorted(set.intersection(*inside)))
     # Each value has to recur, or any few results could be told apart by listing them.

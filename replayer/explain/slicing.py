@@ -6,13 +6,14 @@ it reads, so the graph holds no more than the present state can still reach.
 
 from bisect import bisect_left
 from collections import defaultdict, deque
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import takewhile
 
 from ...formats import batches
 from ...formats.gl.signatures import Role
-from ...formats.trace import Call, Context, Header, Item, Trace, call_count
+from ...formats.trace import Argument, Call, Context, Header, Item, Trace, call_count
+from ..compare.positions import positioned
 from ..drivers.sharing import ShareGroups
 from ..reference import Answers, Machine, Model, Outcome, Stretch, Walker, Watcher
 
@@ -68,9 +69,32 @@ class Slice:
     def without(self, place: int) -> "Slice":
         return self.keeping(at for at in range(len(self.calls)) if at != place)
 
+    def with_call(self, place: int, call: Call) -> "Slice":
+        return replace(self, calls=[*self.calls[:place], call, *self.calls[place + 1 :]])
+
+    def unmarked(self) -> "Slice":
+        """With lutrace's own calls as the program's, since in an experiment a probe is the point."""
+        return replace(self, calls=[replace(call, added=None) for call in self.calls])
+
+    def machine(self, answers: Answers | None = None, model: type[Model] = Model, exact: bool = False) -> Machine:
+        """One that has its contexts, and has run none of its calls."""
+        machine = Machine(self.header, answers, model, exact=exact)
+        for context in self.contexts:
+            machine.switch(context)
+        return machine
+
     def trace(self, name: str = "slice") -> Trace:
         items: list[Item] = [*self.contexts, *self.calls]
         return Trace(self.header, items, name)
+
+
+def is_draw(call: Call) -> bool:
+    """Whether lutrace draws texels with it, and reads them back."""
+    return call.function.role is Role.TEXELS
+
+
+def with_args(call: Call, changed: Mapping[str, Argument]) -> Call:
+    return replace(call, args=tuple({**call.named, **changed}.values()))
 
 
 def slices(
@@ -88,12 +112,12 @@ def slices(
 
 def _idle_contexts(trace: Trace, positions: list[int]) -> set[int]:
     """Those that no slice can depend on. They are sought only where that costs little beside what it may save."""
-    groups, busy, start = ShareGroups(), set(), 0
-    for item in trace.items if positions and positions[-1] < _FEW_CALLS else ():
+    groups, busy = ShareGroups(), set()
+    for start, item in positioned(trace.items if positions and positions[-1] < _FEW_CALLS else ()):
         group, end = groups.of(item), start + call_count(item)
         if bisect_left(positions, start) < bisect_left(positions, end):
             busy.add(group)
-        if (start := end) > positions[-1]:
+        if end > positions[-1]:
             break
     return {context for context, group in groups.by_context.items() if group not in busy}
 
@@ -101,7 +125,7 @@ def _idle_contexts(trace: Trace, positions: list[int]) -> set[int]:
 class _Slicer:
     def __init__(self, header: Header, answers: Answers, positions: Iterable[int], with_nearby: bool) -> None:
         self._with_nearby = with_nearby
-        self._wanted = deque(sorted(positions))
+        self._wanted = deque(positions)
         self._watcher = Watcher[_Node](notes_reads=True)
         self._machine = Machine(header, answers.sizes_only(), new_store=self._watcher.new_store)
         self._recent: dict[int, deque[_Node]] = defaultdict(lambda: deque(maxlen=_RECENT_CALLS))
@@ -110,10 +134,9 @@ class _Slicer:
         self._batch_position = 0
 
     def slices(self, items: Iterable[Item], idle: set[int]) -> Iterator[Slice | None]:
-        walker, position = Walker(self._machine, tables_only=True), 0
-        pieces = batches.for_replay(items)
+        walker, pieces = Walker(self._machine, tables_only=True), positioned(batches.for_replay(items))
         while self._wanted:
-            item = next(pieces)
+            position, item = next(pieces)
             if isinstance(item, Context):
                 if item.number not in idle:
                     self._machine.switch(item)
@@ -126,7 +149,6 @@ class _Slicer:
                 self._batch_position = position
                 for found in walker.take(item.part(0, self._wanted[-1] + 1 - position), position, self):
                     yield from found
-            position += call_count(item)
 
     def visit_call(self, call: Call, position: int) -> tuple[Outcome, list[Slice | None]]:
         model, node = self._machine.model(call.context), _Node(position, call)
@@ -189,7 +211,7 @@ class _Slicer:
 
 def _drawn_by(call: Call, model: Model) -> tuple[Hashable, ...]:
     """A driver may have cached what it drew earlier."""
-    if call.function.role is not Role.TEXELS or not model.outcome.out:
+    if not is_draw(call) or not model.outcome.out:
         return ()
     return call.context, model.bound(call.named["target"], call.named["unit"])
 

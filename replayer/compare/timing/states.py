@@ -6,7 +6,7 @@ textures, buffers and lists play no part.
 
 import sys
 from bisect import bisect_right
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -17,11 +17,12 @@ from ....formats.gl import targets
 from ....formats.gl.pixels import Placement
 from ....formats.gl.signatures import Function, Role
 from ....formats.landmarks import landmarks
-from ....formats.trace import Call, Context, Trace, call_count
+from ....formats.trace import Call, Context, Trace
 from ...drivers.sharing import ShareGroups
 from ...reference import Answers, Command, Effect, Machine, Model, Outcome, Payload, Stretch, Walker
 from ..leaving_out import LEFT_OUT, Omissions
-from ..sides import ExecutedCall
+from ..pairs.sides import ExecutedCall
+from ..positions import positioned
 from .log import Log, State
 
 _SETTING_ROLES = (Role.TABLE, Role.IMAGING, Role.PIXEL_MAP, Role.SWITCH, Role.TRANSFER, Role.MATRIX, Role.IMAGE)
@@ -64,6 +65,7 @@ def _setting_of(shape: Call) -> _Setting:
 class _Sequence:
     """The states of one subject. One that the frame before had too is no step, since that frame may be repeated."""
 
+    number: int  # in the order in which the run begins them
     frame: int = -1
     now: set[int] = field(default_factory=set)
     earlier: set[int] = field(default_factory=set)
@@ -71,14 +73,6 @@ class _Sequence:
     pixels: bytes = b""  # of that state
     latest: int = 0
     position: int = 0  # of the latest
-
-
-class _Telling(Model):
-    tell: Callable[[Model, Command], None]
-
-    def run(self, command: Command) -> None:
-        super().run(command)
-        self.tell(self, command)
 
 
 class Run:
@@ -96,31 +90,34 @@ class Run:
         self._running: Model | None = None  # the one that a call of the trace is running on
 
     def follow(self, trace: Trace) -> None:
+        note = self._note_command
+
+        class Noting(Model):
+            def run(self, command: Command) -> None:
+                super().run(command)
+                note(self, command)
+
         self._frame_ends = landmarks(trace).frame_ends
-        self.machine = Machine(trace.header, Answers(), type("Telling", (_Telling,), {"tell": self._note_command}))
-        walker, position = Walker(self.machine, tables_only=True), 0
-        for item in batches.for_replay(trace.items):
+        self.machine = Machine(trace.header, Answers(), Noting)
+        walker = Walker(self.machine, tables_only=True)
+        for position, item in positioned(batches.for_replay(trace.items)):
             self._groups.of(item)
             if isinstance(item, Context):
                 self.machine.switch(item)
             else:
                 walker.visit(item, position, self)
-            position += call_count(item)
             self._log.store_if_full()
         for sequence in self._sequences.values():
             self._end_frame(sequence)
         self._log.store()
 
     def visit_call(self, call: Call, position: int) -> tuple[Outcome, None]:
-        self._running = None if self._is_skipped(call) else self.machine.model(call.context)
+        self._running = None if _is_skipped(call) else self.machine.model(call.context)
         outcome = self.machine.execute(call, position)
         if self._running and self._has_uses and call.function.role is Role.USE:
             self._note_use(call, self._running)
         self._running = None  # stretches run commands on spare models
         return outcome, None
-
-    def _is_skipped(self, call: Call) -> bool:
-        return call.is_probe or call.added == LEFT_OUT
 
     def _note_command(self, model: Model, command: Command) -> None:
         if model is not self._running:
@@ -145,7 +142,7 @@ class Run:
         return ()
 
     def visit_stretch(self, stretch: Stretch, first: int) -> None:
-        noted = (each for each in stretch.counts if not self._is_skipped(each.shape))
+        noted = (each for each in stretch.counts if not _is_skipped(each.shape))
         settings = {each: _setting_of(each.shape) for each in noted if _sets_state(each.shape.function)}
         uses = {each for each in stretch.counts if each.shape.function.role is Role.USE and self._has_uses}
         binds = {each: each.shape.args[1] for each in stretch.counts if each.shape.function.binds_texture}
@@ -156,7 +153,7 @@ class Run:
             elif setting := settings.get(effect):
                 name, modes = names[effect.address], effect.after.model
                 self._note(effect.shape, setting, payload, position, name, modes, effect.placement)
-            elif effect in uses and not self._is_skipped(effect.shape):
+            elif effect in uses and not _is_skipped(effect.shape):
                 self._note_use(effect.shape, effect.after.model)
 
     def _texture(self, context: int, target: int, name: object) -> Hashable:
@@ -196,7 +193,7 @@ class Run:
         if position >= self._frame_end:
             self._move_to(position)
         if (sequence := self._sequences.get(key := (setting.subject, owner))) is None:
-            sequence = self._sequences[key] = _Sequence()
+            sequence = self._sequences[key] = _Sequence(len(self._sequences))
         if sequence.frame != self._frame:
             self._end_frame(sequence)
             sequence.frame, sequence.now, sequence.earlier = self._frame, set(), sequence.now
@@ -206,7 +203,7 @@ class Run:
                 pixels = payload if setting.is_image else b""
                 if state not in self._log.states:
                     sample = pixels[:: len(pixels) // _SAMPLE_BYTES | 1]
-                    facts = setting.subject, hash(key), setting.is_image, sample, sequence.stepped, position
+                    facts = setting.subject, sequence.number, setting.is_image, sample, sequence.stepped, position
                     self._log.states[state] = State(*facts)
                 self._step(sequence, state, position, pixels)
         sequence.latest = state
@@ -238,6 +235,10 @@ class Run:
         if parts or self._has_uses:
             draw = self._images[texture], hash(frozenset(parts.values()))
             self._log.draws.setdefault(draw, next(reversed(parts.values()), 0))
+
+
+def _is_skipped(call: Call) -> bool:
+    return call.is_probe or call.added == LEFT_OUT
 
 
 def _name_bound(effect: Effect, stretch: Stretch) -> object:

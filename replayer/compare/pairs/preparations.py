@@ -6,19 +6,20 @@ has only what a later call needs, and just before that call. If both give each c
 
 from array import array
 from collections import defaultdict
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from itertools import count
 
-from ...formats import gl
-from ...formats.extensions import only_prepares
-from ...formats.gl import targets
-from ...formats.gl.pixels import INDEX_BITS, PACK_MODES, UNPACK_MODES
-from ...formats.gl.signatures import Role
-from ...formats.trace import STATE, Call, Context, Trace, unrolled
-from ..drivers.sharing import ShareGroups
-from ..reference import Answers, Command, Machine, Model, Payload
-from ..reference.pixels.conversion import extract
-from .leaving_out import LEFT_OUT, left_out_at
+from ....formats import gl
+from ....formats.extensions import only_prepares
+from ....formats.gl import targets
+from ....formats.gl.pixels import INDEX_BITS, PACK_MODES, UNPACK_MODES
+from ....formats.gl.signatures import Role
+from ....formats.trace import STATE, Call, Context, Trace, unrolled
+from ...drivers.sharing import ShareGroups
+from ...reference import Answers, Command, Machine, Model, Payload
+from ...reference.pixels.conversion import extract
+from ..leaving_out import LEFT_OUT, left_out_at
+from ..positions import positioned
 
 _NOTE = "a capture and a recording prepare state in other ways; it is the same at each call, so those are not compared"
 
@@ -34,14 +35,6 @@ def without_preparations(traces: tuple[Trace, Trace]) -> tuple[tuple[Trace, Trac
     return marked, [_NOTE] * bool(first.preparing or second.preparing)
 
 
-class _Telling(Model):
-    tell: Callable[[Model, Command], None]
-
-    def run(self, command: Command) -> None:
-        self.tell(self, command)
-        super().run(command)
-
-
 class _Survey:
     def __init__(self, trace: Trace) -> None:
         self.digests = defaultdict[int, int](int)  # by context, of the state that each command found
@@ -51,14 +44,20 @@ class _Survey:
         self._unpolled: set[int] = set()  # contexts that had a call which counts since their last glGetError
         self._call: Call
         self._counts = False  # that call is one to compare
-        machine = Machine(trace.header, Answers(), type("Telling", (_Telling,), {"tell": self._note}))
-        positions = count()
-        for item in unrolled(trace.items):
+        note = self._note
+
+        class Noting(Model):
+            def run(self, command: Command) -> None:
+                note(self, command)
+                super().run(command)
+
+        machine = Machine(trace.header, Answers(), Noting)
+        for position, item in positioned(unrolled(trace.items)):
             self._groups.of(item)
             if isinstance(item, Context):
                 machine.switch(item)
-            else:
-                self._take(item, next(positions), machine)
+            elif isinstance(item, Call):
+                self._take(item, position, machine)
 
     def _take(self, call: Call, position: int, machine: Machine) -> None:
         if call.added not in (None, STATE, LEFT_OUT):
