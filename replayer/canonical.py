@@ -7,8 +7,8 @@ import numpy as np
 
 from ..formats import batches
 from ..formats.errors import TraceError
-from ..formats.trace import Batch, Call, Context, Framebuffer, Header, Item, call_count
-from .reference import Effect, Machine, Memory, Outcome, Stretch, Walker, canonical, over_limit
+from ..formats.trace import Batch, Call, Context, Framebuffer, Header, Item
+from .reference import Effect, Machine, Memory, Outcome, Stretch, Visitor, Walker, canonical, over_limit, with_indices
 
 
 def with_alpha(window: Framebuffer | None) -> Framebuffer | None:
@@ -18,18 +18,15 @@ def with_alpha(window: Framebuffer | None) -> Framebuffer | None:
 
 def reference_results(header: Header, items: Iterable[Item]) -> Iterator[Item]:
     machine = Machine(header)
-    walker, answerer, index = Walker(machine), _Answerer(machine), 0
-    for item in batches.for_replay(items):
-        if isinstance(item, Context):
-            machine.switch(item)
-            yield replace(item, driver=None, framebuffer=with_alpha(item.framebuffer))
-            continue
+    walker, answerer = Walker(machine), _Answerer(machine)
+    for index, item in with_indices(items):
         for result in walker.take(item, index, answerer):
             yield from batches.if_worth_it(result) if isinstance(result, Batch) else [result]
-        index += call_count(item)
+        if isinstance(item, Context):
+            yield replace(item, driver=None, framebuffer=with_alpha(item.framebuffer))
 
 
-class _Answerer:
+class _Answerer(Visitor[Item]):
     def __init__(self, machine: Machine) -> None:
         self._machine = machine
 
@@ -41,9 +38,6 @@ class _Answerer:
             return outcome, canonical(call, outcome)
         except TraceError as error:
             raise over_limit(call, index, error) from None
-
-    def doubts(self, stretch: Stretch) -> Iterable[int]:
-        return ()
 
     def visit_stretch(self, stretch: Stretch, index: int) -> Item:
         variants, numbers = stretch.variants()

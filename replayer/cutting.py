@@ -6,7 +6,7 @@ from weakref import WeakValueDictionary
 
 import numpy as np
 
-from ..formats import batches, gl
+from ..formats import gl
 from ..formats.describe import counted
 from ..formats.errors import LutraceError
 from ..formats.files.access import TraceLike, opened
@@ -14,7 +14,7 @@ from ..formats.gl.signatures import Role
 from ..formats.landmarks import Landmarks, landmarks
 from ..formats.marks import CALLS, MarkedStream, Marks, with_marks
 from ..formats.trace import STATE, Batch, Call, Context, Header, Item, Trace, call_count
-from .reference import Answers, Machine, Outcome, Store, Stretch, Walker, Watcher
+from .reference import Answers, Machine, Outcome, Store, Stretch, Walker, Watcher, with_indices
 
 _MODE = gl.PACK_ALIGNMENT
 
@@ -106,7 +106,6 @@ class _Setup:
         self._watcher = Watcher[_Writer](notes_reads=True)
         self._stores = WeakValueDictionary[int, Store]()
         self._machine = Machine(header, Answers(), new_store=self._new_store)
-        self._batch_position = 0
 
     def _new_store(self) -> Store:
         store = self._watcher.new_store()
@@ -114,16 +113,11 @@ class _Setup:
         return store
 
     def run(self, items: Iterable[Item | Marks]) -> None:
-        walker, position = Walker(self._machine, tables_only=True), 0
-        for item in batches.for_replay(each for each in items if not isinstance(each, Marks)):
-            if isinstance(item, Context):
-                if item != Context(item.number) or item.number not in self._machine.models:
-                    self.contexts.append(item)
-                self._machine.switch(item)
-            else:
-                self._batch_position = position
-                walker.visit(item, position, self)
-            position += call_count(item)
+        walker = Walker(self._machine, tables_only=True)
+        for position, item in with_indices(each for each in items if not isinstance(each, Marks)):
+            if isinstance(item, Context) and (item != Context(item.number) or item.number not in self._machine.models):
+                self.contexts.append(item)
+            walker.visit(item, position, self)
 
     def visit_call(self, call: Call, position: int) -> tuple[Outcome, None]:
         model = self._machine.model(call.context)  # first, since its initial state is no call's doing
@@ -136,7 +130,7 @@ class _Setup:
         if has_failed or role is Role.GET_ERROR:
             writer.is_needed = False
         elif watcher.written:
-            if _is_update(call) and len(watcher.replaced) == 1:
+            if (call.function.updates or call.function.writes_buffer) and len(watcher.replaced) == 1:
                 (before,) = watcher.replaced
                 writer.definer = before.definer or before
                 watcher.read.discard(before)
@@ -152,7 +146,7 @@ class _Setup:
 
     def visit_stretch(self, stretch: Stretch, position: int) -> None:
         for place in stretch.lasting_places():
-            self.visit_call(stretch.batch.call(place), self._batch_position + place)
+            self.visit_call(stretch.batch.call(place), position - stretch.start + place)
 
     def calls(self) -> dict[int, Call]:
         """By position, in order."""
@@ -172,7 +166,3 @@ class _Setup:
             for context, model in self._machine.models.items()
             if model.pending_error
         ]
-
-
-def _is_update(call: Call) -> bool:
-    return call.function.updates or call.function.method == "buffer_sub_data"

@@ -4,9 +4,8 @@ from collections.abc import Callable, Hashable, Iterable, Iterator
 from itertools import chain, takewhile
 from typing import NamedTuple
 
-from ...formats import batches
-from ...formats.trace import Batch, Call, Context, Header, Item, call_count, unrolled
-from ..reference import Answers, Effect, ForState, Machine, Outcome, Stretch, Texture, Walker
+from ...formats.trace import Call, Context, Header, Item, call_count, unrolled
+from ..reference import Answers, Effect, ForState, Machine, Outcome, Stretch, Texture, Walker, with_indices
 from .setters import NotingModel
 
 OnDeletion = Callable[[Texture, NotingModel, int], None]  # with the context that has deleted it
@@ -15,34 +14,24 @@ OnDeletion = Callable[[Texture, NotingModel, int], None]  # with the context tha
 class Reached(NamedTuple):
     machine: Machine
     calls: int  # how many of them were run
-    last: Call | None  # its payload may be missing
+    current: int | None  # the context of the last of them
 
 
 def run(header: Header, items: Iterable[Item], stop: int | None, on_deletion: OnDeletion | None = None) -> Reached:
     """Runs the first `stop` calls, or all. The model judges, since only then does it know what is undefined."""
     machine = Machine(header, Answers(), NotingModel)
-    walker, visitor, index, last = Walker(machine, tables_only=True), _NotingSetters(machine, on_deletion), 0, None
-    rest = batches.for_replay(items)
-    for item in rest:
-        if isinstance(item, Context):
-            machine.switch(item)
-            continue
-        taken, left = _cut(item, call_count(item) if stop is None else stop - index)
-        if taken:
-            walker.visit(taken, index, visitor)
-            index += call_count(taken)
-            last = taken.call(len(taken) - 1) if isinstance(taken, Batch) else taken
-        if stop is not None and index >= stop:
-            _finish_probing(machine, chain(left, rest), index)
+    walker, visitor = Walker(machine, tables_only=True), _NotingSetters(machine, on_deletion)
+    calls, current = 0, None
+    rest = with_indices(items, stop or 0)
+    for index, item in rest:
+        opens_the_trace = isinstance(item, Context) and not index  # and so is there even if no call is run
+        if index == stop and not opens_the_trace:
+            _finish_probing(machine, chain([item], (later for _, later in rest)), index)
             break
-    return Reached(machine, index, last)
-
-
-def _cut(item: Call | Batch, count: int) -> tuple[Call | Batch | None, list[Item]]:
-    """So many calls of an item, if it has them, and the others."""
-    if isinstance(item, Batch):
-        return item.part(0, count), [item.part(count, len(item))]
-    return (item, []) if count else (None, [item])
+        walker.visit(item, index, visitor)
+        if not isinstance(item, Context):
+            calls, current = index + call_count(item), item.context
+    return Reached(machine, calls, current)
 
 
 def _finish_probing(machine: Machine, items: Iterable[Item], index: int) -> None:

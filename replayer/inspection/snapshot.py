@@ -121,7 +121,7 @@ def snapshot(
         contexts = [each for each in contexts if each.number == context]
         if not contexts:
             raise LutraceError(f"{trace.name} has no context {context} at this point")
-    return Snapshot(trace.name, reached.calls, frame, reached.last.context if reached.last else None, contexts, marks)
+    return Snapshot(trace.name, reached.calls, frame, reached.current, contexts, marks)
 
 
 def _stop(trace: Trace, marks: Landmarks, call: int | None, frame: int | None) -> int:

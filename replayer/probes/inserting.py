@@ -11,9 +11,9 @@ import numpy as np
 from ...formats import batches
 from ...formats.gl.signatures import Role
 from ...formats.marks import MarkedStream, MarkQueue, Marks, setting_aside
-from ...formats.trace import DRAW, NO_PAYLOAD, Batch, Call, Context, Item, Trace, call_count
+from ...formats.trace import DRAW, NO_PAYLOAD, Batch, Call, Context, Item, Trace
 from ..drivers.own_calls import OwnCall
-from ..reference import Cursor, Machine, Outcome, Stretch, Walker
+from ..reference import Cursor, Machine, Outcome, Stretch, Walker, with_indices
 from .drawer import Textures
 from .occasions import Occasions
 from .prober import Prober, needs_the_model
@@ -55,19 +55,15 @@ class _Renumbering:
 
 def _with_probes(trace: Trace) -> Iterator[Item | Marks]:
     machine, renumbering = Machine(trace.header), _Renumbering()
-    walker, inserter, index = Walker(machine, tables_only=True), _Inserter(machine, _has_uses(trace)), 0
-    last: Item | None = None
-    for item in batches.for_replay(setting_aside(trace.items, renumbering.waiting.add)):
-        last = item
+    walker, inserter = Walker(machine, tables_only=True), _Inserter(machine, _has_uses(trace))
+    item: Item | None = None
+    for index, item in with_indices(setting_aside(trace.items, renumbering.waiting.add)):
+        for probed in walker.take(item, index, inserter):
+            yield from renumbering.marked(probed)
         if isinstance(item, Context):
-            machine.switch(item)
             yield item
-        else:
-            for probed in walker.take(item, index, inserter):
-                yield from renumbering.marked(probed)
-        index += call_count(item)
-    if last and not isinstance(last, Context):
-        yield from renumbering.marked(inserter.at_the_end(last.context))
+    if item and not isinstance(item, Context):
+        yield from renumbering.marked(inserter.at_the_end(item.context))
     yield renumbering.last_ends()
 
 

@@ -8,7 +8,7 @@ from .batching.changes import changes_in, updates_in
 from .batching.cursor import Cursor
 from .batching.effects import Effect
 from .batching.stretches import Stretch
-from .batching.walking import ForState, Visitor, Walk, Walker
+from .batching.walking import ForState, Visitor, Walk, Walker, with_indices
 from .commands.buffers import Buffer
 from .commands.core import Command, Stop
 from .commands.storage import Payload
@@ -70,4 +70,5 @@ __all__ = [
     "inner_shape",
     "over_limit",
     "updates_in",
+    "with_indices",
 ]

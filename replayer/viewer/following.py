@@ -1,14 +1,13 @@
 """Runs a trace on the reference, and notes what each call of an excerpt changes."""
 
 import contextlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
-from ...formats import batches
 from ...formats.describe import counted
 from ...formats.errors import LutraceError, TraceError
 from ...formats.gl.signatures import Role
-from ...formats.trace import Batch, Call, Context, Trace, call_count
-from ..reference import ForState, Outcome, Stretch, Walker, over_limit
+from ...formats.trace import Call, Context, Trace, call_count
+from ..reference import ForState, Outcome, Stretch, Walker, over_limit, with_indices
 from .excerpts import Excerpt, TooLargeError, excerpt_of
 from .history import History
 from .lines import Lines
@@ -64,18 +63,18 @@ class Followed:
 
 def follow(excerpt: Excerpt) -> Followed:
     """Raises LutraceError if the excerpt is too large for a page."""
-    followed, first = Followed(excerpt), excerpt.calls.start
+    followed, first, stop = Followed(excerpt), excerpt.calls.start, excerpt.calls.stop
     walker, skipper = Walker(followed.machine), ForState(followed.machine)
     end, begun = 0, False
-    for index, item in _pieces(excerpt):
-        if isinstance(item, Context):
-            followed.machine.switch(item)
-            continue
-        if index >= first and not begun:
-            followed.begin()
-            begun = True
-        if not begun:
-            followed.context_before = item.context
+    for index, item in with_indices(excerpt.trace.items, first, stop):
+        if index >= stop:
+            break
+        if not isinstance(item, Context):
+            if index < first:
+                followed.context_before = item.context
+            elif not begun:
+                followed.begin()
+                begun = True
         end = index + call_count(item)
         excerpt.check_length(end)
         walker.visit(item, index, followed if begun else skipper)
@@ -93,17 +92,3 @@ def follow_around(trace: Trace, call: int) -> Followed:
         with contextlib.suppress(TooLargeError):
             return follow(excerpt_of(trace, calls=range(max(call - reach, 0), call + reach) if reach else None))
     return follow(excerpt_of(trace, calls=range(call, call + 1)))
-
-
-def _pieces(excerpt: Excerpt) -> Iterator[tuple[int, Context | Call | Batch]]:
-    """The items up to the excerpt's end, each with its first index. A batch is cut where the excerpt begins."""
-    index, (first, stop) = 0, (excerpt.calls.start, excerpt.calls.stop)
-    for item in batches.for_replay(excerpt.trace.items):
-        if index >= stop:
-            return
-        if isinstance(item, Batch):
-            cut, end = (min(max(edge - index, 0), len(item)) for edge in (first, stop))
-            yield from ((index + start, item.part(start, to)) for start, to in ((0, cut), (cut, end)) if start < to)
-        else:
-            yield index, item
-        index += call_count(item)

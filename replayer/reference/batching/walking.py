@@ -2,13 +2,14 @@
 
 import bisect
 from collections.abc import Callable, Hashable, Iterable, Iterator
+from itertools import pairwise
 from typing import Any, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ....formats import batches, gl, limits
-from ....formats.trace import NO_PAYLOAD, Batch, Call, Offset
+from ....formats.trace import NO_PAYLOAD, Batch, Call, Context, Item, Offset, call_count
 from ..machine import Machine
 from ..outcome import Outcome
 from .effects import Offsets, without_offsets
@@ -32,12 +33,13 @@ class Visitor(Protocol[T_co]):
 
     def doubts(self, stretch: Stretch) -> Iterable[int]:
         """The places of the calls that `visit_call` must get although their effects are known."""
+        return ()
 
     def visit_stretch(self, stretch: Stretch, index: int) -> T_co:
         """Takes calls that raised no doubt. `index` is that of the first."""
 
 
-class ForState:
+class ForState(Visitor[None]):
     """Visits calls only for the state that they leave."""
 
     def __init__(self, machine: Machine) -> None:
@@ -45,9 +47,6 @@ class ForState:
 
     def visit_call(self, call: Call, index: int) -> tuple[Outcome, None]:
         return self._machine.execute(call, index), None
-
-    def doubts(self, stretch: Stretch) -> Iterable[int]:
-        return ()
 
     def visit_stretch(self, stretch: Stretch, index: int) -> None:
         pass
@@ -128,14 +127,20 @@ class Walker:
             self._known[batch.context] = Effects(model, self._tables_only)
         return Walk(self._known[batch.context], batch, index)
 
-    def visit(self, item: Call | Batch, index: int, visitor: Visitor[object]) -> None:
+    def visit(self, item: Item, index: int, visitor: Visitor[object]) -> None:
         for _ in self.take(item, index, visitor):
             pass
 
-    def take(self, item: Call | Batch, index: int, visitor: Visitor[T]) -> Iterator[T]:
-        """Gives the calls to `visitor` in the largest pieces that it can take, and yields what it makes of them."""
+    def take(self, item: Item, index: int, visitor: Visitor[T]) -> Iterator[T]:
+        """Gives the calls to `visitor` in the largest pieces that it can take, and yields what it makes of them.
+
+        A context goes to the machine.
+        """
         if isinstance(item, Call):
             yield visitor.visit_call(item, index)[1]
+            return
+        if isinstance(item, Context):
+            self.machine.switch(item)
             return
         walk = self.walk(item, index)
         while walk.left:
@@ -150,6 +155,18 @@ class Walker:
             else:
                 yield visitor.visit_stretch(stretch, walk.index)
                 walk.skip(stretch)
+
+
+def with_indices(items: Iterable[Item], *cuts: int) -> Iterator[tuple[int, Item]]:
+    """The items as a `Walker` takes them best, each with how many calls come before it. No batch spans a cut."""
+    index = 0
+    for item in batches.for_replay(items):
+        if isinstance(item, Batch) and (inside := {cut - index for cut in cuts if index < cut < index + len(item)}):
+            for start, stop in pairwise([0, *sorted(inside), len(item)]):
+                yield index + start, item.part(start, stop)
+        else:
+            yield index, item
+        index += call_count(item)
 
 
 def _take_until(stop: int, walk: Walk, visitor: Visitor[T]) -> Iterator[T]:
