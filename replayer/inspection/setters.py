@@ -49,8 +49,8 @@ class NotingModel(Model):
         self._pushed: list[dict[AnyKey, Setter]] = []
         self._pushed_by_client: list[dict[AnyKey, Setter]] = []
 
-    def setter_of(self, key: AnyKey) -> Setter | None:
-        return self._setters.get(key)
+    def setter_of(self, pname: int, unit: int | None, table: int | None) -> Setter | None:
+        return self._setters.get(self.key_of(pname, unit, table))
 
     def run(self, command: Command) -> None:
         assert self.outcome.index is not None

@@ -137,9 +137,7 @@ def _stop(trace: Trace, marks: Landmarks, call: int | None, frame: int | None) -
 
 def _context_state(context: Context, model: NotingModel, known: dict[Texture, TextureState]) -> ContextState:
     """`known` has the textures of earlier contexts, some of which this one may share."""
-    units = range(model.units_used)
-    bound = {(unit, target): model.bound(target, unit) for unit in units for target in targets.TEXTURE_BINDINGS}
-    textures = []
+    bound, textures = model.bindings(), []
     for texture in filter(_uses_palettes, dict.fromkeys([*model.all_textures(), *bound.values()])):
         if texture not in known:
             known[texture] = texture_state(texture, model)
@@ -147,11 +145,11 @@ def _context_state(context: Context, model: NotingModel, known: dict[Texture, Te
         textures.append(known[texture])
     return ContextState(
         context,
-        tables=_tables(model),
+        tables=[TableState(target, table, unit) for (target, unit), table in model.own_tables().items()],
         enables=_enables(model),
-        storage=_settings(model, STORE_DEFAULTS),
-        transfer=_settings(model, targets.TRANSFER_MODES) + _table_parameters(model),
-        bindings=_settings(model, (gl.ACTIVE_TEXTURE, *targets.BUFFER_TARGETS)) + _bindings(model, bound),
+        storage=_modes(model, STORE_DEFAULTS),
+        transfer=_modes(model, targets.TRANSFER_MODES) + _table_parameters(model),
+        bindings=_modes(model, (gl.ACTIVE_TEXTURE, *targets.BUFFER_TARGETS)) + _bindings(model),
         active_unit=model.unit,
         bound={place: known[texture] for place, texture in bound.items() if texture in known},
         textures=sorted(textures, key=lambda texture: (texture.name, texture.target)),
@@ -166,44 +164,38 @@ def _uses_palettes(texture: Texture) -> bool:
 
 def texture_state(texture: Texture, model: NotingModel) -> TextureState:
     images = [ImageState(*key, image) for key, image in sorted(texture.levels.items()) if isinstance(image, NotedLevel)]
-    deleted = model.texture_at(texture.target, texture.name) is not texture
-    return TextureState(texture.name, texture.target, TableState(texture.target, texture.palette), images, deleted)
+    palette = TableState(texture.target, texture.palette)
+    return TextureState(texture.name, texture.target, palette, images, model.is_deleted(texture))
 
 
-def _tables(model: NotingModel) -> list[TableState]:
-    tables = [TableState(target, model.table(target)) for target in (*targets.IMAGING_TABLES, _SHARED)]
-    for unit in range(model.units_used):
-        tables.append(TableState(gl.TEXTURE_COLOR_TABLE_SGI, model.texture_table(unit), unit))
-    return tables
+def _setting(
+    model: NotingModel, pname: int, value: float | Numbers, unit: int | None = None, table: int | None = None
+) -> Setting:
+    return Setting(pname, value, model.setter_of(pname, unit, table), unit, table)
 
 
 def _enables(model: NotingModel) -> list[Setting]:
     return [
-        Setting(cap, model.enabled(cap, unit), model.setter_of(model.switch_key(cap, unit)), unit)
+        _setting(model, cap, model.enabled(cap, unit), unit)
         for cap in targets.SWITCHES
         for unit in (range(model.units_used) if cap == gl.TEXTURE_COLOR_TABLE_SGI else [None])
     ]
 
 
-def _settings(model: NotingModel, pnames: Iterable[int]) -> list[Setting]:
-    return [Setting(pname, model.setting(pname), model.setter_of(model.setting_key(pname))) for pname in pnames]
+def _modes(model: NotingModel, pnames: Iterable[int]) -> list[Setting]:
+    return [_setting(model, pname, model.setting(pname)) for pname in pnames]
 
 
 def _table_parameters(model: NotingModel) -> list[Setting]:
     return [
-        Setting(
-            pname,
-            model.table_parameter(target, pname),
-            model.setter_of(model.table_parameter_key(target, pname)),
-            target=target,
-        )
+        _setting(model, pname, model.table_parameter(target, pname), table=target)
         for target in targets.SCALED_TABLES
         for pname in (gl.COLOR_TABLE_SCALE, gl.COLOR_TABLE_BIAS)
     ]
 
 
-def _bindings(model: NotingModel, bound: dict[tuple[int, int], Texture]) -> list[Setting]:
+def _bindings(model: NotingModel) -> list[Setting]:
     return [
-        Setting(targets.TEXTURE_BINDINGS[target], texture.name, model.setter_of(model.binding_key(target, unit)), unit)
-        for (unit, target), texture in bound.items()
+        _setting(model, targets.TEXTURE_BINDINGS[target], texture.name, unit)
+        for (unit, target), texture in model.bindings().items()
     ]

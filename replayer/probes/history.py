@@ -80,8 +80,7 @@ class History:
 
     def contents(self, table: Table) -> Contents:
         if table is not self._last[0]:
-            entries = table.entries().rgba8().tobytes() if table.entries else b""
-            self._last = table, contents_of(table.internalformat, entries)
+            self._last = table, contents_of(table.internalformat, table.rgba8())
         return self._last[1]
 
 

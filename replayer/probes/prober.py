@@ -71,7 +71,7 @@ class Prober:
         if not isinstance(changed, tuple):  # the shared palette was switched on or off
             return self._all_texels(how, model)
         target, unit = changed
-        table = model.texture_table(unit) if target == gl.TEXTURE_COLOR_TABLE_SGI else model.table(target)
+        table = model.own_table(target, unit)
         reads = self._table_reads(target, unit, contents(table), how)
         if target == _SHARED:
             texels = self._all_texels(how, model) if model.enabled(target) else []

@@ -13,7 +13,7 @@ from ...formats.gl import targets
 from ...formats.gl.pixels import INDEX_BITS, STORE_DEFAULTS, Placement, Shape
 from ...formats.gl.signatures import Role
 from ...formats.trace import Call, Numbers
-from .commands.attributes import ATTRIBUTE_STACK, PARAMETER_KEYS, Attributes
+from .commands.attributes import ATTRIBUTE_STACK, BOUND_TEXTURES, PARAMETER_KEYS, Attributes
 from .commands.buffers import BOUND_BUFFER, Buffer
 from .commands.convolution import FILTER, FILTER_PARAMETERS
 from .commands.core import INSIDE_BEGIN, UNPOLLED
@@ -33,6 +33,7 @@ from .table import Table
 Settings = dict[int, Any]
 """Pixel storage, pixel transfer, bindings and enables, by the name that glGet knows each by."""
 
+_ONE_PER_CONTEXT = (*targets.IMAGING_TABLES, gl.SHARED_TEXTURE_PALETTE_EXT)
 _NOT_BY_PIXEL = (*targets.FILTERS, gl.HISTOGRAM, gl.MINMAX)
 _POST_MATRIX_MODES = (*targets.POST_MATRIX_SCALES, *targets.POST_MATRIX_BIASES)
 _SCALING_KEYS: dict[int, list[AnyKey]] = {
@@ -118,7 +119,10 @@ class Model(Attributes):
     @property
     def pipeline_active(self) -> bool:
         """Whether a stage of the imaging subset would change or count pixels."""
-        return any(self.state[cap] for cap in targets.IMAGING_SWITCHES) or self.has_matrix_stage
+        if any(self.state[cap] for cap in targets.IMAGING_SWITCHES):
+            return True
+        scaled = any(self.state[mode] != targets.IMAGING_TRANSFER[mode] for mode in _POST_MATRIX_MODES)
+        return scaled or self.color_matrix is not None
 
     @property
     def works_by_pixel(self) -> bool:
@@ -130,10 +134,9 @@ class Model(Attributes):
         return not self.works_by_pixel or bool(self.imaging_stages(None))
 
     @property
-    def has_matrix_stage(self) -> bool:
-        """Whether the color matrix, or the scale and bias after it, would change pixels."""
-        scaled = any(self.state[mode] != targets.IMAGING_TRANSFER[mode] for mode in _POST_MATRIX_MODES)
-        return scaled or self.color_matrix is not None
+    def has_pixel_buffer(self) -> bool:
+        """Whether one is bound, for packing or for unpacking."""
+        return any(map(self.bound_buffer, targets.BUFFER_BINDINGS))
 
     @property
     def color_matrix_is_current(self) -> bool:
@@ -149,15 +152,15 @@ class Model(Attributes):
             return buffer.name if buffer else 0
         return self.state[pname]
 
-    def setting_key(self, pname: int) -> AnyKey:
-        """Under this key a `Watcher` notes the writes to a `setting`. `switch_key` gives that of an enable."""
-        return (BOUND_BUFFER, targets.BUFFER_TARGETS[pname]) if pname in targets.BUFFER_TARGETS else pname
-
-    def binding_key(self, target: int, unit: int) -> AnyKey:
-        return BINDING, unit, target
-
-    def table_parameter_key(self, target: int, pname: int) -> AnyKey:
-        return TABLE_PARAMETERS[pname], target
+    def key_of(self, pname: int, unit: int | None = None, table: int | None = None) -> AnyKey:
+        """Under which a `Watcher` notes the writes to a `setting`, an enable, a binding, or a table's scale or bias."""
+        if table is not None:
+            return TABLE_PARAMETERS[pname], table
+        if pname in targets.BUFFER_TARGETS:
+            return BOUND_BUFFER, targets.BUFFER_TARGETS[pname]
+        if pname in BOUND_TEXTURES:
+            return BINDING, self.unit if unit is None else unit, BOUND_TEXTURES[pname]
+        return self.switch_key(pname, unit)
 
     def core_settings(self) -> Settings:
         """Those settings of a pixel transfer that every GL has."""
@@ -182,6 +185,21 @@ class Model(Attributes):
 
     def texture_table(self, unit: int) -> Table:
         return self.state[TEXTURE_TABLE, gl.TEXTURE_COLOR_TABLE_SGI, unit]
+
+    def own_table(self, target: int, unit: int | None) -> Table:
+        """One that is no texture's palette."""
+        return self.state[self.table_key(target, unit)]
+
+    def own_tables(self) -> dict[tuple[int, int | None], Table]:
+        """All of those, by target and unit. Only a texture color table has a unit."""
+        places: list[tuple[int, int | None]] = [(target, None) for target in _ONE_PER_CONTEXT]
+        places += [(gl.TEXTURE_COLOR_TABLE_SGI, unit) for unit in range(self.units_used)]
+        return {place: self.own_table(*place) for place in places}
+
+    def bindings(self) -> dict[tuple[int, int], Texture]:
+        """By unit and target."""
+        units = range(self.units_used)
+        return {(unit, target): self.bound(target, unit) for unit in units for target in targets.TEXTURE_BINDINGS}
 
     def bound_buffer(self, target: int) -> Buffer | None:
         return self.state[BOUND_BUFFER, target]

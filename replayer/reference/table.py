@@ -19,6 +19,10 @@ class Table:
     def base(self) -> int:
         return KNOWN_FORMATS[self.internalformat or gl.RGBA].base
 
+    def rgba8(self, layers: int = 1) -> bytes:
+        """The canonical entries, of so many layers end to end."""
+        return self.entries().layered(layers).rgba8().tobytes() if self.entries else b""
+
 
 EMPTY = Table()
 FAILED_PROXY = Table(0)

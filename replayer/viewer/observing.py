@@ -7,7 +7,6 @@ from typing import Any
 
 from ...formats import gl
 from ...formats.describe import printable
-from ...formats.gl import targets
 from ...formats.trace import Call, Header
 from ..reference import (
     Cursor,
@@ -67,10 +66,9 @@ class Observer:
             context = self._context(number)
             self._note_modes(context, model, NOTHING)
             context.settings.note_bindings(model, NOTHING)
-            own = [(target, 0) for target in (*targets.IMAGING_TABLES, _SHARED)]
-            for target, unit in own + [(gl.TEXTURE_COLOR_TABLE_SGI, unit) for unit in range(model.units_used)]:
-                if (table := _table(model, target, unit)).width:
-                    self._tables.note(_holder(number, target, unit), table, _origin(table))
+            for (target, unit), table in model.own_tables().items():
+                if table.width:
+                    self._tables.note(Holder(number, target, unit=unit or 0), table, _origin(table))
             for texture in model.all_textures():
                 if (texture.indexed or texture.palette.width) and (seen := self._seen(texture, context)):
                     self._note_texture(seen, None)
@@ -90,7 +88,7 @@ class Observer:
             if isinstance(changed, Texture):
                 self._seen(changed, context)
             elif isinstance(changed, tuple):
-                self._tables.note(_holder(call.context, *changed), _table(model, *changed), index)
+                self._tables.note(_holder(call.context, *changed), model.own_table(*changed), index)
         for store in self._watcher.written & self._by_store.keys():
             patch = model.replaced_indices() if call.function.method == "tex_sub_image" else None
             self._note_texture(self._by_store[store], index, patch)
@@ -141,8 +139,7 @@ class Observer:
 
     def _seen(self, texture: Texture, context: _SeenContext) -> _SeenTexture | None:
         """None for a texture that another context has deleted while this one has it bound."""
-        model = self.machine.model(context.number)
-        if texture.name and model.texture(texture.name) is not texture:
+        if self.machine.model(context.number).is_deleted(texture):
             return None
         if (store := identity_of(texture)) not in self._by_store:
             holder = Holder(context.group if texture.name else context.number, texture.target, texture.name)
@@ -162,8 +159,8 @@ class Observer:
         seen.palette, seen.levels = palette, levels
 
     def _note_if_deleted(self, name: int, context: _SeenContext, index: int) -> None:
-        model, seen = self.machine.model(context.number), self._by_name.get((context.group, name))
-        if seen and model.texture(name) is not seen.texture:
+        seen = self._by_name.get((context.group, name))
+        if seen and self.machine.model(context.number).is_deleted(seen.texture):
             del self._by_name[context.group, name], self._by_store[identity_of(seen.texture)]
             self._tables.note_deletion(seen.holder, index)
             self._images.note_deletion(seen.holder, index)
@@ -184,10 +181,6 @@ class Observer:
 
 def _holder(context: int, target: int, unit: int) -> Holder:
     return Holder(context, target, unit=unit if target == gl.TEXTURE_COLOR_TABLE_SGI else 0)
-
-
-def _table(model: Model, target: int, unit: int) -> Table:
-    return model.texture_table(unit) if target == gl.TEXTURE_COLOR_TABLE_SGI else model.table(target)
 
 
 def _origin(loaded: Table | Level) -> int:

@@ -42,10 +42,7 @@ def binding(target: int, unit: int) -> Setting:
 
 
 def _bindings(model: Model) -> Values:
-    units = range(model.units_used)
-    return {
-        binding(target, unit): model.bound(target, unit).name for unit in units for target in targets.TEXTURE_BINDINGS
-    }
+    return {binding(target, unit): texture.name for (unit, target), texture in model.bindings().items()}
 
 
 def _modes(model: Model) -> Values:

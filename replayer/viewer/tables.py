@@ -55,8 +55,7 @@ class Tables:
         return self._tracks.get(holder, NOTHING)
 
     def note(self, holder: Holder, table: Table, index: int) -> None:
-        entries = table.entries().rgba8().tobytes() if table.entries else b""
-        self.note_entries(holder, table.internalformat, entries, index)
+        self.note_entries(holder, table.internalformat, table.rgba8(), index)
 
     def note_entries(self, holder: Holder, internalformat: int, entries: bytes, index: int) -> None:
         if entries and _components(internalformat) == "A":  # as black, it would not show on a dark page

@@ -10,7 +10,6 @@ from ..commands.texture_objects import Texture
 from ..pixels.image import Indices, narrowest_type
 from ..table import Table
 from .converting import Converter, rgba8_size
-from .cursor import Cursor
 from .effects import Box, Effect
 from .slots import Recipe, Slot, Slots
 from .stretches import Stretch
@@ -47,8 +46,7 @@ class _Waiting:
 
 
 def _layers(table: Table, count: int) -> list[tuple[int, bytes]]:
-    joined = table.entries().layered(count).rgba8().tobytes() if table.entries else b""
-    return [(table.internalformat, entries) for entries in batches.cut(joined, count)]
+    return [(table.internalformat, entries) for entries in batches.cut(table.rgba8(count), count)]
 
 
 def changes_in(stretch: Stretch) -> Iterator[Change]:
@@ -68,18 +66,20 @@ def updates_in(stretch: Stretch) -> Iterator[tuple[int, Box, Texture, tuple[Shap
     updates = {effect: effect.box for effect in stretch.counts if effect.box and effect.box.image.indexed}
     if not updates:
         return
-    at, calls = Cursor(stretch.model), []
+    slots, calls = Slots(stretch.model), []
     alike: dict[Hashable, list[int]] = defaultdict(list)
     for place, effect in enumerate(stretch.effects, stretch.start):
-        at.follow(effect)
         if effect in updates:
-            calls.append((place, updates[effect], at.texture_of(effect)))
+            calls.append((place, updates[effect], slots[effect.address].texture))
             alike[effect if updates[effect].shape[0] == 1 else place].append(place)
+        else:
+            slots.follow(effect, place)
     indices: dict[int, Indices] = {}
     for places in alike.values():
         first = stretch.effects[places[0] - stretch.start]
-        layers = stretch.converter.pixels(first, places)
+        layers = stretch.converter.pixels(first, places)()
         layers = layers.astype(narrowest_type([layers]))
         indices.update(zip(places, layers.reshape(len(places), *updates[first].shape), strict=True))
     for place, box, texture in calls:
+        assert texture
         yield place, box, texture, (corner_of(stretch.offsets[place - stretch.start], box.image.border), indices[place])

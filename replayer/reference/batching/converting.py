@@ -31,10 +31,11 @@ class Converter:
             return effect.shape
         return effect.with_pixels(self.joined([place - 1 for place in places] if effect.from_buffer else places))
 
-    def pixels(self, update: Effect, places: Sequence[int]) -> Any:
+    def pixels(self, update: Effect, places: Sequence[int], index_of_batch: int = 0) -> Lazy[Any]:
         """The indices or texels of the updates at these places, as layers."""
         assert update.box
-        return update.before.client_model.stored_pixels(self.call(update, places), 0, update.box.image, len(places))
+        model, call = update.before.client_model, self.call(update, places)
+        return Lazy(partial(model.stored_pixels, call, index_of_batch + places[0], update.box.image, len(places)))
 
     def patches(
         self, update: Effect, corners: Sequence[Shape], places: Sequence[int], index_of_batch: int
@@ -47,11 +48,8 @@ class Converter:
         if len(places) > 1 and (box.shape[0] > 1 or (update.placement and update.placement.layout.type.kind == "f")):
             pairs = zip(corners, places, strict=True)
             return [self.patches(update, [corner], [place], index_of_batch)[0] for corner, place in pairs]
-        call, count = self.call(update, places), len(places)
-        layers = Lazy(
-            partial(update.before.client_model.stored_pixels, call, index_of_batch + places[0], box.image, count)
-        )
-        if count == 1:
+        layers = self.pixels(update, places, index_of_batch)
+        if len(places) == 1:
             return [Patch(layers, corners[0], box.shape, size)]
         return [Patch(Lazy(partial(_layer, layers, at)), corner, box.shape, size) for at, corner in enumerate(corners)]
 

@@ -2,7 +2,6 @@
 
 from ....formats import gl
 from ....formats.gl import targets
-from ..commands.tables import TEXTURE_TABLE
 from ..commands.texture_objects import Texture
 from ..model import Model
 from .effects import Action, Binding, Effect, TableFormat
@@ -31,11 +30,6 @@ class Cursor:
         assert texture
         return texture
 
-    def texture_of(self, effect: Effect) -> Texture:
-        texture = self._slots[effect.address].texture
-        assert texture
-        return texture
-
     def palette_for(self, texture: Texture) -> TableFormat | None:
         """This and `enabled_table` give None for one that has no entries, or may not have."""
         shared = gl.SHARED_TEXTURE_PALETTE_EXT
@@ -44,8 +38,7 @@ class Cursor:
     def enabled_table(self, target: int, unit: int = 0) -> TableFormat | None:
         if not self.modes.enabled(target, unit):
             return None
-        by_unit = target == gl.TEXTURE_COLOR_TABLE_SGI
-        return _format_in(self._slots[(TEXTURE_TABLE, target, unit) if by_unit else self.model.slot(target)[1]])
+        return _format_in(self._slots[self.model.table_key(target, unit)])
 
 
 def _format_in(slot: Slot) -> TableFormat | None:

@@ -104,7 +104,7 @@ class Effects:
         profile = self.model.profile
         if profile is not self._profile or profile.answers.learnt != self._learnt:
             self._forget()
-        if self.tables_only and any(map(self.model.bound_buffer, targets.BUFFER_BINDINGS)):
+        if self.tables_only and self.model.has_pixel_buffer:
             return None
         return self._reader.current()
 
@@ -225,11 +225,8 @@ class Effects:
             if len(model.stack_of(function)) + DEEPEST_PUSHES >= STACK_DEPTH:
                 return False
             if function.client_state:
-                return not any(map(effect.before.model.bound_buffer, targets.BUFFER_BINDINGS))
-            units = range(model.units_used)
-            return not any(
-                model.is_deleted(model.bound(each, unit)) for unit in units for each in targets.TEXTURE_BINDINGS
-            )
+                return not effect.before.model.has_pixel_buffer
+            return not any(map(model.is_deleted, model.bindings().values()))
 
         effect.action, effect.holds = Action.PUSH, holds
         if not holds():
@@ -270,15 +267,12 @@ def _step(called: Effect, command: Command, spare: Model, outcome: Outcome) -> E
     if outcome.error or not modes:
         return None
     shape = Call(function.name, (target, command.args["texture"]) if function.binds_texture else (target,))
-    step = Effect(shape, None, called.outcome, modes, modes)
     if function.binds_texture:
-        return replace(step, action=Action.BIND, address=_binding(spare, target))
-    table = spare.table(target)
+        return Effect(shape, None, called.outcome, modes, modes, Action.BIND, _binding(spare, target))
+    table, address = spare.table(target), _address(spare, target)
     if table.otherwise or _passes_through_tables(spare, target):
         return None
-    return replace(
-        step, action=Action.LOAD, address=_address(spare, target), table_format=format_of(table), table=table
-    )
+    return Effect(shape, None, called.outcome, modes, modes, Action.LOAD, address, format_of(table), table=table)
 
 
 def _binding(model: Model, target: int) -> Binding:
@@ -286,7 +280,7 @@ def _binding(model: Model, target: int) -> Binding:
 
 
 def _address(model: Model, target: int) -> Address:
-    return _binding(model, target) if target in targets.PALETTED_TEXTURES else model.slot(target)[1]
+    return _binding(model, target) if target in targets.PALETTED_TEXTURES else model.table_key(target)
 
 
 def _passes_through_tables(model: Model, target: int) -> bool:

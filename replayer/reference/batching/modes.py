@@ -38,7 +38,7 @@ class Modes:
     @functools.cached_property
     def client_model(self) -> Model:
         """Likewise, but with no pixel buffer bound. Pixels are converted on it."""
-        if not any(map(self.model.bound_buffer, targets.BUFFER_BINDINGS)):
+        if not self.model.has_pixel_buffer:
             return self.model
         model = self.fresh_model()
         for target in targets.BUFFER_BINDINGS:

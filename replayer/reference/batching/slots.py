@@ -75,7 +75,7 @@ class Slots(dict[Address | None, Slot]):
     def named(self, bind: Effect) -> Slot | None:
         """That of the texture which this effect binds. None unless there is such a texture already."""
         target, name = bind.target, bind.shape.named["texture"]
-        texture = self._model.texture(name) if name else self._model.default_textures[target]
+        texture = self._model.texture_at(target, name)
         if texture is None or texture.target != target:
             return None
         slot = self.by_name[target, name] = self.of(texture)

@@ -1,7 +1,7 @@
 """Follows calls whose effects are known, without running them on the model."""
 
 from collections import Counter, defaultdict
-from collections.abc import Container, Hashable, Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from operator import itemgetter
@@ -20,7 +20,7 @@ from ..pixels.patches import Patch
 from .converting import Converter, holding
 from .effects import Action, Binding, Effect, Offsets
 from .learning import DEEPEST_PUSHES, Effects
-from .slots import NO_CALL, Recipe, Slots
+from .slots import NO_CALL, Recipe, Slot, Slots
 
 _OUTPUT_BYTES = 4 * limits.MIB  # of a stretch
 
@@ -231,19 +231,12 @@ class Stretch:
 
     def _replaced_places(self) -> set[int]:
         """For each table, the calls that made the contents which its last load replaced."""
-        names: dict[Hashable, object] = {}
-        earlier: dict[Hashable, list[int]] = {}
-        latest: dict[Hashable, list[int]] = {}
+        slots, earlier, latest = Slots(self.model), dict[Slot, list[int]](), dict[Slot, list[int]]()
         for place, effect in enumerate(self.effects, self.start):
-            address: Hashable = effect.address
-            if effect.action is Action.BIND:
-                names[address] = effect.shape.args[1]
-            elif effect.action in (Action.LOAD, Action.PATCH):
-                if isinstance(address, Binding):
-                    address = effect.target, names.get(address, self.model.bound(address.target, address.unit).name)
-                if effect.action is Action.LOAD:
-                    earlier[address] = latest.pop(address, [])
-                latest.setdefault(address, []).append(place)
+            for slot, change in slots.follow(effect, place):
+                if change.action is Action.LOAD:
+                    earlier[slot] = latest.pop(slot, [])
+                latest.setdefault(slot, []).append(place)
         return {place for places in earlier.values() for place in places}
 
     def finish(self, index_of_batch: int) -> None:
@@ -273,9 +266,8 @@ class Stretch:
             by_level[update.box.level].update(zip(places.values(), patches, strict=True))
         for key, by_place in by_level.items():
             patches = [by_place[place] for place in sorted(by_place)]
-            texture.set_level(
-                key, self.model.with_patches(texture.levels[key], patches, index_of_batch + max(by_place))
-            )
+            image = self.model.with_patches(texture.levels[key], patches, index_of_batch + max(by_place))
+            texture.set_level(key, image)
 
 
 def _distinct_rows(payload_numbers: NDArray[Any]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:

@@ -29,7 +29,7 @@ PARAMETER_KEYS: tuple[AnyKey, ...] = (
     *((variable, target) for variable in TABLE_PARAMETERS.values() for target in targets.SCALED_TABLES),
     *((variable, target) for variable in FILTER_PARAMETERS.values() for target in targets.FILTERS),
 )
-_BOUND_TEXTURES = {binding: target for target, binding in targets.TEXTURE_BINDINGS.items()}
+BOUND_TEXTURES = {binding: target for target, binding in targets.TEXTURE_BINDINGS.items()}
 
 Stack = tuple[tuple[int, Store], ...]  # each mask, and what it has saved
 ATTRIBUTE_STACK = Variable[Stack]((), is_mode=False)
@@ -38,9 +38,9 @@ _CLIENT_ATTRIBUTE_STACK = Variable[Stack]((), is_mode=False)
 
 class Attributes(Texturing):
     def switch_key(self, cap: int, unit: int | None = None) -> NumberKey:
-        return (
-            (TEXTURE_TABLE_ENABLED, self.unit if unit is None else unit) if cap == gl.TEXTURE_COLOR_TABLE_SGI else cap
-        )
+        if cap != gl.TEXTURE_COLOR_TABLE_SGI:
+            return cap
+        return TEXTURE_TABLE_ENABLED, self.unit if unit is None else unit
 
     def enable(self, cap: int) -> None:
         self._switch(cap, True)
@@ -86,8 +86,8 @@ class Attributes(Texturing):
             return (int(bool(state[self.switch_key(pname)])),)
         if pname in (*TRANSFER_MODES, *PACK_MODES, *UNPACK_MODES, gl.ACTIVE_TEXTURE, gl.MATRIX_MODE):
             return (state[pname],)
-        if pname in _BOUND_TEXTURES:
-            return (self.bound(_BOUND_TEXTURES[pname]).name,)
+        if pname in BOUND_TEXTURES:
+            return (self.bound(BOUND_TEXTURES[pname]).name,)
         if pname in targets.BUFFER_TARGETS:
             return (buffer.name if (buffer := state[BOUND_BUFFER, targets.BUFFER_TARGETS[pname]]) else 0,)
         if pname in (gl.COLOR_MATRIX, gl.TRANSPOSE_COLOR_MATRIX):

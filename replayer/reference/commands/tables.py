@@ -46,9 +46,13 @@ class Tables(TextureObjects):
         """Where the table of a target is kept."""
         if target in PALETTED_TEXTURES:
             return self.bound(target).state, PALETTE
+        return self.state, self.table_key(target)
+
+    def table_key(self, target: int, unit: int | None = None) -> Key[Table]:
+        """Of one that belongs to the context, not to a texture. Only a texture color table depends on the unit."""
         if target in (gl.TEXTURE_COLOR_TABLE_SGI, gl.PROXY_TEXTURE_COLOR_TABLE_SGI):
-            return self.state, (TEXTURE_TABLE, target, self.unit)
-        return self.state, (CONTEXT_PALETTE if PROXIES.get(target, target) in PALETTE_TARGETS else TABLE, target)
+            return TEXTURE_TABLE, target, self.unit if unit is None else unit
+        return CONTEXT_PALETTE if _is_palette(target) else TABLE, target
 
     def table(self, target: int) -> Table:
         store, key = self.slot(target)
@@ -104,18 +108,16 @@ class Tables(TextureObjects):
         self.error_if(target not in SCALED_TABLES, gl.INVALID_ENUM)
 
     def check_internal_format(self, target: int, internalformat: int, *errors: int) -> None:
-        palette = PROXIES.get(target, target) in PALETTE_TARGETS
-        known = INTERNAL_FORMATS.get(internalformat)
-        self.error_if(
-            internalformat not in KNOWN_FORMATS or (internalformat in COUNTED_FORMATS and not palette), *errors
-        )
+        palette, known = _is_palette(target), INTERNAL_FORMATS.get(internalformat)
+        self.error_if(internalformat not in KNOWN_FORMATS, *errors)
+        self.error_if(internalformat in COUNTED_FORMATS and not palette, *errors)
         self.may_fail(internalformat in SRGB_FORMATS, *errors, by_default=True)
         self.may_fail(palette and not (known and known.base in (gl.RGB, gl.RGBA)), *errors)
         # Microsoft's page, which is for OpenGL 1.1, has sized formats only.
         self.may_fail(palette and internalformat in (gl.RGB, gl.RGBA) and self.predates((1, 2)), *errors)
 
     def check_entry_layout(self, target: int, format: int, type: int) -> None:
-        if PROXIES.get(target, target) in PALETTE_TARGETS and format in _OTHER_PIXEL_FORMATS:
+        if _is_palette(target) and format in _OTHER_PIXEL_FORMATS:
             self.may_fail(True, gl.INVALID_ENUM, gl.INVALID_OPERATION, by_default=True)
         else:
             self.check_layout(format, type)
@@ -124,10 +126,10 @@ class Tables(TextureObjects):
     def _check_palette_format(self, target: int, format: int) -> None:
         """EXT_paletted_texture lets a driver support only some formats, and Microsoft's page leaves these out."""
         if self.profile.judging and format in (gl.LUMINANCE, gl.LUMINANCE_ALPHA):
-            self.may_fail(PROXIES.get(target, target) in PALETTE_TARGETS, gl.INVALID_ENUM)
+            self.may_fail(_is_palette(target), gl.INVALID_ENUM)
 
     def check_width(self, target: int, internalformat: int, width: int) -> None:
-        palette = PROXIES.get(target, target) in PALETTE_TARGETS
+        palette = _is_palette(target)
         uneven = width > 0 and not is_power_of_two(width)
         self.error_if(width < 0 or (uneven and target not in PROXIES), gl.INVALID_VALUE)
         self.may_fail(uneven or (palette and width == 0), gl.INVALID_VALUE, by_default=True)
@@ -198,22 +200,21 @@ class Tables(TextureObjects):
         return replace(table, entries=table.entries.then(patched), origin=self.command.index)
 
     def failed_proxy(self, target: int, internalformat: int) -> Table:
-        if PROXIES[target] in PALETTE_TARGETS:  # the extension zeroes width and sizes, and is silent on the format
+        if _is_palette(target):  # the extension zeroes width and sizes, and is silent on the format
             return replace(FAILED_PROXY, otherwise=(Table(internalformat), Table(self.table(target).internalformat)))
         return FAILED_PROXY
 
     def define_proxy(self, target: int, internalformat: int, width: int) -> None:
         fitting, failed = Table(internalformat, width), self.failed_proxy(target, internalformat)
-        if not is_power_of_two(width) and (width or PROXIES[target] in PALETTE_TARGETS):
+        if not is_power_of_two(width) and (width or _is_palette(target)):
             states = [failed, fitting, self.table(target)]  # accepted, as the reference page allows
         elif self._surely_fits(PROXIES[target], internalformat, width):
             states = [fitting]
         else:
             states = [fitting, failed] if width <= self.profile.largest_table else [failed, fitting]
         others = dict.fromkeys(replace(each, otherwise=()) for state in states for each in (state, *state.otherwise))
-        self.set_table(
-            target, replace(states[0], origin=self.command.index, otherwise=tuple(others)[1 : _MOST_STATES + 1])
-        )
+        otherwise = tuple(others)[1 : _MOST_STATES + 1]
+        self.set_table(target, replace(states[0], origin=self.command.index, otherwise=otherwise))
 
     def get_color_table(self, target: int, format: int, type: int, room: Argument) -> None:
         self.error_if(target not in TABLE_TARGETS, gl.INVALID_ENUM)
@@ -255,9 +256,7 @@ class Tables(TextureObjects):
         allowed = (_parameter(state, pname) for state in states)
         answer.wording = " or ".join(dict.fromkeys(_worded(pname, value) for value in allowed))
         if observed := self.observed_values:
-            self._learn(
-                target, [state for state in states if self.agrees(target, state, pname, observed[0])], observed[0]
-            )
+            self._learn(target, pname, observed[0])
 
     def agrees(self, target: int, table: Table, pname: int, value: float) -> bool:
         """Whether a table in this state may give that answer. Sizes are the driver's choice."""
@@ -267,9 +266,10 @@ class Tables(TextureObjects):
             return value >= 0
         return 0 < value <= 64 if _parameter(table, pname) else value == 0
 
-    def _learn(self, target: int, states: list[Table], value: float) -> None:
+    def _learn(self, target: int, pname: int, value: float) -> None:
         """An answer rules out the states that would have given another, and may reveal a size."""
-        table, pname = self.table(target), self.command.args["pname"]
+        table = self.table(target)
+        states = [state for state in (table, *table.otherwise) if self.agrees(target, state, pname, value)]
         if not states:
             return
         if len(states) <= len(table.otherwise) and (states[0].entries or not states[0].width or target in PROXIES):
@@ -286,6 +286,11 @@ class Tables(TextureObjects):
         if not self.call.is_probe or component == "A":
             return 1 <= bits <= 64
         return min(KNOWN_FORMATS[internalformat].bits.get(component) or 4, 4) <= bits <= 64
+
+
+def _is_palette(target: int) -> bool:
+    """Or the proxy of one."""
+    return PROXIES.get(target, target) in PALETTE_TARGETS
 
 
 def _parameter(table: Table, pname: int) -> int:
