@@ -23,6 +23,7 @@ from .sampling import Sampling
 _TEXTURE_TABLE = gl.TEXTURE_COLOR_TABLE_SGI
 _RAMP_SIZES = {gl.TEXTURE_1D: (512,), gl.TEXTURE_2D: (32, 16), gl.TEXTURE_3D: (8, 8, 8)}
 _RAMP_NAME = 0x7FFF0000  # plus the target
+_PACKING = (*PACK_MODES, gl.PIXEL_PACK_BUFFER_BINDING)
 _MOST_BOXES = 8
 _FEW_TEXELS = 16
 
@@ -42,8 +43,7 @@ class Textures(WeakKeyDictionary[Texture, _Drawn]):
     """Those of all contexts that have had indices, or an image that passed through a table."""
 
     def note_image(self, texture: Texture, call: Call | None = None) -> None:
-        faces = targets.CUBE_FACES if texture.target == gl.TEXTURE_CUBE_MAP else (texture.target,)
-        keys = [(face, number) for number in range(drawable_levels(texture)) for face in faces]
+        keys = [(face, number) for number in range(drawable_levels(texture)) for face in texture.faces]
         drawn = self.setdefault(texture, _Drawn([]))
         drawn.images = [key for key in keys if (image := texture.level(key)) and (image.indices or image.texels)]
         if call and call.function.updates:
@@ -80,13 +80,8 @@ class Drawer:
         image, table = texture.level((face, level)), at.enabled_table(_TEXTURE_TABLE, unit)
         assert image
         palette = at.palette_for(texture) if image.indices else None
-        kind = (
-            face,
-            image.internalformat,
-            len(drawn.images) > 1,
-            palette,
-            at.modes.enabled(gl.SHARED_TEXTURE_PALETTE_EXT),
-        )
+        is_shared = at.modes.enabled(gl.SHARED_TEXTURE_PALETTE_EXT)
+        kind = face, image.internalformat, len(drawn.images) > 1, palette, is_shared
         is_new = self._begin(unit, face, under, bool(calls), kind, table)
         colors = palette[0] if palette else None if image.indices else image.internalformat
         is_judged = colors is not None and (not table or KNOWN_FORMATS[colors].base in (gl.RGB, gl.RGBA))
@@ -196,16 +191,12 @@ class Drawer:
         if internalformat not in KNOWN_FORMATS or (key := (level is None and target, internalformat)) in self._sized:
             return []
         self._sized.add(key)
+        query: OwnCall
         if level is None:
             query, sizes = (f"glGetColorTableParameteriv{targets.name_suffix(target)}", target), targets.TABLE_SIZES
-            return [
-                (*query, pname, Room(1)) for pname, name in sizes.items() if name in KNOWN_FORMATS[internalformat].bits
-            ]
-        pnames = [pname for pname, name in targets.TEXTURE_SIZES.items() if name in KNOWN_FORMATS[internalformat].bits]
-        return [("glGetTexLevelParameteriv", target, level, pname, Room(1)) for pname in pnames]
-
-
-_PACKING = (*PACK_MODES, gl.PIXEL_PACK_BUFFER_BINDING)
+        else:
+            query, sizes = ("glGetTexLevelParameteriv", target, level), targets.TEXTURE_SIZES
+        return [(*query, pname, Room(1)) for pname, name in sizes.items() if name in KNOWN_FORMATS[internalformat].bits]
 
 
 def _draw_call(

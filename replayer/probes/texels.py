@@ -5,8 +5,8 @@ from numpy.typing import NDArray
 
 from ...formats import gl, limits
 from ...formats.gl.pixels import KNOWN_FORMATS, Shape
-from ..reference import Level, inner_shape
-from ..reference.pixels.image import UNDEFINED_INDEX
+from ..reference import Level, inner_corner, inner_shape
+from ..reference.pixels.image import UNDEFINED_INDEX, box_at, without_repeats
 
 Box = tuple[Shape, Shape]  # a corner, counted from inside the border, and a size
 
@@ -31,11 +31,8 @@ def chosen(image: Level, target: int, updated: list[Box]) -> tuple[int, ...]:
     spread = [_in_box(((0, 0, 0), shape), shape, _SPREAD)] if image.indices or not image.doubts else []
     numbers = np.concatenate([*spread, *(_in_box(box, shape, _SPREAD_IN_BOX) for box in updated), np.zeros(0, int)])
     if image.indices:
-        inside = tuple(
-            slice((whole - inner) // 2, (whole + inner) // 2) for whole, inner in zip(image.shape, shape, strict=True)
-        )
-        indices = image.indices()[inside]
-        indices = indices.ravel() if any(indices.strides) else indices[:1, :1, :1].ravel()
+        inside = box_at(inner_corner(image, target), shape)
+        indices = without_repeats(image.indices()[inside]).ravel()
         holders = np.full(max(int(indices.max()), 0) + 2, -1)  # the last is for undefined ones
         sparsely = len(indices) // limits.IMAGE_PIXELS * 2 + 1  # odd, so as to meet every column of a large image
         holders[indices[::sparsely]] = np.arange(0, len(indices), sparsely)

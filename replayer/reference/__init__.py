@@ -13,7 +13,7 @@ from .commands.buffers import Buffer
 from .commands.core import Command, Stop
 from .commands.storage import Payload
 from .commands.texture_objects import MOST_UNITS, Level, LevelKey, Texture
-from .commands.texturing import MOST_TEXELS, TINT, Sampler, drawable_levels, inner_shape
+from .commands.texturing import MOST_TEXELS, TINT, Sampler, drawable_levels, inner_corner, inner_shape
 from .commands.transfer import Transferred
 from .machine import Machine, canonical, over_limit
 from .model import ImagingState, Model, Settings
@@ -67,6 +67,7 @@ __all__ = [
     "doubt_about",
     "drawable_levels",
     "identity_of",
+    "inner_corner",
     "inner_shape",
     "over_limit",
     "updates_in",

@@ -16,13 +16,13 @@ from ...formats.trace import Call, Numbers
 from .commands.attributes import ATTRIBUTE_STACK, BOUND_TEXTURES, PARAMETER_KEYS, Attributes
 from .commands.buffers import BOUND_BUFFER, Buffer
 from .commands.convolution import FILTER, FILTER_PARAMETERS
-from .commands.core import INSIDE_BEGIN, UNPOLLED
+from .commands.core import INSIDE_BEGIN, UNPOLLED, first_error
 from .commands.lists import LIST
 from .commands.matrix import COLOR_MATRIX, MATRIX_STACK
 from .commands.statistics import TALLY, Tally
 from .commands.storage import Payload
 from .commands.tables import CONTEXT_PALETTE, TABLE_PARAMETERS, TEXTURE_TABLE
-from .commands.texture_images import corner_of, offsets_in
+from .commands.texture_images import corner_of, offsets_in, updates_texels
 from .commands.texture_objects import BINDING, TEXTURE, UNITS_USED, Level, Texture
 from .commands.transfer import PIXEL_MAP, TABLE
 from .pixels.convolution import Filter
@@ -100,7 +100,7 @@ class Model(Attributes):
     @property
     def error_since_begin(self) -> int:
         """The first error after glBegin, which will stand on glEnd."""
-        return next((flag.taken for flag in self.state[UNPOLLED] if flag.taken), gl.NO_ERROR)
+        return first_error(self.state[UNPOLLED])
 
     @property
     def attribute_depth(self) -> int:
@@ -227,7 +227,9 @@ class Model(Attributes):
         return data.placement if isinstance(data, Payload) else None
 
     def replaced_indices(self) -> tuple[Shape, Indices] | None:
-        """The corner and the indices that the glTexSubImage which has just succeeded wrote, if it wrote indices."""
+        """The corner and the indices that the call which has just succeeded wrote, if it is a glTexSubImage of some."""
+        if not updates_texels(self.call.function):
+            return None
         args = self.command.args
         image = self.level(args["target"], args["level"])
         if image is None or not image.indexed:

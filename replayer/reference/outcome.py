@@ -32,7 +32,7 @@ class ReadBack:
     start: int = 0
     whole_numbers: bool = False
     naming: Callable[[int], str] | None = None  # for pixels that were drawn: what each one shows
-    entries: Callable[[], Indices | None] | None = None  # and the entry of the palette that it shows
+    entries: Callable[[], Indices] | None = None  # and the entry of the palette that it shows
     _first: Image | None = None
 
     @property

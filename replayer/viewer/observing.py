@@ -90,8 +90,7 @@ class Observer:
             elif isinstance(changed, tuple):
                 self._tables.note(_holder(call.context, *changed), model.own_table(*changed), index)
         for store in self._watcher.written & self._by_store.keys():
-            patch = model.replaced_indices() if call.function.method == "tex_sub_image" else None
-            self._note_texture(self._by_store[store], index, patch)
+            self._note_texture(self._by_store[store], index, model.replaced_indices())
         if call.function.deletes_textures and isinstance(names := call.args[-1], tuple):
             for name in names:
                 self._note_if_deleted(int(name), context, index)

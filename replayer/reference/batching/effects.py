@@ -10,7 +10,7 @@ from ....formats.gl.calls import FUNCTIONS
 from ....formats.gl.pixels import Placement, Shape
 from ....formats.gl.signatures import Function, Role
 from ....formats.trace import Call
-from ..commands.texture_images import offsets_in
+from ..commands.texture_images import offsets_in, updates_texels
 from ..commands.texture_objects import Level, LevelKey
 from ..outcome import Outcome
 from ..store import Key
@@ -120,10 +120,6 @@ class ByFormat:
     level: LevelKey | None = None
     effects: dict[Hashable, Effect] = field(default_factory=dict)
     action: None = None
-
-
-def updates_texels(function: Function) -> bool:
-    return function.role is Role.IMAGE and function.updates and not function.copies
 
 
 def without_offsets(shape: Call) -> tuple[Call, Offsets]:

@@ -13,22 +13,11 @@ from ..commands.attributes import STACK_DEPTH
 from ..commands.buffers import BUFFER
 from ..commands.core import Command
 from ..commands.lists import LIST
-from ..commands.texture_images import image_format
+from ..commands.texture_images import image_format, updates_texels
 from ..commands.texture_objects import Level
 from ..model import Model
 from ..outcome import Memory, Outcome
-from .effects import (
-    Action,
-    Address,
-    Binding,
-    Box,
-    ByFormat,
-    Effect,
-    finds_table,
-    format_of,
-    updates_texels,
-    without_offsets,
-)
+from .effects import Action, Address, Binding, Box, ByFormat, Effect, finds_table, format_of, without_offsets
 from .modes import ModeReader, Modes
 
 T = TypeVar("T")

@@ -1,7 +1,6 @@
 """Convolution filters: loading (§3.6.3), applying (§3.6.5) and queries (§6.1.8)."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -59,7 +58,7 @@ class Convolution(ColorMatrix):
         self, target: int, internalformat: int, width: int, format: int, type: int, data: Payload, height: int = 1
     ) -> None:
         self.check_layout(format, type)
-        self.check_access(data.access, needed=width > 0 < height)
+        self.check_access(data.access, needed=min(width, height) > 0)
         self._define(target, internalformat, width, height, lambda: [Lazy(lambda: self.unpacked(data))])
 
     def separable_filter(
@@ -107,9 +106,8 @@ class Convolution(ColorMatrix):
         if pname == gl.CONVOLUTION_BORDER_COLOR:
             colors = [(2 * value + 1) / (2**32 - 1) for value in values] if param.kind == "int" else values
             values = tuple(np.clip(colors, 0, 1).tolist())
-        self.state[FILTER_PARAMETERS[pname], target] = (
-            (int(values[0]),) if pname == gl.CONVOLUTION_BORDER_MODE else single(values)
-        )
+        values = (int(values[0]),) if pname == gl.CONVOLUTION_BORDER_MODE else single(values)
+        self.state[FILTER_PARAMETERS[pname], target] = values
 
     def get_convolution_parameter(self, target: int, pname: int, room: Room | None) -> None:
         filter = self.state[FILTER, target]
@@ -147,11 +145,11 @@ class Convolution(ColorMatrix):
             self.destination(name, size)
         self.settle()
         for name, image in zip(sizes, filter.images, strict=False):
-            self._pack_filter(name, replace(filter, images=(image,)), format)
+            self._pack_weights(name, image, filter.base, format)
 
-    def _pack_filter(self, name: str, filter: Filter, format: int) -> None:
+    def _pack_weights(self, name: str, weights: Lazy[Image], base: int, format: int) -> None:
         def readings() -> Iterator[Image]:
-            for reading in self.readings(filter.images[0](), filter.base, format):
+            for reading in self.readings(weights(), base, format):
                 yield reading
                 yield reading.clamped()  # §6.1.8 does not say whether weights outside 0..1 survive
 

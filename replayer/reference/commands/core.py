@@ -1,6 +1,6 @@
 """What all commands have in common: state, dispatch, errors and glBegin/glEnd."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import Any, NoReturn
 
@@ -78,8 +78,7 @@ class Core:
             self._latch(Flag(call.pending, frozenset({call.pending})))
         if self.profile.lacking and (missing := self._missing_extension(call)):
             self.outcome.missing = missing
-            self.leave_unjudged(Doubt(doubts.lacks(missing)))
-            self.flag(gl.NO_ERROR, ERRORS | NO_ERROR)
+            self.excuse(Doubt(doubts.lacks(missing)))
             self.command = replace(self.command, missing=missing)
         self.submit(self.command)
         if self.state[INSIDE_BEGIN] or bool(self.state[UNPOLLED]) or self._raised:
@@ -94,7 +93,7 @@ class Core:
             self.run(self.command)
         finally:
             self._previewing = False
-        self.outcome.error = next((flag.taken for flag in self._raised if flag.taken), gl.NO_ERROR)
+        self.outcome.error = first_error(self._raised)
         return self.outcome
 
     def _start(self, call: Call, index: int, layers: int) -> None:
@@ -143,8 +142,7 @@ class Core:
     def refused(self, extension: str) -> None:
         """Stands in for a command that needs an extension which the driver lacks."""
         if self.list_depth:
-            self.leave_unjudged(Doubt(doubts.follows_refusal(extension), self.command.index))
-            self.flag(gl.NO_ERROR, ERRORS | NO_ERROR)
+            self.excuse(Doubt(doubts.follows_refusal(extension), self.command.index))
 
     def check_between_begin_and_end(self, function: Function) -> None:
         """§2.6.3"""
@@ -186,8 +184,7 @@ class Core:
     def cannot_judge(self, reason: str) -> NoReturn:
         """Ends a command that is about state outside this model."""
         self.settle()
-        self.leave_unjudged(Doubt(reason))
-        self.flag(gl.NO_ERROR, ERRORS | NO_ERROR)
+        self.excuse(Doubt(reason))
         raise Stop
 
     def leave_unjudged(self, why: Doubt) -> None:
@@ -196,7 +193,7 @@ class Core:
             self.outcome.judged, self.outcome.doubts = False, (why,)
 
     def excuse(self, why: Doubt) -> None:
-        """The command goes on, but neither its result nor its error is held against the driver."""
+        """Neither the command's result nor its error is held against the driver. This does not end it."""
         self.leave_unjudged(why)
         self.flag(gl.NO_ERROR, ERRORS | NO_ERROR)
         self._excused = True
@@ -240,7 +237,7 @@ class Core:
     @property
     def pending_error(self) -> int:
         """What glGetError would return."""
-        return _first_of(flags).taken if (flags := self.state[_FLAGS]) else gl.NO_ERROR
+        return first_error(flags) if (flags := self.state[_FLAGS]) else gl.NO_ERROR
 
     def get_error(self) -> None:
         """§2.5: one flag keeps the first error. A GL with more may return them in any order."""
@@ -284,10 +281,12 @@ class Core:
         return given[:count]
 
 
+def first_error(flags: Iterable[Flag]) -> int:
+    return next((flag.taken for flag in flags if flag.taken), gl.NO_ERROR)
+
+
 def _first_of(flags: tuple[Flag, ...]) -> Flag:
     """What glGetError after all of these returns."""
     allowed = frozenset().union(*(flag.allowed for flag in flags))
     certain = any(gl.NO_ERROR not in flag.allowed for flag in flags)
-    return Flag(
-        next((flag.taken for flag in flags if flag.taken), gl.NO_ERROR), allowed - NO_ERROR if certain else allowed
-    )
+    return Flag(first_error(flags), allowed - NO_ERROR if certain else allowed)

@@ -23,7 +23,7 @@ class Rectangles(Transfer):
         if format in _BYPASSING or (type == gl.BITMAP and format != gl.COLOR_INDEX):
             self.cannot_judge(doubts.COLORLESS_IMAGE)
         self.check_layout(format, type, indices=True)
-        self.check_access(data.access, needed=width > 0 < height)
+        self.check_access(data.access, needed=min(width, height) > 0)
         self.settle()
         self.draw(self.unpacked_colors(data, format, 2))
 

@@ -32,7 +32,7 @@ class Refusals(Versions):
             self.note_refusal(args["pname"], args["param"] != targets.IMAGING_TRANSFER[args["pname"]])
         elif method == "matrix_mode" and args["mode"] == gl.COLOR:
             self.note_refusal(gl.MATRIX_MODE, True)
-        elif method == "bind_buffer":
+        elif self.command.function.binds_buffer:
             self.note_refusal(args["target"], args["buffer"] != 0)
 
     def note_refusal(self, pname: int, in_force: bool) -> None:

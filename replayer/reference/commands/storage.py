@@ -73,9 +73,8 @@ class Payload:
         placement = self.placement
         if placement is None or self.memory is None or not is_large(self.shape):
             return False
-        return placement.count * placement.layout.pixel_bytes <= len(self.memory) * (
-            8 if placement.layout is BITS else 1
-        )
+        bits = 1 if placement.layout is BITS else 8 * placement.layout.pixel_bytes
+        return placement.count * bits <= 8 * len(self.memory)
 
     def slabs(self) -> Iterator[tuple[Shape, "Payload"]]:
         """Of a large one, each with its corner."""
@@ -128,19 +127,16 @@ class Storage(Buffers):
         return args
 
     def _payload(self, function: Function, args: dict[str, Any], size: list[int], pointer: Argument) -> Payload:
-        layout, buffer = (
-            IMAGE_LAYOUTS.get((args["format"], args["type"])),
-            self.state[BOUND_BUFFER, gl.PIXEL_UNPACK_BUFFER],
-        )
+        layout = IMAGE_LAYOUTS.get((args["format"], args["type"]))
+        buffer = self.state[BOUND_BUFFER, gl.PIXEL_UNPACK_BUFFER]
         index = self.outcome.index
         if layout is None or min(size) < 0:
             return Payload(shape_of(size), doubts=(Doubt(doubts.OTHER_LAYOUT, index),))
         placement = place(layout, size, self.storage_modes(function, UNPACK_MODES))
         if buffer is None:
             if self.layers > 1:
-                placement = placement.layered(
-                    self.layers, len(pointer) // self.layers if isinstance(pointer, bytes) else 0
-                )
+                stride = len(pointer) // self.layers if isinstance(pointer, bytes) else 0
+                placement = placement.layered(self.layers, stride)
             if isinstance(pointer, bytes) and len(pointer) >= placement.end:
                 self.profile.budget.receive(len(pointer))
                 return Payload(placement.shape, placement, pointer, origin=index)

@@ -195,7 +195,8 @@ class Tables(TextureObjects):
         layers = self.layers
 
         def patched(old: Image) -> Image:
-            return self.profile.budget.kept(old.layered(layers).pasted([(patch().cropped(kept), (0, 0, start))]))
+            entries = patch().part(slice(None), slice(kept))
+            return self.profile.budget.kept(old.layered(layers).pasted([(entries, (0, 0, start))]))
 
         return replace(table, entries=table.entries.then(patched), origin=self.command.index)
 

@@ -9,12 +9,13 @@ import numpy as np
 
 from ....formats import gl, limits
 from ....formats.gl.pixels import COUNTED_FORMATS, INDEX_BITS, INTERNAL_FORMATS, KNOWN_FORMATS, TYPES, Shape, is_large
+from ....formats.gl.signatures import Function, Role
 from ....formats.gl.targets import ARRAY_DIMENSIONS, CUBE_FACES, DIMENSIONS, PROXIES, PROXY_IMAGES, TEXTURE_SIZES
 from ....formats.trace import Argument, Call, Room
 from ..pixels import colors as arithmetic
 from ..pixels import doubts
 from ..pixels.doubts import Doubt, Doubts, merged
-from ..pixels.image import UNDEFINED_INDEX, Image, Indices, Lazy, check_size, narrowest_type, pasted
+from ..pixels.image import UNDEFINED_INDEX, Image, Indices, Lazy, check_size, narrowest_type, pasted, without_repeats
 from ..pixels.patches import Patch, patched
 from ..store import VariableGrid
 from ..table import Table
@@ -29,6 +30,11 @@ _STORED_FORMATS = frozenset({*INTERNAL_FORMATS, *COUNTED_FORMATS})
 _REFUSED_LEVEL = VariableGrid[Doubt | None](None)  # of a texture, by target and level
 
 ImageFormat = tuple[int, Shape, int]  # an image's internal format, shape and border: all that validation asks of it
+
+
+def updates_texels(function: Function) -> bool:
+    """From memory, as glTexSubImage does."""
+    return function.role is Role.IMAGE and function.updates and not function.copies
 
 
 def offsets_in(args: Mapping[str, Any]) -> tuple[int, ...]:
@@ -49,9 +55,9 @@ def fits(corner: Shape, box: Shape, image: Shape) -> bool:
 def image_format(texture: Texture, key: LevelKey) -> ImageFormat | None:
     """None if there is no such image, or the driver has refused a call that would have made another."""
     image = texture.level(key)
-    return (
-        (image.internalformat, image.shape, image.border) if image and not texture.state[_REFUSED_LEVEL, *key] else None
-    )
+    if image is None or texture.state[_REFUSED_LEVEL, *key]:
+        return None
+    return image.internalformat, image.shape, image.border
 
 
 class TextureImages(Tables):
@@ -108,22 +114,18 @@ class TextureImages(Tables):
         self._check_texel_layout(format, type, indexed and not proxy)
         self.check_access(data.access, needed=not proxy and all(data.shape))
         shape = self._check_image(target, level, internalformat, border, list(size.values()), indexed)
-        image = Level(
-            gl.COLOR_INDEX8_EXT if proxy and internalformat == gl.COLOR_INDEX else internalformat, shape, border
-        )
         if proxy:
-            self.set_level(target, level, image)
-        elif indexed:
+            held_as = gl.COLOR_INDEX8_EXT if internalformat == gl.COLOR_INDEX else internalformat
+            self.set_level(target, level, Level(held_as, shape, border))
+            return
+        image = Level(internalformat, shape, border, doubts=self._gaps(data))
+        if indexed:
             indices = self.texture_indices(data, INDEX_BITS[internalformat])
             self._note_refused_level(target, level, None)
-            self.set_level(
-                target, level, replace(image, indices=indices, origin=self.command.index, doubts=self._gaps(data))
-            )
+            self.set_level(target, level, replace(image, indices=indices, origin=self.command.index))
         else:
-            image = replace(image, doubts=self._gaps(data))
-            self.define_texels(
-                target, level, image, self.unpacked_colors(data, format, len(size)) if data.given else None
-            )
+            pixels = self.unpacked_colors(data, format, len(size)) if data.given else None
+            self.define_texels(target, level, image, pixels)
 
     def copy_tex_image(
         self, target: int, level: int, internalformat: int, x: int, y: int, border: int, **size: int
@@ -146,12 +148,11 @@ class TextureImages(Tables):
         assert image
         if image.indices:
             indices = self.texture_indices(data, INDEX_BITS[image.internalformat])
-            image = self.with_patches(
-                image, [Patch(indices, corner, data.shape, self._bytes_held())], self.command.index
-            )
-            self.set_level(
-                target, level, replace(image, doubts=merged(image.doubts, data.doubts)) if data.doubts else image
-            )
+            patch = Patch(indices, corner, data.shape, self._bytes_held())
+            image = self.with_patches(image, [patch], self.command.index)
+            if data.doubts:
+                image = replace(image, doubts=merged(image.doubts, data.doubts))
+            self.set_level(target, level, image)
         else:
             self.replace_texels(target, level, corner, self.unpacked_colors(data, format, DIMENSIONS[target]))
 
@@ -234,11 +235,7 @@ class TextureImages(Tables):
         if is_large((len(indices), indices.shape[1], indices.shape[2])):
             narrow = narrowest_type([indices, *(patch for patch, _ in patches)])
             self.profile.budget.afford(indices.size * narrow.itemsize if indices.size > limits.IMAGE_PIXELS else 0)
-            indices = (
-                indices.astype(narrow, copy=False)
-                if any(indices.strides)
-                else np.broadcast_to(indices.flat[0].astype(narrow), indices.shape)
-            )
+            indices = np.broadcast_to(without_repeats(indices).astype(narrow, copy=False), indices.shape)
         return self.profile.budget.kept(pasted(indices, patches))
 
     def _pasted_texels(self, texels: Image, patches: Sequence[tuple[Image, Shape]]) -> Image:
@@ -257,15 +254,13 @@ class TextureImages(Tables):
         return pixels.image.then(lambda texels: self.in_internal_format(texels, 0, image.internalformat))
 
     def _check_texel_layout(self, format: int, type: int, indexed: bool) -> None:
-        if format in (gl.DEPTH_COMPONENT, gl.STENCIL_INDEX) or (type == gl.BITMAP and not self._takes_bits(format)):
+        takes_bits = format == gl.COLOR_INDEX and self.command.function.inputs
+        if format in (gl.DEPTH_COMPONENT, gl.STENCIL_INDEX) or (type == gl.BITMAP and not takes_bits):
             self.cannot_judge(doubts.COLORLESS_IMAGE)
         self.check_layout(format, type, indices=True)
         not_integers = format != gl.COLOR_INDEX or (type in TYPES and TYPES[type].kind == "f")
         self.may_fail(indexed and not_integers, gl.INVALID_OPERATION, gl.INVALID_ENUM, by_default=True)
         self.error_if(indexed and format != gl.COLOR_INDEX, gl.INVALID_OPERATION, gl.INVALID_ENUM, gl.INVALID_VALUE)
-
-    def _takes_bits(self, format: int) -> bool:
-        return format == gl.COLOR_INDEX and bool(self.command.function.inputs)
 
     def _check_target(self, target: int, level: int, dimensions: int | None) -> None:
         if target not in DIMENSIONS:  # later versions have more
@@ -308,9 +303,8 @@ class TextureImages(Tables):
         shape = self._stored_shape(size, image.indexed)
         corner = corner_of(offsets, image.border)
         self.error_if(not fits(corner, shape, image.shape), gl.INVALID_VALUE)
-        self.may_fail(
-            image.internalformat not in KNOWN_FORMATS and not image.indexed, gl.INVALID_OPERATION
-        )  # compressed
+        may_be_compressed = image.internalformat not in KNOWN_FORMATS and not image.indexed
+        self.may_fail(may_be_compressed, gl.INVALID_OPERATION)
         return image, corner
 
     def get_tex_image(self, target: int, level: int, format: int, type: int, room: Argument) -> None:

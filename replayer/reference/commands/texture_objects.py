@@ -54,6 +54,11 @@ class Texture:
         return self.state[PALETTE]
 
     @property
+    def faces(self) -> tuple[int, ...]:
+        """The targets of its images."""
+        return targets.CUBE_FACES if self.target == gl.TEXTURE_CUBE_MAP else (self.target,)
+
+    @property
     def levels(self) -> dict[LevelKey, Level]:
         return {key: level for key in self.state[_LEVEL_KEYS] if (level := self.level(key))}
 

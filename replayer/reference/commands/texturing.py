@@ -22,7 +22,7 @@ from ..pixels.image import Image, Indices
 from ..store import VariableArray
 from ..table import EMPTY, Table
 from .tables import TEXTURE_TABLE
-from .texture_images import TextureImages
+from .texture_images import TextureImages, corner_of
 from .texture_objects import MOST_UNITS, Level, Texture
 
 MOST_TEXELS = 512  # of one draw
@@ -40,17 +40,25 @@ class Sampler(NamedTuple):
     palette: Table  # EMPTY for an image of colors
     table: Table  # the texture color table, or EMPTY if that is disabled
 
+    @property
+    def has_palette(self) -> bool:
+        return bool(self.image.indices and self.palette.width)
+
+
+def inner_corner(image: Level, target: int) -> Shape:
+    """Where the texels inside the border begin."""
+    return corner_of([0] * targets.DIMENSIONS[target], image.border)
+
 
 def inner_shape(image: Level, target: int) -> Shape:
     """Without the border."""
-    borders = [image.border * (axis < targets.DIMENSIONS[target]) for axis in (2, 1, 0)]
-    depth, height, width = (length - 2 * border for length, border in zip(image.shape, borders, strict=True))
-    return depth, height, width
+    (depth, height, width), (z, y, x) = image.shape, inner_corner(image, target)
+    return depth - 2 * z, height - 2 * y, width - 2 * x
 
 
 def drawable_levels(texture: Texture) -> int:
     """§3.8.10: all levels of a complete mipmap, or else the first alone, or none."""
-    faces = targets.CUBE_FACES if texture.target == gl.TEXTURE_CUBE_MAP else (texture.target,)
+    faces = texture.faces
     base = texture.level((faces[0], 0))
     if base is None or texture.target not in targets.PALETTED_TEXTURES or not all(shape := inner_shape(base, faces[0])):
         return 0
@@ -75,11 +83,8 @@ class Texturing(TextureImages):
         if not n:
             return
         is_known = mode == gl.REPLACE or (mode == gl.MODULATE and not under)
-        if (
-            not is_known
-            or not self._can_draw(unit, target, level, filter, under)
-            or not 0 < n == len(texels or ()) <= MOST_TEXELS
-        ):
+        has_texels = 0 < n == len(texels or ()) <= MOST_TEXELS
+        if not (is_known and self._can_draw(unit, target, level, filter, under) and has_texels):
             lacks_palettes = targets.PALETTES in self.profile.lacking
             self.cannot_judge(doubts.follows_refusal(targets.PALETTES) if lacks_palettes else doubts.NOT_DRAWABLE)
         self.excuse_refused_level(target, level, unit)
@@ -97,7 +102,8 @@ class Texturing(TextureImages):
 
         placement = place(LAYOUTS[gl.RGBA, gl.UNSIGNED_BYTE], [n], PixelStore())
         drawn = ReadBack(placement, readings, "texel", self.profile.signed_rules, naming=places.naming(own))
-        drawn.entries = lambda: None if own.table.width or mode != gl.REPLACE else places.entries(own)
+        if own.has_palette and not own.table.width and mode == gl.REPLACE and filter == gl.NEAREST:
+            drawn.entries = lambda: places.entries(own)[0]
         self.outcome.out = Memory(placement.end, [drawn])
         origins = (own.table.origin, own.palette.origin, own.image.origin)
         self.outcome.origin = next((origin for origin in origins if origin is not None), None)
@@ -127,11 +133,11 @@ class Texturing(TextureImages):
             yield Image.undefined((1, 1, places.count), self.profile.judging, doubt)
             return
         if palette.entries and image.indices:
-            texels = palette.entries().selected(places.of(image.indices()), self.profile.judging, why=image.doubts)
+            texels = palette.entries().selected(image.indices()[places.index], self.profile.judging, why=image.doubts)
             kind, internalformat = self.palette_target(palette), palette.internalformat
         else:
             assert image.texels
-            texels, kind, internalformat = places.in_image(image.texels()), 0, image.internalformat
+            texels, kind, internalformat = image.texels().at(places.index), 0, image.internalformat
         base = KNOWN_FORMATS[internalformat].base
         for held in self.as_held(texels, kind, internalformat):
             filtered = self._filtered(held) if places.is_linear else held
@@ -157,11 +163,10 @@ class Texturing(TextureImages):
 
     def _modulated(self, texels: Image) -> Image:
         """Table 3.22."""
-        error = [_PRODUCT_ERROR] * 4
         products = texels.by_channel(lambda colors: arithmetic.scale_and_bias(colors, TINT, (0,) * 4))
-        return (
-            products.by_channel(lambda colors: arithmetic.widened(colors, error)) if self.profile.judging else products
-        )
+        if not self.profile.judging:
+            return products
+        return products.by_channel(lambda colors: arithmetic.widened(colors, [_PRODUCT_ERROR] * 4))
 
     def through_texture_table(self, table: Table, texels: Image) -> Image:
         return self.look_up(self.as_looked_up(table, gl.TEXTURE_COLOR_TABLE_SGI), texels)
@@ -198,32 +203,24 @@ class _Places:
         self._dimensions, shape = targets.DIMENSIONS[target], inner_shape(image, target)
         z, y, x = self._inside = np.unravel_index(numbers, shape)
         columns = np.array([x, (x + 1) % shape[2]] if is_linear else [x])[np.newaxis]
-        front, bottom, left = ((whole - inner) // 2 for whole, inner in zip(image.shape, shape, strict=True))
-        self._index = z + front, y + bottom, columns + left
+        front, bottom, left = inner_corner(image, target)
+        self.index = z + front, y + bottom, columns + left
 
-    def of(self, indices: Indices) -> Indices:
-        chosen: Indices = indices[self._index]
-        return chosen
-
-    def in_image(self, texels: Image) -> Image:
-        return texels.at(self._index)
-
-    def entries(self, sampler: Sampler) -> Indices | None:
-        """Those of the palette, if each texel shows just one."""
-        if not sampler.image.indices or not sampler.palette.width or self.is_linear:
-            return None
-        entries: Indices = self.of(sampler.image.indices())[0, 0].astype(np.int64) & sampler.palette.width - 1
+    def entries(self, sampler: Sampler) -> Indices:
+        """Those of the palette that the places select, in their rows."""
+        assert sampler.image.indices
+        entries: Indices = sampler.image.indices()[self.index][0].astype(np.int64) & sampler.palette.width - 1
         return entries
 
     def naming(self, sampler: Sampler) -> Callable[[int], str]:
         def name(place: int) -> str:
             at = [str(axis[place]) for axis in self._inside[::-1][: self._dimensions]]
             words = f"texel ({', '.join(at)})" if len(at) > 1 else f"texel {at[0]}"
-            if sampler.image.indices and sampler.palette.width:
-                entries = self.of(sampler.image.indices())[0, :, place].astype(np.int64) & sampler.palette.width - 1
-                return f"{words}, {'between entries' if self.is_linear else 'entry'} {' and '.join(map(str, entries))},"
+            if sampler.has_palette:
+                numbers = " and ".join(map(str, self.entries(sampler)[:, place]))
+                return f"{words}, {'between entries' if self.is_linear else 'entry'} {numbers},"
             if sampler.image.texels and sampler.table.width:
-                color = self.in_image(sampler.image.texels()).colors[0, 0, 0, 0, place]
+                color = sampler.image.texels().at(self.index).colors[0, 0, 0, 0, place]
                 selected = dict.fromkeys(arithmetic.nearest_entry(color, sampler.table.width).tolist())
                 return f"{words}, {'entries' if len(selected) > 1 else 'entry'} {', '.join(map(str, selected))},"
             return words

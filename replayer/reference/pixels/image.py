@@ -125,9 +125,8 @@ class Image:
             return Image(colors, None, merged(image.doubts, why))
         mask = self.shape[2] - 1  # high bits are dropped
         if self.octets is None:
-            return Image(self.colors[:, :, 0, 0][:, :, indices.astype(np.int64, copy=False) & mask]).doubted(
-                *self.doubts
-            )
+            entries = self.colors[:, :, 0, 0]
+            return Image(entries[:, :, indices.astype(np.int64, copy=False) & mask]).doubted(*self.doubts)
         words = np.ascontiguousarray(self.octets[0, 0]).view(np.uint32).ravel()
         source, texels = indices.reshape(-1), np.empty(indices.size, np.uint32)
         for start in range(0, len(source), _BLOCK):
@@ -137,24 +136,17 @@ class Image:
             words.take(inside, out=texels[start : start + _BLOCK], mode="wrap")
         return Image(self.values, texels.view(np.uint8).reshape(*indices.shape, 4), self.doubts)
 
-    def at(self, index: tuple[Indices, Indices, Indices]) -> "Image":
+    def at(self, index: tuple[Indices | slice, ...]) -> "Image":
         """The pixels at these depths, rows and columns."""
         if self.octets is None:
             return Image(self.colors[:, :, *index]).doubted(*self.doubts)
         return Image(self.values, self.octets[index], self.doubts)
 
-    def cropped(self, width: int) -> "Image":
-        return self.part(slice(None), slice(width))
-
     def part(self, rows: slice, columns: slice) -> "Image":
-        if self.octets is None:
-            return Image(self.colors[..., rows, columns, :]).doubted(*self.doubts)
-        return Image(self.values, self.octets[..., rows, columns, :], self.doubts)
+        return self.at((slice(None), rows, columns))
 
     def layer(self, at: int) -> "Image":
-        if self.octets is None:
-            return Image(self.colors[:, :, at : at + 1]).doubted(*self.doubts)
-        return Image(self.values, self.octets[at : at + 1], self.doubts)
+        return self.at((slice(at, at + 1),))
 
     def layered(self, layers: int) -> "Image":
         """This row so many times, unless it has those layers already."""
@@ -249,9 +241,14 @@ def pasted(pixels: _Pixels, patches: Sequence[tuple[_Pixels, Shape]]) -> _Pixels
     return result
 
 
+def without_repeats(indices: Indices) -> Indices:
+    """An image without data repeats one index, and takes no memory. Of such an image, only that index."""
+    return indices if any(indices.strides) else indices[:1, :1, :1]
+
+
 def narrowest_type(arrays: Sequence[Indices]) -> np.dtype[Any]:
     """That holds all these indices."""
-    values = [each if any(each.strides) else each[:1, :1, :1] for each in arrays if each.size]
+    values = [without_repeats(each) for each in arrays if each.size]
     return np.result_type(*(np.min_scalar_type(end) for each in values for end in (each.min(), each.max())))
 
 
