@@ -29,6 +29,11 @@ class Followed:
         self.machine = self.observer.machine
         self.context_before: int | None = None  # of the last call before the excerpt
 
+    @property
+    def calls(self) -> range:
+        """Those of the excerpt that the trace has."""
+        return self.excerpt.calls[: len(self.lines.numbers)]
+
     def begin(self) -> None:
         """Notes the state that the calls before the excerpt have left."""
         self.observer.note_everything()

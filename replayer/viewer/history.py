@@ -2,31 +2,24 @@
 
 from array import array
 from collections.abc import Hashable
-from typing import Any, Generic, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 T = TypeVar("T", bound=Hashable)
+Data = TypeVar("Data", bytes, str)
 
 NOTHING = -1  # as a value: the thing does not exist. As a call: some call before the page's first.
 _EVENT_BYTES = 8
 
 
-class Numbering(Generic[T]):
-    """Gives equal values one number."""
+class Numbering(dict[T, int]):
+    """Gives each value a number when it is first looked up. The keys are in the order of their numbers."""
 
-    def __init__(self) -> None:
-        self._numbers: dict[T, int] = {}
-
-    def __call__(self, value: T) -> int:
-        return self._numbers.setdefault(value, len(self._numbers))
-
-    def __len__(self) -> int:
-        return len(self._numbers)
-
-    def values(self) -> list[T]:
-        return list(self._numbers)
+    def __missing__(self, value: T) -> int:
+        number = self[value] = len(self)
+        return number
 
 
 class History:
@@ -45,17 +38,15 @@ class History:
         return self._stored + _EVENT_BYTES * len(self._events) // 3
 
     def blob(self, data: bytes) -> int:
-        return self._kept(self._blobs, data, len(data))
+        return self._kept(self._blobs, data)
 
     def text(self, text: str) -> int:
-        return self._kept(self._texts, text, len(text))
+        return self._kept(self._texts, text)
 
-    def _kept(self, numbering: Numbering[T], value: T, size: int) -> int:
-        count = len(numbering)
-        number = numbering(value)
-        if number == count:
-            self._stored += size
-        return number
+    def _kept(self, numbering: Numbering[Data], value: Data) -> int:
+        if value not in numbering:
+            self._stored += len(value)
+        return numbering[value]
 
     def new_track(self) -> int:
         self._latest.append(NOTHING)
@@ -74,10 +65,10 @@ class History:
             self.set(track, index, value)
 
     def texts(self) -> list[str]:
-        return self._texts.values()
+        return list(self._texts)
 
     def blobs(self) -> list[bytes]:
-        return self._blobs.values()
+        return list(self._blobs)
 
     def columns(self) -> dict[str, NDArray[Any]]:
         """The events of track t are those from `trackStarts[t]` to `trackStarts[t + 1]`."""

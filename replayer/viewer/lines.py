@@ -28,10 +28,10 @@ class Lines:
     def number(self, call: Call, outcome: Outcome, payload_size: int | None = None) -> int:
         """With `payload_size`, the call is a shape."""
         texts = _worded(call, payload_size), _trouble(call, outcome), describe.printable(call.added or "")
-        return self._lines(_Line(call.context, *(self._history.text(text) if text else NOTHING for text in texts)))
+        return self._lines[_Line(call.context, *(self._history.text(text) if text else NOTHING for text in texts))]
 
     def document(self) -> dict[str, Any]:
-        return {"lines": self._lines.values()}
+        return {"lines": list(self._lines)}
 
 
 def _worded(call: Call, payload_size: int | None) -> str:

@@ -38,10 +38,8 @@ def render(followed: Followed, report: Report | None = None, against: str = "", 
     document, columns = _document(followed), _columns(followed)
     document |= {"texts": followed.history.texts(), "drivers": _drivers(followed, report), "startCall": start}
     if report:
-        excerpt = followed.excerpt
-        calls = range(excerpt.calls.start, excerpt.calls.start + len(followed.lines.numbers))
-        to_the_end = calls.stop < excerpt.calls.stop
-        document["comparison"] = differences.document(report, against, calls, to_the_end, followed.history)
+        to_the_end = followed.calls.stop < followed.excerpt.calls.stop
+        document["comparison"] = differences.document(report, against, followed.calls, to_the_end, followed.history)
     style = "\n".join(_asset(f"{name}.css") for name in _STYLES)
     script = "\n".join(_asset(f"{name}.js") for name in _SCRIPTS)
     policy = f"default-src 'none'; base-uri 'none'; style-src '{_digest(style)}'; script-src '{_digest(script)}'"
@@ -78,8 +76,7 @@ def _drivers(followed: Followed, report: Report | None) -> list[str]:
 
 
 def _columns(followed: Followed) -> dict[str, NDArray[Any]]:
-    excerpt, lines = followed.excerpt, followed.lines.numbers
-    calls = range(excerpt.calls.start, excerpt.calls.start + len(lines))
+    excerpt, lines, calls = followed.excerpt, followed.lines.numbers, followed.calls
     frame_ends = [min(excerpt.marks.calls_in(frame).stop, calls.stop) for frame in excerpt.frames]
     columns = {"callLines": np.array(lines), "callers": _callers(followed, calls), "frameEnds": np.array(frame_ends)}
     return columns | followed.history.columns()

@@ -1,6 +1,7 @@
 """Each context's screenshots over time."""
 
 import io
+from collections import defaultdict
 from typing import Any
 
 from PIL import Image
@@ -13,13 +14,11 @@ from .history import History
 class Screenshots:
     def __init__(self, history: History) -> None:
         self._history = history
-        self._tracks: dict[int, int] = {}  # by context; their values are blobs
+        self._tracks = defaultdict[int, int](history.new_track)  # by context; their values are blobs
 
     def note(self, screenshot: Call, index: int) -> None:
         png = io.BytesIO()
         Image.fromarray(pixels_of(screenshot, index)[::-1]).save(png, "PNG", compress_level=1)
-        if screenshot.context not in self._tracks:
-            self._tracks[screenshot.context] = self._history.new_track()
         self._history.set(self._tracks[screenshot.context], index, self._history.blob(png.getvalue()))
 
     def document(self) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """The history of a context's enables, storage modes, transfer modes and bindings."""
 
+from collections import defaultdict
 from collections.abc import Hashable
 from typing import Any, NamedTuple
 
@@ -77,17 +78,18 @@ def _worded(setting: Setting, value: float | Numbers) -> str:
     return describe.value(value, "enum" if setting.pname == gl.ACTIVE_TEXTURE else None)
 
 
-def _initial() -> Values:
-    model = Model(Profile())
-    return _modes(model) | _bindings(model)
+_NEW_CONTEXT = Model(Profile())
+_INITIAL = _modes(_NEW_CONTEXT) | _bindings(_NEW_CONTEXT)
 
 
-_INITIAL = _initial()
+def _row(setting: Setting) -> dict[str, Any]:
+    initial = _INITIAL[setting._replace(unit=0)]
+    return {"group": setting.group, "name": setting.name, "initial": _worded(setting, initial)}
 
 
-def initial_rows() -> list[dict[str, str]]:
+def initial_rows() -> list[dict[str, Any]]:
     """Every setting of a new context."""
-    return [{"group": each.group, "name": each.name, "initial": _worded(each, _INITIAL[each])} for each in _INITIAL]
+    return list(map(_row, _INITIAL))
 
 
 class Settings:
@@ -96,7 +98,7 @@ class Settings:
     def __init__(self, history: History) -> None:
         self._history = history
         self._values: Values = {}
-        self._tracks: dict[Setting, int] = {}
+        self._tracks = defaultdict[Setting, int](history.new_track)
         self._fingerprint: Hashable = None
 
     def note_modes(self, model: Model, index: int) -> None:
@@ -112,20 +114,9 @@ class Settings:
     def note(self, setting: Setting, value: float | Numbers, index: int) -> None:
         if setting not in self._values:
             self._values[setting] = _INITIAL[setting._replace(unit=0)]
-        if value == self._values[setting]:
-            return
-        if setting not in self._tracks:
-            self._tracks[setting] = self._history.new_track()
-        self._values[setting] = value
-        self._history.set(self._tracks[setting], index, self._history.text(_worded(setting, value)))
+        if value != self._values[setting]:
+            self._values[setting] = value
+            self._history.set(self._tracks[setting], index, self._history.text(_worded(setting, value)))
 
     def rows(self) -> list[dict[str, Any]]:
-        return [
-            {
-                "group": setting.group,
-                "name": setting.name,
-                "initial": _worded(setting, _INITIAL[setting._replace(unit=0)]),
-                "track": track,
-            }
-            for setting, track in self._tracks.items()
-        ]
+        return [_row(setting) | {"track": track} for setting, track in self._tracks.items()]

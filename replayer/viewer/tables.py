@@ -1,6 +1,7 @@
 """The history of color tables and palettes."""
 
 import functools
+from collections import defaultdict
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -43,12 +44,10 @@ class Tables:
 
     def __init__(self, history: History) -> None:
         self._history = history
-        self._tracks: dict[Holder, int] = {}
+        self._tracks = defaultdict[Holder, int](history.new_track)
         self._contents = Numbering[tuple[int, int]]()
 
     def track(self, holder: Holder) -> int:
-        if holder not in self._tracks:
-            self._tracks[holder] = self._history.new_track()
         return self._tracks[holder]
 
     def loaded_track(self, holder: Holder) -> int:
@@ -60,7 +59,7 @@ class Tables:
     def note_entries(self, holder: Holder, internalformat: int, entries: bytes, index: int) -> None:
         if entries and _components(internalformat) == "A":  # as black, it would not show on a dark page
             entries = np.frombuffer(entries[3::4], np.uint8).repeat(4).tobytes()
-        contents = self._contents((internalformat, self._history.blob(entries))) if entries else NOTHING
+        contents = self._contents[internalformat, self._history.blob(entries)] if entries else NOTHING
         self._history.set(self.track(holder), index, contents)
 
     def note_deletion(self, holder: Holder, index: int) -> None:
@@ -68,7 +67,7 @@ class Tables:
             self._history.change(self._tracks[holder], index, NOTHING)
 
     def document(self) -> dict[str, Any]:
-        contents = self._contents.values()
+        contents = list(self._contents)
         holders = sorted(self._tracks, key=lambda each: (each.context, each.texture is not None, each.texture or 0))
         return {
             "tables": [

@@ -31,7 +31,7 @@ class Textures:
 
     def __init__(self, history: History) -> None:
         self._history = history
-        self._tracks: dict[Holder, dict[LevelKey, int]] = defaultdict(dict)
+        self._tracks = defaultdict[Holder, dict[LevelKey, int]](lambda: defaultdict(history.new_track))
         self._images = Numbering[_Image]()
 
     def note(self, holder: Holder, key: LevelKey, level: Level, index: int, patch: Patch | None = None) -> None:
@@ -44,15 +44,13 @@ class Textures:
 
     def note_patch(self, holder: Holder, key: LevelKey, level: Level, index: int, patch: Patch) -> None:
         """The level need not have its contents."""
-        tracks, (corner, indices) = self._tracks[holder], patch
-        if key not in tracks:
-            tracks[key] = self._history.new_track()
+        track, (corner, indices) = self._tracks[holder][key], patch
         check_size(indices.shape)
-        base = NOTHING if indices.shape == level.shape else self._history.latest(tracks[key])
+        base = NOTHING if indices.shape == level.shape else self._history.latest(track)
         depth, height, width = indices.shape
         format = self._history.text(enums.name(level.internalformat))
         image = _Image(format, level.shape, base, corner, (depth, height, width), self._blob(indices))
-        self._history.set(tracks[key], index, self._images(image))
+        self._history.set(track, index, self._images[image])
 
     def _blob(self, indices: Indices) -> int:
         """Each index takes one, two or four bytes, which the page tells from the size."""
@@ -79,7 +77,7 @@ class Textures:
             }
             for holder, tracks in sorted(self._tracks.items(), key=lambda item: (item[0].context, item[0].texture))
         ]
-        return {"textures": textures, "images": self._images.values()}
+        return {"textures": textures, "images": list(self._images)}
 
 
 def _level_name(target: int, level: int) -> str:
