@@ -94,7 +94,7 @@ class _Inserter:
         if self._reads and prober.notes(call, outcome, model):
             reads, drawer = prober.probes(context, model), occasions.drawer
             if any(each.function.binds_texture for each in reads):
-                given_back = drawer.bindings.given_back(list(drawer.bindings.lent), at)
+                given_back = drawer.bindings.given_back(at)
                 reads = [*_as_draws(given_back, context), *reads, *_as_draws(filter(None, [drawer.last]), context)]
             after += reads
         return outcome, _Probed([*before, call, *after], 1, [0] * len(before) + [1] * len(after))
@@ -126,7 +126,7 @@ class _Inserter:
     def _probes_in(self, stretch: Stretch) -> Iterator[tuple[int, Sequence[Call | OwnCall]]]:
         """In order, each with the number of the stretch's calls that come before it."""
         context, model = stretch.batch.context, stretch.model
-        reads = dict(self._probers[context].probes_in(stretch, model)) if self._reads else {}
+        reads = dict(self._probers[context].probes_in(stretch)) if self._reads else {}
         occasions, at = self._occasions[context], Cursor(model)
         for effect, times in stretch.counts.items():
             self._sampling.earn(effect.shape, times)

@@ -43,15 +43,19 @@ class Bindings:
     def given_back_for(self, call: Call, at: Cursor) -> list[OwnCall]:
         function = call.function
         if function.role in (Role.LIST, Role.CALL_LIST, Role.BEGIN) or function.deletes_textures:
-            return self.given_back(list(self.lent), at)
+            return self.given_back(at)
         if not function.is_gl or function.sets_mode or function.binds_texture or not call.args:
             return []
         first = call.args[0]
         binding = at.modes.unit, _TARGETS.get(first, 0) if isinstance(first, int) else 0
-        return self.given_back([binding], at) if binding in self.lent else []
+        return self._give_back(*binding, at) if binding in self.lent else []
 
-    def given_back(self, bindings: list[Binding], at: Cursor) -> list[OwnCall]:
-        return [each for unit, target in bindings for each in self.bind(unit, target, at.bound(target, unit).name, at)]
+    def given_back(self, at: Cursor) -> list[OwnCall]:
+        """All of them."""
+        return [each for binding in list(self.lent) for each in self._give_back(*binding, at)]
+
+    def _give_back(self, unit: int, target: int, at: Cursor) -> list[OwnCall]:
+        return self.bind(unit, target, at.bound(target, unit).name, at)
 
     def follow_bind(self, call: Call, at: Cursor) -> bool:
         """Whether the driver had that texture bound already, through a draw."""

@@ -1,6 +1,7 @@
 """Decides where a trace is drawn: at its uses, or if it has none, wherever its program could have drawn."""
 
 from collections.abc import Sequence
+from itertools import product
 
 from ...formats import gl
 from ...formats.gl import targets
@@ -30,7 +31,7 @@ class Occasions:
     def before(self, call: Call, at: Cursor) -> list[OwnCall]:
         bindings = self.drawer.bindings
         if not self._has_uses and call.args[:1] == (_SHARED,):  # whose read-backs go through all textures
-            return bindings.given_back(list(bindings.lent), at)
+            return bindings.given_back(at)
         return bindings.given_back_for(call, at)
 
     def note(self, call: Call, outcome: Outcome, at: Cursor) -> list[OwnCall]:
@@ -46,7 +47,7 @@ class Occasions:
         args = call.named
         if function.loads_table and args["target"] in targets.TABLE_TARGETS and args["width"]:
             return self.drawer.asking_sizes(args["target"], args["internalformat"])
-        if "level" not in args or args["target"] not in targets.DIMENSIONS:
+        if function.role is not Role.IMAGE or args["target"] not in targets.DIMENSIONS:
             return []
         image = model.level(args["target"], args["level"])
         if not image or not image.texels or model.bound(args["target"]) not in self._textures:
@@ -67,7 +68,11 @@ class Occasions:
             return self._everything(at)
         if was_bound and drawer.last:  # so the bind is not the program's, and a draw has to undo what it refreshed
             return [drawer.last]
-        if function.role is Role.IMAGE and call.args[0] in targets.DIMENSIONS and "level" in function.names:
+        if (
+            function.role is Role.IMAGE
+            and (function.defines or function.updates)
+            and call.args[0] in targets.DIMENSIONS
+        ):
             texture = at.bound(call.named["target"], at.modes.unit)
             return () if self._has_uses and texture.indexed else self._bound(texture, at)
         return () if self._has_uses or not call.args else self._where_it_could_have_drawn(call, at)
@@ -122,26 +127,22 @@ class Occasions:
         under = self._under if unit and drawer.can_draw(at.bound(self._under or gl.TEXTURE_2D, 0), at) else 0
         self._under = self._under if unit else texture.target
         calls = drawer.draw(unit, texture, at, under)
-        return (
-            calls + drawer.draw_others(unit, at, _FEW_OTHERS) if drawer.has_read_back and not self._has_uses else calls
-        )
+        if drawer.has_read_back and not self._has_uses:
+            calls += drawer.draw_others(unit, at, _FEW_OTHERS)
+        return calls
 
     def _all_bound(self, at: Cursor) -> list[OwnCall]:
         """What was drawn last comes first, since that takes no change of state."""
         drawer = self.drawer
         last = (drawer.last[1], targets.texture_target(drawer.last[2])) if drawer.last else None
-        bindings = [
-            (unit, target)
-            for unit in range(min(at.modes.units_used, MOST_UNITS))
-            for target in targets.PALETTED_TEXTURES
-        ]
-        bound = [(unit, at.bound(target, unit)) for unit, target in sorted(bindings, key=lambda each: each != last)]
-        calls = [
-            each for unit, texture in bound if drawer.can_draw(texture, at) for each in drawer.draw(unit, texture, at)
-        ]
-        return (
-            calls + drawer.draw_others(at.modes.unit, at, _MANY_OTHERS) if drawer.has_read_back or not calls else calls
-        )
+        bindings = product(range(min(at.modes.units_used, MOST_UNITS)), targets.PALETTED_TEXTURES)
+        calls = []
+        for unit, target in sorted(bindings, key=lambda each: each != last):
+            if drawer.can_draw(texture := at.bound(target, unit), at):
+                calls += drawer.draw(unit, texture, at)
+        if drawer.has_read_back or not calls:
+            calls += drawer.draw_others(at.modes.unit, at, _MANY_OTHERS)
+        return calls
 
     def _texture_table(self, unit: int, at: Cursor) -> list[OwnCall]:
         """Once more after it has been disabled."""

@@ -42,17 +42,17 @@ class Prober:
         self._changed.clear()
         return _as_probes(reads, context, model) if reads else []
 
-    def probes_in(self, stretch: Stretch, model: Model) -> Iterator[tuple[int, list[Call]]]:
+    def probes_in(self, stretch: Stretch) -> Iterator[tuple[int, list[Call]]]:
         """The probes that follow the call at each place, where none `needs_the_model`. Equal ones are one list."""
         ways = {effect: _way_of_loading(effect.shape, effect.after.model) for effect in stretch.counts}
         sharing = {effect for effect in stretch.counts if effect.after.model.enabled(_SHARED)}
-        shared = self._history.contents(model.table(_SHARED))
+        shared = self._history.contents(stretch.model.table(_SHARED))
         made: dict[Hashable, list[Call]] = {}
         for place, effect, texture, internalformat, entries in changes_in(stretch):
             table, modes, how = contents_of(internalformat, entries), effect.after.model, ways[effect]
             if texture is None:
                 reads = self._table_reads(effect.target, modes.unit, table, how)
-            elif model.is_deleted(texture):
+            elif stretch.model.is_deleted(texture):
                 continue
             else:
                 reads = self._texture_reads(texture, table, shared if effect in sharing else table, how)
