@@ -77,7 +77,7 @@ def state(trace: TraceLike, *, call: int | None = None, frame: int | None = None
 
 
 def _state_of(context: ContextState, call: int | None, frame: int | None) -> State:
-    textures = [each for each in context.textures if each.images and not each.deleted]
+    textures = [each for each in context.live_textures if each.images]
     uses = Counter(each.name for each in textures)
     return State(
         call,

@@ -43,7 +43,7 @@ class Extractor:
         """Without a point, the textures that the trace deletes are written too, as they last were."""
         state, done = snapshot(trace, call, frame, self._context, self._deleted), set[TextureState]()
         for context in sorted(state.contexts, key=lambda each: each.number != state.current):
-            for texture in (each for each in context.textures if each not in done and not each.deleted):
+            for texture in (each for each in context.live_textures if each not in done):
                 done.add(texture)
                 self._texture(texture, context.shared_palette or texture.palette, context.number, None)
         if not self.extracted:

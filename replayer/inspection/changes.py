@@ -1,6 +1,6 @@
 """What differs between two snapshots of a trace."""
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import groupby
 from typing import TypeVar
@@ -13,7 +13,6 @@ from .contents import ImageState, TableState
 from .setters import Setter
 from .snapshot import ContextState, Setting, Snapshot, TextureState
 
-K = TypeVar("K")
 T = TypeVar("T")
 Entry = tuple[int, str | None, str | None]  # its number, and its color before and after; None if absent or undefined
 
@@ -30,37 +29,24 @@ class Change:
 def changes(before: Snapshot, after: Snapshot) -> Iterator[Change]:
     """Of values alone: a load of the same entries is none. A shared texture is told of in its first context."""
     told: set[TextureState] = set()
-    for old, new in _paired(
-        {each.number: each for each in before.contexts}, {each.number: each for each in after.contexts}
-    ):
+    for old, new in _paired(before.contexts, after.contexts, lambda each: each.number):
         assert new, "contexts do not end"
-        for old_table, table in _paired(_tables(old), _tables(new)):
+        for old_table, table in _paired(old.tables if old else (), new.tables, wording.table_name):
             assert table
             yield from _of_table(new.number, wording.table_name(table), old_table, table)
-        for pair in _paired(_textures(old), _textures(new)):
+        for pair in _paired(old.live_textures if old else (), new.live_textures, wording.texture_name):
             if told.isdisjoint(pair):
                 told.update(filter(None, pair))
                 yield from _of_texture(new, *pair)
-        for old_setting, setting in _paired(_settings(old), _settings(new)):
+        for old_setting, setting in _paired(old.settings if old else (), new.settings, wording.setting_name):
             assert setting
             yield from _of_setting(new.number, old_setting, setting)
 
 
-def _paired(old: Mapping[K, T], new: Mapping[K, T]) -> list[tuple[T | None, T | None]]:
-    return [(old.get(key), new.get(key)) for key in {**new, **old}]
-
-
-def _tables(context: ContextState | None) -> dict[Hashable, TableState]:
-    return {(each.target, each.unit): each for each in (context.tables if context else ())}
-
-
-def _textures(context: ContextState | None) -> dict[Hashable, TextureState]:
-    return {(each.name, each.target): each for each in (context.textures if context else ()) if not each.deleted}
-
-
-def _settings(context: ContextState | None) -> dict[Hashable, Setting]:
-    groups = (context.enables, context.storage, context.transfer, context.bindings) if context else ()
-    return {(each.name, each.unit, each.target): each for group in groups for each in group}
+def _paired(old: Iterable[T], new: Iterable[T], key: Callable[[T], Hashable]) -> list[tuple[T | None, T | None]]:
+    """Those with equal keys. One that only a single side has is paired with None."""
+    was, now = {key(each): each for each in old}, {key(each): each for each in new}
+    return [(was.get(each), now.get(each)) for each in now | was]
 
 
 def _of_setting(context: int, old: Setting | None, new: Setting) -> Iterator[Change]:
@@ -100,8 +86,7 @@ def _of_texture(context: ContextState, old: TextureState | None, new: TextureSta
         )
         return
     name = wording.texture_name(new)
-    levels = [{(each.target, each.level): each for each in (side.images if side else ())} for side in (old, new)]
-    for old_image, image in _paired(*levels):
+    for old_image, image in _paired(old.images if old else (), new.images, wording.image_name):
         either = image or old_image
         assert either
         if detail := _of_image(old_image, image):

@@ -11,6 +11,7 @@ from ...formats.gl import targets
 from ...formats.gl.pixels import INDEX_BITS
 from ..reference import Doubt, Table
 from ..reference.pixels import doubts
+from ..reference.pixels.colors import nearest_entry
 from ..reference.pixels.image import UNDEFINED_INDEX, Indices, check_size
 from .setters import NotedLevel, NotedTable, Setter
 
@@ -38,10 +39,10 @@ class TableState:
     @property
     def sub_tables(self) -> list[tuple[range, Setter]]:
         """The entries that have been replaced since the load, with the call that did so last."""
-        if not isinstance(self.table, NotedTable) or self.table.entry_setters is None:
+        if not isinstance(self.table, NotedTable):
             return []
         found, start = [], 0
-        for setter, entries in groupby(self.table.entry_setters.tolist()):
+        for setter, entries in groupby(self.table.entry_setters):
             stop = start + len(list(entries))
             if setter != self.table.loaded_by:
                 found.append((range(start, stop), setter))
@@ -75,8 +76,7 @@ class TableState:
     @property
     def rgba8(self) -> NDArray[np.uint8]:
         """The nearest bytes. Those of `undefined` entries mean nothing."""
-        octets: NDArray[np.uint8] = np.floor(np.nan_to_num(self.entries) * 255 + 0.5 + 1e-9).astype(np.uint8)
-        return octets
+        return nearest_entry(self.entries, 256).astype(np.uint8)
 
     @property
     def colors(self) -> list[str | None]:

@@ -1,11 +1,8 @@
 """A model that notes which call set each piece of state."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, NamedTuple
-
-import numpy as np
-from numpy.typing import NDArray
 
 from ...formats.gl.calls import FUNCTIONS
 from ...formats.trace import Numbers
@@ -28,7 +25,7 @@ class Setter(NamedTuple):
 class NotedTable(Table):
     loaded_by: Setter
     set_by: Setter
-    entry_setters: NDArray[np.object_] | None = field(default=None, compare=False)  # once there is a sub-table
+    entry_setters: Sequence[Setter] = field(default=(), compare=False)  # once there is a sub-table
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -73,8 +70,9 @@ class NotingModel(Model):
         table = self.table(target)
         if table is before or not isinstance(table, NotedTable):
             return
-        setters = _repeated(table.loaded_by, table.width) if table.entry_setters is None else table.entry_setters.copy()
-        setters[start : start + count].fill(self._setter)
+        setters = list(table.entry_setters or [table.loaded_by] * table.width)
+        replaced = slice(start, start + count)
+        setters[replaced] = [self._setter] * len(setters[replaced])
         store, key = self.slot(target)
         store[key] = replace(table, set_by=self._setter, entry_setters=setters)
 
@@ -126,9 +124,3 @@ def is_pop(setter: Setter) -> bool:
 
 def _values(record: Table | Level) -> list[Any]:
     return [getattr(record, each.name) for each in fields(record)]
-
-
-def _repeated(setter: Setter, count: int) -> NDArray[np.object_]:
-    setters = np.empty(count, object)
-    setters.fill(setter)
-    return setters

@@ -64,6 +64,14 @@ class ContextState:
         return self.context.number
 
     @property
+    def settings(self) -> list[Setting]:
+        return [*self.enables, *self.storage, *self.transfer, *self.bindings]
+
+    @property
+    def live_textures(self) -> list[TextureState]:
+        return [texture for texture in self.textures if not texture.deleted]
+
+    @property
     def shared_palette(self) -> TableState | None:
         """If it is enabled."""
         if not any(each.name == _SHARED and each.value for each in self.enables):

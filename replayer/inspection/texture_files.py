@@ -21,35 +21,31 @@ def render(
     images: Sequence[ImageState], palette: TableState, palette_title: str, title: str, format: str, flip: bool
 ) -> File:
     """`images` are one, or the faces of a cube map."""
-    layers = _layers(images, flip)
-    if not layers.size:
+    indices = as_array(images, flip)
+    if not indices.size:
         raise LutraceError(f"{title} has no texels")
     losses = []
     if undefined := sum(image.undefined_count for image in images):
         why = dict.fromkeys(doubt for image in images for doubt in image.why_undefined)
-        gaps = wording.undefined(undefined, layers.size, "texels", why)
-        if undefined == layers.size and format == "png":
+        gaps = wording.undefined(undefined, indices.size, "texels", why)
+        if undefined == indices.size and format == "png":
             raise LutraceError(f"{title}: {gaps}")
         losses.append(f"{gaps}; written as {'transparent magenta' if format == 'png' else UNDEFINED_INDEX}")
     if format == "npy":
-        return File(npy_of(as_array(images, flip)), losses)
+        return File(npy_of(indices), losses)
 
     colors, palette_losses = _colors(palette, palette_title, max(image.bits for image in images))
-    png, png_losses = _png(layers.reshape(-1, layers.shape[-1]), colors)
+    png, png_losses = _png(indices.reshape(-1, indices.shape[-1]), colors)
     return File(png, losses + palette_losses + png_losses)
 
 
 def as_array(images: Sequence[ImageState], flip: bool = False) -> NDArray[np.int32]:
     """In the texture's dimensions, with a leading axis for several faces."""
-    layers = _layers(images, flip)
-    dimensions = 3 if len(images) > 1 else images[0].dimensions
-    return layers.reshape(layers.shape[-dimensions:]).astype(np.int32)
-
-
-def _layers(images: Sequence[ImageState], flip: bool) -> Indices:
     if len({image.image.shape for image in images}) > 1:
         raise LutraceError("the faces of the cube map differ in size")
-    return np.concatenate([image.indices[:, :: -1 if flip else 1] for image in images])
+    layers = np.concatenate([image.indices[:, :: -1 if flip else 1] for image in images], dtype=np.int32)
+    dimensions = 3 if len(images) > 1 else images[0].dimensions
+    return layers.reshape(layers.shape[-dimensions:])
 
 
 def _colors(table: TableState, title: str, bits: int) -> tuple[Colors, list[str]]:
