@@ -8,12 +8,12 @@ from .batching.changes import changes_in, updates_in
 from .batching.cursor import Cursor
 from .batching.effects import Effect
 from .batching.stretches import Stretch
-from .batching.walking import ForState, Visitor, Walk, Walker
+from .batching.walking import ForState, Visitor, Walk, Walker, with_indices
 from .commands.buffers import Buffer
 from .commands.core import Command, Stop
 from .commands.storage import Payload
 from .commands.texture_objects import MOST_UNITS, Level, LevelKey, Texture
-from .commands.texturing import MOST_TEXELS, TINT, Sampler, drawable_levels, inner_shape
+from .commands.texturing import MOST_TEXELS, TINT, Sampler, drawable_levels, inner_corner, inner_shape
 from .commands.transfer import Transferred
 from .machine import Machine, canonical, over_limit
 from .model import ImagingState, Model, Settings
@@ -67,7 +67,9 @@ __all__ = [
     "doubt_about",
     "drawable_levels",
     "identity_of",
+    "inner_corner",
     "inner_shape",
     "over_limit",
     "updates_in",
+    "with_indices",
 ]
