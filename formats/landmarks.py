@@ -66,6 +66,10 @@ class Landmarks:
         start = self.frame_ends[frame - 1] if frame else 0
         return range(start, self.frame_ends[frame] if frame < len(self.frame_ends) else self._calls)
 
+    def calls_of(self, frames: range) -> range:
+        """From the first of these to the last."""
+        return range(self.calls_in(frames[0]).start, self.calls_in(frames[-1]).stop)
+
     def caller_of(self, index: int) -> Caller | None:
         place = bisect_right(self._starts, index)
         return self._callers[place - 1] if place and index < self._calls else None

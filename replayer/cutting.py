@@ -31,7 +31,7 @@ def cut(trace: TraceLike, frames: range) -> Trace:
         has = f"{counted(marks.frame_count, 'frame')}, counted from 0" if marks.frame_count else "no frames"
         raise LutraceError(f"{source.name}: there is no frame {frames.start}; the trace has {has}")
     frames = frames[: marks.frame_count - frames.start]
-    calls = range(marks.calls_in(frames[0]).start, marks.calls_in(frames[-1]).stop)
+    calls = marks.calls_of(frames)
     setup = _Setup(source.header)
     setup.run(_within(source.items, range(calls.start)))
     earlier, errors = setup.calls(), setup.pending_errors()

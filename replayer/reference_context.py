@@ -132,7 +132,7 @@ def _result(call: Call, outcome: Outcome) -> Any:
 def _dimensions(call: Call) -> int:
     """Of the pixels that it gives."""
     args = call.named
-    if "level" in args and call.function.is_gl:
+    if call.function.has_level:
         return targets.DIMENSIONS[args["target"]]
     return 2 if "height" in args or args.get("target") == gl.CONVOLUTION_2D else 1
 

@@ -15,7 +15,7 @@ from ...formats.trace import Call, Context
 def depends_on_order(call: Call) -> bool:
     """Other calls may be given to `Concern.follow` in any order, and only once for each shape."""
     function = call.function
-    on_lists = function.role in (Role.LIST, Role.CALL_LIST) or function.method == "list_base"
+    on_lists = function.role in (Role.LIST, Role.CALL_LIST) or function.sets_list_base
     return on_lists or function.role is Role.ATTRIB or function.deletes_textures
 
 

@@ -71,7 +71,7 @@ class Selection:
         self._concern = None if filters.targets is None else Concern(set(filters.targets))
         self._spans = [] if filters.calls is None else [filters.calls]
         if filters.frames is not None:
-            self._spans.append([_calls_in(frames, marks) for frames in filters.frames])
+            self._spans.append(list(map(marks.calls_of, filters.frames)))
 
     def is_over_at(self, index: int) -> bool:
         """Whether no call from this one on can pass."""
@@ -108,7 +108,3 @@ class Selection:
             return False
         filters = self._filters
         return filters.context in (None, call.context) and (filters.functions is None or call.name in filters.functions)
-
-
-def _calls_in(frames: range, marks: Landmarks) -> range:
-    return range(marks.calls_in(frames[0]).start, marks.calls_in(frames[-1]).stop)

@@ -85,7 +85,11 @@ _declare(
     glPixelMap:usv(enum map, int size, ushort values[size]);
     """,
 )
-_declare(Role.SWITCH, compiled="glEnable(enum cap); glDisable(enum cap); glMatrixMode(enum mode)", traits="sets_mode")
+_declare(
+    Role.SWITCH,
+    compiled="glEnable(enum cap) switches; glDisable(enum cap) switches; glMatrixMode(enum mode) selects_matrix",
+    traits="sets_mode",
+)
 _declare(
     Role.SWITCH,
     immediate="""
@@ -105,13 +109,13 @@ _declare(
 _declare(
     Role.SETTING,
     compiled="""
-    glActiveTexture|ARB(enum texture) @multitexture sets_mode selects_texture;
+    glActiveTexture|ARB(enum texture) @multitexture sets_mode selects_texture selects_unit;
     glBindTexture|EXT(enum target, uint texture) @texture_object selects_texture binds_texture feeds_loads;
     glListBase(uint base) sets_list_base;
     """,
     immediate="""
-    glPixelStore:f(enum pname, float param) sets_mode client_state feeds_loads;
-    glPixelStore:i(enum pname, int param) sets_mode client_state feeds_loads;
+    glPixelStore:f(enum pname, float param) sets_mode sets_storage client_state feeds_loads;
+    glPixelStore:i(enum pname, int param) sets_mode sets_storage client_state feeds_loads;
     glBindBuffer|ARB(enum target, uint buffer) @buffers binds_buffer;
     glDeleteBuffers|ARB(int n, uint buffers[n]) @buffers;
     glPopClientAttrib() @client_attributes client_state pops;
@@ -121,11 +125,11 @@ _BOX = "double left, double right, double bottom, double top, double near, doubl
 _declare(
     Role.MATRIX,
     compiled=f"""
-    glLoadIdentity(); glPushMatrix(); glPopMatrix();
-    glLoadMatrix:f(float m[16]); glLoadMatrix:d(double m[16]);
+    glLoadIdentity() loads_matrix; glPushMatrix(); glPopMatrix();
+    glLoadMatrix:f(float m[16]) loads_matrix; glLoadMatrix:d(double m[16]) loads_matrix;
     glMultMatrix:f(float m[16]); glMultMatrix:d(double m[16]);
-    glLoadTransposeMatrix:f|ARB(float m[16]) @transpose_matrix;
-    glLoadTransposeMatrix:d|ARB(double m[16]) @transpose_matrix;
+    glLoadTransposeMatrix:f|ARB(float m[16]) @transpose_matrix loads_matrix;
+    glLoadTransposeMatrix:d|ARB(double m[16]) @transpose_matrix loads_matrix;
     glMultTransposeMatrix:f|ARB(float m[16]) @transpose_matrix;
     glMultTransposeMatrix:d|ARB(double m[16]) @transpose_matrix;
     glScale:f(float x, float y, float z); glScale:d(double x, double y, double z);
@@ -187,9 +191,9 @@ _declare(
     glDeleteTextures|EXT(int n, uint textures[n]) @texture_object deletes_textures;
     """,
 )
-_declare(Role.ATTRIB, compiled="glPushAttrib(mask mask); glPopAttrib() pops")
+_declare(Role.ATTRIB, compiled="glPushAttrib(mask mask) pushes; glPopAttrib() pops")
 _declare(Role.LIST, immediate="glNewList(uint name, enum mode); glEndList(); glDeleteLists(uint name, int range)")
-_declare(Role.CALL_LIST, compiled="glCallList(uint name); glCallLists(int n, enum type, uint lists[n])")
+_declare(Role.CALL_LIST, compiled="glCallList(uint name); glCallLists(int n, enum type, uint lists[n]) takes_offsets")
 _declare(Role.BEGIN, compiled="glBegin(primitive mode)")
 _declare(Role.END, compiled="glEnd()")
 _declare(Role.GET_ERROR, immediate="error glGetError()")
@@ -197,7 +201,7 @@ _declare(
     Role.UNWATCHED,
     compiled="glPixelZoom(float xfactor, float yfactor)",
     immediate="""
-    glPushClientAttrib(client_mask mask) @client_attributes client_state;
+    glPushClientAttrib(client_mask mask) @client_attributes client_state pushes;
     glBufferData|ARB(enum target, size size, bytes data[size], enum usage) @buffers takes_null feeds_loads;
     glBufferSubData|ARB(enum target, size offset, size size, bytes data[size]) @buffers feeds_loads writes_buffer;
     glGetBufferSubData|ARB(enum target, size offset, size size, out bytes room[size]) @buffers;

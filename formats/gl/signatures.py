@@ -104,6 +104,11 @@ class Traits:
     takes_proxy: bool = False  # and with one as its target is not compiled into lists
     takes_null: bool = False  # for a null pointer it leaves the contents undefined
     sets_mode: bool = False  # and does nothing else
+    switches: bool = False  # a capability, on or off
+    sets_storage: bool = False  # a pixel storage mode
+    selects_unit: bool = False
+    selects_matrix: bool = False
+    loads_matrix: bool = False  # where the others of its role multiply, push or pop
     client_state: bool = False  # which GL need not refuse to set after glBegin
     feeds_loads: bool = False  # sets something that a later load of a table reads
     selects_texture: bool = False  # changes which one later calls work on
@@ -112,8 +117,10 @@ class Traits:
     writes_buffer: bool = False  # a part of the bound one
     deletes_textures: bool = False
     attaches: bool = False  # from then on, the texels may change without any call that names their texture
-    pops: bool = False  # an attribute stack
+    pushes: bool = False  # onto an attribute stack
+    pops: bool = False  # likewise
     sets_list_base: bool = False
+    takes_offsets: bool = False  # an array of them, from the list base
     asks: bool = False  # gives numbers that describe state
     repeatable: bool = False  # gives stored pixels, and the same ones if it is called again
     # The forms that `variants` derives from it.

@@ -10,7 +10,6 @@ pixels                      whether results are allowed, which both verbs ask
 findings/                   how a report is filled
 report, grouping,
 pictures, sightings         what a report holds
-positions                   going through a trace
 """
 
 __all__: list[str] = []

@@ -12,9 +12,9 @@ from ...formats.gl import enums, targets
 from ...formats.gl.calls import FUNCTIONS
 from ...formats.landmarks import landmarks
 from ...formats.marks import carried
+from ...formats.positions import positioned
 from ...formats.trace import Batch, Call, Context, Item, Trace, call_count
 from .pixels import Mask
-from .positions import positioned
 from .report import Difference
 
 LEFT_OUT = "left out"  # as a call's `added`

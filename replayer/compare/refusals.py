@@ -5,16 +5,15 @@ Later results are judged by what the driver did, so they pass. Here they are hel
 
 from collections.abc import Collection, Hashable
 
-from ...formats import batches, describe, gl
+from ...formats import describe, gl
 from ...formats.gl import enums, targets
 from ...formats.gl.signatures import Role
 from ...formats.trace import Call, Context, Trace
 from ..drivers.sharing import ShareGroups
-from ..reference import Answers, Machine, Model, Outcome, Stretch, Walker
+from ..reference import Answers, Machine, Model, Outcome, Stretch, Walker, with_indices
 from .call_against_reference import fault_of, observed
 from .findings.numbering import Numbering
 from .pixels import Leeway
-from .positions import positioned
 from .report import Remark
 from .stretch_against_reference import doubtful_read_backs
 
@@ -35,7 +34,7 @@ def refusals(trace: Trace, answers: Answers, uncounted: Collection[str] = ()) ->
     machine = Machine(trace.header, answers.sizes_only(), _Accepting)
     finder, walker = _Finder(machine, Numbering(uncounted)), Walker(machine)
     wanted = _with_sharers(trace, answers.refused_in)
-    for position, item in positioned(batches.for_replay(trace.items)):
+    for position, item in with_indices(trace.items):
         if isinstance(item, Context):
             machine.switch(item)
         elif item.context in wanted:

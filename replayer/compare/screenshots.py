@@ -13,6 +13,7 @@ from ...formats import describe
 from ...formats.errors import TraceError
 from ...formats.gl.signatures import Role
 from ...formats.landmarks import landmarks
+from ...formats.positions import calls_in, positioned
 from ...formats.trace import Call, Trace
 from ..reference import Machine
 from .findings.collecting import Findings
@@ -20,7 +21,6 @@ from .findings.digests import digest_of
 from .leaving_out import LEFT_OUT
 from .pictures import Pictures, kept
 from .pixels import Leeway, differ
-from .positions import calls_in, positioned
 from .report import ADDED, Fault, Report
 
 _ROUNDING = 1  # the tolerance unless one is given

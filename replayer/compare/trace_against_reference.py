@@ -2,14 +2,12 @@
 
 from collections.abc import Collection, Container, Iterable
 
-from ...formats import batches
 from ...formats.errors import TraceError
 from ...formats.trace import Call, Context, Trace
-from ..reference import Answers, Doubt, Machine, Outcome, Stretch, Walker, doubt_about, over_limit
+from ..reference import Answers, Doubt, Machine, Outcome, Stretch, Walker, doubt_about, over_limit, with_indices
 from .call_against_reference import NO_OUTPUT, doubt_of, fault_of, lacks_output, observed
 from .findings.collecting import Findings
 from .pixels import Leeway
-from .positions import positioned
 from .report import MOST_DIFFERENCES, RECORDED, Report
 from .stretch_against_reference import doubtful_calls
 from .warnings import Warnings
@@ -65,7 +63,7 @@ class _Judge:
 
     def report(self) -> Report:
         walker = Walker(self._machine)
-        for position, item in positioned(batches.for_replay(self._trace.items)):
+        for position, item in with_indices(self._trace.items):
             if isinstance(item, Context):
                 self._machine.switch(item)
                 if item.shares is not None:

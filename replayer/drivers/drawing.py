@@ -61,7 +61,7 @@ class Drawing:
     def follow(self, call: Call, model: Model) -> None:
         """After a call of the trace's has run on the model."""
         function = call.function
-        if "cap" in function.names and function.sets_mode and (cap := call.named["cap"]) not in targets.SWITCHES:
+        if function.switches and (cap := call.named["cap"]) not in targets.SWITCHES:
             self._contexts[call.context].foreign.add(cap)
         elif function.role is Role.MATRIX and (model.draft or not model.color_matrix_is_current):
             self._contexts[call.context].transforms = True

@@ -128,7 +128,7 @@ def reach_of(call: Call, model: Model) -> int:
             reach = max(reach, size[0] * (1 if param.kind in MEMORY_KINDS else 8))
             continue
         if not size:
-            names_image = "level" in args and args["target"] in DIMENSIONS
+            names_image = call.function.has_level and args["target"] in DIMENSIONS
             level = model.level(args["target"], args["level"]) if names_image else None
             size = list(level.shape[::-1]) if level else [_WIDEST_TABLE]
         store = model.storage_modes(function, PACK_MODES if param.out else UNPACK_MODES)

@@ -3,14 +3,12 @@
 from collections import defaultdict
 from collections.abc import Container, Hashable, Iterable
 
-from ...formats import batches
 from ...formats.trace import Call, Context, Item, Trace
 from ..compare.call_against_reference import fault_of, observed
 from ..compare.pixels import Leeway
-from ..compare.positions import positioned
 from ..compare.stretch_against_reference import doubtful_calls
 from ..drivers.sharing import ShareGroups
-from ..reference import Answers, ForState, Machine, Outcome, Stretch, Walker
+from ..reference import Answers, ForState, Machine, Outcome, Stretch, Walker, with_indices
 from ..reference.deviations import CATALOG, Need, deviant
 
 Names = tuple[str, ...]
@@ -33,7 +31,7 @@ def contradictions(
         )
         for names in deviants
     }
-    for position, item in positioned(batches.for_replay(trace.items)):
+    for position, item in with_indices(trace.items):
         if not (active := [finder for finder in finders.values() if len(finder.positions) < most]):
             break
         for finder in active:

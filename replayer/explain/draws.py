@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from itertools import takewhile
 
-from ...formats import batches
+from ...formats.positions import calls_in
 from ...formats.trace import Trace
-from ..compare.positions import calls_in, positioned
+from ..reference import with_indices
 from . import patterns
 from .cases import Case, spread
 from .conditions import AFTER, NAME, SINCE, WIDTH, Condition, Traits, narrowest, separating, traits_of
@@ -37,7 +37,7 @@ def conditions_for(groups: Sequence[list[Case]], trace: Trace, runner: TrialRunn
 def _draws_in(trace: Trace) -> Sequence[int]:
     """The first few of each context, which has a case of the suite to itself."""
     by_context: dict[int, list[int]] = {}
-    for start, item in positioned(batches.for_replay(trace.items)):
+    for start, item in with_indices(trace.items):
         if start >= _MOST_CALLS:
             break
         for position, call in calls_in(item, start, is_draw):

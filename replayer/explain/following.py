@@ -3,9 +3,8 @@
 from collections import deque
 from collections.abc import Collection
 
-from ...formats import batches
 from ...formats.trace import Call, Context, Trace, call_count
-from ..compare.positions import positioned
+from ..reference import with_indices
 
 _CALLS = 8
 _LARGEST = 1 << 16  # bytes of a payload or an output
@@ -15,7 +14,7 @@ def following(trace: Trace, positions: Collection[int]) -> dict[int, tuple[Call,
     """For each position, the next few calls, as long as they are small and stay in its context."""
     wanted = deque(sorted({position + step for position in positions for step in range(_CALLS + 1)}))
     calls: dict[int, Call] = {}
-    for start, item in positioned(batches.for_replay(trace.items)):
+    for start, item in with_indices(trace.items):
         if not wanted:
             break
         while not isinstance(item, Context) and wanted and wanted[0] < start + call_count(item):

@@ -71,7 +71,7 @@ def _acts_on(buffer: int) -> Callable[[Call], bool]:
 def _from_memory(piece: Slice) -> Slice | None:
     """None unless the buffer is written once, and as a whole."""
     on_buffer = _acts_on(gl.PIXEL_UNPACK_BUFFER)
-    written = [call for call in filter(on_buffer, piece.calls) if call.function.method != "bind_buffer"]
+    written = [call for call in filter(on_buffer, piece.calls) if not call.function.binds_buffer]
     if [call.function.method for call in written] != ["buffer_data"] or on_buffer(piece.calls[-1]):
         return None
     if not isinstance(data := written[0].named["data"], bytes):

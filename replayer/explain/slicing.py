@@ -10,12 +10,11 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import takewhile
 
-from ...formats import batches
 from ...formats.gl.signatures import Role
+from ...formats.positions import positioned
 from ...formats.trace import Argument, Call, Context, Header, Item, Trace, call_count
-from ..compare.positions import positioned
 from ..drivers.sharing import ShareGroups
-from ..reference import Answers, Machine, Model, Outcome, Stretch, Walker, Watcher
+from ..reference import Answers, Machine, Model, Outcome, Stretch, Walker, Watcher, with_indices
 
 _RECENT_CALLS = 24
 _FEW_CALLS = 50_000
@@ -134,7 +133,7 @@ class _Slicer:
         self._batch_position = 0
 
     def slices(self, items: Iterable[Item], idle: set[int]) -> Iterator[Slice | None]:
-        walker, pieces = Walker(self._machine, tables_only=True), positioned(batches.for_replay(items))
+        walker, pieces = Walker(self._machine, tables_only=True), with_indices(items)
         while self._wanted:
             position, item = next(pieces)
             if isinstance(item, Context):

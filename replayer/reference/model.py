@@ -21,7 +21,7 @@ from .commands.lists import LIST
 from .commands.matrix import COLOR_MATRIX, MATRIX_STACK
 from .commands.statistics import TALLY, Tally
 from .commands.storage import Payload
-from .commands.tables import CONTEXT_PALETTE, TABLE_PARAMETERS, TEXTURE_TABLE
+from .commands.tables import CONTEXT_PALETTE, TABLE_PARAMETERS
 from .commands.texture_images import corner_of, offsets_in, updates_texels
 from .commands.texture_objects import BINDING, TEXTURE, UNITS_USED, Level, Texture
 from .commands.transfer import PIXEL_MAP, TABLE
@@ -182,9 +182,6 @@ class Model(Attributes):
 
     def map_entries(self, map: int) -> Numbers:
         return self.state[PIXEL_MAP, map]
-
-    def texture_table(self, unit: int) -> Table:
-        return self.state[TEXTURE_TABLE, gl.TEXTURE_COLOR_TABLE_SGI, unit]
 
     def own_table(self, target: int, unit: int | None) -> Table:
         """One that is no texture's palette."""

@@ -53,7 +53,7 @@ def excerpt_of(trace: Trace, frames: range | None = None, calls: range | None = 
     marks = landmarks(trace)
     if frames is not None:
         frames = _existing(frames, marks, trace.name)
-        calls = range(marks.calls_in(frames[0]).start, marks.calls_in(frames[-1]).stop)
+        calls = marks.calls_of(frames)
         excerpt = Excerpt(trace, marks, calls, frames, whole=False)
     elif calls is not None:
         excerpt = Excerpt(trace, marks, calls, _frames_around(calls, marks), whole=False)

@@ -155,7 +155,7 @@ class Planner:
     def _matrix(self) -> list[Plan]:
         method, pushed = self._function.method, self._model.pushed_matrices
         if method not in ("push_matrix", "pop_matrix"):
-            effect = Effect.LOAD_MATRIX if method.startswith("load") else Effect.MULTIPLY_MATRIX
+            effect = Effect.LOAD_MATRIX if self._function.loads_matrix else Effect.MULTIPLY_MATRIX
             return [] if self._call.args[-1:] == (None,) else [self._plan(effect=effect)]
         place = pushed + (method == "push_matrix")
         ends = [plans.MATRIX_AT, plans.MATRIX_AT + plans.MATRIX_VALUES * min(place, plans.MATRICES - 1)]

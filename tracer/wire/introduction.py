@@ -44,7 +44,7 @@ def _function(function: Function, emulating: bool) -> dict[str, object]:
         "values": rule.values if rule else (),
         "draws": function.role in (Role.BEGIN, Role.DRAW, Role.CALL_LIST),
         "calls_lists": function.role is Role.CALL_LIST,
-        "selects_unit": function.method == "active_texture",
+        "selects_unit": function.selects_unit,
         "gives_string": function.role is Role.STRING,
         "emulated": emulating and function.role in (Role.TABLE, Role.IMAGING),
     }

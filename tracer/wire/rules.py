@@ -83,7 +83,7 @@ def rule_for(function: Function) -> Rule | None:
 
 def stales(function: Function) -> Stale:
     """Which settings a call may change."""
-    if function.role is Role.CALL_LIST or function.method == "pop_attrib":
+    if function.role is Role.CALL_LIST or (function.role is Role.ATTRIB and function.pops):
         return Stale.TRANSFER | Stale.BINDINGS
     if function.selects_texture or function.deletes_textures:
         return Stale.BINDINGS
@@ -96,7 +96,7 @@ def _switch_rule(function: Function) -> Rule:
     values = (*targets.SWITCH_EXTENSIONS, gl.NUM_EXTENSIONS)
     if function.outputs:
         return Rule(Watch.MATRIX, 0, (*values, gl.LIST_INDEX), local=Watch.OBJECTS)
-    return Rule(Watch.MATRIX if function.method == "matrix_mode" else _NEVER, 0, values)
+    return Rule(Watch.MATRIX if function.selects_matrix else _NEVER, 0, values)
 
 
 def _image_rule(function: Function, compiling: Watch) -> Rule:

@@ -51,7 +51,7 @@ class _Shadow:
 
     def keeps(self, function: Function, args: Arguments) -> bool:
         role, first = function.role, next(iter(args.values()), None)
-        if function.method == "matrix_mode":
+        if function.selects_matrix:
             return self._color_matrix or first == gl.COLOR
         if role is Role.SWITCH:
             return first in targets.SWITCH_EXTENSIONS or (self._color_matrix and first == gl.MATRIX_MODE)
@@ -71,10 +71,10 @@ class _Shadow:
     def follow(self, function: Function, args: Arguments) -> None:
         if bears_on_tables := not only_prepares(function, args):
             self._table_call_since_poll = function.role is not Role.GET_ERROR
-        self._follow_client_state(function.method, args)
+        self._follow_client_state(function, args)
         if function.defines:
             self._follow_sizes(function, args)
-        self._follow_switches(function.method, args)
+        self._follow_switches(function, args)
         if function.role is Role.TRANSFER and bears_on_tables:
             self._follow_stage(args["pname"], args["param"] != targets.IMAGING_TRANSFER[args["pname"]])
         elif function.role is Role.MATRIX:
@@ -86,20 +86,20 @@ class _Shadow:
         elif not self._compiling:
             self._enabled.discard(name)
 
-    def _follow_client_state(self, method: str, args: Arguments) -> None:
+    def _follow_client_state(self, function: Function, args: Arguments) -> None:
         pack, buffers = self.client
-        if method == "pixel_store" and args["pname"] in pack:
+        if function.sets_storage and args["pname"] in pack:
             value = args["param"]
             if 0 <= value < 1 << 31 and (args["pname"] != gl.PACK_ALIGNMENT or round(value) in (1, 2, 4, 8)):
                 pack[args["pname"]] = round(value)
-        elif method == "bind_buffer":
+        elif function.binds_buffer:
             buffers[args["target"]] = args["buffer"]
-        elif method == "delete_buffers":
+        elif function.method == "delete_buffers":
             buffers.update({target: 0 for target, name in buffers.items() if name in (args["buffers"] or ())})
-        elif method == "push_client_attrib":
+        elif function.pushes and function.client_state:
             saves = args["mask"] & gl.CLIENT_PIXEL_STORE_BIT
             self._client_attributes.append(_ClientState(dict(pack), dict(buffers)) if saves else None)
-        elif method == "pop_client_attrib" and self._client_attributes:
+        elif function.pops and function.client_state and self._client_attributes:
             self.client = self._client_attributes.pop() or self.client
 
     def _follow_sizes(self, function: Function, args: Arguments) -> None:
@@ -111,19 +111,19 @@ class _Shadow:
             size = [min(args.get(name, 1), widest) for name in ("width", "height")]
             self.sizes[args["target"]] = list(map(max, self.sizes.get(args["target"], [0, 1]), size))
 
-    def _follow_switches(self, method: str, args: Arguments) -> None:
+    def _follow_switches(self, function: Function, args: Arguments) -> None:
         """Errs towards enabled, which only keeps an image too many."""
-        if method == "new_list":
+        if function.method == "new_list":
             self._compiling = True
-        elif method == "end_list":
+        elif function.method == "end_list":
             self._compiling = False
-        elif method == "matrix_mode":
+        elif function.selects_matrix:
             self._color_matrix = args["mode"] == gl.COLOR
-        elif method in ("enable", "disable") and args["cap"] in targets.IMAGING_SWITCHES:
-            self._follow_stage(args["cap"], method == "enable")
-        elif method == "push_attrib":
+        elif function.switches and args["cap"] in targets.IMAGING_SWITCHES:
+            self._follow_stage(args["cap"], function.method == "enable")
+        elif function.role is Role.ATTRIB and function.pushes:
             self._attributes.append((args["mask"], set(self._enabled), self._color_matrix))
-        elif method == "pop_attrib" and self._attributes:
+        elif function.role is Role.ATTRIB and self._attributes:
             mask, enabled, color_matrix = self._attributes.pop()
             self._enabled |= enabled
             if mask & gl.TRANSFORM_BIT:
@@ -170,7 +170,7 @@ class Converter:
         args = dict(zip(function.names, map(_scalar, function.params, values), strict=True))
         if not self._shadow.keeps(function, args):
             return
-        for part in _with_offsets(args) if function.method == "call_lists" else [args]:
+        for part in _with_offsets(args) if function.takes_offsets else [args]:
             arguments = [self._argument(function, param, part) for param in function.params]
             call = self._decoder.decode({"call": function.name, "args": arguments})
             assert isinstance(call, Call)

@@ -14,7 +14,7 @@ from ....formats.gl.pixels import INDEX_BITS
 from ....formats.gl.signatures import Role
 from ....formats.trace import Batch, Call, Trace
 from ...drivers.sharing import ShareGroups
-from ..positions import positioned
+from ...reference import with_indices
 
 NAME_PARAMETERS = {
     **dict.fromkeys(("texture", "textures"), "texture"),
@@ -66,7 +66,7 @@ class Census:
         self._idle = {(each.start, each.name) for each in known if not each.bears_on_tables}
         self._by_name: dict[Hashable, list[Object]] = {}
         self._contexts = defaultdict[int, _Context](_Context)
-        for position, item in positioned(batches.for_replay(trace.items)):
+        for position, item in with_indices(trace.items):
             self.groups.of(item)
             if isinstance(item, Batch):
                 self._take(item, position)
@@ -182,7 +182,7 @@ class Census:
         method = function.method
         if context.draft and NAME_PARAMETERS.keys().isdisjoint(args):
             _add_content(context.draft, hash((function.core_name, shape.args, payload)))
-        if method == "active_texture":
+        if function.selects_unit:
             context.unit = args["texture"] - gl.TEXTURE0
         elif method == "enable":
             context.has_tables |= args["cap"] in _TABLE_SWITCHES
@@ -195,7 +195,7 @@ class Census:
             self._named("texture", shape, args["texture"], position, args["target"]).bears_on_tables = True
         elif method in ("delete_textures", "delete_buffers"):
             self._delete(shape, context, NAME_PARAMETERS[function.names[1]], position)
-        elif function.role is Role.LIST or method == "list_base":
+        elif function.role is Role.LIST or function.sets_list_base:
             self._follow_lists(shape, context, position)
 
     def _delete(self, shape: Call, context: _Context, kind: str, position: int) -> None:
@@ -209,7 +209,7 @@ class Census:
 
     def _follow_lists(self, shape: Call, context: _Context, position: int) -> None:
         method, args = shape.function.method, shape.named
-        if method == "list_base":
+        if shape.function.sets_list_base:
             self.bases[shape.context].append((position, args["base"]))
         elif method == "end_list":
             context.draft = None

@@ -9,8 +9,8 @@ import numpy as np
 from ....formats import batches, gl
 from ....formats.gl import targets
 from ....formats.marks import carried
+from ....formats.positions import positioned
 from ....formats.trace import Batch, Call, Item, Numbers, Trace
-from ..positions import positioned
 from .census import NAME_PARAMETERS, Census, Object
 
 _QUERIES = dict.fromkeys(targets.TEXTURE_BINDINGS.values(), "texture") | dict.fromkeys(targets.BUFFER_TARGETS, "buffer")
@@ -50,7 +50,7 @@ class _Renamer:
                 replace(call, out=(self._name(kind, call, call.out[0], position), *call.out[1:])) if call.out else call
             )
         key = next((each for each in function.names if each in NAME_PARAMETERS), None)
-        if not key or args[key] is None or function.method == "active_texture":
+        if not key or args[key] is None or function.selects_unit:
             return call
         kind = NAME_PARAMETERS[key]
         if key == "base":

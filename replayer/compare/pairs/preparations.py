@@ -14,12 +14,12 @@ from ....formats.extensions import only_prepares
 from ....formats.gl import targets
 from ....formats.gl.pixels import INDEX_BITS, PACK_MODES, UNPACK_MODES
 from ....formats.gl.signatures import Role
+from ....formats.positions import positioned
 from ....formats.trace import STATE, Call, Context, Trace, unrolled
 from ...drivers.sharing import ShareGroups
 from ...reference import Answers, Command, Machine, Model, Payload
 from ...reference.pixels.conversion import extract
 from ..leaving_out import LEFT_OUT, left_out_at
-from ..positions import positioned
 
 _NOTE = "a capture and a recording prepare state in other ways; it is the same at each call, so those are not compared"
 

@@ -19,10 +19,9 @@ from ....formats.gl.signatures import Function, Role
 from ....formats.landmarks import landmarks
 from ....formats.trace import Call, Context, Trace
 from ...drivers.sharing import ShareGroups
-from ...reference import Answers, Command, Effect, Machine, Model, Outcome, Payload, Stretch, Walker
+from ...reference import Answers, Command, Effect, Machine, Model, Outcome, Payload, Stretch, Walker, with_indices
 from ..leaving_out import LEFT_OUT, Omissions
 from ..pairs.sides import ExecutedCall
-from ..positions import positioned
 from .log import Log, State
 
 _SETTING_ROLES = (Role.TABLE, Role.IMAGING, Role.PIXEL_MAP, Role.SWITCH, Role.TRANSFER, Role.MATRIX, Role.IMAGE)
@@ -34,7 +33,7 @@ _SAMPLE_BYTES = 64
 def _sets_state(function: Function) -> bool:
     if function.outputs or function.returns != "void":
         return False
-    return function.role in _SETTING_ROLES or function.method == "pixel_store"
+    return function.role in _SETTING_ROLES or function.sets_storage
 
 
 class _Setting(NamedTuple):
@@ -100,7 +99,7 @@ class Run:
         self._frame_ends = landmarks(trace).frame_ends
         self.machine = Machine(trace.header, Answers(), Noting)
         walker = Walker(self.machine, tables_only=True)
-        for position, item in positioned(batches.for_replay(trace.items)):
+        for position, item in with_indices(trace.items):
             self._groups.of(item)
             if isinstance(item, Context):
                 self.machine.switch(item)

@@ -115,7 +115,7 @@ def spills(piece: Slice) -> Iterator[Guess]:
     for call in _kinds([call for call in piece.calls[:-1] if call.args and not call.function.outputs]):
         name = call.function.names[0]
         own = call.named[name]
-        if call.function.method == "pixel_store":
+        if call.function.sets_storage:
             others = [OTHER_SIDE[own]] if own in OTHER_SIDE else []
         else:
             others = sorted(each for each in in_play - {own} if isinstance(each, int)) if _is_table(own) else []

@@ -14,7 +14,12 @@ def pixels_at(piece: Slice, copy: Call, x: int, y: int) -> bytes | None:
     row, known = np.zeros((width, 4), np.uint8), np.zeros(width, bool)
     for call in piece.calls:
         args = call.named
-        if call.source and call.context == copy.context and "x" in args and 0 <= y - args["y"] < args.get("height", 1):
+        if (
+            call.source
+            and call.context == copy.context
+            and call.function.reads_framebuffer
+            and 0 <= y - args["y"] < args.get("height", 1)
+        ):
             start = 4 * max(args["width"], 0) * (y - args["y"])
             line = call.source[start : start + 4 * max(args["width"], 0)]
             columns = np.arange(len(line) // 4) + args["x"] - x

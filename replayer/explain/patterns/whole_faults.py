@@ -32,9 +32,9 @@ def guesses(piece: Slice) -> Iterator[Guess]:
         yield from map(_not_restoring, {each.function.method: each for each in piece.calls if _mode_of(each)}.values())
     if piece.calls[-1].named.get("filter") == gl.LINEAR:
         yield from map(_blending_indices, (0, 1))
-    if any(each.function.method == "active_texture" for each in piece.calls):
+    if any(each.function.selects_unit for each in piece.calls):
         yield from map(_on_first_unit, {each.function.core_name: None for each in piece.calls if _is_of_palette(each)})
-    stored = (each.args[0] for each in piece.calls if each.function.method == "pixel_store")
+    stored = (each.args[0] for each in piece.calls if each.function.sets_storage)
     for pname in (each for each in dict.fromkeys(stored) if isinstance(each, int) and each in OTHER_SIDE):
         yield from (_in_place_of(OTHER_SIDE[pname], pname), _in_place_of(pname, OTHER_SIDE[pname]))
     for load in [each for each in piece.calls if each.function.loads_table and each.function.defines][-1:]:
@@ -48,7 +48,7 @@ def _moves_pixels(call: Call) -> bool:
 
 
 def _mode_of(call: Call) -> int | None:
-    if call.function.method in ("enable", "disable"):
+    if call.function.switches:
         return cap if (cap := call.named["cap"]) in targets.SCALED_TABLES else None
     if call.function.method in ("pixel_store", "pixel_transfer", "color_table_parameter"):
         return pname if (pname := call.named["pname"]) in _INITIAL or pname in _INITIAL_PARAMETERS else None
@@ -139,7 +139,7 @@ def _on_first_unit(name: str) -> Guess:
         return call.function.core_name == name and _is_of_palette(call)
 
     def sets(call: Call) -> bool:
-        return call.function.method == "active_texture"
+        return call.function.selects_unit
 
     rewrite = _around(selects, sets, lambda setter: replace(setter, args=(gl.TEXTURE0,)))
     return Guess("{} acts on the texture of unit 0, whichever is active", name, needs=(selects, sets), rewrite=rewrite)
@@ -147,7 +147,7 @@ def _on_first_unit(name: str) -> Guess:
 
 def _in_place_of(used: int, due: int) -> Guess:
     def sets(call: Call) -> bool:
-        return call.function.method == "pixel_store" and call.args[0] in (used, due)
+        return call.function.sets_storage and call.args[0] in (used, due)
 
     def rewrite(piece: Slice) -> list[Call]:
         *before, last = piece.calls

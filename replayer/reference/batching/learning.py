@@ -31,12 +31,8 @@ _MOST_FAILURES = 8
 _LONGEST_LIST = 64
 
 
-def _pushes(function: Function) -> bool:
-    return function.names == ("mask",)
-
-
 def _calls_a_list(function: Function) -> bool:
-    return function.role is Role.CALL_LIST and function.names == ("name",)
+    return function.role is Role.CALL_LIST and not function.takes_offsets
 
 
 def _uses_only_modes(function: Function) -> bool:
@@ -71,7 +67,7 @@ class Effects:
             return True
         if self.tables_only:
             return False
-        uses_buffer, uses_stack = function.binds_buffer or function.writes_buffer, _pushes(function) or function.pops
+        uses_buffer, uses_stack = function.binds_buffer or function.writes_buffer, function.pushes or function.pops
         return uses_buffer or uses_stack or updates_texels(function) or _calls_a_list(function)
 
     def begin_batch(self) -> list[int]:
@@ -135,7 +131,7 @@ class Effects:
             effect.holds = lambda: model.objects[BUFFER, name] is buffer
         elif function.writes_buffer:
             return self._note_write(kind, effect)
-        elif _pushes(function):
+        elif function.pushes:
             return self._note_push(kind, effect)
         elif function.pops:
             effect.action, saved = Action.POP, self._saved.get(id(popped), (None, None))[1]

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....formats import batches, gl, limits
-from ....formats.trace import NO_PAYLOAD, Batch, Call, Context, Item, Offset, call_count
+from ....formats.positions import positioned
+from ....formats.trace import NO_PAYLOAD, Batch, Call, Context, Item, Offset
 from ..machine import Machine
 from ..outcome import Outcome
 from .effects import Offsets, without_offsets
@@ -159,14 +160,12 @@ class Walker:
 
 def with_indices(items: Iterable[Item], *cuts: int) -> Iterator[tuple[int, Item]]:
     """The items as a `Walker` takes them best, each with how many calls come before it. No batch spans a cut."""
-    index = 0
-    for item in batches.for_replay(items):
+    for index, item in positioned(batches.for_replay(items)):
         if isinstance(item, Batch) and (inside := {cut - index for cut in cuts if index < cut < index + len(item)}):
             for start, stop in pairwise([0, *sorted(inside), len(item)]):
                 yield index + start, item.part(start, stop)
         else:
             yield index, item
-        index += call_count(item)
 
 
 def _take_until(stop: int, walk: Walk, visitor: Visitor[T]) -> Iterator[T]:

@@ -26,11 +26,11 @@ class Refusals(Versions):
     def refused(self, extension: str) -> None:
         super().refused(extension)
         method, args = self.command.function.method, self.command.args
-        if "cap" in args and self.command.function.sets_mode:
+        if self.command.function.switches:
             self.note_refusal(args["cap"], method == "enable")
         elif method == "pixel_transfer" and args["pname"] in targets.IMAGING_TRANSFER:
             self.note_refusal(args["pname"], args["param"] != targets.IMAGING_TRANSFER[args["pname"]])
-        elif method == "matrix_mode" and args["mode"] == gl.COLOR:
+        elif self.command.function.selects_matrix and args["mode"] == gl.COLOR:
             self.note_refusal(gl.MATRIX_MODE, True)
         elif self.command.function.binds_buffer:
             self.note_refusal(args["target"], args["buffer"] != 0)

@@ -75,7 +75,9 @@ def tables_in(model):
     tables = {enums.name(target)[3:]: model.table(target) for target in targets.IMAGING_TABLES}
     tables["Shared palette"] = model.table(gl.SHARED_TEXTURE_PALETTE_EXT)
     for unit in range(model.units_used):
-        tables["TEXTURE_COLOR_TABLE_SGI" + (f", unit {unit}" if unit else "")] = model.texture_table(unit)
+        tables["TEXTURE_COLOR_TABLE_SGI" + (f", unit {unit}" if unit else "")] = model.own_table(
+            gl.TEXTURE_COLOR_TABLE_SGI, unit
+        )
     tables |= {f"Palette {label(texture)}": texture.palette for texture in model.all_textures()}
     return {name: table for name, table in tables.items() if table.entries}
 

@@ -21,7 +21,7 @@ static size_t append(const struct call *call, uint32_t flags, uint32_t watch) {
     *command = (struct command){
         call->id, size, watch, {site_number(call->context->site)}, flags | call->by_value * BY_VALUE, 0};
     for (int i = 0; i < function->arguments; i++) command->args[i] = function->pointers >> i & 1 ? 0 : call->args[i];
-    if (function->role == ROLE_CALL_LIST || function->binds_texture || function->updates || call->id == FN_glListBase)
+    if (function->role == ROLE_CALL_LIST || function->binds_texture || function->updates || function->sets_list_base)
         list->hash =
             mix(mix(mix(list->hash, call->id), command->args[0]), function->arguments > 1 ? command->args[1] : 0);
     return at;
@@ -82,9 +82,9 @@ void compile(const struct call *call, bool is_cut) {
     list->flags |= flags;
     if (!is_cut) open_segment(list)->flags |= flags;
     if (!(flags & HAS_SETTINGS) && function->role != ROLE_CALL_LIST) return;
-    size_t at = append(call, is_cut, 0), count = function->method == METHOD_CALL_LISTS ? offset_count(call) : 0;
+    size_t at = append(call, is_cut, 0), count = function->takes_offsets ? offset_count(call) : 0;
     open_segment(list)->members += !is_cut;
-    if (function->method != METHOD_CALL_LISTS) return;
+    if (!function->takes_offsets) return;
     uint32_t *offsets = add_data(list, at, 2, count * sizeof *offsets);
     for (size_t i = 0; i < count; i++) list->hash = mix(list->hash, offsets[i] = list_offset(call, i));
     memcpy(command_at(list, at)->args, (uint64_t[]){count, GL_UNSIGNED_INT}, 2 * sizeof(uint64_t));
@@ -171,7 +171,7 @@ void keep_command(const struct call *call, uint32_t watch) {
         return;
     }
     list->flags |= call->function->has_level ? BINDS | (call->function->updates ? UPDATES : 0) : flags_of(call) & DRAWS;
-    if (call->function->method == METHOD_MATRIX_MODE) list->color_matrix = call->args[0] == GL_COLOR;
+    if (call->function->selects_matrix) list->color_matrix = call->args[0] == GL_COLOR;
     DRIVER(context, glNewList, command_at(list, at)->hidden_list = take_hidden_name(context->group), GL_COMPILE);
     forward(call);
     DRIVER(context, glEndList);

@@ -52,25 +52,25 @@ class Router:
             return self._by(extension) if extension != targets.PIXEL_BUFFERS else Route.PASS
         if color_matrix and (function.role is Role.MATRIX or call.named.get("pname") == gl.MATRIX_MODE):
             return self._by(targets.IMAGING)
-        leaves_color_matrix = color_matrix and function.method == "matrix_mode"
+        leaves_color_matrix = color_matrix and function.selects_matrix
         return Route.DRIVER if leaves_color_matrix or function.role is Role.PIXEL_MAP else Route.PASS
 
     def route_image(self, call: Call, level: Level | None) -> Route:
-        args, method = call.named, call.function.method
+        args, is_query = call.named, call.function.role is Role.TEXTURE
         target, indexed = args.get("target"), level is not None and level.indexed
         if target in targets.ARRAY_DIMENSIONS and call.function.role is Role.IMAGE:
             passes = args.get("internalformat") not in INDEX_BITS and self._passes_stages(call)
             return self._by(targets.IMAGING) if passes else Route.PASS
         if target is not None and PROXY_IMAGES.get(target, target) not in DIMENSIONS:
             return Route.PASS
-        if method == "get_tex_level_parameter":
+        if is_query and call.function.asks:
             ours = args["pname"] == gl.TEXTURE_INDEX_SIZE_EXT or (
                 indexed and args["pname"] == gl.TEXTURE_INTERNAL_FORMAT
             )
             return self._by(targets.PALETTES) if ours else Route.PASS
-        if method == "get_tex_image" and level and is_large(level.shape) and args["format"] != gl.COLOR_INDEX:
+        if is_query and level and is_large(level.shape) and args["format"] != gl.COLOR_INDEX:
             return Route.PASS
-        if method == "get_tex_image":
+        if is_query:
             if not indexed and not (level and level.texels):
                 return Route.PASS
             return self._by(targets.PALETTES) if indexed or args["format"] == gl.COLOR_INDEX else Route.DRIVER

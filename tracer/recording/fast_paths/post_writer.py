@@ -269,7 +269,7 @@ class PostWriter:
         if payload not in group.others:
             number, *names = struct.unpack(f"<{len(payload) // 4}I", payload)
             function = TABLE[number]
-            args = tuple(names) if function.method == "call_list" else (len(names), gl.UNSIGNED_INT, tuple(names))
+            args = (len(names), gl.UNSIGNED_INT, tuple(names)) if function.takes_offsets else tuple(names)
             group.others[payload] = self._number(replace(group.call, name=function.name, args=args))
         self._rows += group.others[payload], NO_PAYLOAD
         self._uses.clear()

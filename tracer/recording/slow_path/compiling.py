@@ -154,7 +154,7 @@ class Compiling(ListCalls):
         return Answer(Action.FORWARD)
 
     def _compile_table_call(self, listed: OpenList, call: Call, args: dict[str, Any], route: Route) -> Answer:
-        if call.function.method == "matrix_mode":
+        if call.function.selects_matrix:
             listed.color_matrix = args["mode"] == gl.COLOR
         listed.definition.has_table_calls = True
         always_emulated = route is Route.EMULATE and call.function.role is not Role.MATRIX

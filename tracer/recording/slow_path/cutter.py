@@ -125,7 +125,7 @@ class Cutter:
         flows = [self._definitions[caller].flow for caller in self.shared.callers]
         # With so few callers, only a cycle can, and one has a list that is both called and calling.
         calls = [call for flow in flows for call in flow if call.function.role is Role.CALL_LIST]
-        return any(call.function.method == "call_lists" or call.args[0] in self.shared.callers for call in calls)
+        return any(call.function.takes_offsets or call.args[0] in self.shared.callers for call in calls)
 
     def delete(self, deletion: Call) -> None:
         doomed = self._writer.delete(deletion)

@@ -76,9 +76,9 @@ class Draws:
         return shared.stale.keys() | shared.originals.keys() | shared.looked_up | self._uploader.attached_indexed
 
     def _unit_tables(self) -> dict[int, Table]:
-        model = self._model
+        model, target = self._model, gl.TEXTURE_COLOR_TABLE_SGI
         units = range(model.units_used if self._texture_tables else 0)
-        tables = {unit: model.texture_table(unit) for unit in units if model.enabled(gl.TEXTURE_COLOR_TABLE_SGI, unit)}
+        tables = {unit: model.own_table(target, unit) for unit in units if model.enabled(target, unit)}
         return {unit: table for unit, table in tables.items() if table.width}
 
     def prepare(self) -> None:

@@ -36,7 +36,7 @@ class ListCalls(Dispatcher):
 
     def _list_call(self, function: Function, args: dict[str, Any]) -> Call | None:
         """A glCallList, or a glCallLists with its offsets as plain numbers. None for one that calls nothing."""
-        if function.method == "call_list":
+        if not function.takes_offsets:
             return Call(function.name, (args["name"],))
         count, type, address = args.values()
         if count <= 0 or type not in BYTES_PER_OFFSET or not address:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
-from ...formats.trace import Batch, Call, Item, call_count
+from .trace import Batch, Call, Item, call_count
 
 
 def positioned(items: Iterable[Item]) -> Iterator[tuple[int, Item]]:
