@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-NATIVE := $(wildcard tracer/native/*/*.[ch] tracer/native/*.py tracer/native/codegen/*.py tracer/wire/*.py formats/gl/*.py)
+NATIVE := $(wildcard tracer/native/*/*.[ch] tracer/native/*.py tracer/native/codegen/*.py tracer/wire/*.py formats/gl/*.py formats/limits.py)
 
 .PHONY: demo test test-slow test-oldest test-windows windows-packages wheels lint bench mutation system-packages drivers bytecode clean
 

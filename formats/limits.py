@@ -29,3 +29,5 @@ FREE_BLANK_BYTES = 48 * MIB  # that one call may write without data behind them:
 BLANK_BYTES = 512 * MIB  # written by the calls that write more, in a whole trace
 HELD_BYTES = 256 * MIB  # of converted pixels and the like, at one time
 HELD_PER_BYTE = 96  # more for each byte of data in the trace: four doubles, each with the two ends of its range
+FIRST_PROBED_UPDATES = 16  # of a texture, after each of which it is read back
+LEAST_PROBED_UPDATE = 1024  # texels that a later one counts as

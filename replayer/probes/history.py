@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
-from ...formats import fast_paths
+from ...formats import fast_paths, limits
 from ..reference import EMPTY, Level, LevelKey, Table, Texture
 from ..reference.pixels.image import Indices
 
@@ -31,6 +31,8 @@ class _ProbedImage:
 @dataclass
 class _ProbedTexture:
     palette: Hashable = None
+    updates: int = 0
+    unread_texels: int = 0
     images: dict[LevelKey, _ProbedImage] = field(default_factory=dict)
 
 
@@ -61,8 +63,9 @@ class History:
     def image_is_new(self, texture: Texture, key: LevelKey, level: Level, palette: Contents, how: Hashable) -> bool:
         if self._forgets:
             return True
-        images = self._texture(texture).images
-        if key not in images or images[key].level is not level:
+        probed = self._texture(texture)
+        images = probed.images
+        if key not in images or (images[key].level is not level and not probed.unread_texels):
             indices = level.internalformat, level.shape, level.indices and _digest_of(level.indices()), how
             if key not in images or images[key].indices != indices:
                 images[key] = _ProbedImage(level, indices)
@@ -74,6 +77,22 @@ class History:
             palettes.clear()
         palettes.add(palette)
         return True
+
+    def update_is_due(self, texture: Texture, texels: int, image_texels: int) -> bool:
+        """Only a whole image can be read. So after a texture's first updates, that waits until they come to a quarter.
+
+        native/routing/probes.c follows the same rule.
+        """
+        probed = self._texture(texture)
+        probed.updates += 1
+        probed.unread_texels += max(texels, limits.LEAST_PROBED_UPDATE)
+        return (
+            self._forgets or probed.updates <= limits.FIRST_PROBED_UPDATES or 4 * probed.unread_texels >= image_texels
+        )
+
+    def catch_up(self, texture: Texture) -> None:
+        """Until then, its images do not count as new for the updates that were not due."""
+        self._texture(texture).unread_texels = 0
 
     def _texture(self, texture: Texture) -> _ProbedTexture:
         return self._textures.get(texture) or self._textures.setdefault(texture, _ProbedTexture())

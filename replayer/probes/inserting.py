@@ -92,16 +92,23 @@ class _Inserter:
             occasions.note_load(call, call.args[-1], at)
         after = _as_draws([*occasions.note(call, outcome, at), *occasions.after(call, at)], context)
         if self._reads and prober.notes(call, outcome, model):
-            reads, drawer = prober.probes(context, model), occasions.drawer
-            if any(each.function.binds_texture for each in reads):
-                given_back = drawer.bindings.given_back(at)
-                reads = [*_as_draws(given_back, context), *reads, *_as_draws(filter(None, [drawer.last]), context)]
-            after += reads
+            after += self._with_own_bindings(prober.probes(context, model), context, at)
         return outcome, _Probed([*before, call, *after], 1, [0] * len(before) + [1] * len(after))
 
+    def _with_own_bindings(self, reads: list[Call], context: int, at: Cursor, always: bool = False) -> list[Call]:
+        """Draws may have left others."""
+        drawer = self._occasions[context].drawer
+        if not reads or not (always or any(each.function.binds_texture for each in reads)):
+            return reads
+        given_back = drawer.bindings.given_back(at)
+        return [*_as_draws(given_back, context), *reads, *_as_draws(filter(None, [drawer.last]), context)]
+
     def at_the_end(self, context: int) -> _Probed:
-        draws = _as_draws(self._occasions[context].at_the_end(Cursor(self._machine.model(context))), context)
-        return _Probed(draws, 0, [0] * len(draws))
+        at = Cursor(self._machine.model(context))
+        probes = _as_draws(self._occasions[context].at_the_end(at), context)
+        reads = self._probers[context].last_probes(context, at.model)
+        probes += self._with_own_bindings(reads, context, at, always=True)
+        return _Probed(probes, 0, [0] * len(probes))
 
     def doubts(self, stretch: Stretch) -> list[int]:
         return stretch.places_of(set(filter(needs_the_model, stretch.counts))) if self._reads else []

@@ -3,6 +3,7 @@
 import functools
 import math
 from collections.abc import Hashable, Iterator
+from weakref import WeakKeyDictionary
 
 from ...formats import gl, limits
 from ...formats.gl import targets
@@ -26,16 +27,40 @@ class Prober:
     def __init__(self, reads_all_textures: bool = True) -> None:
         self._reads_all_textures = reads_all_textures
         self._changed: dict[object, Hashable] = {}  # with the way in which each was changed
+        self._put_off = WeakKeyDictionary[Texture, Hashable]()  # likewise
         self._history = History()
 
     def notes(self, call: Call, outcome: Outcome, model: Model) -> bool:
         """Whether probes may be due after this call."""
         changed = list(outcome.changed)
+        for texture in outcome.new_images:
+            if texture in changed and not self._is_due(call, texture):
+                self._put_off[texture] = _way_of_loading(call, model)
+                changed.remove(texture)
+            else:
+                self._put_off.pop(texture, None)
+                self._history.catch_up(texture)
         if (target := _failed_target(call, outcome)) is not None:  # whose table must be as it was
             changed.append(model.bound(target) if target in targets.PALETTED_TEXTURES else (target, model.unit))
         if changed:
             self._changed.update(dict.fromkeys(changed, _way_of_loading(call, model)))
         return bool(self._changed) and not model.draft and not model.inside_begin
+
+    def _is_due(self, call: Call, texture: Texture) -> bool:
+        """For a call that has changed its indices."""
+        if not call.function.updates:
+            return True
+        args = call.named
+        texels = args["width"] * args.get("height", 1) * args.get("depth", 1)
+        image = texture.levels[args["target"], args["level"]]
+        return self._history.update_is_due(texture, texels, math.prod(image.shape))
+
+    def last_probes(self, context: int, model: Model) -> list[Call]:
+        """For the updates that have been put off."""
+        for texture, how in self._put_off.items():
+            self._history.catch_up(texture)
+            self._changed[texture] = how
+        return [] if model.draft or model.inside_begin else self.probes(context, model)
 
     def probes(self, context: int, model: Model) -> list[Call]:
         reads = [read for changed, how in self._changed.items() for read in self._reads(changed, how, model)]

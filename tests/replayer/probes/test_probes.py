@@ -80,3 +80,40 @@ def test_a_faulty_driver_is_found_out_at_the_same_call(faulty_driver):
         return difference.message, difference.cause
 
     assert "probe after call 100 " in either_way(first_difference)[0]
+
+
+def atlas(updates, side=512):
+    image = "TEXTURE_2D", 0, "COLOR_INDEX8_EXT", side, side, 0, "COLOR_INDEX", "UNSIGNED_BYTE", bytes(side * side)
+    calls = [
+        call("glBindTexture", "TEXTURE_2D", 1),
+        call("glTexImage2D", *image),
+        load(b"abcdefgh", target="TEXTURE_2D"),
+    ]
+    place = ("TEXTURE_2D", 0), (4, 1, "COLOR_INDEX", "UNSIGNED_BYTE", b"\1" * 4)
+    return calls + [call("glTexSubImage2D", *place[0], 0, row, *place[1]) for row in range(updates)]
+
+
+def test_small_updates_of_a_large_image_are_read_back_together_and_none_is_missed():
+    images = [each.out for each in probes(*atlas(200)) if each.name == "glGetTexImage"]
+    assert [image.count(b"efgh") // 4 for image in images] == [*range(17), 80, 144, 200]
+
+
+def test_each_update_of_a_small_image_is_read_back():
+    assert Counter(each.name for each in probes(*atlas(64, side=64)))["glGetTexImage"] == 65
+
+
+def test_the_last_updates_are_read_back_from_a_texture_that_is_no_longer_bound():
+    *_, last = probes(*atlas(20), *texture(2), load(b"ABCDEFGH", target="TEXTURE_2D"))
+    assert last.out.count(b"efgh") == 4 * 20
+
+
+def test_a_palette_that_comes_again_between_small_updates_does_not_have_the_image_read_again():
+    calls = atlas(60)
+    for place in range(len(calls), 20, -1):
+        calls.insert(place, load((b"abcdefgh", b"ABCDEFGH")[place % 2], target="TEXTURE_2D"))
+    assert Counter(each.name for each in probes(*calls))["glGetTexImage"] == 17 + 1 + 1
+
+
+def test_a_new_image_is_read_back_although_updates_of_the_old_one_were_not():
+    *_, last = probes(*atlas(20), *texture(1)[1:], load(b"abcd"))[:-1]
+    assert last.out == b"abcdefghefghabcd"

@@ -2,9 +2,11 @@
 
 import re
 import sys
+from collections import Counter
 
 import pytest
 
+import lutrace
 from lutrace.tracer.native.build import HERE
 from lutrace.tracer.native.codegen.generate import generate
 from support import ROOT, cli, counting_host, run
@@ -50,6 +52,15 @@ def test_a_generated_frame_waits_without_fast_paths(compiler, monkeypatch):
 def test_probes_leave_the_picture_alone_when_a_palette_comes_twice(scenes, tmp_path):
     probed = cli("record", "--probe", "-o", tmp_path / "trace", "--", scenes, "sprites", "tables", 2)
     assert probed.stdout.split()[1] == run(scenes, "sprites", "fallback", 2).stdout.split()[1]
+
+
+@pytest.mark.parametrize("scene", ["tiles", "atlas"])
+def test_probes_of_small_updates_do_not_each_read_the_whole_texture(scenes, tmp_path, scene):
+    probed = cli("record", "--probe", "-o", tmp_path / "trace", "--", scenes, scene, "tables", 3)
+    assert probed.stdout.split()[1] == run(scenes, scene, "fallback", 3).stdout.split()[1]
+    names = Counter(call.name for call in lutrace.read(tmp_path / "trace").calls())
+    assert 16 < names["glGetTexImage"] < 48 < names["glTexSubImage2D"] / 6
+    assert not lutrace.check(tmp_path / "trace").differences
 
 
 @pytest.mark.parametrize("name", ["shared_texture", "textured_pixels"])

@@ -5,7 +5,7 @@ import enum
 import re
 from collections.abc import Iterable, Iterator, Mapping
 
-from ....formats import gl
+from ....formats import gl, limits
 from ....formats.gl import pixels, targets
 from ....formats.gl.base_formats import KEPT
 from ....formats.gl.signatures import C_TYPES, VALUES_BY_PNAME, Function, Role, Traits
@@ -101,6 +101,7 @@ def _tracked_state() -> Iterator[str]:
 def _pixels() -> Iterator[str]:
     names = "SCALING_VALUES", "MATRIX_VALUES", "MATRICES", "MATRIX_AT", "VALUES", "OWN_TABLE", "FILTER_COLUMN"
     yield _enum({name: getattr(plans, name) for name in names})
+    yield _enum({name: getattr(limits, name) for name in ("FIRST_PROBED_UPDATES", "LEAST_PROBED_UPDATE")})
     yield _enum({"IMAGING_TABLES": len(targets.IMAGING_TABLES)})
     yield _array("uint32_t", "context_tables", plans.CONTEXT_TABLES)
     yield _array("uint32_t", "color_tables", targets.TABLE_TARGETS)

@@ -20,16 +20,27 @@ struct prober {
     uint64_t how;
 };
 
+/* As `update_is_due` in replayer/probes/history.py. */
+static bool update_is_due(const struct call *call) {
+    struct texture *texture = call->texture;
+    struct box box = box_of(call);
+    uint64_t texels = (uint64_t)box.size[0] * box.size[1] * box.size[2];
+    texture->unprobed_texels += texels < LEAST_PROBED_UPDATE ? LEAST_PROBED_UPDATE : texels;
+    return ++texture->probed_updates <= FIRST_PROBED_UPDATES ||
+           4 * texture->unprobed_texels >= level_bytes(call->level) / index_bytes(call->level);
+}
+
 void note_change(const struct call *call) {
     const struct function *function = call->function;
     struct context *context = call->context;
     struct change change = {call->args[0], 0, mix(call->id, context->state)};
     bool loads = function->role == ROLE_TABLE && (function->defines || function->updates);
-    bool switches =
-        function->role == ROLE_SWITCH && function->sets_mode && change.target == GL_SHARED_TEXTURE_PALETTE_EXT;
+    bool switches = function->switches && change.target == GL_SHARED_TEXTURE_PALETTE_EXT;
     bool writes = function->role == ROLE_IMAGE && call->texture && call->texture->level_count;
     if (context->primitive || !((loads && PLACE_IN(color_tables, change.target) != NOWHERE) || switches || writes))
         return;
+    if (writes && function->updates && call->level && !update_is_due(call)) return;
+    if (writes) call->texture->unprobed_texels = 0;
     change.owner = active_unit(context);
     if (call->texture && call->texture->orphaned) return;
     if (call->texture)
@@ -69,8 +80,8 @@ static void read_texture(const struct prober *prober, struct texture *texture, b
     struct table *palette = palette_for(context, texture);
     const struct binding bound = *binding_at(context, active_unit(context), texture->target);
     uint32_t target = texture_targets[texture->target];
-    uint64_t pair =
-        mix(mix(mix(context->id, texture->name), mix(texture->content, texture->edit_count)), table_hash(palette));
+    if (!texture->unprobed_texels) texture->probed_indices = mix(texture->content, texture->edit_count);
+    uint64_t pair = mix(mix(mix(context->id, texture->name), texture->probed_indices), table_hash(palette));
     bool reads_texels = texture->level_count && palette->width && is_new(mix(pair, prober->how), 0);
     if (bound.orphan || (!reads_texels && !(with_palette && texture->palette.width))) return;
     if (bound.name != texture->name) MAKE(prober, glBindTexture, target, texture->name);

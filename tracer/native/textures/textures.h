@@ -49,6 +49,8 @@ struct texture {
     bool edited;
     uint32_t edit_count;
     struct edit *edits; /* the last EDITS_KEPT */
+    uint64_t probed_updates, unprobed_texels;
+    uint64_t probed_indices; /* a hash of them, as they were when a probe was last due */
 
     struct version original; /* the program's own texture */
     struct parameters *parameters;
