@@ -95,9 +95,9 @@ def _salvaged(items: Iterator[Header | Item | Marks]) -> Iterator[Header | Item 
 class TraceWriter:
     """Streams items to an output, as text if its name ends in `.jsonl` or it is a terminal."""
 
-    def __init__(self, output: Output, header: Header) -> None:
-        form = text.Writer if output.name.lower().endswith(".jsonl") or output.file.isatty() else packed.Writer
-        self._writer: text.Writer | packed.Writer = form(output.file, header)
+    def __init__(self, output: Output, header: Header, is_live: bool = False) -> None:
+        is_text = output.name.lower().endswith(".jsonl") or output.file.isatty()
+        self._writer = text.Writer(output.file, header) if is_text else packed.Writer(output.file, header, is_live)
         self._context = 0
 
     def write(self, item: Item) -> None:

@@ -10,7 +10,7 @@ import threading
 from pathlib import Path
 
 from ..recording.session import Session
-from ..wire.linux_memory import MOST_FILES, LinuxChannel
+from ..wire.linux_memory import FILES_AT_ONCE, LinuxChannel
 
 _LONGEST_SOCKET_PATH = 100
 
@@ -74,9 +74,12 @@ class Listener:
                 connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
                 secret, memories = connection.recv(len(self._secret)), list[int]()
             else:
-                secret, memories, _, _ = socket.recv_fds(connection, len(self._secret), MOST_FILES)
-            for memory in memories:
-                stack.callback(os.close, memory)
+                secret, memories, _, _ = socket.recv_fds(connection, len(self._secret), FILES_AT_ONCE)
+            stack.callback(_close_all, memories)
+            if memories and len(secret) < len(self._secret):  # there are more than one message takes
+                rest, more, _, _ = socket.recv_fds(connection, len(self._secret) - len(secret), FILES_AT_ONCE)
+                secret += rest
+                memories += more
             if not secrets.compare_digest(secret, self._secret):
                 return
             if memories:
@@ -92,3 +95,8 @@ class Listener:
         except OSError as error:
             self._session.note_unreached(f"a process goes on without lutrace: {error}")
             LinuxChannel.refuse(memories[0])
+
+
+def _close_all(descriptors: list[int]) -> None:
+    for descriptor in descriptors:
+        os.close(descriptor)

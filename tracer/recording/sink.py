@@ -148,7 +148,7 @@ class Sink:
         if self.output and not self._writer and not self.failure:
             if origin and not self.contexts:
                 self._header = self._header_of(origin)
-            self._writer = TraceWriter(self.output, self._header)
+            self._writer = TraceWriter(self.output, self._header, is_live=True)
             self._writer.mark(self._early.take(0, with_last_ends=True))
         return None if self.failure else self._writer
 

@@ -13,7 +13,7 @@ _FUTEX = {"x86_64": 202, "ppc64le": 221, "s390x": 238}
 _FUTEX |= dict.fromkeys(("i686", "i386", "armv6l", "armv7l", "armv8l"), 240)
 _FUTEX_ELSEWHERE, _WAIT, _WAKE = 98, 0, 1
 _MAP_FIXED = 0x10
-MOST_FILES = 253
+FILES_AT_ONCE = 253
 
 
 def _mapped_end_to_end(files: list[int]) -> mmap.mmap:

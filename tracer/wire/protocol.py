@@ -494,6 +494,6 @@ class Constant(enum.IntEnum):
     EXPANSION_BYTES = 128 << 20  # kept on the driver for each share group
     CONTROL = 4096  # bytes of shared memory before the rings
     HEADER_RING = 2 << 20
-    BODY_RING = 8 << 20
+    BODY_RING = 16 << 20
     DOWN_RING = 1 << 20
     LARGE_BODY = 1 << 20  # a larger one follows its header, and any other is there before it

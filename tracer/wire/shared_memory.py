@@ -14,6 +14,7 @@ from .protocol import FIRST_POSTED_KIND, FROM_PROGRAM, Constant, FromProgram, de
 
 _SPINS = 200
 _PIECE = 1 << 18  # sent at a time, so that the program copies one out while we copy the next in
+_TAKEN_AT_ONCE = 4 << 20  # bytes of bodies
 _WRAP = 1 << 32
 _HEADER_BYTES = FROM_PROGRAM.header.size
 # Where `struct shared` keeps these, in words. The rings' positions come before them.
@@ -131,7 +132,8 @@ class SharedChannel(Channel):
         kinds, sizes = headers[:, 0], headers[:, 1]
         # A large body may never arrive whole, and must not take earlier calls with it.
         fitting = (kinds >= FIRST_POSTED_KIND) & (sizes <= Constant.LARGE_BODY)
-        fitting &= sizes.cumsum(dtype=np.int64) <= Constant.BODY_RING // 2
+        before_wrap = Constant.BODY_RING - self._bodies.taken % Constant.BODY_RING  # past which all would be copied
+        fitting &= sizes.cumsum(dtype=np.int64) <= min(_TAKEN_AT_ONCE, before_wrap)
         count = len(headers) if fitting.all() else max(int(fitting.argmin()), 1)
         headers = headers[:count].copy()
         self._headers.taken = (self._headers.taken + count * _HEADER_BYTES) % _WRAP

@@ -4,7 +4,6 @@ import zlib
 from typing import Any, BinaryIO
 
 import msgpack
-import zstandard
 
 from ... import batches, limits
 from ...errors import TraceError
@@ -14,20 +13,20 @@ from .. import decoding, encoding
 from ..mark_records import ColumnEncoder
 from . import kept_payloads
 from .columns import BatchEncoder
+from .compression import Compression
 from .layout import PAYLOAD_EXTENSION, SEAL_BYTES, SEAL_OPENING, VERSION
 
 _CHUNK_TARGET = 2 * limits.MIB
 _PAYLOADS_PER_CHUNK = 32 * limits.MIB
 _FRAME_ENDS_PER_CHUNK = 1 << 16
-_RAW_OPENING = b"\x82\xa3raw\xc6"  # a map of two keys, the first key, and the type of a long binary string
-_SAMPLE_BYTES = 1024
+_LONG_BYTES = b"\xc6"  # msgpack's type of a binary string whose length takes four bytes
 
 
 class Writer:
-    def __init__(self, file: BinaryIO, header: Header) -> None:
+    def __init__(self, file: BinaryIO, header: Header, is_live: bool = False) -> None:
         self._file = file
         self._checksum = 0
-        self._compressor = zstandard.ZstdCompressor(level=1)
+        self._compression = Compression(is_live)
         self._packer = msgpack.Packer(autoreset=False, default=str)
         self._gatherer = batches.Gatherer()
         self._batches = BatchEncoder(self._reference)
@@ -37,10 +36,11 @@ class Writer:
         self._seal(encoding.encode_header(header, VERSION))
 
     def write(self, item: Item) -> None:
-        if isinstance(item, Call):
-            self._gatherer.add(item)
-            if self._gatherer.full:
-                self._write_gathered()
+        if isinstance(item, Call) or (isinstance(item, Batch) and len(item) < batches.FEWEST_CALLS):
+            for call in [item] if isinstance(item, Call) else item:
+                self._gatherer.add(call)
+                if self._gatherer.full:
+                    self._write_gathered()
             return
         self._write_gathered()
         if isinstance(item, Context):
@@ -96,17 +96,9 @@ class Writer:
         number, new = self._large.number_of(value)
         if new:
             self._chunk_payload_bytes += len(value)
-            if self._worth_compressing(value):
-                self._seal({"payload": self._compressor.compress(value)})
-            else:
-                self._write_sealed(_RAW_OPENING + len(value).to_bytes(4, "big"), value, SEAL_OPENING)
+            frame = self._compression.frame_if_worth_it(value)
+            self._seal_bytes({"payload": frame} if frame else {"raw": value})
         return msgpack.ExtType(PAYLOAD_EXTENSION, number.to_bytes(8, "big"))
-
-    def _worth_compressing(self, payload: bytes) -> bool:
-        """Video comes faster than it could be compressed, and gains little."""
-        quarter = len(payload) // 4
-        sample = b"".join(payload[at : at + _SAMPLE_BYTES] for at in range(quarter // 2, len(payload), quarter))
-        return len(self._compressor.compress(sample)) < 0.7 * len(sample)
 
     def _pack(self, record: decoding.Record, calls: int) -> None:
         self._packer.pack(record)
@@ -129,10 +121,10 @@ class Writer:
                 return
             if len(body) > limits.CHUNK_BYTES:
                 raise TraceError(f"a label or unknown key is over the limit of {limits.CHUNK_BYTES:,} bytes")
-            record = {"chunk": self._compressor.compress(body)}
+            record = {"chunk": self._compression.frame(body)}
         if marks:
-            record["marks"] = self._compressor.compress(self._mark_encoder.encode(marks, self._total_calls))
-        self._seal(record)
+            record["marks"] = self._compression.frame(self._mark_encoder.encode(marks, self._total_calls))
+        self._seal_bytes(record)
         self._packer.reset()
         self._total_calls += self._chunk_calls
         self._chunk_calls = self._chunk_payload_bytes = 0
@@ -142,6 +134,14 @@ class Writer:
     def _seal(self, record: decoding.Record) -> None:
         fields = {key: value for key, value in record.items() if key != "crc32"}
         self._write_sealed(msgpack.packb(fields | {"crc32": bytes(SEAL_BYTES)}, default=str)[:-SEAL_BYTES])
+
+    def _seal_bytes(self, record: dict[str, bytes]) -> None:
+        """As `_seal`, without copying them."""
+        pieces, opening = list[bytes](), msgpack.Packer().pack_map_header(len(record) + 1)
+        for key, value in record.items():
+            pieces += opening + msgpack.packb(key) + _LONG_BYTES + len(value).to_bytes(4, "big"), value
+            opening = b""
+        self._write_sealed(*pieces, SEAL_OPENING)
 
     def _write_sealed(self, *pieces: bytes) -> None:
         """Writes a top-level object, whose last four bytes are the checksum of all before them."""

@@ -29,7 +29,7 @@ def test_a_limit_on_file_sizes_costs_the_program_nothing(client, kib):
 def test_under_a_tiny_limit_the_program_goes_on_without_lutrace(client):
     done = cli("run", "--emulate", "on", "--", "prlimit", "--fsize=0", client, "abcd")
     assert (done.returncode, done.stdout) == (0, "cbad\n")
-    assert "its limit on the size of a file (ulimit -f) is under 48 KiB" in done.stderr
+    assert "its limit on the size of a file (ulimit -f) is under 40 KiB" in done.stderr
 
 
 def test_an_interposer_of_another_build_is_refused(client, tmp_path):

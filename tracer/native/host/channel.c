@@ -26,7 +26,7 @@ struct shared {
     char down[DOWN_RING];
 };
 
-enum { SPIN_NANOSECONDS = 1500 * 1000, PATIENCE_MILLISECONDS = 200, WAKES_PER_TURN = 2 };
+enum { SPIN_NANOSECONDS = 1500 * 1000, PATIENCE_MILLISECONDS = 200 };
 
 PER_THREAD bool busy;
 
@@ -55,10 +55,9 @@ bool channel_open(void) {
     host.given_up = !(host.shared = share_with_host(sizeof *host.shared));
     if (host.given_up) return false;
     store(&host.shared->built, FINGERPRINT);
-    host.headers =
-        (struct ring){host.shared->headers, HEADER_RING, &host.shared->headers_written, &host.shared->headers_read, 0};
-    host.bodies =
-        (struct ring){host.shared->bodies, BODY_RING, &host.shared->bodies_written, &host.shared->bodies_read, 0};
+    struct shared *shared = host.shared;
+    host.headers = (struct ring){shared->headers, HEADER_RING, &shared->headers_written, &shared->headers_read, 0, 0};
+    host.bodies = (struct ring){shared->bodies, BODY_RING, &shared->bodies_written, &shared->bodies_read, 0, 0};
     return true;
 }
 
@@ -94,11 +93,14 @@ static void put(struct ring *ring, const void *data, size_t size) {
     if (first < size) memcpy(ring->bytes, (const char *)data + first, size - first);
 }
 
-/* The host is woken a few times in each turn of a ring, and otherwise looks in by itself. */
+/* The host is woken each time that three quarters of a ring have been written, and otherwise looks in by itself. Each
+ * time that it runs, the driver's threads may have to share a core for much longer. */
 static void publish(struct ring *ring, size_t size) {
-    uint32_t before = ring->written->at, after = before + size;
-    store(ring->written, after);
-    if ((before ^ after) >= ring->size / WAKES_PER_TURN) channel_wake_host();
+    uint32_t written = ring->written->at + size;
+    store(ring->written, written);
+    if (written - ring->woken_at < ring->size / 4 * 3) return;
+    ring->woken_at = written;
+    channel_wake_host();
 }
 
 static void send_body(const char *body, size_t size) {

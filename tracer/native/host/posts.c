@@ -10,7 +10,6 @@
 
 enum {
     PAYLOAD_BYTES_KEPT = 32 << 20,
-    KEPT_AT_FIRST_SIGHT = 16 << 10, /* a larger payload is copied only once it has recurred, as a film's never do */
     PAYLOADS_OF_A_CALL = 2,
     HASHED_WHOLE = 1 << 16,
     SAMPLE_BYTES = 128,
@@ -66,7 +65,7 @@ uint32_t payload_number(const void *data, size_t size) {
     uint64_t hash = payload_hash(data, size);
     struct payload *payload = map_get(&host.sent.by_hash, hash);
     if (payload && payload->copy && payload->size == size && !memcmp(payload->copy, data, size)) return payload->number;
-    bool worth_keeping = (payload || size <= KEPT_AT_FIRST_SIGHT) && size <= PAYLOAD_BYTES_KEPT;
+    bool worth_keeping = payload && size <= PAYLOAD_BYTES_KEPT; /* it has recurred, as a film's or a tile's never do */
     while (host.sent.next - host.sent.oldest == PAYLOADS_KEPT ||
            (host.sent.next - host.sent.oldest > PAYLOADS_OF_A_CALL && host.sent.bytes + size > PAYLOAD_BYTES_KEPT))
         drop_oldest_payload();

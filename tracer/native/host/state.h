@@ -11,6 +11,7 @@ struct ring {
     uint32_t size;
     struct position *written, *read;
     uint32_t read_seen; /* spares a post the host's cache line */
+    uint32_t woken_at;  /* how far it was written when that last woke the host */
 };
 
 struct payload {

@@ -18,7 +18,7 @@
 #include "host/channel.h"
 #include "state.h"
 
-enum { MEMFD_CLOSE_ON_EXEC = 1, MOST_FILES = 253 /* that Linux sends at once */ };
+enum { MEMFD_CLOSE_ON_EXEC = 1, FILES_AT_ONCE = 253 /* that Linux sends */, MOST_FILES = 2 * FILES_AT_ONCE };
 
 /* Read at load time, since a program may clear its environment. */
 __attribute__((constructor)) static void read_environment(void) {
@@ -68,14 +68,15 @@ bool host_listens(void) {
     return true;
 }
 
-static bool send_files(int connection, const int *files, size_t count) {
-    _Alignas(struct cmsghdr) char control[CMSG_SPACE(MOST_FILES * sizeof *files)] = {0};
+/* With a piece of the secret. */
+static bool send_files(int connection, const int *files, size_t count, struct iovec piece) {
+    _Alignas(struct cmsghdr) char control[CMSG_SPACE(FILES_AT_ONCE * sizeof *files)] = {0};
     size_t size = count * sizeof *files;
-    struct msghdr message = {.msg_iov = &(struct iovec){platform.secret, TOKEN}, 1, control, CMSG_SPACE(size), 0};
+    struct msghdr message = {.msg_iov = &piece, 1, control, CMSG_SPACE(size), 0};
     struct cmsghdr *rights = CMSG_FIRSTHDR(&message);
     *rights = (struct cmsghdr){.cmsg_len = CMSG_LEN(size), .cmsg_level = SOL_SOCKET, .cmsg_type = SCM_RIGHTS};
     memcpy(CMSG_DATA(rights), files, size);
-    return sendmsg(connection, &message, MSG_NOSIGNAL) == TOKEN;
+    return sendmsg(connection, &message, MSG_NOSIGNAL) == (ssize_t)piece.iov_len;
 }
 
 /* `ulimit -f` holds for files in memory too, and a larger one would kill the program. So there may be several. */
@@ -107,7 +108,10 @@ static void *map_and_send(int connection, size_t size) {
         if (piece > size - mapped) piece = size - mapped;
         if ((files[count] = map_new_file(memory + mapped, piece)) < 0) break;
     }
-    bool sent = mapped == size && send_files(connection, files, count);
+    size_t early = count > FILES_AT_ONCE ? count - FILES_AT_ONCE : 0, cut = early ? TOKEN / 2 : 0;
+    bool sent =
+        mapped == size && (!early || send_files(connection, files, early, (struct iovec){platform.secret, cut})) &&
+        send_files(connection, files + early, count - early, (struct iovec){platform.secret + cut, TOKEN - cut});
     while (count) close(files[--count]);
     if (!sent) munmap(memory, size);
     return sent ? memory : NULL;
@@ -120,7 +124,7 @@ void *share_with_host(size_t size) {
     void *memory = connection < 0 ? NULL : map_and_send(connection, size);
     if (!memory) {
         const char *reason = connection < 0 ? "the recorder has ended, or a sandbox hides it" : strerror(errno);
-        if (connection >= 0 && errno == EFBIG) reason = "its limit on the size of a file (ulimit -f) is under 48 KiB";
+        if (connection >= 0 && errno == EFBIG) reason = "its limit on the size of a file (ulimit -f) is under 40 KiB";
         if (!*platform.secret) reason = "LUTRACE_HOST has been removed from its environment";
         fprintf(stderr, "lutrace: %s uses OpenGL without lutrace: %s\n", program_invocation_short_name, reason);
     }

@@ -4,7 +4,7 @@
 
 struct texture_state {
     uint64_t draws, last_serial, levels_edited;
-    struct buffer texels, entries; /* of the upload under way */
+    struct buffer indices, texels, entries; /* of the upload under way */
     struct ramp ramp;
     uint64_t ramp_purpose; /* a hash of its steps */
     uint64_t last_table;   /* the hash of the one that was last looked at, */

@@ -139,15 +139,25 @@ static void expand_indices(uint32_t *out, const struct level *level, const struc
     }
 }
 
+/* Of one byte a texel. A long row is looked up much faster than many short ones. */
+static void join_rows(struct image *image) {
+    size_t width = image->size[0], height = image->size[1];
+    if (image->row_stride != width) {
+        if (image->size[2] > 1) return;
+        uint8_t *joined = refill(&texture_state.indices, width * height);
+        for (size_t y = 0; y < height; y++) memcpy(joined + y * width, row_of(image, y, 0), width);
+        image->first = joined;
+    }
+    image->size[0] *= height;
+    image->size[1] = 1;
+}
+
 static struct image expand(const struct level *level, const struct box *box, const struct ready *ready) {
     struct image from = image_of(level), to = aligned_image(layout_of(GL_RGBA, GL_UNSIGNED_BYTE), NULL, box->size);
     from.first = row_of(&from, box->offset[1], box->offset[2]) + box->offset[0] * index_bytes(level);
     memcpy(from.size, box->size, sizeof box->size);
     to.first = refill(&texture_state.texels, to.image_stride * to.size[2]);
-    if (from.size[0] == level->size[0] && index_bytes(level) == 1) { /* longer rows are quicker */
-        from.size[0] *= from.size[1];
-        from.size[1] = 1;
-    }
+    if (index_bytes(level) == 1) join_rows(&from);
     bool decodes = ready->colors->decodes && PLACE_IN(srgb_formats, level->internalformat) != NOWHERE;
     if (level->layout)
         look_up(ready->context, ready->colors, level->base, decodes, &from, to.first);
@@ -246,6 +256,7 @@ void upload(struct context *context, const struct texture *source, const struct 
                        parameter(own, GL_TEXTURE_MAX_LEVEL));
     restore_modes(context, MODES_UNPACK);
     poll_errors(context);
+    empty(&texture_state.indices);
     empty(&texture_state.texels);
     *held = (struct version){source->content, colors->hash, storage, source->edit_count};
 }

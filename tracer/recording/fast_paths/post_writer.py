@@ -58,6 +58,7 @@ class PostGroup:
     number: int  # of that call among the batch's shapes
     shape: Shape | None = None
     binder: int | None = None  # the number of the call that binds its texture
+    mover: int | None = None  # and of the one that takes its pixels into the buffer or out of it
     used: Used | None = None
     occasion: int = 0
     has_payload: bool = False
@@ -168,12 +169,15 @@ class PostWriter:
         """The pixels get a call of their own, which puts them into the buffer or takes them out."""
         if self._buffer_sizes.get(shape.buffer) != shape.buffer_size:
             self._size_buffer(group, shape)
-        if payload == NO_PAYLOAD or not (size := len(self._payloads[payload])):
+        if payload == NO_PAYLOAD or not self._payloads[payload]:
             self._rows += group.number, NO_PAYLOAD
-        elif shape.packs:
-            self._rows += group.number, NO_PAYLOAD, self._mover(shape, size), payload
+            return
+        if group.mover is None:
+            group.mover = self._mover(shape, len(self._payloads[payload]))
+        if shape.packs:
+            self._rows += group.number, NO_PAYLOAD, group.mover, payload
         else:
-            self._rows += self._mover(shape, size), payload, group.number, NO_PAYLOAD
+            self._rows += group.mover, payload, group.number, NO_PAYLOAD
 
     def _mover(self, shape: Shape, size: int) -> int:
         place = shape.buffer_target, shape.offset, size
@@ -323,8 +327,7 @@ class PostWriter:
         if self._rows and self._backlog and self._recording:
             rows = np.array(self._rows).reshape(-1, 2)
             batch = Batch(self._calls, self._payloads, rows[:, 0], rows[:, 1])
-            for item in batches.if_worth_it(batches.without_unused(batch)):
-                self._backlog.journal.write_as_it_is(item)
+            self._backlog.journal.write_as_it_is(batches.without_unused(batch))
         self._rows.clear()
 
     def settle(self) -> None:
