@@ -4,7 +4,7 @@ import contextlib
 import os
 import shutil
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from ...formats.errors import LutraceError
 from ...formats.files import output, scratch
@@ -56,9 +56,13 @@ def _deliver(path: str) -> None:
 
 
 def write_text(name: str, text: str) -> None:
-    data = text.encode(errors="backslashreplace")
+    write_encoded(name, [text.encode(errors="backslashreplace")])
+
+
+def write_encoded(name: str, data: Iterable[bytes]) -> None:
+    """Text, in pieces."""
     if is_standard_output(name):
-        sys.stdout.buffer.write(data)
+        sys.stdout.buffer.writelines(data)
         sys.stdout.buffer.flush()
     else:
         output.write_bytes(name, data)

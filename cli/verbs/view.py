@@ -4,6 +4,7 @@ The page needs no other file. With --driver or a second trace, it marks the diff
 """
 
 import argparse
+from collections.abc import Iterable
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -72,10 +73,11 @@ def run(options: argparse.Namespace) -> int:
         report = _compare(sources, options, followed.excerpt.calls) if compares else None
     with progress.of_rows(lambda: [progress.Row("writing the page", None)]):
         page = viewer.render(followed, report, _against(options), options.call)
-    if options.output:
-        outputs.write_text(options.output, page)
-    else:
-        _open(page)
+        if options.output:
+            outputs.write_encoded(options.output, page)
+            return 0
+        path = _kept(page)
+    _open(path)
     return 0
 
 
@@ -126,23 +128,28 @@ def _report(sources: list["Source"], driver: str | None, terms: dict[str, Any], 
         return check(traces[0], driver, **terms) if driver else diff(traces[0], traces[1], **terms)
 
 
-def _open(page: str) -> None:
+def _kept(page: Iterable[bytes]) -> str:
     """The file stays, since nobody can tell when the browser has read it."""
     import os
-    import sys
     import tempfile
+
+    descriptor, path = tempfile.mkstemp(prefix="lutrace-", suffix=".html")
+    try:
+        with open(descriptor, "wb") as file:
+            file.writelines(page)
+    except BaseException:
+        os.unlink(path)
+        raise
+    return path
+
+
+def _open(path: str) -> None:
+    import sys
     import webbrowser
     from pathlib import Path
 
     from ..display import terminal
 
-    descriptor, path = tempfile.mkstemp(prefix="lutrace-", suffix=".html")
-    try:
-        with open(descriptor, "w", encoding="utf-8") as file:
-            file.write(page)
-    except BaseException:
-        os.unlink(path)
-        raise
     terminal.say(f"the page is at {path}")
     sys.stdout.flush()  # a browser may keep us waiting
     if not webbrowser.open(Path(path).as_uri()):

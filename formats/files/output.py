@@ -7,7 +7,7 @@ import random
 import re
 import secrets
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NoReturn
 
@@ -140,7 +140,7 @@ def updating(path: PathLike) -> Iterator[Output]:
     raise LutraceError(f"cannot write {os.fspath(path)}: another process has been writing it for a minute")
 
 
-def write_bytes(path: PathLike, data: bytes) -> None:
+def write_bytes(path: PathLike, data: bytes | Iterable[bytes]) -> None:
     with contextlib.closing(Output(path)) as output, output.reporting():
-        output.file.write(data)
+        output.file.writelines([data] if isinstance(data, bytes) else data)
         output.publish()

@@ -5,9 +5,11 @@ import hashlib
 import json
 import struct
 import zlib
-from concurrent.futures import ThreadPoolExecutor
-from functools import partial
+from collections import deque
+from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from importlib import resources
+from itertools import chain, pairwise
 from string import Template
 from typing import Any
 
@@ -29,12 +31,17 @@ _SCRIPTS = (
     *("differences", "main"),
 )
 _QUICK_FROM = 16_000_000  # bytes, from which the best compression takes too long
-_PIECE, _SAMPLE = 1 << 20, 1 << 10
+_PIECE, _SAMPLE, _PIECES_AT_ONCE = 1 << 20, 1 << 10, 8
 _ZLIB_HEADER, _LAST_BLOCK = b"\x78\x01", b"\x03\x00"  # RFC 1950 and 1951
 
 
-def render(followed: Followed, report: Report | None = None, against: str = "", start: int | None = None) -> str:
-    """`against` says what the report compares the trace with. The page opens at the call `start`."""
+def render(
+    followed: Followed, report: Report | None = None, against: str = "", start: int | None = None
+) -> Iterator[bytes]:
+    """The page in pieces, since it may be large.
+
+    `against` says what the report compares the trace with. The page opens at the call `start`.
+    """
     document, columns = _document(followed), _columns(followed)
     document |= {"texts": followed.history.texts(), "drivers": _drivers(followed, report), "startCall": start}
     if report:
@@ -43,9 +50,9 @@ def render(followed: Followed, report: Report | None = None, against: str = "", 
     style = "\n".join(_asset(f"{name}.css") for name in _STYLES)
     script = "\n".join(_asset(f"{name}.js") for name in _SCRIPTS)
     policy = f"default-src 'none'; base-uri 'none'; style-src '{_digest(style)}'; script-src '{_digest(script)}'"
-    data = _packed(document, columns, followed.history.blobs())
     parts = (Template(part) for part in _asset("page.html").split("$data"))
-    return data.join(part.substitute(policy=policy, style=style, script=script) for part in parts)
+    head, tail = (part.substitute(policy=policy, style=style, script=script).encode() for part in parts)
+    return chain([head], _in_base64(_deflated(_packed(document, columns, followed.history.blobs()))), [tail])
 
 
 def _document(followed: Followed) -> dict[str, Any]:
@@ -94,29 +101,52 @@ def _callers(followed: Followed, calls: range) -> NDArray[Any]:
     return np.array([texts[caller] for caller in callers])
 
 
-def _packed(document: dict[str, Any], columns: dict[str, NDArray[Any]], blobs: list[bytes]) -> str:
+def _packed(document: dict[str, Any], columns: dict[str, NDArray[Any]], blobs: list[bytes]) -> list[bytes]:
     """The document's length, the document, the columns as 32-bit integers, and the blobs. Each is aligned to 4."""
     columns = columns | {"blobSizes": np.array(list(map(len, blobs)))}
     text = json.dumps(document | {"columns": {name: len(columns[name]) for name in columns}}, separators=(",", ":"))
     parts = [struct.pack("<I", len(text)), text.encode(), *(each.astype("<i4").tobytes() for each in columns.values())]
-    data = b"".join(piece for part in (*parts, *blobs) for piece in (part, bytes(-len(part) % 4)))
-    return base64.b64encode(_deflated(data)).decode()
+    return [piece for part in (*parts, *blobs) for piece in (part, bytes(-len(part) % 4))]
 
 
-def _deflated(data: bytes) -> bytes:
-    """A zlib stream. A long one is made of pieces, so that all cores help and what would not shrink is only stored."""
-    if len(data) <= _PIECE:
-        return zlib.compress(data)
-    pieces = [memoryview(data)[start : start + _PIECE] for start in range(0, len(data), _PIECE)]
+def _deflated(parts: list[bytes]) -> Iterator[bytes]:
+    """A zlib stream. It is made of pieces, so that all cores help and what would not shrink is only stored."""
+    level, checksum = 1 if sum(map(len, parts)) > _QUICK_FROM else 6, zlib.adler32(b"")
+    yield _ZLIB_HEADER
     with ThreadPoolExecutor() as pool:
-        blocks = pool.map(partial(_blocks, level=1 if len(data) > _QUICK_FROM else 6), pieces)
-        checksum = struct.pack(">I", zlib.adler32(data))
-        return b"".join([_ZLIB_HEADER, *blocks, _LAST_BLOCK, checksum])
+        under_way = deque[Future[bytes]]()
+        for piece in _in_pieces(parts):
+            under_way.append(pool.submit(_blocks, piece, level))
+            checksum = zlib.adler32(piece, checksum)
+            if len(under_way) > _PIECES_AT_ONCE:
+                yield under_way.popleft().result()
+        yield from (each.result() for each in under_way)
+    yield _LAST_BLOCK + struct.pack(">I", checksum)
+
+
+def _in_pieces(parts: list[bytes]) -> Iterator[memoryview]:
+    """The same bytes, about `_PIECE` at a time."""
+    ends = np.cumsum(list(map(len, parts)))
+    cuts = np.flatnonzero(np.diff(ends // _PIECE, prepend=0)) + 1
+    for first, stop in pairwise([0, *cuts.tolist(), len(parts)]):
+        joined = memoryview(b"".join(parts[first:stop]))
+        yield from (joined[start : start + 2 * _PIECE] for start in range(0, len(joined), 2 * _PIECE))
+
+
+def _in_base64(pieces: Iterator[bytes]) -> Iterator[bytes]:
+    """Three bytes make four letters, so up to two wait for the next piece."""
+    rest = b""
+    for piece in pieces:
+        data = memoryview(rest + piece)
+        whole = len(data) - len(data) % 3
+        rest = bytes(data[whole:])
+        yield base64.b64encode(data[:whole])
+    yield base64.b64encode(rest)
 
 
 def _blocks(piece: memoryview, level: int) -> bytes:
-    sample = b"".join(piece[start : start + _SAMPLE] for start in range(0, len(piece), _PIECE // 8))
-    shrinks = len(zlib.compress(sample, 1)) < 0.9 * len(sample)
+    sample = b"".join(piece[start : start + _SAMPLE] for start in range(0, len(piece), len(piece) // 8 + 1))
+    shrinks = len(piece) < _PIECE // 2 or len(zlib.compress(sample, 1)) < 0.9 * len(sample)
     compressor = zlib.compressobj(level if shrinks else 0, wbits=-zlib.MAX_WBITS)
     return compressor.compress(piece) + compressor.flush(zlib.Z_SYNC_FLUSH)
 

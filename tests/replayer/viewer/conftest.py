@@ -19,7 +19,7 @@ def show(tab, tmp_path):
     def opened(trace, report=None, size=(1400, 900), **part):
         path = tmp_path / f"{next(numbers)}.html"
         page = viewer.render(viewer.follow(viewer.excerpt_of(trace, **part)), report, "A comparison")
-        path.write_text(page, encoding="utf-8")
+        path.write_bytes(b"".join(page))
         tab.page.set_viewport_size({"width": size[0], "height": size[1]})
         return tab.open(path)
 
