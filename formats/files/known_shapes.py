@@ -1,7 +1,7 @@
 """Decodes each shape of call once, where a file spells out every call.
 
 A record that differs from an earlier one in its payload alone is as valid as that one was. Version 1 of the msgpack
-form and the text form have a record for each call.
+form and the text form have a record for each call, and version 2 one for each shape of each batch.
 """
 
 import binascii
@@ -69,6 +69,16 @@ class CallRecords:
         shape, decoded = batches.split(self._add_decoded(record))
         if decoded is payload and len(key) <= _LONGEST_KEY:
             _remember(self._shapes, key, shape)
+
+    def shape(self, record: object) -> Call | Context:
+        """One of a batch whose record has no references."""
+        key = self._pack([record])  # unlike any key of `add`, which stands for other payloads too
+        if known := self._shapes.get((self._decoder.context, key)):
+            return known
+        shape = self._decoder.decode(record)
+        if isinstance(shape, Call) and not shape.extra and len(key) <= _LONGEST_KEY:
+            _remember(self._shapes, key, shape)
+        return shape
 
     def take(self) -> list[Call | Batch]:
         self._numbers = {}

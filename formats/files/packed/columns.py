@@ -48,12 +48,11 @@ class BatchEncoder:
 class BatchDecoder:
     """Raises ValueError with the cause, as `decoding` does."""
 
-    def __init__(self, decode: Callable[[object], Call | Context]) -> None:
-        self._decode = decode
+    def __init__(self) -> None:
         self._kept: list[bytes] = []
         self._size = 0
 
-    def decode(self, record: Record) -> Batch:
+    def decode(self, record: Record, decode_shape: Callable[[object], Call | Context]) -> Batch:
         shape_numbers, payload_numbers = _column(record.get("shape_numbers")), _column(record.get("payload_numbers"))
         members, entries = record["shapes"], record.get("payloads")
         if not isinstance(members, list) or not isinstance(entries, list):
@@ -64,7 +63,7 @@ class BatchDecoder:
             raise ValueError("damaged: a batch names a shape that it does not have")
         if payload_numbers.min() < NO_PAYLOAD or payload_numbers.max() >= len(entries):
             raise ValueError("damaged: a batch names a payload that it does not have")
-        shapes = [shape for shape in map(self._decode, members) if isinstance(shape, Call)]
+        shapes = [shape for shape in map(decode_shape, members) if isinstance(shape, Call)]
         if len(shapes) != len(members):
             raise ValueError("damaged: a batch holds something other than calls")
         takes_payload = np.array([shape.takes_payload for shape in shapes])

@@ -39,7 +39,7 @@ class _Reader:
         self._checksum = 0
         self._large = kept_payloads.LargePayloads()
         self._decoder = decoding.Decoder()
-        self._batches = BatchDecoder(self._decoder.decode)
+        self._batches = BatchDecoder()
         self._call_records = CallRecords(self._decoder)
         self._marks = ColumnDecoder()
         self._decompressor = zstandard.ZstdDecompressor()
@@ -140,7 +140,8 @@ class _Reader:
             if "run" in record:
                 return StoredRun(record, self._decoder)
             if "shapes" in record:
-                return self._batches.decode(record)
+                is_plain = fast_paths.enabled() and not self._has_referred
+                return self._batches.decode(record, self._call_records.shape if is_plain else self._decoder.decode)
         return self._decoder.decode(record)
 
 
