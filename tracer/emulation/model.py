@@ -237,7 +237,7 @@ class EmulatingModel(Model):
     def texture_indices(self, data: Payload, bits: int) -> Lazy[Indices]:
         """An image without data starts as zeros, as it does in the interposer."""
         if data.memory is None:
-            return Lazy(lambda: np.broadcast_to(np.int64(0), data.shape))
+            return Lazy(lambda: np.broadcast_to(np.uint8(0), data.shape))
         return super().texture_indices(data, bits)
 
 

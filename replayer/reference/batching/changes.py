@@ -7,7 +7,7 @@ from ....formats import batches, limits
 from ....formats.gl.pixels import Shape
 from ..commands.texture_images import corner_of
 from ..commands.texture_objects import Texture
-from ..pixels.image import Indices, narrowest_type
+from ..pixels.image import Indices
 from ..table import Table
 from .converting import Converter, rgba8_size
 from .effects import Box, Effect
@@ -78,7 +78,6 @@ def updates_in(stretch: Stretch) -> Iterator[tuple[int, Box, Texture, tuple[Shap
     for places in alike.values():
         first = stretch.effects[places[0] - stretch.start]
         layers = stretch.converter.pixels(first, places)()
-        layers = layers.astype(narrowest_type([layers]))
         indices.update(zip(places, layers.reshape(len(places), *updates[first].shape), strict=True))
     for place, box, texture in calls:
         assert texture

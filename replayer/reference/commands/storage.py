@@ -252,7 +252,7 @@ def shape_of(size: list[int]) -> Shape:
 
 def undefined_indices(shape: Shape) -> Indices:
     check_size(shape, limits.INDEX_PIXELS)
-    return np.broadcast_to(np.int64(UNDEFINED_INDEX), shape)
+    return np.broadcast_to(np.int8(UNDEFINED_INDEX), shape)
 
 
 def nearest_integer(value: float) -> int:

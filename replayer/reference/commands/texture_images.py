@@ -15,7 +15,7 @@ from ....formats.trace import Argument, Call, Room
 from ..pixels import colors as arithmetic
 from ..pixels import doubts
 from ..pixels.doubts import Doubt, Doubts, merged
-from ..pixels.image import UNDEFINED_INDEX, Image, Indices, Lazy, check_size, narrowest_type, pasted, without_repeats
+from ..pixels.image import UNDEFINED_INDEX, Image, Indices, Lazy, check_size, pasted, without_repeats
 from ..pixels.patches import Patch, patched
 from ..store import VariableGrid
 from ..table import Table
@@ -232,10 +232,9 @@ class TextureImages(Tables):
         return texels()
 
     def _pasted_indices(self, indices: Indices, patches: Sequence[tuple[Indices, Shape]]) -> Indices:
-        if is_large((len(indices), indices.shape[1], indices.shape[2])):
-            narrow = narrowest_type([indices, *(patch for patch, _ in patches)])
-            self.profile.budget.afford(indices.size * narrow.itemsize if indices.size > limits.IMAGE_PIXELS else 0)
-            indices = np.broadcast_to(without_repeats(indices).astype(narrow, copy=False), indices.shape)
+        common = np.result_type(*{indices.dtype, *(patch.dtype for patch, _ in patches)})
+        self.profile.budget.afford(indices.size * common.itemsize if indices.size > limits.IMAGE_PIXELS else 0)
+        indices = np.broadcast_to(without_repeats(indices).astype(common, copy=False), indices.shape)
         return self.profile.budget.kept(pasted(indices, patches))
 
     def _pasted_texels(self, texels: Image, patches: Sequence[tuple[Image, Shape]]) -> Image:

@@ -18,7 +18,7 @@ from ..pixels import colors as arithmetic
 from ..pixels import doubts
 from ..pixels.convolution import Convolver
 from ..pixels.doubts import Doubt
-from ..pixels.image import Image, Indices, Lazy, box_at
+from ..pixels.image import Image, Indices, Lazy, box_at, index_type
 from ..pixels.stages import Named, Stage, color_matrix, look_up, scale_and_bias, through, undefined
 from ..store import INITIAL_MODES, VariableArray
 from ..table import EMPTY, Table
@@ -140,7 +140,7 @@ class Transfer(Statistics):
             if (indices := self.unpacked_indices(data)) is None:
                 return undefined_indices(data.shape)
             if not shift and not offset and indices.dtype.kind == "u":
-                return indices.astype(np.int64)
+                return indices
             return np.asarray(np.mod(np.floor(indices.astype(np.float64) * 2.0**shift) + offset, 2.0**32), np.int64)
 
         return Lazy(compute)
@@ -148,22 +148,24 @@ class Transfer(Statistics):
     def texture_indices(self, data: Payload, bits: int) -> Lazy[Indices]:
         """EXT_paletted_texture: indices are shifted and mapped to indices, and cut to the format's size."""
         if data.is_large:
-            return self._narrow_indices(data, bits)
+            return self._indices_in_slabs(data, bits)
         index_map = np.nan_to_num(self.state[PIXEL_MAP, gl.PIXEL_MAP_I_TO_I]) if self.state[gl.MAP_COLOR] else None
 
         def finish(indices: Indices) -> Indices:
             if index_map is not None:
                 indices = np.mod(np.floor(_select(index_map, indices) + 0.5), 2.0**32).astype(np.int64)
-            return self.profile.budget.kept(indices & (1 << bits) - 1)
+            narrow = indices.astype(index_type(bits))
+            narrow &= (1 << bits) - 1
+            return self.profile.budget.kept(narrow)
 
         shifted = self.shifted_indices(data)
         return shifted if data.memory is None else shifted.then(finish)
 
-    def _narrow_indices(self, data: Payload, bits: int) -> Lazy[Indices]:
+    def _indices_in_slabs(self, data: Payload, bits: int) -> Lazy[Indices]:
         parts = [(box_at(corner, part.shape), self.texture_indices(part, bits)) for corner, part in data.slabs()]
 
         def compute() -> Indices:
-            indices = np.empty(data.shape, np.uint8 if bits <= 8 else np.uint16)
+            indices = np.empty(data.shape, index_type(bits))
             while parts:  # each keeps what it has converted
                 box, part = parts.pop()
                 indices[box] = part()
@@ -221,4 +223,4 @@ def _from_maps(values: NDArray[np.float64]) -> Image:
 
 
 def _select(entries: NDArray[np.float64], indices: Indices) -> NDArray[np.float64]:
-    return entries.take(indices & len(entries) - 1)
+    return entries.take(indices.astype(np.int64, copy=False) & len(entries) - 1)

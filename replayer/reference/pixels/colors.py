@@ -106,7 +106,12 @@ def widened(colors: Colors, by_channel: Sequence[float]) -> Colors:
 
 def nearest_entry(colors: Colors, width: int, nudge: float = 0.0) -> NDArray[np.intp]:
     """§3.6.5: clamp, scale by the width less one, and round."""
-    return np.floor(clamp(finite(colors) + nudge) * (width - 1) + 0.5 + 1e-9).astype(np.intp)
+    places = finite(colors) + nudge  # and in place from here on, since a picture takes megabytes
+    places.clip(0.0, 1.0, out=places)
+    places *= width - 1
+    places += 0.5
+    places += 1e-9
+    return places.astype(np.intp)
 
 
 def entry_range(colors: Colors, width: int) -> tuple[NDArray[np.intp], NDArray[np.intp]]:

@@ -16,6 +16,7 @@ Components = NDArray[Any]  # (depth, height, width, components in memory order),
 Floats = NDArray[np.float64]
 
 _OCTET = PixelType("u", 1)
+_ALL_OCTETS = np.arange(256, dtype=np.uint8).reshape(1, 1, 256, 1)
 _INDEXED_FROM = 1 << 14  # pixels
 
 
@@ -114,6 +115,8 @@ def rounded(values: Floats, type: PixelType) -> Floats:
 def unpack(memory: bytes, placement: Placement, signed_rules: tuple[bool, ...], judging: bool) -> Image:
     """§3.6.4, up to and including the final expansion to RGBA."""
     layout, components = placement.layout, extract(memory, placement)
+    if layout.type == _OCTET and layout.pixel_bytes == 1 and placement.count >= _INDEXED_FROM:
+        return Image(None, _expanded(_ALL_OCTETS, layout, 255)).selected(components[..., 0], judging=False, bits=8)
     if layout.type == _OCTET:
         return Image(None, _expanded(components, layout, 255))
     if _has_few_values(placement) and fast_paths.enabled():

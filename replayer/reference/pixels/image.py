@@ -16,7 +16,7 @@ from .colors import Colors
 from .doubts import Doubt, Doubts, merged
 
 Octets = NDArray[np.uint8]
-Indices = NDArray[np.integer[Any]]  # with UNDEFINED_INDEX where there is none; of 64 bits, unless the image is large
+Indices = NDArray[np.integer[Any]]  # with UNDEFINED_INDEX where there is none
 T = TypeVar("T")
 
 UNDEFINED_INDEX = -1
@@ -241,15 +241,13 @@ def pasted(pixels: _Pixels, patches: Sequence[tuple[_Pixels, Shape]]) -> _Pixels
     return result
 
 
+def index_type(bits: int) -> type[np.unsignedinteger[Any]]:
+    return np.uint8 if bits <= 8 else np.uint16
+
+
 def without_repeats(indices: Indices) -> Indices:
     """An image without data repeats one index, and takes no memory. Of such an image, only that index."""
     return indices if any(indices.strides) else indices[:1, :1, :1]
-
-
-def narrowest_type(arrays: Sequence[Indices]) -> np.dtype[Any]:
-    """That holds all these indices."""
-    values = [without_repeats(each) for each in arrays if each.size]
-    return np.result_type(*(np.min_scalar_type(end) for each in values for end in (each.min(), each.max())))
 
 
 def _swizzle(array: _Array, order: str, one: float) -> _Array:

@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....formats.gl import targets
-from ....formats.gl.pixels import INDEX_BITS, is_large
+from ....formats.gl.pixels import INDEX_BITS
 from ....formats.trace import Call
 from ....replayer.drivers import own_calls
 from ....replayer.reference import Level, LevelKey, Texture, Transferred
 from ....replayer.reference.pixels import doubts
-from ....replayer.reference.pixels.image import Image, Indices, Lazy
+from ....replayer.reference.pixels.image import Image, Indices, Lazy, index_type
 from ...emulation.model import EmulatingModel
 from ...emulation.planning import Plan, index_mask
 from ...emulation.textures import TextureKeeper
@@ -46,10 +46,6 @@ def tag_of(texture: Texture | None) -> int:
     return hash(tuple(ordinary)) & 0xFFFFFFFE | any(each[-1] for each in ordinary) if ordinary else 0
 
 
-def _index_type(level: Level) -> type[np.unsignedinteger]:
-    return np.uint8 if INDEX_BITS[level.internalformat] <= 8 else np.uint16
-
-
 class _InterposersIndices(Lazy[Indices]):
     __slots__ = ("_level", "_program", "_request")
 
@@ -58,9 +54,10 @@ class _InterposersIndices(Lazy[Indices]):
         self._program, self._request, self._level = program, request, replace(level, indices=None)
 
     def __call__(self) -> Indices:
-        indices = np.frombuffer(self._program.request(self._request), _index_type(self._level))
-        indices = indices.reshape(self._level.shape) & index_mask(self._level.internalformat)
-        return indices if is_large(self._level.shape) else indices.astype(np.int64)
+        indices = np.frombuffer(
+            self._program.request(self._request), index_type(INDEX_BITS[self._level.internalformat])
+        )
+        return indices.reshape(self._level.shape) & index_mask(self._level.internalformat)
 
 
 class ShapeModel(EmulatingModel):
@@ -152,7 +149,7 @@ class Mirror(TextureKeeper):
         for key, level in sorted(texture.levels.items()):
             if level.indexed and copies.get(key) is not level:
                 indices = level.indices() if self._expands and level.indices else np.empty(0)
-                body = np.ascontiguousarray(indices, _index_type(level)).tobytes()
+                body = np.ascontiguousarray(indices, index_type(INDEX_BITS[level.internalformat])).tobytes()
                 self._program.send(self._setting(texture, key, level), body)
                 self._hand_over(texture, key, level)
             elif not level.indexed and key in copies:
