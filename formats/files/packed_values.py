@@ -42,8 +42,8 @@ def _check_count(data: bytes | memoryview) -> None:
         return
     walker = skipper(most_bytes=len(data))
     walker.feed(data)
-    for _ in range(limits.PACKED_VALUES + 1):
-        if (place := walker.tell()) == len(data):
+    for room in reversed(range(limits.PACKED_VALUES + 1)):
+        if len(data) - (place := walker.tell()) <= room:
             return
         if data[place] in _MAPS:
             walker.read_map_header()

@@ -100,7 +100,8 @@ class Observer:
         number, offset = stretch.batch.context, index - stretch.start
         context = self._context(number)
         cursor, names = Cursor(stretch.model), dict[Hashable, int]()
-        for at, effect in enumerate(stretch.effects, index):
+        sets_state = any(effect.changes_modes or effect.may_bind for effect in stretch.counts)
+        for at, effect in enumerate(stretch.effects if sets_state else (), index):
             cursor.follow(effect)
             if effect.changes_modes:
                 self._note_modes(context, effect.after.model, at)

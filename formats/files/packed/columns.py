@@ -34,8 +34,8 @@ class BatchEncoder:
                 self._size += len(payload)
                 entries.append(payload)
         return {
+            "payloads": entries,  # first, since a reader counts values until the rest is too short to hold too many
             "shapes": list(map(encode_call, batch.shapes)),
-            "payloads": entries,
             "shape_numbers": batch.shape_numbers.astype(_NUMBER).tobytes(),
             "payload_numbers": batch.payload_numbers.astype(_NUMBER).tobytes(),
         }

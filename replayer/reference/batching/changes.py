@@ -10,7 +10,7 @@ from ..commands.texture_objects import Texture
 from ..pixels.image import Indices
 from ..table import Table
 from .converting import Converter, rgba8_size
-from .effects import Box, Effect
+from .effects import Action, Box, Effect
 from .slots import Recipe, Slot, Slots
 from .stretches import Stretch
 
@@ -51,6 +51,8 @@ def _layers(table: Table, count: int) -> list[tuple[int, bytes]]:
 
 def changes_in(stretch: Stretch) -> Iterator[Change]:
     """In the order of the calls. The stretch must not have been finished."""
+    if not any(effect.action in (Action.LOAD, Action.PATCH) or effect.steps for effect in stretch.counts):
+        return
     slots, waiting = Slots(stretch.model), _Waiting()
     for place, effect in enumerate(stretch.effects, stretch.start):
         for slot, change in dict(slots.follow(effect, place)).items():
@@ -72,7 +74,7 @@ def updates_in(stretch: Stretch) -> Iterator[tuple[int, Box, Texture, tuple[Shap
         if effect in updates:
             calls.append((place, updates[effect], slots[effect.address].texture))
             alike[effect if updates[effect].shape[0] == 1 else place].append(place)
-        else:
+        elif effect.action is not Action.WRITE:
             slots.follow(effect, place)
     indices: dict[int, Indices] = {}
     for places in alike.values():

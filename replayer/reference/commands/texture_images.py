@@ -1,5 +1,6 @@
 """Texture images (§3.8.1, §3.8.2, §6.1.4), indexed ones among them (EXT_paletted_texture)."""
 
+import functools
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -41,7 +42,8 @@ def offsets_in(args: Mapping[str, Any]) -> tuple[int, ...]:
     return tuple(args[name] for name in ("xoffset", "yoffset", "zoffset") if name in args)
 
 
-def corner_of(offsets: Sequence[int], border: int) -> Shape:
+@functools.lru_cache(1 << 12)
+def corner_of(offsets: tuple[int, ...], border: int) -> Shape:
     """Counted from the image's border."""
     x, y, z = (*[offset + border for offset in offsets], 0, 0)[:3]
     return z, y, x

@@ -47,7 +47,7 @@ class Sampler(NamedTuple):
 
 def inner_corner(image: Level, target: int) -> Shape:
     """Where the texels inside the border begin."""
-    return corner_of([0] * targets.DIMENSIONS[target], image.border)
+    return corner_of((0,) * targets.DIMENSIONS[target], image.border)
 
 
 def inner_shape(image: Level, target: int) -> Shape:
