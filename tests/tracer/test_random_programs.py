@@ -85,6 +85,12 @@ SHRUNK = {
         call glClearTexSubImage 1 0 4 0 0 1 8 1 COLOR_INDEX UNSIGNED_BYTE null
         call glCopyImageSubData 2 TEXTURE_2D 0 2 3 0 1 TEXTURE_2D 0 1 4 0 3 2 1
         glGetTexImage TEXTURE_2D 0 COLOR_INDEX UNSIGNED_SHORT out""",
+    "levels that an update generates are seen although generation is off again by the draw": """run
+        glBindTexture TEXTURE_3D 2; glTexImage3D TEXTURE_3D 0 LUMINANCE8 4 8 2 0 RGBA UNSIGNED_BYTE b5
+        glColorTable TEXTURE_COLOR_TABLE_SGI RGBA8 16 RGBA UNSIGNED_BYTE b1; glEnable TEXTURE_COLOR_TABLE_SGI
+        glBegin QUADS; glEnd; glTexParameteri TEXTURE_3D GENERATE_MIPMAP 1
+        glTexSubImage3D TEXTURE_3D 0 1 0 0 2 8 1 RGBA UNSIGNED_BYTE b2; glTexParameteri TEXTURE_3D GENERATE_MIPMAP 0
+        glEnable TEXTURE_3D; glRecti 0 0 4 4; look""",
     "a refusal at compile time is not pending as well": f"""off
         glNewList 1 COMPILE_AND_EXECUTE; {PALETTE} b1; glEndList""",
     "a proxy is loaded with a buffer bound": f"""off

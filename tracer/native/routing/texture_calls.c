@@ -88,6 +88,13 @@ static void touch(const struct call *call, struct texture *texture, const struct
     if (call->function->changes_texels) note_update(texture, call->args[0], box ? call->args[1] : 0, box);
 }
 
+/* That matters only to a copy. The driver may generate all other levels anew. */
+static bool changes_only_its_box(const struct call *call) {
+    struct context *context = call->context;
+    return call->function->updates && call->texture->copy &&
+           !parameter(bound_parameters(context, active_unit(context), call->texture->target), GL_GENERATE_MIPMAP);
+}
+
 /* Whether a call on a texture image has nothing to do with tables. */
 static bool is_ordinary(struct call *call) {
     struct context *context = call->context;
@@ -97,7 +104,7 @@ static bool is_ordinary(struct call *call) {
     struct texture *texture = call->texture;
     if (!texture) return !call->by_value && !uses_pipeline && PLACE_IN(proxy_targets, call->args[0]) == NOWHERE;
     struct box box = box_of(call);
-    touch(call, texture, call->function->updates ? &box : NULL);
+    touch(call, texture, changes_only_its_box(call) ? &box : NULL);
     /* An edit of our own indices is the one call that needs nothing of the texture on the driver. */
     if (!call->level || call->function->method != METHOD_TEX_SUB_IMAGE)
         substitute(context, binding_at(context, active_unit(context), texture->target), texture->target, 0, 0);

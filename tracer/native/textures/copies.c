@@ -109,7 +109,7 @@ static bool can_read_part(const struct context *context, const struct texture *t
                           const struct box *box) {
     bool by_name = context->terms.reads_parts && texture->name && !texture->orphaned;
     return by_name && level && level->face == texture_targets[texture->target] && !level->border &&
-           lies_inside(box, level->size) && !parameter(texture->parameters, GL_GENERATE_MIPMAP);
+           lies_inside(box, level->size);
 }
 
 void update_copy(struct context *context, struct texture *texture) {
