@@ -91,6 +91,11 @@ SHRUNK = {
         glBegin QUADS; glEnd; glTexParameteri TEXTURE_3D GENERATE_MIPMAP 1
         glTexSubImage3D TEXTURE_3D 0 1 0 0 2 8 1 RGBA UNSIGNED_BYTE b2; glTexParameteri TEXTURE_3D GENERATE_MIPMAP 0
         glEnable TEXTURE_3D; glRecti 0 0 4 4; look""",
+    "a list that updates another texture leaves generated levels filtered": f"""run
+        glTexImage2D TEXTURE_2D 0 COLOR_INDEX8_EXT 16 64 0 COLOR_INDEX UNSIGNED_BYTE b24; {PALETTE} b1
+        glNewList 1 COMPILE; glBindTexture TEXTURE_2D 2; glTexSubImage2D TEXTURE_2D 0 0 0 4 4 RGBA UNSIGNED_BYTE b0
+        glBindTexture TEXTURE_2D 0; glEndList; glGenerateMipmap TEXTURE_2D; glEnable TEXTURE_2D; glCallList 1
+        arrays 2 1; glDrawElements QUADS; look""",
     "a refusal at compile time is not pending as well": f"""off
         glNewList 1 COMPILE_AND_EXECUTE; {PALETTE} b1; glEndList""",
     "a proxy is loaded with a buffer bound": f"""off

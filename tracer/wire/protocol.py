@@ -38,7 +38,9 @@ class Ask(NamedTuple):
     remembered: int  # the digest of the host's next turn, if the interposer has that already and does not wait
 
 
-class Asking(enum.IntFlag):
+class Asking(enum.IntEnum):
+    """Bits. A flag's operators would take microseconds."""
+
     APPROVABLE = 1
     COMPILING = 2  # the driver has a display list open
     PROBE = 4  # the call is lutrace's own, and reads back

@@ -3,7 +3,6 @@
 from collections.abc import Collection
 
 from ....formats.gl import targets
-from ....formats.gl.signatures import Role
 from ....formats.trace import Call
 from ...wire.protocol import Action
 from ..context.capture import Capture
@@ -16,15 +15,14 @@ from .texture_uses import TextureUses
 class ListAnswers(TextureUses):
     def _prepare_textures(self, reached: Collection[Definition]) -> None:
         """The trace must have each image that these lists may replace a part of."""
-        loads, binds = [call for each in reached for call in each.loads], bound_by(reached)
-        for call in loads:
+        updates, binds = {update for each in reached for update in each.updates}, bound_by(reached)
+        for call in (call for each in reached for call in each.loads):
             self.recorder.note_use_of_textures(call)
-        updates = (call.named for call in loads if call.function.updates and call.function.role is Role.IMAGE)
-        for face, level in sorted({(args["target"], args["level"]) for args in updates}):
-            if face not in targets.DIMENSIONS:
-                continue
+        for face, level in sorted({update[:2] for update in updates}):
             target = targets.texture_target(face)
-            self._before_writing(face, level)
+            bound_now = self._live.settings[targets.TEXTURE_BINDINGS[target]]
+            if (face, level, None) in updates or (face, level, bound_now) in updates:
+                self._before_writing(face, level)
             self._describe_unless_known(face, level)
             for name in sorted(name for bound_at, name in binds if bound_at == target):
                 texture = self._model.texture(name)

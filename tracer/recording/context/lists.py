@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from ....formats import gl
 from ....formats.gl import targets
@@ -22,6 +23,14 @@ class CompiledCall:
     caller: Caller | None = None
 
 
+class Update(NamedTuple):
+    """An image that a list replaces a part of."""
+
+    face: int
+    level: int
+    texture: int | None  # None unless the list has bound it itself
+
+
 class Definition:
     """The commands of one list that could come to matter."""
 
@@ -31,6 +40,8 @@ class Definition:
         self.is_empty, self.has_table_calls, self.in_trace = True, False, False
         self.binds: set[TextureKey] = set()
         self.loads: list[Call] = []  # its commands on tables and on texture images
+        self.updates: set[Update] = set()
+        self._bound: dict[int, int] = {}  # by target, as far as its own commands tell
 
     def add(self, held: CompiledCall) -> None:
         function, args = held.call.function, held.call.named
@@ -38,8 +49,13 @@ class Definition:
         self.is_empty = False
         if function.binds_texture and args["target"] in targets.TEXTURE_BINDINGS:
             self.binds.add((args["target"], args["texture"]))
+            self._bound[args["target"]] = args["texture"]
+        elif function.selects_unit or function.pops or function.role is Role.CALL_LIST:
+            self._bound.clear()
         elif function.role is Role.TABLE or function.has_level:
             self.loads.append(held.call)
+        if function.updates and function.role is Role.IMAGE and (face := args["target"]) in targets.DIMENSIONS:
+            self.updates.add(Update(face, args["level"], self._bound.get(targets.texture_target(face))))
 
 
 def bound_by(definitions: Iterable[Definition]) -> set[TextureKey]:
