@@ -96,6 +96,9 @@ SHRUNK = {
         glNewList 1 COMPILE; glBindTexture TEXTURE_2D 2; glTexSubImage2D TEXTURE_2D 0 0 0 4 4 RGBA UNSIGNED_BYTE b0
         glBindTexture TEXTURE_2D 0; glEndList; glGenerateMipmap TEXTURE_2D; glEnable TEXTURE_2D; glCallList 1
         arrays 2 1; glDrawElements QUADS; look""",
+    "no address is recorded for a load after glBegin": f"""record
+        glBindBuffer PIXEL_UNPACK_BUFFER 1; {PALETTE} b1; glBindBuffer PIXEL_UNPACK_BUFFER 0
+        glBegin QUADS; {PALETTE} b1; glEnd""",
     "a refusal at compile time is not pending as well": f"""off
         glNewList 1 COMPILE_AND_EXECUTE; {PALETTE} b1; glEndList""",
     "a proxy is loaded with a buffer bound": f"""off

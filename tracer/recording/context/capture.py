@@ -116,7 +116,8 @@ class Capture:
     def _placeholder(self, param: Param) -> Argument:
         address = self.addresses[param.name]
         if self._buffer_target(param):
-            return Offset(address)
+            # After glBegin the trace's binding may be out of date, and an address would differ from run to run.
+            return Offset(0 if self._live.inside_begin and address > limits.PAYLOAD_BYTES else address)
         if not address or (self.call.named.get("target") in targets.PROXIES and not param.out):
             return None
         return Room(0) if param.out else b""
