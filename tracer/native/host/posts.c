@@ -10,6 +10,7 @@
 
 enum {
     PAYLOAD_BYTES_KEPT = 32 << 20,
+    KEPT_AT_FIRST_SIGHT = 1 << 10, /* a palette; more is copied once it has recurred, as a film's never does */
     PAYLOADS_OF_A_CALL = 2,
     HASHED_WHOLE = 1 << 16,
     SAMPLE_BYTES = 128,
@@ -65,7 +66,7 @@ uint32_t payload_number(const void *data, size_t size) {
     uint64_t hash = payload_hash(data, size);
     struct payload *payload = map_get(&host.sent.by_hash, hash);
     if (payload && payload->copy && payload->size == size && !memcmp(payload->copy, data, size)) return payload->number;
-    bool worth_keeping = payload && size <= PAYLOAD_BYTES_KEPT; /* it has recurred, as a film's or a tile's never do */
+    bool worth_keeping = (payload || size <= KEPT_AT_FIRST_SIGHT) && size <= PAYLOAD_BYTES_KEPT;
     while (host.sent.next - host.sent.oldest == PAYLOADS_KEPT ||
            (host.sent.next - host.sent.oldest > PAYLOADS_OF_A_CALL && host.sent.bytes + size > PAYLOAD_BYTES_KEPT))
         drop_oldest_payload();
