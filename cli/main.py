@@ -131,6 +131,8 @@ def _options(words: list[str]) -> argparse.Namespace:
 def _run(options: argparse.Namespace) -> int:
     with blas.without_threads():
         importlib.import_module("numpy")
+    # Once glibc has freed a block this large, it reuses smaller ones. Else each frame's arrays get fresh pages.
+    bytes(16 << 20)
     from ..formats.errors import LutraceError, TraceWarning
     from .display.console import reader_has_left
     from .display.terminal import complain, flush_or_discard

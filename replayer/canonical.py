@@ -7,6 +7,7 @@ import numpy as np
 
 from ..formats import batches
 from ..formats.errors import TraceError
+from ..formats.planes import PlanarCall
 from ..formats.trace import Batch, Call, Context, Framebuffer, Header, Item
 from .reference import Effect, Machine, Memory, Outcome, Stretch, Visitor, Walker, canonical, over_limit, with_indices
 
@@ -17,6 +18,7 @@ def with_alpha(window: Framebuffer | None) -> Framebuffer | None:
 
 
 def reference_results(header: Header, items: Iterable[Item]) -> Iterator[Item]:
+    """A large image that is drawn comes as a `PlanarCall`."""
     machine = Machine(header)
     walker, answerer = Walker(machine), _Answerer(machine)
     for index, item in with_indices(items):
@@ -34,6 +36,8 @@ class _Answerer(Visitor[Item]):
         outcome = self._machine.execute(call, index)
         try:
             if isinstance(outcome.out, Memory) and outcome.judged:
+                if planes := outcome.out.planes():
+                    return outcome, PlanarCall.of(call.answered(outcome.error), planes)
                 self._machine.budget.write_blank(outcome.out.blank)
             return outcome, canonical(call, outcome)
         except TraceError as error:

@@ -9,6 +9,7 @@ from pathlib import Path
 from ..formats.files import scratch
 from ..formats.files.access import TraceLike, opened, read
 from ..formats.marks import carried
+from ..formats.planes import PlanarStream
 from ..formats.trace import Context, Item, Trace
 from .canonical import reference_results, with_alpha
 from .drivers.process import DEFAULT_TIMEOUT, LiveDriver, check_name
@@ -40,7 +41,7 @@ def replay_on(driver: LiveDriver, source: Trace, lives: float = math.inf) -> Tra
     if driver.name == "reference":
         results = carried(source.items, lambda items: reference_results(source.header, items))
         header = replace(source.header, driver=REFERENCE, framebuffer=with_alpha(source.header.framebuffer))
-        return Trace(header, results, source.name)
+        return Trace(header, PlanarStream.of(results), source.name)
     folder = Path(tempfile.mkdtemp(prefix="lutrace-"))
     calls = carried(source.items, lambda items: map(_without_setting, items))
     try:

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from ..errors import TraceError, TraceWarning
 from ..marks import MarkedStream, Marks, setting_aside
+from ..planes import PlanarStream
 from ..trace import Call, Context, Header, Item, Trace
 from . import apitrace, packed, text
 from .apitrace.compression import START_BYTES
@@ -92,12 +93,18 @@ def _salvaged(items: Iterator[Header | Item | Marks]) -> Iterator[Header | Item 
         warnings.warn(f"{error}; keeping what stands before it", TraceWarning, 2)
 
 
+def _is_text(output: Output) -> bool:
+    return output.name.lower().endswith(".jsonl") or output.file.isatty()
+
+
 class TraceWriter:
     """Streams items to an output, as text if its name ends in `.jsonl` or it is a terminal."""
 
-    def __init__(self, output: Output, header: Header, is_live: bool = False) -> None:
-        is_text = output.name.lower().endswith(".jsonl") or output.file.isatty()
-        self._writer = text.Writer(output.file, header) if is_text else packed.Writer(output.file, header, is_live)
+    def __init__(self, output: Output, header: Header, is_live: bool = False, has_planes: bool = False) -> None:
+        file = output.file
+        self._writer = (
+            text.Writer(file, header) if _is_text(output) else packed.Writer(file, header, is_live, has_planes)
+        )
         self._context = 0
 
     def write(self, item: Item) -> None:
@@ -125,8 +132,9 @@ def write(path: PathLike, trace: Trace) -> None:
     _vet(trace)
     with contextlib.closing(Output(path)) as output, output.reporting():
         try:
-            writer = TraceWriter(output, trace.header)
-            for item in setting_aside(trace.items, writer.mark):
+            planar = trace.items.planar if isinstance(trace.items, PlanarStream) and not _is_text(output) else None
+            writer = TraceWriter(output, trace.header, has_planes=planar is not None)
+            for item in setting_aside(planar or trace.items, writer.mark):
                 writer.write(item)
             writer.finish()
         except UnicodeEncodeError:

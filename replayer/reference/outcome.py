@@ -8,10 +8,12 @@ import numpy as np
 
 from ...formats import gl, limits
 from ...formats.gl.pixels import Placement
+from ...formats.planes import Plane
 from ...formats.trace import FILL, Numbers
 from .pixels import conversion, doubts
 from .pixels.doubts import Doubt, Doubts, merged
 from .pixels.image import Image, Indices, Octets
+from .pixels.planar import ExtremeValueError, Planar
 
 Span = tuple[int, int]
 Rectangle = tuple[int, int, int, int]  # x, y, width, height
@@ -68,6 +70,15 @@ class Memory:
     parts: list[ReadBack] = field(default_factory=list)
     background: bytes | None = None  # None for the fill
     undefined: list[Span] = field(default_factory=list)
+    planar: Callable[[], Planar] | None = None  # of a drawn image
+
+    def planes(self) -> list[Plane] | None:
+        """What `canonical` would give, if it can be had that way."""
+        try:
+            with np.errstate(all="ignore"):
+                return self.planar().rgba8() if self.planar else None
+        except ExtremeValueError:
+            return None
 
     @property
     def blank(self) -> int:

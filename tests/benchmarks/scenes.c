@@ -339,12 +339,11 @@ static void slices(int frame) {
     draw_slices();
 }
 
-/* A gray picture through a 3x3 filter. Its two weights are whole numbers, so there is nothing to round. */
+/* A gray picture through a 3x3 filter that finds or sharpens edges. The weights are whole numbers, so there is nothing to round. */
 static void filter(int frame) {
     enum { ROW = WIDTH + 2 };
     static GLubyte filtered[HEIGHT][WIDTH];
-    GLfloat weights[3][3] = {{0}, {0, 1}};
-    weights[frame % 3][2 * (frame % 2)] = 1;
+    GLfloat weights[3][3] = {{-1, -1, -1}, {-1, 8 + frame % 4, -1}, {-1, -1, -1}};
     glWindowPos2i(0, 0);
     glPixelStorei(GL_UNPACK_ALIGNMENT, 1);
     if (has_tables) {
@@ -359,7 +358,7 @@ static void filter(int frame) {
             float sum = 0;
             for (int tap = 0; tap < 9; tap++)
                 sum += weights[tap / 3][tap % 3] * noise[(y + tap / 3) * ROW + x + tap % 3];
-            filtered[y][x] = sum < 255 ? sum : 255;
+            filtered[y][x] = sum < 0 ? 0 : sum < 255 ? sum : 255;
         }
     }
     glDrawPixels(WIDTH, HEIGHT, GL_LUMINANCE, GL_UNSIGNED_BYTE, filtered);

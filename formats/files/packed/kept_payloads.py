@@ -1,8 +1,7 @@
 """The payloads that records of the msgpack form may refer to. Writer and reader forget them in step."""
 
-from collections.abc import Hashable
-
-import zstandard
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
 
 from ... import limits
 
@@ -12,25 +11,26 @@ _SMALL_OVERHEAD = 64  # so that the window bounds their count too
 _SAMPLES = 64
 
 
-class Compressed:
-    """A payload that no record has referred to yet, and so need take no memory."""
+@dataclass(frozen=True)
+class Pending:
+    """A payload that no record has referred to yet, and so need take no memory. A writer never makes it."""
 
-    def __init__(self, frame: bytes) -> None:
-        self.frame = frame
+    size: int
+    make: Callable[[], bytes]
 
     def __len__(self) -> int:
-        return zstandard.frame_content_size(self.frame)
+        return self.size
 
 
 class LargePayloads:
     """Those that stand outside the chunks, by number."""
 
     def __init__(self) -> None:
-        self.payloads: dict[int, bytes | Compressed] = {}
+        self.payloads: dict[int, bytes | Pending] = {}
         self.size = 0
         self.count = 0
 
-    def add(self, payload: bytes | Compressed) -> int:
+    def add(self, payload: bytes | Pending) -> int:
         self.payloads[self.count] = payload
         self.size += len(payload)
         self.count += 1
@@ -67,7 +67,8 @@ class SearchablePayloads(LargePayloads):
 
     def _forget(self, number: int) -> None:
         super()._forget(number)
-        del self._numbers[self._keys.pop(number)]
+        if number in self._keys:
+            del self._numbers[self._keys.pop(number)]
 
 
 def small_window_is_full(count: int, size: int) -> bool:

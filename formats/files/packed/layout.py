@@ -1,6 +1,7 @@
 """What the reader and the writer agree on."""
 
-VERSION = 2
+VERSION = 3
+VERSION_WITHOUT_PLANES = 2  # which is written where it will do, for the sake of earlier releases
 MAGIC = b"\xa7lutrace"  # the first key, after the byte that opens the header's map
 PAYLOAD_EXTENSION = 1  # the msgpack extension type of a reference to a payload
 SEAL_OPENING = b"\xa5crc32\xc4\x04"  # the last key of every object, and the type of the checksum

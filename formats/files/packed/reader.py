@@ -10,12 +10,13 @@ import zstandard
 from ... import fast_paths, limits
 from ...errors import TraceError
 from ...marks import Marks
+from ...planes import INDEX_BYTES, Plane, expanded
 from ...trace import Header, Item, call_count
 from .. import decoding, packed_values
 from ..known_shapes import CallRecords
 from ..mark_records import ColumnDecoder
-from . import kept_payloads
 from .columns import BatchDecoder
+from .kept_payloads import LargePayloads, Pending
 from .layout import PAYLOAD_EXTENSION, SEAL_BYTES, VERSION
 from .runs import StoredRun
 
@@ -37,7 +38,7 @@ class _Reader:
         self._file = file
         self._unsealed = bytearray()
         self._checksum = 0
-        self._large = kept_payloads.LargePayloads()
+        self._large = LargePayloads()
         self._decoder = decoding.Decoder()
         self._batches = BatchDecoder()
         self._call_records = CallRecords(self._decoder)
@@ -50,7 +51,9 @@ class _Reader:
         yield decoding.decode_header(self._next_object(), VERSION)
         while "end" not in (record := self._next_object()):
             if "payload" in record:
-                self._keep(kept_payloads.Compressed(_frame(record["payload"], limits.PAYLOAD_BYTES)))
+                self._keep(self._compressed(record["payload"], limits.PAYLOAD_BYTES))
+            elif "planes" in record:
+                self._keep(self._planes(record["planes"]))
             elif "raw" in record:
                 self._keep(record["raw"])
             elif "chunk" in record:
@@ -68,8 +71,27 @@ class _Reader:
         if self._unsealed or self._file.read(1):
             raise ValueError("damaged: data follows the end marker")
 
+    def _compressed(self, frame: object, limit: int) -> Pending:
+        checked = _frame(frame, limit)
+        return Pending(zstandard.frame_content_size(checked), lambda: self._decompressor.decompress(checked))
+
+    def _planes(self, record: object) -> Pending:
+        if not isinstance(record, list) or len(record) != 4 or not all(map(_is_plane, record)):
+            raise ValueError("damaged: an image needs four planes, each a payload's number and a table")
+        tables = [self._compressed(frame, max(INDEX_BYTES)) for _, frame in record]
+        if any(len(table) not in INDEX_BYTES for table in tables):
+            raise ValueError("damaged: the table of a plane must have 256 or 65,536 entries")
+        sizes = [len(self._stored(number)) for number, _ in record]
+        pixels, *others = {size / INDEX_BYTES[len(table)] for size, table in zip(sizes, tables, strict=True)}
+        if others or pixels % 1:
+            raise ValueError("damaged: the planes of an image differ in size")
+        if pixels > limits.IMAGE_PIXELS:
+            raise ValueError(f"an image is over the limit of {limits.IMAGE_PIXELS:,} pixels")
+        parts = [(self._made(number), table) for (number, _), table in zip(record, tables, strict=True)]
+        return Pending(4 * int(pixels), lambda: expanded([Plane(indices, table.make()) for indices, table in parts]))
+
     def _keep(self, payload: object) -> None:
-        if not isinstance(payload, bytes | kept_payloads.Compressed) or len(payload) > limits.PAYLOAD_BYTES:
+        if not isinstance(payload, bytes | Pending) or len(payload) > limits.PAYLOAD_BYTES:
             raise ValueError(f"a payload must be bytes, within the limit of {limits.PAYLOAD_BYTES:,}")
         self._large.add(payload)
         if self._large.size > limits.CHUNK_PAYLOAD_BYTES:
@@ -105,12 +127,17 @@ class _Reader:
         return record
 
     def _payload(self, extension: int, data: bytes) -> bytes:
-        payloads, number = self._large.payloads, int.from_bytes(data, "big")
-        if extension != PAYLOAD_EXTENSION or (payload := payloads.get(number)) is None:
-            raise ValueError("damaged: a reference to a payload that is not there")
-        if isinstance(payload, kept_payloads.Compressed):
-            payload = payloads[number] = self._decompressor.decompress(payload.frame)
         self._has_referred = True
+        return self._made(int.from_bytes(data, "big") if extension == PAYLOAD_EXTENSION else -1)
+
+    def _stored(self, number: int) -> bytes | Pending:
+        if (payload := self._large.payloads.get(number)) is None:
+            raise ValueError("damaged: a reference to a payload that is not there")
+        return payload
+
+    def _made(self, number: int) -> bytes:
+        if isinstance(payload := self._stored(number), Pending):
+            payload = self._large.payloads[number] = payload.make()
         return payload
 
     def _chunk(self, body: bytes) -> tuple[list[Item | StoredRun], int]:
@@ -143,6 +170,10 @@ class _Reader:
                 is_plain = fast_paths.enabled() and not self._has_referred
                 return self._batches.decode(record, self._call_records.shape if is_plain else self._decoder.decode)
         return self._decoder.decode(record)
+
+
+def _is_plane(record: object) -> bool:
+    return isinstance(record, list) and len(record) == 2 and isinstance(record[0], int)
 
 
 def _frame(frame: object, limit: int) -> bytes:

@@ -1,6 +1,7 @@
 """Writes the msgpack form."""
 
 import zlib
+from collections.abc import Sequence
 from typing import Any, BinaryIO
 
 import msgpack
@@ -8,13 +9,14 @@ import msgpack
 from ... import batches, limits
 from ...errors import TraceError
 from ...marks import MarkQueue, Marks
+from ...planes import PlanarCall, Plane
 from ...trace import Batch, Call, Context, Header, Item
 from .. import decoding, encoding
 from ..mark_records import ColumnEncoder
 from . import kept_payloads
 from .columns import BatchEncoder
 from .compression import Compression
-from .layout import PAYLOAD_EXTENSION, SEAL_BYTES, SEAL_OPENING, VERSION
+from .layout import PAYLOAD_EXTENSION, SEAL_BYTES, SEAL_OPENING, VERSION, VERSION_WITHOUT_PLANES
 
 _CHUNK_TARGET = 2 * limits.MIB
 _PAYLOADS_PER_CHUNK = 32 * limits.MIB
@@ -23,7 +25,7 @@ _LONG_BYTES = b"\xc6"  # msgpack's type of a binary string whose length takes fo
 
 
 class Writer:
-    def __init__(self, file: BinaryIO, header: Header, is_live: bool = False) -> None:
+    def __init__(self, file: BinaryIO, header: Header, is_live: bool = False, has_planes: bool = False) -> None:
         self._file = file
         self._checksum = 0
         self._compression = Compression(is_live)
@@ -33,19 +35,22 @@ class Writer:
         self._large = kept_payloads.SearchablePayloads()
         self._marks, self._mark_encoder = MarkQueue(), ColumnEncoder()
         self._chunk_calls = self._chunk_payload_bytes = self._total_calls = 0
-        self._seal(encoding.encode_header(header, VERSION))
+        self._seal(encoding.encode_header(header, VERSION if has_planes else VERSION_WITHOUT_PLANES))
 
     def write(self, item: Item) -> None:
-        if isinstance(item, Call) or (isinstance(item, Batch) and len(item) < batches.FEWEST_CALLS):
-            for call in [item] if isinstance(item, Call) else item:
-                self._gatherer.add(call)
-                if self._gatherer.full:
-                    self._write_gathered()
-            return
-        self._write_gathered()
-        if isinstance(item, Context):
+        if isinstance(item, PlanarCall):
+            self._write_gathered()
+            self._pack(self._encode_call(item) | {"out": self._write_planes(item.planes)}, 1)
+        elif isinstance(item, Call):
+            self._gather(item)
+        elif isinstance(item, Context):
+            self._write_gathered()
             self._pack(encoding.encode_context(item), 0)
+        elif len(item) < batches.FEWEST_CALLS:
+            for call in item:
+                self._gather(call)
         else:
+            self._write_gathered()
             self._write_batch(item)
 
     def mark(self, marks: Marks) -> None:
@@ -64,6 +69,11 @@ class Writer:
         self._end_chunk()
         self._seal({"end": self._total_calls})
         self._file.flush()
+
+    def _gather(self, call: Call) -> None:
+        self._gatherer.add(call)
+        if self._gatherer.full:
+            self._write_gathered()
 
     def _write_gathered(self) -> None:
         for item in self._gatherer.take():
@@ -93,12 +103,25 @@ class Writer:
         """What stands for a large payload, which is written if it is new. Any other value stands for itself."""
         if not isinstance(value, bytes) or len(value) < limits.LARGE_PAYLOAD_BYTES:
             return value
-        number, new = self._large.number_of(value)
+        return _reference_to(self._number_of(value))
+
+    def _number_of(self, payload: bytes) -> int:
+        number, new = self._large.number_of(payload)
         if new:
-            self._chunk_payload_bytes += len(value)
-            frame = self._compression.frame_if_worth_it(value)
-            self._seal_bytes({"payload": frame} if frame else {"raw": value})
-        return msgpack.ExtType(PAYLOAD_EXTENSION, number.to_bytes(8, "big"))
+            self._chunk_payload_bytes += len(payload)
+            frame = self._compression.frame_if_worth_it(payload)
+            self._seal_bytes({"payload": frame} if frame else {"raw": payload})
+        return number
+
+    def _write_planes(self, planes: Sequence[Plane]) -> msgpack.ExtType:
+        distinct = {id(each): each for each in planes}  # a gray image has one plane three times
+        stored = {
+            key: (self._number_of(each.indices), self._compression.frame(each.table)) for key, each in distinct.items()
+        }
+        self._seal({"planes": [stored[id(each)] for each in planes]})
+        size = len(planes) * planes[0].pixels
+        self._chunk_payload_bytes += size
+        return _reference_to(self._large.add(kept_payloads.Pending(size, bytes)))
 
     def _pack(self, record: decoding.Record, calls: int) -> None:
         self._packer.pack(record)
@@ -149,6 +172,10 @@ class Writer:
             self._checksum = zlib.crc32(piece, self._checksum)
             self._file.write(piece)
         self._file.write(self._checksum.to_bytes(SEAL_BYTES, "big"))
+
+
+def _reference_to(number: int) -> msgpack.ExtType:
+    return msgpack.ExtType(PAYLOAD_EXTENSION, number.to_bytes(8, "big"))
 
 
 def _sizes(call: Call) -> list[int]:

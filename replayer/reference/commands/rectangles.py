@@ -60,6 +60,7 @@ class Rectangles(Transfer):
         if xfactor != 1 or not (yfactor == 1 or (yfactor > 1 and pixels.shape[1] == 1)):  # a row that is repeated stays
             self.leave_unjudged(Doubt(doubts.ZOOMED))
         self.outcome.out = Memory(placement.end, [ReadBack(placement, readings, "pixel", self.profile.signed_rules)])
+        self.outcome.out.planar = pixels.planar
 
     def read_pixels(self, x: int, y: int, width: int, height: int, format: int, type: int, room: Argument) -> None:
         self.error_if(min(width, height) < 0, gl.INVALID_VALUE)

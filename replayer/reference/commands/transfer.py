@@ -1,5 +1,6 @@
 """Pixel transfer (§3.6.5): its modes, and the stages that an image passes through, in order."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
@@ -7,7 +8,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from ....formats import gl
+from ....formats import fast_paths, gl, limits
 from ....formats.gl import targets
 from ....formats.gl.base_formats import REPLACED
 from ....formats.gl.pixels import Shape
@@ -15,11 +16,12 @@ from ....formats.gl.targets import PIXEL_MAPS, TRANSFER_MODES
 from ....formats.trace import Numbers
 from ..outcome import single
 from ..pixels import colors as arithmetic
-from ..pixels import doubts
+from ..pixels import conversion, doubts
 from ..pixels.convolution import Convolver
 from ..pixels.doubts import Doubt
 from ..pixels.image import Image, Indices, Lazy, box_at, index_type
-from ..pixels.stages import Named, Stage, color_matrix, look_up, scale_and_bias, through, undefined
+from ..pixels.planar import Planar
+from ..pixels.stages import Named, Stage, color_matrix, look_up, planar_through, scale_and_bias, through, undefined
 from ..store import INITIAL_MODES, VariableArray
 from ..table import EMPTY, Table
 from .buffers import BOUND_BUFFER
@@ -53,6 +55,7 @@ class Transferred:
     origin: int | None  # the last load of a table that it passed through
     refusal: Doubt | None = None  # of a stage that it was meant to pass through
     in_slabs: Slabs | None = None  # of a large one, whose `image` would take too much memory
+    planar: Callable[[], Planar] | None = None  # a quicker way to its canonical values
 
     def slabs(self) -> Iterator[tuple[Shape, Image]]:
         return self.in_slabs() if self.in_slabs else iter([((0, 0, 0), self.image())])
@@ -85,7 +88,13 @@ class Transfer(Statistics):
         self.profile.budget.hold(self, _NUMBER_BYTES * size, map)
 
     def transferred(
-        self, source: Lazy[Image], shape: Shape, dimensions: int, mapped: bool = False, slabs: Slabs | None = None
+        self,
+        source: Lazy[Image],
+        shape: Shape,
+        dimensions: int,
+        mapped: bool = False,
+        slabs: Slabs | None = None,
+        planar: Callable[[], Planar] | None = None,
     ) -> Transferred:
         """Sends an image through every stage. `mapped` colors come from indices, and skip the first two."""
         convolver, stages = self.convolver(dimensions), self.transfer_stages(dimensions, mapped)
@@ -102,6 +111,8 @@ class Transfer(Statistics):
         )
         if slabs and not convolver:
             pixels = replace(pixels, in_slabs=lambda: ((corner, through(stages, part)) for corner, part in slabs()))
+        if planar and not refusal and math.prod(pixels.shape) >= limits.LARGE_PAYLOAD_BYTES:
+            pixels = replace(pixels, planar=lambda: planar_through(stages, planar()))
         self.tally(pixels)
         return pixels
 
@@ -122,14 +133,27 @@ class Transfer(Statistics):
         def slabs() -> Iterator[tuple[Shape, Image]]:
             return ((corner, self._as_rgba(part, mapped)()) for corner, part in data.slabs())
 
-        return self.transferred(
-            self._as_rgba(data, mapped), data.shape, dimensions, mapped, slabs if data.is_large else None
-        )
+        source, planar = self._as_rgba(data, mapped), self._as_planar(data, mapped)
+        return self.transferred(source, data.shape, dimensions, mapped, slabs if data.is_large else None, planar)
+
+    def _as_planar(self, data: Payload, mapped: bool) -> Callable[[], Planar] | None:
+        memory, placement, modern = data.memory, data.placement, self.profile.signed_rules[0]
+        if self.profile.judging or memory is None or placement is None or not fast_paths.enabled():
+            return None
+        if mapped:
+            indices, maps = self.shifted_indices(data), self._index_maps()
+            return lambda: Planar.mapped(indices()[0], maps)
+        if conversion.has_ramps(placement.layout.type):
+            return lambda: Planar.unpacked(bytes(memory), placement, modern)
+        return None
+
+    def _index_maps(self) -> list[NDArray[np.float64]]:
+        return [np.array(self.state[PIXEL_MAP, map]) for map in _INDEX_MAPS]
 
     def _as_rgba(self, data: Payload, mapped: bool) -> Lazy[Image]:
         if not mapped or data.memory is None:
             return Lazy(lambda: self.unpacked(data))
-        indices, maps = self.shifted_indices(data), [np.array(self.state[PIXEL_MAP, map]) for map in _INDEX_MAPS]
+        indices, maps = self.shifted_indices(data), self._index_maps()
         return Lazy(lambda: _from_maps(np.stack([_select(entries, indices()) for entries in maps], axis=-1)))
 
     def shifted_indices(self, data: Payload) -> Lazy[Indices]:
@@ -179,7 +203,8 @@ class Transfer(Statistics):
         if self.state[gl.MAP_COLOR]:
             for channel, map in zip("RGBA", _COLOR_MAPS, strict=True):
                 entries = _from_maps(np.array(self.state[PIXEL_MAP, map]).repeat(4).reshape(1, 1, -1, 4))
-                stages.append(Named(map, partial(look_up, entries, channel, self.profile.judging)))
+                plain = partial(look_up, entries, channel, self.profile.judging)
+                stages.append(Named(map, plain, partial(_planar_look_up, entries, channel)))
         return stages
 
     def imaging_stages(self, convolver: Convolver | None) -> list[Stage]:
@@ -191,7 +216,7 @@ class Transfer(Statistics):
             ]
         stages += self._lookup_stage(gl.POST_CONVOLUTION_COLOR_TABLE)
         if (matrix := self.color_matrix) is not None:
-            stages.append(Named(gl.COLOR_MATRIX, partial(color_matrix, matrix)))
+            stages.append(Named(gl.COLOR_MATRIX, partial(color_matrix, matrix), lambda image: image.multiplied(matrix)))
         stages += self._scale_and_bias(targets.POST_MATRIX_SCALES, targets.POST_MATRIX_BIASES)
         return stages + self._lookup_stage(gl.POST_COLOR_MATRIX_COLOR_TABLE)
 
@@ -204,7 +229,14 @@ class Transfer(Statistics):
 
     def _lookup_stage(self, target: int) -> list[Stage]:
         table = self.enabled_table(target)
-        return [Named(target, partial(self.look_up, self.as_looked_up(table, target)))] if table.width else []
+        if not table.width:
+            return []
+
+        def on_planar(image: Planar) -> Planar:
+            assert table.entries
+            return _planar_look_up(table.entries(), REPLACED[table.base], image)
+
+        return [Named(target, partial(self.look_up, self.as_looked_up(table, target)), on_planar)]
 
     def as_looked_up(self, table: Table, target: int) -> Table:
         """With the widest range that a driver may hold each entry in."""
@@ -220,6 +252,10 @@ class Transfer(Statistics):
 
 def _from_maps(values: NDArray[np.float64]) -> Image:
     return Image(arithmetic.exact(values)).doubted(Doubt(doubts.BAD_PARAMETER))
+
+
+def _planar_look_up(entries: Image, replaced: str, image: Planar) -> Planar:
+    return image.looked_up(entries.colors[0, 0, 0, 0], replaced)
 
 
 def _select(entries: NDArray[np.float64], indices: Indices) -> NDArray[np.float64]:

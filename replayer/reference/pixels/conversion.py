@@ -1,5 +1,6 @@
 """Between bytes in memory and RGBA: unpacking (§3.6.4) and packing (§4.3.2)."""
 
+import functools
 from dataclasses import replace
 from typing import Any
 
@@ -123,6 +124,20 @@ def unpack(memory: bytes, placement: Placement, signed_rules: tuple[bool, ...], 
         distinct, indices = _distinct(components[..., 0])
         return IndexedImage(_converted(distinct.reshape(1, 1, -1, 1), layout, signed_rules, judging), indices=indices)
     return Image(_converted(components, layout, signed_rules, judging))
+
+
+def has_ramps(type: PixelType) -> bool:
+    """Whether its components are integers of at most 16 bits."""
+    return type.kind != "f" and (bool(type.fields) or type.size <= 2)
+
+
+@functools.lru_cache(4)
+def ramps(layout: Layout, modern: bool) -> dict[str, Floats]:
+    """For each component, the value that each of its bit patterns stands for."""
+    type = layout.type
+    patterns = np.arange(int(max(full_scale(type._replace(kind="u")))) + 1, dtype=f"u{type.size}")
+    numbers = patterns.view(f"{type.kind}{type.size}")[:, np.newaxis].repeat(len(layout.components), axis=1)
+    return dict(zip(layout.components, to_float(numbers, type, modern).T.copy(), strict=True))
 
 
 def _has_few_values(placement: Placement) -> bool:

@@ -15,6 +15,7 @@ from . import doubts
 from .colors import Colors
 from .doubts import Doubt, merged
 from .image import Image, Lazy
+from .planar import Planar
 
 _BLOCK = 1 << 15  # components, so that the sums stay in the cache
 
@@ -55,10 +56,24 @@ class Convolver:
             return shape
         return depth, max(height - self.filter.height + 1, 0), max(width - self.filter.width + 1, 0)
 
-    def __call__(self, image: Image) -> Image:
-        shape = self.shape_after(image.shape)
-        if math.prod(shape) * self.filter.width * self.filter.height > limits.CONVOLUTION_PRODUCTS:
+    def _check_work(self, shape: Shape) -> None:
+        if math.prod(self.shape_after(shape)) * self.filter.width * self.filter.height > limits.CONVOLUTION_PRODUCTS:
             raise TraceError(f"a convolution is over the limit of {limits.CONVOLUTION_PRODUCTS:,} pixels times weights")
+
+    def _margins(self) -> tuple[tuple[int, int], tuple[int, int]]:
+        """Of the border: before and after the rows, and before and after the columns."""
+        above, beside = ((size // 2, (size - 1) // 2) for size in (self.filter.height, self.filter.width))
+        return above, beside
+
+    def on_planar(self, image: Planar) -> Planar:
+        self._check_work((1, image.height, image.width))
+        if self.mode != gl.REDUCE:
+            image = image.bordered(*self._margins(), self.border if self.mode == gl.CONSTANT_BORDER else None)
+        return image.convolved(self.filter.weights())
+
+    def __call__(self, image: Image) -> Image:
+        self._check_work(image.shape)
+        shape = self.shape_after(image.shape)
         if not all(shape):
             return Image(np.zeros((1, 1, *shape, 4)))
         if (pixel := image.only_pixel) and self.mode != gl.CONSTANT_BORDER and math.prod(shape) > 1:
@@ -73,7 +88,7 @@ class Convolver:
     def bordered(self, colors: Colors) -> Colors:
         if self.mode == gl.REDUCE:
             return colors
-        above, beside = ((size // 2, (size - 1) // 2) for size in (self.filter.height, self.filter.width))
+        above, beside = self._margins()
         padded = np.pad(colors, [(0, 0)] * 3 + [above, beside, (0, 0)], "edge")
         if self.mode == gl.CONSTANT_BORDER:
             padded[...] = self.border

@@ -10,8 +10,10 @@ from ....formats.trace import Numbers
 from . import colors as arithmetic
 from . import doubts
 from .colors import Colors
+from .convolution import Convolver
 from .doubts import Doubt
 from .image import Image
+from .planar import Planar
 
 Stage = Callable[[Image], Image]
 
@@ -24,6 +26,7 @@ class Named:
 
     name: int
     apply: Stage
+    on_planar: Callable[[Planar], Planar]
 
     def __call__(self, image: Image) -> Image:
         return self.apply(image)
@@ -37,7 +40,7 @@ def scale_and_bias(scale: Numbers, bias: Numbers, name: int = 0) -> list[Stage]:
         scaled = image.by_channel(lambda colors: arithmetic.scale_and_bias(colors, scale, bias))
         return scaled if all(map(math.isfinite, (*scale, *bias))) else scaled.doubted(Doubt(doubts.BAD_PARAMETER))
 
-    return [Named(name, stage)]
+    return [Named(name, stage, lambda image: image.scaled(scale, bias))]
 
 
 def look_up(entries: Image, replaced: str, ties: bool, image: Image) -> Image:
@@ -64,4 +67,11 @@ def undefined(why: Doubt) -> Stage:
 def through(stages: list[Stage], image: Image) -> Image:
     for stage in stages:
         image = stage(image)
+    return image
+
+
+def planar_through(stages: list[Stage], image: Planar) -> Planar:
+    for stage in stages:
+        assert isinstance(stage, Named | Convolver)
+        image = stage.on_planar(image)
     return image
