@@ -3,6 +3,7 @@
 import argparse
 import contextlib
 import difflib
+import gc
 import importlib
 import sys
 import warnings
@@ -128,11 +129,15 @@ def _options(words: list[str]) -> argparse.Namespace:
     return parser.parse_args(words, argparse.Namespace(words=words))
 
 
+def _spare_the_allocators() -> None:
+    bytes(16 << 20)  # once glibc has freed a block this large it reuses smaller ones, where each got fresh pages
+    gc.set_threshold(3000)  # a batch is thousands of objects, none of them garbage
+
+
 def _run(options: argparse.Namespace) -> int:
     with blas.without_threads():
         importlib.import_module("numpy")
-    # Once glibc has freed a block this large, it reuses smaller ones. Else each frame's arrays get fresh pages.
-    bytes(16 << 20)
+    _spare_the_allocators()
     from ..formats.errors import LutraceError, TraceWarning
     from .display.console import reader_has_left
     from .display.terminal import complain, flush_or_discard

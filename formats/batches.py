@@ -20,6 +20,17 @@ _FULL_BYTES = 4 * limits.MIB
 _WITH_REALS = frozenset(
     name for name, function in FUNCTIONS.items() if any(param.kind in REAL_KINDS for param in function.params)
 )
+OFFSETS = {
+    name: slice(2, function.names.index("width")) for name, function in FUNCTIONS.items() if function.updates_texels
+}
+"""Where an update of texels has them among its arguments. Those of a glyph cache differ in nothing else."""
+
+
+def with_offsets(update: Call, offsets: Sequence[Any]) -> Call:
+    moved, args = update.answered(update.error, update.out, update.ret, update.crash), list(update.args)
+    args[OFFSETS[update.name]] = offsets
+    moved.args = tuple(args)
+    return moved
 
 
 def split(call: Call) -> tuple[Call, bytes | None]:
@@ -34,9 +45,11 @@ def split(call: Call) -> tuple[Call, bytes | None]:
     return shape, None
 
 
-def shape_key(call: Call) -> Hashable:
-    """Equal for calls of one context that have the same shape."""
+def shape_key(call: Call, without: slice | None = None) -> Hashable:
+    """Equal for calls of one context that have the same shape, perhaps but for some arguments."""
     args, out = call.args, call.out
+    if without:
+        args = args[: without.start] + args[without.stop :]
     if args and isinstance(args[-1], bytes):
         args = args[:-1] + (b"",)  # noqa: RUF005 (unpacking is slower)
     elif isinstance(out, bytes):
@@ -146,8 +159,10 @@ def _with_bare_shapes(batch: Batch) -> Batch:
     shapes, payloads = list(batch.shapes), list(batch.payloads)
     moved = np.full(len(shapes), NO_PAYLOAD)
     for number, whole in enumerate(batch.shapes):
+        if whole.takes_payload:
+            continue
         shape, payload = split(whole)
-        if payload and not whole.takes_payload:
+        if payload:
             shapes[number], moved[number] = shape, len(payloads)
             payloads.append(payload)
     if len(payloads) == len(batch.payloads):

@@ -70,7 +70,7 @@ def write_encoded(name: str, data: Iterable[bytes]) -> None:
 
 def write_bytes(name: str, data: bytes) -> None:
     if not is_standard_output(name):
-        output.write_bytes(name, data)
+        output.write_bytes(name, [data])
     elif is_terminal(sys.stdout) and not (data.isascii() and b"".join(data.split()).decode().isprintable()):
         raise LutraceError(f"{name}: this is a terminal, and the output is binary; name a file, or use a pipe")
     else:

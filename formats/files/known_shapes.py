@@ -1,13 +1,13 @@
 """Decodes each shape of call once, where a file spells out every call.
 
-A record that differs from an earlier one in its payload alone is as valid as that one was. Version 1 of the msgpack
-form and the text form have a record for each call, and version 2 one for each shape of each batch.
+A record that differs from an earlier one only in its payload or its offsets is as valid as that one was. Version 1 of
+the msgpack form and the text form have a record for each call, and later versions one for each shape of each batch.
 """
 
 import binascii
 import re
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import msgpack
 
@@ -25,7 +25,24 @@ _PAYLOAD_OPENING = re.compile(r'"(?:hex|out)": ?"')
 def _remember(shapes: dict[tuple[int, Key], Call], key: Key, shape: Call) -> None:
     if len(shapes) >= _MOST_SHAPES:
         shapes.clear()
-    shapes[shape.context, key] = shape
+    if len(key) <= _LONGEST_KEY:
+        shapes[shape.context, key] = shape
+
+
+def _take_offsets(record: Any) -> list[int]:
+    """If it is an update of texels with valid ones, which then become 0."""
+    try:
+        args, where = record["args"], batches.OFFSETS[record["call"]]
+        offsets: list[int] = args[where]
+    except (KeyError, TypeError):
+        return []
+    for offset in offsets:
+        if type(offset) is not int or not 0 <= offset < 1 << 31:
+            return []
+    if type(args) is not list:
+        return []
+    args[where] = [0] * len(offsets)
+    return offsets
 
 
 class CallRecords:
@@ -67,16 +84,23 @@ class CallRecords:
 
     def _add_new(self, record: Record, key: bytes, payload: bytes | None) -> None:
         shape, decoded = batches.split(self._add_decoded(record))
-        if decoded is payload and len(key) <= _LONGEST_KEY:
+        if decoded is payload:
             _remember(self._shapes, key, shape)
 
     def shape(self, record: object) -> Call | Context:
         """One of a batch whose record has no references."""
+        if offsets := _take_offsets(record):
+            update = self._shape(record)
+            assert isinstance(update, Call)
+            return batches.with_offsets(update, offsets)
+        return self._shape(record)
+
+    def _shape(self, record: object) -> Call | Context:
         key = self._pack([record])  # unlike any key of `add`, which stands for other payloads too
         if known := self._shapes.get((self._decoder.context, key)):
             return known
         shape = self._decoder.decode(record)
-        if isinstance(shape, Call) and not shape.extra and len(key) <= _LONGEST_KEY:
+        if isinstance(shape, Call) and not shape.extra:
             _remember(self._shapes, key, shape)
         return shape
 

@@ -140,7 +140,7 @@ def updating(path: PathLike) -> Iterator[Output]:
     raise LutraceError(f"cannot write {os.fspath(path)}: another process has been writing it for a minute")
 
 
-def write_bytes(path: PathLike, data: bytes | Iterable[bytes]) -> None:
+def write_bytes(path: PathLike, pieces: Iterable[bytes]) -> None:
     with contextlib.closing(Output(path)) as output, output.reporting():
-        output.file.writelines([data] if isinstance(data, bytes) else data)
+        output.file.writelines(pieces)
         output.publish()

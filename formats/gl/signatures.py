@@ -147,6 +147,7 @@ class Function(Traits):
     loads_table: bool = field(init=False)  # in whole or in part
     has_level: bool = field(init=False)  # its first two arguments name an image of the bound texture
     reads_framebuffer: bool = field(init=False)
+    updates_texels: bool = field(init=False)  # from memory, as glTexSubImage does
 
     def __post_init__(self) -> None:
         pixels_in = tuple(param for param in self.params if param.kind == "pixels" and not param.out)
@@ -157,6 +158,7 @@ class Function(Traits):
         object.__setattr__(self, "loads_table", self.role is Role.TABLE and (self.defines or self.updates))
         object.__setattr__(self, "has_level", self.names[:2] == ("target", "level") and self.role is not Role.VARIANT)
         object.__setattr__(self, "reads_framebuffer", self.copies or (self.role is Role.IMAGE and bool(self.outputs)))
+        object.__setattr__(self, "updates_texels", self.role is Role.IMAGE and self.updates and not self.copies)
 
     @property
     def is_gl(self) -> bool:

@@ -22,7 +22,7 @@ from .commands.matrix import COLOR_MATRIX, MATRIX_STACK
 from .commands.statistics import TALLY, Tally
 from .commands.storage import Payload
 from .commands.tables import CONTEXT_PALETTE, TABLE_PARAMETERS
-from .commands.texture_images import corner_of, offsets_in, updates_texels
+from .commands.texture_images import corner_of, offsets_in
 from .commands.texture_objects import BINDING, TEXTURE, UNITS_USED, Level, Texture
 from .commands.transfer import PIXEL_MAP, TABLE
 from .pixels.convolution import Filter
@@ -225,7 +225,7 @@ class Model(Attributes):
 
     def replaced_indices(self) -> tuple[Shape, Indices] | None:
         """The corner and the indices that the call which has just succeeded wrote, if it is a glTexSubImage of some."""
-        if not updates_texels(self.call.function):
+        if not self.call.function.updates_texels:
             return None
         args = self.command.args
         image = self.level(args["target"], args["level"])

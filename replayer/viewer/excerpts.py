@@ -1,11 +1,12 @@
 """Which calls a page holds, and how large it may be."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ...formats.describe import counted
 from ...formats.errors import LutraceError
 from ...formats.landmarks import Landmarks, landmarks
-from ...formats.trace import Trace
+from ...formats.trace import Item, Trace
 
 MOST_CALLS = 1_000_000
 MOST_FRAMES = 1_000_000
@@ -22,10 +23,27 @@ class Excerpt:
     """A part of a trace, or all of it. `calls` may reach past its end. Without `frames`, time goes by calls."""
 
     trace: Trace
-    marks: Landmarks
-    calls: range
-    frames: range
-    whole: bool
+    marks: Landmarks  # of a whole trace, they are there once `items` has been exhausted
+    calls: range = _ALL
+    chosen_frames: range | None = None
+
+    @property
+    def whole(self) -> bool:
+        return self.chosen_frames is None
+
+    @property
+    def frames(self) -> range:
+        return range(self.marks.frame_count) if self.chosen_frames is None else self.chosen_frames
+
+    def items(self) -> Iterator[Item]:
+        yield from self.marks.read(self.trace.items) if self.whole else self.trace.items
+        self.check_frames()
+
+    def check_frames(self) -> None:
+        if len(self.frames) > MOST_FRAMES:
+            first = self.frames.start
+            advice = f"choose a part with --frames A-B, such as --frames {first}-{first + MOST_FRAMES - 1}"
+            raise TooLargeError(f"{self.trace.name}: a page holds at most {MOST_FRAMES:,} frames; {advice}")
 
     def check_length(self, end: int) -> None:
         if end > self.calls.start + MOST_CALLS:
@@ -38,8 +56,8 @@ class Excerpt:
 
     def _too_large(self, index: int, limit: str) -> LutraceError:
         """For a page that has no room for the call at this index."""
-        frame, first = self.marks.frame_of(index), self.calls.start
-        if frame is not None and frame > self.frames.start and self.frames:
+        frame, first = (landmarks(self.trace) if self.whole else self.marks).frame_of(index), self.calls.start
+        if frame is not None and frame > self.frames.start and (self.whole or self.frames):
             advice = f"choose a part with --frames A-B, such as --frames {self.frames.start}-{frame - 1}"
         elif index > first:
             advice = f"choose a part with --calls A-B, such as --calls {first}-{index - 1}"
@@ -50,19 +68,14 @@ class Excerpt:
 
 def excerpt_of(trace: Trace, frames: range | None = None, calls: range | None = None) -> Excerpt:
     """A range may end after the trace does, but must begin in it."""
-    marks = landmarks(trace)
     if frames is not None:
-        frames = _existing(frames, marks, trace.name)
-        calls = marks.calls_of(frames)
-        excerpt = Excerpt(trace, marks, calls, frames, whole=False)
+        frames = _existing(frames, marks := landmarks(trace), trace.name)
+        excerpt = Excerpt(trace, marks, marks.calls_of(frames), frames)
     elif calls is not None:
-        excerpt = Excerpt(trace, marks, calls, _frames_around(calls, marks), whole=False)
+        excerpt = Excerpt(trace, marks := landmarks(trace), calls, _frames_around(calls, marks))
     else:
-        excerpt = Excerpt(trace, marks, _ALL, range(marks.frame_count), whole=True)
-    if len(excerpt.frames) > MOST_FRAMES:
-        first = excerpt.frames.start
-        advice = f"choose a part with --frames A-B, such as --frames {first}-{first + MOST_FRAMES - 1}"
-        raise TooLargeError(f"{trace.name}: a page holds at most {MOST_FRAMES:,} frames; {advice}")
+        return Excerpt(trace, Landmarks())
+    excerpt.check_frames()
     end = marks.calls_in(marks.frame_count).start  # which is 0 where the trace has not been read
     excerpt.check_length(min(end, excerpt.calls.stop))
     return excerpt

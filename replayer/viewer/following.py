@@ -48,7 +48,7 @@ class Followed:
             raise over_limit(call, index, error) from None
         if call.function.role is Role.SCREENSHOT:
             self.screenshots.note(call, index)
-        self.lines.numbers.append(self.lines.number(call, outcome))
+        self.lines.add(call, outcome)
         self.check_size(index)
         return outcome, None
 
@@ -56,11 +56,9 @@ class Followed:
         return stretch.places_of({each for each in stretch.counts if each.shape.function.role is Role.SCREENSHOT})
 
     def visit_stretch(self, stretch: Stretch, index: int) -> None:
-        variants, numbers = stretch.variants()
-        lines = [self.lines.number(shape, effect.outcome, effect.payload_size) for effect, shape in variants]
-        self.lines.numbers.extend(map(lines.__getitem__, numbers))
+        self.lines.add_stretch(stretch)
         for reached in self.observer.in_stretch(stretch, index):
-            self.check_size(reached)
+            self.excerpt.check_size(self.history.size, reached)
 
     def check_size(self, index: int) -> None:
         self.excerpt.check_size(self.history.size, index)
@@ -71,7 +69,7 @@ def follow(excerpt: Excerpt) -> Followed:
     followed, first, stop = Followed(excerpt), excerpt.calls.start, excerpt.calls.stop
     walker, skipper = Walker(followed.machine), ForState(followed.machine)
     end, begun = 0, False
-    for index, item in with_indices(excerpt.trace.items, first, stop):
+    for index, item in with_indices(excerpt.items(), first, stop):
         if index >= stop:
             break
         if not isinstance(item, Context):

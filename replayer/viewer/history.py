@@ -28,14 +28,9 @@ class History:
     def __init__(self) -> None:
         self._blobs = Numbering[bytes]()
         self._texts = Numbering[str]()
-        self._stored = 0
+        self.size = 0  # roughly, in bytes before compression
         self._events = array("i")  # a track, a call and a value for each
         self._latest: list[int] = []
-
-    @property
-    def size(self) -> int:
-        """Roughly, in bytes before compression."""
-        return self._stored + _EVENT_BYTES * len(self._events) // 3
 
     def blob(self, data: bytes) -> int:
         return self._kept(self._blobs, data)
@@ -44,9 +39,10 @@ class History:
         return self._kept(self._texts, text)
 
     def _kept(self, numbering: Numbering[Data], value: Data) -> int:
-        if value not in numbering:
-            self._stored += len(value)
-        return numbering[value]
+        count = len(numbering)
+        if (number := numbering.setdefault(value, count)) == count:
+            self.size += len(value)
+        return number
 
     def new_track(self) -> int:
         self._latest.append(NOTHING)
@@ -58,6 +54,7 @@ class History:
     def set(self, track: int, index: int, value: int) -> None:
         self._events.extend((track, index, value))
         self._latest[track] = value
+        self.size += _EVENT_BYTES
 
     def change(self, track: int, index: int, value: int) -> None:
         """As `set`, unless the track has that value already."""

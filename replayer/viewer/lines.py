@@ -1,22 +1,16 @@
 """The list of calls. Payloads show as their sizes alone, so that many calls share one line."""
 
 from array import array
-from typing import Any, NamedTuple
+from typing import Any
 
 from ...formats import describe
+from ...formats.batches import OFFSETS
 from ...formats.gl import enums
 from ...formats.trace import Argument, Call
-from ..reference import Outcome
+from ..reference import Outcome, Stretch
 from .history import NOTHING, History, Numbering
 
-
-class _Line(NamedTuple):
-    """All but the context are numbers of texts."""
-
-    context: int
-    call: int
-    trouble: int
-    added: int
+_Line = tuple[int, int, int, int]  # a context, then the texts of the call, its trouble, and why it was added
 
 
 class Lines:
@@ -25,22 +19,41 @@ class Lines:
         self._lines = Numbering[_Line]()
         self.numbers = array("i")  # of each call's line
 
-    def number(self, call: Call, outcome: Outcome, payload_size: int | None = None) -> int:
-        """With `payload_size`, the call is a shape."""
-        texts = _worded(call, payload_size), _trouble(call, outcome), describe.printable(call.added or "")
-        return self._lines[_Line(call.context, *(self._history.text(text) if text else NOTHING for text in texts))]
+    def add(self, call: Call, outcome: Outcome) -> None:
+        words = self._history.text(_worded(call))
+        self.numbers.append(self._lines[call.context, words, *self._remarks(call, outcome)])
+
+    def add_stretch(self, stretch: Stretch) -> None:
+        """An effect is worded once, with gaps for the offsets of an update."""
+        forms = {each: _worded(each.shape, each.payload_size, gaps=bool(each.box)) for each in stretch.counts}
+        remarks = {each: self._remarks(each.shape, each.outcome) for each in stretch.counts}
+        calls, lines = list(zip(stretch.effects, stretch.offsets, strict=True)), {}
+        for effect, offsets in dict.fromkeys(calls):
+            words = self._history.text(forms[effect] % offsets if effect.box else forms[effect])
+            lines[effect, offsets] = self._lines[effect.shape.context, words, *remarks[effect]]
+        self.numbers.extend(map(lines.__getitem__, calls))
+
+    def _remarks(self, call: Call, outcome: Outcome) -> tuple[int, int]:
+        texts = _trouble(call, outcome), describe.printable(call.added or "")
+        trouble, added = (self._history.text(text) if text else NOTHING for text in texts)
+        return trouble, added
 
     def document(self) -> dict[str, Any]:
         return {"lines": list(self._lines)}
 
 
-def _worded(call: Call, payload_size: int | None) -> str:
+def _worded(call: Call, payload_size: int | None = None, gaps: bool = False) -> str:
+    """With `payload_size`, the call is a shape."""
+
     def shown(value: Argument, group: str | None = None) -> str:
         if isinstance(value, bytes):
             return f"<{describe.counted(len(value) or payload_size or 0, 'byte')}>"
         return describe.value(value, group)
 
-    text = f"{call.name}({', '.join(map(shown, call.args, describe.enum_groups(call)))})"
+    args = list(map(shown, call.args, describe.enum_groups(call)))
+    if gaps:
+        args[OFFSETS[call.name]] = ["%d" for _ in args[OFFSETS[call.name]]]
+    text = f"{call.name}({', '.join(args)})"
     if call.ret is not None:
         text += f" = {describe.returned(call, call.ret)}"
     if call.out is not None:

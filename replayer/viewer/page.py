@@ -1,6 +1,5 @@
 """Packs a followed trace into one page. All text from the trace is in the compressed data, and none in the markup."""
 
-import base64
 import hashlib
 import json
 import struct
@@ -14,6 +13,7 @@ from string import Template
 from typing import Any
 
 import numpy as np
+import pybase64
 from numpy.typing import NDArray
 
 from ...formats.describe import printable
@@ -111,23 +111,30 @@ def _packed(document: dict[str, Any], columns: dict[str, NDArray[Any]], blobs: l
 
 def _deflated(parts: list[bytes]) -> Iterator[bytes]:
     """A zlib stream. It is made of pieces, so that all cores help and what would not shrink is only stored."""
-    level, checksum = 1 if sum(map(len, parts)) > _QUICK_FROM else 6, zlib.adler32(b"")
+    level = 1 if sum(map(len, parts)) > _QUICK_FROM else 6
     yield _ZLIB_HEADER
     with ThreadPoolExecutor() as pool:
-        under_way = deque[Future[bytes]]()
+        checksum, under_way = pool.submit(_checksum, parts), deque[Future[bytes]]()
         for piece in _in_pieces(parts):
             under_way.append(pool.submit(_blocks, piece, level))
-            checksum = zlib.adler32(piece, checksum)
             if len(under_way) > _PIECES_AT_ONCE:
                 yield under_way.popleft().result()
         yield from (each.result() for each in under_way)
-    yield _LAST_BLOCK + struct.pack(">I", checksum)
+    yield _LAST_BLOCK + struct.pack(">I", checksum.result())
+
+
+def _checksum(parts: list[bytes]) -> int:
+    checksum = zlib.adler32(b"")
+    for piece in _in_pieces(parts):
+        checksum = zlib.adler32(piece, checksum)
+    return checksum
 
 
 def _in_pieces(parts: list[bytes]) -> Iterator[memoryview]:
-    """The same bytes, about `_PIECE` at a time."""
-    ends = np.cumsum(list(map(len, parts)))
-    cuts = np.flatnonzero(np.diff(ends // _PIECE, prepend=0)) + 1
+    """The same bytes, about `_PIECE` at a time. Only small parts are copied."""
+    sizes = np.array(list(map(len, parts)))
+    is_large = sizes >= _PIECE // 8
+    cuts = np.flatnonzero(np.diff(sizes.cumsum() // _PIECE, prepend=0) | is_large | np.roll(is_large, -1)) + 1
     for first, stop in pairwise([0, *cuts.tolist(), len(parts)]):
         joined = memoryview(b"".join(parts[first:stop]))
         yield from (joined[start : start + 2 * _PIECE] for start in range(0, len(joined), 2 * _PIECE))
@@ -140,13 +147,13 @@ def _in_base64(pieces: Iterator[bytes]) -> Iterator[bytes]:
         data = memoryview(rest + piece)
         whole = len(data) - len(data) % 3
         rest = bytes(data[whole:])
-        yield base64.b64encode(data[:whole])
-    yield base64.b64encode(rest)
+        yield pybase64.b64encode(data[:whole])
+    yield pybase64.b64encode(rest)
 
 
 def _blocks(piece: memoryview, level: int) -> bytes:
-    sample = b"".join(piece[start : start + _SAMPLE] for start in range(0, len(piece), len(piece) // 8 + 1))
-    shrinks = len(piece) < _PIECE // 2 or len(zlib.compress(sample, 1)) < 0.9 * len(sample)
+    sample = b"".join(piece[start : start + _SAMPLE] for start in range(0, len(piece), len(piece) // 4 + 1))
+    shrinks = len(piece) < _PIECE // 8 or len(zlib.compress(sample, 1)) < 0.9 * len(sample)
     compressor = zlib.compressobj(level if shrinks else 0, wbits=-zlib.MAX_WBITS)
     return compressor.compress(piece) + compressor.flush(zlib.Z_SYNC_FLUSH)
 
@@ -156,4 +163,4 @@ def _asset(name: str) -> str:
 
 
 def _digest(text: str) -> str:
-    return "sha256-" + base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()
+    return "sha256-" + pybase64.b64encode(hashlib.sha256(text.encode()).digest()).decode()

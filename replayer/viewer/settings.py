@@ -13,6 +13,7 @@ from .history import History
 
 _ENABLES, _STORAGE, _TRANSFER, _BINDINGS = GROUPS = "Enables", "Pixel storage", "Pixel transfer", "Bindings"
 _IDENTITY = tuple(float(row == column) for row in range(4) for column in range(4))
+_MOST_STEPS = 64
 
 
 class Setting(NamedTuple):
@@ -100,21 +101,32 @@ class Settings:
         self._values: Values = {}
         self._tracks = defaultdict[Setting, int](history.new_track)
         self._fingerprint: Hashable = None
+        self._steps: dict[Hashable, Values] = {}
 
     def note_modes(self, model: Model, index: int) -> None:
-        if (fingerprint := _fingerprint(model)) != self._fingerprint:
-            self._fingerprint = fingerprint
-            for setting, value in _modes(model).items():
-                self.note(setting, value, index)
+        """A program goes back and forth between a few sets of modes, so what each step changes is remembered."""
+        step = self._fingerprint, _fingerprint(model)
+        if step[0] == step[1]:
+            return
+        if step not in self._steps:
+            if len(self._steps) >= _MOST_STEPS:
+                self._steps.clear()
+            self._steps[step] = {each: value for each, value in _modes(model).items() if value != self._value(each)}
+        self._fingerprint = step[1]
+        for setting, value in self._steps[step].items():
+            self.note(setting, value, index)
+
+    def _value(self, setting: Setting) -> float | Numbers:
+        if setting not in self._values:
+            self._values[setting] = _INITIAL[setting._replace(unit=0)]
+        return self._values[setting]
 
     def note_bindings(self, model: Model, index: int) -> None:
         for setting, value in _bindings(model).items():
             self.note(setting, value, index)
 
     def note(self, setting: Setting, value: float | Numbers, index: int) -> None:
-        if setting not in self._values:
-            self._values[setting] = _INITIAL[setting._replace(unit=0)]
-        if value != self._values[setting]:
+        if value != self._value(setting):
             self._values[setting] = value
             self._history.set(self._tracks[setting], index, self._history.text(_worded(setting, value)))
 

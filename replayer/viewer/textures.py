@@ -1,7 +1,8 @@
 """The history of indexed textures."""
 
+import functools
 from collections import defaultdict
-from typing import Any, NamedTuple
+from typing import Any, cast
 
 import numpy as np
 
@@ -9,21 +10,16 @@ from ...formats.gl import enums, targets
 from ...formats.gl.pixels import Shape
 from ..reference import Level, LevelKey
 from ..reference.pixels.image import UNDEFINED_INDEX, Indices, check_size
-from .history import NOTHING, History, Numbering
+from .history import NOTHING, History
 from .tables import Holder, Tables
 
 Patch = tuple[Shape, Indices]  # with its corner
 
+_FILM_FRAME = 1 << 16  # indices
 
-class _Image(NamedTuple):
-    """The image `base`, or one without data, with the indices of `blob` in a box."""
 
-    format: int  # a text
-    shape: Shape
-    base: int
-    corner: Shape
-    box: Shape
-    blob: int
+_Image = tuple[int, Shape, int, Shape, tuple[int, ...], int]
+"""The text of its format, its shape, and the image that it changes, if any. Then a box's corner, shape and blob."""
 
 
 class Textures:
@@ -32,7 +28,8 @@ class Textures:
     def __init__(self, history: History) -> None:
         self._history = history
         self._tracks = defaultdict[Holder, dict[LevelKey, int]](lambda: defaultdict(history.new_track))
-        self._images = Numbering[_Image]()
+        self._images: dict[_Image, int] = {}
+        self._format = functools.cache(lambda internalformat: history.text(enums.name(internalformat)))
 
     def note(self, holder: Holder, key: LevelKey, level: Level, index: int, patch: Patch | None = None) -> None:
         """`patch` is all that has changed since the level was last noted."""
@@ -47,15 +44,14 @@ class Textures:
         track, (corner, indices) = self._tracks[holder][key], patch
         check_size(indices.shape)
         base = NOTHING if indices.shape == level.shape else self._history.latest(track)
-        depth, height, width = indices.shape
-        format = self._history.text(enums.name(level.internalformat))
-        image = _Image(format, level.shape, base, corner, (depth, height, width), self._blob(indices))
-        self._history.set(track, index, self._images[image])
+        format = self._format(level.internalformat)
+        image = format, level.shape, base, corner, indices.shape, self._blob(indices)
+        self._history.set(track, index, self._images.setdefault(image, len(self._images)))
 
     def _blob(self, indices: Indices) -> int:
         """Each index takes one, two or four bytes, which the page tells from the size."""
         if indices.dtype == np.uint8 and indices.size:
-            return self._history.blob(indices.tobytes())
+            return self._history.blob(_as_bytes(indices) if indices.size >= _FILM_FRAME else indices.tobytes())
         if not indices.size or indices.max() == UNDEFINED_INDEX:
             return NOTHING
         if indices.min() == UNDEFINED_INDEX:
@@ -78,6 +74,15 @@ class Textures:
             for holder, tracks in sorted(self._tracks.items(), key=lambda item: (item[0].context, item[0].texture))
         ]
         return {"textures": textures, "images": list(self._images)}
+
+
+def _as_bytes(indices: Indices) -> bytes:
+    """The indices of a movie's frame are usually its payload, which need not be held twice."""
+    owner: object = indices
+    while isinstance(owner, np.ndarray):
+        owner = owner.base
+    is_payload = isinstance(owner, bytes) and len(owner) == indices.nbytes and indices.flags.c_contiguous
+    return cast(bytes, owner) if is_payload else indices.tobytes()
 
 
 def _level_name(target: int, level: int) -> str:

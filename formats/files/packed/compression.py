@@ -31,12 +31,12 @@ class Compression:
         return self._frame(payload, compressor) if is_worth_it else None
 
     def _compressor(self) -> zstandard.ZstdCompressor:
-        return self._quick if self._is_live and monotonic() < self._paid_at else self._usual
+        return self._quick if monotonic() < self._paid_at else self._usual
 
     def _frame(self, data: bytes | memoryview, compressor: zstandard.ZstdCompressor) -> bytes:
         start = monotonic()
         frame = compressor.compress(data)
-        if compressor is self._usual:
+        if self._is_live and compressor is self._usual:
             earliest = start - _MOST_SAVED / _SHARE_OF_TIME
             self._paid_at = max(self._paid_at, earliest) + (monotonic() - start) / _SHARE_OF_TIME
         return frame

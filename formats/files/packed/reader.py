@@ -2,6 +2,7 @@
 
 import zlib
 from collections.abc import Iterator
+from functools import partial
 from typing import BinaryIO
 
 import msgpack
@@ -73,7 +74,7 @@ class _Reader:
 
     def _compressed(self, frame: object, limit: int) -> Pending:
         checked = _frame(frame, limit)
-        return Pending(zstandard.frame_content_size(checked), lambda: self._decompressor.decompress(checked))
+        return Pending(zstandard.frame_content_size(checked), partial(self._decompressor.decompress, checked))
 
     def _planes(self, record: object) -> Pending:
         if not isinstance(record, list) or len(record) != 4 or not all(map(_is_plane, record)):

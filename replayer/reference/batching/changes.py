@@ -1,7 +1,7 @@
 """Every change that a stretch makes to a table or to indices, also those that it never reads back or soon covers."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 
 from ....formats import batches, limits
 from ....formats.gl.pixels import Shape
@@ -9,7 +9,7 @@ from ..commands.texture_images import corner_of
 from ..commands.texture_objects import Texture
 from ..pixels.image import Indices
 from ..table import Table
-from .converting import Converter, rgba8_size
+from .converting import Converter, apart, rgba8_size
 from .effects import Action, Box, Effect
 from .slots import Recipe, Slot, Slots
 from .stretches import Stretch
@@ -69,18 +69,15 @@ def updates_in(stretch: Stretch) -> Iterator[tuple[int, Box, Texture, tuple[Shap
     if not updates:
         return
     slots, calls = Slots(stretch.model), []
-    alike: dict[Hashable, list[int]] = defaultdict(list)
+    places: dict[Effect, list[int]] = defaultdict(list)
     for place, effect in enumerate(stretch.effects, stretch.start):
         if effect in updates:
-            calls.append((place, updates[effect], slots[effect.address].texture))
-            alike[effect if updates[effect].shape[0] == 1 else place].append(place)
-        elif effect.action is not Action.WRITE:
+            calls.append((place, effect, slots[effect.address].texture))
+            places[effect].append(place)
+        elif effect.may_bind or effect.action is Action.PUSH:
             slots.follow(effect, place)
-    indices: dict[int, Indices] = {}
-    for places in alike.values():
-        first = stretch.effects[places[0] - stretch.start]
-        layers = stretch.converter.pixels(first, places)()
-        indices.update(zip(places, layers.reshape(len(places), *updates[first].shape), strict=True))
-    for place, box, texture in calls:
+    indices = {effect: apart(stretch.converter.stacks(effect, places[effect])) for effect in places}
+    for place, effect, texture in calls:
         assert texture
-        yield place, box, texture, (corner_of(stretch.offsets[place - stretch.start], box.image.border), indices[place])
+        box, offsets = updates[effect], stretch.offsets[place - stretch.start]
+        yield place, box, texture, (corner_of(offsets, box.image.border), next(indices[effect]))

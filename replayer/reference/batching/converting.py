@@ -1,20 +1,22 @@
 """Has the model convert the payloads of a stretch, many at a time, as the layers of one image."""
 
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from ....formats import limits
-from ....formats.gl.pixels import Shape
 from ....formats.trace import Call
 from ..model import Model
 from ..pixels.image import Image, Lazy
-from ..pixels.patches import Patch
 from ..table import EMPTY, Table
 from .effects import Effect
 from .slots import Recipe, StoredTable
 
 _STACK_BYTES = limits.MIB // 2  # so that the arrays stay small, even as floats
+
+Stack = tuple[Lazy[Any], int]  # the pixels of so many updates
 
 
 class Converter:
@@ -31,27 +33,23 @@ class Converter:
             return effect.shape
         return effect.with_pixels(self.joined([place - 1 for place in places] if effect.from_buffer else places))
 
-    def pixels(self, update: Effect, places: Sequence[int], index_of_batch: int = 0) -> Lazy[Any]:
+    def pixels(self, update: Effect, places: Sequence[int], index_of_batch: int) -> Lazy[Any]:
         """The indices or texels of the updates at these places, as layers."""
         assert update.box
         model, call = update.before.client_model, self.call(update, places)
         return Lazy(partial(model.stored_pixels, call, index_of_batch + places[0], update.box.image, len(places)))
 
-    def patches(
-        self, update: Effect, corners: Sequence[Shape], places: Sequence[int], index_of_batch: int
-    ) -> list[Patch[Any]]:
-        """Of the updates at these places. They are converted together, if ever."""
-        box, size = update.box, update.payload_size
-        assert box
-        assert size
-        # An update with layers of its own goes by itself, and so does one whose floats may have to be blamed.
-        if len(places) > 1 and (box.shape[0] > 1 or (update.placement and update.placement.layout.type.kind == "f")):
-            pairs = zip(corners, places, strict=True)
-            return [self.patches(update, [corner], [place], index_of_batch)[0] for corner, place in pairs]
-        layers = self.pixels(update, places, index_of_batch)
-        if len(places) == 1:
-            return [Patch(layers, corners[0], box.shape, size)]
-        return [Patch(Lazy(partial(_layer, layers, at)), corner, box.shape, size) for at, corner in enumerate(corners)]
+    def stacks(self, update: Effect, places: Sequence[int], index_of_batch: int = 0) -> Iterator[Stack]:
+        """As `pixels`, for some of the places at a time."""
+        assert update.box
+        assert update.payload_size
+        # An update goes by itself if it has layers of its own, is costly to copy, or has floats that may be to blame.
+        is_float = update.placement and update.placement.layout.type.kind == "f"
+        is_alone = update.box.shape[0] > 1 or update.payload_size > _STACK_BYTES // 4 or is_float
+        step = 1 if is_alone else _STACK_BYTES // update.payload_size
+        for first in range(0, len(places), step):
+            some = places[first : first + step]
+            yield self.pixels(update, some, index_of_batch), len(some)
 
     def table(self, recipe: Recipe, places: Sequence[Sequence[int]], index_of_batch: int = 0) -> Table:
         """Runs the loads and patches of a recipe, each with a layer for each of its places."""
@@ -83,9 +81,14 @@ class Converter:
             yield places, self.table(recipe, loads)
 
 
-def _layer(layers: Lazy[Any], at: int) -> Any:
-    pixels = layers()
-    return pixels.layer(at) if isinstance(pixels, Image) else pixels[at : at + 1]
+def apart(stacks: Iterable[Stack]) -> Iterator[Any]:
+    """The indices or texels of each update."""
+    for convert, count in stacks:
+        layers = convert()
+        if count == 1:
+            yield layers
+        else:
+            yield from map(layers.layer, range(count)) if isinstance(layers, Image) else layers[:, np.newaxis]
 
 
 def holding(effect: Effect, table: Table) -> Model:

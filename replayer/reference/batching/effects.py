@@ -5,12 +5,10 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-from ....formats import gl
-from ....formats.gl.calls import FUNCTIONS
+from ....formats import batches, gl
 from ....formats.gl.pixels import Placement, Shape
 from ....formats.gl.signatures import Function, Role
 from ....formats.trace import Call
-from ..commands.texture_images import offsets_in, updates_texels
 from ..commands.texture_objects import Level, LevelKey
 from ..outcome import Outcome
 from ..store import Key
@@ -122,20 +120,10 @@ class ByFormat:
     action: None = None
 
 
-def without_offsets(shape: Call) -> tuple[Call, Offsets]:
-    """An update with offsets of 0, and its own. Any other shape stays as it is."""
-    if not (count := _OFFSET_COUNTS.get(shape.name)):
-        return shape, ()
-    moved, args = shape.answered(shape.error, shape.out, shape.ret, shape.crash), shape.args
-    moved.args = args[:2] + (0,) * count + args[2 + count :]
-    return moved, args[2 : 2 + count]
-
-
-_OFFSET_COUNTS = {
-    name: len(offsets_in(dict.fromkeys(function.names)))
-    for name, function in FUNCTIONS.items()
-    if updates_texels(function)
-}
+def without_offsets(shape: Call) -> Call:
+    """An update with offsets of 0. Any other shape stays as it is."""
+    where = batches.OFFSETS.get(shape.name)
+    return batches.with_offsets(shape, [0] * len(shape.args[where])) if where else shape
 
 
 def finds_table(function: Function) -> bool:

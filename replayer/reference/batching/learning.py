@@ -13,7 +13,7 @@ from ..commands.attributes import STACK_DEPTH
 from ..commands.buffers import BUFFER
 from ..commands.core import Command
 from ..commands.lists import LIST
-from ..commands.texture_images import image_format, updates_texels
+from ..commands.texture_images import image_format
 from ..commands.texture_objects import Level
 from ..model import Model
 from ..outcome import Memory, Outcome
@@ -68,7 +68,7 @@ class Effects:
         if self.tables_only:
             return False
         uses_buffer, uses_stack = function.binds_buffer or function.writes_buffer, function.pushes or function.pops
-        return uses_buffer or uses_stack or updates_texels(function) or _calls_a_list(function)
+        return uses_buffer or uses_stack or function.updates_texels or _calls_a_list(function)
 
     def begin_batch(self) -> list[int]:
         """Gives the kinds whose effects could not be learnt of late. They are tried again some batches later."""
@@ -119,7 +119,7 @@ class Effects:
         """Whether there is an effect that holds for later calls."""
         function, model = effect.shape.function, self.model
         if outcome.missing or _uses_only_modes(function):
-            return not updates_texels(function) and self._keep(kind, effect)
+            return not function.updates_texels and self._keep(kind, effect)
         if function.role is Role.TABLE:
             return self._has_its_pixels(effect) and self._note_table_call(kind, effect, outcome)
         if outcome.error != gl.NO_ERROR or not outcome.judged:  # a failure depends on which objects there are
@@ -280,7 +280,7 @@ def _is_whole(effect: Effect) -> bool:
 
 
 def _bare_effect(call: Call, size: int, outcome: Outcome, before: Modes, after: Modes) -> Effect:
-    shape, payload = batches.split(without_offsets(call)[0])
+    shape, payload = batches.split(without_offsets(call))
     out = Memory(outcome.out.size) if isinstance(outcome.out, Memory) else outcome.out
     outcome = replace(outcome, out=out, changed=[], new_images=[])
     if size != NO_PAYLOAD and call.function.inputs and isinstance(call.args[-1], Offset):

@@ -180,14 +180,15 @@ def _take_until(stop: int, walk: Walk, visitor: Visitor[T]) -> Iterator[T]:
 
 def _without_offsets(batch: Batch) -> tuple[Batch, list[Offsets]]:
     """The batch with one shape for the updates that differ only in their offsets, and those of each old shape."""
-    shapes, offsets = zip(*map(without_offsets, batch.shapes), strict=True)
+    places = [batches.OFFSETS.get(shape.name) for shape in batch.shapes]
+    offsets = [shape.args[where] if where else () for shape, where in zip(batch.shapes, places, strict=True)]
     if not any(offsets):
-        return batch, list(offsets)
+        return batch, offsets
     numbers: dict[Hashable, int] = {}
-    keys = [(batches.shape_key(shape), shape.args[-1:]) for shape in shapes]
-    renumbered = np.array([numbers.setdefault(key, len(numbers)) for key in keys])
-    distinct = list(dict(zip(renumbered.tolist(), shapes, strict=True)).values())
-    return Batch(distinct, batch.payloads, renumbered[batch.shape_numbers], batch.payload_numbers), list(offsets)
+    keys = zip(map(batches.shape_key, batch.shapes, places), [shape.args[-1:] for shape in batch.shapes], strict=True)
+    renumbered = [numbers.setdefault(key, len(numbers)) for key in keys]
+    distinct = list(map(without_offsets, dict(zip(renumbered, batch.shapes, strict=True)).values()))
+    return Batch(distinct, batch.payloads, np.array(renumbered)[batch.shape_numbers], batch.payload_numbers), offsets
 
 
 def _column(batch: Batch, fact: Callable[[Call], object]) -> NDArray[Any]:

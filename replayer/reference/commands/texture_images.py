@@ -1,6 +1,5 @@
 """Texture images (§3.8.1, §3.8.2, §6.1.4), indexed ones among them (EXT_paletted_texture)."""
 
-import functools
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -10,7 +9,6 @@ import numpy as np
 
 from ....formats import gl, limits
 from ....formats.gl.pixels import COUNTED_FORMATS, INDEX_BITS, INTERNAL_FORMATS, KNOWN_FORMATS, TYPES, Shape, is_large
-from ....formats.gl.signatures import Function, Role
 from ....formats.gl.targets import ARRAY_DIMENSIONS, CUBE_FACES, DIMENSIONS, PROXIES, PROXY_IMAGES, TEXTURE_SIZES
 from ....formats.trace import Argument, Call, Room
 from ..pixels import colors as arithmetic
@@ -33,19 +31,15 @@ _REFUSED_LEVEL = VariableGrid[Doubt | None](None)  # of a texture, by target and
 ImageFormat = tuple[int, Shape, int]  # an image's internal format, shape and border: all that validation asks of it
 
 
-def updates_texels(function: Function) -> bool:
-    """From memory, as glTexSubImage does."""
-    return function.role is Role.IMAGE and function.updates and not function.copies
-
-
 def offsets_in(args: Mapping[str, Any]) -> tuple[int, ...]:
     return tuple(args[name] for name in ("xoffset", "yoffset", "zoffset") if name in args)
 
 
-@functools.lru_cache(1 << 12)
 def corner_of(offsets: tuple[int, ...], border: int) -> Shape:
     """Counted from the image's border."""
-    x, y, z = (*[offset + border for offset in offsets], 0, 0)[:3]
+    if border:
+        offsets = tuple(offset + border for offset in offsets)
+    x, y, z = (offsets + (0, 0))[:3]  # noqa: RUF005 (unpacking is slower)
     return z, y, x
 
 
@@ -150,7 +144,7 @@ class TextureImages(Tables):
         assert image
         if image.indices:
             indices = self.texture_indices(data, INDEX_BITS[image.internalformat])
-            patch = Patch(indices, corner, data.shape, self._bytes_held())
+            patch = Patch.of(indices, corner, data.shape, self._bytes_held())
             image = self.with_patches(image, [patch], self.command.index)
             if data.doubts:
                 image = replace(image, doubts=merged(image.doubts, data.doubts))
@@ -211,13 +205,13 @@ class TextureImages(Tables):
         if pixels.refusal:
             self._note_refused_level(target, level, pixels.refusal)
         if image and all(pixels.shape) and not pixels.sunk and (texels := self._stored(image, pixels)):
-            patch = Patch(texels, corner, pixels.shape, self._bytes_held())
+            patch = Patch.of(texels, corner, pixels.shape, self._bytes_held())
             self.set_level(target, level, self.with_patches(image, [patch], self.command.index))
 
     def with_patches(self, image: Level, patches: Sequence[Patch[Any]], origin: int) -> Level:
         """Each has indices or texels, as the image does."""
         if image.indices:
-            why = () if any(patch.shape == image.shape for patch in patches) else image.doubts
+            why = () if any(patch.covers(image.shape) for patch in patches) else image.doubts
             indices = patched(image.indices, image.shape, patches, self._pasted_indices)
             return replace(image, indices=indices, origin=origin, doubts=why)
         before = image.texels or Lazy(lambda: Image.undefined(image.shape, self.profile.judging, *image.doubts))

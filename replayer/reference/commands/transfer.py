@@ -178,6 +178,8 @@ class Transfer(Statistics):
         def finish(indices: Indices) -> Indices:
             if index_map is not None:
                 indices = np.mod(np.floor(_select(index_map, indices) + 0.5), 2.0**32).astype(np.int64)
+            if indices.dtype == np.uint8 and bits == 8:
+                return self.profile.budget.kept(indices)
             narrow = indices.astype(index_type(bits))
             narrow &= (1 << bits) - 1
             return self.profile.budget.kept(narrow)

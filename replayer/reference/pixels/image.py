@@ -236,8 +236,9 @@ _Pixels = TypeVar("_Pixels", Indices, Octets)
 def pasted(pixels: _Pixels, patches: Sequence[tuple[_Pixels, Shape]]) -> _Pixels:
     """A copy with each patch at its corner."""
     result = pixels.copy()
-    for patch, corner in patches:
-        result[box_at(corner, patch.shape[:3])] = patch
+    for patch, (z, y, x) in patches:
+        depth, height, width = patch.shape[:3]
+        result[z : z + depth, y : y + height, x : x + width] = patch
     return result
 
 
