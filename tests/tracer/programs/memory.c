@@ -165,6 +165,20 @@ static void animation(void) {
     }
 }
 
+/* The picture is sent once, and grows old among the results. */
+static void still_picture(void) {
+    enum { SIDE = 520 };
+    static GLuint pixels[SIDE * SIDE];
+    GLuint framebuffer, color;
+    glGenFramebuffers(1, &framebuffer), glBindFramebuffer(GL_FRAMEBUFFER, framebuffer);
+    glGenRenderbuffers(1, &color), glBindRenderbuffer(GL_RENDERBUFFER, color);
+    glRenderbufferStorage(GL_RENDERBUFFER, GL_RGBA8, SIDE, SIDE);
+    glFramebufferRenderbuffer(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_RENDERBUFFER, color);
+    glClearColor(1, 1, 1, 1), glClear(GL_COLOR_BUFFER_BIT);
+    glEnable(GL_COLOR_TABLE);
+    for (int frame = 0; frame < 70; frame++) load(frame), glReadPixels(0, 0, SIDE, SIDE, GL_RGBA, GL_UNSIGNED_BYTE, pixels);
+}
+
 int main(int argc, char **argv) {
     CHECK(argc == 2 && open_context(NULL));
     SCENARIO(guard_pages);
@@ -180,5 +194,6 @@ int main(int argc, char **argv) {
     SCENARIO(ordinary_game);
     SCENARIO(extension_strings);
     SCENARIO(animation);
+    SCENARIO(still_picture);
     return 8;
 }

@@ -113,6 +113,11 @@ def test_every_payload_of_an_animation_arrives(scenario, mode):
         assert [call.out for call in calls if call.name == "glGetColorTable"] == expected[7000::7001]
 
 
+def test_a_source_outlasts_the_output_of_its_own_call(scenario):
+    reads = scenario("memory.c", "still_picture").named("glReadPixels")
+    assert [(call.source[0], call.out[0]) for call in reads] == [(255, frame) for frame in range(70)]
+
+
 def test_probes_on_the_live_program_disturb_nothing(scenario):
     recording = scenario("memory.c", "pending_errors", "--probe")
     assert recording.out == "0x501 0 0 0 " * 3

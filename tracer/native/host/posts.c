@@ -11,7 +11,6 @@
 enum {
     PAYLOAD_BYTES_KEPT = 32 << 20,
     KEPT_AT_FIRST_SIGHT = 1 << 10, /* a palette; more is copied once it has recurred, as a film's never does */
-    PAYLOADS_OF_A_CALL = 2,
     HASHED_WHOLE = 1 << 16,
     SAMPLE_BYTES = 128,
     SAMPLE_STRIDE = 2039,
@@ -61,22 +60,28 @@ static uint64_t payload_hash(const char *data, size_t size) {
     return hash;
 }
 
+/* A call has up to two payloads. The host keeps the first until its post, also if the second has pushed it out. */
+static uint32_t oldest_needed(void) {
+    return (int32_t)(host.sent.latest - host.sent.oldest) < 0 ? host.sent.latest : host.sent.oldest;
+}
+
 /* The hash only finds a payload. What the trace gets is decided by the bytes. */
 uint32_t payload_number(const void *data, size_t size) {
     uint64_t hash = payload_hash(data, size);
     struct payload *payload = map_get(&host.sent.by_hash, hash);
-    if (payload && payload->copy && payload->size == size && !memcmp(payload->copy, data, size)) return payload->number;
+    if (payload && payload->copy && payload->size == size && !memcmp(payload->copy, data, size))
+        return host.sent.latest = payload->number;
     bool worth_keeping = (payload || size <= KEPT_AT_FIRST_SIGHT) && size <= PAYLOAD_BYTES_KEPT;
     while (host.sent.next - host.sent.oldest == PAYLOADS_KEPT ||
-           (host.sent.next - host.sent.oldest > PAYLOADS_OF_A_CALL && host.sent.bytes + size > PAYLOAD_BYTES_KEPT))
+           (host.sent.next != host.sent.oldest && host.sent.bytes + size > PAYLOAD_BYTES_KEPT))
         drop_oldest_payload();
     payload = &host.sent.ring[host.sent.next % PAYLOADS_KEPT];
     *payload =
         (struct payload){hash, host.sent.next++, size, worth_keeping ? memcpy(resize(NULL, size), data, size) : NULL};
     map_put(&host.sent.by_hash, hash, payload);
     host.sent.bytes += size;
-    channel_send((struct from_program){MESSAGE_PAYLOAD, size, .payload = {payload->number, host.sent.oldest}}, data);
-    return payload->number;
+    channel_send((struct from_program){MESSAGE_PAYLOAD, size, .payload = {payload->number, oldest_needed()}}, data);
+    return host.sent.latest = payload->number;
 }
 
 void draft_post(const struct call *call, const struct shape *shape, struct post_message post) {
@@ -94,5 +99,6 @@ void commit_post(uint32_t error, const void *output, size_t size) {
 
 void forget_posts(void) {
     while (host.sent.oldest != host.sent.next) drop_oldest_payload();
+    host.sent.latest = host.sent.next;
     if (host.last_shape) memset(host.shapes, 0, sizeof host.shapes);
 }

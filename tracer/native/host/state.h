@@ -37,7 +37,7 @@ struct host_state {
     struct {
         struct payload ring[PAYLOADS_KEPT];
         struct map by_hash;
-        uint32_t oldest, next;
+        uint32_t oldest, next, latest; /* the last is the number that was last asked for */
         size_t bytes;
     } sent; /* the newest payloads, which the host keeps too */
     struct from_program draft;
