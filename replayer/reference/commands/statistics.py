@@ -12,6 +12,7 @@ from ....formats.trace import Argument, Room
 from ..pixels import colors as arithmetic
 from ..pixels import doubts
 from ..pixels.colors import Colors
+from ..pixels.conversion import Floats
 from ..pixels.doubts import Doubt, Doubts, merged
 from ..pixels.histogram import count_components
 from ..pixels.image import Image
@@ -58,15 +59,16 @@ class Statistics(Convolution):
         tally = self.state[TALLY, target] if self.state[target] else None
         return tally if tally and tally.width else None
 
-    def gather(self, image: Image) -> None:
-        """Counts the pixels. The caller asks `sinks` whether they go on."""
+    def gather(self, image: Image, times: Floats | None = None) -> None:
+        """Counts the pixels, or each component of a row so many `times`. The caller asks `sinks` whether they go on."""
         histogram, minmax = self.gathers(gl.HISTOGRAM), self.gathers(gl.MINMAX)
         if not all(image.shape):
             return
-        pixel = image.only_pixel
-        colors, times = arithmetic.hull((pixel or image).colors), math.prod(image.shape) if pixel else 1
+        if pixel := image.only_pixel:
+            image, times = pixel, np.full(4, math.prod(image.shape)) if times is None else times.sum(axis=0)
+        colors = arithmetic.hull(image.colors)
         if histogram:
-            counts = histogram.values + times * count_components(colors, histogram.width, self.profile.judging)
+            counts = histogram.values + count_components(colors, histogram.width, self.profile.judging, times)
             self.profile.budget.hold(counts, counts.nbytes)
             self.state[TALLY, gl.HISTOGRAM] = replace(
                 histogram, values=counts, doubts=merged(histogram.doubts, image.doubts)

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ....formats import fast_paths, gl, limits
 from ....formats.gl import targets
@@ -17,6 +16,7 @@ from ....formats.trace import Numbers
 from ..outcome import single
 from ..pixels import colors as arithmetic
 from ..pixels import conversion, doubts
+from ..pixels.conversion import Floats
 from ..pixels.convolution import Convolver
 from ..pixels.doubts import Doubt
 from ..pixels.image import Image, Indices, Lazy, box_at, index_type
@@ -56,6 +56,7 @@ class Transferred:
     refusal: Doubt | None = None  # of a stage that it was meant to pass through
     in_slabs: Slabs | None = None  # of a large one, whose `image` would take too much memory
     planar: Callable[[], Planar] | None = None  # a quicker way to its canonical values
+    counted: Callable[[], tuple[Image, Floats]] | None = None  # its distinct components, and how often each occurs
 
     def slabs(self) -> Iterator[tuple[Shape, Image]]:
         return self.in_slabs() if self.in_slabs else iter([((0, 0, 0), self.image())])
@@ -88,15 +89,12 @@ class Transfer(Statistics):
         self.profile.budget.hold(self, _NUMBER_BYTES * size, map)
 
     def transferred(
-        self,
-        source: Lazy[Image],
-        shape: Shape,
-        dimensions: int,
-        mapped: bool = False,
-        slabs: Slabs | None = None,
-        planar: Callable[[], Planar] | None = None,
+        self, source: Lazy[Image], shape: Shape, dimensions: int, mapped: bool = False, data: Payload | None = None
     ) -> Transferred:
-        """Sends an image through every stage. `mapped` colors come from indices, and skip the first two."""
+        """Sends an image through every stage. `mapped` colors come from indices, and skip the first two.
+
+        With the `data` that it is unpacked from, a large image can take shortcuts.
+        """
         convolver, stages = self.convolver(dimensions), self.transfer_stages(dimensions, mapped)
         if self.profile.judging and not convolver and self.enabled_filter(dimensions):
             stages = [undefined(Doubt(doubts.EMPTY_FILTER))]  # nothing says what it does
@@ -109,11 +107,31 @@ class Transfer(Statistics):
         pixels = Transferred(
             image, self.convolved_shape(shape, dimensions), self.sinks(), max(origins, default=None), refusal
         )
-        if slabs and not convolver:
-            pixels = replace(pixels, in_slabs=lambda: ((corner, through(stages, part)) for corner, part in slabs()))
-        if planar and not refusal and math.prod(pixels.shape) >= limits.LARGE_PAYLOAD_BYTES:
-            pixels = replace(pixels, planar=lambda: planar_through(stages, planar()))
+        if data and data.memory is not None and math.prod(pixels.shape) >= limits.LARGE_PAYLOAD_BYTES:
+            pixels = self._with_shortcuts(pixels, data, mapped, stages, convolves=bool(convolver))
         self.tally(pixels)
+        return pixels
+
+    def _with_shortcuts(
+        self, pixels: Transferred, data: Payload, mapped: bool, stages: list[Stage], convolves: bool
+    ) -> Transferred:
+        def transfer(part: Payload) -> Image:
+            return through(stages, self._as_rgba(part, mapped)())
+
+        def counted() -> tuple[Image, Floats]:
+            assert data.placement
+            memory, placement, counts = conversion.counted(bytes(data.memory or b""), data.placement)
+            return transfer(replace(data, shape=placement.shape, placement=placement, memory=memory)), counts
+
+        assert data.placement
+        if data.is_large and not convolves:
+            return replace(pixels, in_slabs=lambda: ((corner, transfer(part)) for corner, part in data.slabs()))
+        if pixels.refusal or not fast_paths.enabled():
+            return pixels
+        if not convolves and conversion.can_count(data.placement.layout, mixed=self.color_matrix is not None):
+            pixels = replace(pixels, counted=counted)
+        if not self.profile.judging and (planar := self._as_planar(data, mapped)):
+            pixels = replace(pixels, planar=lambda: planar_through(stages, planar()))
         return pixels
 
     def transfer_stages(self, dimensions: int, mapped: bool) -> list[Stage]:
@@ -121,7 +139,12 @@ class Transfer(Statistics):
         return stages if mapped else self.color_stages() + stages
 
     def tally(self, pixels: Transferred) -> None:
-        for _, part in pixels.slabs() if self.gathers(gl.HISTOGRAM) or self.gathers(gl.MINMAX) else ():
+        if not self.gathers(gl.HISTOGRAM) and not self.gathers(gl.MINMAX):
+            return
+        if pixels.counted:
+            self.gather(*pixels.counted())
+            return
+        for _, part in pixels.slabs():
             self.gather(part)
 
     def refused_stage(self, dimensions: int) -> Doubt | None:
@@ -129,17 +152,11 @@ class Transfer(Statistics):
 
     def unpacked_colors(self, data: Payload, format: int, dimensions: int) -> Transferred:
         mapped = format == gl.COLOR_INDEX
-
-        def slabs() -> Iterator[tuple[Shape, Image]]:
-            return ((corner, self._as_rgba(part, mapped)()) for corner, part in data.slabs())
-
-        source, planar = self._as_rgba(data, mapped), self._as_planar(data, mapped)
-        return self.transferred(source, data.shape, dimensions, mapped, slabs if data.is_large else None, planar)
+        return self.transferred(self._as_rgba(data, mapped), data.shape, dimensions, mapped, data)
 
     def _as_planar(self, data: Payload, mapped: bool) -> Callable[[], Planar] | None:
-        memory, placement, modern = data.memory, data.placement, self.profile.signed_rules[0]
-        if self.profile.judging or memory is None or placement is None or not fast_paths.enabled():
-            return None
+        memory, placement, modern = data.memory or b"", data.placement, self.profile.signed_rules[0]
+        assert placement
         if mapped:
             indices, maps = self.shifted_indices(data), self._index_maps()
             return lambda: Planar.mapped(indices()[0], maps)
@@ -147,7 +164,7 @@ class Transfer(Statistics):
             return lambda: Planar.unpacked(bytes(memory), placement, modern)
         return None
 
-    def _index_maps(self) -> list[NDArray[np.float64]]:
+    def _index_maps(self) -> list[Floats]:
         return [np.array(self.state[PIXEL_MAP, map]) for map in _INDEX_MAPS]
 
     def _as_rgba(self, data: Payload, mapped: bool) -> Lazy[Image]:
@@ -252,7 +269,7 @@ class Transfer(Statistics):
         return scale_and_bias(scale, bias, scales[0])
 
 
-def _from_maps(values: NDArray[np.float64]) -> Image:
+def _from_maps(values: Floats) -> Image:
     return Image(arithmetic.exact(values)).doubted(Doubt(doubts.BAD_PARAMETER))
 
 
@@ -260,5 +277,5 @@ def _planar_look_up(entries: Image, replaced: str, image: Planar) -> Planar:
     return image.looked_up(entries.colors[0, 0, 0, 0], replaced)
 
 
-def _select(entries: NDArray[np.float64], indices: Indices) -> NDArray[np.float64]:
+def _select(entries: Floats, indices: Indices) -> Floats:
     return entries.take(indices.astype(np.int64, copy=False) & len(entries) - 1)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....formats import fast_paths
-from ....formats.gl.pixels import BITS, Layout, PixelType, Placement
+from ....formats.gl.pixels import BITS, Layout, PixelStore, PixelType, Placement, place
 from . import colors as arithmetic
 from . import small_floats
 from .image import Image, IndexedImage, Indices, Octets, check_size
@@ -140,6 +140,25 @@ def ramps(layout: Layout, modern: bool) -> dict[str, Floats]:
     return dict(zip(layout.components, to_float(numbers, type, modern).T.copy(), strict=True))
 
 
+def can_count(layout: Layout, mixed: bool) -> bool:
+    """Whether each channel comes from one element with few possible values, also if channels are `mixed`."""
+    return layout is not BITS and layout.type.size <= 2 and (not mixed or layout.pixel_bytes == layout.type.size)
+
+
+def counted(memory: bytes, placement: Placement) -> tuple[bytes, Placement, Floats]:
+    """A row with the values that occur in each element, and how many pixels each of its RGBA components stands for."""
+    layout = placement.layout
+    patterns = elements_in(memory, placement).view(f"u{layout.type.size}").reshape(placement.count, -1)
+    counts = [np.bincount(column) for column in patterns.T]
+    width = int(max(map(np.count_nonzero, counts)))
+    row, times = np.empty((width, len(counts)), patterns.dtype), np.zeros((width, len(counts)))
+    for element, each in enumerate(counts):
+        present = np.flatnonzero(each)
+        row[:, element], times[: len(present), element] = np.resize(present, width), each[present]
+    elements = [0 if layout.type.fields else max(layout.components.find(channel), 0) for channel in "RGBA"]
+    return row.tobytes(), place(layout, [width, 1], PixelStore(swap_bytes=placement.swap)), times[:, elements]
+
+
 def _has_few_values(placement: Placement) -> bool:
     layout = placement.layout
     return layout.pixel_bytes == 2 and len(layout.components) == 1 and placement.count >= _INDEXED_FROM
@@ -176,8 +195,8 @@ def _expanded(components: Components, layout: Layout, one: int) -> Components:
         return components
     rgba = np.zeros((*components.shape[:-1], 4), components.dtype)
     rgba[..., 3] = one
-    for place, component in enumerate(layout.components):
-        rgba[..., slice(0, 3) if component == "L" else slice_of(component)] = components[..., place, np.newaxis]
+    for at, component in enumerate(layout.components):
+        rgba[..., slice(0, 3) if component == "L" else slice_of(component)] = components[..., at, np.newaxis]
     return rgba
 
 

@@ -1,4 +1,4 @@
-"""A large drawn image is computed and stored channel by channel, and is what the plain path gives."""
+"""A large drawn image is computed, counted and stored channel by channel, with the plain path's results."""
 
 import random
 
@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 
 import lutrace
-from lutrace.formats import gl
+from lutrace.formats import Header, Room, gl
 from lutrace.formats.gl import targets
 from lutrace.formats.gl.pixels import BITS, IMAGE_LAYOUTS
 from lutrace.formats.planes import PlanarCall
+from lutrace.replayer.reference import Answers, Machine
 from support import call, load, trace_of
 
 WIDTH, HEIGHT = 150, 141
@@ -101,6 +102,37 @@ def test_any_layout(layout, tmp_path, monkeypatch):
 @pytest.mark.parametrize("seed", range(30))
 def test_extreme_numbers(seed, tmp_path, monkeypatch):
     compared_with_plain_path(Pipeline(seed, odd=[[np.inf, np.nan, 1e30][seed % 3]]).trace(), tmp_path, monkeypatch)
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_statistics_from_distinct_values_are_those_from_all_pixels(seed, monkeypatch):
+    dice = Pipeline(seed)
+    *stages, draw = dice.trace(dice.choice(list(IMAGE_LAYOUTS)) if seed % 2 else None).calls()
+    few = bytes(dice.choices(range(256), k=dice.choice([2, 16, 256])) * 128)[:256]
+    gathering = [
+        call("glHistogram", "HISTOGRAM", dice.choice([4, 32]), "RGBA", 0),
+        call("glMinmax", "MINMAX", "RGBA", 0),
+    ]
+    trace = trace_of(
+        *stages,
+        *gathering,
+        *(call("glEnable", each.args[0]) for each in gathering),
+        draw.with_bytes(lambda pixels: pixels.translate(few)),
+        call("glGetHistogram", "HISTOGRAM", 0, "RGBA", "UNSIGNED_INT", Room(512)),
+        call("glGetMinmax", "MINMAX", 0, "RGBA", "UNSIGNED_SHORT", Room(16)),
+    )
+
+    def allowed():
+        machine = Machine(Header(), Answers())
+        outcomes = [machine.execute(each, index) for index, each in enumerate(trace.calls())]
+        return [outcome.out.parts[0].image.colors for outcome in outcomes[-2:]]
+
+    quick, quick_ranges = list(lutrace.replay(trace).calls()), allowed()
+    monkeypatch.setenv("LUTRACE_FAST_PATHS", "0")
+    assert quick == list(lutrace.replay(trace).calls())
+    assert np.frombuffer(quick[-2].out, "<u4")[: 4 * gathering[0].args[1]].sum() > 4 * (WIDTH - 5) * (HEIGHT - 5)
+    for ours, plain in zip(quick_ranges, allowed(), strict=True):
+        np.testing.assert_allclose(ours, plain, atol=1e-12)
 
 
 def viewing(frames):

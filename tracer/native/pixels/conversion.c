@@ -188,13 +188,16 @@ static bool convert_by_ramp(struct block *block, const struct plan *plan, const 
         results.whole_numbers = to && to->whole_numbers;
         convert_blocks(block, plan, &all, to ? &results : NULL);
         ramp->gray = results.layout->pixel_bytes == 1;
+        ramp->changes_nothing = ramp->gray && lookup.pixel_bytes == 1 && !memcmp(results.first, all.first, values);
         ramp->version = version;
     }
     lookup.table = (const void *)ramp->results.data;
     if (to && ramp->gray) make_gray(to);
     for (size_t z = 0; to && z < to->size[2]; z++) {
         for (size_t y = 0; y < to->size[1]; y++) {
-            if (ramp->gray)
+            if (ramp->changes_nothing) /* as where the pixels are only counted */
+                memcpy(row_of(to, y, z), row_of(from, y, z), to->size[0]);
+            else if (ramp->gray)
                 look_up_gray(row_of(to, y, z), row_of(from, y, z), to->size[0], lookup.element,
                              (const void *)lookup.table);
             else

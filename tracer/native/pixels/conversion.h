@@ -6,7 +6,7 @@
 /* What a plan has made of every value that an element can have. */
 struct ramp {
     uint64_t version; /* of all that the steps read; 0 while there is none */
-    bool gray;
+    bool gray, changes_nothing;
     struct buffer results;
 };
 
