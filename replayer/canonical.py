@@ -43,6 +43,10 @@ class _Answerer(Visitor[Item]):
         except TraceError as error:
             raise over_limit(call, index, error) from None
 
+    def doubts(self, stretch: Stretch) -> list[int]:
+        """An effect does not have the image that a call draws."""
+        return stretch.places_of({effect for effect in stretch.counts if effect.shape.function.draws_pixels})
+
     def visit_stretch(self, stretch: Stretch, index: int) -> Item:
         variants, numbers = stretch.variants()
         shapes, shape_numbers = [_answered(*each) for each in variants], np.array(numbers, np.intp)

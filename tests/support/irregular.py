@@ -101,7 +101,7 @@ def palette_calls(length, target="TEXTURE_2D"):
 
 
 def streaming_calls(seed, length=700):
-    """Updates of texels and palettes, some from pixel buffers, and calls of lists. What they rely on may change."""
+    """Updates of texels and palettes, some from pixel buffers, draws and list calls. What they rely on may change."""
     dice = random.Random(seed)
     unpack, shared = "PIXEL_UNPACK_BUFFER", "SHARED_TEXTURE_PALETTE_EXT"
 
@@ -178,9 +178,12 @@ def streaming_calls(seed, length=700):
     ]
     common += [fixed("glGetColorTable", "TEXTURE_2D", *RGBA8, Room(32)), *[switch] * (seed % 2)]
     common += [lambda: from_anywhere("glColorSubTable", "TEXTURE_2D", 1, 2, *RGBA8, size=8)]
+    common += [lambda: from_anywhere("glDrawPixels", 4, 1, "LUMINANCE", BYTE, size=4)] * (seed // 2 % 2)
     rare = [image, new_list, store, mapped, fixed("glDeleteTextures", 1, (1,)), fixed("glDeleteBuffers", 1, (2,))]
     rare += [fixed("glGetTexImage", "TEXTURE_2D", 0, *RGBA8, Room(64))] * 6 + [fixed("glDeleteLists", 1, 1)]
     rare += [fixed("glGetBufferSubData", unpack, 0, 20, Room(20)), fixed("glPixelTransferi", "INDEX_OFFSET", 1)]
+    rare += [fixed(name, "MINMAX") for name in ("glEnable", "glDisable", "glDisable")]
+    rare += [fixed("glGetMinmax", "MINMAX", 1, *RGBA8, Room(8)), fixed("glPixelZoom", 1.0, 1 - seed % 8 // 7 * 2.0)]
     rare += [
         fixed("glGetColorTable", TARGETS[-1], *RGBA8, Room(32)),
         fixed("glGetIntegerv", "TEXTURE_BINDING_2D", Room(1)),

@@ -67,6 +67,8 @@ class Effects:
             return True
         if self.tables_only:
             return False
+        if function.draws_pixels:
+            return not function.copies and shape.out is None
         uses_buffer, uses_stack = function.binds_buffer or function.writes_buffer, function.pushes or function.pops
         return uses_buffer or uses_stack or function.updates_texels or _calls_a_list(function)
 
@@ -138,6 +140,9 @@ class Effects:
             return saved is not None and self._keep_by_format(kind, effect, saved)
         elif _calls_a_list(function):
             return self._note_list(kind, effect)
+        elif function.draws_pixels:
+            if model.gathers(gl.HISTOGRAM) or model.gathers(gl.MINMAX) or not self._has_its_pixels(effect):
+                return False
         else:
             return bool(outcome.new_images) and self._has_its_pixels(effect) and self._note_update(kind, effect)
         return self._keep(kind, effect)

@@ -111,8 +111,8 @@ class Walk:
 class Walker:
     """Keeps what has been learnt of a machine's contexts from one batch to the next.
 
-    With `tables_only`, a stretch has no calls of lists, updates of texels, attribute stacks or pixel buffers. That
-    is for visitors that take each effect's shape for the call, and each load for a call with its pixels.
+    With `tables_only`, a stretch has no calls of lists, updates of texels, draws, attribute stacks or pixel buffers.
+    That is for visitors that take each effect's shape for the call, and each load for a call with its pixels.
     """
 
     def __init__(self, machine: Machine, *, tables_only: bool = False) -> None:

@@ -2,12 +2,15 @@
 
 import json
 
+import msgpack
+import numpy as np
 import pytest
 
 import lutrace
 from lutrace.formats import TraceError, batches
 from lutrace.formats.trace import Batch
 from support import call, replayed, trace_of
+from support.files import one_chunk
 from support.irregular import either_way, irregular_calls
 
 LOAD = '{"call":"glColorTable","args":["GL_COLOR_TABLE","GL_RGBA",1,"GL_RGBA","GL_UNSIGNED_BYTE",%s]}'
@@ -33,6 +36,27 @@ def test_every_call_comes_back(tmp_path, monkeypatch, name, seed):
     assert either_way(lambda: calls_in(tmp_path / name)) == list(map(repr, calls))
     if name == "calls.lutrace":
         assert any(isinstance(item, Batch) for item in lutrace.read(tmp_path / name).items)
+
+
+def updates_at(folder, *offsets):
+    """A file with one batch, whose shapes differ only in their offsets."""
+    shapes = [{"call": "glTexSubImage2D", "args": [0xDE1, 0, *each, 1, 1, 0x1900, 0x1401, b""]} for each in offsets]
+    numbers = np.arange(len(shapes), dtype="<i2").tobytes()
+    batch = {"shapes": shapes, "payloads": [b"a"] * len(shapes), "shape_numbers": numbers, "payload_numbers": numbers}
+    (path := folder / "updates.lutrace").write_bytes(one_chunk(msgpack.packb(batch), len(shapes)))
+    return path
+
+
+def test_updates_keep_their_own_offsets(tmp_path):
+    path = updates_at(tmp_path, (1, 2), (0, 0), (-1, (1 << 31) - 1), (3.0, True), (1, 2))
+    offsets = either_way(lambda: [repr(each.args[2:4]) for each in lutrace.read(path).calls()])
+    assert offsets == ["(1, 2)", "(0, 0)", "(-1, 2147483647)", "(3, 1)", "(1, 2)"]
+
+
+@pytest.mark.parametrize("offset", [1 << 31, 0.5, None, [1]])
+def test_a_known_update_still_refuses_a_bad_offset(tmp_path, offset):
+    with pytest.raises(TraceError, match="glTexSubImage2D: yoffset"):
+        calls_in(updates_at(tmp_path, (1, 2), (1, offset)))
 
 
 def test_digits_that_are_not_the_payload_are_not_taken_for_it(tmp_path):

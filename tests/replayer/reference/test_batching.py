@@ -37,6 +37,8 @@ def spoilt(calls, seed):
 
     def spoil(each):
         chance = dice.random()
+        if each.name == "glDrawPixels" and chance > 0.1:  # as a recorder has it
+            return replace(each, out=None)
         if chance < 0.004:
             return replace(each, error=gl.INVALID_OPERATION)
         if chance < 0.008:
