@@ -69,7 +69,7 @@ class Ahead:
         if effect.reads_back and position in self.expected:
             outcome, loads = self.stretch.read_back(place, self.index_of_batch)
             played = ExecutedCall(call, position, outcome, None, self.expected[position], loads)
-        elif call.function.outputs or call.error or call.crash or effect.outcome.doubts:
+        elif call.function.outputs or call.function.draws_pixels or call.error or call.crash or effect.outcome.doubts:
             return None
         else:
             played = ExecutedCall(call, position, effect.outcome, effect.placement)

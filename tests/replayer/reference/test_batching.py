@@ -152,3 +152,9 @@ def test_updates_lists_and_pixel_buffers_need_not_run_on_the_model(monkeypatch):
     results = replayed(*calls, call("glGetTexImage", "TEXTURE_2D", 0, "RGBA", "UNSIGNED_BYTE", Room(16)))
     assert results[-1].out == b"efghefghabcdabcd"
     assert len(executed) < 20
+
+
+def test_a_draw_in_a_stretch_is_held_against_the_other_traces_image():
+    draws = replayed(load(b"abcd"), *[call("glDrawPixels", 1, 1, *RGBA8, b"1234")] * 100)
+    recorded = [draws[0].with_bytes(lambda data: data[::-1]), *(replace(each, out=None) for each in draws[1:])]
+    assert either_way(lambda: compare((trace_of(*draws), trace_of(*recorded)), Leeway()).report.not_judged) == 100
