@@ -1,5 +1,6 @@
 """lutrace's command line, which also prints the name of each call that the program has to wait in, and each mark.
 
+A call whose answer the interposer remembers is "followed" by the host, which takes as long but stops nobody.
 A mark is a glResetMinmax of a target from MARKS on.
 """
 
@@ -29,6 +30,8 @@ def main():
             print("marked", args[0] - MARKS, file=sys.stderr)
         elif any(waits):
             print("waited", function.name, *args[:3], file=sys.stderr)
+        else:
+            print("followed", function.name, file=sys.stderr)
 
     Server._ask, Program._flush = counting_ask, counting_flush
     return lutrace.cli.main(sys.argv[1:])

@@ -45,7 +45,7 @@ def waits(interpreter, verb, scripts):
             cwd=folder,
             env=os.environ | DRIVER,
         )
-    said = re.sub(r"(?m)^(waited|marked) .*\n", "", done.stderr)
+    said = re.sub(r"(?m)^(waited|followed|marked) .*\n", "", done.stderr)
     assert done.returncode == 0, said
     assert not any(alarm in said for alarm in ALARMS), said
     found, frame = [], 0

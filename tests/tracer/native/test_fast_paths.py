@@ -7,6 +7,7 @@ from collections import Counter
 import pytest
 
 import lutrace
+from lutrace.formats import gl
 from lutrace.tracer.native.build import HERE
 from lutrace.tracer.native.codegen.generate import generate
 from support import ROOT, cli, counting_host, run
@@ -42,6 +43,16 @@ def test_only_queries_wait_in_a_generated_frame_that_is_repeated(compiler, verb)
     chosen = seeds("50:80")
     found = steady.waits(interpreter_for("run", compiler), steady.VERBS[verb], list(map(steady.script, chosen)))
     assert {seed: calls for seed, calls in zip(chosen, found, strict=True) if calls} == {}
+
+
+def test_read_backs_that_the_driver_refuses_do_not_each_reach_the_host(display, compiler, tmp_path):
+    program = compiler.build(ROOT / "tests" / "benchmarks" / "calls.c", *GLX)
+    verb = "record", "--emulate", "off", "-o", "out.lutrace"
+    done = run(sys.executable, counting_host.__file__, *verb, "--", program, "readback", 100, cwd=tmp_path)
+    assert 0 < done.stderr.count(" glGetColorTable") < 5
+    reads = [call for call in lutrace.read(tmp_path / "out.lutrace").calls() if call.name == "glGetColorTable"]
+    assert reads == [reads[0]] * 100
+    assert reads[0].error == gl.INVALID_OPERATION
 
 
 def test_a_generated_frame_waits_without_fast_paths(compiler, monkeypatch):

@@ -103,6 +103,8 @@ class Approvals:
             tag=tag_of(recorder.model.bound(target)) if target else 0,
         )
         size = capture.placements["room"].end if terms.sink == Sink.MEMORY else 0
+        if size:  # each post has an error of its own, which decides what the output is
+            call.error = gl.NO_ERROR
         after = self.states[recorder]
         self.by_number[terms.number] = Approval(
             recorder, terms, call, settings, target, before, after, size, capture.bits

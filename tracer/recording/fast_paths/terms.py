@@ -8,7 +8,7 @@ import struct
 from ....formats import gl
 from ....formats.gl import targets
 from ....formats.gl.signatures import STRUCT_CODES, Role
-from ....formats.trace import Offset
+from ....formats.trace import Offset, Room
 from ...emulation.planning import Plan
 from ...wire.plans import Effect, Sink, Source
 from ...wire.protocol import Action, Approve
@@ -30,7 +30,7 @@ def terms_for(recorder: Recorder, capture: Capture, emulated: bool) -> Plan | No
     if function.asks:
         size = len(call.out) * struct.calcsize(STRUCT_CODES[function.outputs[0].kind]) if call.out else 0
         return Plan(call, bare._replace(effect=Effect.ANSWER, size=size, error=call.error or 0))
-    if call.error and function.outputs:
+    if call.error and function.outputs and not isinstance(call.args[-1], Room):
         return None
     if not capture.plans:
         is_proxy = function.role is Role.TABLE and function.takes_proxy and call.args[0] in targets.PROXIES
