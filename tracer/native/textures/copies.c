@@ -56,13 +56,14 @@ static bool describe(struct context *context, struct level *level, const struct 
 static void read_part(struct context *context, struct texture *texture, struct level *level, const struct box *box) {
     struct image image = aligned_image(level->layout, NULL, box->size);
     const uint32_t *at = box->offset, *size = box->size, type = level->layout->type;
+    uint32_t format = level->format == GL_LUMINANCE ? GL_RED : level->format; /* which Mesa only has to copy */
     size_t bytes = image.image_stride * size[2];
     image.first = refill(&texture_state.texels, bytes);
     if (memcmp(size, level->size, sizeof level->size))
         DRIVER(context, glGetTextureSubImage, texture->name, level->number, at[0], at[1], at[2], size[0], size[1],
-               size[2], level->format, type, bytes, image.first);
+               size[2], format, type, bytes, image.first);
     else
-        DRIVER(context, glGetTexImage, level->face, level->number, level->format, type, image.first);
+        DRIVER(context, glGetTexImage, level->face, level->number, format, type, image.first);
     write_texels(texture->copy, level, box, &image);
 }
 
