@@ -1,6 +1,5 @@
 """Reads the msgpack form, of any version."""
 
-import zlib
 from collections.abc import Iterator
 from functools import partial
 from typing import BinaryIO
@@ -18,7 +17,8 @@ from ..known_shapes import CallRecords
 from ..mark_records import ColumnDecoder
 from .columns import BatchDecoder
 from .kept_payloads import LargePayloads, Pending
-from .layout import PAYLOAD_EXTENSION, SEAL_BYTES, VERSION
+from .layout import PAYLOAD_EXTENSION, VERSION
+from .objects import SealedObjects
 from .runs import StoredRun
 
 
@@ -29,28 +29,24 @@ def read(file: BinaryIO, name: str) -> Iterator[Header | Item | Marks]:
         yield from reader.items()
     except (ValueError, msgpack.UnpackException, zstandard.ZstdError) as error:
         cause = str(error) or "not msgpack"
-        raise TraceError(f"{name}: at byte {reader.start:,}, after {reader.calls:,} calls: {cause}") from None
+        raise TraceError(f"{name}: at byte {reader.objects.start:,}, after {reader.calls:,} calls: {cause}") from None
 
 
 class _Reader:
     def __init__(self, file: BinaryIO) -> None:
-        self.start = 0  # of the top-level object being read
+        self.objects = SealedObjects(file)
         self.calls = 0
-        self._file = file
-        self._unsealed = bytearray()
-        self._checksum = 0
         self._large = LargePayloads()
         self._decoder = decoding.Decoder()
         self._batches = BatchDecoder()
         self._call_records = CallRecords(self._decoder)
         self._marks = ColumnDecoder()
         self._decompressor = zstandard.ZstdDecompressor()
-        self._skipper = packed_values.skipper(most_bytes=limits.PAYLOAD_BYTES + limits.CHUNK_BYTES)
         self._has_referred = False  # the record that was last unpacked
 
     def items(self) -> Iterator[Header | Item | Marks]:
-        yield decoding.decode_header(self._next_object(), VERSION)
-        while "end" not in (record := self._next_object()):
+        yield decoding.decode_header(self.objects.take(), VERSION)
+        while "end" not in (record := self.objects.take()):
             if "payload" in record:
                 self._keep(self._compressed(record["payload"], limits.PAYLOAD_BYTES))
             elif "planes" in record:
@@ -69,7 +65,7 @@ class _Reader:
                 self._decoder.unknown_bytes = 0
         if record["end"] != self.calls:
             raise ValueError("damaged: the end marker counts other calls than the file holds")
-        if self._unsealed or self._file.read(1):
+        if not self.objects.is_at_end():
             raise ValueError("damaged: data follows the end marker")
 
     def _compressed(self, frame: object, limit: int) -> Pending:
@@ -97,35 +93,6 @@ class _Reader:
         self._large.add(payload)
         if self._large.size > limits.CHUNK_PAYLOAD_BYTES:
             raise ValueError(f"the payloads of one chunk are over the limit of {limits.CHUNK_PAYLOAD_BYTES:,} bytes")
-
-    def _next_object(self) -> decoding.Record:
-        self.start = self._skipper.tell()
-        while True:
-            try:
-                self._skipper.skip()
-                break
-            except msgpack.OutOfData:
-                if not (block := self._file.read(1 << 16)):
-                    raise ValueError("the trace is cut short, or damaged so that it seems to be") from None
-                self._unsealed += block
-                if len(self._unsealed) > limits.PAYLOAD_BYTES + limits.CHUNK_BYTES:
-                    raise ValueError("damaged: an object is larger than any that the format allows") from None
-                self._skipper.feed(block)
-            except ValueError:
-                raise ValueError("damaged: not valid msgpack") from None
-        size = self._skipper.tell() - self.start
-        with memoryview(self._unsealed)[:size] as data:
-            record = packed_values.unpacked(data)
-            self._checksum = zlib.crc32(data[:-SEAL_BYTES], self._checksum)
-        del self._unsealed[:size]
-        if not isinstance(record, dict):
-            raise ValueError("damaged: expected a header, a chunk or the end marker")
-        seal = record.pop("crc32", None)
-        # A later version may seal its objects another way, and is better refused by name.
-        newer = not self.start and isinstance(version := record.get("lutrace"), int) and version > VERSION
-        if seal != self._checksum.to_bytes(SEAL_BYTES, "big") and not newer:
-            raise ValueError("damaged: the checksum is wrong")
-        return record
 
     def _payload(self, extension: int, data: bytes) -> bytes:
         self._has_referred = True

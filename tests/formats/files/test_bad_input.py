@@ -1,6 +1,7 @@
 import codecs
 import contextlib
 import json
+import random
 import sys
 
 import msgpack
@@ -42,6 +43,19 @@ def test_no_cut_and_no_flipped_bit_passes(stored, tmp_path):
         (tmp_path / "bad").write_bytes(damaged)
         with pytest.raises(TraceError, match=r"byte \d|line \d|empty"):
             calls_in(tmp_path / "bad")
+
+
+def test_nor_in_the_frames_of_a_film(tmp_path):
+    frames = [load(random.Random(seed).randbytes(1 << 17)) for seed in range(2)]
+    lutrace.write(path := tmp_path / "film.lutrace", trace_of(*frames))
+    assert calls_in(path) == frames
+    data = path.read_bytes()
+    between = data.rindex(b"\x82\xa3raw")
+    for at in (*range(between - 16, between + 16), between + 70_000):
+        for damaged in (data[:at], *(data[:at] + bytes([data[at] ^ 1 << bit]) + data[at + 1 :] for bit in range(8))):
+            path.write_bytes(damaged)
+            with pytest.raises(TraceError, match=r"at byte \d"):
+                calls_in(path)
 
 
 def test_salvage_keeps_the_whole_chunks_before_the_damage(stored, tmp_path):
