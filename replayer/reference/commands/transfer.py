@@ -130,7 +130,8 @@ class Transfer(Statistics):
             return pixels
         if not convolves and conversion.can_count(data.placement.layout, mixed=self.color_matrix is not None):
             pixels = replace(pixels, counted=counted)
-        if not self.profile.judging and (planar := self._as_planar(data, mapped)):
+        if not self.profile.judging:
+            planar = self._as_planar(data, mapped)
             pixels = replace(pixels, planar=lambda: planar_through(stages, planar()))
         return pixels
 
@@ -154,15 +155,13 @@ class Transfer(Statistics):
         mapped = format == gl.COLOR_INDEX
         return self.transferred(self._as_rgba(data, mapped), data.shape, dimensions, mapped, data)
 
-    def _as_planar(self, data: Payload, mapped: bool) -> Callable[[], Planar] | None:
+    def _as_planar(self, data: Payload, mapped: bool) -> Callable[[], Planar]:
         memory, placement, modern = data.memory or b"", data.placement, self.profile.signed_rules[0]
         assert placement
         if mapped:
             indices, maps = self.shifted_indices(data), self._index_maps()
             return lambda: Planar.mapped(indices()[0], maps)
-        if conversion.has_ramps(placement.layout.type):
-            return lambda: Planar.unpacked(bytes(memory), placement, modern)
-        return None
+        return lambda: Planar.unpacked(bytes(memory), placement, modern)
 
     def _index_maps(self) -> list[Floats]:
         return [np.array(self.state[PIXEL_MAP, map]) for map in _INDEX_MAPS]

@@ -132,12 +132,12 @@ def has_ramps(type: PixelType) -> bool:
 
 
 @functools.lru_cache(4)
-def ramps(layout: Layout, modern: bool) -> dict[str, Floats]:
+def ramps(layout: Layout, modern: bool) -> Floats:
     """For each component, the value that each of its bit patterns stands for."""
     type = layout.type
     patterns = np.arange(int(max(full_scale(type._replace(kind="u")))) + 1, dtype=f"u{type.size}")
     numbers = patterns.view(f"{type.kind}{type.size}")[:, np.newaxis].repeat(len(layout.components), axis=1)
-    return dict(zip(layout.components, to_float(numbers, type, modern).T.copy(), strict=True))
+    return to_float(numbers, type, modern).T.copy()
 
 
 def can_count(layout: Layout, mixed: bool) -> bool:

@@ -6,7 +6,7 @@ image are. The plain path gives the same result, and also what else is allowed.
 """
 
 import functools
-import math
+import itertools
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -51,12 +51,15 @@ class Planar:
 
     @staticmethod
     def unpacked(memory: bytes, placement: Placement, modern: bool) -> "Planar":
-        """Of a type that `conversion.has_ramps`."""
         layout, components = placement.layout, conversion.extract(memory, placement)[0]
-        patterns = components.view(f"{components.dtype.byteorder}u{components.itemsize}")
-        planes = np.moveaxis(patterns, -1, 0)
-        ramps = conversion.ramps(layout, modern)
-        by_component = {name: _lookup(each, ramps[name]) for name, each in zip(layout.components, planes, strict=True)}
+        if conversion.has_ramps(layout.type):
+            patterns = components.view(f"{components.dtype.byteorder}u{components.itemsize}")
+            lookups = map(_lookup, np.moveaxis(patterns, -1, 0), conversion.ramps(layout, modern))
+        else:  # each pixel has a value of its own
+            places = np.arange(placement.count).reshape(placement.shape[1:])
+            values = conversion.to_float(components, layout.type, modern).reshape(placement.count, -1)
+            lookups = map(_lookup, itertools.repeat(places), values.T)
+        by_component = dict(zip(layout.components, lookups, strict=True))
         gray, absent = by_component.get("L"), _Sum(())
         channels = [by_component.get(name) or gray or absent for name in "RGB"] + [by_component.get("A", _Sum((), 1.0))]
         return Planar(placement.shape[1], placement.shape[2], channels)
@@ -104,27 +107,23 @@ class Planar:
 
     def convolved(self, weights: Floats) -> "Planar":
         height, width = weights.shape[:2]
+        places = list(np.ndindex(height, width))
         channels = [
-            _weighted(
-                (each, row, column, float(weight)) for (row, column), weight in np.ndenumerate(weights[..., place])
-            )
-            for place, each in enumerate(self.channels)
+            _weighted((each, row, column, weights.item(row, column, number)) for row, column in places)
+            for number, each in enumerate(self.channels)
         ]
         return Planar(self.height - height + 1, self.width - width + 1, channels)
 
     def rgba8(self) -> list[Plane]:
         varying = {each: _plane(*self._nearest(each, 256)) for each in set(self.channels) if each.terms}
         # A constant channel borrows another's indices, which makes the image quicker to expand.
-        indices, table = next(filter(None, map(varying.get, self.channels)), None) or (bytes(self._size), bytes(256))
+        blank = Plane(bytes(self.height * self.width), bytes(256))
+        indices, table = next(filter(None, map(varying.get, self.channels)), blank)
         octets = nearest_entry(np.array([each.constant for each in self.channels]), 256).tolist()
         return [
             varying.get(each) or Plane(indices, bytes([octet]) * len(table))
             for each, octet in zip(self.channels, octets, strict=True)
         ]
-
-    @property
-    def _size(self) -> int:
-        return self.height * self.width
 
     def _as_lookup(self, channel: _Sum) -> tuple[Indices, Floats]:
         """Of a channel whose terms all read the same indices."""
@@ -140,26 +139,34 @@ class Planar:
 
     def _nearest(self, channel: _Sum, entries: int) -> tuple[Indices, Indices]:
         """An index for each pixel, and for each index the entry that it selects among so many."""
+        entry_type = np.min_scalar_type(entries - 1)
         if len({(id(lookup.indices), row, column) for lookup, row, column, _ in channel.terms}) <= 1:
             indices, values = self._as_lookup(channel)
-            return indices, nearest_entry(values, entries)
-        indices = np.empty((self.height, self.width), np.min_scalar_type(entries - 1))
+            chosen = nearest_entry(values, entries)
+            if len(values) <= max(INDEX_BYTES):
+                return indices, chosen
+            return chosen.astype(entry_type).take(indices), np.arange(entries)
+        indices = np.empty((self.height, self.width), entry_type)
         filters, step = _filters(channel), max(_BAND // self.width, 1)
         for top in range(0, self.height, step):
             band = indices[top : top + step]
             total = np.full(band.shape, channel.constant)
             for lookup, weights in filters.items():
-                _add_filtered(
-                    total, lookup.values.take(lookup.indices[top : top + len(band) + len(weights) - 1]), weights
-                )
+                rows = lookup.indices[top : top + len(band) + len(weights) - 1]
+                _add_filtered(total, lookup.values.take(rows), weights)
             band[...] = nearest_entry(total, entries)
         return indices, np.arange(entries)
 
 
 def _lookup(indices: Indices, values: Floats) -> _Sum:
-    if not math.isfinite(spread := float(values.max() - values.min())):
+    low, high = float(values.min()), float(values.max())
+    _vet(low, high)
+    return _Sum((), low) if low == high else _Sum(((_Lookup(indices, values), 0, 0, 1.0),))
+
+
+def _vet(*numbers: float) -> None:
+    if not all(abs(each) <= _LARGEST for each in numbers):
         raise ExtremeValueError
-    return _Sum(((_Lookup(indices, values), 0, 0, 1.0),)) if spread else _Sum((), float(values[0]))
 
 
 def _weighted(parts: Iterable[tuple[_Sum, int, int, float]], constant: float = 0.0) -> _Sum:
@@ -169,8 +176,7 @@ def _weighted(parts: Iterable[tuple[_Sum, int, int, float]], constant: float = 0
         constant += weight * part.constant
         for lookup, own_row, own_column, own_weight in part.terms:
             weights[lookup, row + own_row, column + own_column] += weight * own_weight
-    if not all(abs(each) <= _LARGEST for each in (constant, *weights.values())):
-        raise ExtremeValueError
+    _vet(constant, *weights.values())
     return _Sum(tuple((*term, weight) for term, weight in weights.items() if weight), constant)
 
 
@@ -194,8 +200,6 @@ def _add_filtered(total: Floats, values: Floats, weights: Floats) -> None:
 
 
 def _plane(indices: Indices, octets: Indices) -> Plane:
-    length = next((each for each in INDEX_BYTES if each >= len(octets)), None)
-    if length is None:
-        return _plane(octets.take(indices), np.arange(256))
+    length = next(each for each in INDEX_BYTES if each >= len(octets))
     table = octets.astype(np.uint8).tobytes().ljust(length, b"\0")
     return Plane(np.ascontiguousarray(indices, f"<u{INDEX_BYTES[length]}").tobytes(), table)

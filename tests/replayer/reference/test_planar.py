@@ -8,12 +8,12 @@ import pytest
 import lutrace
 from lutrace.formats import Header, Room, gl
 from lutrace.formats.gl import targets
-from lutrace.formats.gl.pixels import BITS, IMAGE_LAYOUTS
+from lutrace.formats.gl.pixels import IMAGE_LAYOUTS
 from lutrace.formats.planes import PlanarCall
 from lutrace.replayer.reference import Answers, Machine
 from support import call, load, trace_of
 
-WIDTH, HEIGHT = 150, 141
+WIDTH, HEIGHT = 280, 241
 COMMON = [("LUMINANCE", "UNSIGNED_BYTE"), ("RGB", "UNSIGNED_BYTE"), ("LUMINANCE", "UNSIGNED_SHORT")]
 BASES = "ALPHA", "LUMINANCE", "LUMINANCE_ALPHA", "INTENSITY", "RGB", "RGBA"
 
@@ -93,10 +93,11 @@ def test_any_stages(seed, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("layout", IMAGE_LAYOUTS, ids=lambda each: "{:x}-{:x}".format(*each))
 def test_any_layout(layout, tmp_path, monkeypatch):
-    components, type = IMAGE_LAYOUTS[layout]
-    is_planar = compared_with_plain_path(Pipeline(sum(layout)).trace(layout), tmp_path, monkeypatch)
-    is_narrow = type.kind in "ui" and (type.size <= 2 or bool(type.fields))
-    assert is_planar == (is_narrow or components == BITS.components)
+    trace = Pipeline(sum(layout)).trace(layout)
+    if (type := IMAGE_LAYOUTS[layout].type).kind == "f":  # random bytes would have large exponents
+        small = bytes(value & (0x33 if type.fields else 0x3F) for value in range(256))
+        trace.items[-1] = trace.items[-1].with_bytes(lambda pixels: pixels.translate(small))
+    assert compared_with_plain_path(trace, tmp_path, monkeypatch)
 
 
 @pytest.mark.parametrize("seed", range(30))
