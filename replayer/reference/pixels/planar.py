@@ -7,6 +7,7 @@ image are. The plain path gives the same result, and also what else is allowed.
 
 import functools
 import itertools
+import operator
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -22,7 +23,7 @@ from .colors import nearest_entry
 from .conversion import Floats
 from .image import Indices
 
-_BAND = 1 << 14  # pixels, so that the sums stay in the cache
+_BAND = 1 << 15  # pixels, so that the sums stay in the cache
 _LARGEST = 1 << 20
 
 
@@ -150,11 +151,8 @@ class Planar:
         filters, step = _filters(channel), max(_BAND // self.width, 1)
         for top in range(0, self.height, step):
             band = indices[top : top + step]
-            total = np.full(band.shape, channel.constant)
-            for lookup, weights in filters.items():
-                rows = lookup.indices[top : top + len(band) + len(weights) - 1]
-                _add_filtered(total, lookup.values.take(rows), weights)
-            band[...] = nearest_entry(total, entries)
+            first, *others = (_filtered(lookup, weights, top, *band.shape) for lookup, weights in filters.items())
+            band[...] = nearest_entry(sum(others, first + channel.constant if channel.constant else first), entries)
         return indices, np.arange(entries)
 
 
@@ -190,13 +188,13 @@ def _filters(channel: _Sum) -> dict[_Lookup, Floats]:
     return filters
 
 
-def _add_filtered(total: Floats, values: Floats, weights: Floats) -> None:
-    """One product of matrices gives the sums under all columns of the filter, which are then shifted and added."""
-    shape, strides = (len(total), len(weights), values.shape[1]), (values.strides[0], *values.strides)
-    under: Floats = np.ndarray(shape, values.dtype, values, 0, strides)  # for each row, those under the filter
-    by_column = weights.T @ under if len(weights) > 1 else weights.T * under
-    for column in range(weights.shape[1]):
-        total += by_column[:, column, column : column + total.shape[1]]
+def _filtered(lookup: _Lookup, weights: Floats, top: int, height: int, width: int) -> Floats:
+    """So many rows from `top`. They are taken as one long row, which numpy does best."""
+    values, pitch = lookup.values.take(lookup.indices[top : top + height + len(weights) - 1]), lookup.indices.shape[1]
+    reach = (height - 1) * pitch + width + weights.shape[1] - 1
+    rows = (np.correlate(values.ravel()[at * pitch :][:reach], each) for at, each in enumerate(weights) if each.any())
+    total = functools.reduce(operator.iadd, rows)
+    return np.ndarray((height, width), values.dtype, total, 0, (pitch * values.itemsize, values.itemsize))
 
 
 def _plane(indices: Indices, octets: Indices) -> Plane:
