@@ -339,7 +339,39 @@ static void slices(int frame) {
     draw_slices();
 }
 
-/* A gray picture through a 3x3 filter that finds or sharpens edges. The weights are whole numbers, so there is nothing to round. */
+/* A thermal camera: new intensities in every frame, under the texture color table. */
+static void thermal(int frame) {
+    enum { SIDE = 512 };
+    const GLubyte *picture = noise + below(sizeof noise - SIDE * SIDE);
+    Palette palette = numbered_palette(frame / 10);
+    if (frame == 0) {
+        create(GL_TEXTURE_2D, 1);
+        glTexImage2D(GL_TEXTURE_2D, 0, has_tables ? GL_INTENSITY8 : GL_RGBA8, SIDE, SIDE, 0, GL_RED, GL_BYTE, noise);
+    }
+    if (has_tables) {
+        glEnable(GL_TEXTURE_COLOR_TABLE_SGI);
+        load(GL_TEXTURE_COLOR_TABLE_SGI, &palette);
+    }
+    glTexSubImage2D(GL_TEXTURE_2D, 0, 0, 0, SIDE, SIDE, has_tables ? GL_LUMINANCE : GL_RGBA, GL_UNSIGNED_BYTE,
+                    texels(picture, SIDE * SIDE, &palette));
+    draw_cell(0, SIDE, 0);
+}
+
+/* An image viewer that shows its picture's histogram. */
+static void histogram(int frame) {
+    GLuint counts[256] = {0};
+    glWindowPos2i(0, 0);
+    if (has_tables) glHistogram(GL_HISTOGRAM, 256, GL_LUMINANCE, GL_FALSE), glEnable(GL_HISTOGRAM);
+    glDrawPixels(WIDTH, HEIGHT, GL_LUMINANCE, GL_UNSIGNED_BYTE, noise + frame % 4);
+    if (has_tables) {
+        glDisable(GL_HISTOGRAM);
+        glGetHistogram(GL_HISTOGRAM, GL_TRUE, GL_LUMINANCE, GL_UNSIGNED_INT, counts);
+    }
+    for (int i = 0; !has_tables && i < WIDTH * HEIGHT; i++) counts[noise[i + frame % 4]]++;
+    glDrawPixels(256, 1, GL_RGBA, GL_UNSIGNED_BYTE, counts);
+}
+
+/* A gray picture through a 3x3 filter that sharpens it. The weights are whole numbers, so there is nothing to round. */
 static void filter(int frame) {
     enum { ROW = WIDTH + 2 };
     static GLubyte filtered[HEIGHT][WIDTH];
@@ -423,6 +455,8 @@ static Scene *scene_named(const char *name) {
     OFFER(lists);
     OFFER(copy);
     OFFER(slices);
+    OFFER(thermal);
+    OFFER(histogram);
     OFFER(filter);
     OFFER(stages);
     return NULL;

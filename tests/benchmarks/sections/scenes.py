@@ -20,6 +20,8 @@ FRAMES = {
     "lists": 200,
     "copy": 300,
     "slices": 80,
+    "thermal": 300,
+    "histogram": 300,
     "filter": 150,
     "stages": 150,
 }

@@ -17,7 +17,7 @@ from support.random_programs.oracles import interpreter_for
 from support.random_programs.selection import seeds
 
 SCENES = ("sprites", "fade", "volume", "video", "viewer", "lightmaps", "cad", "atlas", "scene_graph")
-SCENES += ("stream", "tiles", "lists", "copy", "slices", "filter", "stages")
+SCENES += ("stream", "tiles", "lists", "copy", "slices", "thermal", "histogram", "filter", "stages")
 
 
 def waits(folder, *command, env=None):
