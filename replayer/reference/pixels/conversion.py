@@ -145,6 +145,7 @@ def can_count(layout: Layout, mixed: bool) -> bool:
     return layout is not BITS and layout.type.size <= 2 and (not mixed or layout.pixel_bytes == layout.type.size)
 
 
+@functools.lru_cache(2)  # a viewer shows one picture again and again, and `diff` meets it in both traces
 def counted(memory: bytes, placement: Placement) -> tuple[bytes, Placement, Floats]:
     """A row with the values that occur in each element, and how many pixels each of its RGBA components stands for."""
     layout = placement.layout
