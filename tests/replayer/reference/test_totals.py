@@ -100,6 +100,8 @@ def test_pages_hold_what_a_bytearray_would(writes, outer, inner):
         else:
             sparse.write(start, data)
     assert bytes(sparse) == plain
+    for (start, stop), _ in writes:
+        assert sparse[start:stop] == bytes(sparse.part(start, stop)) == plain[start:stop]
     assert sparse.part(*outer)[slice(*inner)] == plain[slice(*outer)][slice(*inner)]
 
 
