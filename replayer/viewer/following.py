@@ -58,7 +58,7 @@ class Followed:
     def visit_stretch(self, stretch: Stretch, index: int) -> None:
         self.lines.add_stretch(stretch)
         for reached in self.observer.in_stretch(stretch, index):
-            self.excerpt.check_size(self.history.size, reached)
+            self.check_size(reached)
 
     def check_size(self, index: int) -> None:
         self.excerpt.check_size(self.history.size, index)

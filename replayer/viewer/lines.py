@@ -27,11 +27,12 @@ class Lines:
         """An effect is worded once, with gaps for the offsets of an update."""
         forms = {each: _worded(each.shape, each.payload_size, gaps=bool(each.box)) for each in stretch.counts}
         remarks = {each: self._remarks(each.shape, each.outcome) for each in stretch.counts}
-        calls, lines = list(zip(stretch.effects, stretch.offsets, strict=True)), {}
-        for effect, offsets in dict.fromkeys(calls):
-            words = self._history.text(forms[effect] % offsets if effect.box else forms[effect])
-            lines[effect, offsets] = self._lines[effect.shape.context, words, *remarks[effect]]
-        self.numbers.extend(map(lines.__getitem__, calls))
+        variants, numbers = stretch.variants()
+        lines = []
+        for effect, shape in variants:
+            words = forms[effect] % shape.args[OFFSETS[shape.name]] if effect.box else forms[effect]
+            lines.append(self._lines[shape.context, self._history.text(words), *remarks[effect]])
+        self.numbers.extend(map(lines.__getitem__, numbers))
 
     def _remarks(self, call: Call, outcome: Outcome) -> tuple[int, int]:
         texts = _trouble(call, outcome), describe.printable(call.added or "")

@@ -10,7 +10,7 @@ from ...formats.gl import enums, targets
 from ...formats.gl.pixels import Shape
 from ..reference import Level, LevelKey
 from ..reference.pixels.image import UNDEFINED_INDEX, Indices, check_size
-from .history import NOTHING, History
+from .history import NOTHING, History, Numbering
 from .tables import Holder, Tables
 
 Patch = tuple[Shape, Indices]  # with its corner
@@ -28,7 +28,7 @@ class Textures:
     def __init__(self, history: History) -> None:
         self._history = history
         self._tracks = defaultdict[Holder, dict[LevelKey, int]](lambda: defaultdict(history.new_track))
-        self._images: dict[_Image, int] = {}
+        self._images = Numbering[_Image]()
         self._format = functools.cache(lambda internalformat: history.text(enums.name(internalformat)))
 
     def note(self, holder: Holder, key: LevelKey, level: Level, index: int, patch: Patch | None = None) -> None:
@@ -46,7 +46,7 @@ class Textures:
         base = NOTHING if indices.shape == level.shape else self._history.latest(track)
         format = self._format(level.internalformat)
         image = format, level.shape, base, corner, indices.shape, self._blob(indices)
-        self._history.set(track, index, self._images.setdefault(image, len(self._images)))
+        self._history.set(track, index, self._images[image])
 
     def _blob(self, indices: Indices) -> int:
         """Each index takes one, two or four bytes, which the page tells from the size."""

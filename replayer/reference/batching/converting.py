@@ -1,5 +1,6 @@
 """Has the model convert the payloads of a stretch, many at a time, as the layers of one image."""
 
+from collections import defaultdict
 from collections.abc import Container, Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any
@@ -7,15 +8,19 @@ from typing import Any
 import numpy as np
 
 from ....formats import limits
+from ....formats.gl.pixels import Shape
 from ....formats.trace import Call
 from ..model import Model
 from ..pixels.image import Image, Lazy
+from ..pixels.patches import Patch
 from ..table import EMPTY, Table
 from .effects import Effect
 from .slots import Recipe, StoredTable
 
 _STACK_BYTES = limits.MIB // 2  # so that the arrays stay small, even as floats
+_UPDATE_BYTES = 256  # what one that waits is reckoned at, besides its payload
 
+Update = tuple[int, Effect, Shape]  # with its place and its corner
 Stack = tuple[Lazy[Any], int]  # the pixels of so many updates
 
 
@@ -50,6 +55,30 @@ class Converter:
         for first in range(0, len(places), step):
             some = places[first : first + step]
             yield self.pixels(update, some, index_of_batch), len(some)
+
+    def patches(self, updates: list[Update], image: Shape, index_of_batch: int) -> list[Patch[Any]]:
+        """One for the last update of the whole image, and one for all after it."""
+        whole = [at for at, (_, effect, _) in enumerate(updates) if effect.box and effect.box.shape == image]
+        if not whole:
+            return [self._patch(updates, index_of_batch)]
+        place, effect, corner = updates[whole[-1]]
+        first = Patch.of(self.pixels(effect, [place], index_of_batch), corner, image, 0)
+        rest = updates[whole[-1] + 1 :]
+        return [first, self._patch(rest, index_of_batch)] if rest else [first]
+
+    def _patch(self, updates: list[Update], index_of_batch: int) -> Patch[Any]:
+        places: dict[Effect, list[int]] = defaultdict(list)
+        for place, effect, _ in updates:
+            places[effect].append(place)
+        stacks = {effect: list(self.stacks(effect, places[effect], index_of_batch)) for effect in places}
+        _, effects, corners = zip(*updates, strict=True)
+
+        def pieces() -> Iterator[tuple[Any, Shape]]:
+            waiting = {effect: apart(each) for effect, each in stacks.items()}
+            return zip([next(waiting[effect]) for effect in effects], corners, strict=True)
+
+        size = sum(((effect.payload_size or 0) + _UPDATE_BYTES) * len(each) for effect, each in places.items())
+        return Patch(pieces, size)
 
     def table(self, recipe: Recipe, places: Sequence[Sequence[int]], index_of_batch: int = 0) -> Table:
         """Runs the loads and patches of a recipe, each with a layer for each of its places."""

@@ -16,16 +16,12 @@ from ....formats.trace import NO_PAYLOAD, Batch, Call
 from ..commands.texture_images import corner_of, fits
 from ..commands.texture_objects import BINDING, LevelKey, Texture
 from ..outcome import Memory, Outcome
-from ..pixels.patches import Patch
-from .converting import Converter, apart, holding
+from .converting import Converter, Update, holding
 from .effects import Action, Binding, Effect, Offsets
 from .learning import DEEPEST_PUSHES, Effects
 from .slots import NO_CALL, Recipe, Slot, Slots
 
 _OUTPUT_BYTES = 4 * limits.MIB  # of a stretch
-_UPDATE_BYTES = 256  # what one that waits is reckoned at, besides its payload
-
-_Update = tuple[int, Effect, Shape]  # a place, and a corner
 
 
 @dataclass(frozen=True)
@@ -259,38 +255,14 @@ class Stretch:
             write.before.model.execute(self.batch.call(place), index_of_batch + place)  # which has the buffer bound
 
     def _apply_updates(self, texture: Texture, updates: dict[tuple[Effect, Shape], int], index_of_batch: int) -> None:
-        by_level: dict[LevelKey, list[_Update]] = defaultdict(list)
+        by_level: dict[LevelKey, list[Update]] = defaultdict(list)
         for (effect, corner), place in updates.items():
             assert effect.box
             by_level[effect.box.level].append((place, effect, corner))
         for key, each in by_level.items():
             each.sort()
-            patches = self._patches(each, texture.levels[key].shape, index_of_batch)
+            patches = self.converter.patches(each, texture.levels[key].shape, index_of_batch)
             texture.set_level(key, self.model.with_patches(texture.levels[key], patches, index_of_batch + each[-1][0]))
-
-    def _patches(self, updates: list[_Update], image: Shape, index_of_batch: int) -> list[Patch[Any]]:
-        """One for the last update of the whole image, and one for all after it."""
-        whole = [at for at, (_, effect, _) in enumerate(updates) if effect.box and effect.box.shape == image]
-        if not whole:
-            return [self._patch(updates, index_of_batch)]
-        place, effect, corner = updates[whole[-1]]
-        first = Patch.of(self.converter.pixels(effect, [place], index_of_batch), corner, image, 0)
-        rest = updates[whole[-1] + 1 :]
-        return [first, self._patch(rest, index_of_batch)] if rest else [first]
-
-    def _patch(self, updates: list[_Update], index_of_batch: int) -> Patch[Any]:
-        places: dict[Effect, list[int]] = defaultdict(list)
-        for place, effect, _ in updates:
-            places[effect].append(place)
-        stacks = {effect: list(self.converter.stacks(effect, places[effect], index_of_batch)) for effect in places}
-        _, effects, corners = zip(*updates, strict=True)
-
-        def pieces() -> Iterator[tuple[Any, Shape]]:
-            waiting = {effect: apart(each) for effect, each in stacks.items()}
-            return zip([next(waiting[effect]) for effect in effects], corners, strict=True)
-
-        size = sum(((effect.payload_size or 0) + _UPDATE_BYTES) * len(each) for effect, each in places.items())
-        return Patch(pieces, size)
 
 
 def _distinct_rows(payload_numbers: NDArray[Any]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:

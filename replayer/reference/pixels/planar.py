@@ -118,8 +118,8 @@ class Planar:
     def rgba8(self) -> list[Plane]:
         varying = {each: _plane(*self._nearest(each, 256)) for each in set(self.channels) if each.terms}
         # A constant channel borrows another's indices, which makes the image quicker to expand.
-        blank = Plane(bytes(self.height * self.width), bytes(256))
-        indices, table = next(filter(None, map(varying.get, self.channels)), blank)
+        first = next(filter(None, map(varying.get, self.channels)), None)
+        indices, table = first or Plane(bytes(self.height * self.width), bytes(256))
         octets = nearest_entry(np.array([each.constant for each in self.channels]), 256).tolist()
         return [
             varying.get(each) or Plane(indices, bytes([octet]) * len(table))
